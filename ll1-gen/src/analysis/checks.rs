@@ -1,0 +1,282 @@
+//! Faults of a grammar as written that no rewriting can mend.
+
+use std::collections::BTreeSet;
+
+use super::sets::{Sets, leading};
+use super::shortest::Shortest;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::{graph, words};
+use crate::bnf::{Bnf, NonterminalId, Symbol};
+use crate::grammar::{Expr, Form, Grammar, Matcher, RuleId};
+use crate::lexer::Lexer;
+
+/// Recovery fills in a rule's shortest match, so that has to stay a reasonable size.
+const MAX_SHORTEST: u64 = 100_000;
+
+/// Warns of rules and tokens that nothing uses.
+pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
+    let references = grammar.references();
+    let reachable = graph::reachable(&references, grammar.starts.iter().map(|rule| rule.0));
+    let starts = words::names(grammar.starts.iter().map(|&rule| grammar.name(rule)), "or");
+    for rule in grammar.rule_ids().filter(|&rule| !reachable[rule]) {
+        let warning =
+            Diagnostic::warning(format!("the rule `{}` is never used", grammar.name(rule)));
+        let warning = warning.label(
+            grammar.rules[rule].name.span,
+            format!("{starts} never leads here, so this is dropped"),
+        );
+        diagnostics
+            .push(warning.help("use it, remove it, or list it under `start` in `[grammar]`"));
+    }
+    let mut used = grammar.set([]);
+    for part in grammar.rules.iter().flat_map(|rule| rule.parts()) {
+        if let Form::Token(token, except) = &part.form {
+            used.extend(except.iter().chain([token]).map(|token| token.0));
+        }
+    }
+    for token in used.zeroes().map(|index| &grammar.tokens[index]) {
+        if let (Some(name), false, None) = (&token.name, token.skipped, &token.error) {
+            let warning = Diagnostic::warning(format!("the token `{name}` is never used"));
+            let warning =
+                warning.label(token.span, "it is still read, and is an error wherever it stands");
+            diagnostics.push(warning.help("use it, remove it, or move it to `[skip]`"));
+        }
+    }
+    let has_letters = |matcher: &Matcher| matches!(matcher, Matcher::Literal(text) if text.contains(|c: char| c.is_ascii_alphabetic()));
+    if let Some(span) = grammar
+        .ignore_case
+        .filter(|_| !grammar.tokens.iter().any(|token| has_letters(&token.matcher)))
+    {
+        let warning = Diagnostic::warning("`ignore_case` changes nothing")
+            .label(span, "no literal has a letter");
+        diagnostics.push(warning.help("for a pattern, start it with `(?i)`"));
+    }
+}
+
+/// Checks that `NAME - 'on'` takes away only what `NAME` would match.
+pub fn exclusions(grammar: &Grammar, lexer: &Lexer, diagnostics: &mut Diagnostics) {
+    for part in grammar.rules.iter().flat_map(|rule| rule.parts()) {
+        let Form::Token(token, except) = &part.form else { continue };
+        for word in except.iter().filter(|word| lexer.soft.get(word) != Some(token)) {
+            let (name, word) = (grammar.tokens[*token].spelling(), &grammar.tokens[*word]);
+            let error =
+                Diagnostic::error(format!("{} is not a soft keyword of `{name}`", word.spelling()))
+                    .at(part.span);
+            diagnostics.push(match word.soft {
+                Some(_) => error.help("remove the exclusion"),
+                None => error.help("list it under `soft_keywords` in `[grammar]`; an ordinary keyword is never a name, and needs no exclusion"),
+            });
+        }
+    }
+}
+
+/// Checks that every rule can end, and that no repeat or recursion goes round without reading.
+pub fn structure(grammar: &Grammar, bnf: &Bnf, sets: &Sets, diagnostics: &mut Diagnostics) {
+    let checker = Checker { grammar, bnf, sets, reachable: bnf.reachable() };
+    let errors = diagnostics.errors();
+    checker.productivity(diagnostics);
+    if diagnostics.errors() == errors {
+        checker.empty_loops(diagnostics);
+    }
+    if diagnostics.errors() == errors {
+        checker.recursion(diagnostics);
+    }
+}
+
+struct Checker<'a> {
+    grammar: &'a Grammar,
+    bnf: &'a Bnf,
+    sets: &'a Sets,
+    reachable: Vec<bool>,
+}
+
+impl Checker<'_> {
+    fn rules(&self, nonterminals: &[usize]) -> Vec<RuleId> {
+        let mut seen = BTreeSet::new();
+        nonterminals
+            .iter()
+            .map(|&id| self.bnf.nonterminals[id].rule)
+            .filter(|&rule| seen.insert(rule))
+            .collect()
+    }
+
+    /// `a → b → a`
+    fn chain(&self, nonterminals: &[usize]) -> String {
+        let rules = self.rules(nonterminals);
+        rules
+            .iter()
+            .chain(rules.first())
+            .map(|&rule| self.grammar.name(rule))
+            .collect::<Vec<_>>()
+            .join(" → ")
+    }
+
+    fn productivity(&self, diagnostics: &mut Diagnostics) {
+        let shortest = Shortest::new(self.bnf);
+        let is_barren = |id: NonterminalId| self.reachable[id] && shortest.of(id).is_none();
+        let mut needs = vec![Vec::new(); self.bnf.nonterminals.len()];
+        for ((id, _), production) in self.bnf.productions().filter(|((id, _), _)| is_barren(*id)) {
+            needs[id].extend(
+                production.nonterminals().filter(|&inner| is_barren(inner)).map(|inner| inner.0),
+            );
+        }
+        // The causes are the cycles that need nothing outside themselves.
+        for cycle in graph::cycles(&needs) {
+            if cycle
+                .iter()
+                .flat_map(|&id| &needs[id])
+                .any(|inner| cycle.binary_search(inner).is_err())
+            {
+                continue;
+            }
+            let rules = self.rules(&cycle);
+            let names = words::names(rules.iter().map(|&rule| self.grammar.name(rule)), "and");
+            let needed = if rules.len() == 1 {
+                format!("another {names}")
+            } else {
+                "one of these rules again".into()
+            };
+            let mut error = Diagnostic::error(format!("{names} can match no input"));
+            for &rule in rules.iter().take(5) {
+                error = error.label(
+                    self.grammar.rules[rule].name.span,
+                    format!("every alternative needs {needed}"),
+                );
+            }
+            diagnostics.push(error.help("add an alternative that ends the recursion"));
+        }
+        let sizes =
+            self.grammar.rule_ids().filter(|&rule| self.reachable[rule]).filter_map(|rule| {
+                let size = shortest.of(NonterminalId(rule.0))?;
+                Some((size.tokens.max(size.steps), rule))
+            });
+        if let Some((_, rule)) = sizes.filter(|&(size, _)| size > MAX_SHORTEST).min() {
+            let title = format!(
+                "`{}` is too large: its shortest match has over {MAX_SHORTEST} parts",
+                self.grammar.name(rule)
+            );
+            diagnostics.push(
+                Diagnostic::error(title)
+                    .at(self.grammar.rules[rule].name.span)
+                    .help("write `*` or `+` for large counts"),
+            );
+        }
+    }
+
+    fn is_nullable(&self, expr: &Expr) -> bool {
+        match &expr.form {
+            Form::Token(..) => false,
+            Form::Rule(rule) => self.sets.nullable[*rule],
+            Form::Choice(parts) => parts.iter().any(|part| self.is_nullable(part)),
+            Form::Repeat(_, 0, _) => true,
+            Form::Separated { parts, .. } => self.is_nullable(&parts[0]),
+            _ => expr.children().iter().all(|part| self.is_nullable(part)),
+        }
+    }
+
+    fn empty_loops(&self, diagnostics: &mut Diagnostics) {
+        for rule in self.grammar.rule_ids().filter(|&rule| self.reachable[rule]) {
+            for part in self.grammar.rules[rule].parts() {
+                let is_loop =
+                    matches!(part.form, Form::Repeat(_, _, None) | Form::Separated { .. });
+                if is_loop && part.children().iter().all(|item| self.is_nullable(item)) {
+                    let item = self.grammar.print(&part.children()[0]);
+                    let error = Diagnostic::error(format!(
+                        "`{}` repeats something that can be empty",
+                        self.grammar.name(rule)
+                    ))
+                    .label(
+                        part.span,
+                        format!("`{item}` can match nothing, so this could go round for ever"),
+                    );
+                    diagnostics.push(error.help("make what is repeated read at least one token"));
+                }
+            }
+        }
+    }
+
+    fn recursion(&self, diagnostics: &mut Diagnostics) {
+        let mut units = vec![Vec::new(); self.bnf.nonterminals.len()];
+        for ((id, _), production) in
+            self.bnf.productions().filter(|((id, _), _)| self.reachable[*id])
+        {
+            let solid: Vec<&Symbol> = production
+                .symbols
+                .iter()
+                .filter(|&&symbol| !self.sets.is_nullable(&[symbol]))
+                .collect();
+            match solid[..] {
+                [] => units[id].extend(production.nonterminals().map(|inner| inner.0)),
+                [Symbol::Nonterminal(inner)] => units[id].push(inner.0),
+                _ => {}
+            }
+        }
+        let corners = self.sets.left_corners(self.bnf);
+        let self_deriving = graph::cycles(&units);
+        for cycle in graph::cycles(&corners).iter().filter(|cycle| self.reachable[cycle[0]]) {
+            let inner = self_deriving.iter().find(|inner| cycle.binary_search(&inner[0]).is_ok());
+            let error = self
+                .hidden_recursion(cycle, &corners)
+                .or_else(|| Some(self.self_derivation(inner?, &units)));
+            diagnostics.0.extend(error);
+        }
+    }
+
+    fn self_derivation(&self, cycle: &[usize], units: &[Vec<usize>]) -> Diagnostic {
+        let path =
+            graph::path(units, cycle[0], |id| units[id].contains(&cycle[0])).unwrap_or_default();
+        let name = self.grammar.name(self.bnf.nonterminals[cycle[0]].rule);
+        let mut error =
+            Diagnostic::error(format!("`{name}` can consist of nothing but another `{name}`"));
+        for (&id, &next) in path.iter().zip(path.iter().cycle().skip(1)).take(5) {
+            let productions = self.bnf.nonterminals[id].productions.iter();
+            let uses = productions
+                .filter(|production| production.nonterminals().any(|inner| inner.0 == next));
+            let Some(production) = uses.min_by_key(|production| production.symbols.len()) else {
+                continue;
+            };
+            if !self.bnf.nonterminals[next].role.is_inline() {
+                error = error.label(
+                    production.span,
+                    format!("this can be just `{}`", self.grammar.name(RuleId(next))),
+                );
+            }
+        }
+        let note = format!(
+            "the cycle {} reads no token, so an input would have endlessly many trees",
+            self.chain(&path)
+        );
+        error.note(note).help("remove one of these alternatives, or make it read a token")
+    }
+
+    fn hidden_recursion(&self, cycle: &[usize], corners: &[Vec<usize>]) -> Option<Diagnostic> {
+        let productions = cycle.iter().flat_map(|&id| {
+            self.bnf.nonterminals[id].productions.iter().map(move |production| (id, production))
+        });
+        for (id, production) in productions {
+            let lead: Vec<NonterminalId> = leading(&production.symbols, &self.sets.nullable)
+                .iter()
+                .filter_map(|symbol| symbol.nonterminal())
+                .collect();
+            let Some(at) = (1..lead.len()).find(|&at| cycle.binary_search(&lead[at].0).is_ok())
+            else {
+                continue;
+            };
+            let mut path = graph::path(corners, lead[at].0, |node| node == id)?;
+            path.rotate_right(1);
+            let describe = |&pad: &NonterminalId| match self.bnf.nonterminals[pad].role.is_inline()
+            {
+                true => "an optional part".to_string(),
+                false => format!("`{}`", self.grammar.name(RuleId(pad.0))),
+            };
+            let pads = words::list(lead[..at].iter().map(describe), "and");
+            let name = self.grammar.name(self.bnf.nonterminals[id].rule);
+            let error = Diagnostic::error(format!("`{name}` is left-recursive behind {pads}"))
+                .label(production.span, format!("{pads} can be empty, and then this starts with `{name}` again"))
+                .note(format!("the cycle is {}", self.chain(&path)))
+                .help(format!("write the alternative twice: once without {pads}, and once with a form that cannot be empty"));
+            return Some(error);
+        }
+        None
+    }
+}

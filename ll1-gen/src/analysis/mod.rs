@@ -1,0 +1,6 @@
+//! What can be known of a grammar without changing it.
+
+pub mod checks;
+pub mod fields;
+pub mod sets;
+pub mod shortest;

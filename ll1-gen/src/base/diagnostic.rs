@@ -1,0 +1,145 @@
+//! Errors and warnings about a grammar, and rendering them as rustc does.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use ll1_runtime::tooling::is_unsafe_to_print;
+
+use super::{source::Source, words};
+
+/// A byte range in a grammar file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    /// The first byte.
+    pub start: usize,
+    /// The byte after the last.
+    pub end: usize,
+}
+
+impl Span {
+    /// The smallest span that holds both.
+    pub fn to(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+}
+
+impl From<std::ops::Range<usize>> for Span {
+    fn from(range: std::ops::Range<usize>) -> Self {
+        Self { start: range.start, end: range.end }
+    }
+}
+
+/// What is wrong, where, and what to write instead.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    /// Whether it stops generation.
+    pub is_error: bool,
+    title: String,
+    /// The first is the primary one.
+    labels: Vec<(Span, String)>,
+    notes: Vec<String>,
+    helps: Vec<String>,
+}
+
+impl Diagnostic {
+    /// An error.
+    pub fn error(title: impl Into<String>) -> Self {
+        Self { is_error: true, title: title.into(), labels: vec![], notes: vec![], helps: vec![] }
+    }
+
+    /// A warning.
+    pub fn warning(title: impl Into<String>) -> Self {
+        Self { is_error: false, ..Self::error(title) }
+    }
+
+    /// Underlines `span`.
+    pub fn at(self, span: Span) -> Self {
+        self.label(span, "")
+    }
+
+    /// Underlines `span` and says something about it.
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push((span, text.into()));
+        self
+    }
+
+    /// Adds an explanation.
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.notes.push(text.into());
+        self
+    }
+
+    /// Adds a fix.
+    pub fn help(mut self, text: impl Into<String>) -> Self {
+        self.helps.push(text.into());
+        self
+    }
+
+    /// Suggests the candidate that is nearest to `word`, if one is near.
+    pub fn suggest<'a>(self, word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match words::nearest(word, candidates) {
+            Some(nearest) => self.help(format!("did you mean `{nearest}`?")),
+            None => self,
+        }
+    }
+
+    fn render(&self, name: &str, text: &str, renderer: &Renderer) -> String {
+        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let mut group = Group::with_title(level.primary_title(words::printable(&self.title)));
+        if self.labels.is_empty() {
+            group = group.element(Origin::path(name));
+        } else {
+            let boundary =
+                |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at));
+            let annotations = self.labels.iter().enumerate().map(|(index, (span, label))| {
+                let kind =
+                    if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+                let range = boundary(span.start).unwrap_or(0)..boundary(span.end).unwrap_or(0);
+                kind.span(range).label((!label.is_empty()).then(|| words::printable(label)))
+            });
+            group = group.element(Snippet::source(text).path(name).annotations(annotations));
+        }
+        let notes = self.notes.iter().map(|note| Level::NOTE.message(words::printable(note)));
+        let helps = self.helps.iter().map(|help| Level::HELP.message(words::printable(help)));
+        renderer.render(&[group.elements(notes.chain(helps))])
+    }
+}
+
+/// All that was found in one grammar.
+#[derive(Clone, Debug, Default)]
+pub struct Diagnostics(pub Vec<Diagnostic>);
+
+/// More than this many are counted, not shown.
+pub const MAX_SHOWN: usize = 100;
+
+impl Diagnostics {
+    /// Records one.
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        self.0.push(diagnostic);
+    }
+
+    /// How many errors there are.
+    pub fn errors(&self) -> usize {
+        self.0.iter().filter(|diagnostic| diagnostic.is_error).count()
+    }
+
+    /// Renders them in the order of the file, errors last so that they stay on the screen.
+    pub fn render(&self, source: &Source, renderer: &Renderer) -> String {
+        // Replacing byte for byte keeps the spans right.
+        let mut text = String::with_capacity(source.text.len());
+        for c in source.text.chars() {
+            let hidden = is_unsafe_to_print(c) && !matches!(c, '\n' | '\t');
+            if hidden { text.extend(std::iter::repeat_n('?', c.len_utf8())) } else { text.push(c) }
+        }
+        let mut sorted: Vec<&Diagnostic> = self.0.iter().collect();
+        sorted.sort_by_key(|found| (!found.is_error, found.labels.first().map(|label| label.0)));
+        sorted.dedup();
+        let hidden = sorted.split_off(sorted.len().min(MAX_SHOWN)).len();
+        sorted.sort_by_key(|found| found.is_error);
+        let name = words::printable(&source.name);
+        let mut parts: Vec<String> =
+            sorted.iter().map(|found| found.render(&name, &text, renderer)).collect();
+        if hidden > 0 {
+            parts.push(format!("and {hidden} more"));
+        }
+        parts.join("\n\n")
+    }
+}

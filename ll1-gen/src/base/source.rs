@@ -1,0 +1,94 @@
+//! Text files as people save them.
+
+use std::fmt;
+
+use ll1_runtime::{LineIndex, Position};
+
+/// A grammar's text, with line feeds for line ends, and the name that messages give it.
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// The path as the user gave it.
+    pub name: String,
+    /// The text.
+    pub text: String,
+}
+
+impl Source {
+    /// A source with this name and text.
+    pub fn new(name: &str, text: &str) -> Self {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        Self { name: name.into(), text: text.replace("\r\n", "\n") }
+    }
+}
+
+/// Where and why a file is no text.
+#[derive(Debug)]
+pub struct Unreadable {
+    /// How many bytes of UTF-8 came before.
+    pub offset: usize,
+    /// The line and column.
+    pub position: Position,
+    /// What is wrong.
+    pub cause: String,
+}
+
+impl Unreadable {
+    /// A failure after the text `before`.
+    pub fn new(before: &str, cause: &str) -> Self {
+        Self {
+            offset: before.len(),
+            position: LineIndex::new(before).position(before.len()),
+            cause: cause.into(),
+        }
+    }
+}
+
+impl fmt::Display for Unreadable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.position, self.cause)
+    }
+}
+
+/// The text of a UTF-8 or UTF-16 file, without its byte-order mark.
+pub fn decode(bytes: Vec<u8>) -> Result<String, Unreadable> {
+    match bytes.as_slice() {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+            Err(Unreadable::new("", "the file is in UTF-32; save it as UTF-8"))
+        }
+        [0xFF, 0xFE, rest @ ..] => decode_utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => decode_utf16(rest, u16::from_be_bytes),
+        [0xEF, 0xBB, 0xBF, rest @ ..] => decode_utf8(rest.to_vec()),
+        _ if is_unmarked_utf16(&bytes, 1) => decode_utf16(&bytes, u16::from_le_bytes),
+        _ if is_unmarked_utf16(&bytes, 0) => decode_utf16(&bytes, u16::from_be_bytes),
+        _ => decode_utf8(bytes),
+    }
+}
+
+/// Whether the start of the file has zeros in most high bytes and in next to no low ones, as
+/// UTF-16 has for Latin text. `high` is the place of the high byte in a pair.
+fn is_unmarked_utf16(bytes: &[u8], high: usize) -> bool {
+    let pairs = bytes.chunks_exact(2).take(512);
+    let zeros = |place: usize| pairs.clone().filter(|pair| pair[place] == 0).count();
+    bytes.len().is_multiple_of(2)
+        && pairs.len() >= 3
+        && zeros(high) * 3 > pairs.len() * 2
+        && zeros(1 - high) * 20 < pairs.len()
+}
+
+fn decode_utf8(bytes: Vec<u8>) -> Result<String, Unreadable> {
+    String::from_utf8(bytes).map_err(|error| {
+        let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
+        let cause =
+            format!("the file is not UTF-8: it has the byte 0x{:02X}; save it as UTF-8", rest[0]);
+        Unreadable::new(&String::from_utf8_lossy(valid), &cause)
+    })
+}
+
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Unreadable> {
+    const CAUSE: &str = "the file starts as UTF-16 but is broken here; save it as UTF-8";
+    let mut text = String::new();
+    for c in char::decode_utf16(bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]))) {
+        text.push(c.map_err(|_| Unreadable::new(&text, CAUSE))?);
+    }
+    if bytes.len().is_multiple_of(2) { Ok(text) } else { Err(Unreadable::new(&text, CAUSE)) }
+}

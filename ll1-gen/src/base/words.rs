@@ -1,0 +1,57 @@
+//! Wording for messages.
+
+use std::fmt::Display;
+
+use ll1_runtime::tooling::is_unsafe_to_print;
+
+/// `a`, `a and b`, `a, b and c`; a long list is cut short.
+pub fn list(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    if items.len() > 8 {
+        let more = items.len() - 7;
+        items.truncate(7);
+        items.push(format!("{more} more"));
+    }
+    match items.split_last() {
+        None => String::new(),
+        Some((last, [])) => last.clone(),
+        Some((last, others)) => format!("{} {conjunction} {last}", others.join(", ")),
+    }
+}
+
+/// [`list`], with each name in backticks.
+pub fn names(names: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
+    list(names.into_iter().map(|name| format!("`{name}`")), conjunction)
+}
+
+/// The candidate that `word` is most likely a slip for.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let (lower, length) = (word.to_lowercase(), word.chars().count());
+    let limit = (length / 3).max(usize::from(length > 1));
+    candidates
+        .into_iter()
+        .filter(|candidate| length <= 80 && candidate.chars().count().abs_diff(length) <= limit)
+        .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= limit)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}
+
+/// `text` with escapes for what a terminal would act on. Line feeds stay.
+pub fn printable(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c != '\n' && is_unsafe_to_print(c) {
+            out.extend(c.escape_default())
+        } else {
+            out.push(c)
+        }
+    }
+    out
+}
+
+/// A literal as a grammar spells it: in single quotes, with escapes.
+pub fn literal(text: &str) -> String {
+    let escaped = text.replace('\\', "\\\\").replace('\'', "\\'").replace('\n', "\\n");
+    format!("'{}'", printable(&escaped))
+}

@@ -1,0 +1,116 @@
+//! Reading and writing files without losing anything.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Error, header};
+use crate::base::source;
+
+/// The text of a UTF-8 or UTF-16 file.
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
+    source::decode(bytes).map_err(|cause| Error::verdict(format!("{}:{cause}", path.display())))
+}
+
+/// The text of an output file with line feeds for line ends, if the file exists.
+pub fn read_output(path: &Path) -> Result<Option<String>, Error> {
+    match fs::read(path) {
+        Ok(bytes) => Ok(Some(
+            String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').replace("\r\n", "\n"),
+        )),
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
+        Err(cause) => Err(Error::io("read", path, cause)),
+    }
+}
+
+/// Writes a parser, unless the file is already that, or is one that ll1-gen did not write.
+/// Returns whether it wrote.
+pub fn write_parser(path: &Path, rust: &str) -> Result<bool, Error> {
+    write_own(path, rust, header::is_generated)
+}
+
+/// Writes `text` if the file is missing or empty, or `is_ours` says so of it. Returns whether it
+/// changed the file.
+pub fn write_own(path: &Path, text: &str, is_ours: fn(&str) -> bool) -> Result<bool, Error> {
+    // A terminal, a pipe or `/dev/null` is written to, never replaced.
+    if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        return fs::write(path, text)
+            .map(|()| true)
+            .map_err(|cause| Error::io("write", path, cause));
+    }
+    match read_output(path)? {
+        Some(old) if old == text => Ok(false),
+        Some(old) if !old.is_empty() && !is_ours(&old) => Err(Error::other(format!(
+            "`{}` was not written by ll1-gen, so it is left as it is: move it, or choose another output",
+            path.display()
+        ))),
+        _ => replace(path, text).map(|()| true).map_err(|cause| Error::io("write", path, cause)),
+    }
+}
+
+/// Replaces a file in one step, so that no reader and no crash finds half of it.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    static COUNT: AtomicUsize = AtomicUsize::new(0);
+    // Through a link, it is the file that is replaced, not the link.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
+    let temporary: PathBuf = path.with_file_name(format!(
+        ".ll1-gen-{}-{}.tmp",
+        std::process::id(),
+        COUNT.fetch_add(1, Ordering::Relaxed)
+    ));
+    let written = fs::File::create(&temporary).and_then(|mut file| {
+        file.write_all(text.as_bytes())?;
+        fs::metadata(&path).map_or(Ok(()), |old| file.set_permissions(old.permissions()))
+    });
+    written
+        .and_then(|()| fs::rename(&temporary, &path))
+        .inspect_err(|_| _ = fs::remove_file(&temporary))
+}
+
+/// The name of a grammar's parser: `expr.rs` for `grammars/expr.toml`.
+pub fn parser_name(grammar: &Path) -> PathBuf {
+    Path::new(grammar.file_name().unwrap_or_default()).with_extension("rs")
+}
+
+/// Where a grammar's committed parser goes: `generated/NAME.rs` beside it.
+pub fn committed_path(grammar: &Path) -> PathBuf {
+    grammar.with_file_name("generated").join(parser_name(grammar))
+}
+
+/// The error for two grammars with one output.
+pub fn shared_output(first: &Path, second: &Path, output: &Path) -> Error {
+    let (first, second, output) = (first.display(), second.display(), output.display());
+    Error::other(format!(
+        "`{first}` and `{second}` would both be written to `{output}`: rename one, or give it another output"
+    ))
+}
+
+/// Checks that the parser at `path`, which holds `old`, is `new`.
+pub fn compare(path: &Path, grammar: &Path, old: Option<&str>, new: &str) -> Result<(), Error> {
+    let command = format!(
+        "ll1-gen --emit {} -o {} {}",
+        header::flag(header::back_end(new).unwrap_or_default()),
+        path.display(),
+        grammar.display()
+    );
+    let problem = match old {
+        Some(old) if old == new => return Ok(()),
+        None => "is missing".to_string(),
+        Some(old) => {
+            let line = old.lines().zip(new.lines()).take_while(|(old, new)| old == new).count();
+            let [old, new] = [old, new]
+                .map(|text| text.lines().nth(line).map_or("(the end of the file)", str::trim));
+            format!(
+                "is stale: line {} is\n    {old}\n  where the grammar gives\n    {new}",
+                line + 1
+            )
+        }
+    };
+    Err(Error::verdict(format!(
+        "`{}` {problem}\n  to regenerate it, run: {command}",
+        path.display()
+    )))
+}

@@ -1,0 +1,45 @@
+//! From a grammar file to a Rust file: the library's public face, and the command line's core.
+
+mod config;
+mod error;
+pub mod file;
+pub mod header;
+
+pub use config::{Config, compile};
+pub use error::Error;
+
+use std::path::Path;
+
+use crate::base::diagnostic::Diagnostics;
+use crate::base::source::Source;
+use crate::emit::{self, Emit};
+use crate::pipeline;
+
+/// The stages recurse over nested input, to depths that they bound. This is ample for those
+/// bounds in an unoptimised build, whatever stack the caller has.
+const STACK_SIZE: usize = 64 * 1024 * 1024;
+
+/// Runs `work` on a large stack.
+pub fn with_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    std::thread::scope(|scope| {
+        match std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, &work) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => work(),
+        }
+    })
+}
+
+/// Reads a grammar file.
+pub fn load(path: &Path) -> Result<Source, Error> {
+    Ok(Source::new(&path.display().to_string(), &file::read_text(path)?))
+}
+
+/// The whole Rust file for a grammar, unless it has errors, and what there is to say about it.
+pub fn generate(source: &Source, emit: Emit) -> (Option<String>, Diagnostics) {
+    with_large_stack(|| {
+        let mut diagnostics = Diagnostics::default();
+        let parser = pipeline::parser(&source.text, None, &mut diagnostics);
+        let rust = parser.and_then(|parser| emit::rust(&parser, emit, &mut diagnostics));
+        (rust.map(|rust| header::header(Path::new(&source.name), emit) + &rust), diagnostics)
+    })
+}

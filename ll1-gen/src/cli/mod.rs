@@ -1,0 +1,34 @@
+//! The `ll1-gen` command.
+
+mod arguments;
+mod console;
+mod generate;
+mod input;
+mod parse;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::build;
+use arguments::{Arguments, Command};
+use console::{Outcome, Status};
+
+/// Runs the command.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    ExitCode::from(build::with_large_stack(|| console::finish(run(&arguments))) as u8)
+}
+
+fn run(arguments: &Arguments) -> Outcome {
+    match &arguments.command {
+        None => generate::generate(&arguments.generate),
+        Some(Command::Lint { grammars }) => Ok(generate::lint(grammars)),
+        Some(Command::Parse(options)) => parse::parse(options),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "ll1-gen", &mut script);
+            console::print(|out| out.write_all(&script)).map(|()| Status::Success)
+        }
+    }
+}

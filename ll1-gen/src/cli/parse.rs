@@ -1,0 +1,87 @@
+//! `ll1-gen parse`.
+
+use std::io::{self, Write};
+
+use ll1_runtime::tooling::Strategy;
+use ll1_runtime::{Node, Options};
+use serde_json::{Value, json};
+
+use super::arguments::{Parse, TreeFormat};
+use super::console::{self, Outcome, Status};
+use crate::base::words;
+use crate::build;
+use crate::explain::tree;
+use crate::interpreter::Interpreter;
+
+pub(super) fn parse(options: &Parse) -> Outcome {
+    // The input is what is judged here, so a bad grammar is trouble of another kind.
+    let source = match build::load(&options.grammar) {
+        Ok(source) => source,
+        Err(error) => return console::trouble(error),
+    };
+    let (interpreter, diagnostics) =
+        Interpreter::from_source(&source, options.input.start.as_deref());
+    console::report(&source, &diagnostics);
+    let Some(interpreter) = interpreter else { return Ok(Status::Trouble) };
+    let name = options.input.name();
+    let text = match options.input.read()? {
+        Ok(text) => text,
+        Err(error) => {
+            console::say(&format!("error: {name}:{error}"));
+            if options.format == TreeFormat::Json {
+                console::print(|out| {
+                    write_json(
+                        out,
+                        None,
+                        vec![json!({
+                            "start": error.offset, "end": error.offset, "line": error.position.line, "column": error.position.column,
+                            "expected": [], "message": error.cause,
+                        })],
+                    )
+                })?;
+            }
+            return Ok(Status::Failed);
+        }
+    };
+    let limits =
+        options.max_depth.map_or_else(Options::new, |depth| Options::new().max_depth(depth));
+    interpreter.lend(|parser| {
+        let (tree, errors) = match parser.parse(&text, &limits) {
+            Ok(tree) => (Some(tree), Vec::new()),
+            Err(error) if !options.recover => (None, vec![error]),
+            Err(_) => {
+                let (tree, errors) = parser.recover(&text, &limits, Strategy::Repair);
+                (Some(tree), errors)
+            }
+        };
+        console::print(|out| match (options.format, tree.as_ref().map(|tree| tree.root())) {
+            (TreeFormat::Json, root) => {
+                write_json(out, root, errors.iter().map(error_json).collect())
+            }
+            (_, None) => Ok(()),
+            (TreeFormat::Sexpr, Some(root)) => writeln!(out, "{root}"),
+            (TreeFormat::Tree, Some(root)) => tree::draw(out, root, console::wants_colour()),
+            (TreeFormat::Dot, Some(root)) => tree::dot(out, root),
+        })?;
+        errors
+            .iter()
+            .for_each(|error| console::say(&words::printable(&format!("error: {name}:{error:#}"))));
+        Ok(if errors.is_empty() { Status::Success } else { Status::Failed })
+    })
+}
+
+fn error_json(error: &ll1_runtime::Error) -> Value {
+    json!({
+        "start": error.span().start, "end": error.span().end, "line": error.line(), "column": error.column(),
+        "expected": error.expected().collect::<Vec<_>>(), "message": error.message(),
+    })
+}
+
+fn write_json(out: &mut dyn Write, root: Option<Node<'_>>, errors: Vec<Value>) -> io::Result<()> {
+    write!(out, "{{\"tree\":")?;
+    match root {
+        Some(root) => tree::json(out, root)?,
+        None => write!(out, "null")?,
+    }
+    writeln!(out, ",\"errors\":{}}}", Value::Array(errors))
+}

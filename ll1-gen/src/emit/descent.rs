@@ -1,0 +1,257 @@
+//! The `descent` module: a function for each rule.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::Emitter;
+use super::flow::{self, Block, Exit, Test};
+use super::known::without_repeated_checks;
+use super::names::{Namespace, snake};
+use super::syntax::{code_block, doc, inline_code, number};
+use super::variables::Variables;
+use crate::base::{TokenSet, graph};
+use crate::grammar::{Associativity, END, TokenId};
+use crate::plan::{self, Decision, Function, FunctionId, Op, Step};
+
+/// The functions of a parser, and how to call them.
+pub(super) struct Descent<'a> {
+    emitter: &'a Emitter<'a>,
+    functions: Vec<Function>,
+    names: Vec<Ident>,
+    /// Whether each is recursive, or calls one that is.
+    needs_depth: Vec<bool>,
+    /// The helpers that take a name or one of its soft keywords.
+    name_readers: BTreeMap<(TokenSet, TokenId), Ident>,
+}
+
+/// Whether a function's name could be hidden by one of the variables.
+fn is_variable(name: &str) -> bool {
+    ["p", "depth", "step", "start", "open", "child"]
+        .contains(&name.trim_end_matches(|c: char| c.is_ascii_digit()))
+}
+
+impl<'a> Descent<'a> {
+    pub(super) fn new(emitter: &'a Emitter<'a>) -> Self {
+        let (grammar, plan) = (emitter.grammar, emitter.plan);
+        let all = grammar.set((0..grammar.tokens.len()).map(TokenId));
+        let functions: Vec<Function> =
+            plan.functions.iter().map(|function| without_repeated_checks(function, &all)).collect();
+        let mut space = Namespace::default();
+        let name = |function: &Function| {
+            let rule = snake(grammar.name(function.rule));
+            let suffix = if !function.is_whole {
+                "rest"
+            } else if is_variable(&rule) {
+                "rule"
+            } else {
+                ""
+            };
+            space.pick(&[if suffix.is_empty() {
+                rule
+            } else {
+                format!("{}_{suffix}", rule.trim_end_matches('_'))
+            }])
+        };
+        let names = functions.iter().map(name).collect();
+        let mut name_readers = BTreeMap::new();
+        for op in functions.iter().flat_map(Function::ops) {
+            if let Op::Shift(tokens, kind) = op
+                && !tokens.is_clear()
+                && !tokens.ones().eq([kind.0])
+            {
+                let name = snake(&format!("expect_{}", emitter.names.tokens[*kind]));
+                name_readers.entry((tokens.clone(), *kind)).or_insert_with(|| space.pick(&[name]));
+            }
+        }
+        let recursive = (0..functions.len()).filter(|&function| plan.is_recursive[function]);
+        let needs_depth = graph::reachable(&graph::reversed(&plan::calls(&functions)), recursive);
+        Self { emitter, functions, names, needs_depth, name_readers }
+    }
+
+    /// What the runtime calls to parse a start rule.
+    pub(super) fn entry(&self, start: FunctionId) -> TokenStream {
+        let name = &self.names[start];
+        if self.needs_depth[start] {
+            quote!(descent::#name)
+        } else {
+            quote!(|p, _| descent::#name(p))
+        }
+    }
+
+    pub(super) fn module(&self) -> TokenStream {
+        let functions =
+            (0..self.functions.len()).map(|function| self.function(FunctionId(function)));
+        let name_readers = self.name_readers.iter().map(|((tokens, kind), name)| {
+            let doc = doc(&format!(
+                "Takes a {}, which may be spelled as a soft keyword.",
+                inline_code(&self.emitter.grammar.tokens[*kind].spelling())
+            ));
+            let (pattern, kind) = (self.pattern(tokens), self.emitter.token(*kind));
+            quote! {
+                #doc
+                fn #name(p: &mut impl Parser) -> Step {
+                    if !matches!(p.kind(), #(#pattern)|*) { return Err(Stop); }
+                    p.bump_as(#kind);
+                    Ok(())
+                }
+            }
+        });
+        quote! {
+            /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime` works out why.
+            #[allow(dead_code, unused_imports, reason = "not every grammar needs each of these")]
+            #[allow(clippy::too_many_lines, clippy::unnecessary_wraps, clippy::needless_late_init, reason = "the code has the shape of the grammar")]
+            mod descent {
+                use super::rt::{self, Depth, Parser, Step, Stop};
+                use super::{node, token};
+                #(#functions)*
+                #(#name_readers)*
+            }
+        }
+    }
+
+    fn function(&self, id: FunctionId) -> TokenStream {
+        let (grammar, function, name) =
+            (self.emitter.grammar, &self.functions[id], &self.names[id]);
+        let rule = code_block(&grammar.print_rule(function.rule));
+        let doc = doc(&if function.is_whole {
+            rule
+        } else {
+            format!(
+                "The rest of a {} whose start the caller has read.",
+                inline_code(grammar.name(function.rule))
+            )
+        });
+        let fail = function.steps.len();
+        let block = |(at, step): (usize, &Step)| match step {
+            Step::Do(_, next) => Block { code: vec![at], exit: Exit::Goto(next.0) },
+            Step::Goto(next) => Block { code: Vec::new(), exit: Exit::Goto(next.0) },
+            Step::Decide(decision) => Block { code: Vec::new(), exit: self.branch(decision, fail) },
+            Step::Return => Block { code: Vec::new(), exit: Exit::Return(quote!(Ok(()))) },
+        };
+        let failure = Block { code: Vec::new(), exit: Exit::Bail(quote!(Err(Stop))) };
+        let body = flow::structure(
+            &function.steps.iter().enumerate().map(block).chain([failure]).collect::<Vec<_>>(),
+        );
+        let variables = Variables::new(function, &body);
+        let (parameters, declarations) = (variables.parameters(), variables.declarations());
+        let body = flow::print(&body, &|&at| match &function.steps[at] {
+            Step::Do(op, _) => {
+                variables.write(at, &self.op(op, &|register| variables.read(at, register).clone()))
+            }
+            _ => quote!(),
+        });
+        let visibility = (id.0 < grammar.starts.len()).then(|| quote!(pub(super)));
+        let depth = self.needs_depth[id].then(|| quote!(, depth: Depth));
+        let enter =
+            self.emitter.plan.is_recursive[id].then(|| quote!(let depth = p.enter(depth)?;));
+        quote! {
+            #doc
+            #visibility fn #name(p: &mut impl Parser #depth #parameters) -> Step { #enter #declarations #body }
+        }
+    }
+
+    fn pattern(&self, tokens: &TokenSet) -> Vec<TokenStream> {
+        tokens.ones().map(|token| self.emitter.token(TokenId(token))).collect()
+    }
+
+    fn branch(&self, decision: &Decision, fail: usize) -> Exit {
+        // A peek at a token that fits no arm may take any, since that arm will not get past it.
+        let widest =
+            || (0..decision.arms.len()).max_by_key(|&arm| decision.arms[arm].tokens.count_ones(..));
+        let default = if decision.distance == 0 { decision.default } else { widest() };
+        let arms = || {
+            decision
+                .arms
+                .iter()
+                .enumerate()
+                .filter(|&(index, _)| Some(index) != default)
+                .map(|(_, arm)| arm)
+        };
+        let distance = number(decision.distance);
+        let scrutinee =
+            if decision.distance == 0 { quote!(p.kind()) } else { quote!(p.peek(#distance)) };
+        let patterns: Vec<Vec<TokenStream>> = arms().map(|arm| self.pattern(&arm.tokens)).collect();
+        let conditions = match &patterns[..] {
+            [pattern] => Some(match &pattern[..] {
+                [token] if decision.distance == 0 => [quote!(p.at(#token)), quote!(!p.at(#token))],
+                [token] => [quote!(#scrutinee == #token), quote!(#scrutinee != #token)],
+                _ => [
+                    quote!(matches!(#scrutinee, #(#pattern)|*)),
+                    quote!(!matches!(#scrutinee, #(#pattern)|*)),
+                ],
+            }),
+            _ => None,
+        };
+        let otherwise = default.map_or(fail, |index| decision.arms[index].target.0);
+        Exit::Branch(
+            Test { scrutinee, patterns, conditions },
+            arms().map(|arm| arm.target.0).chain([otherwise]).collect(),
+        )
+    }
+
+    /// The expression that does `op`. `variable` names what is in a register.
+    fn op(&self, op: &Op, variable: &dyn Fn(plan::Register) -> Ident) -> TokenStream {
+        let emitter = self.emitter;
+        let variable = |register: plan::Register| {
+            let name = variable(register);
+            quote!(#name)
+        };
+        let borrowed =
+            |register: plan::Register| [quote!(&mut), variable(register)].into_iter().collect();
+        let literal = |value: u16| quote::ToTokens::into_token_stream(number(value));
+        let call = |method: &str, arguments: &[TokenStream]| {
+            let method = quote::format_ident!("{method}");
+            quote!(p.#method(#(#arguments),*))
+        };
+        let fallible = |call: TokenStream| quote!(#call?);
+        match *op {
+            Op::Shift(ref tokens, END) if tokens.is_clear() => call("bump", &[]),
+            Op::Shift(ref tokens, kind) if tokens.is_clear() => {
+                call("bump_as", &[emitter.token(kind)])
+            }
+            Op::Shift(ref tokens, kind) => {
+                fallible(match self.name_readers.get(&(tokens.clone(), kind)) {
+                    Some(reader) => quote!(#reader(p)),
+                    None => call("expect", &[emitter.token(kind)]),
+                })
+            }
+            Op::Call(callee, ref arguments) => {
+                let (name, arguments) =
+                    (&self.names[callee], arguments.iter().map(|&argument| variable(argument)));
+                let depth = self.needs_depth[callee].then(|| quote!(, depth));
+                quote!(#name(p #depth #(, #arguments)*)?)
+            }
+            Op::Open(_) => call("open", &[]),
+            Op::Close(kind, start) => {
+                call("close", &[emitter.node(kind, &quote!(node)), variable(start)])
+            }
+            Op::Last(_) => call("last", &[]),
+            Op::Label(None, label) => call("label", &[literal(label)]),
+            Op::Label(Some(child), label) => call("label_at", &[variable(child), literal(label)]),
+            Op::Rename(child, kind) => call("rename", &[variable(child), emitter.token(kind)]),
+            Op::Move(_, from) => variable(from),
+            Op::Begin(_) => call("begin", &[]),
+            Op::Defer { operators, kind, start, level, label } => call(
+                "defer",
+                &[
+                    borrowed(operators),
+                    emitter.node(kind, &quote!(node)),
+                    variable(start),
+                    literal(level.into()),
+                    literal(label),
+                ],
+            ),
+            Op::Reduce { operators, level, .. } => {
+                let arguments = [borrowed(operators), literal(level.index.into())];
+                match level.associativity {
+                    Associativity::Left => call("left", &arguments),
+                    Associativity::Right => call("right", &arguments),
+                    Associativity::None => fallible(call("none", &arguments)),
+                }
+            }
+            Op::Finish(operators) => call("finish", &[variable(operators)]),
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Printing structured code as Rust.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::quote;
+use syn::Lifetime;
+
+use super::{Jump, Statement, Test};
+
+/// A function's body. `code` prints one of the blocks' own statements, without its semicolon.
+pub fn print<T>(body: &[Statement<T>], code: &dyn Fn(&T) -> TokenStream) -> TokenStream {
+    let mut printer = Printer { code, scopes: Vec::new(), labels: BTreeMap::new() };
+    match body.split_last() {
+        Some((Statement::Return(value), before)) => {
+            let before = printer.body(before);
+            quote!(#before #value)
+        }
+        _ => printer.body(body),
+    }
+}
+
+struct Printer<'a, T> {
+    code: &'a dyn Fn(&T) -> TokenStream,
+    /// The enclosing loops and blocks, each as the jump to its end.
+    scopes: Vec<Jump>,
+    /// The names of those that need one.
+    labels: BTreeMap<Jump, Lifetime>,
+}
+
+impl<T> Printer<'_, T> {
+    fn body(&mut self, body: &[Statement<T>]) -> TokenStream {
+        body.iter().map(|statement| self.statement(statement)).collect()
+    }
+
+    fn statement(&mut self, statement: &Statement<T>) -> TokenStream {
+        match statement {
+            Statement::Loop(header, body) => {
+                let condition = match body.first() {
+                    Some(Statement::Match(Test { conditions: Some(conditions), .. }, arms)) => (0..2)
+                        .find(|&arm| arms[arm].is_empty() && matches!(arms[1 - arm][..], [Statement::Jump(Jump::Break(left))] if left == *header))
+                        .map(|arm| &conditions[arm]),
+                    _ => None,
+                };
+                let (label, body) =
+                    self.scope(Jump::Break(*header), &body[usize::from(condition.is_some())..]);
+                condition.map_or_else(
+                    || quote!(#label loop { #body }),
+                    |condition| quote!(#label while #condition { #body }),
+                )
+            }
+            Statement::Block(end, body) => {
+                let (label, body) = self.scope(Jump::Skip(*end), body);
+                quote!(#label { #body })
+            }
+            Statement::Match(Test { conditions: Some([yes, no]), .. }, arms) => {
+                match [self.body(&arms[0]), self.body(&arms[1])] {
+                    [then, otherwise] if then.is_empty() && otherwise.is_empty() => quote!(),
+                    [then, otherwise] if otherwise.is_empty() => quote!(if #yes { #then }),
+                    [then, otherwise] if then.is_empty() => quote!(if #no { #otherwise }),
+                    [then, otherwise] => quote!(if #yes { #then } else { #otherwise }),
+                }
+            }
+            Statement::Match(test, arms) => self.match_on(test, arms),
+            Statement::Machine(bodies) => {
+                let arms = bodies.iter().enumerate().map(|(step, body)| {
+                    let (step, body) = (
+                        if step + 1 < bodies.len() { number(step) } else { quote!(_) },
+                        self.arm(body),
+                    );
+                    quote!(#step => #body)
+                });
+                let arms: TokenStream = arms.collect();
+                quote!(let mut step = 0; loop { match step { #arms } })
+            }
+            simple => {
+                let expression = self.expression(simple);
+                quote!(#expression;)
+            }
+        }
+    }
+
+    /// A statement that is one expression, or nothing.
+    fn expression(&mut self, statement: &Statement<T>) -> TokenStream {
+        match *statement {
+            Statement::Code(ref code) => (self.code)(code),
+            Statement::Return(ref value) => quote!(return #value),
+            Statement::Goto(step) => {
+                let step = number(step);
+                quote!(step = #step)
+            }
+            Statement::Jump(Jump::Continue(header)) => {
+                let label = self.label(Jump::Break(header));
+                quote!(continue #label)
+            }
+            Statement::Jump(end) => {
+                let label = self.label(end);
+                quote!(break #label)
+            }
+            _ => quote!(),
+        }
+    }
+
+    fn label(&mut self, scope: Jump) -> Option<Lifetime> {
+        let is_loop = matches!(scope, Jump::Break(_));
+        if is_loop && self.scopes.last() == Some(&scope) {
+            return None;
+        }
+        let outer = self
+            .scopes
+            .iter()
+            .take_while(|&&outer| outer != scope)
+            .filter(|outer| matches!(outer, Jump::Break(_)) == is_loop);
+        let (stem, number) = (if is_loop { "repeat" } else { "part" }, outer.count() + 1);
+        let name = if number == 1 { format!("'{stem}") } else { format!("'{stem}{number}") };
+        Some(
+            self.labels
+                .entry(scope)
+                .or_insert_with(|| Lifetime::new(&name, Span::call_site()))
+                .clone(),
+        )
+    }
+
+    fn scope(&mut self, scope: Jump, body: &[Statement<T>]) -> (Option<TokenStream>, TokenStream) {
+        self.scopes.push(scope);
+        let body = self.body(body);
+        self.scopes.pop();
+        (self.labels.remove(&scope).map(|label| quote!(#label:)), body)
+    }
+
+    fn arm(&mut self, body: &[Statement<T>]) -> TokenStream {
+        if let [only] = body {
+            let expression = self.expression(only);
+            if expression.clone().into_iter().next().is_some_and(|first| first.to_string() != "let")
+            {
+                return quote!(#expression,);
+            }
+        }
+        let body = self.body(body);
+        quote!({ #body })
+    }
+
+    fn match_on(
+        &mut self,
+        Test { scrutinee, patterns, .. }: &Test,
+        bodies: &[Vec<Statement<T>>],
+    ) -> TokenStream {
+        let otherwise = self.arm(&bodies[patterns.len()]);
+        let (mut arms, mut indices) =
+            (Vec::<(Vec<&TokenStream>, TokenStream)>::new(), BTreeMap::new());
+        for (pattern, body) in patterns.iter().zip(bodies) {
+            let body = self.arm(body);
+            let index = *indices.entry(body.to_string()).or_insert(arms.len());
+            if index == arms.len() {
+                arms.push((Vec::new(), body));
+            }
+            arms[index].0.extend(pattern);
+        }
+        if let Some(&same) = indices.get(&otherwise.to_string()) {
+            arms.remove(same);
+        }
+        let arms = arms.iter().map(|(pattern, body)| quote!(#(#pattern)|* => #body));
+        quote!(match #scrutinee { #(#arms)* _ => #otherwise })
+    }
+}
+
+fn number(step: usize) -> TokenStream {
+    let step = Literal::usize_unsuffixed(step);
+    quote!(#step)
+}

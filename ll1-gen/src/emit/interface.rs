@@ -1,0 +1,150 @@
+//! What a user calls: `parse` and its kin, and the constants for kinds.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::Emitter;
+use super::descent::Descent;
+use super::syntax::{doc, inline_code, number};
+use crate::grammar::RuleId;
+use crate::plan::FunctionId;
+
+impl Emitter<'_> {
+    /// The entry points for one start rule.
+    pub(super) fn entry_points(&self, start: RuleId) -> Vec<TokenStream> {
+        let (view, rule) = (
+            self.names.rules[start].as_ref().map(|names| &names.view),
+            inline_code(self.grammar.name(start)),
+        );
+        let tree = doc(&format!("The tree of one {rule}. Its `ast` method gives the typed view."));
+        let parse = doc(&format!("Parses all of `text` as one {rule}."));
+        let errors = doc("\n# Errors\n\nThe first error in `text`.");
+        let result = quote!(::core::result::Result);
+        vec![
+            quote!(#tree pub type Tree<'a> = rt::Tree<'a, ast::#view<'static>>;),
+            quote!(#parse #errors pub fn parse(text: &str) -> #result<Tree<'_>, rt::Error> { parse_with(text, &rt::Options::new()) }),
+            quote! {
+                /// Gives the verdict of [`parse`] without building a tree.
+                #errors
+                pub fn validate(text: &str) -> #result<(), rt::Error> { validate_with(text, &rt::Options::new()) }
+            },
+            quote! {
+                /// Parses `text` whatever it holds, and gives a tree and every error.
+                #[must_use]
+                pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) { parse_recovering_with(text, &rt::Options::new()) }
+            },
+            quote! {
+                /// [`parse`] with other limits.
+                #errors
+                pub fn parse_with<'a>(text: &'a str, options: &rt::Options) -> #result<Tree<'a>, rt::Error> { rt::parse(text, options) }
+            },
+            quote! {
+                /// [`validate`] with other limits.
+                #errors
+                pub fn validate_with(text: &str, options: &rt::Options) -> #result<(), rt::Error> { rt::validate::<ast::#view<'static>>(text, options) }
+            },
+            quote! {
+                /// [`parse_recovering`] with other limits.
+                #[must_use]
+                pub fn parse_recovering_with<'a>(text: &'a str, options: &rt::Options) -> (Tree<'a>, rt::Vec<rt::Error>) { rt::parse_recovering(text, options) }
+            },
+        ]
+    }
+
+    /// The module with the entry points of each start rule, if there are several.
+    pub(super) fn start_modules(&self) -> Option<TokenStream> {
+        let modules = self.grammar.starts.iter().map(|&start| {
+            let (module, items) = (
+                self.names.rules[start].as_ref().map(|names| &names.module),
+                self.entry_points(start),
+            );
+            let doc = doc(&format!("Parsing a {}.", inline_code(self.grammar.name(start))));
+            quote!(#doc pub mod #module { use super::super::{ast, rt}; #(#items)* })
+        });
+        (self.grammar.starts.len() > 1).then(|| {
+            quote! {
+                /// The entry points of each start rule.
+                #[allow(clippy::module_inception, reason = "the names are the grammar's")]
+                pub mod start { #(#modules)* }
+            }
+        })
+    }
+
+    /// What tells the runtime how to parse each start rule.
+    pub(super) fn start_impls(&self, descent: Option<&Descent<'_>>) -> Vec<TokenStream> {
+        let implement = |(index, &start): (usize, &RuleId)| {
+            let (view, address) = (
+                self.names.rules[start].as_ref().map(|names| &names.view),
+                number(self.tables.program.starts[index]),
+            );
+            let descend = descent.map(|descent| descent.entry(FunctionId(index))).map(|entry| {
+                quote! {
+                    const DESCENDS: bool = true;
+                    fn descend(text: &str, options: &rt::Options, sink: &mut impl rt::Sink) -> bool {
+                        rt::descend(lexer::Lexer, text, options, sink, #entry)
+                    }
+                }
+            });
+            quote! {
+                impl rt::Start for ast::#view<'static> {
+                    type View<'t> = ast::#view<'t>;
+                    const LANGUAGE: &'static rt::Language<'static> = &tables::LANGUAGE;
+                    const ADDRESS: u32 = #address;
+                    #descend
+                }
+            }
+        };
+        self.grammar.starts.iter().enumerate().map(implement).collect()
+    }
+
+    pub(super) fn lexemes() -> TokenStream {
+        quote! {
+            /// Splits `text` into tokens, comments and spaces without parsing it.
+            #[must_use]
+            pub fn lexemes(text: &str) -> rt::Lexemes<'_> { rt::lexemes(&tables::LANGUAGE, text) }
+        }
+    }
+
+    pub(super) fn token_constants(&self) -> TokenStream {
+        let constants = self.grammar.tokens.iter().zip(&self.names.tokens).enumerate().map(
+            |(index, (token, name))| {
+                let text = if index == 0 {
+                    "The end of the input.".into()
+                } else {
+                    inline_code(&token.spelling())
+                };
+                let (doc, index) = (doc(&text), number(index));
+                quote!(#doc pub const #name: rt::Kind = rt::token(#index);)
+            },
+        );
+        quote! {
+            /// The kinds of token.
+            pub mod token { use super::rt; #(#constants)* }
+        }
+    }
+
+    pub(super) fn node_constants(&self) -> TokenStream {
+        let rules = self.grammar.rule_ids().filter_map(|rule| {
+            let (names, first) = (self.names.rules[rule].as_ref()?, self.kinds.of(rule, 0)?);
+            let is_named = self.grammar.rules[rule].is_named();
+            let rt = if is_named { quote!(rt) } else { quote!(super::rt) };
+            let constants = (first.0..).zip(&names.constants).map(|(kind, name)| {
+                let (doc, kind) = (doc(&inline_code(&self.tables.nodes[kind])), number(kind));
+                quote!(#doc pub const #name: #rt::Kind = #rt::node(#kind);)
+            });
+            if !is_named {
+                return Some(quote!(#(#constants)*));
+            }
+            let (module, doc) = (
+                &names.module,
+                doc(&format!("The alternatives of {}.", inline_code(self.grammar.name(rule)))),
+            );
+            Some(quote!(#doc pub mod #module { use super::super::rt; #(#constants)* }))
+        });
+        quote! {
+            /// The kinds of node.
+            #[allow(clippy::module_inception, reason = "the names are the grammar's")]
+            pub mod node { #(#rules)* }
+        }
+    }
+}

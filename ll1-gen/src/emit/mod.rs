@@ -1,0 +1,107 @@
+//! The back ends: Rust built with quote, checked by syn and printed by prettyplease.
+
+mod descent;
+mod flow;
+mod interface;
+mod known;
+mod lexer;
+mod names;
+mod syntax;
+mod tables;
+mod variables;
+mod views;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::analysis::fields::Kinds;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::bnf::KindId;
+use crate::grammar::{Grammar, TokenId};
+use crate::lexer::Lexer;
+use crate::pipeline::{Parser, Written};
+use crate::plan::{Plan, Tables};
+use descent::Descent;
+use names::Names;
+
+/// Which kind of parser to generate. Both offer the same items, and give the same trees and errors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Emit {
+    /// A function for each rule, and a direct-coded lexer. It is the faster.
+    #[default]
+    RecursiveDescent,
+    /// Static tables for the driver in `ll1-runtime`. It is the smaller.
+    Table,
+}
+
+struct Emitter<'a> {
+    grammar: &'a Grammar,
+    lexer: &'a Lexer,
+    kinds: &'a Kinds,
+    plan: &'a Plan,
+    tables: &'a Tables,
+    names: Names,
+}
+
+/// The Rust source of a parser, without its header, unless names collide.
+pub fn rust(parser: &Parser, emit: Emit, diagnostics: &mut Diagnostics) -> Option<String> {
+    let Parser { written: Written { grammar, lexer, kinds, .. }, plan, tables } = parser;
+    let emitter = Emitter {
+        grammar,
+        lexer,
+        kinds,
+        plan,
+        tables,
+        names: Names::new(grammar, kinds, diagnostics),
+    };
+    let views = (diagnostics.errors() == 0)
+        .then(|| emitter.views(diagnostics))
+        .filter(|_| diagnostics.errors() == 0)?;
+    let descent = (emit == Emit::RecursiveDescent).then(|| Descent::new(&emitter));
+
+    let mut public = emitter.entry_points(grammar.starts[0]);
+    public.push(Emitter::lexemes());
+    public.extend(emitter.start_modules());
+    public.extend([emitter.token_constants(), emitter.node_constants()]);
+    let mut items = vec![
+        quote!(::ll1_runtime::require_format!(1);),
+        quote!(
+            use ::ll1_runtime::v1 as rt;
+        ),
+    ];
+    items.extend(
+        public
+            .iter()
+            .map(|item| quote!(#[allow(dead_code, reason = "a program may not need this")] #item)),
+    );
+    items.push(views);
+    items.extend(emitter.start_impls(descent.as_ref()));
+    items.extend(descent.iter().flat_map(|descent| [descent.module(), emitter.lexer()]));
+    items.push(emitter.tables());
+    let bug = |error: syn::Error| {
+        Diagnostic::error(format!("the generated code is not valid Rust: {error}"))
+            .note("this is a bug in ll1-gen")
+    };
+    syntax::file(&items).map_err(|error| diagnostics.push(bug(error))).ok()
+}
+
+impl Emitter<'_> {
+    /// The constant of a token.
+    fn token(&self, token: TokenId) -> TokenStream {
+        let name = &self.names.tokens[token];
+        quote!(token::#name)
+    }
+
+    /// The constant of a kind of node, in the module at `path`.
+    fn node(&self, kind: KindId, path: &TokenStream) -> TokenStream {
+        let kind = &self.kinds.all[kind];
+        let Some(names) = &self.names.rules[kind.rule] else { return quote!() };
+        let (module, name) = (&names.module, &names.constants[kind.alternative.unwrap_or(0)]);
+        if kind.alternative.is_some() {
+            quote!(#path::#module::#name)
+        } else {
+            quote!(#path::#name)
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The Rust names of rules, tokens and labels.
+
+use std::collections::BTreeMap;
+
+use heck::{ToSnakeCase, ToUpperCamelCase};
+use proc_macro2::Ident;
+
+use crate::analysis::fields::Kinds;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::grammar::{Grammar, Matcher, Name};
+
+/// The keywords of every edition, reserved ones included.
+const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn for gen if \
+    impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type typeof unsafe unsized \
+    use virtual where while yield";
+
+/// The ASCII punctuation marks, and their names in the same order.
+const MARKS: &str = " !\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~\n\r\t";
+const MARK_NAMES: &str = "space bang double_quote hash dollar percent amp quote l_paren r_paren star plus comma minus dot slash colon \
+    semicolon lt eq gt question at l_bracket backslash r_bracket caret underscore backtick l_brace pipe r_brace tilde newline \
+    carriage_return tab";
+
+/// `cased`, made a valid identifier. It keeps the underscores that `name` ends in, as in `E_`.
+fn valid(name: &str, cased: &str) -> String {
+    let mut valid: String = cased.chars().filter(|&c| unicode_ident::is_xid_continue(c)).collect();
+    valid.push_str(&name[name.trim_end_matches('_').len()..]);
+    if !valid.starts_with(unicode_ident::is_xid_start) {
+        valid.insert(0, '_');
+    }
+    if ["_", "self", "Self", "super", "crate"].contains(&valid.as_str()) {
+        valid + "_"
+    } else {
+        valid
+    }
+}
+
+/// The name of a function, a method or a module.
+pub fn snake(name: &str) -> String {
+    valid(name, &name.to_snake_case())
+}
+
+/// The name of a type or a variant.
+pub fn camel(name: &str) -> String {
+    valid(name, &name.to_upper_camel_case())
+}
+
+/// The name of a constant.
+pub fn shout(name: &str) -> String {
+    valid(name, &name.to_snake_case().to_uppercase())
+}
+
+/// The identifier, raw if it is a keyword.
+pub fn ident(name: &str) -> Ident {
+    let span = proc_macro2::Span::call_site();
+    if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+        Ident::new_raw(name, span)
+    } else {
+        Ident::new(name, span)
+    }
+}
+
+/// A literal in words: `if`, `minus_gt`. One that starts as a word does is a keyword.
+pub fn literal_words(text: &str) -> (String, bool) {
+    let is_keyword = text.starts_with(char::is_alphanumeric);
+    let mut words = String::new();
+    for c in text.chars() {
+        match MARKS.find(c).and_then(|index| MARK_NAMES.split(' ').nth(index)) {
+            _ if is_keyword && c == '_' => words.push(c),
+            Some(mark) => words += &format!("_{mark}_"),
+            None if c.is_alphanumeric() && unicode_ident::is_xid_continue(c) => words.push(c),
+            None => words += &format!("_u{:x}_", u32::from(c)),
+        }
+    }
+    (words.trim_matches('_').into(), is_keyword)
+}
+
+/// Names that must differ.
+#[derive(Default)]
+pub struct Namespace(BTreeMap<String, (String, Span)>);
+
+impl Namespace {
+    /// Claims `rust` for something that the author named, or reports the collision.
+    pub fn claim(&mut self, rust: &str, written: &Name, diagnostics: &mut Diagnostics) -> Ident {
+        if let Some((other, span)) =
+            self.0.insert(rust.into(), (written.text.clone(), written.span))
+        {
+            let error = Diagnostic::error(format!(
+                "`{}` and `{other}` would both be `{rust}` in Rust",
+                written.text
+            ));
+            diagnostics.push(
+                error.at(written.span).label(span, "the other one").help("rename one of them"),
+            );
+        }
+        ident(rust)
+    }
+
+    /// Claims the first of `candidates` that is free; failing that, the last with a number.
+    pub fn pick(&mut self, candidates: &[String]) -> Ident {
+        let numbered = (2..).map(|number| format!("{}{number}", candidates[candidates.len() - 1]));
+        let name = candidates
+            .iter()
+            .cloned()
+            .chain(numbered)
+            .find(|name| !self.has(name))
+            .unwrap_or_default();
+        self.0.insert(name.clone(), (name.clone(), Span::default()));
+        ident(&name)
+    }
+
+    /// Whether a name is taken.
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+}
+
+/// The names of a rule that makes nodes.
+#[derive(Clone)]
+pub struct RuleNames {
+    /// Its view.
+    pub view: Ident,
+    /// Its module in `ast`, `node` and `start`.
+    pub module: Ident,
+    /// Its constant, or that of each named alternative.
+    pub constants: Vec<Ident>,
+}
+
+/// The names that several parts of a generated file use.
+pub struct Names {
+    /// The constant of each token.
+    pub tokens: Vec<Ident>,
+    /// The names of each rule that makes nodes.
+    pub rules: Vec<Option<RuleNames>>,
+    /// The types and modules directly in `ast`.
+    pub ast: Namespace,
+}
+
+impl Names {
+    /// Names everything, and reports collisions.
+    pub fn new(grammar: &Grammar, kinds: &Kinds, diagnostics: &mut Diagnostics) -> Self {
+        let (mut ast, mut constants) = (Namespace::default(), Namespace::default());
+        let mut rules = vec![None; grammar.rules.len()];
+        for id in grammar.rule_ids().filter(|&rule| kinds.of(rule, 0).is_some()) {
+            let (rule, errors) = (&grammar.rules[id], diagnostics.errors());
+            // Where one name collides, the others mostly do too, and one report is enough.
+            let mut claim = |space: &mut Namespace, rust: String, name: &Name| {
+                if diagnostics.errors() > errors {
+                    ident(&rust)
+                } else {
+                    space.claim(&rust, name, diagnostics)
+                }
+            };
+            let (view, module) = (camel(&rule.name.text), snake(&rule.name.text));
+            // In a script without capitals the two would be the same.
+            let module = if module == view { module + "_" } else { module };
+            let (view, module) =
+                (claim(&mut ast, view, &rule.name), claim(&mut ast, module, &rule.name));
+            let own = &mut Namespace::default();
+            let mut names: Vec<Ident> = rule
+                .alternatives
+                .iter()
+                .flat_map(|alternative| &alternative.name)
+                .map(|name| claim(own, shout(&name.text), name))
+                .collect();
+            if !rule.is_named() {
+                names.push(claim(&mut constants, shout(&rule.name.text), &rule.name));
+            }
+            rules[id] = Some(RuleNames { view, module, constants: names });
+        }
+        Self { tokens: token_names(grammar, diagnostics), rules, ast }
+    }
+}
+
+/// Declared tokens are named first. A literal whose name is taken, as `'E'` is by `'e'`, gets its
+/// bytes in hexadecimal after it.
+fn token_names(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Vec<Ident> {
+    let mut order: Vec<usize> = (0..grammar.tokens.len()).collect();
+    order.sort_by_key(|&index| {
+        let token = &grammar.tokens[index];
+        (
+            token.name.is_none(),
+            token.literal().is_none_or(|text| text.contains(char::is_uppercase)),
+            token.literal(),
+        )
+    });
+    let (mut space, mut names) = (Namespace::default(), vec![ident("END"); order.len()]);
+    for index in order {
+        let token = &grammar.tokens[index];
+        names[index] = match (&token.name, &token.matcher) {
+            (Some(name), _) => space.claim(
+                &shout(name),
+                &Name { text: name.clone(), span: token.span },
+                diagnostics,
+            ),
+            (None, Matcher::Literal(text)) => {
+                let (words, is_keyword) = literal_words(text);
+                let name = shout(&if is_keyword { format!("kw_{words}") } else { words });
+                let bytes =
+                    text.bytes().fold(String::new(), |all, byte| format!("{all}{byte:02X}"));
+                space.pick(&[name.clone(), format!("{name}_{bytes}")])
+            }
+            (None, Matcher::End) => space.pick(&["END_OF_INPUT".into()]),
+            (None, _) => space.pick(&["WHITESPACE".into()]),
+        };
+    }
+    names
+}

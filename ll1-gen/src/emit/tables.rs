@@ -1,0 +1,112 @@
+//! The `tables` module: the runtime's `Language` as a static.
+//!
+//! Recursive descent has them too. They explain its errors, and lex what is rare.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::Emitter;
+use super::syntax::{number, ranges};
+use crate::grammar::TokenId;
+use crate::lexer::Run;
+
+fn numbers<T: Copy + TryInto<usize>>(values: &[T]) -> TokenStream {
+    let values = values.iter().map(|&value| number(value));
+    quote!(&[#(#values),*])
+}
+
+impl Emitter<'_> {
+    pub(super) fn tables(&self) -> TokenStream {
+        let (tables, program) = (self.tables, &self.tables.program);
+        let terminals = (0..self.grammar.tokens.len()).map(|token| self.terminal(TokenId(token)));
+        let runs = tables.runs.iter().map(|run| match run {
+            Run::Step => quote!(rt::Run::Step),
+            Run::Done => quote!(rt::Run::Done),
+            Run::While(bytes) | Run::Until(bytes) => {
+                let bytes = ranges(bytes);
+                if matches!(run, Run::While(_)) {
+                    quote!(rt::Run::While(#bytes))
+                } else {
+                    quote!(rt::Run::Until(#bytes))
+                }
+            }
+        });
+        let [ascii_classes, range_classes, transitions, accepts, aims, state_runs, cell_tokens] = [
+            &tables.ascii_classes[..],
+            &tables.range_classes,
+            &tables.transitions,
+            &tables.accepts,
+            &tables.aims,
+            &tables.state_runs,
+            &program.cell_tokens,
+        ]
+        .map(numbers);
+        let addresses = program.rules.iter().map(|&(address, _)| address).collect();
+        let [range_starts, code, cell_targets, rule_addresses] =
+            [&tables.range_starts, &program.code, &program.cell_targets, &addresses]
+                .map(|values| numbers(values));
+        let rule_names = program.rules.iter().map(|&(_, rule)| self.grammar.name(rule));
+        let (nodes, classes, frame) =
+            (&tables.nodes, number(tables.classes), number(program.frame));
+        let tokens = (!self.lexer.keywords.is_empty()).then(|| {
+            quote!(
+                use super::token;
+            )
+        });
+        quote! {
+            /// The grammar as data for `ll1_runtime`.
+            #[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
+            #[allow(clippy::unicode_not_nfc, reason = "literals are matched as written")]
+            mod tables {
+                use super::rt;
+                #tokens
+                pub(super) static LANGUAGE: rt::Language<'static> = rt::Language {
+                    terminals: &[#(#terminals),*],
+                    nodes: &[#(#nodes),*],
+                    dfa: rt::Dfa {
+                        ascii_classes: #ascii_classes,
+                        range_starts: #range_starts,
+                        range_classes: #range_classes,
+                        classes: #classes,
+                        transitions: #transitions,
+                        accepts: #accepts,
+                        aims: #aims,
+                        state_runs: #state_runs,
+                        runs: &[#(#runs),*],
+                    },
+                    program: rt::Program {
+                        code: #code,
+                        cell_tokens: #cell_tokens,
+                        cell_targets: #cell_targets,
+                        frame: #frame,
+                        rule_addresses: #rule_addresses,
+                        rule_names: &[#(#rule_names),*],
+                    },
+                };
+            }
+        }
+    }
+
+    fn terminal(&self, id: TokenId) -> TokenStream {
+        let token = &self.grammar.tokens[id];
+        let name = token.spelling();
+        let mut terminal = quote!(rt::Terminal::new(#name));
+        terminal.extend(token.display.as_ref().map(|display| quote!(.display(#display))));
+        terminal.extend(token.error.as_ref().map(|message| quote!(.error(#message))));
+        terminal.extend(token.skipped.then(|| quote!(.skipped())));
+        if let Some(delimiter) = self.lexer.delimiters.get(&id) {
+            let (closer, before, after) =
+                (&delimiter.closer, number(delimiter.margins.0), number(delimiter.margins.1));
+            terminal.extend(quote!(.closer(&[#(#closer),*])));
+            terminal.extend((closer.len() > 1).then(|| quote!(.group(#before, #after))));
+            terminal.extend(delimiter.nested.map(number).map(|start| quote!(.nested(#start))));
+        }
+        if let Some(keywords) = self.lexer.keywords.get(&id) {
+            let (texts, kinds): (Vec<_>, Vec<_>) =
+                keywords.iter().map(|(text, word)| (text, self.token(*word))).unzip();
+            terminal.extend(quote!(.keywords(&[#((#texts, #kinds)),*])));
+            terminal.extend(self.grammar.ignore_case.map(|_| quote!(.ignore_case())));
+        }
+        terminal
+    }
+}

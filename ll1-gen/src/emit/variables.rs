@@ -1,0 +1,234 @@
+//! Turning a function's registers into Rust variables.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::flow::Statement;
+use super::names::Namespace;
+use crate::base::graph;
+use crate::plan::{Function, Op, Parameter, Register, Step, live_registers};
+
+/// The values of one register that meet at some use.
+#[derive(Default)]
+struct Variable {
+    stem: &'static str,
+    register: Register,
+    /// The steps that give it a value.
+    writes: Vec<usize>,
+    is_parameter: bool,
+    /// Whether it is passed as `&mut`.
+    is_borrowed: bool,
+    /// Whether it is declared at the top of the function, not where it gets its value.
+    is_hoisted: bool,
+}
+
+/// The variables of one function.
+pub(super) struct Variables<'a> {
+    function: &'a Function,
+    registers: usize,
+    /// For each register before each step, and after it, the first place that shares its variable.
+    leaders: Vec<usize>,
+    variables: BTreeMap<usize, Variable>,
+    names: BTreeMap<usize, Ident>,
+    is_machine: bool,
+}
+
+impl<'a> Variables<'a> {
+    /// `body` is the structured function, with a step's index for each statement.
+    pub(super) fn new(function: &'a Function, body: &[Statement<usize>]) -> Self {
+        let (registers, live) = (function.registers(), live_registers(function));
+        let is_machine = matches!(body, [Statement::Machine(_)]);
+        let mut this = Self {
+            function,
+            registers,
+            leaders: Vec::new(),
+            variables: BTreeMap::new(),
+            names: BTreeMap::new(),
+            is_machine,
+        };
+        let mut joined = vec![Vec::new(); function.steps.len() * registers];
+        for (at, step) in function.steps.iter().enumerate() {
+            let written = this.written(at);
+            for next in step.successors() {
+                for register in
+                    live[next].ones().filter(|&register| written != Some(register as Register))
+                {
+                    joined[at * registers + register].push(next * registers + register);
+                    joined[next * registers + register].push(at * registers + register);
+                }
+            }
+        }
+        this.leaders = vec![0; joined.len()];
+        for places in graph::components(&joined) {
+            places.iter().for_each(|&place| this.leaders[place] = places[0]);
+        }
+        this.survey();
+        this.check_scopes(body, &mut Vec::new(), &mut BTreeSet::new());
+        this.name();
+        this
+    }
+
+    fn op(&self, at: usize) -> Option<(&'a Op, usize)> {
+        if let Step::Do(op, next) = &self.function.steps[at] { Some((op, next.0)) } else { None }
+    }
+
+    fn written(&self, at: usize) -> Option<Register> {
+        self.op(at)?
+            .0
+            .registers()
+            .into_iter()
+            .find_map(|(register, written)| written.then_some(register))
+    }
+
+    /// The variable that is in a register as a step starts.
+    fn id(&self, at: usize, register: Register) -> usize {
+        self.leaders[at * self.registers + usize::from(register)]
+    }
+
+    /// The variable that a step gives a value.
+    fn target(&self, at: usize) -> Option<usize> {
+        Some(self.id(self.op(at)?.1, self.written(at)?))
+    }
+
+    fn survey(&mut self) {
+        for (register, parameter) in (0..).zip(&self.function.parameters) {
+            let stem = if *parameter == Parameter::Start { "start" } else { "open" };
+            self.variables.insert(
+                self.id(0, register),
+                Variable { stem, register, is_parameter: true, ..Variable::default() },
+            );
+        }
+        for at in graph::postorder(&self.function.edges(), [0]).into_iter().rev() {
+            let Some((op, _)) = self.op(at) else { continue };
+            if let Op::Defer { operators, .. } | Op::Reduce { operators, .. } = *op {
+                self.variables.entry(self.id(at, operators)).or_default().is_borrowed = true;
+            }
+            let (Some(id), Some(register)) = (self.target(at), self.written(at)) else { continue };
+            let stem = match *op {
+                Op::Begin(_) => "open",
+                Op::Last(_) => "child",
+                Op::Move(_, from) => {
+                    self.variables.get(&self.id(at, from)).map_or("start", |source| source.stem)
+                }
+                _ => "start",
+            };
+            let variable = self.variables.entry(id).or_default();
+            (variable.stem, variable.register) = (stem, register);
+            variable.writes.push(at);
+        }
+    }
+
+    /// Hoists each variable that is written in two places, or read outside its `let`'s scope.
+    fn check_scopes(
+        &mut self,
+        body: &[Statement<usize>],
+        scope: &mut Vec<usize>,
+        seen: &mut BTreeSet<usize>,
+    ) {
+        let outer = scope.len();
+        for statement in body {
+            statement.bodies().iter().for_each(|inner| self.check_scopes(inner, scope, seen));
+            let &Statement::Code(at) = statement else { continue };
+            let reads = self
+                .op(at)
+                .into_iter()
+                .flat_map(|(op, _)| op.registers())
+                .filter(|(_, written)| !written);
+            let mut strays: Vec<usize> = reads
+                .map(|(register, _)| self.id(at, register))
+                .filter(|id| !scope.contains(id))
+                .collect();
+            if let Some(id) = self.target(at) {
+                strays.extend((!seen.insert(id)).then_some(id));
+                scope.push(id);
+            }
+            strays
+                .into_iter()
+                .for_each(|id| self.variables.entry(id).or_default().is_hoisted = true);
+        }
+        scope.truncate(outer);
+    }
+
+    /// Variables of one register are never live together, so those with a `let` each share a name.
+    fn name(&mut self) {
+        let (mut space, mut shared) = (Namespace::default(), BTreeMap::new());
+        let mut variables: Vec<_> = self.variables.iter().collect();
+        variables.sort_by_key(|(_, variable)| (!variable.is_parameter, variable.register));
+        for (&id, variable) in variables {
+            let mut fresh = || space.pick(&[variable.stem.into()]);
+            let is_own = variable.is_hoisted || variable.is_parameter;
+            let name = if is_own {
+                fresh()
+            } else {
+                shared.entry((variable.stem, variable.register)).or_insert_with(fresh).clone()
+            };
+            self.names.insert(id, name);
+        }
+    }
+
+    fn mutability(&self, variable: &Variable) -> Option<TokenStream> {
+        let is_reassigned = || {
+            let after = graph::reachable(
+                &self.function.edges(),
+                variable.writes.iter().flat_map(|&at| self.function.steps[at].successors()),
+            );
+            variable.writes.iter().any(|&at| after[at] || variable.is_parameter || self.is_machine)
+        };
+        (variable.is_borrowed
+            || ((variable.is_hoisted || variable.is_parameter) && is_reassigned()))
+        .then(|| quote!(mut))
+    }
+
+    /// The parameters, each with its leading comma.
+    pub(super) fn parameters(&self) -> TokenStream {
+        let parameter = |(register, parameter): (Register, &Parameter)| {
+            let id = self.id(0, register);
+            let (name, mutability) = (&self.names[&id], self.mutability(&self.variables[&id]));
+            if *parameter == Parameter::Start {
+                quote!(, #mutability #name: rt::Mark)
+            } else {
+                quote!(, #mutability #name: rt::Operators)
+            }
+        };
+        (0..).zip(&self.function.parameters).map(parameter).collect()
+    }
+
+    /// The declarations at the top of the function.
+    pub(super) fn declarations(&self) -> TokenStream {
+        let declare = |(id, variable): (&usize, &Variable)| {
+            let (name, mutability) = (&self.names[id], self.mutability(variable));
+            // In a flat `match`, the compiler cannot see that a value always comes first.
+            let initial = self
+                .is_machine
+                .then(|| if variable.stem == "open" { quote!(= p.begin()) } else { quote!(= 0) });
+            quote!(let #mutability #name #initial;)
+        };
+        self.variables
+            .iter()
+            .filter(|(_, variable)| variable.is_hoisted && !variable.is_parameter)
+            .map(declare)
+            .collect()
+    }
+
+    /// The variable that a step reads from a register.
+    pub(super) fn read(&self, at: usize, register: Register) -> &Ident {
+        &self.names[&self.id(at, register)]
+    }
+
+    /// The statement in which a step gives its variable `value`.
+    pub(super) fn write(&self, at: usize, value: &TokenStream) -> TokenStream {
+        let Some((name, variable)) =
+            self.target(at).map(|id| (&self.names[&id], &self.variables[&id]))
+        else {
+            return value.clone();
+        };
+        let mutability = variable.is_borrowed.then(|| quote!(mut));
+        if variable.is_hoisted || variable.is_parameter {
+            quote!(#name = #value)
+        } else {
+            quote!(let #mutability #name = #value)
+        }
+    }
+}

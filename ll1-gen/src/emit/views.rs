@@ -1,0 +1,479 @@
+//! The `ast` module: a typed view for each kind of node.
+//!
+//! A rule's view is in `ast`. Its named alternatives and the enums of its choices are in a module
+//! of the rule's name, so that they collide with no other rule's.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::Emitter;
+use super::names::{Namespace, camel, ident, literal_words, snake};
+use super::syntax::{code_block, doc, inline_code, number};
+use crate::analysis::fields::{Child, Field, Key};
+use crate::base::diagnostic::Diagnostics;
+use crate::bnf::KindId;
+use crate::grammar::{Expr, Form, Name, RuleId};
+
+/// One variant of an enum view.
+struct Variant {
+    doc: String,
+    name: Ident,
+    /// The type that it holds, unless that is a token.
+    view: Option<TokenStream>,
+    /// The kind of its node, unless its view is an enum itself.
+    kind: Option<TokenStream>,
+}
+
+/// Writes the views of one rule.
+struct Views<'a> {
+    emitter: &'a Emitter<'a>,
+    diagnostics: &'a mut Diagnostics,
+    rule: RuleId,
+    /// What is in the rule's own module.
+    items: TokenStream,
+    types: Namespace,
+    /// The path of `Option`, and the names of the modules `rt`, `node` and `token`, none of which
+    /// a rule may hide.
+    option: TokenStream,
+    imports: &'a [Ident; 3],
+}
+
+impl Emitter<'_> {
+    pub(super) fn views(&self, diagnostics: &mut Diagnostics) -> TokenStream {
+        let free = |name: &str| {
+            ident(
+                &(0..)
+                    .map(|count| name.to_string() + &"_".repeat(count))
+                    .find(|name| !self.names.ast.has(name))
+                    .unwrap_or_default(),
+            )
+        };
+        let imports = &["rt", "node", "token"].map(free);
+        let mut rules = TokenStream::new();
+        let parts = self.grammar.rules.iter().flat_map(|rule| rule.parts());
+        let labels =
+            parts.filter_map(
+                |part| if let Form::Label(name, _) = &part.form { Some(name) } else { None },
+            );
+        let mut names = labels.chain(
+            self.grammar
+                .rules
+                .iter()
+                .flat_map(|rule| &rule.alternatives)
+                .flat_map(|alternative| &alternative.name),
+        );
+        let is_hidden = self.names.ast.has("Option")
+            || names.any(|name| "Option".ends_with(&camel(&name.text)));
+        for (rule, names) in self.grammar.rule_ids().zip(&self.names.rules) {
+            let Some(names) = names else { continue };
+            let option = if is_hidden { quote!(::core::option::Option) } else { quote!(Option) };
+            let mut views = Views {
+                emitter: self,
+                diagnostics,
+                rule,
+                items: quote!(),
+                types: Namespace::default(),
+                option,
+                imports,
+            };
+            rules.extend(views.rule(&names.view, &names.module));
+            if !views.items.is_empty() {
+                let (module, items) = (&names.module, views.items);
+                let doc = doc(&format!("The parts of {}.", inline_code(self.grammar.name(rule))));
+                rules.extend(quote!(#doc pub mod #module { use super::{#(#imports),*}; #items }));
+            }
+        }
+        let imports =
+            ["rt", "node", "token"].map(ident).into_iter().zip(imports).map(|(name, alias)| {
+                if name == *alias { quote!(#name) } else { quote!(#name as #alias) }
+            });
+        quote! {
+            /// Typed views of the tree. Each is `Copy`, and dereferences to its untyped `Node`.
+            #[allow(dead_code, unused_imports, reason = "a program uses only some of them")]
+            #[allow(
+                clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::module_inception, clippy::wrong_self_convention,
+                clippy::should_implement_trait, clippy::new_ret_no_self, clippy::self_named_constructors, clippy::iter_not_returning_iterator,
+                reason = "the names are the grammar's"
+            )]
+            #[allow(clippy::must_use_candidate, clippy::return_self_not_must_use, clippy::too_many_lines, reason = "the code has the shape of the grammar")]
+            pub mod ast {
+                use super::{#(#imports),*};
+                #rules
+            }
+        }
+    }
+}
+
+impl Views<'_> {
+    fn rule(&mut self, view: &Ident, module: &Ident) -> TokenStream {
+        let (Emitter { grammar, kinds, .. }, rule) = (self.emitter, self.rule);
+        let text = code_block(&grammar.print_rule(rule));
+        let kind = |index: usize| kinds.of(rule, index).unwrap_or(KindId(0));
+        if !grammar.rules[rule].is_named() {
+            return self.structure(&text, view, kind(0), Some(module));
+        }
+        let names =
+            grammar.rules[rule].alternatives.iter().flat_map(|alternative| &alternative.name);
+        let names: Vec<Ident> = names
+            .map(|name| self.types.claim(&camel(&name.text), name, self.diagnostics))
+            .collect();
+        let mut variants = Vec::new();
+        for (index, name) in names.into_iter().enumerate() {
+            let doc = inline_code(&grammar.print(&grammar.rules[rule].alternatives[index].body));
+            let structure = self.structure(
+                &inline_code(&grammar.print_alternative(rule, index)),
+                &name,
+                kind(index),
+                None,
+            );
+            self.items.extend(structure);
+            variants.push(Variant {
+                doc,
+                view: Some(quote!(#module::#name<'t>)),
+                name,
+                kind: Some(self.node(kind(index))),
+            });
+        }
+        self.enumeration(&text, view, &variants)
+    }
+
+    fn node(&self, kind: KindId) -> TokenStream {
+        let node = &self.imports[1];
+        self.emitter.node(kind, &quote!(#node))
+    }
+
+    fn token(&self, token: crate::grammar::TokenId) -> TokenStream {
+        let (module, name) = (&self.imports[2], &self.emitter.names.tokens[token]);
+        quote!(#module::#name)
+    }
+
+    /// The view of a rule, as it is named from `ast`, or from the rule's module.
+    fn view_of(&self, rule: RuleId, from_ast: bool) -> TokenStream {
+        let view = self.emitter.names.rules[rule].as_ref().map(|names| &names.view);
+        if from_ast { quote!(#view<'t>) } else { quote!(super::#view<'t>) }
+    }
+
+    fn traits(&self, name: &Ident, cast: &TokenStream, deref: &TokenStream) -> TokenStream {
+        let (rt, option) = (&self.imports[0], &self.option);
+        quote! {
+            impl<'t> #rt::View<'t> for #name<'t> {
+                #[inline]
+                fn cast(node: #rt::Node<'t>) -> #option<Self> { #cast }
+            }
+            impl<'t> ::core::ops::Deref for #name<'t> {
+                type Target = #rt::Node<'t>;
+                fn deref(&self) -> &#rt::Node<'t> { #deref }
+            }
+        }
+    }
+
+    /// A struct with an accessor for each field. `module` is the rule's, if the struct is outside it.
+    fn structure(
+        &mut self,
+        text: &str,
+        name: &Ident,
+        kind: KindId,
+        module: Option<&Ident>,
+    ) -> TokenStream {
+        let (rt, doc, constant) = (&self.imports[0], doc(text), self.node(kind));
+        let mut methods = Namespace::default();
+        let choice = module.and_then(|module| self.choice(kind, module, &mut methods));
+        let mut fields: Vec<(usize, &(Key, Field))> =
+            self.emitter.kinds.all[kind].fields.iter().enumerate().collect();
+        // Labels choose their names first, then rules, then tokens.
+        fields.sort_by_key(|(_, (key, _))| match key {
+            Key::Label(_) => 0,
+            Key::Child(Child::Rule(_)) => 1,
+            Key::Child(Child::Token(token)) => {
+                2 + usize::from(self.emitter.grammar.tokens[*token].name.is_none())
+            }
+        });
+        let mut accessors = vec![None; fields.len()];
+        for (index, (key, field)) in fields {
+            let method = self.method_name(key, field, choice.is_some(), &mut methods);
+            accessors[index] =
+                method.map(|method| self.accessor(name, module, &method, key, field));
+        }
+        let accessors: TokenStream =
+            choice.into_iter().chain(accessors.into_iter().flatten()).collect();
+        let accessors = (!accessors.is_empty()).then(|| quote!(impl<'t> #name<'t> { #accessors }));
+        let traits = self.traits(
+            name,
+            &quote!((node.kind() == #constant).then_some(Self { node })),
+            &quote!(&self.node),
+        );
+        quote! {
+            #doc
+            #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+            pub struct #name<'t> { node: #rt::Node<'t> }
+            #accessors
+            #traits
+        }
+    }
+
+    /// A literal with no name or label has an accessor only where it is worth asking for: if it is optional.
+    fn method_name(
+        &mut self,
+        key: &Key,
+        field: &Field,
+        has_choice: bool,
+        methods: &mut Namespace,
+    ) -> Option<Ident> {
+        let grammar = self.emitter.grammar;
+        let written = match *key {
+            Key::Label(ref label) => label,
+            Key::Child(Child::Rule(rule)) => grammar.name(rule),
+            Key::Child(Child::Token(id)) => {
+                let token = &grammar.tokens[id];
+                let name = token
+                    .name
+                    .clone()
+                    .unwrap_or_else(|| literal_words(token.literal().unwrap_or_default()).0);
+                let names = [snake(&name), snake(&format!("{}_token", name.trim_end_matches('_')))];
+                let is_wanted =
+                    token.name.is_some() || !(has_choice || field.is_required || field.is_repeated);
+                return is_wanted
+                    .then(|| methods.pick(&names[usize::from(token.name.is_none())..]));
+            }
+        };
+        let name = if has_choice && snake(written) == "choice" {
+            "choice_".into()
+        } else {
+            snake(written)
+        };
+        Some(methods.claim(
+            &name,
+            &Name { text: written.into(), span: field.span },
+            self.diagnostics,
+        ))
+    }
+
+    fn accessor(
+        &mut self,
+        owner: &Ident,
+        module: Option<&Ident>,
+        method: &Ident,
+        key: &Key,
+        field: &Field,
+    ) -> TokenStream {
+        let (rt, label) = (&self.imports[0], number(field.label));
+        let mut children: Vec<Child> = field.children.keys().copied().collect();
+        children.sort_by_key(|child| field.children[child]);
+        let written =
+            if let Key::Label(label) = key { label.clone() } else { self.spell(children[0]) };
+        let (view, kind) = match children[..] {
+            [Child::Token(token)] => (quote!(#rt::Node<'t>), Some(self.token(token))),
+            [Child::Rule(rule)] => (self.view_of(rule, module.is_some()), None),
+            _ => {
+                let name = camel(&if module.is_some() {
+                    written.clone()
+                } else {
+                    format!("{owner}_{written}")
+                });
+                let name = self.types.claim(
+                    &name,
+                    &Name { text: written.clone(), span: field.span },
+                    self.diagnostics,
+                );
+                self.add_choice(
+                    &format!("What {} can be.", inline_code(&written)),
+                    &name,
+                    children.iter().map(|&child| (child, None)),
+                );
+                let module = module.into_iter();
+                (quote!(#(#module::)* #name<'t>), None)
+            }
+        };
+        let (option, written) = (&self.option, inline_code(&written));
+        let (text, function, result) = match (field.is_repeated, field.is_required) {
+            (true, _) => {
+                (format!("Each {written}, in order."), "many", quote!(#rt::Children<'t, #view>))
+            }
+            (false, true) => (format!("The {written}."), "one", view),
+            (false, false) => {
+                (format!("The {written}, if it is there."), "optional", quote!(#option<#view>))
+            }
+        };
+        let suffix =
+            kind.as_ref().map_or("", |_| if field.is_repeated { "_tokens" } else { "_token" });
+        let (doc, function, kind) =
+            (doc(&text), ident(&format!("{function}{suffix}")), kind.into_iter());
+        quote!(#doc #[inline] pub fn #method(self) -> #result { #rt::#function(self.node, #(#kind,)* #label) })
+    }
+
+    fn spell(&self, child: Child) -> String {
+        match child {
+            Child::Token(token) => self.emitter.grammar.tokens[token].spelling(),
+            Child::Rule(rule) => self.emitter.grammar.name(rule).into(),
+        }
+    }
+
+    /// The `choice` accessor of a rule in which every alternative is one child, each another.
+    fn choice(
+        &mut self,
+        kind: KindId,
+        module: &Ident,
+        methods: &mut Namespace,
+    ) -> Option<TokenStream> {
+        let Emitter { grammar, kinds, .. } = self.emitter;
+        let bodies = |rule: RuleId, label| {
+            grammar.rules[rule]
+                .alternatives
+                .iter()
+                .rev()
+                .map(move |alternative| (&alternative.body, label))
+        };
+        let mut stack: Vec<(&Expr, Option<&Name>)> = bodies(self.rule, None).collect();
+        let (mut children, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
+        while let Some((expr, label)) = stack.pop() {
+            let child = match &expr.form {
+                Form::Token(token, _) => Child::Token(*token),
+                Form::Rule(rule) => Child::Rule(*rule),
+                Form::Choice(_) | Form::Label(..) => {
+                    let label = if let Form::Label(name, item) = &expr.form {
+                        Some(name).filter(|_| item.children().is_empty())
+                    } else {
+                        None
+                    };
+                    stack.extend(expr.children().iter().rev().map(|part| (part, label)));
+                    continue;
+                }
+                _ => return None,
+            };
+            match child {
+                _ if !seen.insert(child) => return None,
+                Child::Rule(rule) if grammar.rules[rule].is_hidden() => {
+                    stack.extend(bodies(rule, None))
+                }
+                _ => children.push((child, label)),
+            }
+        }
+        if children.len() < 2 || kinds.all[kind].fields.iter().any(|(_, field)| field.label != 0) {
+            return None;
+        }
+        let is_taken = kinds.all[kind].fields.iter().any(|(key, field)| {
+            field.children.len() > 1 && matches!(key, Key::Label(label) if camel(label) == "Choice")
+        });
+        let (name, method, rt) = (
+            self.types.pick(&[if is_taken { "Choice_" } else { "Choice" }.into()]),
+            methods.pick(&["choice".into()]),
+            &self.imports[0],
+        );
+        self.add_choice(
+            &format!("What a {} can be.", inline_code(grammar.name(self.rule))),
+            &name,
+            children.into_iter(),
+        );
+        Some(quote! {
+            /// The one child, to `match` on.
+            #[inline]
+            pub fn #method(self) -> #module::#name<'t> { #rt::one(self.node, 0) }
+        })
+    }
+
+    /// Adds an enum of children to the rule's module. A variant is named after its label or its child.
+    fn add_choice<'n>(
+        &mut self,
+        text: &str,
+        name: &Ident,
+        children: impl Iterator<Item = (Child, Option<&'n Name>)>,
+    ) {
+        let Emitter { grammar, kinds, names, .. } = self.emitter;
+        let mut children: Vec<(usize, (Child, Option<&Name>))> = children.enumerate().collect();
+        children.sort_by_key(|&(_, (child, _))| {
+            if let Child::Token(token) = child {
+                1 + usize::from(grammar.tokens[token].name.is_none())
+            } else {
+                0
+            }
+        });
+        let (mut space, mut variants) = (Namespace::default(), Vec::new());
+        for (index, (child, label)) in children {
+            let mut candidates: Vec<String> =
+                label.map(|label| label.text.clone()).into_iter().collect();
+            let (view, kind) =
+                match child {
+                    Child::Token(id) => {
+                        let (token, constant) = (&grammar.tokens[id], names.tokens[id].to_string());
+                        candidates.push(token.name.clone().unwrap_or_else(|| {
+                            literal_words(token.literal().unwrap_or_default()).0
+                        }));
+                        candidates.retain(|name| !name.starts_with(char::is_numeric));
+                        candidates.extend([constant.clone(), format!("{constant}_token")]);
+                        (None, Some(self.token(id)))
+                    }
+                    Child::Rule(rule) => {
+                        candidates.push(grammar.name(rule).into());
+                        (
+                            Some(self.view_of(rule, false)),
+                            kinds
+                                .of(rule, 0)
+                                .filter(|_| !grammar.rules[rule].is_named())
+                                .map(|kind| self.node(kind)),
+                        )
+                    }
+                };
+            let name = space.pick(&candidates.iter().map(|name| camel(name)).collect::<Vec<_>>());
+            variants
+                .push((index, Variant { doc: inline_code(&self.spell(child)), name, view, kind }));
+        }
+        variants.sort_by_key(|&(index, _)| index);
+        let enumeration = self.enumeration(
+            text,
+            name,
+            &variants.into_iter().map(|(_, variant)| variant).collect::<Vec<_>>(),
+        );
+        self.items.extend(enumeration);
+    }
+
+    fn enumeration(&self, text: &str, name: &Ident, variants: &[Variant]) -> TokenStream {
+        let rt = &self.imports[0];
+        let definitions = variants.iter().map(|Variant { doc: text, name, view, .. }| {
+            let (doc, view) = (doc(text), view.clone().unwrap_or(quote!(#rt::Node<'t>)));
+            quote!(#doc #name(#view))
+        });
+        let cast = |Variant { name, view, .. }: &Variant| {
+            if view.is_some() {
+                quote!(node.cast().map(Self::#name))
+            } else {
+                quote!(Some(Self::#name(node)))
+            }
+        };
+        let (kinds, casts): (Vec<_>, Vec<_>) = variants
+            .iter()
+            .filter_map(|variant| Some((variant.kind.as_ref()?, cast(variant))))
+            .unzip();
+        let others = variants
+            .iter()
+            .filter(|variant| variant.kind.is_none())
+            .map(cast)
+            .reduce(|all, next| quote!(#all.or_else(|| #next)))
+            .unwrap_or(quote!(None));
+        let cast = if kinds.is_empty() {
+            others
+        } else {
+            quote!(match node.kind() { #(#kinds => #casts,)* _ => #others })
+        };
+        let (views, tokens): (Vec<&Variant>, Vec<&Variant>) =
+            variants.iter().partition(|variant| variant.view.is_some());
+        let (views, tokens) = (
+            views.iter().map(|variant| &variant.name),
+            tokens.iter().map(|variant| &variant.name).collect::<Vec<_>>(),
+        );
+        let tokens = (!tokens.is_empty()).then(|| quote!(#(Self::#tokens(token))|* => token,));
+        let (doc, traits) = (
+            doc(text),
+            self.traits(
+                name,
+                &cast,
+                &quote!(match self { #(Self::#views(view) => view,)* #tokens }),
+            ),
+        );
+        quote! {
+            #doc
+            #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+            pub enum #name<'t> { #(#definitions),* }
+            #traits
+        }
+    }
+}

@@ -1,0 +1,299 @@
+//! The grammar as its author wrote it, and reading it from TOML.
+
+mod print;
+mod read;
+mod scanner;
+mod settings;
+mod syntax;
+mod text;
+mod tokens;
+mod value;
+
+pub use read::read;
+pub use text::Text;
+
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::{TokenSet, index, words};
+
+index!(
+    /// A rule of a [`Grammar`].
+    RuleId
+);
+index!(
+    /// A token of a [`Grammar`].
+    TokenId
+);
+
+/// The end of the input, which is the first token of every grammar.
+pub const END: TokenId = TokenId(0);
+
+/// The most tokens that a decision may look at.
+pub const MAX_LOOKAHEAD: usize = 4;
+
+/// A grammar file.
+#[derive(Clone, Debug, Default)]
+pub struct Grammar {
+    /// The rules, in the order of the file.
+    pub rules: Vec<Rule>,
+    /// The end of input, `[tokens]`, `[skip]`, and then literals in order of use.
+    pub tokens: Vec<Token>,
+    /// `[fragments]`.
+    pub fragments: Vec<(Name, Text)>,
+    /// The start rules. There is at least one.
+    pub starts: Vec<RuleId>,
+    /// `lookahead`, if it is set.
+    pub lookahead: Option<(usize, Span)>,
+    /// Where `ignore_case` is set, if it is true.
+    pub ignore_case: Option<Span>,
+}
+
+/// A name, and where it is written.
+#[derive(Clone, Debug, Default)]
+pub struct Name {
+    /// The name.
+    pub text: String,
+    /// Its place.
+    pub span: Span,
+}
+
+/// An entry of `[rules]`.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// Its name.
+    pub name: Name,
+    /// Its alternatives. Either all are named or none is.
+    pub alternatives: Vec<Alternative>,
+    /// Where `greedy` lists it.
+    pub greedy: Option<Span>,
+    /// Where `[precedence]` lists it.
+    pub precedence: Option<Span>,
+}
+
+/// One alternative of a rule.
+#[derive(Clone, Debug)]
+pub struct Alternative {
+    /// Its name, in a table of named alternatives.
+    pub name: Option<Name>,
+    /// What it matches.
+    pub body: Expr,
+    /// Its level in `[precedence]`, and where it is listed.
+    pub level: Option<(Level, Span)>,
+}
+
+/// A level of `[precedence]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Level {
+    /// 0 is the loosest.
+    pub index: u8,
+    /// How operators of this level group.
+    pub associativity: Associativity,
+}
+
+/// How `a ∘ b ∘ c` groups.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Associativity {
+    /// `(a ∘ b) ∘ c`
+    Left,
+    /// `a ∘ (b ∘ c)`
+    Right,
+    /// It is an error.
+    None,
+}
+
+/// A part of a rule's body.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    /// What it is.
+    pub form: Form,
+    /// Its place.
+    pub span: Span,
+}
+
+/// The forms of a rule's body.
+#[derive(Clone, Debug)]
+pub enum Form {
+    /// A token, but not these soft keywords.
+    Token(TokenId, Vec<TokenId>),
+    /// A rule.
+    Rule(RuleId),
+    /// `a b`; with no parts, `ε`.
+    Sequence(Vec<Expr>),
+    /// `a | b`
+    Choice(Vec<Expr>),
+    /// `a?`, `a*`, `a+` and `a{2,5}`: the item, the least and the most.
+    Repeat(Box<Expr>, usize, Option<usize>),
+    /// `a % b`, or `a %% b`.
+    Separated {
+        /// The item and the separator.
+        parts: Box<[Expr; 2]>,
+        /// Whether a separator may come last.
+        trailing: bool,
+    },
+    /// `label:a`
+    Label(Name, Box<Expr>),
+}
+
+/// A token: declared, or a literal.
+#[derive(Clone, Debug)]
+pub struct Token {
+    /// Its key in `[tokens]` or `[skip]`.
+    pub name: Option<String>,
+    /// Its key, or its first use.
+    pub span: Span,
+    /// What it matches.
+    pub matcher: Matcher,
+    /// Whether it is in `[skip]`.
+    pub skipped: bool,
+    /// What messages call it.
+    pub display: Option<String>,
+    /// The message, if matching it is an error.
+    pub error: Option<String>,
+    /// Where `soft_keywords` lists it.
+    pub soft: Option<Span>,
+}
+
+/// What a token matches.
+#[derive(Clone, Debug)]
+pub enum Matcher {
+    /// The end of the input.
+    End,
+    /// ASCII whitespace that starts no token: what is skipped where there is no `[skip]`.
+    Whitespace,
+    /// This text.
+    Literal(String),
+    /// A regular expression.
+    Pattern(Text),
+    /// From an opener to a closer.
+    Delimited {
+        /// A regular expression.
+        open: Text,
+        /// Text, in which `${1}` is the opener's group.
+        close: Text,
+        /// Whether inner openers are counted.
+        nested: bool,
+    },
+}
+
+impl Grammar {
+    /// How many tokens a decision may look at.
+    pub fn lookahead(&self) -> usize {
+        self.lookahead.map_or(1, |(tokens, _)| tokens)
+    }
+
+    /// The ids of all rules.
+    pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
+        (0..self.rules.len()).map(RuleId)
+    }
+
+    /// A rule's name.
+    pub fn name(&self, rule: RuleId) -> &str {
+        &self.rules[rule].name.text
+    }
+
+    /// The rule that a command line names.
+    pub fn find(&self, name: &str) -> Result<RuleId, Diagnostic> {
+        let unknown = || {
+            Diagnostic::error(format!("there is no rule `{name}`"))
+                .suggest(name, self.rule_ids().map(|rule| self.name(rule)))
+        };
+        self.rule_ids().find(|&rule| self.name(rule) == name).ok_or_else(unknown)
+    }
+
+    /// Makes a rule the first start rule.
+    pub fn start_from(&mut self, name: &str) -> Result<(), Diagnostic> {
+        let rule = self.find(name)?;
+        if self.rules[rule].is_hidden() {
+            return Err(Diagnostic::error(format!(
+                "`{name}` makes no node, so it cannot be a start rule"
+            )));
+        }
+        self.starts.retain(|&start| start != rule);
+        self.starts.insert(0, rule);
+        Ok(())
+    }
+
+    /// A set of these tokens.
+    pub fn set(&self, tokens: impl IntoIterator<Item = TokenId>) -> TokenSet {
+        let mut set = TokenSet::with_capacity(self.tokens.len());
+        set.extend(tokens.into_iter().map(|token| token.0));
+        set
+    }
+
+    /// The spellings of the tokens in a set.
+    pub fn spell(&self, set: &TokenSet) -> Vec<String> {
+        set.ones().map(|token| self.tokens[token].spelling()).collect()
+    }
+
+    /// For each rule, the rules that it mentions.
+    pub fn references(&self) -> Vec<Vec<usize>> {
+        let mentioned = |rule: &Rule| {
+            let ids = rule.parts().filter_map(|part| match part.form {
+                Form::Rule(rule) => Some(rule.0),
+                _ => None,
+            });
+            ids.collect()
+        };
+        self.rules.iter().map(mentioned).collect()
+    }
+}
+
+impl Rule {
+    /// Whether it makes no node.
+    pub fn is_hidden(&self) -> bool {
+        self.name.text.starts_with('_')
+    }
+
+    /// Whether its alternatives have names.
+    pub fn is_named(&self) -> bool {
+        self.alternatives.iter().any(|alternative| alternative.name.is_some())
+    }
+
+    /// Every part of its body, in order.
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        self.alternatives.iter().flat_map(|alternative| alternative.body.parts())
+    }
+}
+
+impl Expr {
+    /// The parts directly inside it.
+    pub fn children(&self) -> &[Expr] {
+        match &self.form {
+            Form::Token(..) | Form::Rule(_) => &[],
+            Form::Sequence(parts) | Form::Choice(parts) => parts,
+            Form::Repeat(item, ..) | Form::Label(_, item) => std::slice::from_ref(item),
+            Form::Separated { parts, .. } => parts.as_slice(),
+        }
+    }
+
+    /// It and every part inside it, in order.
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        let mut stack = vec![self];
+        std::iter::from_fn(move || {
+            stack.pop().inspect(|part| stack.extend(part.children().iter().rev()))
+        })
+    }
+}
+
+impl Token {
+    fn new(matcher: Matcher, span: Span) -> Self {
+        Self { name: None, span, matcher, skipped: false, display: None, error: None, soft: None }
+    }
+
+    /// Its text, if it is a literal.
+    pub fn literal(&self) -> Option<&str> {
+        match &self.matcher {
+            Matcher::Literal(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// How sets and messages spell it: `'+'`, `NUMBER` or `$`.
+    pub fn spelling(&self) -> String {
+        match (&self.matcher, &self.name) {
+            (Matcher::Literal(text), _) => words::literal(text),
+            (_, Some(name)) => name.clone(),
+            (Matcher::End, _) => "$".into(),
+            _ => "whitespace".into(),
+        }
+    }
+}

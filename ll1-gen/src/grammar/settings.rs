@@ -1,0 +1,176 @@
+//! Reading `[grammar]` and `[precedence]`.
+
+use super::syntax::Scope;
+use super::value::{Entries, Value, Values, get};
+use super::{Associativity, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::words;
+
+/// The keys of `[grammar]`.
+pub const KEYS: &[&str] = &["start", "lookahead", "greedy", "ignore_case", "soft_keywords"];
+/// The keys of a precedence level.
+pub const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
+
+/// The runtime keeps one bit for each of this many levels.
+const MAX_NONE_LEVEL: usize = 32;
+
+/// Reads the settings that do not name rules or tokens.
+pub(super) fn read_early(
+    grammar: &mut Grammar,
+    options: &Entries<'_, '_>,
+    values: &mut Values<'_>,
+) {
+    values.check_keys(options, KEYS, "in `[grammar]`");
+    let ignore_case =
+        get(options, "ignore_case").filter(|value| values.flag(value, "`ignore_case`"));
+    grammar.ignore_case = ignore_case.map(|value| value.span().into());
+    if let Some(value) = get(options, "lookahead") {
+        let number = value.get_ref().as_integer();
+        match number.and_then(|number| usize::from_str_radix(number.as_str(), number.radix()).ok())
+        {
+            Some(tokens @ 1..=MAX_LOOKAHEAD) => {
+                grammar.lookahead = Some((tokens, value.span().into()))
+            }
+            _ => {
+                let title = format!("`lookahead` must be a number from 1 to {MAX_LOOKAHEAD}");
+                values.report(Diagnostic::error(title).at(value.span().into()));
+            }
+        }
+    }
+}
+
+/// Reads the settings that name rules or tokens.
+pub(super) fn read_late(
+    grammar: &mut Grammar,
+    options: &Entries<'_, '_>,
+    scope: &mut Scope,
+    values: &mut Values<'_>,
+) {
+    let mut list =
+        |key: &str| get(options, key).map(|value| values.texts(value, &format!("`{key}`")));
+    let [starts, greedy, soft] =
+        ["start", "greedy", "soft_keywords"].map(|key| list(key).unwrap_or_default());
+    let mut spans = Vec::new();
+    for name in &starts {
+        let rule = scope.rule(&name.value, name.inside(), values.diagnostics);
+        if let Some(rule) = rule.filter(|rule| !grammar.starts.contains(rule)) {
+            grammar.starts.push(rule);
+            spans.push(name.inside());
+        }
+    }
+    if let Some(value) = get(options, "start")
+        .filter(|value| value.get_ref().as_array().is_some_and(|all| all.is_empty()))
+    {
+        values.report(
+            Diagnostic::error("`start` must name at least one rule").at(value.span().into()),
+        );
+    }
+    if grammar.starts.is_empty() {
+        grammar.starts.push(RuleId(0));
+        spans.push(grammar.rules[0].name.span);
+    }
+    for (&start, span) in
+        grammar.starts.iter().zip(spans).filter(|(rule, _)| grammar.rules[**rule].is_hidden())
+    {
+        let title =
+            format!("`{}` makes no node, so it cannot be a start rule", grammar.name(start));
+        values.report(
+            Diagnostic::error(title)
+                .at(span)
+                .help("drop the `_`, or set `start` in `[grammar]` to another rule"),
+        );
+    }
+    for name in greedy {
+        if let Some(rule) = scope.rule(&name.value, name.inside(), values.diagnostics) {
+            grammar.rules[rule].greedy = Some(name.inside());
+        }
+    }
+    for word in soft {
+        match scope.find_literal(&word.value) {
+            Some(token) => scope.tokens[token].soft = Some(word.inside()),
+            None => {
+                let title =
+                    format!("no rule uses the soft keyword {}", words::literal(&word.value));
+                let literals = scope.tokens.iter().filter_map(|token| token.literal());
+                values.report(
+                    Diagnostic::warning(title).at(word.inside()).suggest(&word.value, literals),
+                );
+            }
+        }
+    }
+}
+
+pub(super) fn read_precedence(
+    grammar: &mut Grammar,
+    table: &Entries<'_, '_>,
+    scope: &Scope,
+    values: &mut Values<'_>,
+) {
+    for (name, value) in table {
+        let Some(rule) = scope.rule(&name.text, name.span, values.diagnostics) else { continue };
+        let rule = &mut grammar.rules[rule];
+        let Some(levels) = value.get_ref().as_array() else {
+            values.wrong_type(
+                value,
+                "a rule's precedence",
+                "an array of levels such as `{ left = [\"Sum\"] }`",
+            );
+            continue;
+        };
+        let refuse =
+            |title: &str| Diagnostic::error(format!("`{}` {title}", name.text)).at(name.span);
+        if rule.is_hidden() {
+            values
+                .report(refuse("makes no node, so it cannot have precedence").help("drop the `_`"));
+        } else if !rule.is_named() {
+            let help = format!("name them: `{0}.Sum = \"{0} '+' {0}\"`", name.text);
+            values.report(refuse("needs named alternatives to have precedence").help(help));
+        } else if levels.len() > usize::from(u8::MAX) {
+            values.report(refuse("has more than 255 levels of precedence"));
+        } else {
+            rule.precedence = Some(name.span);
+            for (index, level) in levels.iter().enumerate() {
+                read_level(rule, index, level, values);
+            }
+        }
+    }
+}
+
+fn read_level(rule: &mut Rule, index: usize, level: &Value<'_>, values: &mut Values<'_>) {
+    let entries = values.table(Some(level), "a level");
+    values.check_keys(&entries, LEVEL_KEYS, "in a precedence level");
+    let [(key, names)] = entries.as_slice() else {
+        if level.get_ref().is_table() {
+            let error =
+                Diagnostic::error("a level must have exactly one of `left`, `right` and `none`");
+            values.report(error.at(level.span().into()));
+        }
+        return;
+    };
+    let associativity = match key.text.as_str() {
+        "left" => Associativity::Left,
+        "right" => Associativity::Right,
+        _ => Associativity::None,
+    };
+    if associativity == Associativity::None && index >= MAX_NONE_LEVEL {
+        let title = format!("only the {MAX_NONE_LEVEL} loosest levels can be `none`");
+        values.report(Diagnostic::error(title).at(key.span));
+    }
+    for name in values.texts(names, "a level") {
+        let names = || {
+            rule.alternatives.iter().filter_map(|known| Some(known.name.as_ref()?.text.as_str()))
+        };
+        let Some(position) = names().position(|known| known == name.value) else {
+            let title = format!("`{}` has no alternative `{}`", rule.name.text, name.value);
+            values.report(Diagnostic::error(title).at(name.inside()).suggest(&name.value, names()));
+            continue;
+        };
+        let level = Level { index: index as u8, associativity };
+        if let Some((_, first)) = rule.alternatives[position].level.replace((level, name.inside()))
+        {
+            let error =
+                Diagnostic::error(format!("`{}` is listed twice", name.value)).at(name.inside());
+            values.report(error.label(first, "first listed here"));
+        }
+    }
+}

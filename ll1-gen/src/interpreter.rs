@@ -1,0 +1,76 @@
+//! Parsing with a grammar at once, with no Rust compiled.
+//!
+//! This runs the runtime's own table driver on tables that were built in memory.
+
+use ll1_runtime::tooling::{self, Strategy};
+use ll1_runtime::{Options, Tree};
+
+use crate::base::diagnostic::Diagnostics;
+use crate::base::source::Source;
+use crate::build::{self, Error};
+use crate::pipeline::{self, Parser};
+
+/// A grammar that is ready to parse with.
+#[derive(Debug)]
+pub struct Interpreter {
+    pub(crate) parser: Parser,
+}
+
+impl Interpreter {
+    /// The interpreter for a grammar, unless it has errors, and what there is to say about it.
+    pub(crate) fn from_source(source: &Source, start: Option<&str>) -> (Option<Self>, Diagnostics) {
+        build::with_large_stack(|| {
+            let mut diagnostics = Diagnostics::default();
+            (
+                pipeline::parser(&source.text, start, &mut diagnostics)
+                    .map(|parser| Self { parser }),
+                diagnostics,
+            )
+        })
+    }
+
+    /// The interpreter for the text of a grammar.
+    pub fn new(grammar: &str) -> Result<Self, Error> {
+        let source = Source::new("grammar.toml", grammar);
+        let (interpreter, diagnostics) = Self::from_source(&source, None);
+        interpreter.ok_or_else(|| Error::grammar(&source, diagnostics))
+    }
+
+    /// Lends `use_parser` the parser, for as many inputs as it likes.
+    pub fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
+        let Parser { written, tables, .. } = &self.parser;
+        let address = tables.program.starts[0];
+        tables.lend(&written.grammar, &written.lexer, |language| {
+            use_parser(Lent { language, address })
+        })
+    }
+}
+
+/// The entry points of an [`Interpreter`].
+#[derive(Clone, Copy, Debug)]
+pub struct Lent<'a> {
+    language: &'a ll1_runtime::v1::Language<'a>,
+    address: u32,
+}
+
+impl<'a> Lent<'a> {
+    /// As a generated `parse_with`.
+    pub fn parse(self, text: &'a str, options: &Options) -> Result<Tree<'a>, ll1_runtime::Error> {
+        tooling::interpret(self.language, self.address, text, options)
+    }
+
+    /// As a generated `parse_recovering_with`, with a choice of strategy.
+    pub fn recover(
+        self,
+        text: &'a str,
+        options: &Options,
+        strategy: Strategy,
+    ) -> (Tree<'a>, Vec<ll1_runtime::Error>) {
+        tooling::interpret_recovering(self.language, self.address, text, options, strategy)
+    }
+
+    /// As a generated `lexemes`.
+    pub fn lexemes(self, text: &'a str) -> ll1_runtime::Lexemes<'a> {
+        ll1_runtime::v1::lexemes(self.language, text)
+    }
+}

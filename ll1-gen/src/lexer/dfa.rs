@@ -1,0 +1,212 @@
+//! The deterministic automaton, and making it minimal.
+
+use std::collections::{BTreeMap, HashMap};
+
+use crate::base::graph;
+use crate::grammar::TokenId;
+
+/// Inclusive ranges of ASCII bytes.
+pub type ByteRanges = Vec<(u8, u8)>;
+
+/// An automaton over classes of characters. State 0 is dead.
+///
+/// Classes of characters, not bytes, keep it small: `\p{L}` costs one column and a table of
+/// ranges, where UTF-8 would cost hundreds of states for each use.
+#[derive(Debug)]
+pub struct Dfa {
+    /// The first code point of each interval of characters, and its class. One starts at 128.
+    pub intervals: Vec<(u32, usize)>,
+    /// The next state, by state and class.
+    pub rows: Vec<Vec<usize>>,
+    /// The token that each state accepts.
+    pub accepts: Vec<Option<TokenId>>,
+    /// The start state, which is 1, and then those of nested openers.
+    pub starts: Vec<usize>,
+}
+
+/// How a state reads on, as the runtime's `Run`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Run {
+    /// One character at a time.
+    Step,
+    /// Not at all.
+    Done,
+    /// It stays put on these bytes.
+    While(ByteRanges),
+    /// It stays put on all characters but these.
+    Until(ByteRanges),
+}
+
+/// With more ranges than this, a vector scan is no faster than a step for each byte.
+const MAX_SCAN_RANGES: usize = 8;
+
+/// The bytes below 128 that satisfy `is_member`, as ranges.
+pub fn byte_ranges(is_member: impl Fn(u8) -> bool) -> ByteRanges {
+    let mut ranges = ByteRanges::new();
+    for byte in (0..128).filter(|&byte| is_member(byte)) {
+        match ranges.last_mut() {
+            Some((_, high)) if *high + 1 == byte => *high = byte,
+            _ => ranges.push((byte, byte)),
+        }
+    }
+    ranges
+}
+
+impl Dfa {
+    /// The class of a character.
+    pub fn class(&self, c: char) -> usize {
+        self.intervals[self.intervals.partition_point(|&(start, _)| start <= c.into()) - 1].1
+    }
+
+    /// The state after a character.
+    pub fn step(&self, state: usize, c: char) -> usize {
+        self.rows[state][self.class(c)]
+    }
+
+    /// The state after any character outside ASCII, if they all agree.
+    pub fn wide_step(&self, state: usize) -> Option<usize> {
+        let first = self.step(state, '\u{80}');
+        let mut wide = self.intervals.iter().filter(|&&(start, _)| start >= 128);
+        wide.all(|&(_, class)| self.rows[state][class] == first).then_some(first)
+    }
+
+    /// How a state reads on.
+    pub fn run(&self, state: usize) -> Run {
+        if self.rows[state].iter().all(|&next| next == 0) {
+            return Run::Done;
+        } else if !self.rows[state].contains(&state) {
+            return Run::Step;
+        }
+        let until = self.wide_step(state) == Some(state);
+        let ranges = byte_ranges(|byte| (self.step(state, byte.into()) == state) != until);
+        match (until, ranges.len()) {
+            (true, 0..=MAX_SCAN_RANGES) => Run::Until(ranges),
+            (false, 1..=MAX_SCAN_RANGES) => Run::While(ranges),
+            _ => Run::Step,
+        }
+    }
+
+    /// For each state, the live states that it leads to.
+    pub fn edges(&self) -> Vec<Vec<usize>> {
+        let targets = |row: &Vec<usize>| {
+            let mut targets: Vec<usize> = row.iter().copied().filter(|&next| next != 0).collect();
+            targets.sort_unstable();
+            targets.dedup();
+            targets
+        };
+        self.rows.iter().map(targets).collect()
+    }
+
+    /// For each state, the only token that it can lead to.
+    pub fn aims(&self) -> Vec<Option<TokenId>> {
+        let sources = graph::reversed(&self.edges());
+        let mut aims = vec![Vec::new(); self.rows.len()];
+        let accepting =
+            self.accepts.iter().enumerate().filter_map(|(state, token)| Some((state, (*token)?)));
+        let mut stack: Vec<(usize, TokenId)> = accepting.collect();
+        while let Some((state, token)) = stack.pop() {
+            if aims[state].len() < 2 && !aims[state].contains(&token) {
+                aims[state].push(token);
+                stack.extend(sources[state].iter().map(|&source| (source, token)));
+            }
+        }
+        aims.iter().map(|tokens| if let [only] = tokens[..] { Some(only) } else { None }).collect()
+    }
+
+    /// The same automaton with the fewest states and classes.
+    pub(super) fn minimal(&self) -> Self {
+        let block_of = self.equivalence();
+        // The start state is 1 even if it is dead, as the runtime expects.
+        let mut order = vec![0, self.starts[0]];
+        let mut numbers = HashMap::from([(block_of[self.starts[0]], 1), (block_of[0], 0)]);
+        let mut number = |state: usize, order: &mut Vec<usize>| {
+            *numbers.entry(block_of[state]).or_insert_with(|| {
+                order.push(state);
+                order.len() - 1
+            })
+        };
+        let nested = self.starts[1..].iter().map(|&start| number(start, &mut order));
+        let starts = [1].into_iter().chain(nested).collect();
+        let mut rows: Vec<Vec<usize>> = Vec::new();
+        while let Some(&state) = order.get(rows.len()) {
+            rows.push(self.rows[state].iter().map(|&next| number(next, &mut order)).collect());
+        }
+
+        let (mut columns, mut kept) = (HashMap::new(), Vec::new());
+        let merge = |class: usize| {
+            *columns.entry(rows.iter().map(|row| row[class]).collect::<Vec<_>>()).or_insert_with(
+                || {
+                    kept.push(class);
+                    kept.len() - 1
+                },
+            )
+        };
+        let classes: Vec<usize> = (0..rows[0].len()).map(merge).collect();
+        let mut intervals: Vec<(u32, usize)> =
+            self.intervals.iter().map(|&(start, class)| (start, classes[class])).collect();
+        intervals.dedup_by(|next, previous| next.1 == previous.1 && next.0 != 128);
+        let rows = rows.iter().map(|row| kept.iter().map(|&class| row[class]).collect()).collect();
+        Self {
+            intervals,
+            rows,
+            accepts: order.iter().map(|&state| self.accepts[state]).collect(),
+            starts,
+        }
+    }
+
+    /// Hopcroft's algorithm: for each state, its block of equivalent states.
+    fn equivalence(&self) -> Vec<usize> {
+        let mut incoming = vec![Vec::new(); self.rows.len()];
+        for (state, row) in self.rows.iter().enumerate() {
+            row.iter().enumerate().for_each(|(class, &next)| incoming[next].push((class, state)));
+        }
+        let mut by_token = BTreeMap::<_, Vec<usize>>::new();
+        self.accepts
+            .iter()
+            .enumerate()
+            .for_each(|(state, token)| by_token.entry(token).or_default().push(state));
+        let mut blocks: Vec<Vec<usize>> = by_token.into_values().collect();
+        let (mut block_of, mut slot_of) = (vec![0; self.rows.len()], vec![0; self.rows.len()]);
+        for (block, states) in blocks.iter().enumerate() {
+            states
+                .iter()
+                .enumerate()
+                .for_each(|(slot, &state)| (block_of[state], slot_of[state]) = (block, slot));
+        }
+        // One block may be left out, and the dead state's has the most edges into it.
+        let mut queued: Vec<bool> = (0..blocks.len()).map(|block| block != 0).collect();
+        let mut queue: Vec<usize> = (1..blocks.len()).collect();
+        while let Some(splitter) = queue.pop() {
+            queued[splitter] = false;
+            let mut edges: Vec<(usize, usize)> =
+                blocks[splitter].iter().flat_map(|&state| &incoming[state]).copied().collect();
+            edges.sort_unstable();
+            for class in edges.chunk_by(|a, b| a.0 == b.0) {
+                let mut hits = BTreeMap::<usize, Vec<usize>>::new();
+                class
+                    .iter()
+                    .for_each(|&(_, state)| hits.entry(block_of[state]).or_default().push(state));
+                for (old, moved) in hits {
+                    if moved.len() == blocks[old].len() {
+                        continue;
+                    }
+                    let new = blocks.len();
+                    for (slot, &state) in moved.iter().enumerate() {
+                        blocks[old].swap_remove(slot_of[state]);
+                        if let Some(&swapped) = blocks[old].get(slot_of[state]) {
+                            slot_of[swapped] = slot_of[state];
+                        }
+                        (block_of[state], slot_of[state]) = (new, slot);
+                    }
+                    let next =
+                        if queued[old] || moved.len() <= blocks[old].len() { new } else { old };
+                    blocks.push(moved);
+                    queued.push(false);
+                    queued[next] = true;
+                    queue.push(next);
+                }
+            }
+        }
+        block_of
+    }
+}

@@ -1,0 +1,65 @@
+//! A parser generator that takes a grammar as a language reference prints it, left-recursive and
+//! with shared prefixes, and writes a fast LL(1) parser whose tree is that of the grammar as written.
+//!
+//! Call [`compile`] from `build.rs`:
+//!
+//! ```no_run
+//! fn main() -> Result<(), ll1_gen::Error> {
+//!     ll1_gen::compile("grammars/expr.toml")
+//! }
+//! ```
+//!
+//! Then bring the parser in with `ll1_runtime::include_parser!(mod expr);` and call `expr::parse`.
+//! [`Config`] chooses the back end and the output, and checks a committed parser.
+//!
+//! The default feature `cli` is the `ll1-gen` command. Build scripts compile faster without it.
+
+#![forbid(unsafe_code)]
+#![allow(clippy::needless_doctest_main, reason = "the examples are whole build scripts")]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "the stages keep what the workbench shows")
+)]
+
+// In the order that data flows. Each module uses only those above it.
+mod base;
+
+mod grammar;
+
+mod lexer;
+
+mod bnf;
+
+mod analysis;
+
+mod rewrite;
+
+mod conflict;
+
+mod plan;
+
+mod pipeline;
+
+mod emit;
+
+mod build;
+
+#[cfg(feature = "cli")]
+mod interpreter;
+
+#[cfg(feature = "cli")]
+mod explain;
+
+#[cfg(feature = "cli")]
+mod cli;
+
+pub use build::{Config, Error, compile};
+pub use emit::Emit;
+
+/// For the `ll1-gen` command and this project's own tests. It may change in any release.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod unstable {
+    pub use crate::cli::main;
+    pub use crate::interpreter::{Interpreter, Lent};
+}

@@ -1,0 +1,125 @@
+//! The stages from a grammar's text to its parser, in order.
+//!
+//! Each stage reports all that it finds, and gives nothing if the next cannot build on it.
+
+use std::collections::BTreeMap;
+
+use crate::analysis::{checks, fields::Kinds, sets::Sets};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::bnf::Bnf;
+use crate::conflict;
+use crate::grammar::{self, Grammar};
+use crate::lexer::{self, Lexer};
+use crate::plan::{Plan, Tables};
+use crate::rewrite::ebnf::Lowering;
+use crate::rewrite::factor::{self, Factored, Settings};
+use crate::rewrite::left_recursion::{self, Transformed};
+use crate::rewrite::precedence;
+
+/// A grammar that has been read, whether or not it can be parsed top-down.
+#[derive(Debug)]
+pub struct Written {
+    /// The grammar.
+    pub grammar: Grammar,
+    /// Its lexer.
+    pub lexer: Lexer,
+    /// Its kinds of node.
+    pub kinds: Kinds,
+    /// Its rules as plain productions.
+    pub bnf: Bnf,
+}
+
+/// A grammar after every rewrite. It may have conflicts.
+#[derive(Debug)]
+pub struct Rewritten {
+    /// The grammar with `[precedence]` applied.
+    pub with_precedence: Bnf,
+    /// That without left recursion.
+    pub transformed: Transformed,
+    /// That factored.
+    pub factored: Factored,
+}
+
+/// A parser, ready to be printed or interpreted.
+#[derive(Debug)]
+pub struct Parser {
+    /// Its grammar.
+    pub written: Written,
+    /// Its functions.
+    pub plan: Plan,
+    /// Its tables.
+    pub tables: Tables,
+}
+
+/// The whole pipeline. `start` names a rule to make the first start rule.
+pub fn parser(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> Option<Parser> {
+    let written = read(text, start, diagnostics)?;
+    let rewritten = rewrite(&written, diagnostics)?;
+    plan(written, &rewritten, diagnostics)
+}
+
+/// Reads a grammar and builds its lexer.
+pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> Option<Written> {
+    let mut grammar = grammar::read(text, diagnostics)?;
+    start.into_iter().for_each(|rule| _ = report(grammar.start_from(rule), diagnostics));
+    let rules_are_whole = diagnostics.errors() == 0;
+    let lexer = lexer::build(&grammar, diagnostics);
+    if !rules_are_whole {
+        return None;
+    }
+    checks::unused(&grammar, diagnostics);
+    lexer.iter().for_each(|lexer| checks::exclusions(&grammar, lexer, diagnostics));
+    let errors = diagnostics.errors();
+    let kinds = Kinds::new(&grammar, diagnostics);
+    if diagnostics.errors() > errors {
+        return None;
+    }
+    let soft = lexer.as_ref().map_or_else(BTreeMap::new, |lexer| lexer.soft.clone());
+    let bnf = report(Lowering::new(&grammar, &kinds, &soft).written(), diagnostics)?;
+    let Some(lexer) = lexer else {
+        checks::structure(&grammar, &bnf, &Sets::new(&bnf), diagnostics);
+        return None;
+    };
+    Some(Written { grammar, lexer, kinds, bnf })
+}
+
+/// Rewrites a grammar, and explains its conflicts.
+pub fn rewrite(written: &Written, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
+    let Written { grammar, lexer, kinds, bnf } = written;
+    let errors = diagnostics.errors();
+    checks::structure(grammar, bnf, &Sets::new(bnf), diagnostics);
+    precedence::check(grammar, diagnostics);
+    if diagnostics.errors() > errors {
+        return None;
+    }
+    let with_precedence =
+        report(Lowering::new(grammar, kinds, &lexer.soft).with_precedence(), diagnostics)?;
+    let transformed = report(left_recursion::remove(grammar, &with_precedence), diagnostics)?;
+    let factored = factor::factor(grammar, &transformed.bnf, Settings::new(grammar, &transformed.cycles, &[])).map_err(|rule| {
+        Diagnostic::error(format!("`{}` grows too large as its shared prefixes are factored", grammar.name(rule)))
+            .at(grammar.rules[rule].name.span)
+            .help("give what the alternatives share a rule of its own, and write `*` or `+` for large counts")
+    });
+    let factored = report(factored, diagnostics)?;
+    conflict::report(grammar, lexer, kinds, &transformed, &factored, diagnostics);
+    Some(Rewritten { with_precedence, transformed, factored })
+}
+
+/// Makes the parser, if there has been no error.
+pub fn plan(
+    written: Written,
+    rewritten: &Rewritten,
+    diagnostics: &mut Diagnostics,
+) -> Option<Parser> {
+    if diagnostics.errors() > 0 {
+        return None;
+    }
+    let plan =
+        report(Plan::new(&written.grammar, rewritten.factored.functions.clone()), diagnostics)?;
+    let tables = Tables::new(&written.grammar, &written.lexer, &written.kinds, &plan);
+    Some(Parser { written, plan, tables })
+}
+
+fn report<T>(result: Result<T, Diagnostic>, diagnostics: &mut Diagnostics) -> Option<T> {
+    result.map_err(|error| diagnostics.push(error)).ok()
+}

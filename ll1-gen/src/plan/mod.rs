@@ -1,0 +1,70 @@
+//! The decided parser: all that a back end or the interpreter needs.
+
+mod program;
+mod simplify;
+mod tables;
+mod tail_calls;
+
+pub use program::Program;
+pub use simplify::{Shifts, live_registers, simplify};
+pub use tables::Tables;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::graph;
+use crate::grammar::Grammar;
+pub use crate::rewrite::factor::graph::{
+    Arm, Decision, Function, FunctionId, Op, Parameter, Register, Step, StepId,
+};
+
+/// A parser's functions.
+#[derive(Debug)]
+pub struct Plan {
+    /// The functions. Those of the start rules come first, in their order.
+    pub functions: Vec<Function>,
+    /// Which of them can call themselves. Each call of one counts as depth.
+    pub is_recursive: Vec<bool>,
+}
+
+impl Plan {
+    /// Tidies the functions that factoring made, and turns recursion at their ends into loops.
+    pub fn new(grammar: &Grammar, mut functions: Vec<Function>) -> Result<Self, Diagnostic> {
+        functions.iter_mut().for_each(|function| simplify(function, Shifts::Checked));
+        tail_calls::make_loops(&mut functions);
+        let functions = without_unused(functions, grammar.starts.len());
+        if let Some(crowded) = functions.iter().find(|function| function.registers() > 250) {
+            let name = &grammar.rules[crowded.rule].name;
+            return Err(Diagnostic::error(format!(
+                "`{}` has too many nodes open at once",
+                name.text
+            ))
+            .at(name.span));
+        }
+        let mut is_recursive = vec![false; functions.len()];
+        graph::cycles(&calls(&functions))
+            .into_iter()
+            .flatten()
+            .for_each(|function| is_recursive[function] = true);
+        Ok(Self { functions, is_recursive })
+    }
+}
+
+/// For each function, those that it calls.
+pub fn calls(functions: &[Function]) -> Vec<Vec<usize>> {
+    functions.iter().map(Function::callees).collect()
+}
+
+/// The functions that the first `starts` lead to, the rest of them in the order of their rules.
+pub fn without_unused(functions: Vec<Function>, starts: usize) -> Vec<Function> {
+    let used = graph::reachable(&calls(&functions), 0..starts);
+    let mut kept: Vec<(usize, Function)> =
+        functions.into_iter().enumerate().filter(|&(index, _)| used[index]).collect();
+    kept[starts..].sort_by_key(|(_, function)| (function.rule, !function.is_whole));
+    let mut numbers = vec![0; used.len()];
+    kept.iter().enumerate().for_each(|(new, &(old, _))| numbers[old] = new);
+    for step in kept.iter_mut().flat_map(|(_, function)| &mut function.steps) {
+        if let Step::Do(Op::Call(callee, _), _) = step {
+            *callee = FunctionId(numbers[*callee]);
+        }
+    }
+    kept.into_iter().map(|(_, function)| function).collect()
+}

@@ -1,0 +1,301 @@
+//! Assembling the functions into instructions for the runtime's table driver.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use ll1_runtime::tooling::op;
+
+use super::{Decision, Function, FunctionId, Op, Plan, Register, Step, StepId};
+use crate::analysis::shortest::Size;
+use crate::base::{TokenSet, graph};
+use crate::grammar::{Associativity, Grammar, RuleId};
+
+/// The token of a cell that no row uses.
+const NO_TOKEN: u16 = 0x7FFD;
+/// The address of the instruction that fails.
+const FAIL: u32 = 0;
+
+/// The fields of the runtime's `Program`.
+#[derive(Debug, Default)]
+pub struct Program {
+    /// The instructions.
+    pub code: Vec<u32>,
+    /// The token of each cell of the overlaid rows.
+    pub cell_tokens: Vec<u16>,
+    /// The target of each cell.
+    pub cell_targets: Vec<u32>,
+    /// The most stack slots that one function uses.
+    pub frame: u32,
+    /// The addresses at which a whole rule must follow.
+    pub rules: Vec<(u32, RuleId)>,
+    /// The address of each start rule.
+    pub starts: Vec<u32>,
+}
+
+/// A place in the code whose address may not be known yet.
+#[derive(Clone, Copy)]
+enum Target {
+    Step(FunctionId, StepId),
+    Address(u32),
+}
+
+struct Assembler<'a> {
+    plan: &'a Plan,
+    program: Program,
+    addresses: Vec<Vec<u32>>,
+    /// The words that hold a target.
+    patches: Vec<(usize, Target)>,
+    /// The words that hold a row, and its cells.
+    rows: Vec<(usize, Vec<(usize, Target)>)>,
+}
+
+impl Program {
+    /// Assembles a plan.
+    pub fn new(grammar: &Grammar, plan: &Plan) -> Self {
+        let addresses =
+            plan.functions.iter().map(|function| vec![FAIL; function.steps.len()]).collect();
+        let mut assembler = Assembler {
+            plan,
+            program: Self::default(),
+            addresses,
+            patches: Vec::new(),
+            rows: Vec::new(),
+        };
+        assembler.instruction(op::FAIL, 0, 0);
+        for start in 0..grammar.starts.len() {
+            assembler.program.starts.push(assembler.here());
+            assembler.call(FunctionId(start), 0);
+            assembler.instruction(op::ACCEPT, 0, 0);
+        }
+        let exits = shortest_exits(&plan.functions);
+        for (index, function) in plan.functions.iter().enumerate() {
+            let is_named = function.is_whole
+                && !grammar.rules[function.rule].is_hidden()
+                && exits[index][0].0.tokens > 0;
+            assembler.program.rules.extend(is_named.then(|| (assembler.here(), function.rule)));
+            assembler.function(FunctionId(index), &exits[index]);
+        }
+        assembler.link()
+    }
+}
+
+/// For each step, the size of the shortest way to the end of its function, and the next step on it.
+fn shortest_exits(functions: &[Function]) -> Vec<Vec<(Size, StepId)>> {
+    let mut exits: Vec<Vec<Option<(Size, StepId)>>> =
+        functions.iter().map(|function| vec![None; function.steps.len()]).collect();
+    let sources: Vec<Vec<Vec<usize>>> =
+        functions.iter().map(|function| graph::reversed(&function.edges())).collect();
+    let (mut heap, mut callers) = (BinaryHeap::new(), vec![Vec::new(); functions.len()]);
+    for (index, function) in functions.iter().enumerate() {
+        for (at, step) in function.steps.iter().enumerate() {
+            match step {
+                Step::Return => heap.push(Reverse((Size::default(), index, at, StepId(at)))),
+                Step::Do(Op::Call(callee, _), next) => callers[*callee].push((index, at, next.0)),
+                _ => {}
+            }
+        }
+    }
+    while let Some(Reverse((size, index, at, next))) = heap.pop() {
+        if exits[index][at].is_some() {
+            continue;
+        }
+        exits[index][at] = Some((size, next));
+        let calls = if at == 0 { &callers[index][..] } else { &[] };
+        for (index, source, next) in sources[index][at]
+            .iter()
+            .map(|&source| (index, source, at))
+            .chain(calls.iter().copied())
+        {
+            let own = match &functions[index].steps[source] {
+                Step::Do(Op::Call(callee, _), _) => exits[*callee][0].map(|(size, _)| size),
+                Step::Do(Op::Shift(..), _) => Some(Size::TOKEN),
+                _ => Some(Size::default()),
+            };
+            heap.extend(own.zip(exits[index][next]).map(|(own, (rest, _))| {
+                Reverse((own + rest + Size::STEP, index, source, StepId(next)))
+            }));
+        }
+    }
+    exits
+        .into_iter()
+        .map(|steps| {
+            steps.into_iter().map(|exit| exit.unwrap_or((Size::default(), StepId(0)))).collect()
+        })
+        .collect()
+}
+
+impl Assembler<'_> {
+    fn here(&self) -> u32 {
+        self.program.code.len() as u32
+    }
+
+    fn instruction(&mut self, opcode: u8, register: Register, operand: usize) {
+        self.program
+            .code
+            .push(u32::from(opcode) | u32::from(register) << 8 | (operand as u32) << 16);
+    }
+
+    fn target(&mut self, target: Target) {
+        self.patches.push((self.program.code.len(), target));
+        self.program.code.push(FAIL);
+    }
+
+    fn row<'t>(&mut self, arms: impl Iterator<Item = (&'t TokenSet, Target)>) {
+        let cells = arms
+            .flat_map(|(tokens, target)| tokens.ones().map(move |token| (token, target)))
+            .collect();
+        self.rows.push((self.program.code.len(), cells));
+        self.program.code.push(0);
+    }
+
+    fn call(&mut self, callee: FunctionId, frame: Register) {
+        self.instruction(op::CALL, frame, self.plan.is_recursive[callee].into());
+        self.target(Target::Step(callee, StepId(0)));
+    }
+
+    fn function(&mut self, id: FunctionId, exits: &[(Size, StepId)]) {
+        let function = &self.plan.functions[id];
+        let frame = function.registers() as Register;
+        // Above the frame lie the link to it and at most two arguments.
+        self.program.frame = self.program.frame.max(u32::from(frame) + 3);
+        let mut order = graph::postorder(&function.edges(), [0]);
+        order.reverse();
+        for (position, &at) in order.iter().enumerate() {
+            self.addresses[id][at] = self.here();
+            match &function.steps[at] {
+                Step::Do(op, next) => {
+                    self.op(op, frame);
+                    if order.get(position + 1) != Some(&next.0) {
+                        self.jump(id, *next, frame);
+                    }
+                }
+                Step::Decide(decision) => {
+                    let mut exit = exits[at].1;
+                    while matches!(&function.steps[exit], Step::Decide(peek) if peek.distance > 0) {
+                        exit = exits[exit.0].1;
+                    }
+                    self.decision(id, decision, exit);
+                }
+                Step::Goto(next) => self.jump(id, *next, frame),
+                Step::Return => self.jump(id, StepId(at), frame),
+            }
+        }
+    }
+
+    /// Goes on at `to`. A jump costs as much as a step, so the short end of a function is copied.
+    fn jump(&mut self, id: FunctionId, to: StepId, frame: Register) {
+        let steps = &self.plan.functions[id].steps;
+        match &steps[to] {
+            Step::Return => self.instruction(op::RETURN, 0, self.plan.is_recursive[id].into()),
+            Step::Do(close @ Op::Close(..), next) if steps[*next] == Step::Return => {
+                self.op(close, frame);
+                self.jump(id, *next, frame);
+            }
+            _ => {
+                self.instruction(op::JUMP, 0, 0);
+                self.target(Target::Step(id, to));
+            }
+        }
+    }
+
+    fn decision(&mut self, id: FunctionId, decision: &Decision, exit: StepId) {
+        self.program.rules.extend(decision.operand.map(|rule| (self.here(), rule)));
+        self.instruction(
+            if decision.distance == 0 { op::DECIDE } else { op::PEEK },
+            0,
+            decision.distance,
+        );
+        let arms =
+            decision.arms.iter().enumerate().filter(|&(index, _)| Some(index) != decision.default);
+        self.row(arms.map(|(_, arm)| (&arm.tokens, Target::Step(id, arm.target))));
+        if decision.distance == 0 {
+            self.target(decision.default.map_or(Target::Address(FAIL), |index| {
+                Target::Step(id, decision.arms[index].target)
+            }));
+            self.target(Target::Step(id, exit));
+        }
+    }
+
+    fn op(&mut self, op: &Op, frame: Register) {
+        match *op {
+            Op::Shift(ref tokens, kind) if tokens.ones().eq([kind.0]) => {
+                self.instruction(op::SHIFT, 0, kind.0)
+            }
+            Op::Shift(ref tokens, kind) => {
+                let shift = Target::Address(self.here() + 4);
+                self.instruction(op::DECIDE, 0, 0);
+                self.row([(tokens, shift)].into_iter());
+                self.target(Target::Address(FAIL));
+                self.target(shift);
+                self.instruction(op::SHIFT_AS, 0, kind.0);
+            }
+            Op::Call(callee, ref arguments) => {
+                (frame + 1..)
+                    .zip(arguments)
+                    .for_each(|(to, &from)| self.instruction(op::MOVE, to, from.into()));
+                self.call(callee, frame);
+            }
+            Op::Open(to) => self.instruction(op::OPEN, to, 0),
+            Op::Close(kind, start) => self.instruction(op::CLOSE, start, kind.0),
+            Op::Last(to) => self.instruction(op::LAST, to, 0),
+            Op::Label(None, label) => self.instruction(op::LABEL, 0, label.into()),
+            Op::Label(Some(child), label) => self.instruction(op::LABEL_AT, child, label.into()),
+            Op::Rename(child, token) => self.instruction(op::RENAME, child, token.0),
+            Op::Move(to, from) => self.instruction(op::MOVE, to, from.into()),
+            Op::Begin(to) => self.instruction(op::BEGIN, to, 0),
+            Op::Defer { operators, kind, start, level, label } => {
+                self.instruction(op::DEFER, operators, kind.0);
+                self.program
+                    .code
+                    .push(u32::from(start) | u32::from(level) << 8 | u32::from(label) << 16);
+            }
+            Op::Reduce { operators, start, level } => {
+                let opcode = match level.associativity {
+                    Associativity::Left => op::LEFT,
+                    Associativity::Right => op::RIGHT,
+                    Associativity::None => op::NONE,
+                };
+                self.instruction(
+                    opcode,
+                    operators,
+                    usize::from(start) | usize::from(level.index) << 8,
+                );
+            }
+            Op::Finish(operators) => self.instruction(op::FINISH, operators, 0),
+        }
+    }
+
+    /// Fills in the targets, and overlays the rows so that their cells fill each other's gaps.
+    fn link(self) -> Program {
+        let Self { mut program, addresses, patches, rows, .. } = self;
+        let address = |target: Target| match target {
+            Target::Step(function, step) => addresses[function][step],
+            Target::Address(address) => address,
+        };
+        patches.into_iter().for_each(|(word, target)| program.code[word] = address(target));
+        // No two rows share an offset, so a cell that holds the right token is the row's own.
+        let mut offsets = std::collections::HashSet::new();
+        for (word, cells) in rows {
+            let lowest = cells.iter().map(|&(token, _)| token).min().unwrap_or(0);
+            let is_free =
+                |cell: usize| program.cell_tokens.get(cell).is_none_or(|&token| token == NO_TOKEN);
+            let fits = |offset: &usize| {
+                !offsets.contains(offset) && cells.iter().all(|&(token, _)| is_free(offset + token))
+            };
+            // Looking only near the end keeps this linear.
+            let offset =
+                (program.cell_tokens.len().saturating_sub(lowest + 256)..).find(fits).unwrap_or(0);
+            offsets.insert(offset);
+            program.code[word] = offset as u32;
+            for (token, target) in cells {
+                let length = program.cell_tokens.len().max(offset + token + 1);
+                program.cell_tokens.resize(length, NO_TOKEN);
+                program.cell_targets.resize(length, FAIL);
+                (program.cell_tokens[offset + token], program.cell_targets[offset + token]) =
+                    (token as u16, address(target));
+            }
+        }
+        program.rules.dedup_by_key(|(address, _)| *address);
+        program
+    }
+}

@@ -1,0 +1,215 @@
+//! Groups, options and repeats become helper nonterminals, and nodes become actions.
+//!
+//! ```text
+//! list = '[' item* ']'      list = '[' H ']' close(list)
+//!                           H    = item H | ε
+//! ```
+
+use std::collections::BTreeMap;
+
+use crate::analysis::fields::Kinds;
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::bnf::{Bnf, KindId, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
+use crate::grammar::{Expr, Form, Grammar, RuleId, TokenId};
+
+/// Bounded repeats are written out, so a short grammar can need this many symbols.
+const MAX_SYMBOLS: usize = 500_000;
+
+/// Builds a [`Bnf`] rule by rule.
+pub struct Lowering<'g> {
+    pub(super) grammar: &'g Grammar,
+    pub(super) kinds: &'g Kinds,
+    pub(super) bnf: Bnf,
+    /// The rule being lowered, and the node that its alternative makes.
+    pub(super) owner: (RuleId, Option<KindId>),
+    exclusions: BTreeMap<(TokenId, Vec<TokenId>), TerminalId>,
+    symbols: usize,
+    /// The first part that went over the limit.
+    overflow: Option<Span>,
+}
+
+impl<'g> Lowering<'g> {
+    /// A lowering with a nonterminal for each rule, and no productions. `soft` gives the token
+    /// that each soft keyword also counts as.
+    pub fn new(grammar: &'g Grammar, kinds: &'g Kinds, soft: &BTreeMap<TokenId, TokenId>) -> Self {
+        let terminal =
+            |token: TokenId| Terminal { token, except: Vec::new(), accepts: grammar.set([token]) };
+        let mut terminals: Vec<Terminal> =
+            (0..grammar.tokens.len()).map(TokenId).map(terminal).collect();
+        soft.iter().for_each(|(word, name)| terminals[name.0].accepts.insert(word.0));
+        let starts = grammar.starts.iter().map(|rule| NonterminalId(rule.0)).collect();
+        let mut bnf = Bnf { nonterminals: Vec::new(), terminals, starts };
+        for rule in grammar.rule_ids() {
+            bnf.add(rule, if grammar.rules[rule].is_hidden() { Role::Hidden } else { Role::Node });
+        }
+        Self {
+            grammar,
+            kinds,
+            bnf,
+            owner: (RuleId(0), None),
+            exclusions: BTreeMap::new(),
+            symbols: 0,
+            overflow: None,
+        }
+    }
+
+    /// The grammar as written, with no regard to `[precedence]`.
+    pub fn written(mut self) -> Result<Bnf, Diagnostic> {
+        self.grammar.rule_ids().for_each(|rule| self.rule(rule));
+        self.finish()
+    }
+
+    pub(super) fn finish(self) -> Result<Bnf, Diagnostic> {
+        let Some(span) = self.overflow else { return Ok(self.bnf) };
+        let error = Diagnostic::error(format!(
+            "the grammar is too large: written out, it has over {MAX_SYMBOLS} symbols"
+        ));
+        Err(error.label(span, "the limit is passed here").help("write `*` or `+` for large counts"))
+    }
+
+    pub(super) fn rule(&mut self, rule: RuleId) {
+        for (index, alternative) in self.grammar.rules[rule].alternatives.iter().enumerate() {
+            self.owner = (rule, self.kinds.of(rule, index));
+            let mut symbols = self.lower(&alternative.body, None);
+            symbols.extend(self.owner.1.map(Symbol::Close));
+            self.bnf.nonterminals[rule.0]
+                .productions
+                .push(Production::new(symbols, alternative.body.span));
+        }
+    }
+
+    /// A helper whose productions `define` gives. It is handed the helper, so that they can loop.
+    pub(super) fn helper(
+        &mut self,
+        define: impl FnOnce(&mut Self, Symbol) -> Vec<Production>,
+    ) -> Symbol {
+        let id = self.bnf.add(self.owner.0, Role::Part);
+        self.bnf.nonterminals[id].productions = define(self, Symbol::Nonterminal(id));
+        Symbol::Nonterminal(id)
+    }
+
+    /// `symbols` or nothing, where `symbols` may use the result.
+    fn option(
+        &mut self,
+        span: Span,
+        symbols: impl FnOnce(&mut Self, Symbol) -> Vec<Symbol>,
+    ) -> Symbol {
+        self.helper(|this, helper| {
+            vec![Production::new(symbols(this, helper), span), Production::exit(span)]
+        })
+    }
+
+    /// The symbols of `expr`. Under a label, each child gets its number.
+    pub(super) fn lower(&mut self, expr: &Expr, label: Option<u16>) -> Vec<Symbol> {
+        let child = |symbol: Symbol| {
+            [symbol]
+                .into_iter()
+                .chain(label.filter(|&number| number != 0).map(Symbol::Label))
+                .collect()
+        };
+        if !self.spend(1, expr.span) {
+            return Vec::new();
+        }
+        match &expr.form {
+            Form::Token(token, except) => child(Symbol::Terminal(self.terminal(*token, except))),
+            Form::Rule(rule)
+                if self.grammar.rules[*rule].is_hidden()
+                    && label.is_some_and(|number| number != 0) =>
+            {
+                vec![
+                    self.choice(
+                        self.grammar.rules[*rule]
+                            .alternatives
+                            .iter()
+                            .map(|alternative| &alternative.body),
+                        label,
+                    ),
+                ]
+            }
+            Form::Rule(rule) => child(Symbol::Nonterminal(NonterminalId(rule.0))),
+            Form::Sequence(parts) => {
+                parts.iter().flat_map(|part| self.lower(part, label)).collect()
+            }
+            Form::Choice(parts) => vec![self.choice(parts, label)],
+            Form::Label(name, item) => {
+                self.lower(item, Some(self.kinds.label(self.owner.1, &name.text)))
+            }
+            Form::Repeat(item, 0, Some(1)) => {
+                vec![self.option(expr.span, |this, _| this.lower(item, label))]
+            }
+            Form::Repeat(item, least, most) => {
+                let item = self.shared(item, label);
+                if !self.spend((item.len() + 1) * most.unwrap_or(*least), expr.span) {
+                    return Vec::new();
+                }
+                let more = match most {
+                    None => Some(self.option(expr.span, |_, again| [&item[..], &[again]].concat())),
+                    Some(most) => (*least..*most).fold(None, |more, _| {
+                        Some(self.option(expr.span, |_, _| [&item[..], more.as_slice()].concat()))
+                    }),
+                };
+                [&item.repeat(*least)[..], more.as_slice()].concat()
+            }
+            Form::Separated { parts, trailing } => {
+                let (item, separator) =
+                    (self.shared(&parts[0], label), self.lower(&parts[1], label));
+                let more = self.option(expr.span, |this, again| {
+                    let next = [&item[..], &[again]].concat();
+                    [
+                        separator,
+                        if *trailing {
+                            vec![this.option(parts[0].span, |_, _| next)]
+                        } else {
+                            next
+                        },
+                    ]
+                    .concat()
+                });
+                [item, vec![more]].concat()
+            }
+        }
+    }
+
+    /// The symbols of `expr`, few enough to be written several times.
+    fn shared(&mut self, expr: &Expr, label: Option<u16>) -> Vec<Symbol> {
+        let symbols = self.lower(expr, label);
+        if symbols.len() <= 6 {
+            symbols
+        } else {
+            vec![self.helper(|_, _| vec![Production::new(symbols, expr.span)])]
+        }
+    }
+
+    fn choice<'e>(
+        &mut self,
+        parts: impl IntoIterator<Item = &'e Expr>,
+        label: Option<u16>,
+    ) -> Symbol {
+        self.helper(|this, _| {
+            parts
+                .into_iter()
+                .map(|part| Production::new(this.lower(part, label), part.span))
+                .collect()
+        })
+    }
+
+    fn spend(&mut self, symbols: usize, span: Span) -> bool {
+        self.symbols += symbols;
+        if self.symbols > MAX_SYMBOLS {
+            self.overflow.get_or_insert(span);
+        }
+        self.overflow.is_none()
+    }
+
+    fn terminal(&mut self, token: TokenId, except: &[TokenId]) -> TerminalId {
+        if except.is_empty() {
+            return TerminalId(token.0);
+        }
+        *self.exclusions.entry((token, except.to_vec())).or_insert_with(|| {
+            let mut accepts = self.bnf.terminals[token.0].accepts.clone();
+            except.iter().filter(|&&word| word != token).for_each(|word| accepts.remove(word.0));
+            self.bnf.terminals.push(Terminal { token, except: except.to_vec(), accepts });
+            TerminalId(self.bnf.terminals.len() - 1)
+        })
+    }
+}

@@ -1,0 +1,228 @@
+//! The decided parser: for each rule, a graph of operations and branches.
+
+use crate::base::{TokenSet, index};
+use crate::bnf::KindId;
+use crate::grammar::{Level, RuleId, TokenId};
+
+index!(
+    /// A step of a graph.
+    StepId
+);
+index!(
+    /// A function of a parser.
+    FunctionId
+);
+
+/// A local variable of a function: a place in the tree, or an expression's waiting operators.
+pub type Register = u8;
+
+/// A rule's function. Its first step is step 0.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// The rule.
+    pub rule: RuleId,
+    /// Whether it parses all of the rule. If not, a caller has read the start, which it shared
+    /// with another alternative.
+    pub is_whole: bool,
+    /// What the caller passes in the first registers.
+    pub parameters: Vec<Parameter>,
+    /// The steps.
+    pub steps: Vec<Step>,
+}
+
+/// What a register that is passed holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parameter {
+    /// Where a node starts.
+    Start,
+    /// Waiting operators.
+    Operators,
+}
+
+/// A node of the graph.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Step {
+    /// Does something and goes on.
+    Do(Op, StepId),
+    /// Goes on. It stands in for a step that is not built yet.
+    Goto(StepId),
+    /// Branches on a token.
+    Decide(Decision),
+    /// Ends the function.
+    Return,
+}
+
+/// A branch on a token.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Decision {
+    /// 0 for the next token, 1 for the one after it, and so on.
+    pub distance: usize,
+    /// The ways on. Their tokens overlap only in a conflict.
+    pub arms: Vec<Arm>,
+    /// The arm that reads nothing itself. Any other token may take it too, and fails later.
+    pub default: Option<usize>,
+    /// Whether `greedy` took tokens from an arm.
+    pub is_greedy: bool,
+    /// The rule, if a whole operand of it comes next.
+    pub operand: Option<RuleId>,
+}
+
+/// One way on from a [`Decision`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Arm {
+    /// The tokens that select it.
+    pub tokens: TokenSet,
+    /// Where it leads.
+    pub target: StepId,
+}
+
+/// What a step does. The tree operations are those of the runtime's `Parser`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// Takes one of these tokens, as this kind.
+    Shift(TokenSet, TokenId),
+    /// Calls a function with these registers.
+    Call(FunctionId, Vec<Register>),
+    /// Notes where a node starts.
+    Open(Register),
+    /// Ends a node.
+    Close(KindId, Register),
+    /// Notes the child just finished.
+    Last(Register),
+    /// Labels a child that was noted, or the one just finished.
+    Label(Option<Register>, u16),
+    /// Settles that a soft keyword was a name.
+    Rename(Register, TokenId),
+    /// Copies the second register into the first.
+    Move(Register, Register),
+    /// Starts a stretch in which nodes can be deferred.
+    Begin(Register),
+    /// Leaves a node open until its last child is complete.
+    Defer {
+        /// The register of [`Op::Begin`].
+        operators: Register,
+        /// The node.
+        kind: KindId,
+        /// Where it starts.
+        start: Register,
+        /// Its precedence.
+        level: u8,
+        /// The label of its last child.
+        label: u16,
+    },
+    /// Closes the deferred nodes that bind tighter than an operator.
+    Reduce {
+        /// The register of [`Op::Begin`].
+        operators: Register,
+        /// Receives where the operator's node starts.
+        start: Register,
+        /// The operator's precedence.
+        level: Level,
+    },
+    /// Closes all that was deferred.
+    Finish(Register),
+}
+
+impl Op {
+    /// Each register in it, and whether it is given a new value there.
+    pub fn registers_mut(&mut self) -> Vec<(&mut Register, bool)> {
+        match self {
+            Self::Shift(..) | Self::Label(None, _) => Vec::new(),
+            Self::Call(_, arguments) => {
+                arguments.iter_mut().map(|argument| (argument, false)).collect()
+            }
+            Self::Open(to) | Self::Last(to) | Self::Begin(to) => vec![(to, true)],
+            Self::Close(_, from)
+            | Self::Label(Some(from), _)
+            | Self::Rename(from, _)
+            | Self::Finish(from) => vec![(from, false)],
+            Self::Move(to, from) => vec![(from, false), (to, true)],
+            Self::Defer { operators, start, .. } => vec![(operators, false), (start, false)],
+            Self::Reduce { operators, start, .. } => vec![(operators, false), (start, true)],
+        }
+    }
+
+    /// Each register in it, and whether it is given a new value there.
+    pub fn registers(&self) -> Vec<(Register, bool)> {
+        if matches!(self, Self::Shift(..)) {
+            return Vec::new();
+        }
+        self.clone()
+            .registers_mut()
+            .into_iter()
+            .map(|(register, written)| (*register, written))
+            .collect()
+    }
+}
+
+impl Step {
+    /// The steps that can come next.
+    pub fn successors(&self) -> Vec<usize> {
+        match self {
+            Self::Do(_, next) | Self::Goto(next) => vec![next.0],
+            Self::Decide(decision) => decision.arms.iter().map(|arm| arm.target.0).collect(),
+            Self::Return => Vec::new(),
+        }
+    }
+
+    /// Replaces each successor.
+    pub fn retarget(&mut self, mut target: impl FnMut(StepId) -> StepId) {
+        match self {
+            Self::Do(_, next) | Self::Goto(next) => *next = target(*next),
+            Self::Decide(decision) => {
+                decision.arms.iter_mut().for_each(|arm| arm.target = target(arm.target))
+            }
+            Self::Return => {}
+        }
+    }
+}
+
+impl Function {
+    /// For each step, those that can come next.
+    pub fn edges(&self) -> Vec<Vec<usize>> {
+        self.steps.iter().map(Step::successors).collect()
+    }
+
+    /// Its operations.
+    pub fn ops(&self) -> impl Iterator<Item = &Op> {
+        self.steps
+            .iter()
+            .filter_map(|step| if let Step::Do(op, _) = step { Some(op) } else { None })
+    }
+
+    /// The functions that it calls.
+    pub fn callees(&self) -> Vec<usize> {
+        self.ops()
+            .filter_map(|op| if let Op::Call(callee, _) = op { Some(callee.0) } else { None })
+            .collect()
+    }
+
+    /// How many registers it uses.
+    pub fn registers(&self) -> usize {
+        let used =
+            self.ops().flat_map(Op::registers).map(|(register, _)| usize::from(register) + 1);
+        used.max().unwrap_or(0).max(self.parameters.len())
+    }
+}
+
+/// The steps that `entry` leads to, numbered from it, with every [`Step::Goto`] followed through.
+pub fn extract(steps: &[Step], entry: StepId) -> Vec<Step> {
+    let (mut order, mut numbers) = (Vec::new(), std::collections::HashMap::new());
+    let mut number = |mut id: StepId, order: &mut Vec<StepId>| {
+        while let Step::Goto(next) = steps[id.0] {
+            id = next;
+        }
+        *numbers.entry(id).or_insert_with(|| {
+            order.push(id);
+            StepId(order.len() - 1)
+        })
+    };
+    number(entry, &mut order);
+    let mut extracted = Vec::new();
+    while let Some(id) = order.get(extracted.len()) {
+        let mut step = steps[id.0].clone();
+        step.retarget(|target| number(target, &mut order));
+        extracted.push(step);
+    }
+    extracted
+}

@@ -1,0 +1,171 @@
+//! Parsing that looks before it leaps.
+//!
+//! The machine takes a token for good only once a trial has shown that the next few are sound
+//! too. At an error it has therefore made no choice that depends on the bad token, and trials
+//! from there give the exact expected set, also under `lookahead` and `none`.
+
+use alloc::vec::Vec;
+
+use super::Job;
+use super::machine::{Halt, Machine};
+use super::stream::{Patchwork, Queue};
+use super::trial::Script;
+use crate::Kind;
+use crate::lexer::Token;
+use crate::tree::sink::Discard;
+
+/// How many tokens one trial covers while nothing is wrong.
+const STRIDE: usize = 128;
+/// The most tokens that a decision looks at.
+pub(super) const LOOKAHEAD: usize = 4;
+/// How many tokens before an error a repair may be made.
+pub(super) const HINDSIGHT: usize = 2;
+/// How many sound tokens stay untaken.
+const LAG: usize = LOOKAHEAD - 1 + HINDSIGHT;
+
+/// The first token in the queue that no valid input could have there.
+#[derive(Clone, Copy)]
+pub(super) struct Fault {
+    pub(super) index: usize,
+    pub(super) too_deep: bool,
+}
+
+/// A token that could stand at a fault.
+pub(super) struct Expectation {
+    pub(super) kind: Kind,
+    /// The index in `rule_names` of the rule that it would start.
+    pub(super) rule: Option<usize>,
+}
+
+pub(super) struct Scout<'a> {
+    pub(super) job: Job<'a>,
+    pub(super) machine: Machine<'a>,
+    pub(super) queue: Queue<'a>,
+    /// Where tokens go, if a tree is wanted.
+    pub(super) tree: Option<Patchwork>,
+    /// How many instructions trials have run.
+    pub(super) steps: u64,
+}
+
+impl<'a> Scout<'a> {
+    pub(super) fn new(job: Job<'a>, tree: Option<Patchwork>) -> Self {
+        let machine = Machine::new(&job.language.program, job.address, job.max_depth);
+        Self { job, machine, queue: Queue::new(job), tree, steps: 0 }
+    }
+
+    pub(super) fn all_kinds(&self) -> impl Iterator<Item = Kind> + use<> {
+        (0..self.job.language.terminals.len() as u16).map(Kind)
+    }
+
+    /// How the machine would fare on the first `goal` of `kinds`, and how many it would take.
+    pub(super) fn trial(&mut self, kinds: &[Kind], goal: usize) -> (Halt, usize) {
+        let mut script = Script::new(kinds, goal);
+        let halt = script.try_out(&mut self.machine);
+        self.steps += script.steps;
+        (halt, script.taken)
+    }
+
+    /// Whether some input goes on with the first `goal` of `kinds`. If so, `kinds` gains what
+    /// decisions need to peek at, and the result holds the rule that the last token starts.
+    /// With `exact`, a soft keyword that is read as a name does not count.
+    fn viable(&mut self, kinds: &mut Vec<Kind>, goal: usize, exact: bool) -> Option<Option<usize>> {
+        let mut script = Script::new(kinds, goal);
+        if exact {
+            script.landmarks = self.job.language.program.rule_addresses;
+        }
+        let halt = script.try_out(&mut self.machine);
+        self.steps += script.steps;
+        match halt {
+            Halt::Accepted => Some(None),
+            Halt::Paused if !exact || script.last_kind == kinds[goal - 1] => Some(script.landmark),
+            Halt::NeedsToken => self.all_kinds().find_map(|kind| {
+                kinds.push(kind);
+                let found = self.viable(kinds, goal, exact);
+                if found.is_none() {
+                    kinds.pop();
+                }
+                found
+            }),
+            _ => None,
+        }
+    }
+
+    /// Parses up to the next fault, or to the end. It stops early, with neither, if `go_on` says so.
+    pub(super) fn advance(&mut self, go_on: impl Fn(&Self) -> bool) -> Result<Halt, Fault> {
+        while go_on(self) {
+            let kinds = self.queue.kinds(STRIDE + LOOKAHEAD);
+            let (halt, taken) = self.trial(&kinds, STRIDE.min(kinds.len()));
+            if halt == Halt::Accepted {
+                self.take(&kinds, taken);
+                self.commit(Script::new(&[Kind::END], 1));
+                return Ok(halt);
+            }
+            let safe = taken.saturating_sub(LAG);
+            self.take(&kinds, safe);
+            if halt != Halt::Paused {
+                // A decision that peeked may have failed short of the token that is to blame.
+                let mut index = taken - safe;
+                let kinds = &kinds[safe..];
+                while halt != Halt::TooDeep
+                    && index + 1 < kinds.len()
+                    && self.viable(&mut kinds[..=index].to_vec(), index + 1, false).is_some()
+                {
+                    index += 1;
+                }
+                return Err(Fault { index, too_deep: halt == Halt::TooDeep });
+            }
+        }
+        Ok(Halt::Paused)
+    }
+
+    /// The tokens that could stand at `fault`.
+    pub(super) fn expected(&mut self, fault: Fault) -> Vec<Expectation> {
+        let mut kinds = self.queue.kinds(fault.index);
+        let candidates = self.all_kinds();
+        let expect = |kind| {
+            kinds.truncate(fault.index);
+            kinds.push(kind);
+            self.viable(&mut kinds, fault.index + 1, true).map(|rule| Expectation { kind, rule })
+        };
+        candidates.filter_map(expect).collect()
+    }
+
+    /// Takes the sound tokens before `fault`, as some valid input would have them.
+    pub(super) fn take_up_to(&mut self, fault: Fault) {
+        let mut kinds = self.queue.kinds(fault.index);
+        if self.viable(&mut kinds, fault.index, false).is_some() {
+            self.take(&kinds, fault.index);
+        }
+    }
+
+    /// Takes `count` tokens from the queue for good. Decisions see `kinds`.
+    fn take(&mut self, kinds: &[Kind], count: usize) {
+        for index in 0..count {
+            self.commit(Script::new(&kinds[index..], 1));
+            self.queue.tokens.pop_front();
+        }
+    }
+
+    /// Makes up one token on the shortest way to the end, unless the end is reached.
+    pub(super) fn force(&mut self) -> Halt {
+        self.queue.kinds(1);
+        let start = self.queue.tokens[0].start;
+        self.queue.tokens.push_front(Token::new(Kind::UNKNOWN, start, start));
+        let halt = self.commit(Script::forced());
+        self.queue.tokens.pop_front();
+        halt
+    }
+
+    /// Runs `script` for good on the first token of the queue.
+    fn commit(&mut self, mut script: Script<'_>) -> Halt {
+        let token = self.queue.tokens[0];
+        script.span = (token.start, token.end);
+        match &mut self.tree {
+            Some(tree) => {
+                tree.horizon = token.start;
+                script.run(&mut self.machine, tree)
+            }
+            None => script.run(&mut self.machine, &mut Discard),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Asking the machine "what if?": running it on made-up tokens, and undoing the run.
+
+use alloc::vec::Vec;
+
+use super::machine::{Halt, Input, Machine, Place};
+use crate::Kind;
+use crate::lexer::Token;
+use crate::tree::sink::{Discard, Sink};
+
+/// What a run overwrote. It holds only the frames that the run returned into, so undoing costs no
+/// more than running, however deep the stack is.
+pub(super) struct Journal {
+    place: Place,
+    /// Slots from here up are saved, the highest first.
+    floor: usize,
+    saved: Vec<u64>,
+}
+
+impl Journal {
+    pub(super) fn new(machine: &Machine<'_>) -> Self {
+        let mut journal =
+            Self { place: machine.place, floor: machine.stack_top(), saved: Vec::new() };
+        journal.save(&machine.stack, machine.place.frame);
+        journal
+    }
+
+    fn save(&mut self, stack: &[u64], from: usize) {
+        if from < self.floor {
+            self.saved.extend(stack[from..self.floor].iter().rev());
+            self.floor = from;
+        }
+    }
+
+    pub(super) fn undo(self, machine: &mut Machine<'_>) {
+        for (slot, saved) in machine.stack[self.floor..].iter_mut().zip(self.saved.iter().rev()) {
+            *slot = *saved;
+        }
+        machine.place = self.place;
+    }
+}
+
+/// A fixed list of tokens for the machine, and a record of what it did with them.
+pub(super) struct Script<'a> {
+    kinds: &'a [Kind],
+    /// How many tokens to take before pausing.
+    goal: usize,
+    forced: bool,
+    pub(super) journal: Option<Journal>,
+    /// Where a token that is taken lies in the text.
+    pub(super) span: (usize, usize),
+    /// The addresses to look out for on the way to the last token.
+    pub(super) landmarks: &'a [u32],
+    /// The first of them that was passed.
+    pub(super) landmark: Option<usize>,
+    pub(super) taken: usize,
+    /// What the last token was read as.
+    pub(super) last_kind: Kind,
+    pub(super) steps: u64,
+}
+
+impl<'a> Script<'a> {
+    /// Takes the first `goal` of `kinds`, and may peek at the rest.
+    pub(super) fn new(kinds: &'a [Kind], goal: usize) -> Self {
+        Self {
+            kinds,
+            goal,
+            forced: false,
+            journal: None,
+            span: (0, 0),
+            landmarks: &[],
+            landmark: None,
+            taken: 0,
+            last_kind: Kind::END,
+            steps: 0,
+        }
+    }
+
+    /// Makes up the next token of the shortest way to the end.
+    pub(super) fn forced() -> Self {
+        Self { forced: true, ..Self::new(&[], 1) }
+    }
+
+    #[inline(never)]
+    pub(super) fn run(&mut self, machine: &mut Machine<'_>, sink: &mut impl Sink) -> Halt {
+        if self.goal == 0 { Halt::Paused } else { machine.run(self, sink) }
+    }
+
+    /// Runs, and leaves the machine as it was.
+    pub(super) fn try_out(&mut self, machine: &mut Machine<'_>) -> Halt {
+        self.journal = Some(Journal::new(machine));
+        let halt = self.run(machine, &mut Discard);
+        if let Some(journal) = self.journal.take() {
+            journal.undo(machine);
+        }
+        halt
+    }
+}
+
+impl Input for Script<'_> {
+    fn kind(&self) -> Kind {
+        self.peek(0).unwrap_or(Kind::UNKNOWN)
+    }
+
+    fn peek(&self, distance: usize) -> Option<Kind> {
+        let end = self.kinds.last().filter(|&&kind| kind == Kind::END);
+        self.kinds.get(self.taken + distance).or(end).copied()
+    }
+
+    fn shift(&mut self, kind: Kind, sink: &mut impl Sink) -> bool {
+        sink.token(Token::new(kind, self.span.0, self.span.1));
+        self.last_kind = kind;
+        self.taken += 1;
+        self.taken < self.goal
+    }
+
+    fn is_forced(&self) -> bool {
+        self.forced
+    }
+
+    fn visit(&mut self, address: usize) {
+        self.steps += 1;
+        if !self.landmarks.is_empty() && self.landmark.is_none() && self.taken + 1 == self.goal {
+            self.landmark = self.landmarks.binary_search(&(address as u32)).ok();
+        }
+    }
+
+    fn expose(&mut self, stack: &[u64], frame: usize) {
+        if let Some(journal) = &mut self.journal {
+            journal.save(stack, frame);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! What is wrong with an input, and where.
+
+use alloc::{boxed::Box, string::String, vec::Vec};
+use core::{fmt, ops::Range};
+
+use crate::position::Position;
+use crate::text::{cells, content_start, is_unsafe_to_print};
+
+/// The sort of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A token, or the end of the input, cannot stand where it does.
+    Unexpected,
+    /// Text is no token, or is one that the grammar declares an error.
+    InvalidToken,
+    /// A string, comment or other token is never closed. The span is its start.
+    Unclosed,
+    /// The input is nested more deeply than [`Options::max_depth`](crate::Options::max_depth).
+    TooDeep,
+    /// The input, or its tree, is too large for 32-bit offsets.
+    TooLarge,
+    /// Recovery spent its budget, and skipped the rest of the input.
+    TooManyErrors,
+}
+
+/// An error in the input.
+///
+/// `Display` prints `LINE:COLUMN: message`. With `{:#}` it adds the [excerpt](Error::excerpt).
+#[derive(Clone, PartialEq, Eq)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    kind: ErrorKind,
+    span: Range<usize>,
+    position: Position,
+    message: String,
+    found: Option<String>,
+    expected: Vec<String>,
+    /// The line, cut to a readable length: before the span, in it, and after it.
+    line: [String; 3],
+}
+
+/// How many characters an excerpt keeps before, in and after the span.
+const EXCERPT_REACH: usize = 60;
+
+fn line_part(chars: impl Iterator<Item = char>) -> Vec<char> {
+    let mut line = chars.take_while(|c| !matches!(c, '\n' | '\r')).map(|c| match c {
+        '\t' => ' ',
+        c if is_unsafe_to_print(c) => char::REPLACEMENT_CHARACTER,
+        c => c,
+    });
+    let mut part: Vec<char> = line.by_ref().take(EXCERPT_REACH).collect();
+    if part.len() == EXCERPT_REACH && line.next().is_some() {
+        part.push('…');
+    }
+    part
+}
+
+impl Error {
+    pub(crate) fn new(
+        kind: ErrorKind,
+        text: &str,
+        span: Range<usize>,
+        position: Position,
+        message: String,
+    ) -> Self {
+        let before = line_part(text[content_start(text).min(span.start)..span.start].chars().rev());
+        let inside = line_part(text[span.clone()].chars());
+        let whole = inside.iter().copied().take(EXCERPT_REACH + 1).count()
+            == text[span.clone()].chars().take(EXCERPT_REACH + 2).count();
+        let after = if whole { line_part(text[span.end..].chars()) } else { Vec::new() };
+        let line = [before.iter().rev().collect(), inside.iter().collect(), after.iter().collect()];
+        let (found, expected) = (None, Vec::new());
+        Self(Box::new(Details { kind, span, position, message, found, expected, line }))
+    }
+
+    pub(crate) fn with_tokens(mut self, found: Option<String>, expected: Vec<String>) -> Self {
+        (self.0.found, self.0.expected) = (found, expected);
+        self
+    }
+
+    /// What sort of error it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The byte range of the offending text. It is empty at the end of the input.
+    pub fn span(&self) -> Range<usize> {
+        self.0.span.clone()
+    }
+
+    /// The line where the span starts, from 1.
+    pub fn line(&self) -> usize {
+        self.0.position.line
+    }
+
+    /// The column where the span starts, from 1, in characters.
+    pub fn column(&self) -> usize {
+        self.0.position.column
+    }
+
+    /// The message, without the position.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The token that was found, spelled as in [`expected`](Self::expected), if the text is one.
+    pub fn found(&self) -> Option<&str> {
+        self.0.found.as_deref()
+    }
+
+    /// Exactly the tokens that could have stood there: `'+'`, `NUMBER`, or `$` for the end.
+    pub fn expected(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.0.expected.iter().map(String::as_str)
+    }
+
+    /// The line of the error with the span underlined. The error keeps its own copy of that line.
+    pub fn excerpt(&self) -> impl fmt::Display {
+        Excerpt(&self.0)
+    }
+}
+
+struct Excerpt<'a>(&'a Details);
+
+impl fmt::Display for Excerpt<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ([before, inside, after], line) = (&self.0.line, self.0.position.line);
+        let width = |text: &str| text.chars().map(cells).sum::<usize>();
+        let (margin, indent) = (line.ilog10() as usize + 1, width(before));
+        writeln!(f, "{line} | {before}{inside}{after}")?;
+        write!(f, "{:margin$} | {:indent$}{:^<3$}", "", "", "", width(inside).max(1))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.0.position, self.0.message)?;
+        if f.alternate() { write!(f, "\n{}", self.excerpt()) } else { Ok(()) }
+    }
+}
+
+/// Prints the message and the excerpt, so that `unwrap` and `?` in `main` read well.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self:#}")
+    }
+}
+
+impl core::error::Error for Error {}

@@ -1,0 +1,33 @@
+//! The kinds of tokens and nodes.
+
+/// What a token or a node is. Match it against the constants in a parser's `token` and `node`
+/// modules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Kind(pub(crate) u16);
+
+const NODE_BIT: u16 = 0x8000;
+
+impl Kind {
+    /// A node that holds the tokens which recovery skipped.
+    pub const ERROR: Self = Self(0xFFFF);
+    /// Text that is no token of the grammar, or a token that is never closed.
+    pub const UNKNOWN: Self = Self(0x7FFF);
+    /// A byte-order mark at the start of the input.
+    pub const BYTE_ORDER_MARK: Self = Self(0x7FFE);
+    /// The end of the input. It is in no tree.
+    pub(crate) const END: Self = Self(0);
+
+    pub(crate) const fn node(index: u16) -> Self {
+        Self(index | NODE_BIT)
+    }
+
+    pub(crate) const fn index(self) -> usize {
+        (self.0 & !NODE_BIT) as usize
+    }
+
+    /// Whether this is the kind of a token, not of a node.
+    #[inline]
+    pub const fn is_token(self) -> bool {
+        self.0 & NODE_BIT == 0
+    }
+}

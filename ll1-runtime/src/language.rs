@@ -1,0 +1,162 @@
+//! The static description of a grammar, as generated code spells it.
+
+use crate::Kind;
+
+/// All that the runtime knows of a grammar.
+#[derive(Debug)]
+pub struct Language<'a> {
+    /// The tokens, by index. The first is the end of input.
+    pub terminals: &'a [Terminal<'a>],
+    /// Each node's name, by index: `rule` or `rule.Alternative`.
+    pub nodes: &'a [&'a str],
+    /// The lexer.
+    pub dfa: Dfa<'a>,
+    /// The parser.
+    pub program: Program<'a>,
+}
+
+impl<'a> Language<'a> {
+    pub(crate) fn terminal(&self, kind: Kind) -> Option<&'a Terminal<'a>> {
+        self.terminals.get(usize::from(kind.0))
+    }
+
+    pub(crate) fn name(&self, kind: Kind) -> &'a str {
+        match kind {
+            Kind::ERROR => "!error",
+            Kind::UNKNOWN => "!unknown",
+            Kind::BYTE_ORDER_MARK => "!bom",
+            _ if kind.is_token() => self.terminals[kind.index()].name,
+            _ => self.nodes[kind.index()],
+        }
+    }
+}
+
+/// The parser as instructions for the table driver.
+#[derive(Debug)]
+pub struct Program<'a> {
+    /// The instructions, described in `driver::op`.
+    pub code: &'a [u32],
+    /// The rows of the predictive table, overlaid: a decision's cell for a token is at its row's
+    /// offset plus the token, and is valid if `cell_tokens` there is that token.
+    pub cell_tokens: &'a [u16],
+    /// Where each cell leads.
+    pub cell_targets: &'a [u32],
+    /// The most stack slots that one rule uses, those it passes on included.
+    pub frame: u32,
+    /// The addresses, rising, at which a whole rule must follow.
+    pub rule_addresses: &'a [u32],
+    /// The names of those rules, for "expected expr".
+    pub rule_names: &'a [&'a str],
+}
+
+/// One automaton for all tokens, over classes of characters. State 0 is dead and 1 is the start.
+#[derive(Debug)]
+pub struct Dfa<'a> {
+    /// The class of each ASCII character.
+    pub ascii_classes: &'a [u16; 128],
+    /// The first code point of each range of other characters, rising from 128.
+    pub range_starts: &'a [u32],
+    /// The class of each of those ranges.
+    pub range_classes: &'a [u16],
+    /// How many classes there are.
+    pub classes: usize,
+    /// The next state, at `state * classes + class`.
+    pub transitions: &'a [u16],
+    /// The token that each state accepts, or 0.
+    pub accepts: &'a [u16],
+    /// For each state, the only token that it can lead to, or 0.
+    pub aims: &'a [u16],
+    /// How each state reads on.
+    pub state_runs: &'a [u16],
+    /// What `state_runs` refers to.
+    pub runs: &'a [Run<'a>],
+}
+
+/// How a lexer state reads on. Ranges are inclusive and ASCII.
+#[derive(Debug)]
+pub enum Run<'a> {
+    /// One character at a time.
+    Step,
+    /// Not at all: the token is complete.
+    Done,
+    /// It stays put while bytes are in these ranges.
+    While(&'a [(u8, u8)]),
+    /// It stays put until a byte is in these ranges.
+    Until(&'a [(u8, u8)]),
+}
+
+/// One token of the grammar.
+#[derive(Clone, Copy, Debug)]
+pub struct Terminal<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) display: Option<&'a str>,
+    pub(crate) error: Option<&'a str>,
+    pub(crate) skipped: bool,
+    pub(crate) closer: &'a [&'a str],
+    pub(crate) group_margins: (usize, usize),
+    pub(crate) nested_start: u16,
+    pub(crate) keywords: &'a [(&'a str, Kind)],
+    pub(crate) ignore_case: bool,
+}
+
+impl<'a> Terminal<'a> {
+    /// A token spelled `name` in expected sets.
+    pub const fn new(name: &'a str) -> Self {
+        Self {
+            name,
+            display: None,
+            error: None,
+            skipped: false,
+            closer: &[],
+            group_margins: (0, 0),
+            nested_start: 0,
+            keywords: &[],
+            ignore_case: false,
+        }
+    }
+
+    /// Messages call it `display`.
+    pub const fn display(self, display: &'a str) -> Self {
+        Self { display: Some(display), ..self }
+    }
+
+    /// Matching it is an error.
+    pub const fn error(self, message: &'a str) -> Self {
+        Self { error: Some(message), ..self }
+    }
+
+    /// The parser never sees it.
+    pub const fn skipped(self) -> Self {
+        Self { skipped: true, ..self }
+    }
+
+    /// What the automaton matches is only its opener. It runs on to the first closer: these
+    /// pieces of text, with the opener's group between each two.
+    pub const fn closer(self, closer: &'a [&'a str]) -> Self {
+        Self { closer, ..self }
+    }
+
+    /// The opener's group is all of it but this many bytes on each side.
+    pub const fn group(self, before: usize, after: usize) -> Self {
+        Self { group_margins: (before, after), ..self }
+    }
+
+    /// Inner openers are counted. The automaton matches them from `start`.
+    pub const fn nested(self, start: u16) -> Self {
+        Self { nested_start: start, ..self }
+    }
+
+    /// These texts, sorted by length and then by bytes, are other tokens.
+    pub const fn keywords(self, keywords: &'a [(&'a str, Kind)]) -> Self {
+        Self { keywords, ..self }
+    }
+
+    /// Its keywords, given in lower case, match in any ASCII letter case.
+    pub const fn ignore_case(self) -> Self {
+        Self { ignore_case: true, ..self }
+    }
+
+    pub(crate) fn label(&self) -> &'a str {
+        self.display.unwrap_or(self.name)
+    }
+}

@@ -1,0 +1,173 @@
+//! The table-driven lexer.
+//!
+//! It is the whole lexer of the table back end. A direct-coded lexer hands it the rare cases:
+//! characters outside ASCII, falling back to a shorter token, delimited tokens and errors.
+
+use super::scan::{scan_until, scan_while};
+use crate::Kind;
+use crate::language::{Dfa, Language, Run, Terminal};
+
+/// A kind and a byte range.
+#[derive(Clone, Copy, Debug)]
+pub struct Token {
+    pub(crate) kind: Kind,
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+}
+
+impl Token {
+    /// The token of `kind` from `start` to `end`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub const fn new(kind: Kind, start: usize, end: usize) -> Self {
+        Self { kind, start, end }
+    }
+}
+
+/// A token, and how the automaton came by it.
+pub(crate) struct Reading {
+    pub(crate) token: Token,
+    /// The last live state, which tells what an unknown token was meant to be.
+    pub(crate) state: usize,
+    /// How far the automaton read, which for an unclosed token is the end of its opener.
+    pub(crate) reach: usize,
+}
+
+impl Dfa<'_> {
+    /// The class and the length of the character at `at`, which is not ASCII.
+    #[cold]
+    fn wide_class(&self, text: &str, at: usize) -> (usize, usize) {
+        let c = text[at..].chars().next().unwrap_or('\u{80}');
+        let range = self.range_starts.partition_point(|&start| start <= u32::from(c)) - 1;
+        (usize::from(self.range_classes[range]), c.len_utf8())
+    }
+
+    /// The longest match at `start`. With none, its kind is [`Kind::END`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn longest(&self, text: &str, start: usize, mut state: usize) -> Reading {
+        let bytes = text.as_bytes();
+        let mut token = Token::new(Kind::END, start, start);
+        let mut at = start;
+        while let Some(&byte) = bytes.get(at) {
+            let (class, length) = match self.ascii_classes.get(usize::from(byte)) {
+                Some(&class) => (usize::from(class), 1),
+                None => self.wide_class(text, at),
+            };
+            let next = usize::from(self.transitions[state * self.classes + class]);
+            if next == 0 {
+                break;
+            }
+            state = next;
+            at += length;
+            let run = &self.runs[usize::from(self.state_runs[state])];
+            match run {
+                Run::Step | Run::Done => {}
+                Run::While(ranges) => at = scan_while(bytes, at, ranges),
+                Run::Until(ranges) => at = scan_until(bytes, at, ranges),
+            }
+            if self.accepts[state] != 0 {
+                token = Token::new(Kind(self.accepts[state]), start, at);
+                if matches!(run, Run::Done) {
+                    break;
+                }
+            }
+        }
+        Reading { token, state, reach: at }
+    }
+}
+
+/// Reads the token at `start`, whether or not it is one that the parser skips.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn read_inline(language: &Language<'_>, text: &str, start: usize) -> (Reading, bool) {
+    let mut reading = language.dfa.longest(text, start, 1);
+    let token = &mut reading.token;
+    if token.kind == Kind::END {
+        if let Some(c) = text[start..].chars().next() {
+            // Taking all that was read keeps lexing linear on a long unclosed string.
+            *token = Token::new(Kind::UNKNOWN, start, reading.reach.max(start + c.len_utf8()));
+        }
+        return (reading, false);
+    }
+    let terminal = &language.terminals[usize::from(token.kind.0)];
+    if !terminal.keywords.is_empty() {
+        token.kind = keyword(terminal, &text.as_bytes()[start..token.end]).unwrap_or(token.kind);
+    } else if !terminal.closer.is_empty() {
+        let Some(end) = find_closer(&language.dfa, terminal, text, *token) else {
+            let state = language.dfa.accepts.iter().position(|&kind| kind == token.kind.0);
+            let unclosed = Token::new(Kind::UNKNOWN, start, text.len());
+            return (
+                Reading { token: unclosed, state: state.unwrap_or(0), reach: token.end },
+                false,
+            );
+        };
+        token.end = end;
+    }
+    (reading, terminal.skipped)
+}
+
+/// Reads the token at `start`, and says whether the parser skips it.
+pub(crate) fn read(language: &Language<'_>, text: &str, start: usize) -> (Reading, bool) {
+    read_inline(language, text, start)
+}
+
+/// The first token from `at` that is not skipped, for the table driver's hot loop.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn read_significant(language: &Language<'_>, text: &str, mut at: usize) -> Token {
+    loop {
+        let (Reading { token, .. }, skipped) = read_inline(language, text, at);
+        if !skipped {
+            return token;
+        }
+        at = token.end;
+    }
+}
+
+/// The first token from `at` that is not skipped.
+#[cold]
+#[inline(never)]
+pub fn next_token(language: &Language<'_>, text: &str, at: usize) -> Token {
+    read_significant(language, text, at)
+}
+
+fn keyword(terminal: &Terminal<'_>, word: &[u8]) -> Option<Kind> {
+    let fold = |byte: &u8| if terminal.ignore_case { byte.to_ascii_lowercase() } else { *byte };
+    let found = terminal.keywords.binary_search_by(|(keyword, _)| {
+        keyword.len().cmp(&word.len()).then_with(|| keyword.bytes().cmp(word.iter().map(fold)))
+    });
+    found.ok().map(|index| terminal.keywords[index].1)
+}
+
+/// Where the token that starts with `opener` ends.
+#[inline(never)]
+fn find_closer(dfa: &Dfa<'_>, terminal: &Terminal<'_>, text: &str, opener: Token) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let (before, after) = terminal.group_margins;
+    let group = &bytes[opener.start + before..opener.end - after];
+    let closes_at = |at: usize| {
+        let mut rest = bytes[at..].strip_prefix(terminal.closer[0].as_bytes())?;
+        for piece in &terminal.closer[1..] {
+            rest = rest.strip_prefix(group)?.strip_prefix(piece.as_bytes())?;
+        }
+        Some(bytes.len() - rest.len())
+    };
+    let nested = terminal.nested_start != 0;
+    let landmark = terminal.closer[0].bytes().next().filter(|byte| byte.is_ascii() && !nested);
+    let (mut at, mut open) = (opener.end, 1_usize);
+    loop {
+        if let Some(byte) = landmark {
+            at = scan_until(bytes, at, &[(byte, byte)]);
+        }
+        if let Some(end) = closes_at(at) {
+            open -= 1;
+            if open == 0 {
+                return Some(end);
+            }
+            at = end;
+            continue;
+        }
+        let inner = nested.then(|| dfa.longest(text, at, usize::from(terminal.nested_start)).token);
+        match inner.filter(|inner| inner.kind != Kind::END) {
+            Some(inner) => (at, open) = (inner.end, open + 1),
+            None => at += text[at..].chars().next()?.len_utf8(),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Lines and columns.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use crate::text::content_start;
+
+/// A line and a column, both counted from 1. Columns count characters.
+///
+/// A line ends at `\n`, `\r\n` or a lone `\r`. A leading byte-order mark takes no column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Position {
+    /// The line.
+    pub line: usize,
+    /// The column.
+    pub column: usize,
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
+}
+
+fn ends_line(bytes: &[u8], at: usize) -> bool {
+    bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+}
+
+/// Finds the positions of rising offsets in one pass over the text.
+pub(crate) struct Locator<'a> {
+    text: &'a str,
+    offset: usize,
+    position: Position,
+}
+
+impl<'a> Locator<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        Self { text, offset: content_start(text), position: Position { line: 1, column: 1 } }
+    }
+
+    pub(crate) fn seek(&mut self, offset: usize) -> Position {
+        let bytes = self.text.as_bytes();
+        while self.offset < offset.min(bytes.len()) {
+            if ends_line(bytes, self.offset) {
+                self.position = Position { line: self.position.line + 1, column: 1 };
+            } else if self.text.is_char_boundary(self.offset) {
+                self.position.column += 1;
+            }
+            self.offset += 1;
+        }
+        self.position
+    }
+}
+
+/// The line starts of a text, for finding many positions quickly.
+///
+/// ```
+/// let position = ll1_runtime::LineIndex::new("a\r\néb").position(5);
+/// assert_eq!((position.line, position.column), (2, 2));
+/// ```
+#[derive(Clone, Debug)]
+pub struct LineIndex<'a> {
+    text: &'a str,
+    starts: Vec<usize>,
+}
+
+impl<'a> LineIndex<'a> {
+    /// Indexes `text`.
+    pub fn new(text: &'a str) -> Self {
+        let later = (0..text.len()).filter(|&at| ends_line(text.as_bytes(), at)).map(|at| at + 1);
+        Self { text, starts: core::iter::once(content_start(text)).chain(later).collect() }
+    }
+
+    /// The position of a byte offset. An offset past the end counts as the end.
+    pub fn position(&self, offset: usize) -> Position {
+        let line = self.starts.partition_point(|&start| start <= offset).max(1);
+        let position = Position { line, column: 1 };
+        Locator { text: self.text, offset: self.starts[line - 1], position }.seek(offset)
+    }
+}

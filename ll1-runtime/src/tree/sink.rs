@@ -1,0 +1,210 @@
+//! Where a parser's tokens and nodes go: into a tree, or nowhere.
+
+use alloc::vec::Vec;
+
+use super::Entry;
+use crate::{Kind, lexer::Token};
+
+/// A place in the tree being built.
+pub type Mark = u32;
+
+/// The operators of one expression that still wait for their right operand.
+#[derive(Clone, Copy, Debug)]
+pub struct Operators {
+    /// How many deferred nodes belong to enclosing expressions.
+    pub(crate) base: u32,
+    /// A bit for each of the first 32 levels at which an operator waits that the next operator of
+    /// that level would meet. It is all that `none` needs, so validating keeps no stack.
+    pub(crate) waiting: u32,
+}
+
+impl Operators {
+    /// Forgets the waiting operators that bind tighter than `level`.
+    #[inline]
+    pub(crate) fn release(&mut self, level: u8) {
+        if level < 31 {
+            self.waiting &= (2 << level) - 1;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn wait(&mut self, level: u8) {
+        self.release(level);
+        self.waiting |= 1_u32.checked_shl(level.into()).unwrap_or(0);
+    }
+
+    #[inline]
+    pub(crate) fn is_waiting(self, level: u8) -> bool {
+        self.waiting.checked_shr(level.into()).is_some_and(|bits| bits & 1 != 0)
+    }
+}
+
+/// A node that will close once its last child is complete.
+#[derive(Clone, Copy, Debug)]
+pub struct Deferred {
+    pub(crate) kind: Kind,
+    pub(crate) start: Mark,
+    pub(crate) level: u8,
+    /// The label of that last child.
+    pub(crate) label: u16,
+}
+
+/// Receives tokens and nodes in post-order. By default it drops them.
+pub trait Sink: Default {
+    /// Where the next entry will go.
+    #[inline]
+    fn mark(&mut self) -> Mark {
+        0
+    }
+    /// Where the last entry went.
+    #[inline]
+    fn last(&self) -> Mark {
+        0
+    }
+    /// Appends a token.
+    #[inline]
+    fn token(&mut self, _token: Token) {}
+    /// Appends a node that holds all since `start`.
+    #[inline]
+    fn close(&mut self, _kind: Kind, _start: Mark) {}
+    /// Labels an entry.
+    #[inline]
+    fn label(&mut self, _entry: Mark, _label: u16) {}
+    /// Changes a token's kind.
+    #[inline]
+    fn rename(&mut self, _entry: Mark, _kind: Kind) {}
+    /// How many nodes are deferred.
+    #[inline]
+    fn deferred(&self) -> u32 {
+        0
+    }
+    /// Puts off closing a node.
+    #[inline]
+    fn defer(&mut self, _node: Deferred) {}
+    /// Closes the nodes deferred above `base` whose level is at least `level`, and returns where
+    /// the last node starts.
+    #[inline]
+    fn reduce(&mut self, _base: u32, _level: u16) -> Mark {
+        0
+    }
+}
+
+/// The sink of `validate`.
+#[derive(Default)]
+pub(crate) struct Discard;
+
+impl Sink for Discard {}
+
+/// The sink of `parse`.
+#[derive(Default)]
+pub(crate) struct Builder {
+    pub(crate) entries: Vec<Entry>,
+    deferred: Vec<Deferred>,
+    /// The end of the last token.
+    pub(crate) end: u32,
+    input_length: usize,
+    overflowed: bool,
+}
+
+/// Indices are 32 bits wide.
+const MAX_ENTRIES: usize = u32::MAX as usize;
+
+impl Builder {
+    pub(crate) fn new(input_length: usize) -> Self {
+        let entries = Vec::with_capacity((input_length / 4 * 3 + 8).min(1024));
+        Self { entries, input_length, ..Self::default() }
+    }
+
+    /// The entries, unless there were too many to index.
+    pub(crate) fn finish(self) -> Option<Vec<Entry>> {
+        (!self.overflowed).then_some(self.entries)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn push(&mut self, entry: Entry) {
+        if self.entries.len() == self.entries.capacity() {
+            self.grow_and_push(entry);
+        } else {
+            self.entries.push(entry);
+        }
+    }
+
+    /// Grows to the size that the input so far suggests. That takes fewer copies than doubling,
+    /// and leaves less unused.
+    #[cold]
+    #[inline(never)]
+    fn grow_and_push(&mut self, entry: Entry) {
+        let length = self.entries.len();
+        if length >= MAX_ENTRIES {
+            self.overflowed = true;
+            self.entries.clear();
+        } else {
+            let unread = self.input_length.saturating_sub(self.end as usize) as u64;
+            let projected = unread * length as u64 / u64::from(self.end.max(1));
+            let least = length as u64 / 4 + 16;
+            let more = (projected + projected / 16).clamp(least, least * 64);
+            self.entries.reserve_exact(more.min((MAX_ENTRIES - length) as u64) as usize);
+        }
+        self.entries.push(entry);
+    }
+}
+
+impl Sink for Builder {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn mark(&mut self) -> Mark {
+        self.entries.len() as Mark
+    }
+
+    #[inline]
+    fn last(&self) -> Mark {
+        (self.entries.len() as Mark).wrapping_sub(1)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn token(&mut self, Token { kind, start, end }: Token) {
+        self.end = end as u32;
+        self.push(Entry { kind, label: 0, first: start as u32, end: end as u32 });
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close(&mut self, kind: Kind, start: Mark) {
+        self.push(Entry { kind, label: 0, first: start, end: self.end });
+    }
+
+    #[inline]
+    fn label(&mut self, entry: Mark, label: u16) {
+        if let Some(entry) = self.entries.get_mut(entry as usize) {
+            entry.label = label;
+        }
+    }
+
+    #[inline]
+    fn rename(&mut self, entry: Mark, kind: Kind) {
+        if let Some(entry) = self.entries.get_mut(entry as usize) {
+            entry.kind = kind;
+        }
+    }
+
+    #[inline]
+    fn deferred(&self) -> u32 {
+        self.deferred.len() as u32
+    }
+
+    #[inline]
+    fn defer(&mut self, node: Deferred) {
+        self.deferred.push(node);
+    }
+
+    #[inline]
+    fn reduce(&mut self, base: u32, level: u16) -> Mark {
+        while self.deferred.len() > base as usize
+            && let Some(node) = self.deferred.pop_if(|node| u16::from(node.level) >= level)
+        {
+            if node.label != 0 {
+                self.label(self.last(), node.label);
+            }
+            self.close(node.kind, node.start);
+        }
+        self.entries.last().map_or(0, |entry| entry.first)
+    }
+}
