@@ -15,6 +15,7 @@
 //! The default feature `cli` is the `ll1-gen` command. Build scripts compile faster without it.
 
 #![forbid(unsafe_code)]
+#![allow(dead_code)]
 #![allow(clippy::needless_doctest_main, reason = "the examples are whole build scripts")]
 #![cfg_attr(
     not(feature = "cli"),
@@ -60,6 +61,7 @@ pub use emit::Emit;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod unstable {
+    pub use crate::build::generate_text as generate;
     pub use crate::cli::main;
     pub use crate::interpreter::{Interpreter, Lent};
 }

@@ -63,6 +63,11 @@ pub mod tooling {
     pub use crate::lexer::scan::scan_words;
     pub use crate::text::{is_unsafe_to_print, write_json_string};
 
+    /// The number that the parser put on a child for its label.
+    pub fn label(node: crate::Node<'_>) -> u16 {
+        node.label()
+    }
+
     /// The index of a token's or a node's kind.
     pub const fn index(kind: crate::Kind) -> usize {
         kind.index()

@@ -43,3 +43,10 @@ pub fn generate(source: &Source, emit: Emit) -> (Option<String>, Diagnostics) {
         (rust.map(|rust| header::header(Path::new(&source.name), emit) + &rust), diagnostics)
     })
 }
+
+/// The Rust file for the text of a grammar.
+pub fn generate_text(grammar: &str, emit: Emit) -> Result<String, Error> {
+    let source = Source::new("grammar.toml", grammar);
+    let (rust, diagnostics) = generate(&source, emit);
+    rust.ok_or_else(|| Error::grammar(&source, diagnostics))
+}

@@ -46,7 +46,7 @@ impl Emitter<'_> {
             && live.iter().filter(|&&live| live).count() <= MAX_STATES;
         let next = if is_direct {
             let body = flow::print(&flow::structure(&blocks), &TokenStream::clone);
-            quote!(fn next(text: &str, mut at: usize) -> rt::Token { let bytes = text.as_bytes(); #body })
+            quote!(fn next(text: &str, mut at: usize) -> rt::Token { let bytes = text.as_bytes(); let mut start; #body })
         } else {
             quote!(fn next(text: &str, start: usize) -> rt::Token { #by_tables })
         };
@@ -74,7 +74,7 @@ impl Emitter<'_> {
         let bail = |value: TokenStream| Block { code: Vec::new(), exit: Exit::Bail(value) };
         let mut blocks = vec![bail(by_tables.clone()); FIRST_STATE + dfa.rows.len()];
         blocks[START] = Block {
-            code: vec![quote!(let start = at)],
+            code: vec![quote!(start = at)],
             exit: self.lexer_branch(1, &Run::Step, &runs, TABLES),
         };
         for state in 1..dfa.rows.len() {

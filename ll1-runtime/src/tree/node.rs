@@ -32,6 +32,11 @@ impl<'t> Node<'t> {
         &self.storage.entries[self.index]
     }
 
+    #[inline]
+    pub(crate) fn label(self) -> u16 {
+        self.entry().label
+    }
+
     /// The index of the first entry of the subtree.
     #[inline]
     pub(super) fn first(self) -> usize {

@@ -42,7 +42,7 @@ const GUARANTEED: &str = "the grammar guarantees this child";
 /// The child that may be there.
 #[inline]
 pub fn optional<'t, V: View<'t>>(parent: Node<'t>, label: u16) -> Option<V> {
-    parent.children_backwards().filter(|child| child.entry().label == label).find_map(V::cast)
+    parent.children_backwards().filter(|child| child.label() == label).find_map(V::cast)
 }
 
 /// The child that must be there.
@@ -54,12 +54,12 @@ pub fn one<'t, V: View<'t>>(parent: Node<'t>, label: u16) -> V {
 /// The children that repeat.
 #[inline]
 pub fn many<'t, V: View<'t>>(parent: Node<'t>, label: u16) -> Children<'t, V> {
-    Children::collect(parent, |child| child.entry().label == label && V::cast(child).is_some())
+    Children::collect(parent, |child| child.label() == label && V::cast(child).is_some())
 }
 
 #[inline]
 fn is_token(node: Node<'_>, kind: Kind, label: u16) -> bool {
-    node.kind() == kind && node.entry().label == label
+    node.kind() == kind && node.label() == label
 }
 
 /// The token that may be there.

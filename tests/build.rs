@@ -1,0 +1,70 @@
+//! Generates both back ends' parsers for the corpus, a sample of random grammars, and
+//! `grammars/*.toml` here and in the root.
+
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "src/corpus.rs"]
+mod corpus;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "src/model.rs"]
+mod model;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "src/random.rs"]
+mod random;
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use ll1_gen::unstable::{Interpreter, generate};
+use ll1_gen::{Config, Emit};
+
+/// How many random grammars are compiled.
+const SAMPLE: usize = 40;
+
+const BACK_ENDS: [(&str, Emit); 2] = [("rd", Emit::RecursiveDescent), ("table", Emit::Table)];
+
+/// Writes `NAME.rs`: a module for each grammar and back end, and `ALL`, their pairs of engines.
+fn write_all(out: &Path, name: &str, grammars: &[(u64, String)]) -> Result<(), Box<dyn Error>> {
+    let (mut modules, mut rows) = (String::new(), String::new());
+    for (key, grammar) in grammars {
+        for (back_end, emit) in BACK_ENDS {
+            let file = format!("{name}_{key}_{back_end}");
+            let rust = generate(grammar, emit).map_err(|error| format!("{grammar}\n{error}"))?;
+            fs::write(out.join(&file).with_extension("rs"), rust)?;
+            modules += &format!("ll1_runtime::include_parser!(mod {file});\n");
+        }
+        rows += &format!("({key}, [engine!({name}_{key}_rd), engine!({name}_{key}_table)]),\n");
+    }
+    let all = format!("{modules}const ALL: &[(u64, [Engine; 2])] = &[\n{rows}];\n");
+    Ok(fs::write(out.join(name).with_extension("rs"), all)?)
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
+    println!("cargo::rerun-if-changed=cases");
+    println!("cargo::rerun-if-changed=grammars");
+
+    let cases = (0..).zip(corpus::cases()).filter(|(_, case)| case.has_inputs());
+    write_all(&out, "corpus", &cases.map(|(key, case)| (key, case.grammar)).collect::<Vec<_>>())?;
+
+    let grammars = (0..).map(|seed| (seed, random::grammar(seed)));
+    let sample = grammars
+        .filter(|(_, grammar)| grammar.is_left_recursive() || grammar.shares_a_prefix())
+        .map(|(seed, grammar)| (seed, grammar.to_toml()))
+        .filter(|(_, text)| text.len() > 110 && Interpreter::new(text).is_ok());
+    write_all(&out, "sample", &sample.take(SAMPLE).collect::<Vec<_>>())?;
+
+    for name in ["json", "lua", "graphql"] {
+        let config = Config::new().emit(Emit::Table).output(out.join(format!("{name}_table.rs")));
+        config.compile(format!("../grammars/{name}.toml"))?;
+    }
+    for entry in fs::read_dir("grammars")? {
+        let grammar = entry?.path();
+        let name = grammar.file_stem().unwrap_or_default().to_string_lossy();
+        for (back_end, emit) in BACK_ENDS {
+            let output = out.join(format!("{name}_{back_end}.rs"));
+            Config::new().emit(emit).output(output).compile(&grammar)?;
+        }
+    }
+    Ok(())
+}

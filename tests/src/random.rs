@@ -1,0 +1,76 @@
+//! Seeded random grammars, with left recursion, shared prefixes, empty alternatives and EBNF.
+
+use fastrand::Rng;
+
+use super::model::{Expr, Grammar};
+
+/// The tokens of a random grammar.
+pub const ALPHABET: [char; 4] = ['a', 'b', 'c', 'd'];
+
+struct Maker {
+    rng: Rng,
+    hidden: Vec<bool>,
+}
+
+/// The grammar of a seed.
+pub fn grammar(seed: u64) -> Grammar {
+    let mut rng = Rng::with_seed(seed);
+    let count = rng.usize(1..=4);
+    let hidden = (0..count).map(|rule| rule > 0 && rng.u8(..5) == 0).collect();
+    let mut maker = Maker { rng, hidden };
+    let rules = (0..count).map(|rule| maker.rule(rule)).collect();
+    let rng = &mut maker.rng;
+    Grammar {
+        rules,
+        lookahead: [1, 1, 1, 2, 3][rng.usize(..5)],
+        greedy: if rng.u8(..6) == 0 { vec![rng.usize(..count)] } else { Vec::new() },
+        soft: rng.u8(..6) == 0,
+    }
+}
+
+impl Maker {
+    fn rule(&mut self, rule: usize) -> (String, Expr) {
+        let mut alternatives: Vec<Vec<Expr>> = Vec::new();
+        for _ in 0..self.rng.usize(1..=3) {
+            let mut parts = match (self.rng.u8(..10), alternatives.last()) {
+                (0..=1, Some(_)) => vec![Expr::Rule(self.rng.usize(..=rule))],
+                (2..=4, Some(other)) => other[..self.rng.usize(..=other.len())].to_vec(),
+                _ => Vec::new(),
+            };
+            let length = [0, 1, 1, 1, 2, 2, 2, 3][self.rng.usize(..8)];
+            parts.extend((0..length).map(|_| self.part(2)));
+            alternatives.push(parts);
+        }
+        let name = format!("{}{}", if self.hidden[rule] { "_" } else { "" }, ["S", "T", "U", "V"][rule]);
+        (name, Expr::Choice(alternatives.into_iter().map(Expr::Sequence).collect()))
+    }
+
+    fn token(&mut self) -> Expr {
+        Expr::Token(ALPHABET[self.rng.usize(..ALPHABET.len())])
+    }
+
+    fn child(&mut self) -> Expr {
+        let rule = self.rng.usize(..self.hidden.len());
+        let child = if self.rng.u8(..3) == 0 { Expr::Rule(rule) } else { self.token() };
+        if self.rng.u8(..8) == 0 && !(child == Expr::Rule(rule) && self.hidden[rule]) {
+            Expr::Label(self.rng.char('x'..='y'), Box::new(child))
+        } else {
+            child
+        }
+    }
+
+    fn part(&mut self, depth: usize) -> Expr {
+        if depth == 0 || self.rng.u8(..4) != 0 {
+            return self.child();
+        }
+        let item = Box::new(self.part(depth - 1));
+        match self.rng.u8(..9) {
+            0..=1 => Expr::Repeat(item, 0, Some(1)),
+            2..=3 => Expr::Repeat(item, self.rng.usize(..2), None),
+            4 => Expr::Repeat(item, self.rng.usize(..3), Some(2)),
+            5 => Expr::Separated(item, Box::new(self.token()), self.rng.bool()),
+            6 => Expr::Repeat(Box::new(Expr::Sequence(vec![*item, self.child()])), 0, None),
+            _ => Expr::Choice(vec![*item, Expr::Sequence(vec![self.child(), self.part(depth - 1)])]),
+        }
+    }
+}
