@@ -668,57 +668,74 @@ mod descent {
 }
 
 #[rustfmt::skip]
-/// Splits the input into tokens. What is rare is left to `rt::next_token`.
+/// Splits the input into tokens. What is rare is left to `rt::read_rare`.
 #[allow(
     dead_code,
     unused_imports,
     unused_mut,
+    unused_variables,
     reason = "some grammars leave more to the tables"
 )]
 #[allow(
     clippy::too_many_lines,
     clippy::inline_always,
-    reason = "one function, inlined once, is fastest"
+    reason = "inlined, a token costs no call"
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};
     pub(super) struct Lexer;
     impl rt::Lexer for Lexer {
+        const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(
+            &[
+                (b"(", token::L_PAREN),
+                (b")", token::R_PAREN),
+                (b"*", token::STAR),
+                (b"+", token::PLUS),
+                (b"-", token::MINUS),
+                (b"/", token::SLASH),
+                (b"0123456789", token::NUMBER),
+            ],
+        );
+        const SPACES: &'static [(u8, u8)] = &[(b'\t', b'\r'), (b' ', b' ')];
         #[inline(always)]
-        fn next(text: &str, mut at: usize) -> rt::Token {
-            let bytes = text.as_bytes();
-            let mut start;
-            loop {
-                start = at;
-                match rt::byte(bytes, at) {
-                    b'\t'..=b'\r' | b' ' => {
-                        at = rt::scan_while(
-                            bytes,
-                            at + 1,
-                            &[(b'\t', b'\r'), (b' ', b' ')],
-                        );
-                    }
-                    b'(' => return rt::Token::new(token::L_PAREN, start, at + 1),
-                    b')' => return rt::Token::new(token::R_PAREN, start, at + 1),
-                    b'*' => return rt::Token::new(token::STAR, start, at + 1),
-                    b'+' => return rt::Token::new(token::PLUS, start, at + 1),
-                    b'-' => return rt::Token::new(token::MINUS, start, at + 1),
-                    b'/' => return rt::Token::new(token::SLASH, start, at + 1),
-                    b'0'..=b'9' => break,
-                    _ => return rt::next_token(&LANGUAGE, text, start),
-                }
+        fn read(text: &str, start: usize) -> rt::Match {
+            match rt::byte(text.as_bytes(), start) {
+                b'\t'..=b'\r' | b' ' => read_whitespace(text, start),
+                _ => rt::read_rare(&LANGUAGE, text, start),
             }
-            at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
-            if rt::byte(bytes, at) != b'.' {
-                return rt::Token::new(token::NUMBER, start, at);
-            }
-            at += 1;
-            if !rt::byte(bytes, at).is_ascii_digit() {
-                return rt::next_token(&LANGUAGE, text, start);
-            }
-            at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
-            rt::Token::new(token::NUMBER, start, at)
         }
+
+        #[inline(always)]
+        fn read_as(text: &str, kind: rt::Kind, start: usize) -> Option<rt::Match> {
+            match kind {
+                token::NUMBER => Some(read_number(text, start)),
+                _ => None,
+            }
+        }
+    }
+
+    /// Reads `whitespace`.
+    #[inline]
+    fn read_whitespace(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at = rt::skip_while(bytes, at + 1, &[(b'\t', b'\r'), (b' ', b' ')]);
+        (rt::SKIPPED, at)
+    }
+
+    /// Reads `NUMBER`.
+    #[inline(always)]
+    fn read_number(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
+        if rt::byte(bytes, at) != b'.' {
+            return (token::NUMBER, at);
+        }
+        at += 1;
+        if !rt::byte(bytes, at).is_ascii_digit() {
+            return rt::read_rare(&LANGUAGE, text, start);
+        }
+        at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
+        (token::NUMBER, at)
     }
 }
 
@@ -768,23 +785,40 @@ mod tables {
                 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
                 0, 10, 0, 9, 0, 0, 0, 0, 0, 0, 0, 0, 0, 11, 0, 0, 0, 0, 0, 0, 0, 0, 0, 11,
             ],
-            accepts: &[0, 0, 8, 6, 7, 4, 2, 3, 5, 1, 0, 1],
-            aims: &[0, 0, 8, 0, 0, 0, 0, 0, 0, 1, 1, 1],
-            state_runs: &[0, 1, 2, 0, 0, 0, 0, 0, 0, 3, 1, 3],
-            runs: &[
-                rt::Run::Done,
-                rt::Run::Step,
-                rt::Run::While(&[(b'\t', b'\r'), (b' ', b' ')]),
-                rt::Run::While(&[(b'0', b'9')]),
+            states: &[
+                [0, 0, 1],
+                [0, 0, 0],
+                [8, 8, 2],
+                [6, 0, 1],
+                [7, 0, 1],
+                [4, 0, 1],
+                [2, 0, 1],
+                [3, 0, 1],
+                [5, 0, 1],
+                [1, 1, 3],
+                [0, 1, 0],
+                [1, 1, 3],
+            ],
+            scans: &[
+                rt::Scan::while_in(&[(b'\t', b'\r'), (b' ', b' ')]),
+                rt::Scan::while_in(&[(b'0', b'9')]),
+            ],
+            singles: &[
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 65535, 65535, 65535, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 0, 0, 0, 0, 0, 6,
+                7, 4, 2, 0, 3, 0, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             ],
         },
         program: rt::Program {
             code: &[
-                21, 65540, 4, 20, 7, 65796, 26, 65544, 2, 0, 12, 12, 65541, 2, 2, 0, 20,
-                196608, 6, 21, 131072, 65796, 26, 8, 6, 8, 7, 65796, 48, 196616, 2, 3,
-                34, 34, 65541, 2, 5, 0, 42, 327680, 6, 43, 262144, 65796, 48, 131080, 6,
-                30, 270, 7, 2, 10, 0, 66, 393216, 66052, 4, 458752, 393224, 6, 68,
-                196608, 327951, 0, 6, 49, 65536, 262152, 275, 65541,
+                21, 65539, 4, 20, 6, 65795, 26, 65543, 2, 0, 12, 12, 65540, 2, 2, 0, 20,
+                196608, 5, 21, 131072, 65795, 26, 7, 5, 8, 6, 65795, 48, 196615, 2, 3,
+                34, 34, 65540, 2, 5, 0, 42, 327680, 5, 43, 262144, 65795, 48, 131079, 5,
+                30, 270, 6, 2, 10, 0, 66, 393216, 66051, 4, 458752, 393223, 5, 68,
+                196608, 327951, 0, 5, 49, 65536, 262151, 275, 65540,
             ],
             cell_tokens: &[
                 32765, 32765, 2, 3, 2, 3, 32765, 4, 5, 4, 5, 1, 32765, 3, 32765, 32765, 6,

@@ -4213,13 +4213,7 @@ mod descent {
         let start = p.open();
         loop {
             definition(p, depth)?;
-            if !matches!(
-                p.kind(), token::STRING | token::BLOCK_STRING | token::KW_QUERY |
-                token::KW_MUTATION | token::KW_SUBSCRIPTION | token::L_BRACE |
-                token::KW_FRAGMENT | token::KW_SCHEMA | token::KW_EXTEND |
-                token::KW_SCALAR | token::KW_TYPE | token::KW_INTERFACE | token::KW_UNION
-                | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE
-            ) {
+            if !at_definition(p) {
                 break;
             }
         }
@@ -4439,25 +4433,7 @@ mod descent {
         p.expect(token::L_BRACE)?;
         loop {
             selection(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-                token::KW_SUBSCRIPTION | token::DOT_DOT_DOT | token::KW_FRAGMENT |
-                token::KW_ON | token::KW_TRUE | token::KW_FALSE | token::KW_NULL |
-                token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
-                token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION |
-                token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE |
-                token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-                token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_selection(p) {
                 break;
             }
         }
@@ -4596,25 +4572,7 @@ mod descent {
         p.expect(token::L_PAREN)?;
         loop {
             argument(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-                token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON |
-                token::KW_TRUE | token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA |
-                token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
-                token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION |
-                token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE |
-                token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-                token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_argument(p) {
                 break;
             }
         }
@@ -4863,25 +4821,7 @@ mod descent {
         let depth = p.enter(depth)?;
         let start = p.open();
         p.expect(token::L_BRACKET)?;
-        while matches!(
-            p.kind(), token::NAME | token::INT_VALUE | token::FLOAT_VALUE | token::STRING
-            | token::BLOCK_STRING | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::L_BRACE | token::KW_FRAGMENT | token::KW_ON |
-            token::KW_TRUE | token::KW_FALSE | token::KW_NULL | token::L_BRACKET |
-            token::DOLLAR | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
-            token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION
-            | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE |
-            token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        ) {
+        while at_value(p) {
             value(p, depth)?;
         }
         p.expect(token::R_BRACKET)?;
@@ -4894,23 +4834,7 @@ mod descent {
         let depth = p.enter(depth)?;
         let start = p.open();
         p.expect(token::L_BRACE)?;
-        while matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
-            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
-            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        ) {
+        while at_object_field(p) {
             object_field(p, depth)?;
         }
         p.expect(token::R_BRACE)?;
@@ -4990,24 +4914,7 @@ mod descent {
         let depth = p.enter(depth)?;
         let start = p.open();
         p.expect(token::L_BRACKET)?;
-        while matches!(
-            p.kind(), token::NAME | token::INT_VALUE | token::FLOAT_VALUE | token::STRING
-            | token::BLOCK_STRING | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::L_BRACE | token::KW_FRAGMENT | token::KW_ON |
-            token::KW_TRUE | token::KW_FALSE | token::KW_NULL | token::L_BRACKET |
-            token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
-            token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM
-            | token::KW_INPUT | token::KW_DIRECTIVE | token::KW_REPEATABLE |
-            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        ) {
+        while at_const_value(p) {
             const_value(p, depth)?;
         }
         p.expect(token::R_BRACKET)?;
@@ -5020,23 +4927,7 @@ mod descent {
         let depth = p.enter(depth)?;
         let start = p.open();
         p.expect(token::L_BRACE)?;
-        while matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
-            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
-            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        ) {
+        while at_const_object_field(p) {
             const_object_field(p, depth)?;
         }
         p.expect(token::R_BRACE)?;
@@ -5061,25 +4952,7 @@ mod descent {
         p.expect(token::L_PAREN)?;
         loop {
             const_argument(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-                token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON |
-                token::KW_TRUE | token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA |
-                token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
-                token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION |
-                token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE |
-                token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-                token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_const_argument(p) {
                 break;
             }
         }
@@ -5745,25 +5618,7 @@ mod descent {
         p.expect(token::L_BRACE)?;
         loop {
             field_definition(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::STRING | token::BLOCK_STRING |
-                token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION |
-                token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE | token::KW_FALSE |
-                token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
-                token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE |
-                token::KW_UNION | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE
-                | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-                token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_field_definition(p) {
                 break;
             }
         }
@@ -5781,25 +5636,7 @@ mod descent {
         p.expect(token::L_BRACE)?;
         loop {
             field_definition(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::STRING | token::BLOCK_STRING |
-                token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION |
-                token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE | token::KW_FALSE |
-                token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
-                token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE |
-                token::KW_UNION | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE
-                | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-                token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_field_definition(p) {
                 break;
             }
         }
@@ -5833,25 +5670,7 @@ mod descent {
         p.expect(token::L_PAREN)?;
         loop {
             input_value_definition(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::STRING | token::BLOCK_STRING |
-                token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION |
-                token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE | token::KW_FALSE |
-                token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
-                token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE |
-                token::KW_UNION | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE
-                | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-                token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_input_value_definition(p) {
                 break;
             }
         }
@@ -6052,24 +5871,7 @@ mod descent {
         p.expect(token::L_BRACE)?;
         loop {
             enum_value_definition(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::STRING | token::BLOCK_STRING |
-                token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION |
-                token::KW_FRAGMENT | token::KW_ON | token::KW_SCHEMA | token::KW_EXTEND |
-                token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-                token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT
-                | token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259
-                | token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_enum_value_definition(p) {
                 break;
             }
         }
@@ -6087,24 +5889,7 @@ mod descent {
         p.expect(token::L_BRACE)?;
         loop {
             enum_value_definition(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::STRING | token::BLOCK_STRING |
-                token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION |
-                token::KW_FRAGMENT | token::KW_ON | token::KW_SCHEMA | token::KW_EXTEND |
-                token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-                token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT
-                | token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259
-                | token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_enum_value_definition(p) {
                 break;
             }
         }
@@ -6185,25 +5970,7 @@ mod descent {
         p.expect(token::L_BRACE)?;
         loop {
             input_value_definition(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::STRING | token::BLOCK_STRING |
-                token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION |
-                token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE | token::KW_FALSE |
-                token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
-                token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE |
-                token::KW_UNION | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE
-                | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-                token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_input_value_definition(p) {
                 break;
             }
         }
@@ -6221,25 +5988,7 @@ mod descent {
         p.expect(token::L_BRACE)?;
         loop {
             input_value_definition(p, depth)?;
-            if !matches!(
-                p.kind(), token::NAME | token::STRING | token::BLOCK_STRING |
-                token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION |
-                token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE | token::KW_FALSE |
-                token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
-                token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE |
-                token::KW_UNION | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE
-                | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-                token::KW_MUTATION_4D55544154494F4E |
-                token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                token::KW_ARGUMENT_DEFINITION | token::KW_INTERFACE_494E54455246414345 |
-                token::KW_UNION_554E494F4E | token::KW_ENUM_454E554D |
-                token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-                token::KW_INPUT_FIELD_DEFINITION
-            ) {
+            if !at_input_value_definition(p) {
                 break;
             }
         }
@@ -6407,6 +6156,230 @@ mod descent {
         Ok(())
     }
 
+    /// Whether the next token leads into `Definition`.
+    fn at_definition(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::STRING | token::BLOCK_STRING | token::KW_QUERY |
+            token::KW_MUTATION | token::KW_SUBSCRIPTION | token::L_BRACE |
+            token::KW_FRAGMENT | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
+            token::KW_TYPE | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM |
+            token::KW_INPUT | token::KW_DIRECTIVE
+        )
+    }
+
+    /// Whether the next token leads into `EnumValueDefinition`.
+    fn at_enum_value_definition(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::STRING | token::BLOCK_STRING | token::KW_QUERY
+            | token::KW_MUTATION | token::KW_SUBSCRIPTION | token::KW_FRAGMENT |
+            token::KW_ON | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
+            token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION
+            | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE |
+            token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
+            token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
+    /// Whether the next token leads into `Argument`.
+    fn at_argument(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
+            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
+            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
+            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
+            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
+            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
+            token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
+    /// Whether the next token leads into `ObjectField`.
+    fn at_object_field(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
+            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
+            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
+            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
+            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
+            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
+            token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
+    /// Whether the next token leads into `ConstObjectField`.
+    fn at_const_object_field(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
+            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
+            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
+            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
+            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
+            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
+            token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
+    /// Whether the next token leads into `ConstArgument`.
+    fn at_const_argument(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
+            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
+            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
+            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
+            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
+            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
+            token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
+    /// Whether the next token leads into `FieldDefinition`.
+    fn at_field_definition(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::STRING | token::BLOCK_STRING | token::KW_QUERY
+            | token::KW_MUTATION | token::KW_SUBSCRIPTION | token::KW_FRAGMENT |
+            token::KW_ON | token::KW_TRUE | token::KW_FALSE | token::KW_NULL |
+            token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
+            token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM
+            | token::KW_INPUT | token::KW_DIRECTIVE | token::KW_REPEATABLE |
+            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
+    /// Whether the next token leads into `InputValueDefinition`.
+    fn at_input_value_definition(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::STRING | token::BLOCK_STRING | token::KW_QUERY
+            | token::KW_MUTATION | token::KW_SUBSCRIPTION | token::KW_FRAGMENT |
+            token::KW_ON | token::KW_TRUE | token::KW_FALSE | token::KW_NULL |
+            token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
+            token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM
+            | token::KW_INPUT | token::KW_DIRECTIVE | token::KW_REPEATABLE |
+            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
+    /// Whether the next token leads into `Selection`.
+    fn at_selection(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
+            token::KW_SUBSCRIPTION | token::DOT_DOT_DOT | token::KW_FRAGMENT |
+            token::KW_ON | token::KW_TRUE | token::KW_FALSE | token::KW_NULL |
+            token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
+            token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM
+            | token::KW_INPUT | token::KW_DIRECTIVE | token::KW_REPEATABLE |
+            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
+    /// Whether the next token leads into `ConstValue`.
+    fn at_const_value(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::INT_VALUE | token::FLOAT_VALUE | token::STRING
+            | token::BLOCK_STRING | token::KW_QUERY | token::KW_MUTATION |
+            token::KW_SUBSCRIPTION | token::L_BRACE | token::KW_FRAGMENT | token::KW_ON |
+            token::KW_TRUE | token::KW_FALSE | token::KW_NULL | token::L_BRACKET |
+            token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
+            token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM
+            | token::KW_INPUT | token::KW_DIRECTIVE | token::KW_REPEATABLE |
+            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
+    /// Whether the next token leads into `Value`.
+    fn at_value(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::INT_VALUE | token::FLOAT_VALUE | token::STRING
+            | token::BLOCK_STRING | token::KW_QUERY | token::KW_MUTATION |
+            token::KW_SUBSCRIPTION | token::L_BRACE | token::KW_FRAGMENT | token::KW_ON |
+            token::KW_TRUE | token::KW_FALSE | token::KW_NULL | token::L_BRACKET |
+            token::DOLLAR | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
+            token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION
+            | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE |
+            token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
+            token::KW_MUTATION_4D55544154494F4E |
+            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
+            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
+            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
+            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
+            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
+            token::KW_INPUT_FIELD_DEFINITION
+        )
+    }
+
     /// Takes a `Name`, which may be spelled as a soft keyword.
     fn expect_name3(p: &mut impl Parser) -> Step {
         if !matches!(
@@ -6483,423 +6456,399 @@ mod descent {
 }
 
 #[rustfmt::skip]
-/// Splits the input into tokens. What is rare is left to `rt::next_token`.
+/// Splits the input into tokens. What is rare is left to `rt::read_rare`.
 #[allow(
     dead_code,
     unused_imports,
     unused_mut,
+    unused_variables,
     reason = "some grammars leave more to the tables"
 )]
 #[allow(
     clippy::too_many_lines,
     clippy::inline_always,
-    reason = "one function, inlined once, is fastest"
+    reason = "inlined, a token costs no call"
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};
     pub(super) struct Lexer;
     impl rt::Lexer for Lexer {
+        const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(
+            &[
+                (b"!", token::BANG),
+                (b"$", token::DOLLAR),
+                (b"&", token::AMP),
+                (b"(", token::L_PAREN),
+                (b")", token::R_PAREN),
+                (b".", token::DOT_DOT_DOT),
+                (b":", token::COLON),
+                (b"=", token::EQ),
+                (b"@", token::AT),
+                (b"[", token::L_BRACKET),
+                (b"]", token::R_BRACKET),
+                (b"{", token::L_BRACE),
+                (b"|", token::PIPE),
+                (b"}", token::R_BRACE),
+            ],
+        );
         #[inline(always)]
-        fn next(text: &str, mut at: usize) -> rt::Token {
-            let bytes = text.as_bytes();
-            let mut start;
-            'part: {
-                'part2: {
-                    'part3: {
-                        loop {
-                            start = at;
+        fn read(text: &str, start: usize) -> rt::Match {
+            match rt::byte(text.as_bytes(), start) {
+                b'\t' | b'\n' | b'\r' | b' ' | b',' => read_ignored(text, start),
+                b'"' => read_string(text, start),
+                b'#' => read_comment(text, start),
+                b'-' | b'0'..=b'9' => read_int_value(text, start),
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => read_name(text, start),
+                _ => rt::read_rare(&LANGUAGE, text, start),
+            }
+        }
+
+        #[inline(always)]
+        fn read_as(text: &str, kind: rt::Kind, start: usize) -> Option<rt::Match> {
+            match kind {
+                token::DOT_DOT_DOT => Some(read_dot_dot_dot(text, start)),
+                _ => None,
+            }
+        }
+    }
+
+    /// Reads `Ignored`.
+    #[inline]
+    fn read_ignored(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at = rt::skip_while(
+            bytes,
+            at + 1,
+            &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' '), (b',', b',')],
+        );
+        if matches!(rt::byte(bytes, at), 0x80..= 0xF4) {
+            return rt::read_rare(&LANGUAGE, text, start);
+        }
+        (rt::SKIPPED, at)
+    }
+
+    /// Reads `String` or `BlockString`.
+    #[inline]
+    fn read_string(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        match rt::byte(bytes, at) {
+            0x00..=b'\t'
+            | 0x0B
+            | 0x0C
+            | 0x0E..=b'!'
+            | b'#'..=b'['
+            | b']'..=0x7F
+            | 0x80..=0xF4 => {}
+            b'"' => {
+                at += 1;
+                if rt::byte(bytes, at) != b'"' {
+                    return (token::STRING, at);
+                }
+                at += 1;
+                'part: {
+                    match rt::byte(bytes, at) {
+                        0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                        b'"' => {
+                            at += 1;
                             match rt::byte(bytes, at) {
-                                b'\t'..=b'\n' | b'\r' | b' ' | b',' => {
-                                    at = rt::scan_while(
-                                        bytes,
-                                        at + 1,
-                                        &[
-                                            (b'\t', b'\n'),
-                                            (b'\r', b'\r'),
-                                            (b' ', b' '),
-                                            (b',', b','),
-                                        ],
-                                    );
-                                    if matches!(rt::byte(bytes, at), 0x80..= 0xF4) {
-                                        return rt::next_token(&LANGUAGE, text, start);
-                                    }
-                                }
-                                b'!' => return rt::Token::new(token::BANG, start, at + 1),
+                                0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
                                 b'"' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'\t'
-                                        | 0x0B..=0x0C
-                                        | 0x0E..=b'!'
-                                        | b'#'..=b'['
-                                        | b']'..=0x7F
-                                        | 0x80..=0xF4 => {}
-                                        b'"' => {
-                                            at += 1;
-                                            if rt::byte(bytes, at) != b'"' {
-                                                return rt::Token::new(token::STRING, start, at);
-                                            }
-                                            at += 1;
-                                            'part4: {
-                                                match rt::byte(bytes, at) {
-                                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                    b'"' => {
-                                                        at += 1;
-                                                        match rt::byte(bytes, at) {
-                                                            0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                            b'"' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                                    b'"' => {
-                                                                        return rt::Token::new(token::BLOCK_STRING, start, at + 1);
-                                                                    }
-                                                                    b'\\' => break 'part4,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'\\' => break 'part4,
-                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                        }
-                                                    }
-                                                    b'\\' => break 'part4,
-                                                    _ => {
-                                                        return rt::Token::new(token::BAD_BLOCK_STRING, start, at);
-                                                    }
-                                                }
-                                                loop {
-                                                    at = rt::scan_until(
-                                                        bytes,
-                                                        at + 1,
-                                                        &[(b'"', b'"'), (b'\\', b'\\')],
-                                                    );
-                                                    match rt::byte(bytes, at) {
-                                                        b'"' => {
-                                                            at += 1;
-                                                            match rt::byte(bytes, at) {
-                                                                0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                                b'"' => {
-                                                                    at += 1;
-                                                                    match rt::byte(bytes, at) {
-                                                                        0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                                        b'"' => {
-                                                                            return rt::Token::new(token::BLOCK_STRING, start, at + 1);
-                                                                        }
-                                                                        b'\\' => break,
-                                                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                    }
-                                                                }
-                                                                b'\\' => break,
-                                                                _ => return rt::next_token(&LANGUAGE, text, start),
-                                                            }
-                                                        }
-                                                        b'\\' => break,
-                                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                                    }
-                                                }
-                                            }
-                                            loop {
-                                                at = rt::scan_while(bytes, at + 1, &[(b'\\', b'\\')]);
-                                                match rt::byte(bytes, at) {
-                                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                    b'"' => {
-                                                        at += 1;
-                                                        match rt::byte(bytes, at) {
-                                                            0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                            b'"' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'\\' => continue,
-                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                        }
-                                                    }
-                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                }
-                                                loop {
-                                                    at = rt::scan_until(
-                                                        bytes,
-                                                        at + 1,
-                                                        &[(b'"', b'"'), (b'\\', b'\\')],
-                                                    );
-                                                    match rt::byte(bytes, at) {
-                                                        b'"' => {
-                                                            at += 1;
-                                                            match rt::byte(bytes, at) {
-                                                                0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                                b'"' => {
-                                                                    at += 1;
-                                                                    match rt::byte(bytes, at) {
-                                                                        0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
-                                                                        b'"' => {
-                                                                            return rt::Token::new(token::BLOCK_STRING, start, at + 1);
-                                                                        }
-                                                                        b'\\' => break,
-                                                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                    }
-                                                                }
-                                                                b'\\' => break,
-                                                                _ => return rt::next_token(&LANGUAGE, text, start),
-                                                            }
-                                                        }
-                                                        b'\\' => break,
-                                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                                    }
-                                                }
-                                            }
-                                        }
-                                        b'\\' => {
-                                            at += 1;
-                                            match rt::byte(bytes, at) {
-                                                b'"' | b'/' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {}
-                                                b'u' => {
-                                                    at += 1;
-                                                    match rt::byte(bytes, at) {
-                                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                            at += 1;
-                                                            if !matches!(
-                                                                rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                                b'f'
-                                                            ) {
-                                                                return rt::next_token(&LANGUAGE, text, start);
-                                                            }
-                                                            at += 1;
-                                                            if !matches!(
-                                                                rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                                b'f'
-                                                            ) {
-                                                                return rt::next_token(&LANGUAGE, text, start);
-                                                            }
-                                                            at += 1;
-                                                            if !matches!(
-                                                                rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                                b'f'
-                                                            ) {
-                                                                return rt::next_token(&LANGUAGE, text, start);
-                                                            }
-                                                        }
-                                                        b'{' => {
-                                                            at += 1;
-                                                            if !matches!(
-                                                                rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                                b'f'
-                                                            ) {
-                                                                return rt::next_token(&LANGUAGE, text, start);
-                                                            }
-                                                            at = rt::scan_while(
-                                                                bytes,
-                                                                at + 1,
-                                                                &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
-                                                            );
-                                                            if rt::byte(bytes, at) != b'}' {
-                                                                return rt::next_token(&LANGUAGE, text, start);
-                                                            }
-                                                        }
-                                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                                    }
-                                                }
-                                                _ => return rt::next_token(&LANGUAGE, text, start),
-                                            }
-                                        }
-                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                    }
-                                    loop {
-                                        at = rt::scan_until(
-                                            bytes,
-                                            at + 1,
-                                            &[
-                                                (b'\n', b'\n'),
-                                                (b'\r', b'\r'),
-                                                (b'"', b'"'),
-                                                (b'\\', b'\\'),
-                                            ],
-                                        );
-                                        match rt::byte(bytes, at) {
-                                            b'"' => return rt::Token::new(token::STRING, start, at + 1),
-                                            b'\\' => {
-                                                at += 1;
-                                                match rt::byte(bytes, at) {
-                                                    b'"' | b'/' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {}
-                                                    b'u' => {
-                                                        at += 1;
-                                                        match rt::byte(bytes, at) {
-                                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                at += 1;
-                                                                if !matches!(
-                                                                    rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                                    b'f'
-                                                                ) {
-                                                                    return rt::next_token(&LANGUAGE, text, start);
-                                                                }
-                                                                at += 1;
-                                                                if !matches!(
-                                                                    rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                                    b'f'
-                                                                ) {
-                                                                    return rt::next_token(&LANGUAGE, text, start);
-                                                                }
-                                                                at += 1;
-                                                                if !matches!(
-                                                                    rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                                    b'f'
-                                                                ) {
-                                                                    return rt::next_token(&LANGUAGE, text, start);
-                                                                }
-                                                            }
-                                                            b'{' => {
-                                                                at += 1;
-                                                                if !matches!(
-                                                                    rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                                    b'f'
-                                                                ) {
-                                                                    return rt::next_token(&LANGUAGE, text, start);
-                                                                }
-                                                                at = rt::scan_while(
-                                                                    bytes,
-                                                                    at + 1,
-                                                                    &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
-                                                                );
-                                                                if rt::byte(bytes, at) != b'}' {
-                                                                    return rt::next_token(&LANGUAGE, text, start);
-                                                                }
-                                                            }
-                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                        }
-                                                    }
-                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                }
-                                            }
-                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                        }
+                                        0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                        b'"' => return (token::BLOCK_STRING, at + 1),
+                                        b'\\' => break 'part,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
                                     }
                                 }
-                                b'#' => {
-                                    at = rt::scan_until(
-                                        bytes,
-                                        at + 1,
-                                        &[(b'\n', b'\n'), (b'\r', b'\r')],
-                                    );
-                                }
-                                b'$' => return rt::Token::new(token::DOLLAR, start, at + 1),
-                                b'&' => return rt::Token::new(token::AMP, start, at + 1),
-                                b'(' => return rt::Token::new(token::L_PAREN, start, at + 1),
-                                b')' => return rt::Token::new(token::R_PAREN, start, at + 1),
-                                b'-' => {
-                                    at += 1;
-                                    match rt::byte(bytes, at) {
-                                        b'0' => break 'part3,
-                                        b'1'..=b'9' => break,
-                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                    }
-                                }
-                                b'.' => {
-                                    at += 1;
-                                    if rt::byte(bytes, at) != b'.' {
-                                        return rt::next_token(&LANGUAGE, text, start);
-                                    }
-                                    at += 1;
-                                    if rt::byte(bytes, at) == b'.' {
-                                        return rt::Token::new(token::DOT_DOT_DOT, start, at + 1);
-                                    }
-                                    return rt::next_token(&LANGUAGE, text, start);
-                                }
-                                b'0' => break 'part3,
-                                b'1'..=b'9' => break,
-                                b':' => return rt::Token::new(token::COLON, start, at + 1),
-                                b'=' => return rt::Token::new(token::EQ, start, at + 1),
-                                b'@' => return rt::Token::new(token::AT, start, at + 1),
-                                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                    at = rt::scan_while(
-                                        bytes,
-                                        at + 1,
-                                        &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
-                                    );
-                                    return rt::Token::new(
-                                        name_or_keyword(&bytes[start..at]),
-                                        start,
-                                        at,
-                                    );
-                                }
-                                b'[' => {
-                                    return rt::Token::new(token::L_BRACKET, start, at + 1);
-                                }
-                                b']' => {
-                                    return rt::Token::new(token::R_BRACKET, start, at + 1);
-                                }
-                                b'{' => return rt::Token::new(token::L_BRACE, start, at + 1),
-                                b'|' => return rt::Token::new(token::PIPE, start, at + 1),
-                                b'}' => return rt::Token::new(token::R_BRACE, start, at + 1),
-                                _ => return rt::next_token(&LANGUAGE, text, start),
+                                b'\\' => break 'part,
+                                _ => return rt::read_rare(&LANGUAGE, text, start),
                             }
                         }
-                        at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
+                        b'\\' => break 'part,
+                        _ => return (token::BAD_BLOCK_STRING, at),
+                    }
+                    loop {
+                        at = rt::scan_until(
+                            bytes,
+                            at + 1,
+                            &[(b'"', b'"'), (b'\\', b'\\')],
+                        );
                         match rt::byte(bytes, at) {
-                            b'.' => break 'part2,
-                            b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'_'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                return rt::Token::new(token::BAD_NUMBER, start, at + 1);
+                            b'"' => {
+                                at += 1;
+                                match rt::byte(bytes, at) {
+                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                    b'"' => {
+                                        at += 1;
+                                        match rt::byte(bytes, at) {
+                                            0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                            b'"' => return (token::BLOCK_STRING, at + 1),
+                                            b'\\' => break,
+                                            _ => return rt::read_rare(&LANGUAGE, text, start),
+                                        }
+                                    }
+                                    b'\\' => break,
+                                    _ => return rt::read_rare(&LANGUAGE, text, start),
+                                }
                             }
-                            b'E' | b'e' => break 'part,
-                            _ => return rt::Token::new(token::INT_VALUE, start, at),
+                            b'\\' => break,
+                            _ => return rt::read_rare(&LANGUAGE, text, start),
                         }
                     }
+                }
+                loop {
+                    at = rt::skip_while(bytes, at + 1, &[(b'\\', b'\\')]);
+                    match rt::byte(bytes, at) {
+                        0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                        b'"' => {
+                            at += 1;
+                            match rt::byte(bytes, at) {
+                                0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                b'"' => {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        0x00..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                b'\\' => continue,
+                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                            }
+                        }
+                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                    }
+                    loop {
+                        at = rt::scan_until(
+                            bytes,
+                            at + 1,
+                            &[(b'"', b'"'), (b'\\', b'\\')],
+                        );
+                        match rt::byte(bytes, at) {
+                            b'"' => {
+                                at += 1;
+                                match rt::byte(bytes, at) {
+                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                    b'"' => {
+                                        at += 1;
+                                        match rt::byte(bytes, at) {
+                                            0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                            b'"' => return (token::BLOCK_STRING, at + 1),
+                                            b'\\' => break,
+                                            _ => return rt::read_rare(&LANGUAGE, text, start),
+                                        }
+                                    }
+                                    b'\\' => break,
+                                    _ => return rt::read_rare(&LANGUAGE, text, start),
+                                }
+                            }
+                            b'\\' => break,
+                            _ => return rt::read_rare(&LANGUAGE, text, start),
+                        }
+                    }
+                }
+            }
+            b'\\' => {
+                at += 1;
+                match rt::byte(bytes, at) {
+                    b'"' | b'/' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {}
+                    b'u' => {
+                        at += 1;
+                        match rt::byte(bytes, at) {
+                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                at += 1;
+                                if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                    return rt::read_rare(&LANGUAGE, text, start);
+                                }
+                                at += 1;
+                                if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                    return rt::read_rare(&LANGUAGE, text, start);
+                                }
+                                at += 1;
+                                if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                    return rt::read_rare(&LANGUAGE, text, start);
+                                }
+                            }
+                            b'{' => {
+                                at += 1;
+                                if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                    return rt::read_rare(&LANGUAGE, text, start);
+                                }
+                                at = rt::skip_while(
+                                    bytes,
+                                    at + 1,
+                                    &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
+                                );
+                                if rt::byte(bytes, at) != b'}' {
+                                    return rt::read_rare(&LANGUAGE, text, start);
+                                }
+                            }
+                            _ => return rt::read_rare(&LANGUAGE, text, start),
+                        }
+                    }
+                    _ => return rt::read_rare(&LANGUAGE, text, start),
+                }
+            }
+            _ => return rt::read_rare(&LANGUAGE, text, start),
+        }
+        loop {
+            at = rt::scan_until(
+                bytes,
+                at + 1,
+                &[(b'\n', b'\n'), (b'\r', b'\r'), (b'"', b'"'), (b'\\', b'\\')],
+            );
+            match rt::byte(bytes, at) {
+                b'"' => return (token::STRING, at + 1),
+                b'\\' => {
                     at += 1;
                     match rt::byte(bytes, at) {
-                        b'.' => {}
-                        b'0'..=b'9'
-                        | b'A'..=b'D'
-                        | b'F'..=b'Z'
-                        | b'_'
-                        | b'a'..=b'd'
-                        | b'f'..=b'z' => {
-                            return rt::Token::new(token::BAD_NUMBER, start, at + 1);
+                        b'"' | b'/' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {}
+                        b'u' => {
+                            at += 1;
+                            match rt::byte(bytes, at) {
+                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                    at += 1;
+                                    if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                        return rt::read_rare(&LANGUAGE, text, start);
+                                    }
+                                    at += 1;
+                                    if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                        return rt::read_rare(&LANGUAGE, text, start);
+                                    }
+                                    at += 1;
+                                    if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                        return rt::read_rare(&LANGUAGE, text, start);
+                                    }
+                                }
+                                b'{' => {
+                                    at += 1;
+                                    if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                        return rt::read_rare(&LANGUAGE, text, start);
+                                    }
+                                    at = rt::skip_while(
+                                        bytes,
+                                        at + 1,
+                                        &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
+                                    );
+                                    if rt::byte(bytes, at) != b'}' {
+                                        return rt::read_rare(&LANGUAGE, text, start);
+                                    }
+                                }
+                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                            }
+                        }
+                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                    }
+                }
+                _ => return rt::read_rare(&LANGUAGE, text, start),
+            }
+        }
+    }
+
+    /// Reads `Comment`.
+    #[inline]
+    fn read_comment(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at = rt::scan_until(bytes, at + 1, &[(b'\n', b'\n'), (b'\r', b'\r')]);
+        (rt::SKIPPED, at)
+    }
+
+    /// Reads `IntValue` or `FloatValue`.
+    #[inline]
+    fn read_int_value(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        'part: {
+            'part2: {
+                'part3: {
+                    match rt::byte(bytes, at) {
+                        b'-' => {
+                            at += 1;
+                            match rt::byte(bytes, at) {
+                                b'0' => break 'part3,
+                                b'1'..=b'9' => {}
+                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                            }
+                        }
+                        b'0' => break 'part3,
+                        _ => {}
+                    }
+                    at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
+                    match rt::byte(bytes, at) {
+                        b'.' => break 'part2,
+                        b'A'..=b'D' | b'F'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => {
+                            return (token::BAD_NUMBER, at + 1);
                         }
                         b'E' | b'e' => break 'part,
-                        _ => return rt::Token::new(token::INT_VALUE, start, at),
+                        _ => return (token::INT_VALUE, at),
                     }
                 }
                 at += 1;
-                if !rt::byte(bytes, at).is_ascii_digit() {
-                    return rt::Token::new(token::BAD_NUMBER, start, at);
-                }
-                at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
                 match rt::byte(bytes, at) {
-                    b'.'
+                    b'.' => {}
+                    b'0'..=b'9'
                     | b'A'..=b'D'
                     | b'F'..=b'Z'
                     | b'_'
                     | b'a'..=b'd'
-                    | b'f'..=b'z' => {
-                        return rt::Token::new(token::BAD_NUMBER, start, at + 1);
-                    }
-                    b'E' | b'e' => {}
-                    _ => return rt::Token::new(token::FLOAT_VALUE, start, at),
+                    | b'f'..=b'z' => return (token::BAD_NUMBER, at + 1),
+                    b'E' | b'e' => break 'part,
+                    _ => return (token::INT_VALUE, at),
                 }
             }
             at += 1;
+            if !rt::byte(bytes, at).is_ascii_digit() {
+                return (token::BAD_NUMBER, at);
+            }
+            at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
             match rt::byte(bytes, at) {
-                b'+' | b'-' => {
-                    at += 1;
-                    if !rt::byte(bytes, at).is_ascii_digit() {
-                        return rt::next_token(&LANGUAGE, text, start);
-                    }
+                b'.' | b'A'..=b'D' | b'F'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => {
+                    return (token::BAD_NUMBER, at + 1);
                 }
-                b'0'..=b'9' => {}
-                _ => return rt::Token::new(token::BAD_NUMBER, start, at),
+                b'E' | b'e' => {}
+                _ => return (token::FLOAT_VALUE, at),
             }
-            at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
-            if matches!(rt::byte(bytes, at), b'.' | b'A'..= b'Z' | b'_' | b'a'..= b'z') {
-                return rt::Token::new(token::BAD_NUMBER, start, at + 1);
-            }
-            rt::Token::new(token::FLOAT_VALUE, start, at)
         }
+        at += 1;
+        match rt::byte(bytes, at) {
+            b'+' | b'-' => {
+                at += 1;
+                if !rt::byte(bytes, at).is_ascii_digit() {
+                    return rt::read_rare(&LANGUAGE, text, start);
+                }
+            }
+            b'0'..=b'9' => {}
+            _ => return (token::BAD_NUMBER, at),
+        }
+        at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
+        if matches!(rt::byte(bytes, at), b'.' | b'A'..= b'Z' | b'_' | b'a'..= b'z') {
+            return (token::BAD_NUMBER, at + 1);
+        }
+        (token::FLOAT_VALUE, at)
+    }
+
+    /// Reads `'...'`.
+    #[inline]
+    fn read_dot_dot_dot(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        if !rt::has(bytes, at + 1, b"..") {
+            return rt::read_rare(&LANGUAGE, text, start);
+        }
+        at += 2;
+        (token::DOT_DOT_DOT, at + 1)
+    }
+
+    /// Reads `Name`.
+    #[inline]
+    fn read_name(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at = rt::skip_while(
+            bytes,
+            at + 1,
+            &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
+        );
+        (name_or_keyword(&bytes[start..at]), at)
     }
 
     /// The kind of a word that `Name` matches.
@@ -7228,177 +7177,221 @@ mod tables {
                 0, 0, 0, 0, 0, 0, 0, 23, 23, 0, 0, 0, 23, 23, 0, 0, 0, 0, 23, 0, 0, 0, 0,
                 0,
             ],
-            accepts: &[
-                0, 0, 8, 29, 0, 9, 27, 34, 16, 17, 0, 0, 2, 2, 15, 28, 26, 1, 24, 25, 13,
-                38, 14, 0, 5, 0, 0, 4, 4, 4, 5, 7, 0, 18, 3, 0, 3, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 6, 0, 0,
+            states: &[
+                [0, 0, 1],
+                [0, 0, 0],
+                [8, 8, 2],
+                [29, 0, 1],
+                [0, 0, 0],
+                [9, 9, 3],
+                [27, 0, 1],
+                [34, 0, 1],
+                [16, 0, 1],
+                [17, 0, 1],
+                [0, 0, 0],
+                [0, 0, 0],
+                [2, 0, 0],
+                [2, 0, 4],
+                [15, 0, 1],
+                [28, 0, 1],
+                [26, 0, 1],
+                [1, 1, 5],
+                [24, 0, 1],
+                [25, 0, 1],
+                [13, 0, 1],
+                [38, 0, 1],
+                [14, 0, 1],
+                [0, 5, 6],
+                [5, 0, 0],
+                [0, 5, 0],
+                [0, 0, 0],
+                [4, 0, 0],
+                [4, 4, 1],
+                [4, 0, 0],
+                [5, 5, 1],
+                [7, 0, 0],
+                [0, 5, 0],
+                [18, 0, 1],
+                [3, 0, 4],
+                [0, 0, 0],
+                [3, 0, 4],
+                [0, 6, 7],
+                [0, 6, 0],
+                [0, 6, 8],
+                [0, 5, 0],
+                [0, 5, 0],
+                [0, 6, 0],
+                [0, 6, 0],
+                [0, 5, 0],
+                [0, 5, 9],
+                [6, 6, 1],
+                [0, 6, 0],
+                [0, 5, 0],
             ],
-            aims: &[
-                0, 0, 8, 0, 0, 9, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 5,
-                0, 5, 0, 0, 4, 0, 5, 0, 5, 0, 0, 0, 0, 6, 6, 6, 5, 5, 6, 6, 5, 5, 6, 6, 5,
-            ],
-            state_runs: &[
-                0, 1, 2, 0, 1, 3, 0, 0, 0, 0, 1, 1, 1, 4, 0, 0, 0, 5, 0, 0, 0, 0, 0, 6,
-                1, 1, 1, 1, 0, 1, 0, 1, 1, 0, 4, 1, 4, 7, 1, 8, 1, 1, 1, 1, 1, 9, 0, 1, 1,
-            ],
-            runs: &[
-                rt::Run::Done,
-                rt::Run::Step,
-                rt::Run::While(
+            scans: &[
+                rt::Scan::while_in(
                     &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' '), (b',', b',')],
                 ),
-                rt::Run::Until(&[(b'\n', b'\n'), (b'\r', b'\r')]),
-                rt::Run::While(&[(b'0', b'9')]),
-                rt::Run::While(
+                rt::Scan::until(&[(b'\n', b'\n'), (b'\r', b'\r')]),
+                rt::Scan::while_in(&[(b'0', b'9')]),
+                rt::Scan::while_in(
                     &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
                 ),
-                rt::Run::Until(
+                rt::Scan::until(
                     &[(b'\n', b'\n'), (b'\r', b'\r'), (b'"', b'"'), (b'\\', b'\\')],
                 ),
-                rt::Run::Until(&[(b'"', b'"'), (b'\\', b'\\')]),
-                rt::Run::While(&[(b'\\', b'\\')]),
-                rt::Run::While(&[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')]),
+                rt::Scan::until(&[(b'"', b'"'), (b'\\', b'\\')]),
+                rt::Scan::while_in(&[(b'\\', b'\\')]),
+                rt::Scan::while_in(&[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')]),
+            ],
+            singles: &[
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 29, 0, 0, 27, 0, 34, 0, 16, 17, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 15, 0, 0, 28, 0, 0, 26, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 24, 0, 25,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 13, 38, 14, 0, 0,
             ],
         },
         program: rt::Program {
             code: &[
-                21, 4, 4, 20, 7, 260, 13, 2, 0, 11, 11, 8, 5, 7, 2, 15, 0, 22, 516, 761,
-                65544, 5, 516, 696, 65544, 5, 263, 516, 954, 2, 47, 0, 63, 66317, 516,
-                1681, 6, 72, 66317, 516, 1598, 6, 66, 66317, 516, 1499, 6, 66, 66317,
-                516, 1425, 6, 66, 66317, 516, 1354, 6, 66, 66317, 516, 1170, 6, 66,
-                66317, 516, 1121, 3145992, 6, 72, 66317, 516, 983, 2752776, 65544, 5,
-                66317, 516, 343, 6, 83, 66317, 516, 158, 131336, 65544, 5, 516, 90,
-                65544, 5, 7, 2, 57, 0, 116, 516, 321, 131080, 5, 263, 516, 954, 2, 4, 0,
-                111, 66317, 516, 343, 131080, 5, 66317, 516, 158, 131080, 5, 516, 120,
-                131080, 5, 7, 2, 84, 0, 154, 2, 2, 131, 131, 260, 954, 260, 185, 2, 81,
-                142, 142, 2, 142, 0, 141, 65537, 2, 1, 148, 148, 260, 584, 2, 3, 154,
-                154, 260, 672, 65796, 199, 196616, 5, 260, 185, 2, 203, 169, 169, 2, 264,
-                0, 168, 65537, 2, 55, 175, 175, 260, 584, 2, 46, 181, 181, 260, 672,
-                65796, 199, 196616, 5, 7, 2, 63, 0, 196, 786432, 262152, 5, 720896,
-                262152, 5, 655360, 262152, 5, 7, 851968, 65796, 210, 2, 325, 207, 207,
-                917504, 327688, 65541, 7, 2, 386, 0, 231, 263, 1179648, 2, 447, 0, 226,
-                66317, 66052, 305, 393224, 65541, 66317, 516, 295, 393224, 65541, 66052,
-                235, 393224, 65541, 7, 263, 2, 508, 0, 241, 65537, 2, 312, 253, 253,
-                983040, 524552, 2, 569, 0, 252, 65537, 2, 372, 259, 259, 516, 273, 2,
-                363, 265, 265, 516, 672, 2, 377, 271, 271, 66052, 199, 458760, 65541, 7,
-                1048576, 260, 284, 2, 630, 281, 281, 1114112, 589832, 5, 7, 2, 691, 0,
-                289, 65537, 983040, 65796, 372, 655368, 5, 260, 358, 2, 484, 303, 303,
-                260, 672, 720904, 5, 2, 491, 311, 311, 260, 366, 2, 486, 317, 317, 260,
-                672, 65796, 199, 786440, 65541, 7, 2, 509, 328, 328, 260, 954, 1245184,
-                260, 358, 260, 366, 2, 487, 339, 339, 260, 672, 65796, 199, 851976, 5,
-                1245184, 260, 358, 260, 366, 2, 490, 354, 354, 260, 672, 65796, 199,
-                851976, 5, 7, 2, 752, 0, 363, 65537, 917512, 5, 7, 1310720, 260, 657,
-                983048, 5, 7, 2, 813, 0, 385, 65796, 460, 1048584, 65541, 65796, 447,
-                1048584, 65541, 260, 393, 1048584, 65541, 260, 621, 1048584, 65541, 2,
-                874, 0, 411, 4, 439, 5, 4, 435, 5, 4, 424, 5, 4, 413, 5, 196608, 5,
-                131072, 5, 7, 2, 688, 0, 421, 393216, 1114120, 5, 327680, 1114120, 5, 7,
-                2, 674, 0, 432, 1441792, 1179656, 5, 1376256, 1179656, 5, 7, 1507328,
-                1245192, 5, 7, 2, 935, 0, 444, 65537, 1310728, 5, 7, 1572864, 2, 996,
-                453, 453, 1638400, 1376264, 65541, 65796, 372, 6, 449, 7, 851968, 2,
-                1057, 466, 466, 917504, 1441800, 65541, 65796, 473, 6, 462, 7, 2, 1118,
-                0, 478, 65537, 983040, 65796, 372, 1507336, 65541, 7, 2, 1179, 0, 497,
-                65796, 514, 1572872, 65541, 65796, 501, 1572872, 65541, 260, 393,
-                1572872, 65541, 7, 1572864, 2, 1240, 507, 507, 1638400, 1638408, 65541,
-                65796, 484, 6, 503, 7, 851968, 2, 1301, 520, 520, 917504, 1703944, 65541,
-                65796, 527, 6, 516, 7, 2, 1362, 0, 532, 65537, 983040, 65796, 484,
-                1769480, 65541, 7, 1048576, 260, 549, 2, 1423, 546, 546, 1114112,
-                1835016, 5, 7, 2, 1484, 0, 554, 65537, 983040, 65796, 484, 1900552, 5, 7,
-                260, 569, 2, 1277, 567, 567, 1966088, 5, 7, 1703936, 2, 1545, 0, 575,
-                65537, 2, 1348, 582, 582, 260, 538, 2031624, 5, 7, 1048576, 260, 595, 2,
-                1360, 592, 592, 1114112, 2097160, 5, 7, 2, 1363, 602, 602, 260, 954, 260,
-                621, 983040, 65796, 636, 2, 1339, 613, 613, 260, 630, 2, 1344, 619, 619,
-                260, 560, 2162696, 5, 7, 1769472, 2, 1606, 0, 627, 65537, 2228232, 5, 7,
-                1835008, 65796, 484, 2293768, 5, 7, 2, 1667, 0, 646, 263, 66052, 665, 6,
-                649, 263, 516, 657, 2, 1457, 655, 655, 1900544, 2556168, 2359304, 65541,
-                7, 2, 1728, 0, 662, 65537, 2424840, 5, 7, 1572864, 65796, 636, 1638400,
-                2490376, 65541, 7, 260, 681, 2, 1521, 679, 679, 2621448, 5, 7, 1703936,
-                2, 1789, 0, 687, 65537, 2, 1592, 694, 694, 260, 273, 2686984, 5, 7, 2,
-                1846, 0, 705, 516, 1651, 2752520, 5, 516, 1034, 2752520, 5, 263, 516,
-                954, 2, 1823, 0, 746, 66317, 516, 1681, 2752520, 5, 66317, 516, 1598, 6,
-                749, 66317, 516, 1499, 6, 749, 66317, 516, 1425, 6, 749, 66317, 516,
-                1354, 6, 749, 66317, 516, 1170, 6, 749, 66317, 516, 1121, 3145992,
-                2752520, 5, 66317, 516, 983, 2752520, 5, 516, 959, 2752520, 5, 7, 263,
+                21, 3, 4, 20, 6, 259, 13, 2, 0, 11, 11, 7, 4, 6, 2, 15, 0, 22, 515, 761,
+                65543, 4, 515, 696, 65543, 4, 262, 515, 954, 2, 47, 0, 63, 66317, 515,
+                1681, 5, 72, 66317, 515, 1598, 5, 66, 66317, 515, 1499, 5, 66, 66317,
+                515, 1425, 5, 66, 66317, 515, 1354, 5, 66, 66317, 515, 1170, 5, 66,
+                66317, 515, 1121, 3145991, 5, 72, 66317, 515, 983, 2752775, 65543, 4,
+                66317, 515, 343, 5, 83, 66317, 515, 158, 131335, 65543, 4, 515, 90,
+                65543, 4, 6, 2, 57, 0, 116, 515, 321, 131079, 4, 262, 515, 954, 2, 4, 0,
+                111, 66317, 515, 343, 131079, 4, 66317, 515, 158, 131079, 4, 515, 120,
+                131079, 4, 6, 2, 84, 0, 154, 2, 2, 131, 131, 259, 954, 259, 185, 2, 81,
+                142, 142, 2, 142, 0, 141, 65537, 2, 1, 148, 148, 259, 584, 2, 3, 154,
+                154, 259, 672, 65795, 199, 196615, 4, 259, 185, 2, 203, 169, 169, 2, 264,
+                0, 168, 65537, 2, 55, 175, 175, 259, 584, 2, 46, 181, 181, 259, 672,
+                65795, 199, 196615, 4, 6, 2, 63, 0, 196, 786432, 262151, 4, 720896,
+                262151, 4, 655360, 262151, 4, 6, 851968, 65795, 210, 2, 325, 207, 207,
+                917504, 327687, 65540, 6, 2, 386, 0, 231, 262, 1179648, 2, 447, 0, 226,
+                66317, 66051, 305, 393223, 65540, 66317, 515, 295, 393223, 65540, 66051,
+                235, 393223, 65540, 6, 262, 2, 508, 0, 241, 65537, 2, 312, 253, 253,
+                983040, 524551, 2, 569, 0, 252, 65537, 2, 372, 259, 259, 515, 273, 2,
+                363, 265, 265, 515, 672, 2, 377, 271, 271, 66051, 199, 458759, 65540, 6,
+                1048576, 259, 284, 2, 630, 281, 281, 1114112, 589831, 4, 6, 2, 691, 0,
+                289, 65537, 983040, 65795, 372, 655367, 4, 259, 358, 2, 484, 303, 303,
+                259, 672, 720903, 4, 2, 491, 311, 311, 259, 366, 2, 486, 317, 317, 259,
+                672, 65795, 199, 786439, 65540, 6, 2, 509, 328, 328, 259, 954, 1245184,
+                259, 358, 259, 366, 2, 487, 339, 339, 259, 672, 65795, 199, 851975, 4,
+                1245184, 259, 358, 259, 366, 2, 490, 354, 354, 259, 672, 65795, 199,
+                851975, 4, 6, 2, 752, 0, 363, 65537, 917511, 4, 6, 1310720, 259, 657,
+                983047, 4, 6, 2, 813, 0, 385, 65795, 460, 1048583, 65540, 65795, 447,
+                1048583, 65540, 259, 393, 1048583, 65540, 259, 621, 1048583, 65540, 2,
+                874, 0, 411, 3, 439, 4, 3, 435, 4, 3, 424, 4, 3, 413, 4, 196608, 4,
+                131072, 4, 6, 2, 688, 0, 421, 393216, 1114119, 4, 327680, 1114119, 4, 6,
+                2, 674, 0, 432, 1441792, 1179655, 4, 1376256, 1179655, 4, 6, 1507328,
+                1245191, 4, 6, 2, 935, 0, 444, 65537, 1310727, 4, 6, 1572864, 2, 996,
+                453, 453, 1638400, 1376263, 65540, 65795, 372, 5, 449, 6, 851968, 2,
+                1057, 466, 466, 917504, 1441799, 65540, 65795, 473, 5, 462, 6, 2, 1118,
+                0, 478, 65537, 983040, 65795, 372, 1507335, 65540, 6, 2, 1179, 0, 497,
+                65795, 514, 1572871, 65540, 65795, 501, 1572871, 65540, 259, 393,
+                1572871, 65540, 6, 1572864, 2, 1240, 507, 507, 1638400, 1638407, 65540,
+                65795, 484, 5, 503, 6, 851968, 2, 1301, 520, 520, 917504, 1703943, 65540,
+                65795, 527, 5, 516, 6, 2, 1362, 0, 532, 65537, 983040, 65795, 484,
+                1769479, 65540, 6, 1048576, 259, 549, 2, 1423, 546, 546, 1114112,
+                1835015, 4, 6, 2, 1484, 0, 554, 65537, 983040, 65795, 484, 1900551, 4, 6,
+                259, 569, 2, 1277, 567, 567, 1966087, 4, 6, 1703936, 2, 1545, 0, 575,
+                65537, 2, 1348, 582, 582, 259, 538, 2031623, 4, 6, 1048576, 259, 595, 2,
+                1360, 592, 592, 1114112, 2097159, 4, 6, 2, 1363, 602, 602, 259, 954, 259,
+                621, 983040, 65795, 636, 2, 1339, 613, 613, 259, 630, 2, 1344, 619, 619,
+                259, 560, 2162695, 4, 6, 1769472, 2, 1606, 0, 627, 65537, 2228231, 4, 6,
+                1835008, 65795, 484, 2293767, 4, 6, 2, 1667, 0, 646, 262, 66051, 665, 5,
+                649, 262, 515, 657, 2, 1457, 655, 655, 1900544, 2556167, 2359303, 65540,
+                6, 2, 1728, 0, 662, 65537, 2424839, 4, 6, 1572864, 65795, 636, 1638400,
+                2490375, 65540, 6, 259, 681, 2, 1521, 679, 679, 2621447, 4, 6, 1703936,
+                2, 1789, 0, 687, 65537, 2, 1592, 694, 694, 259, 273, 2686983, 4, 6, 2,
+                1846, 0, 705, 515, 1651, 2752519, 4, 515, 1034, 2752519, 4, 262, 515,
+                954, 2, 1823, 0, 746, 66317, 515, 1681, 2752519, 4, 66317, 515, 1598, 5,
+                749, 66317, 515, 1499, 5, 749, 66317, 515, 1425, 5, 749, 66317, 515,
+                1354, 5, 749, 66317, 515, 1170, 5, 749, 66317, 515, 1121, 3145991,
+                2752519, 4, 66317, 515, 983, 2752519, 4, 515, 959, 2752519, 4, 6, 262,
                 2031616, 2, 1835, 0, 930, 2621440, 2, 1879, 0, 773, 65537, 2, 1679, 0,
-                778, 772, 560, 2, 1672, 788, 788, 519, 132109, 772, 1631, 4587784, 6,
-                927, 66573, 772, 1641, 6, 927, 2555904, 2, 1940, 0, 801, 65537, 2, 1740,
-                0, 806, 772, 560, 2, 1733, 816, 816, 519, 132109, 772, 1532, 4391176, 6,
-                927, 66573, 772, 1559, 6, 927, 2424832, 2, 2001, 0, 829, 65537, 2, 1787,
-                0, 834, 772, 560, 2, 1779, 842, 842, 772, 1445, 4129032, 6, 927, 66573,
-                772, 1460, 6, 927, 2359296, 2, 2062, 0, 855, 65537, 2, 1868, 0, 866, 772,
-                1214, 2, 1871, 876, 876, 772, 560, 2, 1856, 876, 876, 519, 132109, 772,
-                1240, 3932424, 6, 927, 66573, 772, 1382, 6, 927, 2162688, 2, 2123, 0,
-                889, 65537, 2, 1929, 0, 900, 772, 1214, 2, 1930, 910, 910, 772, 560, 2,
-                1931, 910, 910, 519, 132109, 772, 1240, 3473672, 6, 927, 66573, 772,
-                1198, 6, 927, 2097152, 2, 2184, 0, 923, 65537, 772, 560, 3342600,
-                3211528, 2818056, 5, 1966080, 2, 1990, 0, 935, 772, 560, 2, 1991, 946,
-                946, 66573, 772, 1016, 2818056, 5, 3014920, 2818056, 5, 66573, 772, 1000,
-                2818056, 5, 7, 260, 413, 2883592, 5, 7, 2, 2000, 966, 966, 260, 954,
-                1966080, 2, 1981, 973, 973, 260, 560, 851968, 260, 1026, 2, 1998, 980,
-                980, 917504, 2949128, 5, 1966080, 2, 1988, 990, 990, 260, 560, 851968,
-                260, 1026, 2, 2007, 997, 997, 917504, 2949128, 5, 2, 1989, 1006, 1006,
-                260, 560, 851968, 260, 1026, 2, 2015, 1013, 1013, 917504, 3014664, 5,
-                851968, 260, 1026, 2, 2018, 1023, 1023, 917504, 3014664, 5, 7, 260, 185,
-                983040, 260, 657, 3080200, 5, 7, 2, 2241, 0, 1096, 516, 1569, 3145736, 5,
-                516, 1470, 3145736, 5, 516, 1398, 3145736, 5, 516, 1319, 3145736, 5, 516,
-                1135, 3145736, 5, 263, 516, 954, 2, 2216, 0, 1091, 66317, 516, 1598,
-                3145736, 5, 66317, 516, 1499, 3145736, 5, 66317, 516, 1425, 3145736, 5,
-                66317, 516, 1354, 3145736, 5, 66317, 516, 1170, 3145736, 5, 66317, 516,
-                1121, 3145736, 5, 516, 1100, 3145736, 5, 7, 2, 2059, 1107, 1107, 260,
-                954, 2097152, 2, 2274, 0, 1112, 65537, 2, 2054, 1119, 1119, 260, 560,
-                3276808, 5, 2097152, 2, 2335, 0, 1126, 65537, 2, 2115, 1133, 1133, 260,
-                560, 3276808, 5, 7, 2, 2142, 1142, 1142, 516, 954, 2162688, 2, 2396, 0,
-                1147, 65537, 2, 2167, 1154, 1154, 516, 1214, 2, 2182, 1160, 1160, 516,
-                560, 2, 2196, 1168, 1168, 263, 66317, 516, 1240, 3407880, 5, 2162688, 2,
-                2457, 0, 1175, 65537, 2, 2228, 1182, 1182, 516, 1214, 2, 2238, 1188,
-                1188, 516, 560, 2, 2252, 1196, 1196, 263, 66317, 516, 1240, 3407880, 5,
-                2, 2231, 1204, 1204, 260, 1214, 2, 2242, 1210, 1210, 260, 560, 260, 1229,
-                3473416, 5, 7, 2293760, 2, 2233, 1221, 1221, 2228224, 260, 657, 3538952,
-                2, 2235, 1228, 1228, 5, 7, 851968, 260, 1250, 2, 2518, 1237, 1237,
-                917504, 3604488, 5, 851968, 260, 1250, 2, 2579, 1247, 1247, 917504,
-                3604488, 5, 7, 2, 2393, 1257, 1257, 260, 954, 2, 2640, 0, 1261, 65537, 2,
-                2443, 1268, 1268, 260, 1279, 983040, 65796, 636, 2, 2434, 1277, 1277,
-                260, 560, 3670024, 5, 7, 1048576, 260, 1290, 2, 2701, 1287, 1287,
-                1114112, 3735560, 5, 7, 2, 2515, 1297, 1297, 260, 954, 2, 2762, 0, 1301,
-                65537, 983040, 65796, 636, 2, 2553, 1311, 1311, 260, 630, 2, 2556, 1317,
-                1317, 260, 560, 3801096, 5, 7, 2, 2581, 1326, 1326, 516, 954, 2359296, 2,
-                2823, 0, 1331, 65537, 2, 2607, 1338, 1338, 516, 1214, 2, 2617, 1344,
-                1344, 516, 560, 2, 2631, 1352, 1352, 263, 66317, 516, 1240, 3866632, 5,
-                2359296, 2, 2884, 0, 1359, 65537, 2, 2668, 1366, 1366, 516, 1214, 2,
-                2678, 1372, 1372, 516, 560, 2, 2692, 1380, 1380, 263, 66317, 516, 1240,
-                3866632, 5, 2, 2673, 1388, 1388, 260, 1214, 2, 2683, 1394, 1394, 260,
-                560, 260, 1229, 3932168, 5, 7, 2, 2709, 1405, 1405, 260, 954, 2424832, 2,
-                2945, 0, 1410, 65537, 2, 2738, 1417, 1417, 260, 560, 2, 2737, 1423, 1423,
-                260, 1445, 3997704, 5, 2424832, 2, 3006, 0, 1430, 65537, 2, 2799, 1437,
-                1437, 260, 560, 2, 2798, 1443, 1443, 260, 1445, 3997704, 5, 7, 1835008,
-                2, 2789, 1452, 1452, 2490368, 260, 657, 4063240, 2, 2790, 1459, 1459, 5,
-                2, 2803, 1466, 1466, 260, 560, 260, 1445, 4128776, 5, 7, 2, 2825, 1477,
-                1477, 516, 954, 2555904, 2, 3067, 0, 1482, 65537, 2, 2860, 1489, 1489,
-                516, 560, 2, 2874, 1497, 1497, 263, 66317, 516, 1532, 4194312, 5,
-                2555904, 2, 3128, 0, 1504, 65537, 2, 2921, 1511, 1511, 516, 560, 2, 2935,
-                1519, 1519, 263, 66317, 516, 1532, 4194312, 5, 7, 851968, 260, 1542, 2,
-                3189, 1529, 1529, 917504, 4259848, 5, 851968, 260, 1542, 2, 3250, 1539,
-                1539, 917504, 4259848, 5, 7, 2, 3064, 1549, 1549, 260, 954, 260, 439, 2,
-                3045, 1557, 1557, 260, 560, 4325384, 5, 2, 3046, 1565, 1565, 260, 560,
-                260, 1521, 4390920, 5, 7, 2, 3068, 1576, 1576, 516, 954, 2621440, 2,
-                3311, 0, 1581, 65537, 2, 3104, 1588, 1588, 516, 560, 2, 3118, 1596, 1596,
-                263, 66317, 516, 1631, 4456456, 5, 2621440, 2, 3372, 0, 1603, 65537, 2,
-                3165, 1610, 1610, 516, 560, 2, 3179, 1618, 1618, 263, 66317, 516, 1631,
-                4456456, 5, 7, 851968, 260, 1290, 2, 3433, 1628, 1628, 917504, 4521992,
-                5, 851968, 260, 1290, 2, 3494, 1638, 1638, 917504, 4521992, 5, 2, 3287,
-                1647, 1647, 260, 560, 260, 1620, 4587528, 5, 7, 2, 3309, 1658, 1658, 260,
-                954, 2686976, 1703936, 2, 3555, 0, 1664, 65537, 2, 3358, 1671, 1671, 260,
-                1279, 2, 3333, 1676, 1676, 2752512, 1310720, 260, 1704, 4653064, 5,
-                2686976, 1703936, 2, 3616, 0, 1687, 65537, 2, 3419, 1694, 1694, 260,
-                1279, 2, 3394, 1699, 1699, 2752512, 1310720, 260, 1704, 4653064, 5, 7, 2,
-                3399, 1710, 1710, 2490368, 260, 1718, 4718600, 2, 3402, 1717, 1717, 5, 7,
-                2, 3635, 0, 1727, 260, 1760, 4784136, 5, 260, 1731, 4784136, 5, 7, 2,
-                3514, 0, 1757, 3276800, 4849672, 5, 3211264, 4849672, 5, 3145728,
-                4849672, 5, 3080192, 4849672, 5, 3014656, 4849672, 5, 2949120, 4849672,
-                5, 2883584, 4849672, 5, 2818048, 4849672, 5, 7, 2, 3646, 0, 1795,
-                3997696, 4915208, 5, 3932160, 4915208, 5, 3866624, 4915208, 5, 3801088,
-                4915208, 5, 3735552, 4915208, 5, 3670016, 4915208, 5, 3604480, 4915208,
-                5, 3538944, 4915208, 5, 3473408, 4915208, 5, 3407872, 4915208, 5,
-                3342336, 4915208, 5,
+                778, 771, 560, 2, 1672, 788, 788, 518, 132109, 771, 1631, 4587783, 5,
+                927, 66573, 771, 1641, 5, 927, 2555904, 2, 1940, 0, 801, 65537, 2, 1740,
+                0, 806, 771, 560, 2, 1733, 816, 816, 518, 132109, 771, 1532, 4391175, 5,
+                927, 66573, 771, 1559, 5, 927, 2424832, 2, 2001, 0, 829, 65537, 2, 1787,
+                0, 834, 771, 560, 2, 1779, 842, 842, 771, 1445, 4129031, 5, 927, 66573,
+                771, 1460, 5, 927, 2359296, 2, 2062, 0, 855, 65537, 2, 1868, 0, 866, 771,
+                1214, 2, 1871, 876, 876, 771, 560, 2, 1856, 876, 876, 518, 132109, 771,
+                1240, 3932423, 5, 927, 66573, 771, 1382, 5, 927, 2162688, 2, 2123, 0,
+                889, 65537, 2, 1929, 0, 900, 771, 1214, 2, 1930, 910, 910, 771, 560, 2,
+                1931, 910, 910, 518, 132109, 771, 1240, 3473671, 5, 927, 66573, 771,
+                1198, 5, 927, 2097152, 2, 2184, 0, 923, 65537, 771, 560, 3342599,
+                3211527, 2818055, 4, 1966080, 2, 1990, 0, 935, 771, 560, 2, 1991, 946,
+                946, 66573, 771, 1016, 2818055, 4, 3014919, 2818055, 4, 66573, 771, 1000,
+                2818055, 4, 6, 259, 413, 2883591, 4, 6, 2, 2000, 966, 966, 259, 954,
+                1966080, 2, 1981, 973, 973, 259, 560, 851968, 259, 1026, 2, 1998, 980,
+                980, 917504, 2949127, 4, 1966080, 2, 1988, 990, 990, 259, 560, 851968,
+                259, 1026, 2, 2007, 997, 997, 917504, 2949127, 4, 2, 1989, 1006, 1006,
+                259, 560, 851968, 259, 1026, 2, 2015, 1013, 1013, 917504, 3014663, 4,
+                851968, 259, 1026, 2, 2018, 1023, 1023, 917504, 3014663, 4, 6, 259, 185,
+                983040, 259, 657, 3080199, 4, 6, 2, 2241, 0, 1096, 515, 1569, 3145735, 4,
+                515, 1470, 3145735, 4, 515, 1398, 3145735, 4, 515, 1319, 3145735, 4, 515,
+                1135, 3145735, 4, 262, 515, 954, 2, 2216, 0, 1091, 66317, 515, 1598,
+                3145735, 4, 66317, 515, 1499, 3145735, 4, 66317, 515, 1425, 3145735, 4,
+                66317, 515, 1354, 3145735, 4, 66317, 515, 1170, 3145735, 4, 66317, 515,
+                1121, 3145735, 4, 515, 1100, 3145735, 4, 6, 2, 2059, 1107, 1107, 259,
+                954, 2097152, 2, 2274, 0, 1112, 65537, 2, 2054, 1119, 1119, 259, 560,
+                3276807, 4, 2097152, 2, 2335, 0, 1126, 65537, 2, 2115, 1133, 1133, 259,
+                560, 3276807, 4, 6, 2, 2142, 1142, 1142, 515, 954, 2162688, 2, 2396, 0,
+                1147, 65537, 2, 2167, 1154, 1154, 515, 1214, 2, 2182, 1160, 1160, 515,
+                560, 2, 2196, 1168, 1168, 262, 66317, 515, 1240, 3407879, 4, 2162688, 2,
+                2457, 0, 1175, 65537, 2, 2228, 1182, 1182, 515, 1214, 2, 2238, 1188,
+                1188, 515, 560, 2, 2252, 1196, 1196, 262, 66317, 515, 1240, 3407879, 4,
+                2, 2231, 1204, 1204, 259, 1214, 2, 2242, 1210, 1210, 259, 560, 259, 1229,
+                3473415, 4, 6, 2293760, 2, 2233, 1221, 1221, 2228224, 259, 657, 3538951,
+                2, 2235, 1228, 1228, 4, 6, 851968, 259, 1250, 2, 2518, 1237, 1237,
+                917504, 3604487, 4, 851968, 259, 1250, 2, 2579, 1247, 1247, 917504,
+                3604487, 4, 6, 2, 2393, 1257, 1257, 259, 954, 2, 2640, 0, 1261, 65537, 2,
+                2443, 1268, 1268, 259, 1279, 983040, 65795, 636, 2, 2434, 1277, 1277,
+                259, 560, 3670023, 4, 6, 1048576, 259, 1290, 2, 2701, 1287, 1287,
+                1114112, 3735559, 4, 6, 2, 2515, 1297, 1297, 259, 954, 2, 2762, 0, 1301,
+                65537, 983040, 65795, 636, 2, 2553, 1311, 1311, 259, 630, 2, 2556, 1317,
+                1317, 259, 560, 3801095, 4, 6, 2, 2581, 1326, 1326, 515, 954, 2359296, 2,
+                2823, 0, 1331, 65537, 2, 2607, 1338, 1338, 515, 1214, 2, 2617, 1344,
+                1344, 515, 560, 2, 2631, 1352, 1352, 262, 66317, 515, 1240, 3866631, 4,
+                2359296, 2, 2884, 0, 1359, 65537, 2, 2668, 1366, 1366, 515, 1214, 2,
+                2678, 1372, 1372, 515, 560, 2, 2692, 1380, 1380, 262, 66317, 515, 1240,
+                3866631, 4, 2, 2673, 1388, 1388, 259, 1214, 2, 2683, 1394, 1394, 259,
+                560, 259, 1229, 3932167, 4, 6, 2, 2709, 1405, 1405, 259, 954, 2424832, 2,
+                2945, 0, 1410, 65537, 2, 2738, 1417, 1417, 259, 560, 2, 2737, 1423, 1423,
+                259, 1445, 3997703, 4, 2424832, 2, 3006, 0, 1430, 65537, 2, 2799, 1437,
+                1437, 259, 560, 2, 2798, 1443, 1443, 259, 1445, 3997703, 4, 6, 1835008,
+                2, 2789, 1452, 1452, 2490368, 259, 657, 4063239, 2, 2790, 1459, 1459, 4,
+                2, 2803, 1466, 1466, 259, 560, 259, 1445, 4128775, 4, 6, 2, 2825, 1477,
+                1477, 515, 954, 2555904, 2, 3067, 0, 1482, 65537, 2, 2860, 1489, 1489,
+                515, 560, 2, 2874, 1497, 1497, 262, 66317, 515, 1532, 4194311, 4,
+                2555904, 2, 3128, 0, 1504, 65537, 2, 2921, 1511, 1511, 515, 560, 2, 2935,
+                1519, 1519, 262, 66317, 515, 1532, 4194311, 4, 6, 851968, 259, 1542, 2,
+                3189, 1529, 1529, 917504, 4259847, 4, 851968, 259, 1542, 2, 3250, 1539,
+                1539, 917504, 4259847, 4, 6, 2, 3064, 1549, 1549, 259, 954, 259, 439, 2,
+                3045, 1557, 1557, 259, 560, 4325383, 4, 2, 3046, 1565, 1565, 259, 560,
+                259, 1521, 4390919, 4, 6, 2, 3068, 1576, 1576, 515, 954, 2621440, 2,
+                3311, 0, 1581, 65537, 2, 3104, 1588, 1588, 515, 560, 2, 3118, 1596, 1596,
+                262, 66317, 515, 1631, 4456455, 4, 2621440, 2, 3372, 0, 1603, 65537, 2,
+                3165, 1610, 1610, 515, 560, 2, 3179, 1618, 1618, 262, 66317, 515, 1631,
+                4456455, 4, 6, 851968, 259, 1290, 2, 3433, 1628, 1628, 917504, 4521991,
+                4, 851968, 259, 1290, 2, 3494, 1638, 1638, 917504, 4521991, 4, 2, 3287,
+                1647, 1647, 259, 560, 259, 1620, 4587527, 4, 6, 2, 3309, 1658, 1658, 259,
+                954, 2686976, 1703936, 2, 3555, 0, 1664, 65537, 2, 3358, 1671, 1671, 259,
+                1279, 2, 3333, 1676, 1676, 2752512, 1310720, 259, 1704, 4653063, 4,
+                2686976, 1703936, 2, 3616, 0, 1687, 65537, 2, 3419, 1694, 1694, 259,
+                1279, 2, 3394, 1699, 1699, 2752512, 1310720, 259, 1704, 4653063, 4, 6, 2,
+                3399, 1710, 1710, 2490368, 259, 1718, 4718599, 2, 3402, 1717, 1717, 4, 6,
+                2, 3635, 0, 1727, 259, 1760, 4784135, 4, 259, 1731, 4784135, 4, 6, 2,
+                3514, 0, 1757, 3276800, 4849671, 4, 3211264, 4849671, 4, 3145728,
+                4849671, 4, 3080192, 4849671, 4, 3014656, 4849671, 4, 2949120, 4849671,
+                4, 2883584, 4849671, 4, 2818048, 4849671, 4, 6, 2, 3646, 0, 1795,
+                3997696, 4915207, 4, 3932160, 4915207, 4, 3866624, 4915207, 4, 3801088,
+                4915207, 4, 3735552, 4915207, 4, 3670016, 4915207, 4, 3604480, 4915207,
+                4, 3538944, 4915207, 4, 3473408, 4915207, 4, 3407872, 4915207, 4,
+                3342336, 4915207, 4,
             ],
             cell_tokens: &[
                 32765, 32765, 32765, 32765, 32765, 5, 6, 5, 6, 32765, 10, 11, 12, 13, 10,

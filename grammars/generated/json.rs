@@ -436,10 +436,7 @@ mod descent {
         let depth = p.enter(depth)?;
         let start = p.open();
         p.expect(token::L_BRACKET)?;
-        if matches!(
-            p.kind(), token::STRING | token::NUMBER | token::KW_TRUE | token::KW_FALSE |
-            token::KW_NULL | token::L_BRACE | token::L_BRACKET
-        ) {
+        if at_value(p) {
             loop {
                 value(p, depth)?;
                 if !p.at(token::COMMA) {
@@ -452,201 +449,217 @@ mod descent {
         p.close(node::ARRAY, start);
         Ok(())
     }
+
+    /// Whether the next token leads into `value`.
+    fn at_value(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::STRING | token::NUMBER | token::KW_TRUE | token::KW_FALSE |
+            token::KW_NULL | token::L_BRACE | token::L_BRACKET
+        )
+    }
 }
 
 #[rustfmt::skip]
-/// Splits the input into tokens. What is rare is left to `rt::next_token`.
+/// Splits the input into tokens. What is rare is left to `rt::read_rare`.
 #[allow(
     dead_code,
     unused_imports,
     unused_mut,
+    unused_variables,
     reason = "some grammars leave more to the tables"
 )]
 #[allow(
     clippy::too_many_lines,
     clippy::inline_always,
-    reason = "one function, inlined once, is fastest"
+    reason = "inlined, a token costs no call"
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};
     pub(super) struct Lexer;
     impl rt::Lexer for Lexer {
+        const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(
+            &[
+                (b"\"", token::STRING),
+                (b",", token::COMMA),
+                (b"-0123456789", token::NUMBER),
+                (b":", token::COLON),
+                (b"[", token::L_BRACKET),
+                (b"]", token::R_BRACKET),
+                (b"f", token::KW_FALSE),
+                (b"n", token::KW_NULL),
+                (b"t", token::KW_TRUE),
+                (b"{", token::L_BRACE),
+                (b"}", token::R_BRACE),
+            ],
+        );
+        const SPACES: &'static [(u8, u8)] = &[
+            (b'\t', b'\n'),
+            (b'\r', b'\r'),
+            (b' ', b' '),
+        ];
         #[inline(always)]
-        fn next(text: &str, mut at: usize) -> rt::Token {
-            let bytes = text.as_bytes();
-            let mut start;
-            'part: {
-                'part2: {
-                    'part3: {
-                        loop {
-                            start = at;
-                            match rt::byte(bytes, at) {
-                                b'\t'..=b'\n' | b'\r' | b' ' => {
-                                    at = rt::scan_while(
-                                        bytes,
-                                        at + 1,
-                                        &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
-                                    );
-                                }
-                                b'"' => {
-                                    loop {
-                                        at = rt::scan_until(
-                                            bytes,
-                                            at + 1,
-                                            &[(0x00, 0x1F), (b'"', b'"'), (b'\\', b'\\')],
-                                        );
-                                        match rt::byte(bytes, at) {
-                                            b'"' => return rt::Token::new(token::STRING, start, at + 1),
-                                            b'\\' => {
-                                                at += 1;
-                                                match rt::byte(bytes, at) {
-                                                    b'"' | b'/' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {}
-                                                    b'u' => {
-                                                        at += 1;
-                                                        if !matches!(
-                                                            rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                            b'f'
-                                                        ) {
-                                                            return rt::next_token(&LANGUAGE, text, start);
-                                                        }
-                                                        at += 1;
-                                                        if !matches!(
-                                                            rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                            b'f'
-                                                        ) {
-                                                            return rt::next_token(&LANGUAGE, text, start);
-                                                        }
-                                                        at += 1;
-                                                        if !matches!(
-                                                            rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                            b'f'
-                                                        ) {
-                                                            return rt::next_token(&LANGUAGE, text, start);
-                                                        }
-                                                        at += 1;
-                                                        if !matches!(
-                                                            rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                            b'f'
-                                                        ) {
-                                                            return rt::next_token(&LANGUAGE, text, start);
-                                                        }
-                                                    }
-                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                }
-                                            }
-                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                        }
-                                    }
-                                }
-                                b',' => return rt::Token::new(token::COMMA, start, at + 1),
-                                b'-' => {
-                                    at += 1;
-                                    match rt::byte(bytes, at) {
-                                        b'0' => break 'part3,
-                                        b'1'..=b'9' => break,
-                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                    }
-                                }
-                                b'0' => break 'part3,
-                                b'1'..=b'9' => break,
-                                b':' => return rt::Token::new(token::COLON, start, at + 1),
-                                b'[' => {
-                                    return rt::Token::new(token::L_BRACKET, start, at + 1);
-                                }
-                                b']' => {
-                                    return rt::Token::new(token::R_BRACKET, start, at + 1);
-                                }
-                                b'f' => {
-                                    at += 1;
-                                    if rt::byte(bytes, at) != b'a' {
-                                        return rt::next_token(&LANGUAGE, text, start);
-                                    }
-                                    at += 1;
-                                    if rt::byte(bytes, at) != b'l' {
-                                        return rt::next_token(&LANGUAGE, text, start);
-                                    }
-                                    at += 1;
-                                    if rt::byte(bytes, at) != b's' {
-                                        return rt::next_token(&LANGUAGE, text, start);
-                                    }
-                                    at += 1;
-                                    if rt::byte(bytes, at) == b'e' {
-                                        return rt::Token::new(token::KW_FALSE, start, at + 1);
-                                    }
-                                    return rt::next_token(&LANGUAGE, text, start);
-                                }
-                                b'n' => {
-                                    at += 1;
-                                    if rt::byte(bytes, at) != b'u' {
-                                        return rt::next_token(&LANGUAGE, text, start);
-                                    }
-                                    at += 1;
-                                    if rt::byte(bytes, at) != b'l' {
-                                        return rt::next_token(&LANGUAGE, text, start);
-                                    }
-                                    at += 1;
-                                    if rt::byte(bytes, at) == b'l' {
-                                        return rt::Token::new(token::KW_NULL, start, at + 1);
-                                    }
-                                    return rt::next_token(&LANGUAGE, text, start);
-                                }
-                                b't' => {
-                                    at += 1;
-                                    if rt::byte(bytes, at) != b'r' {
-                                        return rt::next_token(&LANGUAGE, text, start);
-                                    }
-                                    at += 1;
-                                    if rt::byte(bytes, at) != b'u' {
-                                        return rt::next_token(&LANGUAGE, text, start);
-                                    }
-                                    at += 1;
-                                    if rt::byte(bytes, at) == b'e' {
-                                        return rt::Token::new(token::KW_TRUE, start, at + 1);
-                                    }
-                                    return rt::next_token(&LANGUAGE, text, start);
-                                }
-                                b'{' => return rt::Token::new(token::L_BRACE, start, at + 1),
-                                b'}' => return rt::Token::new(token::R_BRACE, start, at + 1),
-                                _ => return rt::next_token(&LANGUAGE, text, start),
-                            }
-                        }
-                        at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
-                        match rt::byte(bytes, at) {
-                            b'.' => break 'part2,
-                            b'E' | b'e' => break 'part,
-                            _ => return rt::Token::new(token::NUMBER, start, at),
-                        }
-                    }
+        fn read(text: &str, start: usize) -> rt::Match {
+            match rt::byte(text.as_bytes(), start) {
+                b'\t' | b'\n' | b'\r' | b' ' => read_space(text, start),
+                _ => rt::read_rare(&LANGUAGE, text, start),
+            }
+        }
+
+        #[inline(always)]
+        fn read_as(text: &str, kind: rt::Kind, start: usize) -> Option<rt::Match> {
+            match kind {
+                token::STRING => Some(read_string(text, start)),
+                token::NUMBER => Some(read_number(text, start)),
+                token::KW_FALSE => Some(read_kw_false(text, start)),
+                token::KW_NULL => Some(read_kw_null(text, start)),
+                token::KW_TRUE => Some(read_kw_true(text, start)),
+                _ => None,
+            }
+        }
+    }
+
+    /// Reads `SPACE`.
+    #[inline]
+    fn read_space(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at = rt::skip_while(
+            bytes,
+            at + 1,
+            &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
+        );
+        (rt::SKIPPED, at)
+    }
+
+    /// Reads `STRING`.
+    #[inline(always)]
+    fn read_string(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        loop {
+            at = rt::scan_until(
+                bytes,
+                at + 1,
+                &[(0x00, 0x1F), (b'"', b'"'), (b'\\', b'\\')],
+            );
+            match rt::byte(bytes, at) {
+                b'"' => return (token::STRING, at + 1),
+                b'\\' => {
                     at += 1;
                     match rt::byte(bytes, at) {
-                        b'.' => {}
+                        b'"' | b'/' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {}
+                        b'u' => {
+                            at += 1;
+                            if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                return rt::read_rare(&LANGUAGE, text, start);
+                            }
+                            at += 1;
+                            if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                return rt::read_rare(&LANGUAGE, text, start);
+                            }
+                            at += 1;
+                            if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                return rt::read_rare(&LANGUAGE, text, start);
+                            }
+                            at += 1;
+                            if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                                return rt::read_rare(&LANGUAGE, text, start);
+                            }
+                        }
+                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                    }
+                }
+                _ => return rt::read_rare(&LANGUAGE, text, start),
+            }
+        }
+    }
+
+    /// Reads `NUMBER`.
+    #[inline(always)]
+    fn read_number(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        'part: {
+            'part2: {
+                'part3: {
+                    match rt::byte(bytes, at) {
+                        b'-' => {
+                            at += 1;
+                            match rt::byte(bytes, at) {
+                                b'0' => break 'part3,
+                                b'1'..=b'9' => {}
+                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                            }
+                        }
+                        b'0' => break 'part3,
+                        _ => {}
+                    }
+                    at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
+                    match rt::byte(bytes, at) {
+                        b'.' => break 'part2,
                         b'E' | b'e' => break 'part,
-                        _ => return rt::Token::new(token::NUMBER, start, at),
+                        _ => return (token::NUMBER, at),
                     }
                 }
                 at += 1;
-                if !rt::byte(bytes, at).is_ascii_digit() {
-                    return rt::next_token(&LANGUAGE, text, start);
-                }
-                at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
-                if !matches!(rt::byte(bytes, at), b'E' | b'e') {
-                    return rt::Token::new(token::NUMBER, start, at);
+                match rt::byte(bytes, at) {
+                    b'.' => {}
+                    b'E' | b'e' => break 'part,
+                    _ => return (token::NUMBER, at),
                 }
             }
             at += 1;
-            match rt::byte(bytes, at) {
-                b'+' | b'-' => {
-                    at += 1;
-                    if !rt::byte(bytes, at).is_ascii_digit() {
-                        return rt::next_token(&LANGUAGE, text, start);
-                    }
-                }
-                b'0'..=b'9' => {}
-                _ => return rt::next_token(&LANGUAGE, text, start),
+            if !rt::byte(bytes, at).is_ascii_digit() {
+                return rt::read_rare(&LANGUAGE, text, start);
             }
-            at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
-            rt::Token::new(token::NUMBER, start, at)
+            at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
+            if !matches!(rt::byte(bytes, at), b'E' | b'e') {
+                return (token::NUMBER, at);
+            }
         }
+        at += 1;
+        match rt::byte(bytes, at) {
+            b'+' | b'-' => {
+                at += 1;
+                if !rt::byte(bytes, at).is_ascii_digit() {
+                    return rt::read_rare(&LANGUAGE, text, start);
+                }
+            }
+            b'0'..=b'9' => {}
+            _ => return rt::read_rare(&LANGUAGE, text, start),
+        }
+        at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
+        (token::NUMBER, at)
+    }
+
+    /// Reads `'false'`.
+    #[inline(always)]
+    fn read_kw_false(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        if !rt::has(bytes, at + 1, b"alse") {
+            return rt::read_rare(&LANGUAGE, text, start);
+        }
+        at += 4;
+        (token::KW_FALSE, at + 1)
+    }
+
+    /// Reads `'null'`.
+    #[inline(always)]
+    fn read_kw_null(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        if !rt::has(bytes, at + 1, b"ull") {
+            return rt::read_rare(&LANGUAGE, text, start);
+        }
+        at += 3;
+        (token::KW_NULL, at + 1)
+    }
+
+    /// Reads `'true'`.
+    #[inline(always)]
+    fn read_kw_true(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        if !rt::has(bytes, at + 1, b"rue") {
+            return rt::read_rare(&LANGUAGE, text, start);
+        }
+        at += 3;
+        (token::KW_TRUE, at + 1)
     }
 }
 
@@ -734,34 +747,67 @@ mod tables {
                 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 0,
                 3, 3, 0, 0, 0, 3, 3, 3, 3, 0, 0, 0, 0, 0, 0, 0, 0,
             ],
-            accepts: &[
-                0, 0, 3, 0, 8, 0, 2, 2, 10, 11, 12, 0, 0, 0, 7, 9, 1, 0, 0, 0, 0, 0, 0,
-                0, 2, 0, 2, 0, 0, 0, 0, 0, 6, 4, 0, 5, 0,
+            states: &[
+                [0, 0, 1],
+                [0, 0, 0],
+                [3, 3, 2],
+                [0, 1, 3],
+                [8, 0, 1],
+                [0, 2, 0],
+                [2, 2, 0],
+                [2, 2, 4],
+                [10, 0, 1],
+                [11, 0, 1],
+                [12, 0, 1],
+                [0, 0, 0],
+                [0, 0, 0],
+                [0, 0, 0],
+                [7, 0, 1],
+                [9, 0, 1],
+                [1, 1, 1],
+                [0, 1, 0],
+                [0, 2, 0],
+                [0, 2, 0],
+                [0, 0, 0],
+                [0, 0, 0],
+                [0, 0, 0],
+                [0, 1, 0],
+                [2, 2, 4],
+                [0, 2, 0],
+                [2, 2, 4],
+                [0, 0, 0],
+                [0, 0, 0],
+                [0, 0, 0],
+                [0, 1, 0],
+                [0, 0, 0],
+                [6, 0, 1],
+                [4, 0, 1],
+                [0, 1, 0],
+                [5, 0, 1],
+                [0, 1, 0],
             ],
-            aims: &[
-                0, 0, 3, 1, 0, 2, 2, 2, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 2, 2, 0, 0, 0, 1,
-                2, 2, 2, 0, 0, 0, 1, 0, 0, 0, 1, 0, 1,
+            scans: &[
+                rt::Scan::while_in(&[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')]),
+                rt::Scan::until(&[(0x00, 0x1F), (b'"', b'"'), (b'\\', b'\\')]),
+                rt::Scan::while_in(&[(b'0', b'9')]),
             ],
-            state_runs: &[
-                0, 1, 2, 3, 0, 1, 1, 4, 0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1,
-                4, 1, 4, 1, 1, 1, 1, 1, 0, 0, 1, 0, 1,
-            ],
-            runs: &[
-                rt::Run::Done,
-                rt::Run::Step,
-                rt::Run::While(&[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')]),
-                rt::Run::Until(&[(0x00, 0x1F), (b'"', b'"'), (b'\\', b'\\')]),
-                rt::Run::While(&[(b'0', b'9')]),
+            singles: &[
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 0, 0, 65535, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                11, 0, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 7, 0, 9, 0, 0,
             ],
         },
         program: rt::Program {
             code: &[
-                21, 65540, 4, 20, 7, 2, 0, 0, 21, 393216, 8, 65541, 327680, 8, 65541,
-                262144, 8, 65541, 131072, 8, 65541, 65536, 8, 65541, 65796, 57, 8, 65541,
-                65796, 32, 8, 65541, 7, 458752, 2, 2, 44, 44, 65796, 50, 2, 1, 44, 44,
-                589824, 65544, 65541, 524288, 6, 38, 7, 65536, 655360, 65796, 4, 131080,
-                65541, 7, 720896, 2, 11, 69, 69, 65796, 4, 2, 6, 69, 69, 786432, 196616,
-                65541, 524288, 6, 63,
+                21, 65539, 4, 20, 6, 2, 0, 0, 21, 393216, 7, 65540, 327680, 7, 65540,
+                262144, 7, 65540, 131072, 7, 65540, 65536, 7, 65540, 65795, 57, 7, 65540,
+                65795, 32, 7, 65540, 6, 458752, 2, 2, 44, 44, 65795, 50, 2, 1, 44, 44,
+                589824, 65543, 65540, 524288, 5, 38, 6, 65536, 655360, 65795, 4, 131079,
+                65540, 6, 720896, 2, 11, 69, 69, 65795, 4, 2, 6, 69, 69, 786432, 196615,
+                65540, 524288, 5, 63,
             ],
             cell_tokens: &[
                 32765, 1, 2, 1, 4, 5, 6, 7, 32765, 8, 32765, 11, 1, 2, 8, 4, 5, 6, 7,

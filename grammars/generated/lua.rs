@@ -3056,12 +3056,7 @@ mod descent {
     fn block(p: &mut impl Parser, depth: Depth) -> Step {
         let depth = p.enter(depth)?;
         let start = p.open();
-        while matches!(
-            p.kind(), token::NAME | token::SEMICOLON | token::KW_BREAK | token::KW_GOTO |
-            token::KW_DO | token::KW_WHILE | token::KW_REPEAT | token::KW_IF |
-            token::KW_FOR | token::KW_FUNCTION | token::KW_LOCAL | token::COLON_COLON |
-            token::L_PAREN
-        ) {
+        while at_stat(p) {
             stat(p, depth)?;
         }
         if p.at(token::KW_RETURN) {
@@ -3093,212 +3088,211 @@ mod descent {
         let start2;
         let start = p.open();
         'part: {
-            'part2: {
-                match p.kind() {
-                    token::SEMICOLON => {
-                        p.bump();
-                        p.close(node::stat::EMPTY, start);
-                        break 'part;
-                    }
-                    token::NAME => {
-                        start2 = p.open();
-                        p.bump();
-                        if !matches!(
-                            p.kind(), token::SHORT_STRING | token::LONG_STRING |
-                            token::DOT | token::COLON | token::L_BRACKET | token::L_PAREN
-                            | token::L_BRACE
-                        ) {
-                            var_rest(p, depth, start2)?;
-                            break 'part2;
-                        }
-                        p.close(node::var::NAME, start2);
-                    }
-                    token::L_PAREN => {
-                        start2 = p.open();
-                        p.bump();
-                        exp(p, depth)?;
-                        p.expect(token::R_PAREN)?;
-                    }
-                    token::COLON_COLON => {
-                        label(p)?;
-                        p.close(node::stat::LABEL, start);
-                        break 'part;
-                    }
-                    token::KW_BREAK => {
-                        p.bump();
-                        p.close(node::stat::BREAK, start);
-                        break 'part;
-                    }
-                    token::KW_GOTO => {
-                        p.bump();
-                        p.expect(token::NAME)?;
-                        p.close(node::stat::GOTO, start);
-                        break 'part;
-                    }
-                    token::KW_DO => {
-                        p.bump();
-                        block(p, depth)?;
-                        p.expect(token::KW_END)?;
-                        p.close(node::stat::DO, start);
-                        break 'part;
-                    }
-                    token::KW_WHILE => {
-                        p.bump();
-                        exp(p, depth)?;
-                        p.expect(token::KW_DO)?;
-                        block(p, depth)?;
-                        p.expect(token::KW_END)?;
-                        p.close(node::stat::WHILE, start);
-                        break 'part;
-                    }
-                    token::KW_REPEAT => {
-                        p.bump();
-                        block(p, depth)?;
-                        p.expect(token::KW_UNTIL)?;
-                        exp(p, depth)?;
-                        p.close(node::stat::REPEAT, start);
-                        break 'part;
-                    }
-                    token::KW_IF => {
-                        loop {
-                            p.bump();
-                            exp(p, depth)?;
-                            p.expect(token::KW_THEN)?;
-                            block(p, depth)?;
-                            if !p.at(token::KW_ELSEIF) {
-                                break;
-                            }
-                        }
-                        if p.at(token::KW_ELSE) {
-                            p.bump();
-                            block(p, depth)?;
-                            p.label(1);
-                        }
-                        p.expect(token::KW_END)?;
-                        p.close(node::stat::IF, start);
-                        break 'part;
-                    }
-                    token::KW_FOR => {
-                        p.bump();
-                        let start3 = p.open();
-                        p.expect(token::NAME)?;
-                        if !p.at(token::EQ) {
-                            namelist_rest(p, start3)?;
-                            p.expect(token::KW_IN)?;
-                            explist(p, depth)?;
-                            p.expect(token::KW_DO)?;
-                            block(p, depth)?;
-                            p.expect(token::KW_END)?;
-                            p.close(node::stat::FOR_IN, start);
-                            break 'part;
-                        }
-                        p.bump();
-                        exp(p, depth)?;
-                        p.expect(token::COMMA)?;
-                        exp(p, depth)?;
-                        p.label(1);
-                        if p.at(token::COMMA) {
-                            p.bump();
-                            exp(p, depth)?;
-                            p.label(2);
-                        }
-                        p.expect(token::KW_DO)?;
-                        block(p, depth)?;
-                        p.expect(token::KW_END)?;
-                        p.close(node::stat::FOR, start);
-                        break 'part;
-                    }
-                    token::KW_FUNCTION => {
-                        p.bump();
-                        funcname(p)?;
-                        funcbody(p, depth)?;
-                        p.close(node::stat::FUNCTION, start);
-                        break 'part;
-                    }
-                    token::KW_LOCAL => {
-                        p.bump();
-                        match p.kind() {
-                            token::KW_FUNCTION => {
-                                p.bump();
-                                p.expect(token::NAME)?;
-                                funcbody(p, depth)?;
-                                p.close(node::stat::LOCAL_FUNCTION, start);
-                                break 'part;
-                            }
-                            token::NAME => {
-                                attnamelist(p)?;
-                                if p.at(token::EQ) {
-                                    p.bump();
-                                    explist(p, depth)?;
-                                }
-                                p.close(node::stat::LOCAL, start);
-                                break 'part;
-                            }
-                            _ => return Err(Stop),
-                        }
-                    }
-                    _ => return Err(Stop),
+            match p.kind() {
+                token::SEMICOLON => {
+                    p.bump();
+                    p.close(node::stat::EMPTY, start);
+                    return Ok(());
                 }
-                loop {
-                    p.close(node::PREFIXEXP, start2);
-                    match p.kind() {
-                        token::L_BRACKET => {
-                            p.bump();
-                            exp(p, depth)?;
-                            p.expect(token::R_BRACKET)?;
-                            if matches!(
-                                p.kind(), token::SHORT_STRING | token::LONG_STRING |
-                                token::DOT | token::COLON | token::L_BRACKET |
-                                token::L_PAREN | token::L_BRACE
-                            ) {
-                                p.close(node::var::INDEX, start2);
-                                continue;
-                            }
-                            var_rest4(p, depth, start2)?;
-                            break 'part2;
-                        }
-                        token::DOT => {
-                            p.bump();
-                            p.expect(token::NAME)?;
-                            if matches!(
-                                p.kind(), token::SHORT_STRING | token::LONG_STRING |
-                                token::DOT | token::COLON | token::L_BRACKET |
-                                token::L_PAREN | token::L_BRACE
-                            ) {
-                                p.close(node::var::FIELD, start2);
-                                continue;
-                            }
-                            var_rest3(p, depth, start2)?;
-                            break 'part2;
-                        }
-                        token::SHORT_STRING
-                        | token::LONG_STRING
-                        | token::L_PAREN
-                        | token::L_BRACE => {}
-                        token::COLON => {
-                            p.bump();
-                            p.expect(token::NAME)?;
-                        }
-                        _ => return Err(Stop),
-                    }
-                    args(p, depth)?;
+                token::NAME => {
+                    start2 = p.open();
+                    p.bump();
                     if !matches!(
                         p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
                         token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
                     ) {
-                        break;
+                        p.close(node::var::NAME, start2);
+                        break 'part;
                     }
-                    p.close(node::FUNCTIONCALL, start2);
+                    p.close(node::var::NAME, start2);
                 }
-                functioncall_rest(p, depth, start2)?;
-                p.close(node::stat::CALL, start);
-                break 'part;
+                token::L_PAREN => {
+                    start2 = p.open();
+                    p.bump();
+                    exp(p, depth)?;
+                    p.expect(token::R_PAREN)?;
+                }
+                token::COLON_COLON => {
+                    label(p)?;
+                    p.close(node::stat::LABEL, start);
+                    return Ok(());
+                }
+                token::KW_BREAK => {
+                    p.bump();
+                    p.close(node::stat::BREAK, start);
+                    return Ok(());
+                }
+                token::KW_GOTO => {
+                    p.bump();
+                    p.expect(token::NAME)?;
+                    p.close(node::stat::GOTO, start);
+                    return Ok(());
+                }
+                token::KW_DO => {
+                    p.bump();
+                    block(p, depth)?;
+                    p.expect(token::KW_END)?;
+                    p.close(node::stat::DO, start);
+                    return Ok(());
+                }
+                token::KW_WHILE => {
+                    p.bump();
+                    exp(p, depth)?;
+                    p.expect(token::KW_DO)?;
+                    block(p, depth)?;
+                    p.expect(token::KW_END)?;
+                    p.close(node::stat::WHILE, start);
+                    return Ok(());
+                }
+                token::KW_REPEAT => {
+                    p.bump();
+                    block(p, depth)?;
+                    p.expect(token::KW_UNTIL)?;
+                    exp(p, depth)?;
+                    p.close(node::stat::REPEAT, start);
+                    return Ok(());
+                }
+                token::KW_IF => {
+                    loop {
+                        p.bump();
+                        exp(p, depth)?;
+                        p.expect(token::KW_THEN)?;
+                        block(p, depth)?;
+                        if !p.at(token::KW_ELSEIF) {
+                            break;
+                        }
+                    }
+                    if p.at(token::KW_ELSE) {
+                        p.bump();
+                        block(p, depth)?;
+                        p.label(1);
+                    }
+                    p.expect(token::KW_END)?;
+                    p.close(node::stat::IF, start);
+                    return Ok(());
+                }
+                token::KW_FOR => {
+                    p.bump();
+                    let start3 = p.open();
+                    p.expect(token::NAME)?;
+                    if !p.at(token::EQ) {
+                        namelist_rest(p, start3)?;
+                        p.expect(token::KW_IN)?;
+                        explist(p, depth)?;
+                        p.expect(token::KW_DO)?;
+                        block(p, depth)?;
+                        p.expect(token::KW_END)?;
+                        p.close(node::stat::FOR_IN, start);
+                        return Ok(());
+                    }
+                    p.bump();
+                    exp(p, depth)?;
+                    p.expect(token::COMMA)?;
+                    exp(p, depth)?;
+                    p.label(1);
+                    if p.at(token::COMMA) {
+                        p.bump();
+                        exp(p, depth)?;
+                        p.label(2);
+                    }
+                    p.expect(token::KW_DO)?;
+                    block(p, depth)?;
+                    p.expect(token::KW_END)?;
+                    p.close(node::stat::FOR, start);
+                    return Ok(());
+                }
+                token::KW_FUNCTION => {
+                    p.bump();
+                    funcname(p)?;
+                    funcbody(p, depth)?;
+                    p.close(node::stat::FUNCTION, start);
+                    return Ok(());
+                }
+                token::KW_LOCAL => {
+                    p.bump();
+                    match p.kind() {
+                        token::KW_FUNCTION => {
+                            p.bump();
+                            p.expect(token::NAME)?;
+                            funcbody(p, depth)?;
+                            p.close(node::stat::LOCAL_FUNCTION, start);
+                            return Ok(());
+                        }
+                        token::NAME => {
+                            attnamelist(p)?;
+                            if p.at(token::EQ) {
+                                p.bump();
+                                explist(p, depth)?;
+                            }
+                            p.close(node::stat::LOCAL, start);
+                            return Ok(());
+                        }
+                        _ => return Err(Stop),
+                    }
+                }
+                _ => return Err(Stop),
             }
-            varlist_rest(p, depth, start2)?;
-            p.expect(token::EQ)?;
-            explist(p, depth)?;
-            p.close(node::stat::ASSIGN, start);
+            loop {
+                p.close(node::PREFIXEXP, start2);
+                match p.kind() {
+                    token::L_BRACKET => {
+                        p.bump();
+                        exp(p, depth)?;
+                        p.expect(token::R_BRACKET)?;
+                        if matches!(
+                            p.kind(), token::SHORT_STRING | token::LONG_STRING |
+                            token::DOT | token::COLON | token::L_BRACKET | token::L_PAREN
+                            | token::L_BRACE
+                        ) {
+                            p.close(node::var::INDEX, start2);
+                            continue;
+                        }
+                        p.close(node::var::INDEX, start2);
+                        break 'part;
+                    }
+                    token::DOT => {
+                        p.bump();
+                        p.expect(token::NAME)?;
+                        if matches!(
+                            p.kind(), token::SHORT_STRING | token::LONG_STRING |
+                            token::DOT | token::COLON | token::L_BRACKET | token::L_PAREN
+                            | token::L_BRACE
+                        ) {
+                            p.close(node::var::FIELD, start2);
+                            continue;
+                        }
+                        p.close(node::var::FIELD, start2);
+                        break 'part;
+                    }
+                    token::SHORT_STRING
+                    | token::LONG_STRING
+                    | token::L_PAREN
+                    | token::L_BRACE => {}
+                    token::COLON => {
+                        p.bump();
+                        p.expect(token::NAME)?;
+                    }
+                    _ => return Err(Stop),
+                }
+                args(p, depth)?;
+                if !matches!(
+                    p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
+                    token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
+                ) {
+                    break;
+                }
+                p.close(node::FUNCTIONCALL, start2);
+            }
+            p.close(node::FUNCTIONCALL, start2);
+            functioncall_rest(p, depth, start2)?;
+            p.close(node::stat::CALL, start);
+            return Ok(());
         }
+        var_rest(p, depth, start2)?;
+        varlist_rest(p, depth, start2)?;
+        p.expect(token::EQ)?;
+        explist(p, depth)?;
+        p.close(node::stat::ASSIGN, start);
         Ok(())
     }
 
@@ -3334,12 +3328,7 @@ mod descent {
         let depth = p.enter(depth)?;
         let start = p.open();
         p.expect(token::KW_RETURN)?;
-        if matches!(
-            p.kind(), token::NAME | token::NUMERAL | token::SHORT_STRING |
-            token::LONG_STRING | token::KW_FUNCTION | token::KW_NIL | token::KW_FALSE |
-            token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE | token::MINUS |
-            token::KW_NOT | token::HASH | token::L_PAREN | token::L_BRACE
-        ) {
+        if at_explist(p) {
             explist(p, depth)?;
         }
         if p.at(token::SEMICOLON) {
@@ -3397,62 +3386,60 @@ mod descent {
     fn var(p: &mut impl Parser, depth: Depth) -> Step {
         let depth = p.enter(depth)?;
         let start = p.open();
-        'part: {
-            match p.kind() {
-                token::NAME => {
-                    p.bump();
-                    p.close(node::var::NAME, start);
-                    if !matches!(
-                        p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
-                        token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
-                    ) {
-                        break 'part;
-                    }
-                }
-                token::L_PAREN => {
-                    p.bump();
-                    exp(p, depth)?;
-                    p.expect(token::R_PAREN)?;
-                }
-                _ => return Err(Stop),
-            }
-            'repeat: loop {
-                p.close(node::PREFIXEXP, start);
-                'part2: {
-                    match p.kind() {
-                        token::L_BRACKET => {
-                            p.bump();
-                            exp(p, depth)?;
-                            p.expect(token::R_BRACKET)?;
-                            p.close(node::var::INDEX, start);
-                            break 'part2;
-                        }
-                        token::DOT => {
-                            p.bump();
-                            p.expect(token::NAME)?;
-                            p.close(node::var::FIELD, start);
-                            break 'part2;
-                        }
-                        token::SHORT_STRING
-                        | token::LONG_STRING
-                        | token::L_PAREN
-                        | token::L_BRACE => {}
-                        token::COLON => {
-                            p.bump();
-                            p.expect(token::NAME)?;
-                        }
-                        _ => return Err(Stop),
-                    }
-                    args(p, depth)?;
-                    p.close(node::FUNCTIONCALL, start);
-                    continue 'repeat;
-                }
+        match p.kind() {
+            token::NAME => {
+                p.bump();
+                p.close(node::var::NAME, start);
                 if !matches!(
                     p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
                     token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
                 ) {
-                    break;
+                    return Ok(());
                 }
+            }
+            token::L_PAREN => {
+                p.bump();
+                exp(p, depth)?;
+                p.expect(token::R_PAREN)?;
+            }
+            _ => return Err(Stop),
+        }
+        'repeat: loop {
+            p.close(node::PREFIXEXP, start);
+            'part: {
+                match p.kind() {
+                    token::L_BRACKET => {
+                        p.bump();
+                        exp(p, depth)?;
+                        p.expect(token::R_BRACKET)?;
+                        p.close(node::var::INDEX, start);
+                        break 'part;
+                    }
+                    token::DOT => {
+                        p.bump();
+                        p.expect(token::NAME)?;
+                        p.close(node::var::FIELD, start);
+                        break 'part;
+                    }
+                    token::SHORT_STRING
+                    | token::LONG_STRING
+                    | token::L_PAREN
+                    | token::L_BRACE => {}
+                    token::COLON => {
+                        p.bump();
+                        p.expect(token::NAME)?;
+                    }
+                    _ => return Err(Stop),
+                }
+                args(p, depth)?;
+                p.close(node::FUNCTIONCALL, start);
+                continue 'repeat;
+            }
+            if !matches!(
+                p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
+                token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
+            ) {
+                break;
             }
         }
         Ok(())
@@ -3461,7 +3448,6 @@ mod descent {
     /// The rest of a `var` whose start the caller has read.
     fn var_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
         let depth = p.enter(depth)?;
-        p.close(node::var::NAME, start);
         'repeat: while matches!(
             p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
             token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
@@ -3493,126 +3479,6 @@ mod descent {
             p.bump();
             p.expect(token::NAME)?;
             p.close(node::var::FIELD, start);
-        }
-        Ok(())
-    }
-
-    /// The rest of a `var` whose start the caller has read.
-    fn var_rest2(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
-        'repeat: while matches!(
-            p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
-            token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
-        ) {
-            loop {
-                p.close(node::PREFIXEXP, start);
-                match p.kind() {
-                    token::L_BRACKET => {
-                        p.bump();
-                        exp(p, depth)?;
-                        p.expect(token::R_BRACKET)?;
-                        p.close(node::var::INDEX, start);
-                        continue 'repeat;
-                    }
-                    token::DOT => break,
-                    token::SHORT_STRING
-                    | token::LONG_STRING
-                    | token::L_PAREN
-                    | token::L_BRACE => {}
-                    token::COLON => {
-                        p.bump();
-                        p.expect(token::NAME)?;
-                    }
-                    _ => return Err(Stop),
-                }
-                args(p, depth)?;
-                p.close(node::FUNCTIONCALL, start);
-            }
-            p.bump();
-            p.expect(token::NAME)?;
-            p.close(node::var::FIELD, start);
-        }
-        Ok(())
-    }
-
-    /// The rest of a `var` whose start the caller has read.
-    fn var_rest3(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
-        'repeat: loop {
-            p.close(node::var::FIELD, start);
-            'repeat2: loop {
-                if !matches!(
-                    p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
-                    token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
-                ) {
-                    break 'repeat;
-                }
-                loop {
-                    p.close(node::PREFIXEXP, start);
-                    match p.kind() {
-                        token::L_BRACKET => break,
-                        token::DOT => break 'repeat2,
-                        token::SHORT_STRING
-                        | token::LONG_STRING
-                        | token::L_PAREN
-                        | token::L_BRACE => {}
-                        token::COLON => {
-                            p.bump();
-                            p.expect(token::NAME)?;
-                        }
-                        _ => return Err(Stop),
-                    }
-                    args(p, depth)?;
-                    p.close(node::FUNCTIONCALL, start);
-                }
-                p.bump();
-                exp(p, depth)?;
-                p.expect(token::R_BRACKET)?;
-                p.close(node::var::INDEX, start);
-            }
-            p.bump();
-            p.expect(token::NAME)?;
-        }
-        Ok(())
-    }
-
-    /// The rest of a `var` whose start the caller has read.
-    fn var_rest4(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
-        'repeat: loop {
-            p.close(node::var::INDEX, start);
-            'repeat2: loop {
-                if !matches!(
-                    p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
-                    token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
-                ) {
-                    break 'repeat;
-                }
-                loop {
-                    p.close(node::PREFIXEXP, start);
-                    match p.kind() {
-                        token::L_BRACKET => break 'repeat2,
-                        token::DOT => break,
-                        token::SHORT_STRING
-                        | token::LONG_STRING
-                        | token::L_PAREN
-                        | token::L_BRACE => {}
-                        token::COLON => {
-                            p.bump();
-                            p.expect(token::NAME)?;
-                        }
-                        _ => return Err(Stop),
-                    }
-                    args(p, depth)?;
-                    p.close(node::FUNCTIONCALL, start);
-                }
-                p.bump();
-                p.expect(token::NAME)?;
-                p.close(node::var::FIELD, start);
-            }
-            p.bump();
-            exp(p, depth)?;
-            p.expect(token::R_BRACKET)?;
         }
         Ok(())
     }
@@ -3803,130 +3669,126 @@ mod descent {
     }
 
     /// The rest of a `exp` whose start the caller has read.
-    fn exp_rest(
-        p: &mut impl Parser,
-        depth: Depth,
-        mut open: rt::Operators,
-        mut start: rt::Mark,
-    ) -> Step {
+    fn exp_rest(p: &mut impl Parser, depth: Depth, mut open: rt::Operators) -> Step {
         let depth = p.enter(depth)?;
+        let mut start2;
         'repeat: loop {
-            p.close(node::exp::PREFIX, start);
-            'repeat2: loop {
-                match p.kind() {
-                    token::KW_OR => {
-                        let start2 = p.left(&mut open, 0);
-                        p.bump();
-                        p.defer(&mut open, node::exp::OR, start2, 0, 1);
-                    }
-                    token::KW_AND => {
-                        let start2 = p.left(&mut open, 1);
-                        p.bump();
-                        p.defer(&mut open, node::exp::AND, start2, 1, 1);
-                    }
-                    token::LT
-                    | token::GT
-                    | token::LT_EQ
-                    | token::GT_EQ
-                    | token::TILDE_EQ
-                    | token::EQ_EQ => {
-                        let start2 = p.left(&mut open, 2);
-                        p.bump();
-                        p.defer(&mut open, node::exp::COMPARE, start2, 2, 1);
-                    }
-                    token::PIPE => {
-                        let start2 = p.left(&mut open, 3);
-                        p.bump();
-                        p.defer(&mut open, node::exp::BIT_OR, start2, 3, 1);
-                    }
-                    token::TILDE => {
-                        let start2 = p.left(&mut open, 4);
-                        p.bump();
-                        p.defer(&mut open, node::exp::BIT_XOR, start2, 4, 1);
-                    }
-                    token::AMP => {
-                        let start2 = p.left(&mut open, 5);
-                        p.bump();
-                        p.defer(&mut open, node::exp::BIT_AND, start2, 5, 1);
-                    }
-                    token::LT_LT | token::GT_GT => {
-                        let start2 = p.left(&mut open, 6);
-                        p.bump();
-                        p.defer(&mut open, node::exp::SHIFT, start2, 6, 1);
-                    }
-                    token::DOT_DOT => {
-                        let start2 = p.right(&mut open, 7);
-                        p.bump();
-                        p.defer(&mut open, node::exp::CONCAT, start2, 7, 1);
-                    }
-                    token::PLUS | token::MINUS => {
-                        let start2 = p.left(&mut open, 8);
-                        p.bump();
-                        p.defer(&mut open, node::exp::SUM, start2, 8, 1);
-                    }
-                    token::STAR | token::SLASH | token::SLASH_SLASH | token::PERCENT => {
-                        let start2 = p.left(&mut open, 9);
-                        p.bump();
-                        p.defer(&mut open, node::exp::PRODUCT, start2, 9, 1);
-                    }
-                    token::CARET => {
-                        let start2 = p.right(&mut open, 11);
-                        p.bump();
-                        p.defer(&mut open, node::exp::POWER, start2, 11, 1);
-                    }
-                    _ => break 'repeat,
+            match p.kind() {
+                token::KW_OR => {
+                    let start = p.left(&mut open, 0);
+                    p.bump();
+                    p.defer(&mut open, node::exp::OR, start, 0, 1);
                 }
-                loop {
-                    start = p.open();
-                    match p.kind() {
-                        token::KW_NIL => {
-                            p.bump();
-                            p.close(node::exp::NIL, start);
-                            continue 'repeat2;
-                        }
-                        token::KW_FALSE => {
-                            p.bump();
-                            p.close(node::exp::FALSE, start);
-                            continue 'repeat2;
-                        }
-                        token::KW_TRUE => {
-                            p.bump();
-                            p.close(node::exp::TRUE, start);
-                            continue 'repeat2;
-                        }
-                        token::NUMERAL => {
-                            p.bump();
-                            p.close(node::exp::NUMERAL, start);
-                            continue 'repeat2;
-                        }
-                        token::SHORT_STRING | token::LONG_STRING => {
-                            literal_string(p)?;
-                            p.close(node::exp::STRING, start);
-                            continue 'repeat2;
-                        }
-                        token::DOT_DOT_DOT => {
-                            p.bump();
-                            p.close(node::exp::VARARG, start);
-                            continue 'repeat2;
-                        }
-                        token::KW_FUNCTION => {
-                            functiondef(p, depth)?;
-                            p.close(node::exp::FUNCTION, start);
-                            continue 'repeat2;
-                        }
-                        token::NAME | token::L_PAREN => break 'repeat2,
-                        token::L_BRACE => break,
-                        token::TILDE | token::MINUS | token::KW_NOT | token::HASH => {
-                            p.bump();
-                            p.defer(&mut open, node::exp::UNARY, start, 10, 0);
-                        }
-                        _ => return Err(Stop),
-                    }
+                token::KW_AND => {
+                    let start = p.left(&mut open, 1);
+                    p.bump();
+                    p.defer(&mut open, node::exp::AND, start, 1, 1);
                 }
-                tableconstructor(p, depth)?;
-                p.close(node::exp::TABLE, start);
+                token::LT
+                | token::GT
+                | token::LT_EQ
+                | token::GT_EQ
+                | token::TILDE_EQ
+                | token::EQ_EQ => {
+                    let start = p.left(&mut open, 2);
+                    p.bump();
+                    p.defer(&mut open, node::exp::COMPARE, start, 2, 1);
+                }
+                token::PIPE => {
+                    let start = p.left(&mut open, 3);
+                    p.bump();
+                    p.defer(&mut open, node::exp::BIT_OR, start, 3, 1);
+                }
+                token::TILDE => {
+                    let start = p.left(&mut open, 4);
+                    p.bump();
+                    p.defer(&mut open, node::exp::BIT_XOR, start, 4, 1);
+                }
+                token::AMP => {
+                    let start = p.left(&mut open, 5);
+                    p.bump();
+                    p.defer(&mut open, node::exp::BIT_AND, start, 5, 1);
+                }
+                token::LT_LT | token::GT_GT => {
+                    let start = p.left(&mut open, 6);
+                    p.bump();
+                    p.defer(&mut open, node::exp::SHIFT, start, 6, 1);
+                }
+                token::DOT_DOT => {
+                    let start = p.right(&mut open, 7);
+                    p.bump();
+                    p.defer(&mut open, node::exp::CONCAT, start, 7, 1);
+                }
+                token::PLUS | token::MINUS => {
+                    let start = p.left(&mut open, 8);
+                    p.bump();
+                    p.defer(&mut open, node::exp::SUM, start, 8, 1);
+                }
+                token::STAR | token::SLASH | token::SLASH_SLASH | token::PERCENT => {
+                    let start = p.left(&mut open, 9);
+                    p.bump();
+                    p.defer(&mut open, node::exp::PRODUCT, start, 9, 1);
+                }
+                token::CARET => {
+                    let start = p.right(&mut open, 11);
+                    p.bump();
+                    p.defer(&mut open, node::exp::POWER, start, 11, 1);
+                }
+                _ => break,
             }
-            prefixexp(p, depth)?;
+            loop {
+                start2 = p.open();
+                match p.kind() {
+                    token::KW_NIL => {
+                        p.bump();
+                        p.close(node::exp::NIL, start2);
+                        continue 'repeat;
+                    }
+                    token::KW_FALSE => {
+                        p.bump();
+                        p.close(node::exp::FALSE, start2);
+                        continue 'repeat;
+                    }
+                    token::KW_TRUE => {
+                        p.bump();
+                        p.close(node::exp::TRUE, start2);
+                        continue 'repeat;
+                    }
+                    token::NUMERAL => {
+                        p.bump();
+                        p.close(node::exp::NUMERAL, start2);
+                        continue 'repeat;
+                    }
+                    token::SHORT_STRING | token::LONG_STRING => {
+                        literal_string(p)?;
+                        p.close(node::exp::STRING, start2);
+                        continue 'repeat;
+                    }
+                    token::DOT_DOT_DOT => {
+                        p.bump();
+                        p.close(node::exp::VARARG, start2);
+                        continue 'repeat;
+                    }
+                    token::KW_FUNCTION => {
+                        functiondef(p, depth)?;
+                        p.close(node::exp::FUNCTION, start2);
+                        continue 'repeat;
+                    }
+                    token::NAME | token::L_PAREN => {
+                        prefixexp(p, depth)?;
+                        p.close(node::exp::PREFIX, start2);
+                        continue 'repeat;
+                    }
+                    token::L_BRACE => break,
+                    token::TILDE | token::MINUS | token::KW_NOT | token::HASH => {
+                        p.bump();
+                        p.defer(&mut open, node::exp::UNARY, start2, 10, 0);
+                    }
+                    _ => return Err(Stop),
+                }
+            }
+            tableconstructor(p, depth)?;
+            p.close(node::exp::TABLE, start2);
         }
         p.finish(open);
         Ok(())
@@ -3987,7 +3849,6 @@ mod descent {
     /// The rest of a `prefixexp` whose start the caller has read.
     fn prefixexp_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
         let depth = p.enter(depth)?;
-        p.close(node::var::NAME, start);
         'repeat: loop {
             p.close(node::PREFIXEXP, start);
             'part: {
@@ -4026,48 +3887,6 @@ mod descent {
 
     /// The rest of a `functioncall` whose start the caller has read.
     fn functioncall_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
-        loop {
-            p.close(node::FUNCTIONCALL, start);
-            if !matches!(
-                p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
-                token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
-            ) {
-                break;
-            }
-            loop {
-                p.close(node::PREFIXEXP, start);
-                match p.kind() {
-                    token::L_BRACKET => {
-                        p.bump();
-                        exp(p, depth)?;
-                        p.expect(token::R_BRACKET)?;
-                        p.close(node::var::INDEX, start);
-                    }
-                    token::DOT => {
-                        p.bump();
-                        p.expect(token::NAME)?;
-                        p.close(node::var::FIELD, start);
-                    }
-                    token::SHORT_STRING
-                    | token::LONG_STRING
-                    | token::L_PAREN
-                    | token::L_BRACE => break,
-                    token::COLON => {
-                        p.bump();
-                        p.expect(token::NAME)?;
-                        break;
-                    }
-                    _ => return Err(Stop),
-                }
-            }
-            args(p, depth)?;
-        }
-        Ok(())
-    }
-
-    /// The rest of a `functioncall` whose start the caller has read.
-    fn functioncall_rest2(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
         let depth = p.enter(depth)?;
         while matches!(
             p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
@@ -4112,13 +3931,7 @@ mod descent {
         match p.kind() {
             token::L_PAREN => {
                 p.bump();
-                if matches!(
-                    p.kind(), token::NAME | token::NUMERAL | token::SHORT_STRING |
-                    token::LONG_STRING | token::KW_FUNCTION | token::KW_NIL |
-                    token::KW_FALSE | token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE
-                    | token::MINUS | token::KW_NOT | token::HASH | token::L_PAREN |
-                    token::L_BRACE
-                ) {
+                if at_explist(p) {
                     explist(p, depth)?;
                 }
                 p.expect(token::R_PAREN)?;
@@ -4135,12 +3948,7 @@ mod descent {
     fn args_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
         let depth = p.enter(depth)?;
         p.expect(token::L_PAREN)?;
-        if matches!(
-            p.kind(), token::NAME | token::NUMERAL | token::SHORT_STRING |
-            token::LONG_STRING | token::KW_FUNCTION | token::KW_NIL | token::KW_FALSE |
-            token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE | token::MINUS |
-            token::KW_NOT | token::HASH | token::L_PAREN | token::L_BRACE
-        ) {
+        if at_explist(p) {
             explist(p, depth)?;
         }
         p.expect(token::R_PAREN)?;
@@ -4199,12 +4007,7 @@ mod descent {
         let depth = p.enter(depth)?;
         let start = p.open();
         p.expect(token::L_BRACE)?;
-        if matches!(
-            p.kind(), token::NAME | token::NUMERAL | token::SHORT_STRING |
-            token::LONG_STRING | token::KW_FUNCTION | token::L_BRACKET | token::KW_NIL |
-            token::KW_FALSE | token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE |
-            token::MINUS | token::KW_NOT | token::HASH | token::L_PAREN | token::L_BRACE
-        ) {
+        if at_fieldlist(p) {
             fieldlist(p, depth)?;
         }
         p.expect(token::R_BRACE)?;
@@ -4226,13 +4029,7 @@ mod descent {
                 break;
             }
             fieldsep(p)?;
-            if !matches!(
-                p.kind(), token::NAME | token::NUMERAL | token::SHORT_STRING |
-                token::LONG_STRING | token::KW_FUNCTION | token::L_BRACKET |
-                token::KW_NIL | token::KW_FALSE | token::KW_TRUE | token::DOT_DOT_DOT |
-                token::TILDE | token::MINUS | token::KW_NOT | token::HASH |
-                token::L_PAREN | token::L_BRACE
-            ) {
+            if !at_field(p) {
                 break;
             }
         }
@@ -4248,49 +4045,49 @@ mod descent {
     fn field(p: &mut impl Parser, depth: Depth) -> Step {
         let depth = p.enter(depth)?;
         let start = p.open();
-        'part: {
-            match p.kind() {
-                token::L_BRACKET => {
-                    p.bump();
-                    exp(p, depth)?;
-                    p.expect(token::R_BRACKET)?;
-                    p.expect(token::EQ)?;
-                    exp(p, depth)?;
-                    p.label(1);
-                    p.close(node::field::KEYED, start);
-                    break 'part;
-                }
-                token::NAME => {
-                    let open = p.begin();
-                    let start2 = p.open();
-                    p.bump();
-                    if p.at(token::EQ) {
-                        p.bump();
-                        exp(p, depth)?;
-                        p.close(node::field::NAMED, start);
-                        break 'part;
-                    }
-                    prefixexp_rest(p, depth, start2)?;
-                    exp_rest(p, depth, open, start2)?;
-                }
-                token::NUMERAL
-                | token::SHORT_STRING
-                | token::LONG_STRING
-                | token::KW_FUNCTION
-                | token::KW_NIL
-                | token::KW_FALSE
-                | token::KW_TRUE
-                | token::DOT_DOT_DOT
-                | token::TILDE
-                | token::MINUS
-                | token::KW_NOT
-                | token::HASH
-                | token::L_PAREN
-                | token::L_BRACE => exp(p, depth)?,
-                _ => return Err(Stop),
+        match p.kind() {
+            token::L_BRACKET => {
+                p.bump();
+                exp(p, depth)?;
+                p.expect(token::R_BRACKET)?;
+                p.expect(token::EQ)?;
+                exp(p, depth)?;
+                p.label(1);
+                p.close(node::field::KEYED, start);
+                return Ok(());
             }
-            p.close(node::field::ITEM, start);
+            token::NAME => {
+                let open = p.begin();
+                let start2 = p.open();
+                p.bump();
+                if p.at(token::EQ) {
+                    p.bump();
+                    exp(p, depth)?;
+                    p.close(node::field::NAMED, start);
+                    return Ok(());
+                }
+                p.close(node::var::NAME, start2);
+                prefixexp_rest(p, depth, start2)?;
+                p.close(node::exp::PREFIX, start2);
+                exp_rest(p, depth, open)?;
+            }
+            token::NUMERAL
+            | token::SHORT_STRING
+            | token::LONG_STRING
+            | token::KW_FUNCTION
+            | token::KW_NIL
+            | token::KW_FALSE
+            | token::KW_TRUE
+            | token::DOT_DOT_DOT
+            | token::TILDE
+            | token::MINUS
+            | token::KW_NOT
+            | token::HASH
+            | token::L_PAREN
+            | token::L_BRACE => exp(p, depth)?,
+            _ => return Err(Stop),
         }
+        p.close(node::field::ITEM, start);
         Ok(())
     }
 
@@ -4313,653 +4110,648 @@ mod descent {
         p.bump();
         Ok(())
     }
+
+    /// Whether the next token leads into `stat`.
+    fn at_stat(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::SEMICOLON | token::KW_BREAK | token::KW_GOTO |
+            token::KW_DO | token::KW_WHILE | token::KW_REPEAT | token::KW_IF |
+            token::KW_FOR | token::KW_FUNCTION | token::KW_LOCAL | token::COLON_COLON |
+            token::L_PAREN
+        )
+    }
+
+    /// Whether the next token leads into `explist`.
+    fn at_explist(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::NUMERAL | token::SHORT_STRING |
+            token::LONG_STRING | token::KW_FUNCTION | token::KW_NIL | token::KW_FALSE |
+            token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE | token::MINUS |
+            token::KW_NOT | token::HASH | token::L_PAREN | token::L_BRACE
+        )
+    }
+
+    /// Whether the next token leads into `fieldlist`.
+    fn at_fieldlist(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::NUMERAL | token::SHORT_STRING |
+            token::LONG_STRING | token::KW_FUNCTION | token::L_BRACKET | token::KW_NIL |
+            token::KW_FALSE | token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE |
+            token::MINUS | token::KW_NOT | token::HASH | token::L_PAREN | token::L_BRACE
+        )
+    }
+
+    /// Whether the next token leads into `field`.
+    fn at_field(p: &impl Parser) -> bool {
+        matches!(
+            p.kind(), token::NAME | token::NUMERAL | token::SHORT_STRING |
+            token::LONG_STRING | token::KW_FUNCTION | token::L_BRACKET | token::KW_NIL |
+            token::KW_FALSE | token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE |
+            token::MINUS | token::KW_NOT | token::HASH | token::L_PAREN | token::L_BRACE
+        )
+    }
 }
 
 #[rustfmt::skip]
-/// Splits the input into tokens. What is rare is left to `rt::next_token`.
+/// Splits the input into tokens. What is rare is left to `rt::read_rare`.
 #[allow(
     dead_code,
     unused_imports,
     unused_mut,
+    unused_variables,
     reason = "some grammars leave more to the tables"
 )]
 #[allow(
     clippy::too_many_lines,
     clippy::inline_always,
-    reason = "one function, inlined once, is fastest"
+    reason = "inlined, a token costs no call"
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};
     pub(super) struct Lexer;
     impl rt::Lexer for Lexer {
+        const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(
+            &[
+                (b"\"'", token::SHORT_STRING),
+                (b"%", token::PERCENT),
+                (b"&", token::AMP),
+                (b"(", token::L_PAREN),
+                (b")", token::R_PAREN),
+                (b"*", token::STAR),
+                (b"+", token::PLUS),
+                (b",", token::COMMA),
+                (b";", token::SEMICOLON),
+                (b"]", token::R_BRACKET),
+                (b"^", token::CARET),
+                (b"{", token::L_BRACE),
+                (b"|", token::PIPE),
+                (b"}", token::R_BRACE),
+            ],
+        );
         #[inline(always)]
-        fn next(text: &str, mut at: usize) -> rt::Token {
-            let bytes = text.as_bytes();
-            let mut start;
-            'part: {
-                'part2: {
-                    'part3: {
-                        'part4: {
-                            loop {
-                                start = at;
-                                match rt::byte(bytes, at) {
-                                    b'\t'..=b'\r' | b' ' => {
-                                        at = rt::scan_while(
-                                            bytes,
-                                            at + 1,
-                                            &[(b'\t', b'\r'), (b' ', b' ')],
-                                        );
+        fn read(text: &str, start: usize) -> rt::Match {
+            match rt::byte(text.as_bytes(), start) {
+                b'\t'..=b'\r' | b' ' => read_space(text, start),
+                b'#' => read_shebang(text, start),
+                b'-' => read_comment(text, start),
+                b'.' | b'0'..=b'9' => read_numeral(text, start),
+                b'/' => read_slash(text, start),
+                b':' => read_colon_colon(text, start),
+                b'<' => read_lt(text, start),
+                b'=' => read_eq(text, start),
+                b'>' => read_gt(text, start),
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => read_name(text, start),
+                b'[' => read_long_string(text, start),
+                b'~' => read_tilde_eq(text, start),
+                _ => rt::read_rare(&LANGUAGE, text, start),
+            }
+        }
+
+        #[inline(always)]
+        fn read_as(text: &str, kind: rt::Kind, start: usize) -> Option<rt::Match> {
+            match kind {
+                token::SHORT_STRING => Some(read_short_string(text, start)),
+                _ => None,
+            }
+        }
+    }
+
+    /// Reads `Space`.
+    #[inline]
+    fn read_space(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at = rt::skip_while(bytes, at + 1, &[(b'\t', b'\r'), (b' ', b' ')]);
+        (rt::SKIPPED, at)
+    }
+
+    /// Reads `ShortString`.
+    #[inline]
+    fn read_short_string(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        if rt::byte(bytes, at) == b'"' {
+            'repeat: loop {
+                at = rt::scan_until(
+                    bytes,
+                    at + 1,
+                    &[(b'\n', b'\n'), (b'\r', b'\r'), (b'"', b'"'), (b'\\', b'\\')],
+                );
+                match rt::byte(bytes, at) {
+                    b'"' => return (token::SHORT_STRING, at + 1),
+                    b'\\' => {
+                        loop {
+                            at += 1;
+                            match rt::byte(bytes, at) {
+                                b'\n' => {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        0x00..=b'\t'
+                                        | 0x0B..=b'!'
+                                        | b'#'..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'"' => return (token::SHORT_STRING, at + 1),
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
                                     }
-                                    b'"' => {
-                                        'repeat2: loop {
-                                            at = rt::scan_until(
-                                                bytes,
-                                                at + 1,
-                                                &[
-                                                    (b'\n', b'\n'),
-                                                    (b'\r', b'\r'),
-                                                    (b'"', b'"'),
-                                                    (b'\\', b'\\'),
-                                                ],
-                                            );
+                                }
+                                b'\r' => {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        0x00..=0x0C
+                                        | 0x0E..=b'!'
+                                        | b'#'..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'"' => return (token::SHORT_STRING, at + 1),
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                b'"' | b'\'' | b'0' | b'1' | b'\\' | b'a' | b'b' | b'f'
+                                | b'n' | b'r' | b't' | b'v' => continue 'repeat,
+                                b'2' => {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        0x00..=b'\t'
+                                        | 0x0B
+                                        | 0x0C
+                                        | 0x0E..=b'!'
+                                        | b'#'..=b'4'
+                                        | b':'..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'"' => return (token::SHORT_STRING, at + 1),
+                                        b'5' => {
+                                            at += 1;
                                             match rt::byte(bytes, at) {
-                                                b'"' => {
-                                                    return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                }
-                                                b'\\' => {
-                                                    loop {
-                                                        at += 1;
-                                                        match rt::byte(bytes, at) {
-                                                            b'\n' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=b'\t'
-                                                                    | 0x0B..=b'!'
-                                                                    | b'#'..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'"' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'\r' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=0x0C
-                                                                    | 0x0E..=b'!'
-                                                                    | b'#'..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'"' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'"'
-                                                            | b'\''
-                                                            | b'0'..=b'1'
-                                                            | b'\\'
-                                                            | b'a'..=b'b'
-                                                            | b'f'
-                                                            | b'n'
-                                                            | b'r'
-                                                            | b't'
-                                                            | b'v' => continue 'repeat2,
-                                                            b'2' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=b'\t'
-                                                                    | 0x0B..=0x0C
-                                                                    | 0x0E..=b'!'
-                                                                    | b'#'..=b'4'
-                                                                    | b':'..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'"' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'5' => {
-                                                                        at += 1;
-                                                                        match rt::byte(bytes, at) {
-                                                                            0x00..=b'\t'
-                                                                            | 0x0B..=0x0C
-                                                                            | 0x0E..=b'!'
-                                                                            | b'#'..=b'5'
-                                                                            | b':'..=b'['
-                                                                            | b']'..=0x7F
-                                                                            | 0x80..=0xF4 => continue 'repeat2,
-                                                                            b'"' => {
-                                                                                return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                            }
-                                                                            b'\\' => continue,
-                                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                        }
-                                                                    }
-                                                                    b'6'..=b'9' => {}
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'3'..=b'9' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=b'\t'
-                                                                    | 0x0B..=0x0C
-                                                                    | 0x0E..=b'!'
-                                                                    | b'#'..=b'/'
-                                                                    | b':'..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'"' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'0'..=b'9' => {}
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'u' => {
-                                                                at += 1;
-                                                                if rt::byte(bytes, at) != b'{' {
-                                                                    return rt::next_token(&LANGUAGE, text, start);
-                                                                }
-                                                                at += 1;
-                                                                'part5: {
-                                                                    match rt::byte(bytes, at) {
-                                                                        b'0' => {
-                                                                            at = rt::scan_while(bytes, at + 1, &[(b'0', b'0')]);
-                                                                            match rt::byte(bytes, at) {
-                                                                                b'1'..=b'7' => {}
-                                                                                b'8'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => break 'part5,
-                                                                                b'}' => continue 'repeat2,
-                                                                                _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                            }
-                                                                        }
-                                                                        b'1'..=b'7' => {}
-                                                                        b'8'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => break 'part5,
-                                                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                    }
-                                                                    at += 1;
-                                                                    match rt::byte(bytes, at) {
-                                                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {}
-                                                                        b'}' => continue 'repeat2,
-                                                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                    }
-                                                                }
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                        at += 1;
-                                                                        match rt::byte(bytes, at) {
-                                                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                at += 1;
-                                                                                match rt::byte(bytes, at) {
-                                                                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                        at += 1;
-                                                                                        match rt::byte(bytes, at) {
-                                                                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                                at += 1;
-                                                                                                match rt::byte(bytes, at) {
-                                                                                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                                        at += 1;
-                                                                                                        match rt::byte(bytes, at) {
-                                                                                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                                                at += 1;
-                                                                                                                if rt::byte(bytes, at) == b'}' {
-                                                                                                                    continue 'repeat2;
-                                                                                                                }
-                                                                                                                return rt::next_token(&LANGUAGE, text, start);
-                                                                                                            }
-                                                                                                            b'}' => continue 'repeat2,
-                                                                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                                                        }
-                                                                                                    }
-                                                                                                    b'}' => continue 'repeat2,
-                                                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                                                }
-                                                                                            }
-                                                                                            b'}' => continue 'repeat2,
-                                                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                                        }
-                                                                                    }
-                                                                                    b'}' => continue 'repeat2,
-                                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                                }
-                                                                            }
-                                                                            b'}' => continue 'repeat2,
-                                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                        }
-                                                                    }
-                                                                    b'}' => continue 'repeat2,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'x' => break,
-                                                            b'z' => {
-                                                                at = rt::scan_while(bytes, at + 1, &[(b'\t', b'\r')]);
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=0x08
-                                                                    | 0x0E..=b'!'
-                                                                    | b'#'..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'"' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                        }
-                                                        at += 1;
-                                                        match rt::byte(bytes, at) {
-                                                            0x00..=b'\t'
-                                                            | 0x0B..=0x0C
-                                                            | 0x0E..=b'!'
-                                                            | b'#'..=b'/'
-                                                            | b':'..=b'['
-                                                            | b']'..=0x7F
-                                                            | 0x80..=0xF4 => continue 'repeat2,
-                                                            b'"' => {
-                                                                return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                            }
-                                                            b'\\' => {}
-                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                        }
-                                                    }
-                                                    at += 1;
-                                                    if !matches!(
-                                                        rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                        b'f'
-                                                    ) {
-                                                        return rt::next_token(&LANGUAGE, text, start);
-                                                    }
-                                                    at += 1;
-                                                    if !matches!(
-                                                        rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                        b'f'
-                                                    ) {
-                                                        return rt::next_token(&LANGUAGE, text, start);
-                                                    }
-                                                }
-                                                _ => return rt::next_token(&LANGUAGE, text, start),
+                                                0x00..=b'\t'
+                                                | 0x0B
+                                                | 0x0C
+                                                | 0x0E..=b'!'
+                                                | b'#'..=b'5'
+                                                | b':'..=b'['
+                                                | b']'..=0x7F
+                                                | 0x80..=0xF4 => continue 'repeat,
+                                                b'"' => return (token::SHORT_STRING, at + 1),
+                                                b'\\' => continue,
+                                                _ => return rt::read_rare(&LANGUAGE, text, start),
                                             }
                                         }
+                                        b'6'..=b'9' => {}
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
                                     }
-                                    b'#' => {
-                                        at += 1;
-                                        if rt::byte(bytes, at) != b'!' {
-                                            return rt::Token::new(token::HASH, start, at);
-                                        }
-                                        at = rt::scan_until(bytes, at + 1, &[(b'\n', b'\n')]);
-                                        return rt::Token::new(token::SHEBANG, start, at);
+                                }
+                                b'3'..=b'9' => {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        0x00..=b'\t'
+                                        | 0x0B
+                                        | 0x0C
+                                        | 0x0E..=b'!'
+                                        | b'#'..=b'/'
+                                        | b':'..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'"' => return (token::SHORT_STRING, at + 1),
+                                        b'0'..=b'9' => {}
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
                                     }
-                                    b'%' => return rt::Token::new(token::PERCENT, start, at + 1),
-                                    b'&' => return rt::Token::new(token::AMP, start, at + 1),
-                                    b'\'' => {
-                                        'repeat2: loop {
-                                            at = rt::scan_until(
-                                                bytes,
-                                                at + 1,
-                                                &[
-                                                    (b'\n', b'\n'),
-                                                    (b'\r', b'\r'),
-                                                    (b'\'', b'\''),
-                                                    (b'\\', b'\\'),
-                                                ],
-                                            );
-                                            match rt::byte(bytes, at) {
-                                                b'\'' => {
-                                                    return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                }
-                                                b'\\' => {
-                                                    loop {
-                                                        at += 1;
-                                                        match rt::byte(bytes, at) {
-                                                            b'\n' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=b'\t'
-                                                                    | 0x0B..=b'&'
-                                                                    | b'('..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'\'' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'\r' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=0x0C
-                                                                    | 0x0E..=b'&'
-                                                                    | b'('..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'\'' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'"'
-                                                            | b'\''
-                                                            | b'0'..=b'1'
-                                                            | b'\\'
-                                                            | b'a'..=b'b'
-                                                            | b'f'
-                                                            | b'n'
-                                                            | b'r'
-                                                            | b't'
-                                                            | b'v' => continue 'repeat2,
-                                                            b'2' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=b'\t'
-                                                                    | 0x0B..=0x0C
-                                                                    | 0x0E..=b'&'
-                                                                    | b'('..=b'4'
-                                                                    | b':'..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'\'' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'5' => {
-                                                                        at += 1;
-                                                                        match rt::byte(bytes, at) {
-                                                                            0x00..=b'\t'
-                                                                            | 0x0B..=0x0C
-                                                                            | 0x0E..=b'&'
-                                                                            | b'('..=b'5'
-                                                                            | b':'..=b'['
-                                                                            | b']'..=0x7F
-                                                                            | 0x80..=0xF4 => continue 'repeat2,
-                                                                            b'\'' => {
-                                                                                return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                            }
-                                                                            b'\\' => continue,
-                                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                        }
-                                                                    }
-                                                                    b'6'..=b'9' => {}
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'3'..=b'9' => {
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=b'\t'
-                                                                    | 0x0B..=0x0C
-                                                                    | 0x0E..=b'&'
-                                                                    | b'('..=b'/'
-                                                                    | b':'..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'\'' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'0'..=b'9' => {}
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'u' => {
-                                                                at += 1;
-                                                                if rt::byte(bytes, at) != b'{' {
-                                                                    return rt::next_token(&LANGUAGE, text, start);
-                                                                }
-                                                                at += 1;
-                                                                'part5: {
-                                                                    match rt::byte(bytes, at) {
-                                                                        b'0' => {
-                                                                            at = rt::scan_while(bytes, at + 1, &[(b'0', b'0')]);
-                                                                            match rt::byte(bytes, at) {
-                                                                                b'1'..=b'7' => {}
-                                                                                b'8'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => break 'part5,
-                                                                                b'}' => continue 'repeat2,
-                                                                                _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                            }
-                                                                        }
-                                                                        b'1'..=b'7' => {}
-                                                                        b'8'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => break 'part5,
-                                                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                    }
-                                                                    at += 1;
-                                                                    match rt::byte(bytes, at) {
-                                                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {}
-                                                                        b'}' => continue 'repeat2,
-                                                                        _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                    }
-                                                                }
-                                                                at += 1;
-                                                                match rt::byte(bytes, at) {
-                                                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                        at += 1;
-                                                                        match rt::byte(bytes, at) {
-                                                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                at += 1;
-                                                                                match rt::byte(bytes, at) {
-                                                                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                        at += 1;
-                                                                                        match rt::byte(bytes, at) {
-                                                                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                                at += 1;
-                                                                                                match rt::byte(bytes, at) {
-                                                                                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                                        at += 1;
-                                                                                                        match rt::byte(bytes, at) {
-                                                                                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                                                                at += 1;
-                                                                                                                if rt::byte(bytes, at) == b'}' {
-                                                                                                                    continue 'repeat2;
-                                                                                                                }
-                                                                                                                return rt::next_token(&LANGUAGE, text, start);
-                                                                                                            }
-                                                                                                            b'}' => continue 'repeat2,
-                                                                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                                                        }
-                                                                                                    }
-                                                                                                    b'}' => continue 'repeat2,
-                                                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                                                }
-                                                                                            }
-                                                                                            b'}' => continue 'repeat2,
-                                                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                                        }
-                                                                                    }
-                                                                                    b'}' => continue 'repeat2,
-                                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                                }
-                                                                            }
-                                                                            b'}' => continue 'repeat2,
-                                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                        }
-                                                                    }
-                                                                    b'}' => continue 'repeat2,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            b'x' => break,
-                                                            b'z' => {
-                                                                at = rt::scan_while(bytes, at + 1, &[(b'\t', b'\r')]);
-                                                                match rt::byte(bytes, at) {
-                                                                    0x00..=0x08
-                                                                    | 0x0E..=b'&'
-                                                                    | b'('..=b'['
-                                                                    | b']'..=0x7F
-                                                                    | 0x80..=0xF4 => continue 'repeat2,
-                                                                    b'\'' => {
-                                                                        return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                                    }
-                                                                    b'\\' => continue,
-                                                                    _ => return rt::next_token(&LANGUAGE, text, start),
-                                                                }
-                                                            }
-                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                        }
-                                                        at += 1;
-                                                        match rt::byte(bytes, at) {
-                                                            0x00..=b'\t'
-                                                            | 0x0B..=0x0C
-                                                            | 0x0E..=b'&'
-                                                            | b'('..=b'/'
-                                                            | b':'..=b'['
-                                                            | b']'..=0x7F
-                                                            | 0x80..=0xF4 => continue 'repeat2,
-                                                            b'\'' => {
-                                                                return rt::Token::new(token::SHORT_STRING, start, at + 1);
-                                                            }
-                                                            b'\\' => {}
-                                                            _ => return rt::next_token(&LANGUAGE, text, start),
-                                                        }
-                                                    }
-                                                    at += 1;
-                                                    if !matches!(
-                                                        rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                        b'f'
-                                                    ) {
-                                                        return rt::next_token(&LANGUAGE, text, start);
-                                                    }
-                                                    at += 1;
-                                                    if !matches!(
-                                                        rt::byte(bytes, at), b'0'..= b'9' | b'A'..= b'F' | b'a'..=
-                                                        b'f'
-                                                    ) {
-                                                        return rt::next_token(&LANGUAGE, text, start);
-                                                    }
-                                                }
-                                                _ => return rt::next_token(&LANGUAGE, text, start),
-                                            }
-                                        }
+                                }
+                                b'u' => {
+                                    at += 1;
+                                    if rt::byte(bytes, at) != b'{' {
+                                        return rt::read_rare(&LANGUAGE, text, start);
                                     }
-                                    b'(' => return rt::Token::new(token::L_PAREN, start, at + 1),
-                                    b')' => return rt::Token::new(token::R_PAREN, start, at + 1),
-                                    b'*' => return rt::Token::new(token::STAR, start, at + 1),
-                                    b'+' => return rt::Token::new(token::PLUS, start, at + 1),
-                                    b',' => return rt::Token::new(token::COMMA, start, at + 1),
-                                    b'-' => {
-                                        at += 1;
-                                        if rt::byte(bytes, at) != b'-' {
-                                            return rt::Token::new(token::MINUS, start, at);
-                                        }
-                                        at += 1;
+                                    at += 1;
+                                    'part: {
                                         match rt::byte(bytes, at) {
-                                            0x00..=b'\t'
-                                            | 0x0B..=0x0C
-                                            | 0x0E..=b'Z'
-                                            | b'\\'..=0x7F
-                                            | 0x80..=0xF4 => {}
-                                            b'[' => {
-                                                at = rt::scan_while(bytes, at + 1, &[(b'=', b'=')]);
+                                            b'0' => {
+                                                at = rt::skip_while(bytes, at + 1, &[(b'0', b'0')]);
                                                 match rt::byte(bytes, at) {
-                                                    0x00..=b'\t'
-                                                    | 0x0B..=0x0C
-                                                    | 0x0E..=b'<'
-                                                    | b'>'..=b'Z'
-                                                    | b'\\'..=0x7F
-                                                    | 0x80..=0xF4 => {}
-                                                    b'[' => return rt::next_token(&LANGUAGE, text, start),
-                                                    _ => continue,
+                                                    b'1'..=b'7' => {}
+                                                    b'8' | b'9' | b'A'..=b'F' | b'a'..=b'f' => break 'part,
+                                                    b'}' => continue 'repeat,
+                                                    _ => return rt::read_rare(&LANGUAGE, text, start),
                                                 }
                                             }
-                                            _ => continue,
+                                            b'1'..=b'7' => {}
+                                            b'8' | b'9' | b'A'..=b'F' | b'a'..=b'f' => break 'part,
+                                            _ => return rt::read_rare(&LANGUAGE, text, start),
                                         }
-                                        at = rt::scan_until(
-                                            bytes,
-                                            at + 1,
-                                            &[(b'\n', b'\n'), (b'\r', b'\r')],
-                                        );
-                                    }
-                                    b'.' => {
                                         at += 1;
                                         match rt::byte(bytes, at) {
-                                            b'.' => {
-                                                at += 1;
-                                                if rt::byte(bytes, at) == b'.' {
-                                                    return rt::Token::new(token::DOT_DOT_DOT, start, at + 1);
-                                                }
-                                                return rt::Token::new(token::DOT_DOT, start, at);
-                                            }
-                                            b'0'..=b'9' => break 'part4,
-                                            _ => return rt::Token::new(token::DOT, start, at),
+                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {}
+                                            b'}' => continue 'repeat,
+                                            _ => return rt::read_rare(&LANGUAGE, text, start),
                                         }
                                     }
-                                    b'/' => {
-                                        at += 1;
-                                        if rt::byte(bytes, at) == b'/' {
-                                            return rt::Token::new(token::SLASH_SLASH, start, at + 1);
-                                        }
-                                        return rt::Token::new(token::SLASH, start, at);
-                                    }
-                                    b'0' => {
-                                        at += 1;
-                                        match rt::byte(bytes, at) {
-                                            b'.' => break 'part4,
-                                            b'0'..=b'9' => break,
-                                            b'A'..=b'D'
-                                            | b'F'..=b'W'
-                                            | b'Y'..=b'Z'
-                                            | b'_'
-                                            | b'a'..=b'd'
-                                            | b'f'..=b'w'
-                                            | b'y'..=b'z' => break 'part,
-                                            b'E' | b'e' => break 'part3,
-                                            b'X' | b'x' => {
-                                                at += 1;
-                                                'part5: {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                            at += 1;
+                                            match rt::byte(bytes, at) {
+                                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                    at += 1;
                                                     match rt::byte(bytes, at) {
-                                                        b'.' => {
+                                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
                                                             at += 1;
                                                             match rt::byte(bytes, at) {
-                                                                b'.' => break 'part5,
-                                                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {}
-                                                                b'G'..=b'O'
-                                                                | b'Q'..=b'Z'
-                                                                | b'_'
-                                                                | b'g'..=b'o'
-                                                                | b'q'..=b'z' => break 'part,
-                                                                b'P' | b'p' => break 'part2,
-                                                                _ => return rt::Token::new(token::BAD_NUMERAL, start, at),
+                                                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                                    at += 1;
+                                                                    match rt::byte(bytes, at) {
+                                                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                                            at += 1;
+                                                                            match rt::byte(bytes, at) {
+                                                                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                                                    at += 1;
+                                                                                    if rt::byte(bytes, at) == b'}' {
+                                                                                        continue 'repeat;
+                                                                                    }
+                                                                                    return rt::read_rare(&LANGUAGE, text, start);
+                                                                                }
+                                                                                b'}' => continue 'repeat,
+                                                                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                                                                            }
+                                                                        }
+                                                                        b'}' => continue 'repeat,
+                                                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                                                    }
+                                                                }
+                                                                b'}' => continue 'repeat,
+                                                                _ => return rt::read_rare(&LANGUAGE, text, start),
                                                             }
                                                         }
+                                                        b'}' => continue 'repeat,
+                                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                                    }
+                                                }
+                                                b'}' => continue 'repeat,
+                                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                                            }
+                                        }
+                                        b'}' => continue 'repeat,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                b'x' => break,
+                                b'z' => {
+                                    at = rt::skip_while(bytes, at + 1, &[(b'\t', b'\r')]);
+                                    match rt::byte(bytes, at) {
+                                        0x00..=0x08
+                                        | 0x0E..=b'!'
+                                        | b'#'..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'"' => return (token::SHORT_STRING, at + 1),
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                            }
+                            at += 1;
+                            match rt::byte(bytes, at) {
+                                0x00..=b'\t'
+                                | 0x0B
+                                | 0x0C
+                                | 0x0E..=b'!'
+                                | b'#'..=b'/'
+                                | b':'..=b'['
+                                | b']'..=0x7F
+                                | 0x80..=0xF4 => continue 'repeat,
+                                b'"' => return (token::SHORT_STRING, at + 1),
+                                b'\\' => {}
+                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                            }
+                        }
+                        at += 1;
+                        if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                            return rt::read_rare(&LANGUAGE, text, start);
+                        }
+                        at += 1;
+                        if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                            return rt::read_rare(&LANGUAGE, text, start);
+                        }
+                    }
+                    _ => return rt::read_rare(&LANGUAGE, text, start),
+                }
+            }
+        } else {
+            'repeat: loop {
+                at = rt::scan_until(
+                    bytes,
+                    at + 1,
+                    &[(b'\n', b'\n'), (b'\r', b'\r'), (b'\'', b'\''), (b'\\', b'\\')],
+                );
+                match rt::byte(bytes, at) {
+                    b'\'' => return (token::SHORT_STRING, at + 1),
+                    b'\\' => {
+                        loop {
+                            at += 1;
+                            match rt::byte(bytes, at) {
+                                b'\n' => {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        0x00..=b'\t'
+                                        | 0x0B..=b'&'
+                                        | b'('..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'\'' => return (token::SHORT_STRING, at + 1),
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                b'\r' => {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        0x00..=0x0C
+                                        | 0x0E..=b'&'
+                                        | b'('..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'\'' => return (token::SHORT_STRING, at + 1),
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                b'"' | b'\'' | b'0' | b'1' | b'\\' | b'a' | b'b' | b'f'
+                                | b'n' | b'r' | b't' | b'v' => continue 'repeat,
+                                b'2' => {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        0x00..=b'\t'
+                                        | 0x0B
+                                        | 0x0C
+                                        | 0x0E..=b'&'
+                                        | b'('..=b'4'
+                                        | b':'..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'\'' => return (token::SHORT_STRING, at + 1),
+                                        b'5' => {
+                                            at += 1;
+                                            match rt::byte(bytes, at) {
+                                                0x00..=b'\t'
+                                                | 0x0B
+                                                | 0x0C
+                                                | 0x0E..=b'&'
+                                                | b'('..=b'5'
+                                                | b':'..=b'['
+                                                | b']'..=0x7F
+                                                | 0x80..=0xF4 => continue 'repeat,
+                                                b'\'' => return (token::SHORT_STRING, at + 1),
+                                                b'\\' => continue,
+                                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                                            }
+                                        }
+                                        b'6'..=b'9' => {}
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                b'3'..=b'9' => {
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        0x00..=b'\t'
+                                        | 0x0B
+                                        | 0x0C
+                                        | 0x0E..=b'&'
+                                        | b'('..=b'/'
+                                        | b':'..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'\'' => return (token::SHORT_STRING, at + 1),
+                                        b'0'..=b'9' => {}
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                b'u' => {
+                                    at += 1;
+                                    if rt::byte(bytes, at) != b'{' {
+                                        return rt::read_rare(&LANGUAGE, text, start);
+                                    }
+                                    at += 1;
+                                    'part: {
+                                        match rt::byte(bytes, at) {
+                                            b'0' => {
+                                                at = rt::skip_while(bytes, at + 1, &[(b'0', b'0')]);
+                                                match rt::byte(bytes, at) {
+                                                    b'1'..=b'7' => {}
+                                                    b'8' | b'9' | b'A'..=b'F' | b'a'..=b'f' => break 'part,
+                                                    b'}' => continue 'repeat,
+                                                    _ => return rt::read_rare(&LANGUAGE, text, start),
+                                                }
+                                            }
+                                            b'1'..=b'7' => {}
+                                            b'8' | b'9' | b'A'..=b'F' | b'a'..=b'f' => break 'part,
+                                            _ => return rt::read_rare(&LANGUAGE, text, start),
+                                        }
+                                        at += 1;
+                                        match rt::byte(bytes, at) {
+                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {}
+                                            b'}' => continue 'repeat,
+                                            _ => return rt::read_rare(&LANGUAGE, text, start),
+                                        }
+                                    }
+                                    at += 1;
+                                    match rt::byte(bytes, at) {
+                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                            at += 1;
+                                            match rt::byte(bytes, at) {
+                                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                    at += 1;
+                                                    match rt::byte(bytes, at) {
                                                         b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                            at = rt::scan_while(
-                                                                bytes,
-                                                                at + 1,
-                                                                &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
-                                                            );
+                                                            at += 1;
                                                             match rt::byte(bytes, at) {
-                                                                b'.' => {}
-                                                                b'G'..=b'O'
-                                                                | b'Q'..=b'Z'
-                                                                | b'_'
-                                                                | b'g'..=b'o'
-                                                                | b'q'..=b'z' => break 'part,
-                                                                b'P' | b'p' => break 'part3,
-                                                                _ => return rt::Token::new(token::NUMERAL, start, at),
+                                                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                                    at += 1;
+                                                                    match rt::byte(bytes, at) {
+                                                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                                            at += 1;
+                                                                            match rt::byte(bytes, at) {
+                                                                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                                                    at += 1;
+                                                                                    if rt::byte(bytes, at) == b'}' {
+                                                                                        continue 'repeat;
+                                                                                    }
+                                                                                    return rt::read_rare(&LANGUAGE, text, start);
+                                                                                }
+                                                                                b'}' => continue 'repeat,
+                                                                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                                                                            }
+                                                                        }
+                                                                        b'}' => continue 'repeat,
+                                                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                                                    }
+                                                                }
+                                                                b'}' => continue 'repeat,
+                                                                _ => return rt::read_rare(&LANGUAGE, text, start),
                                                             }
                                                         }
+                                                        b'}' => continue 'repeat,
+                                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                                    }
+                                                }
+                                                b'}' => continue 'repeat,
+                                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                                            }
+                                        }
+                                        b'}' => continue 'repeat,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                b'x' => break,
+                                b'z' => {
+                                    at = rt::skip_while(bytes, at + 1, &[(b'\t', b'\r')]);
+                                    match rt::byte(bytes, at) {
+                                        0x00..=0x08
+                                        | 0x0E..=b'&'
+                                        | b'('..=b'['
+                                        | b']'..=0x7F
+                                        | 0x80..=0xF4 => continue 'repeat,
+                                        b'\'' => return (token::SHORT_STRING, at + 1),
+                                        b'\\' => continue,
+                                        _ => return rt::read_rare(&LANGUAGE, text, start),
+                                    }
+                                }
+                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                            }
+                            at += 1;
+                            match rt::byte(bytes, at) {
+                                0x00..=b'\t'
+                                | 0x0B
+                                | 0x0C
+                                | 0x0E..=b'&'
+                                | b'('..=b'/'
+                                | b':'..=b'['
+                                | b']'..=0x7F
+                                | 0x80..=0xF4 => continue 'repeat,
+                                b'\'' => return (token::SHORT_STRING, at + 1),
+                                b'\\' => {}
+                                _ => return rt::read_rare(&LANGUAGE, text, start),
+                            }
+                        }
+                        at += 1;
+                        if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                            return rt::read_rare(&LANGUAGE, text, start);
+                        }
+                        at += 1;
+                        if !rt::byte(bytes, at).is_ascii_hexdigit() {
+                            return rt::read_rare(&LANGUAGE, text, start);
+                        }
+                    }
+                    _ => return rt::read_rare(&LANGUAGE, text, start),
+                }
+            }
+        }
+    }
+
+    /// Reads `Shebang` or `'#'`.
+    #[inline]
+    fn read_shebang(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        if rt::byte(bytes, at) != b'!' {
+            return (token::HASH, at);
+        }
+        at = rt::scan_until(bytes, at + 1, &[(b'\n', b'\n')]);
+        (token::SHEBANG, at)
+    }
+
+    /// Reads `Comment`, `LongComment` or `'-'`.
+    #[inline]
+    fn read_comment(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        if rt::byte(bytes, at) != b'-' {
+            return (token::MINUS, at);
+        }
+        at += 1;
+        match rt::byte(bytes, at) {
+            0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'Z' | b'\\'..=0x7F | 0x80..=0xF4 => {}
+            b'[' => {
+                at = rt::skip_while(bytes, at + 1, &[(b'=', b'=')]);
+                match rt::byte(bytes, at) {
+                    0x00..=b'\t'
+                    | 0x0B
+                    | 0x0C
+                    | 0x0E..=b'<'
+                    | b'>'..=b'Z'
+                    | b'\\'..=0x7F
+                    | 0x80..=0xF4 => {}
+                    b'[' => return rt::read_rare(&LANGUAGE, text, start),
+                    _ => return (rt::SKIPPED, at),
+                }
+            }
+            _ => return (rt::SKIPPED, at),
+        }
+        at = rt::scan_until(bytes, at + 1, &[(b'\n', b'\n'), (b'\r', b'\r')]);
+        (rt::SKIPPED, at)
+    }
+
+    /// Reads `Numeral`, `'.'`, `'...'` or `'..'`.
+    #[inline]
+    fn read_numeral(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        'part: {
+            'part2: {
+                'part3: {
+                    'part4: {
+                        match rt::byte(bytes, at) {
+                            b'.' => {
+                                at += 1;
+                                match rt::byte(bytes, at) {
+                                    b'.' => {
+                                        at += 1;
+                                        if rt::byte(bytes, at) == b'.' {
+                                            return (token::DOT_DOT_DOT, at + 1);
+                                        }
+                                        return (token::DOT_DOT, at);
+                                    }
+                                    b'0'..=b'9' => break 'part4,
+                                    _ => return (token::DOT, at),
+                                }
+                            }
+                            b'0' => {
+                                at += 1;
+                                match rt::byte(bytes, at) {
+                                    b'.' => break 'part4,
+                                    b'0'..=b'9' => {}
+                                    b'A'..=b'D'
+                                    | b'F'..=b'W'
+                                    | b'Y'
+                                    | b'Z'
+                                    | b'_'
+                                    | b'a'..=b'd'
+                                    | b'f'..=b'w'
+                                    | b'y'
+                                    | b'z' => break 'part,
+                                    b'E' | b'e' => break 'part3,
+                                    b'X' | b'x' => {
+                                        at += 1;
+                                        'part5: {
+                                            match rt::byte(bytes, at) {
+                                                b'.' => {
+                                                    at += 1;
+                                                    match rt::byte(bytes, at) {
+                                                        b'.' => break 'part5,
+                                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {}
                                                         b'G'..=b'O'
                                                         | b'Q'..=b'Z'
                                                         | b'_'
                                                         | b'g'..=b'o'
                                                         | b'q'..=b'z' => break 'part,
                                                         b'P' | b'p' => break 'part2,
-                                                        _ => return rt::Token::new(token::BAD_NUMERAL, start, at),
+                                                        _ => return (token::BAD_NUMERAL, at),
                                                     }
-                                                    at = rt::scan_while(
+                                                }
+                                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                    at = rt::skip_while(
                                                         bytes,
                                                         at + 1,
                                                         &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
@@ -4972,171 +4764,88 @@ mod lexer {
                                                         | b'g'..=b'o'
                                                         | b'q'..=b'z' => break 'part,
                                                         b'P' | b'p' => break 'part3,
-                                                        _ => return rt::Token::new(token::NUMERAL, start, at),
+                                                        _ => return (token::NUMERAL, at),
                                                     }
                                                 }
-                                                at = rt::scan_while(
-                                                    bytes,
-                                                    at + 1,
-                                                    &[(b'.', b'.'), (b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
-                                                );
-                                                match rt::byte(bytes, at) {
-                                                    b'G'..=b'O'
-                                                    | b'Q'..=b'Z'
-                                                    | b'_'
-                                                    | b'g'..=b'o'
-                                                    | b'q'..=b'z' => break 'part,
-                                                    b'P' | b'p' => break 'part2,
-                                                    _ => return rt::Token::new(token::BAD_NUMERAL, start, at),
-                                                }
+                                                b'G'..=b'O'
+                                                | b'Q'..=b'Z'
+                                                | b'_'
+                                                | b'g'..=b'o'
+                                                | b'q'..=b'z' => break 'part,
+                                                b'P' | b'p' => break 'part2,
+                                                _ => return (token::BAD_NUMERAL, at),
                                             }
-                                            _ => return rt::Token::new(token::NUMERAL, start, at),
+                                            at = rt::skip_while(
+                                                bytes,
+                                                at + 1,
+                                                &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
+                                            );
+                                            match rt::byte(bytes, at) {
+                                                b'.' => {}
+                                                b'G'..=b'O'
+                                                | b'Q'..=b'Z'
+                                                | b'_'
+                                                | b'g'..=b'o'
+                                                | b'q'..=b'z' => break 'part,
+                                                b'P' | b'p' => break 'part3,
+                                                _ => return (token::NUMERAL, at),
+                                            }
                                         }
-                                    }
-                                    b'1'..=b'9' => break,
-                                    b':' => {
-                                        at += 1;
-                                        if rt::byte(bytes, at) == b':' {
-                                            return rt::Token::new(token::COLON_COLON, start, at + 1);
-                                        }
-                                        return rt::Token::new(token::COLON, start, at);
-                                    }
-                                    b';' => {
-                                        return rt::Token::new(token::SEMICOLON, start, at + 1);
-                                    }
-                                    b'<' => {
-                                        at += 1;
-                                        match rt::byte(bytes, at) {
-                                            b'<' => return rt::Token::new(token::LT_LT, start, at + 1),
-                                            b'=' => return rt::Token::new(token::LT_EQ, start, at + 1),
-                                            _ => return rt::Token::new(token::LT, start, at),
-                                        }
-                                    }
-                                    b'=' => {
-                                        at += 1;
-                                        if rt::byte(bytes, at) == b'=' {
-                                            return rt::Token::new(token::EQ_EQ, start, at + 1);
-                                        }
-                                        return rt::Token::new(token::EQ, start, at);
-                                    }
-                                    b'>' => {
-                                        at += 1;
-                                        match rt::byte(bytes, at) {
-                                            b'=' => return rt::Token::new(token::GT_EQ, start, at + 1),
-                                            b'>' => return rt::Token::new(token::GT_GT, start, at + 1),
-                                            _ => return rt::Token::new(token::GT, start, at),
-                                        }
-                                    }
-                                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                        at = rt::scan_while(
+                                        at = rt::skip_while(
                                             bytes,
                                             at + 1,
-                                            &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
+                                            &[(b'.', b'.'), (b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
                                         );
-                                        return rt::Token::new(
-                                            name_or_keyword(&bytes[start..at]),
-                                            start,
-                                            at,
-                                        );
-                                    }
-                                    b'[' => {
-                                        at += 1;
                                         match rt::byte(bytes, at) {
-                                            b'=' => {
-                                                at = rt::scan_while(bytes, at + 1, &[(b'=', b'=')]);
-                                                if rt::byte(bytes, at) == b'[' {
-                                                    return rt::next_token(&LANGUAGE, text, start);
-                                                }
-                                                return rt::next_token(&LANGUAGE, text, start);
-                                            }
-                                            b'[' => return rt::next_token(&LANGUAGE, text, start),
-                                            _ => return rt::Token::new(token::L_BRACKET, start, at),
+                                            b'G'..=b'O'
+                                            | b'Q'..=b'Z'
+                                            | b'_'
+                                            | b'g'..=b'o'
+                                            | b'q'..=b'z' => break 'part,
+                                            b'P' | b'p' => break 'part2,
+                                            _ => return (token::BAD_NUMERAL, at),
                                         }
                                     }
-                                    b']' => {
-                                        return rt::Token::new(token::R_BRACKET, start, at + 1);
-                                    }
-                                    b'^' => return rt::Token::new(token::CARET, start, at + 1),
-                                    b'{' => return rt::Token::new(token::L_BRACE, start, at + 1),
-                                    b'|' => return rt::Token::new(token::PIPE, start, at + 1),
-                                    b'}' => return rt::Token::new(token::R_BRACE, start, at + 1),
-                                    b'~' => {
-                                        at += 1;
-                                        if rt::byte(bytes, at) == b'=' {
-                                            return rt::Token::new(token::TILDE_EQ, start, at + 1);
-                                        }
-                                        return rt::Token::new(token::TILDE, start, at);
-                                    }
-                                    _ => return rt::next_token(&LANGUAGE, text, start),
+                                    _ => return (token::NUMERAL, at),
                                 }
                             }
-                            at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
-                            match rt::byte(bytes, at) {
-                                b'.' => {}
-                                b'A'..=b'D'
-                                | b'F'..=b'Z'
-                                | b'_'
-                                | b'a'..=b'd'
-                                | b'f'..=b'z' => break 'part,
-                                b'E' | b'e' => break 'part3,
-                                _ => return rt::Token::new(token::NUMERAL, start, at),
-                            }
+                            _ => {}
                         }
-                        at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
+                        at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
                         match rt::byte(bytes, at) {
-                            b'.' => {
-                                at = rt::scan_while(
-                                    bytes,
-                                    at + 1,
-                                    &[(b'.', b'.'), (b'0', b'9')],
-                                );
-                                match rt::byte(bytes, at) {
-                                    b'A'..=b'D'
-                                    | b'F'..=b'Z'
-                                    | b'_'
-                                    | b'a'..=b'd'
-                                    | b'f'..=b'z' => break 'part,
-                                    b'E' | b'e' => break 'part2,
-                                    _ => return rt::Token::new(token::BAD_NUMERAL, start, at),
-                                }
-                            }
+                            b'.' => {}
                             b'A'..=b'D'
                             | b'F'..=b'Z'
                             | b'_'
                             | b'a'..=b'd'
                             | b'f'..=b'z' => break 'part,
-                            b'E' | b'e' => {}
-                            _ => return rt::Token::new(token::NUMERAL, start, at),
+                            b'E' | b'e' => break 'part3,
+                            _ => return (token::NUMERAL, at),
                         }
                     }
-                    at += 1;
+                    at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
                     match rt::byte(bytes, at) {
-                        b'+' | b'-' => {
-                            at += 1;
-                            if !rt::byte(bytes, at).is_ascii_digit() {
-                                return rt::next_token(&LANGUAGE, text, start);
+                        b'.' => {
+                            at = rt::skip_while(
+                                bytes,
+                                at + 1,
+                                &[(b'.', b'.'), (b'0', b'9')],
+                            );
+                            match rt::byte(bytes, at) {
+                                b'A'..=b'D'
+                                | b'F'..=b'Z'
+                                | b'_'
+                                | b'a'..=b'd'
+                                | b'f'..=b'z' => break 'part,
+                                b'E' | b'e' => break 'part2,
+                                _ => return (token::BAD_NUMERAL, at),
                             }
-                            at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
-                            if matches!(
-                                rt::byte(bytes, at), b'.' | b'A'..= b'Z' | b'_' | b'a'..=
-                                b'z'
-                            ) {
-                                return rt::Token::new(token::BAD_NUMERAL, start, at + 1);
-                            }
-                            return rt::Token::new(token::NUMERAL, start, at);
                         }
-                        b'.' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => break 'part,
-                        b'0'..=b'9' => {
-                            at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
-                            if matches!(
-                                rt::byte(bytes, at), b'.' | b'A'..= b'Z' | b'_' | b'a'..=
-                                b'z'
-                            ) {
-                                break 'part;
-                            }
-                            return rt::Token::new(token::NUMERAL, start, at);
+                        b'A'..=b'D' | b'F'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => {
+                            break 'part;
                         }
-                        _ => return rt::Token::new(token::BAD_NUMERAL, start, at),
+                        b'E' | b'e' => {}
+                        _ => return (token::NUMERAL, at),
                     }
                 }
                 at += 1;
@@ -5144,28 +4853,154 @@ mod lexer {
                     b'+' | b'-' => {
                         at += 1;
                         if !rt::byte(bytes, at).is_ascii_digit() {
-                            return rt::next_token(&LANGUAGE, text, start);
+                            return rt::read_rare(&LANGUAGE, text, start);
                         }
-                        at = rt::scan_while(bytes, at + 1, &[(b'0', b'9')]);
+                        at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
                         if matches!(
                             rt::byte(bytes, at), b'.' | b'A'..= b'Z' | b'_' | b'a'..=
                             b'z'
                         ) {
-                            return rt::Token::new(token::BAD_NUMERAL, start, at + 1);
+                            return (token::BAD_NUMERAL, at + 1);
                         }
-                        return rt::next_token(&LANGUAGE, text, start);
+                        return (token::NUMERAL, at);
                     }
-                    b'.' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                    _ => return rt::Token::new(token::BAD_NUMERAL, start, at),
+                    b'.' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => break 'part,
+                    b'0'..=b'9' => {
+                        at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
+                        if matches!(
+                            rt::byte(bytes, at), b'.' | b'A'..= b'Z' | b'_' | b'a'..=
+                            b'z'
+                        ) {
+                            break 'part;
+                        }
+                        return (token::NUMERAL, at);
+                    }
+                    _ => return (token::BAD_NUMERAL, at),
                 }
             }
-            at = rt::scan_while(
-                bytes,
-                at + 1,
-                &[(b'.', b'.'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
-            );
-            rt::Token::new(token::BAD_NUMERAL, start, at)
+            at += 1;
+            match rt::byte(bytes, at) {
+                b'+' | b'-' => {
+                    at += 1;
+                    if !rt::byte(bytes, at).is_ascii_digit() {
+                        return rt::read_rare(&LANGUAGE, text, start);
+                    }
+                    at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
+                    if matches!(
+                        rt::byte(bytes, at), b'.' | b'A'..= b'Z' | b'_' | b'a'..= b'z'
+                    ) {
+                        return (token::BAD_NUMERAL, at + 1);
+                    }
+                    return rt::read_rare(&LANGUAGE, text, start);
+                }
+                b'.' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
+                _ => return (token::BAD_NUMERAL, at),
+            }
         }
+        at = rt::skip_while(
+            bytes,
+            at + 1,
+            &[(b'.', b'.'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
+        );
+        (token::BAD_NUMERAL, at)
+    }
+
+    /// Reads `'/'` or `'//'`.
+    #[inline]
+    fn read_slash(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        if rt::byte(bytes, at) == b'/' {
+            return (token::SLASH_SLASH, at + 1);
+        }
+        (token::SLASH, at)
+    }
+
+    /// Reads `'::'` or `':'`.
+    #[inline]
+    fn read_colon_colon(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        if rt::byte(bytes, at) == b':' {
+            return (token::COLON_COLON, at + 1);
+        }
+        (token::COLON, at)
+    }
+
+    /// Reads `'<'`, `'<='` or `'<<'`.
+    #[inline]
+    fn read_lt(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        match rt::byte(bytes, at) {
+            b'<' => return (token::LT_LT, at + 1),
+            b'=' => return (token::LT_EQ, at + 1),
+            _ => return (token::LT, at),
+        }
+    }
+
+    /// Reads `'='` or `'=='`.
+    #[inline]
+    fn read_eq(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        if rt::byte(bytes, at) == b'=' {
+            return (token::EQ_EQ, at + 1);
+        }
+        (token::EQ, at)
+    }
+
+    /// Reads `'>'`, `'>='` or `'>>'`.
+    #[inline]
+    fn read_gt(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        match rt::byte(bytes, at) {
+            b'=' => return (token::GT_EQ, at + 1),
+            b'>' => return (token::GT_GT, at + 1),
+            _ => return (token::GT, at),
+        }
+    }
+
+    /// Reads `Name`.
+    #[inline]
+    fn read_name(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at = rt::skip_while(
+            bytes,
+            at + 1,
+            &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
+        );
+        (name_or_keyword(&bytes[start..at]), at)
+    }
+
+    /// Reads `LongString` or `'['`.
+    #[inline]
+    fn read_long_string(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        match rt::byte(bytes, at) {
+            b'=' => {
+                at = rt::skip_while(bytes, at + 1, &[(b'=', b'=')]);
+                if rt::byte(bytes, at) == b'[' {
+                    return rt::read_rare(&LANGUAGE, text, start);
+                }
+                return rt::read_rare(&LANGUAGE, text, start);
+            }
+            b'[' => return rt::read_rare(&LANGUAGE, text, start),
+            _ => return (token::L_BRACKET, at),
+        }
+    }
+
+    /// Reads `'~='` or `'~'`.
+    #[inline]
+    fn read_tilde_eq(text: &str, start: usize) -> rt::Match {
+        let (bytes, mut at) = (text.as_bytes(), start);
+        at += 1;
+        if rt::byte(bytes, at) == b'=' {
+            return (token::TILDE_EQ, at + 1);
+        }
+        (token::TILDE, at)
     }
 
     /// The kind of a word that `Name` matches.
@@ -5615,43 +5450,129 @@ mod tables {
                 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
                 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 0,
             ],
-            accepts: &[
-                0, 0, 7, 0, 59, 57, 48, 0, 61, 62, 54, 52, 24, 53, 32, 55, 2, 2, 33, 10,
-                28, 11, 29, 1, 34, 35, 60, 63, 46, 64, 47, 3, 0, 5, 0, 8, 51, 2, 56, 6,
-                6, 6, 31, 49, 42, 45, 43, 50, 0, 4, 44, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 8, 8, 39, 6, 0, 2, 6, 2, 6, 0, 0, 0, 0, 0, 0, 0, 0, 9, 2, 6, 2,
-                0, 0, 0, 0, 0, 0, 0, 6, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            states: &[
+                [0, 0, 1],
+                [0, 0, 0],
+                [7, 7, 2],
+                [0, 3, 3],
+                [59, 0, 0],
+                [57, 0, 1],
+                [48, 0, 1],
+                [0, 3, 4],
+                [61, 0, 1],
+                [62, 0, 1],
+                [54, 0, 1],
+                [52, 0, 1],
+                [24, 0, 1],
+                [53, 0, 0],
+                [32, 0, 0],
+                [55, 0, 0],
+                [2, 0, 0],
+                [2, 0, 5],
+                [33, 0, 0],
+                [10, 0, 1],
+                [28, 0, 0],
+                [11, 0, 0],
+                [29, 0, 0],
+                [1, 1, 6],
+                [34, 0, 0],
+                [35, 0, 1],
+                [60, 0, 1],
+                [63, 0, 1],
+                [46, 0, 1],
+                [64, 0, 1],
+                [47, 0, 0],
+                [3, 3, 1],
+                [0, 3, 0],
+                [5, 5, 7],
+                [0, 3, 0],
+                [8, 0, 0],
+                [51, 0, 0],
+                [2, 0, 5],
+                [56, 0, 1],
+                [6, 6, 8],
+                [6, 0, 0],
+                [6, 0, 0],
+                [31, 0, 1],
+                [49, 0, 1],
+                [42, 0, 1],
+                [45, 0, 1],
+                [43, 0, 1],
+                [50, 0, 1],
+                [0, 4, 9],
+                [4, 4, 1],
+                [44, 0, 1],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 10],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 10],
+                [8, 8, 11],
+                [8, 0, 9],
+                [39, 0, 1],
+                [6, 6, 12],
+                [0, 0, 0],
+                [2, 0, 5],
+                [6, 0, 0],
+                [2, 0, 13],
+                [6, 6, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [9, 9, 1],
+                [2, 0, 5],
+                [6, 6, 14],
+                [2, 0, 13],
+                [0, 6, 0],
+                [0, 3, 15],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 15],
+                [0, 3, 0],
+                [0, 3, 0],
+                [6, 6, 1],
+                [0, 6, 5],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
+                [0, 3, 0],
             ],
-            aims: &[
-                0, 0, 7, 3, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1,
-                0, 0, 0, 0, 0, 0, 0, 3, 3, 5, 3, 0, 0, 0, 0, 6, 0, 0, 0, 0, 0, 0, 0, 0,
-                4, 4, 0, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 8, 0, 0, 6, 0, 0, 0,
-                0, 6, 3, 3, 3, 3, 3, 3, 3, 3, 9, 0, 6, 0, 6, 3, 3, 3, 3, 3, 3, 6, 6, 3,
-                3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-            ],
-            state_runs: &[
-                0, 1, 2, 3, 1, 0, 0, 4, 0, 0, 0, 0, 0, 1, 1, 1, 1, 5, 1, 0, 1, 1, 1, 6,
-                1, 0, 0, 0, 0, 0, 1, 0, 1, 7, 1, 1, 1, 5, 0, 8, 1, 1, 0, 0, 0, 0, 0, 0,
-                9, 0, 0, 1, 1, 1, 1, 1, 1, 10, 1, 1, 1, 1, 1, 1, 10, 11, 9, 0, 12, 1, 5,
-                1, 13, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 5, 14, 13, 1, 15, 1, 1, 15, 1, 1, 0,
-                5, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            ],
-            runs: &[
-                rt::Run::Done,
-                rt::Run::Step,
-                rt::Run::While(&[(b'\t', b'\r'), (b' ', b' ')]),
-                rt::Run::Until(
+            scans: &[
+                rt::Scan::while_in(&[(b'\t', b'\r'), (b' ', b' ')]),
+                rt::Scan::until(
                     &[(b'\n', b'\n'), (b'\r', b'\r'), (b'"', b'"'), (b'\\', b'\\')],
                 ),
-                rt::Run::Until(
+                rt::Scan::until(
                     &[(b'\n', b'\n'), (b'\r', b'\r'), (b'\'', b'\''), (b'\\', b'\\')],
                 ),
-                rt::Run::While(&[(b'0', b'9')]),
-                rt::Run::While(
+                rt::Scan::while_in(&[(b'0', b'9')]),
+                rt::Scan::while_in(
                     &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
                 ),
-                rt::Run::Until(&[(b'\n', b'\n')]),
-                rt::Run::While(
+                rt::Scan::until(&[(b'\n', b'\n')]),
+                rt::Scan::while_in(
                     &[
                         (b'.', b'.'),
                         (b'0', b'9'),
@@ -5660,211 +5581,194 @@ mod tables {
                         (b'a', b'z'),
                     ],
                 ),
-                rt::Run::While(&[(b'=', b'=')]),
-                rt::Run::While(&[(b'\t', b'\r')]),
-                rt::Run::Until(&[(b'\n', b'\n'), (b'\r', b'\r')]),
-                rt::Run::While(&[(b'.', b'.'), (b'0', b'9')]),
-                rt::Run::While(&[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')]),
-                rt::Run::While(
+                rt::Scan::while_in(&[(b'=', b'=')]),
+                rt::Scan::while_in(&[(b'\t', b'\r')]),
+                rt::Scan::until(&[(b'\n', b'\n'), (b'\r', b'\r')]),
+                rt::Scan::while_in(&[(b'.', b'.'), (b'0', b'9')]),
+                rt::Scan::while_in(&[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')]),
+                rt::Scan::while_in(
                     &[(b'.', b'.'), (b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
                 ),
-                rt::Run::While(&[(b'0', b'0')]),
+                rt::Scan::while_in(&[(b'0', b'0')]),
+            ],
+            singles: &[
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 65535, 65535, 65535, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 0, 0, 57, 48, 0,
+                61, 62, 54, 52, 24, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 10, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 35, 60, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 63, 46, 64, 0, 0,
             ],
         },
         program: rt::Program {
             code: &[
-                21, 4, 4, 20, 7, 2, 0, 10, 10, 327680, 65796, 14, 8, 5, 7, 2, 1, 19, 19,
-                2, 3, 25, 25, 65796, 281, 65544, 65541, 65796, 31, 6, 15, 7, 2, 24, 0,
-                255, 1769472, 2, 5, 0, 41, 516, 258, 2, 8, 50, 50, 720896, 66052, 515,
-                1048584, 65541, 1703936, 65536, 66052, 1063, 983048, 65541, 1703936, 516,
-                302, 66052, 1063, 917512, 65541, 1507328, 263, 65536, 2, 10, 72, 72,
-                66317, 516, 503, 1638400, 66052, 515, 917504, 66052, 14, 983040, 851976,
-                65541, 720896, 66052, 527, 1572864, 66052, 527, 65546, 2, 2, 99, 99,
-                1572864, 66052, 527, 131082, 917504, 66052, 14, 983040, 786440, 65541,
-                1245184, 66052, 527, 1310720, 66052, 14, 2, 9, 115, 115, 2, 7, 123, 123,
-                1441792, 66052, 14, 65546, 983040, 720904, 65541, 1376256, 6, 106,
-                1114112, 66052, 14, 1179648, 66052, 527, 655368, 65541, 1048576, 66052,
-                527, 917504, 66052, 14, 983040, 589832, 65541, 917504, 66052, 14, 983040,
-                524296, 65541, 851968, 65536, 458760, 65541, 786432, 393224, 65541, 516,
-                296, 327688, 65541, 263, 3997696, 66052, 527, 4063232, 6, 181, 263,
-                65536, 2, 41, 244, 176, 1507592, 2, 45, 239, 181, 3211528, 2, 49, 0, 188,
-                2162688, 65536, 66052, 1024, 2, 54, 194, 194, 66317, 66052, 966, 262152,
-                65541, 3277064, 2, 57, 204, 204, 66317, 66052, 995, 262152, 65541,
-                2097152, 65536, 2, 60, 218, 215, 1638664, 6, 177, 66317, 66052, 432, 6,
-                247, 2228224, 66052, 527, 2293760, 2, 63, 234, 231, 1573128, 6, 177,
-                66317, 66052, 461, 6, 247, 66317, 66052, 403, 6, 247, 66317, 66052, 373,
-                66317, 66052, 320, 720896, 66052, 515, 196616, 65541, 655360, 131080,
-                65541, 7, 65536, 260, 271, 2, 11, 266, 266, 1114120, 5, 1572864, 6, 259,
-                7, 2, 14, 279, 279, 1835008, 65536, 1900544, 1179656, 5, 7, 1966080, 2,
-                126, 289, 289, 65796, 515, 2, 6, 294, 294, 655360, 1245192, 65541, 7,
-                2031616, 65536, 2031616, 1310728, 5, 7, 65536, 2, 22, 308, 308, 2, 13,
-                315, 315, 2162688, 65536, 65546, 1376264, 5, 2097152, 6, 303, 2, 15, 324,
-                324, 1441800, 65541, 1572864, 65796, 331, 6, 320, 7, 2, 55, 0, 342,
-                3997696, 65796, 527, 4063232, 6, 349, 65536, 1507336, 2, 134, 348, 348,
-                65541, 3211272, 2, 137, 0, 361, 2162688, 65536, 65796, 1024, 3276808, 6,
-                349, 2097152, 65536, 1638408, 6, 344, 2228224, 65796, 527, 2293760,
-                1572872, 6, 344, 1507336, 2, 142, 378, 378, 65541, 3211272, 2, 174, 0,
-                391, 2162688, 65536, 65796, 1024, 3276808, 6, 379, 2097152, 65536,
-                1638408, 6, 374, 2228224, 65796, 527, 2293760, 1572872, 6, 374, 2, 177,
-                407, 407, 65541, 3211272, 2, 187, 0, 420, 2162688, 65536, 65796, 1024,
-                3276808, 6, 408, 2097152, 65536, 1638408, 6, 403, 2228224, 65796, 527,
-                2293760, 1572872, 6, 403, 1638408, 2, 190, 437, 437, 65541, 3211272, 2,
-                198, 0, 450, 2162688, 65536, 65796, 1024, 3276808, 6, 438, 2097152,
-                65536, 6, 432, 2228224, 65796, 527, 2293760, 1572872, 6, 433, 1572872, 2,
-                209, 466, 466, 65541, 3211272, 2, 212, 0, 479, 2162688, 65536, 65796,
-                1024, 3276808, 6, 467, 2097152, 65536, 1638408, 6, 462, 2228224, 65796,
-                527, 2293760, 6, 461, 7, 65536, 2, 35, 498, 498, 65539, 64, 1703944, 5,
-                1572864, 6, 491, 2, 44, 509, 509, 65539, 68, 1703944, 5, 1572864, 65536,
-                6, 503, 7, 65796, 527, 2, 46, 522, 522, 1769480, 65541, 1572864, 6, 516,
-                14, 263, 2, 253, 0, 587, 2, 89, 0, 546, 3080192, 6, 547, 3473408, 6, 547,
-                3866624, 6, 547, 3801088, 3080207, 2561, 6, 528, 66052, 1092, 2359560, 6,
-                589, 66052, 886, 2294024, 6, 589, 66052, 1057, 2228488, 6, 589, 2555904,
-                2162952, 6, 589, 516, 1177, 2097416, 6, 589, 131072, 2031880, 6, 589,
-                2490368, 1966344, 6, 589, 2424832, 1900808, 6, 589, 2359296, 1835272, 2,
-                279, 593, 593, 19, 65541, 184614929, 3932160, 3145743, 68353, 6, 528,
-                151060496, 2, 77, 0, 615, 3735552, 6, 616, 3670016, 6, 616, 3604480, 6,
-                616, 3538944, 3014671, 67841, 6, 528, 134283280, 2, 47, 0, 628, 3473408,
-                6, 629, 3407872, 2949135, 67585, 6, 528, 117506065, 3342336, 2883599,
-                67329, 6, 528, 100728848, 2, 94, 0, 647, 3276800, 6, 648, 3211264,
-                2818063, 67073, 6, 528, 83951632, 3145728, 2752527, 66817, 6, 528,
-                67174416, 3080192, 2686991, 66561, 6, 528, 50397200, 3014656, 2621455,
-                66305, 6, 528, 33619984, 2, 238, 0, 690, 2949120, 6, 691, 2883584, 6,
-                691, 2818048, 6, 691, 2752512, 6, 691, 1900544, 6, 691, 1835008, 2555919,
-                66049, 6, 528, 16842768, 2686976, 2490383, 65793, 6, 528, 65552, 2621440,
-                2424847, 65537, 6, 528, 2294024, 2, 309, 712, 712, 19, 65541, 184614929,
-                3932160, 3145743, 68353, 6, 824, 151060496, 2, 99, 0, 734, 3735552, 6,
-                735, 3670016, 6, 735, 3604480, 6, 735, 3538944, 3014671, 67841, 6, 824,
-                134283280, 2, 97, 0, 747, 3473408, 6, 748, 3407872, 2949135, 67585, 6,
-                824, 117506065, 3342336, 2883599, 67329, 6, 824, 100728848, 2, 108, 0,
-                766, 3276800, 6, 767, 3211264, 2818063, 67073, 6, 824, 83951632, 3145728,
-                2752527, 66817, 6, 824, 67174416, 3080192, 2686991, 66561, 6, 824,
-                50397200, 3014656, 2621455, 66305, 6, 824, 33619984, 2, 259, 0, 809,
-                2949120, 6, 810, 2883584, 6, 810, 2818048, 6, 810, 2752512, 6, 810,
-                1900544, 6, 810, 1835008, 2555919, 66049, 6, 824, 16842768, 2686976,
-                2490383, 65793, 6, 824, 65552, 2621440, 2424847, 65537, 263, 2, 341, 0,
-                882, 2, 205, 0, 842, 3080192, 6, 843, 3473408, 6, 843, 3866624, 6, 843,
-                3801088, 3080207, 2561, 6, 824, 66052, 1092, 2359560, 6, 708, 66052, 886,
-                6, 707, 66052, 1057, 2228488, 6, 708, 2555904, 2162952, 6, 708, 516,
-                1177, 2097416, 6, 708, 131072, 2031880, 6, 708, 2490368, 1966344, 6, 708,
-                2424832, 1900808, 6, 708, 2359296, 1835272, 6, 708, 7, 2, 213, 0, 897,
-                3997696, 66052, 527, 4063232, 6, 899, 65536, 1507336, 3211272, 2, 378,
-                904, 904, 65541, 2162688, 65536, 6, 915, 263, 66317, 66052, 1047, 6, 917,
-                66052, 1024, 3276808, 6, 899, 2097152, 65536, 1638408, 6, 899, 2228224,
-                66052, 527, 2293760, 1572872, 6, 899, 1507336, 3211272, 2, 381, 938, 938,
-                65541, 2162688, 65536, 6, 949, 263, 66317, 66052, 1047, 6, 951, 66052,
-                1024, 3276808, 6, 933, 2097152, 65536, 1638408, 6, 933, 2228224, 66052,
-                527, 2293760, 1572872, 6, 933, 3276808, 2, 386, 971, 971, 65541, 3211272,
-                2, 389, 0, 979, 2162688, 65536, 65796, 1024, 6, 966, 2097152, 65536,
-                1638408, 6, 972, 2228224, 65796, 527, 2293760, 1572872, 6, 972, 2, 392,
-                999, 999, 65541, 3211272, 2, 402, 0, 1007, 2162688, 65536, 65796, 1024,
-                3276808, 6, 995, 2097152, 65536, 1638408, 6, 1000, 2228224, 65796, 527,
-                2293760, 1572872, 6, 1000, 7, 2, 223, 0, 1029, 260, 1177, 3342344, 65541,
-                65796, 1092, 3342344, 65541, 3997696, 2, 455, 1044, 1044, 65796, 515,
-                4063232, 3342344, 65541, 3997696, 2, 473, 1054, 1054, 65796, 515,
-                4063232, 3342344, 65541, 7, 1703936, 65796, 1063, 3407880, 65541, 7,
-                3997696, 2, 308, 1071, 1071, 260, 1077, 4063232, 65796, 14, 983040,
-                3473416, 65541, 7, 2, 347, 0, 1089, 260, 490, 2, 261, 1090, 1090,
-                1572864, 2555904, 3538952, 5, 7, 4128768, 2, 503, 1100, 1100, 65796,
-                1103, 4194304, 3604488, 65541, 7, 65796, 1126, 2, 363, 1110, 1110, 2,
-                373, 1124, 1124, 260, 1166, 3670024, 65541, 260, 1166, 2, 521, 1124,
-                1124, 3670024, 65541, 7, 2, 568, 0, 1131, 66308, 527, 3866632, 65541,
-                270, 519, 65536, 2, 365, 1142, 1142, 132109, 66308, 932, 66573, 132365,
-                66308, 707, 3866632, 65541, 720896, 66308, 527, 3801096, 65541, 2228224,
-                66308, 527, 2293760, 720896, 66308, 527, 65546, 3735560, 65541, 7, 2,
-                393, 0, 1174, 655360, 3932168, 5, 1572864, 3932168, 5, 2, 404, 0, 1183,
-                262144, 5, 196608, 5,
+                21, 3, 4, 20, 6, 2, 0, 10, 10, 327680, 65795, 14, 7, 4, 6, 2, 1, 19, 19,
+                2, 3, 25, 25, 65795, 271, 65543, 65540, 65795, 31, 5, 15, 6, 2, 24, 0,
+                245, 1769472, 2, 5, 0, 41, 515, 248, 2, 8, 50, 50, 720896, 66051, 417,
+                1048583, 65540, 1703936, 65536, 66051, 935, 983047, 65540, 1703936, 515,
+                292, 66051, 935, 917511, 65540, 1507328, 262, 65536, 2, 10, 72, 72,
+                66317, 515, 405, 1638400, 66051, 417, 917504, 66051, 14, 983040, 851975,
+                65540, 720896, 66051, 429, 1572864, 66051, 429, 65546, 2, 2, 99, 99,
+                1572864, 66051, 429, 131082, 917504, 66051, 14, 983040, 786439, 65540,
+                1245184, 66051, 429, 1310720, 66051, 14, 2, 9, 115, 115, 2, 7, 123, 123,
+                1441792, 66051, 14, 65546, 983040, 720903, 65540, 1376256, 5, 106,
+                1114112, 66051, 14, 1179648, 66051, 429, 655367, 65540, 1048576, 66051,
+                429, 917504, 66051, 14, 983040, 589831, 65540, 917504, 66051, 14, 983040,
+                524295, 65540, 851968, 65536, 458759, 65540, 786432, 393223, 65540, 515,
+                286, 327687, 65540, 262, 3997696, 66051, 429, 4063232, 5, 181, 262,
+                65536, 2, 41, 233, 176, 1507591, 2, 45, 234, 181, 3211527, 2, 49, 0, 188,
+                2162688, 65536, 66051, 896, 2, 54, 194, 194, 3277063, 5, 202, 3277063, 2,
+                57, 202, 202, 66317, 66051, 867, 262151, 65540, 2097152, 65536, 2, 60,
+                216, 213, 1638663, 5, 177, 1638663, 5, 234, 2228224, 66051, 429, 2293760,
+                2, 63, 230, 227, 1573127, 5, 177, 1573127, 5, 234, 1507591, 66317, 66051,
+                363, 66317, 66051, 310, 720896, 66051, 417, 196615, 65540, 655360,
+                131079, 65540, 6, 65536, 259, 261, 2, 11, 256, 256, 1114119, 4, 1572864,
+                5, 249, 6, 2, 14, 269, 269, 1835008, 65536, 1900544, 1179655, 4, 6,
+                1966080, 2, 126, 279, 279, 65795, 417, 2, 6, 284, 284, 655360, 1245191,
+                65540, 6, 2031616, 65536, 2031616, 1310727, 4, 6, 65536, 2, 22, 298, 298,
+                2, 13, 305, 305, 2162688, 65536, 65546, 1376263, 4, 2097152, 5, 293, 2,
+                15, 314, 314, 1441799, 65540, 1572864, 65795, 321, 5, 310, 6, 2, 55, 0,
+                332, 3997696, 65795, 429, 4063232, 5, 339, 65536, 1507335, 2, 134, 338,
+                338, 65540, 3211271, 2, 137, 0, 351, 2162688, 65536, 65795, 896, 3276807,
+                5, 339, 2097152, 65536, 1638407, 5, 334, 2228224, 65795, 429, 2293760,
+                1572871, 5, 334, 2, 142, 367, 367, 65540, 3211271, 2, 174, 0, 380,
+                2162688, 65536, 65795, 896, 3276807, 5, 368, 2097152, 65536, 1638407, 5,
+                363, 2228224, 65795, 429, 2293760, 1572871, 5, 363, 6, 65536, 2, 35, 400,
+                400, 65544, 64, 1703943, 4, 1572864, 5, 393, 2, 44, 411, 411, 65544, 68,
+                1703943, 4, 1572864, 65536, 5, 405, 6, 65795, 429, 2, 46, 424, 424,
+                1769479, 65540, 1572864, 5, 418, 14, 262, 2, 189, 0, 489, 2, 89, 0, 448,
+                3080192, 5, 449, 3473408, 5, 449, 3866624, 5, 449, 3801088, 3080207,
+                2561, 5, 430, 66051, 964, 2359559, 5, 491, 66051, 788, 2294023, 5, 491,
+                66051, 929, 2228487, 5, 491, 2555904, 2162951, 5, 491, 515, 1050,
+                2097415, 5, 491, 131072, 2031879, 5, 491, 2490368, 1966343, 5, 491,
+                2424832, 1900807, 5, 491, 2359296, 1835271, 2, 215, 495, 495, 19, 65540,
+                184614929, 3932160, 3145743, 68353, 5, 430, 151060496, 2, 77, 0, 517,
+                3735552, 5, 518, 3670016, 5, 518, 3604480, 5, 518, 3538944, 3014671,
+                67841, 5, 430, 134283280, 2, 19, 0, 530, 3473408, 5, 531, 3407872,
+                2949135, 67585, 5, 430, 117506065, 3342336, 2883599, 67329, 5, 430,
+                100728848, 2, 50, 0, 549, 3276800, 5, 550, 3211264, 2818063, 67073, 5,
+                430, 83951632, 3145728, 2752527, 66817, 5, 430, 67174416, 3080192,
+                2686991, 66561, 5, 430, 50397200, 3014656, 2621455, 66305, 5, 430,
+                33619984, 2, 115, 0, 592, 2949120, 5, 593, 2883584, 5, 593, 2818048, 5,
+                593, 2752512, 5, 593, 1900544, 5, 593, 1835008, 2555919, 66049, 5, 430,
+                16842768, 2686976, 2490383, 65793, 5, 430, 65552, 2621440, 2424847,
+                65537, 5, 430, 2, 245, 613, 613, 19, 65540, 184614929, 3932160, 3145743,
+                68353, 5, 725, 151060496, 2, 99, 0, 635, 3735552, 5, 636, 3670016, 5,
+                636, 3604480, 5, 636, 3538944, 3014671, 67841, 5, 725, 134283280, 2, 61,
+                0, 648, 3473408, 5, 649, 3407872, 2949135, 67585, 5, 725, 117506065,
+                3342336, 2883599, 67329, 5, 725, 100728848, 2, 100, 0, 667, 3276800, 5,
+                668, 3211264, 2818063, 67073, 5, 725, 83951632, 3145728, 2752527, 66817,
+                5, 725, 67174416, 3080192, 2686991, 66561, 5, 725, 50397200, 3014656,
+                2621455, 66305, 5, 725, 33619984, 2, 188, 0, 710, 2949120, 5, 711,
+                2883584, 5, 711, 2818048, 5, 711, 2752512, 5, 711, 1900544, 5, 711,
+                1835008, 2555919, 66049, 5, 725, 16842768, 2686976, 2490383, 65793, 5,
+                725, 65552, 2621440, 2424847, 65537, 262, 2, 277, 0, 784, 2, 165, 0, 743,
+                3080192, 5, 744, 3473408, 5, 744, 3866624, 5, 744, 3801088, 3080207,
+                2561, 5, 725, 66051, 964, 2359559, 5, 609, 66051, 788, 2294023, 5, 609,
+                66051, 929, 2228487, 5, 609, 2555904, 2162951, 5, 609, 515, 1050,
+                2097415, 5, 609, 131072, 2031879, 5, 609, 2490368, 1966343, 5, 609,
+                2424832, 1900807, 5, 609, 2359296, 1835271, 5, 609, 6, 2, 121, 0, 799,
+                3997696, 66051, 429, 4063232, 5, 801, 65536, 1507335, 3211271, 2, 177,
+                806, 806, 65540, 2162688, 65536, 5, 817, 262, 66317, 66051, 919, 5, 819,
+                66051, 896, 3276807, 5, 801, 2097152, 65536, 1638407, 5, 801, 2228224,
+                66051, 429, 2293760, 1572871, 5, 801, 3211271, 2, 314, 839, 839, 65540,
+                2162688, 65536, 5, 850, 262, 66317, 66051, 919, 5, 852, 66051, 896,
+                3276807, 5, 834, 2097152, 65536, 1638407, 5, 834, 2228224, 66051, 429,
+                2293760, 1572871, 5, 834, 2, 317, 871, 871, 65540, 3211271, 2, 322, 0,
+                879, 2162688, 65536, 65795, 896, 3276807, 5, 867, 2097152, 65536,
+                1638407, 5, 872, 2228224, 65795, 429, 2293760, 1572871, 5, 872, 6, 2,
+                280, 0, 901, 259, 1050, 3342343, 65540, 65795, 964, 3342343, 65540,
+                3997696, 2, 356, 916, 916, 65795, 417, 4063232, 3342343, 65540, 3997696,
+                2, 363, 926, 926, 65795, 417, 4063232, 3342343, 65540, 6, 1703936, 65795,
+                935, 3407879, 65540, 6, 3997696, 2, 182, 943, 943, 259, 949, 4063232,
+                65795, 14, 983040, 3473415, 65540, 6, 2, 195, 0, 961, 259, 392, 2, 148,
+                962, 962, 1572864, 2555904, 3538951, 4, 6, 4128768, 2, 403, 972, 972,
+                65795, 975, 4194304, 3604487, 65540, 6, 65795, 998, 2, 229, 982, 982, 2,
+                298, 996, 996, 259, 1039, 3670023, 65540, 259, 1039, 2, 431, 996, 996,
+                3670023, 65540, 6, 2, 470, 0, 1003, 66307, 429, 3866631, 65540, 270, 518,
+                65536, 2, 271, 1014, 1014, 1507847, 132109, 66307, 834, 2294279, 66573,
+                66307, 609, 3866631, 65540, 720896, 66307, 429, 3801095, 65540, 2228224,
+                66307, 429, 2293760, 720896, 66307, 429, 65546, 3735559, 65540, 6, 2,
+                299, 0, 1047, 655360, 3932167, 4, 1572864, 3932167, 4, 2, 303, 0, 1056,
+                262144, 4, 196608, 4,
             ],
             cell_tokens: &[
                 32765, 32765, 1, 32765, 32765, 5, 1, 32765, 32765, 32765, 32765, 10,
                 32765, 12, 13, 14, 10, 16, 17, 11, 19, 11, 32765, 32765, 23, 1, 24, 26,
                 27, 22, 21, 26, 31, 30, 10, 24, 12, 13, 14, 24, 16, 17, 28, 19, 3, 4, 33,
                 23, 3, 4, 26, 27, 3, 4, 32, 31, 1, 3, 4, 24, 3, 4, 61, 3, 4, 1, 3, 4, 24,
-                1, 24, 32765, 32765, 32, 33, 34, 32765, 32, 33, 34, 32765, 32, 33, 34,
-                32765, 61, 32, 33, 34, 32, 33, 34, 32, 33, 34, 32, 33, 34, 32765, 52, 53,
-                32765, 61, 39, 63, 32765, 61, 39, 63, 32765, 61, 32765, 63, 32765, 32765,
-                61, 61, 63, 61, 32765, 63, 61, 32765, 63, 61, 32765, 63, 1, 2, 3, 4, 54,
-                55, 56, 57, 32765, 47, 3, 4, 32765, 3, 4, 53, 49, 50, 3, 4, 58, 59, 52,
-                53, 32765, 26, 54, 55, 56, 57, 49, 50, 32765, 32765, 32765, 36, 37, 38,
-                39, 32, 33, 34, 32, 33, 34, 32765, 47, 32, 33, 34, 3, 4, 53, 3, 4, 32765,
-                32765, 58, 59, 32765, 61, 32765, 63, 3, 4, 32765, 3, 4, 61, 32765, 63,
-                61, 32765, 63, 3, 4, 61, 32765, 63, 32, 33, 34, 32, 33, 34, 3, 4, 1, 3,
-                4, 32765, 32765, 32, 33, 34, 32, 33, 34, 32765, 3, 4, 32765, 32765, 32,
-                33, 34, 32765, 32765, 61, 32765, 63, 61, 32765, 63, 32, 33, 34, 32, 33,
-                34, 32765, 61, 32765, 63, 61, 47, 63, 1, 2, 3, 4, 53, 61, 32765, 63,
-                32765, 58, 59, 32765, 28, 29, 32765, 32765, 61, 32765, 63, 61, 61, 63,
-                32765, 32765, 32765, 26, 42, 43, 44, 45, 61, 24, 63, 28, 29, 36, 37, 38,
-                39, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 47, 42, 43, 44, 45,
-                32765, 53, 28, 29, 1, 32765, 58, 59, 32765, 61, 32765, 63, 32765, 32765,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                28, 29, 60, 32765, 32765, 1, 2, 3, 4, 32765, 39, 1, 40, 41, 42, 43, 44,
-                45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 26, 32765, 60, 32765,
-                32765, 32765, 10, 32765, 32765, 11, 36, 37, 38, 39, 3, 4, 10, 3, 4, 39,
-                24, 47, 3, 4, 32765, 3, 4, 53, 3, 4, 24, 32765, 58, 59, 32765, 61, 10,
-                63, 3, 4, 3, 4, 32765, 32, 33, 34, 32, 33, 34, 32765, 24, 32, 33, 34, 32,
-                33, 34, 32, 33, 34, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32,
-                33, 34, 32765, 32765, 61, 32765, 63, 61, 32765, 63, 32765, 32765, 61,
-                32765, 63, 61, 32765, 63, 61, 32765, 63, 1, 2, 3, 4, 32765, 32765, 32765,
-                61, 32765, 63, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 1,
-                2, 3, 4, 32765, 32765, 32765, 26, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 36, 37, 38, 39, 32765, 32765, 32765, 32765,
-                26, 32765, 32765, 47, 32765, 1, 2, 3, 4, 53, 36, 37, 38, 39, 58, 59,
-                32765, 61, 32765, 63, 32765, 47, 32765, 1, 2, 3, 4, 53, 32765, 32765, 26,
-                32765, 58, 59, 32765, 61, 32765, 63, 34, 32765, 36, 37, 38, 39, 32765,
-                32765, 32765, 32765, 26, 32765, 32765, 47, 32765, 32765, 32765, 32765,
-                34, 53, 36, 37, 38, 39, 58, 59, 32765, 61, 32765, 63, 32765, 47, 1, 2, 3,
-                4, 32765, 53, 32765, 32765, 32765, 32765, 58, 59, 32765, 61, 32765, 63,
-                32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 26, 32765,
-                32765, 32765, 32765, 32765, 32765, 32765, 34, 32765, 36, 37, 38, 39,
-                32765, 32765, 32765, 32765, 32765, 32765, 32765, 47, 32765, 32765, 32765,
-                32765, 32765, 53, 32765, 32765, 32765, 32765, 58, 59, 32765, 61, 32765,
-                63,
+                1, 24, 52, 53, 32, 33, 34, 32765, 32, 33, 34, 32765, 32, 33, 34, 32765,
+                61, 32, 33, 34, 32, 33, 34, 32, 33, 34, 32, 33, 34, 32765, 49, 50, 32765,
+                61, 39, 63, 32765, 61, 39, 63, 32765, 61, 32765, 63, 52, 53, 61, 61, 63,
+                61, 32765, 63, 61, 1, 63, 61, 32765, 63, 1, 2, 3, 4, 54, 55, 56, 57,
+                32765, 47, 3, 4, 32765, 3, 4, 53, 28, 29, 3, 4, 58, 59, 49, 50, 32765,
+                26, 54, 55, 56, 57, 42, 43, 44, 45, 32765, 36, 37, 38, 39, 32, 33, 34,
+                32, 33, 34, 24, 47, 32, 33, 34, 3, 4, 53, 3, 4, 61, 1, 58, 59, 32765, 61,
+                32765, 63, 1, 2, 3, 4, 32765, 61, 1, 63, 61, 32765, 63, 32765, 32765, 61,
+                32765, 63, 32, 33, 34, 32, 33, 34, 47, 32765, 32765, 26, 28, 29, 53,
+                32765, 32765, 39, 32765, 58, 59, 36, 37, 38, 39, 32765, 42, 43, 44, 45,
+                39, 61, 47, 63, 61, 10, 63, 32765, 53, 28, 29, 32765, 32765, 58, 59,
+                32765, 61, 32765, 63, 24, 32765, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49,
+                50, 51, 52, 53, 54, 55, 56, 57, 28, 29, 60, 32765, 32765, 1, 2, 3, 4, 11,
+                3, 4, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+                57, 26, 32765, 60, 3, 4, 10, 10, 32765, 32765, 32765, 36, 37, 38, 39, 3,
+                4, 32765, 3, 4, 24, 24, 47, 3, 4, 32765, 32765, 32765, 53, 32765, 32765,
+                32765, 32765, 58, 59, 32765, 61, 32765, 63, 61, 32765, 63, 32765, 32765,
+                32, 33, 34, 32, 33, 34, 32765, 32765, 32, 33, 34, 1, 2, 3, 4, 32765,
+                32765, 32765, 1, 2, 3, 4, 32765, 32765, 32765, 32765, 32765, 32765,
+                32765, 61, 32765, 63, 61, 32765, 63, 32765, 26, 61, 32765, 63, 32765,
+                32765, 32765, 26, 32765, 32765, 36, 37, 38, 39, 32765, 32765, 32765, 36,
+                37, 38, 39, 47, 1, 2, 3, 4, 32765, 53, 47, 32765, 32765, 32765, 58, 59,
+                53, 61, 32765, 63, 32765, 58, 59, 32765, 61, 32765, 63, 32765, 32765, 26,
+                32765, 32765, 1, 2, 3, 4, 32765, 34, 32765, 36, 37, 38, 39, 32765, 32765,
+                32765, 32765, 32765, 32765, 32765, 47, 32765, 32765, 32765, 32765, 32765,
+                53, 26, 32765, 32765, 32765, 58, 59, 32765, 61, 34, 63, 36, 37, 38, 39,
+                1, 2, 3, 4, 32765, 32765, 32765, 47, 32765, 32765, 32765, 32765, 32765,
+                53, 32765, 32765, 32765, 32765, 58, 59, 32765, 61, 32765, 63, 32765, 26,
+                32765, 32765, 32765, 32765, 32765, 32765, 32765, 34, 32765, 36, 37, 38,
+                39, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 47, 32765, 32765,
+                32765, 32765, 32765, 53, 32765, 32765, 32765, 32765, 58, 59, 32765, 61,
+                32765, 63,
             ],
             cell_targets: &[
-                0, 0, 27, 0, 0, 9, 41, 0, 0, 0, 0, 27, 0, 27, 27, 27, 293, 27, 27, 47,
-                27, 84, 0, 0, 27, 170, 95, 27, 27, 119, 126, 52, 27, 23, 255, 268, 156,
-                152, 146, 326, 137, 129, 276, 105, 176, 176, 312, 65, 181, 181, 58, 36,
-                188, 188, 317, 159, 342, 199, 199, 496, 181, 181, 27, 215, 215, 500, 231,
-                231, 507, 511, 524, 0, 0, 176, 176, 176, 0, 181, 181, 181, 0, 209, 186,
-                223, 0, 163, 199, 199, 199, 181, 181, 181, 215, 215, 215, 231, 231, 231,
-                0, 628, 625, 0, 176, 498, 176, 0, 181, 509, 181, 0, 188, 0, 188, 0, 0,
-                199, 336, 199, 181, 0, 181, 215, 0, 215, 231, 0, 231, 287, 287, 287, 287,
-                615, 612, 609, 606, 0, 537, 349, 349, 0, 356, 356, 540, 647, 644, 379,
-                379, 546, 543, 747, 744, 0, 287, 734, 731, 728, 725, 766, 763, 0, 0, 0,
-                287, 287, 287, 287, 349, 349, 349, 361, 354, 366, 0, 287, 379, 379, 379,
-                386, 386, 287, 408, 408, 0, 0, 287, 287, 0, 287, 0, 287, 415, 415, 0,
-                438, 438, 349, 0, 349, 356, 0, 356, 445, 445, 379, 0, 379, 391, 384, 396,
-                408, 408, 408, 467, 467, 897, 474, 474, 0, 0, 420, 413, 425, 438, 438,
-                438, 0, 1029, 1029, 0, 0, 450, 443, 454, 0, 0, 386, 0, 386, 408, 0, 408,
-                467, 467, 467, 479, 472, 484, 0, 415, 0, 415, 438, 833, 438, 556, 575,
-                570, 570, 836, 445, 0, 445, 0, 842, 839, 0, 690, 687, 0, 0, 467, 0, 467,
-                474, 891, 474, 0, 0, 0, 561, 684, 681, 678, 675, 1037, 1088, 1033, 809,
-                806, 587, 583, 579, 566, 0, 0, 0, 0, 0, 0, 0, 533, 803, 800, 797, 794, 0,
-                533, 670, 670, 1069, 0, 533, 533, 0, 556, 0, 551, 0, 0, 701, 695, 670,
-                670, 670, 670, 664, 658, 652, 639, 639, 633, 620, 620, 601, 601, 601,
-                601, 789, 789, 595, 0, 0, 852, 870, 865, 865, 0, 1069, 1082, 820, 814,
-                789, 789, 789, 789, 783, 777, 771, 758, 758, 752, 739, 739, 720, 720,
-                720, 720, 856, 0, 714, 0, 0, 0, 1118, 0, 0, 1151, 882, 878, 874, 861,
-                915, 915, 1114, 949, 949, 1089, 1118, 829, 972, 972, 0, 979, 979, 829,
-                1000, 1000, 1114, 0, 829, 829, 0, 852, 1171, 847, 1007, 1007, 1183, 1181,
-                0, 920, 905, 925, 954, 939, 959, 0, 1174, 972, 972, 972, 983, 977, 988,
-                1000, 1000, 1000, 0, 0, 0, 0, 0, 0, 0, 1012, 1005, 1017, 0, 0, 909, 0,
-                915, 943, 0, 949, 0, 0, 972, 0, 972, 979, 0, 979, 1000, 0, 1000, 1042,
-                1042, 1042, 1042, 0, 0, 0, 1007, 0, 1007, 0, 0, 0, 0, 0, 0, 0, 0, 1052,
-                1052, 1052, 1052, 0, 0, 0, 1042, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1042, 1042,
-                1042, 1042, 0, 0, 0, 0, 1052, 0, 0, 1042, 0, 1098, 1098, 1098, 1098,
-                1042, 1052, 1052, 1052, 1052, 1042, 1042, 0, 1042, 0, 1042, 0, 1052, 0,
-                1104, 1104, 1104, 1104, 1052, 0, 0, 1098, 0, 1052, 1052, 0, 1052, 0,
-                1052, 1098, 0, 1098, 1098, 1098, 1098, 0, 0, 0, 0, 1104, 0, 0, 1098, 0,
-                0, 0, 0, 1104, 1098, 1104, 1104, 1104, 1104, 1098, 1098, 0, 1098, 0,
-                1098, 0, 1104, 1135, 1131, 1131, 1131, 0, 1104, 0, 0, 0, 0, 1104, 1104,
-                0, 1104, 0, 1104, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1131, 0, 0, 0, 0, 0, 0, 0,
-                1156, 0, 1131, 1131, 1131, 1131, 0, 0, 0, 0, 0, 0, 0, 1131, 0, 0, 0, 0,
-                0, 1131, 0, 0, 0, 0, 1131, 1131, 0, 1131, 0, 1131,
+                0, 0, 27, 0, 0, 9, 41, 0, 0, 0, 0, 27, 0, 27, 27, 27, 283, 27, 27, 47,
+                27, 84, 0, 0, 27, 170, 95, 27, 27, 119, 126, 52, 27, 23, 245, 258, 156,
+                152, 146, 316, 137, 129, 266, 105, 176, 176, 302, 65, 181, 181, 58, 36,
+                188, 188, 307, 159, 332, 197, 197, 398, 181, 181, 27, 213, 213, 402, 227,
+                227, 409, 413, 426, 530, 527, 176, 176, 176, 0, 181, 181, 181, 0, 207,
+                186, 219, 0, 163, 197, 197, 197, 181, 181, 181, 213, 213, 213, 227, 227,
+                227, 0, 549, 546, 0, 176, 400, 176, 0, 181, 411, 181, 0, 188, 0, 188,
+                648, 645, 197, 326, 197, 181, 0, 181, 213, 799, 213, 227, 0, 227, 277,
+                277, 277, 277, 517, 514, 511, 508, 0, 439, 339, 339, 0, 346, 346, 442,
+                592, 589, 368, 368, 448, 445, 667, 664, 0, 277, 635, 632, 629, 626, 586,
+                583, 580, 577, 0, 277, 277, 277, 277, 339, 339, 339, 351, 344, 356, 960,
+                277, 368, 368, 368, 375, 375, 277, 817, 817, 793, 941, 277, 277, 0, 277,
+                0, 277, 458, 477, 472, 472, 0, 339, 954, 339, 346, 0, 346, 0, 0, 368, 0,
+                368, 380, 373, 385, 822, 807, 827, 734, 0, 0, 463, 710, 707, 737, 0, 0,
+                941, 0, 743, 740, 489, 485, 481, 468, 0, 704, 701, 698, 695, 961, 375,
+                435, 375, 811, 990, 817, 0, 435, 572, 572, 0, 0, 435, 435, 0, 458, 0,
+                453, 990, 0, 603, 597, 572, 572, 572, 572, 566, 560, 554, 541, 541, 535,
+                522, 522, 503, 503, 503, 503, 690, 690, 497, 0, 0, 753, 772, 767, 767,
+                1024, 901, 901, 721, 715, 690, 690, 690, 690, 684, 678, 672, 659, 659,
+                653, 640, 640, 621, 621, 621, 621, 758, 0, 615, 1056, 1054, 986, 1044, 0,
+                0, 0, 784, 780, 776, 763, 850, 850, 0, 872, 872, 986, 1047, 730, 879,
+                879, 0, 0, 0, 730, 0, 0, 0, 0, 730, 730, 0, 753, 0, 748, 909, 0, 905, 0,
+                0, 855, 840, 860, 872, 872, 872, 0, 0, 884, 877, 889, 914, 914, 914, 914,
+                0, 0, 0, 924, 924, 924, 924, 0, 0, 0, 0, 0, 0, 0, 844, 0, 850, 872, 0,
+                872, 0, 914, 879, 0, 879, 0, 0, 0, 924, 0, 0, 914, 914, 914, 914, 0, 0,
+                0, 924, 924, 924, 924, 914, 970, 970, 970, 970, 0, 914, 924, 0, 0, 0,
+                914, 914, 924, 914, 0, 914, 0, 924, 924, 0, 924, 0, 924, 0, 0, 970, 0, 0,
+                976, 976, 976, 976, 0, 970, 0, 970, 970, 970, 970, 0, 0, 0, 0, 0, 0, 0,
+                970, 0, 0, 0, 0, 0, 970, 976, 0, 0, 0, 970, 970, 0, 970, 976, 970, 976,
+                976, 976, 976, 1007, 1003, 1003, 1003, 0, 0, 0, 976, 0, 0, 0, 0, 0, 976,
+                0, 0, 0, 0, 976, 976, 0, 976, 0, 976, 0, 1003, 0, 0, 0, 0, 0, 0, 0, 1029,
+                0, 1003, 1003, 1003, 1003, 0, 0, 0, 0, 0, 0, 0, 1003, 0, 0, 0, 0, 0,
+                1003, 0, 0, 0, 0, 1003, 1003, 0, 1003, 0, 1003,
             ],
             frame: 6,
             rule_addresses: &[
-                31, 258, 281, 296, 302, 331, 490, 515, 527, 529, 825, 886, 1024, 1057,
-                1063, 1077, 1092, 1103, 1126, 1166,
+                31, 248, 271, 286, 292, 321, 392, 417, 429, 431, 726, 788, 896, 929, 935,
+                949, 964, 975, 998, 1039,
             ],
             rule_names: &[
                 "stat",

@@ -6,8 +6,9 @@
 use core::marker::PhantomData;
 
 use crate::lexer::Token;
+use crate::lexer::direct::{self, Lexer};
 use crate::text::content_start;
-use crate::tree::sink::{Deferred, Mark, Operators, Sink};
+use crate::tree::sink::{Deferred, Discard, Mark, Operators, Sink};
 use crate::{Kind, Options};
 
 /// How much of the call stack descent may use. Deeper input goes to the table driver, whose stack
@@ -24,28 +25,6 @@ pub type Step = Result<(), Stop>;
 /// How many more recursive rules may open.
 #[derive(Clone, Copy, Debug)]
 pub struct Depth(usize);
-
-/// A direct-coded lexer.
-pub trait Lexer {
-    /// The first token from `at` that is not skipped.
-    fn next(text: &str, at: usize) -> Token;
-}
-
-/// The byte at `at`. Past the end it is 0xFF, which no UTF-8 text holds.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn byte(bytes: &[u8], at: usize) -> u8 {
-    bytes.get(at).copied().unwrap_or(0xFF)
-}
-
-/// `word` in ASCII lower case, or nothing if it is longer than `buffer`.
-#[inline]
-pub fn fold_case<'a>(word: &[u8], buffer: &'a mut [u8]) -> &'a [u8] {
-    let Some(folded) = buffer.get_mut(..word.len()) else { return &[] };
-    for (to, from) in folded.iter_mut().zip(word) {
-        *to = from.to_ascii_lowercase();
-    }
-    folded
-}
 
 /// The input and the tree, as a generated rule function sees them.
 pub trait Parser {
@@ -116,9 +95,10 @@ pub trait Parser {
 /// The state of one descent.
 pub struct Descent<'a, L, S> {
     text: &'a str,
+    /// The next token, which may not have been read to its end: see [`Lexer::FIRST`].
     next: Token,
     sink: S,
-    stack_base: usize,
+    stack_limit: usize,
     lexer: PhantomData<L>,
 }
 
@@ -139,21 +119,30 @@ pub fn descend<'a, L: Lexer, S: Sink>(
 ) -> bool {
     let mut descent = Descent {
         text,
-        next: Token::new(Kind::END, 0, content_start(text)),
+        next: Token::new(Kind::END, 0, 0),
         sink: core::mem::take(sink),
-        stack_base: stack_address(),
+        stack_limit: stack_address().saturating_sub(STACK_BUDGET),
         lexer: PhantomData,
     };
-    descent.advance();
+    descent.advance(content_start(text));
     let accepted = rule(&mut descent, Depth(options.max_depth)).is_ok() && descent.at(Kind::END);
     *sink = descent.sink;
     accepted
 }
 
 impl<L: Lexer, S: Sink> Descent<'_, L, S> {
+    /// Looks at the token from `at`. One that its first byte tells costs no call.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn advance(&mut self, at: usize) {
+        match direct::glance_past_spaces::<L>(self.text, at) {
+            Ok(token) => self.next = token,
+            Err(at) => self.read_on(at),
+        }
+    }
+
     #[inline(never)]
-    fn advance(&mut self) {
-        self.next = L::next(self.text, self.next.end);
+    fn read_on(&mut self, at: usize) {
+        self.next = direct::read_on::<L>(self.text, at);
     }
 }
 
@@ -165,21 +154,29 @@ impl<L: Lexer, S: Sink> Parser for Descent<'_, L, S> {
 
     #[inline(never)]
     fn peek(&self, distance: usize) -> Kind {
-        (0..distance).fold(self.next, |token, _| L::next(self.text, token.end)).kind
+        let mut ahead = Descent::<L, _> {
+            text: self.text,
+            next: self.next,
+            sink: Discard,
+            stack_limit: 0,
+            lexer: PhantomData,
+        };
+        (0..distance).for_each(|_| ahead.bump());
+        ahead.kind()
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn bump_as(&mut self, kind: Kind) {
-        self.sink.token(Token { kind, ..self.next });
-        self.advance();
+        let end = direct::end::<L>(self.text, self.next);
+        self.sink.token(Token::new(kind, self.next.start, end));
+        self.advance(end);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter(&self, depth: Depth) -> Result<Depth, Stop> {
-        // Stacks grow down on every target that Rust supports. If one did not, this would stop at
-        // once, which only hands the input to the table driver.
-        let used = self.stack_base.wrapping_add(4096).wrapping_sub(stack_address());
-        if depth.0 == 0 || used > STACK_BUDGET { Err(Stop) } else { Ok(Depth(depth.0 - 1)) }
+        // Stacks grow down on every target that Rust supports.
+        let has_room = depth.0 > 0 && stack_address() >= self.stack_limit;
+        if has_room { Ok(Depth(depth.0 - 1)) } else { Err(Stop) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

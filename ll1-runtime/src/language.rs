@@ -1,6 +1,7 @@
 //! The static description of a grammar, as generated code spells it.
 
 use crate::Kind;
+use crate::lexer::scan::Scan;
 
 /// All that the runtime knows of a grammar.
 #[derive(Debug)]
@@ -62,28 +63,25 @@ pub struct Dfa<'a> {
     pub classes: usize,
     /// The next state, at `state * classes + class`.
     pub transitions: &'a [u16],
-    /// The token that each state accepts, or 0.
-    pub accepts: &'a [u16],
-    /// For each state, the only token that it can lead to, or 0.
-    pub aims: &'a [u16],
-    /// How each state reads on.
-    pub state_runs: &'a [u16],
-    /// What `state_runs` refers to.
-    pub runs: &'a [Run<'a>],
+    /// For each state: the token that it accepts, or 0; the only token that it can lead to, or 0;
+    /// and how it reads on, which is [`STEP`], [`DONE`], or [`FIRST_SCAN`] plus an index in `scans`.
+    pub states: &'a [[u16; 3]],
+    /// The scans of the states that loop on themselves.
+    pub scans: &'a [Scan<'a>],
+    /// For each ASCII byte, the token that it is all by itself, if that is plain; or [`SPACES`]; or 0.
+    pub singles: &'a [u16; 128],
 }
 
-/// How a lexer state reads on. Ranges are inclusive and ASCII.
-#[derive(Debug)]
-pub enum Run<'a> {
-    /// One character at a time.
-    Step,
-    /// Not at all: the token is complete.
-    Done,
-    /// It stays put while bytes are in these ranges.
-    While(&'a [(u8, u8)]),
-    /// It stays put until a byte is in these ranges.
-    Until(&'a [(u8, u8)]),
-}
+/// A lexer state reads one character at a time.
+pub const STEP: u16 = 0;
+/// A lexer state reads no further.
+pub const DONE: u16 = 1;
+/// A lexer state has the first of the scans.
+pub const FIRST_SCAN: u16 = 2;
+
+/// The first scan skips a run of this byte and its like, none above the space, as one token, if an
+/// ASCII byte follows.
+pub const SPACES: u16 = u16::MAX;
 
 /// One token of the grammar.
 #[derive(Clone, Copy, Debug)]

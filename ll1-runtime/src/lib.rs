@@ -32,11 +32,13 @@ pub use tree::{Children, Event, Node, Tree, View, Walk};
 /// What generated code of format 1 calls. It never changes incompatibly; do not call it yourself.
 #[doc(hidden)]
 pub mod v1 {
-    pub use crate::descent::{Depth, Lexer, Parser, Step, Stop, byte, descend, fold_case};
+    pub use crate::descent::{Depth, Parser, Step, Stop, descend};
     pub use crate::entry::{lexemes, parse, parse_recovering, validate};
-    pub use crate::language::{Dfa, Language, Program, Run, Terminal};
-    pub use crate::lexer::scan::{scan_until, scan_while};
-    pub use crate::lexer::{Token, next_token};
+    pub use crate::language::{Dfa, Language, Program, Terminal};
+    pub use crate::lexer::direct::{
+        FirstBytes, Lexer, Match, SKIPPED, byte, fold_case, has, read_rare, skip_while,
+    };
+    pub use crate::lexer::scan::{Scan, scan_until};
     pub use crate::tree::sink::{Mark, Operators, Sink};
     pub use crate::tree::view::{
         Start, many, many_tokens, one, one_token, optional, optional_token,
@@ -60,7 +62,8 @@ pub mod v1 {
 pub mod tooling {
     pub use crate::driver::{Strategy, op};
     pub use crate::entry::{interpret, interpret_recovering};
-    pub use crate::lexer::scan::scan_words;
+    pub use crate::language::{DONE, FIRST_SCAN, SPACES, STEP};
+    pub use crate::lexer::scan::{MAX_RANGES, scan_while, scan_words};
     pub use crate::text::{is_unsafe_to_print, write_json_string};
 
     /// The number that the parser put on a child for its label.

@@ -26,5 +26,8 @@ pub fn lua_files() -> Vec<(PathBuf, String)> {
     let mut paths: Vec<PathBuf> = paths.filter_map(|path| fs::canonicalize(path).ok()).collect();
     paths.sort();
     paths.dedup();
-    paths.into_iter().filter_map(|path| Some((path.clone(), fs::read_to_string(path).ok()?))).collect()
+    paths
+        .into_iter()
+        .filter_map(|path| Some((path.clone(), fs::read_to_string(path).ok()?)))
+        .collect()
 }

@@ -67,7 +67,8 @@ fn union(mut chart: Chart, other: Chart) -> Chart {
 }
 
 fn map(chart: Chart, change: impl Fn(Forest) -> Forest) -> Chart {
-    let entry = |(text, forests): (_, BTreeSet<_>)| (text, forests.into_iter().map(&change).collect());
+    let entry =
+        |(text, forests): (_, BTreeSet<_>)| (text, forests.into_iter().map(&change).collect());
     chart.into_iter().map(entry).collect()
 }
 
@@ -83,7 +84,8 @@ impl Parser<'_> {
             for (rule, (name, body)) in self.grammar.rules.iter().enumerate() {
                 let mut chart = self.chart(body);
                 if !name.starts_with('_') && self.goal == Goal::Trees {
-                    chart = map(chart, |children| vec![(None, Tree::Node(rule, Rc::new(children)))]);
+                    chart =
+                        map(chart, |children| vec![(None, Tree::Node(rule, Rc::new(children)))]);
                 }
                 let grown = union(self.charts[rule].clone(), chart);
                 changed |= grown != self.charts[rule];
@@ -103,7 +105,9 @@ impl Parser<'_> {
                         break;
                     }
                 } else if a.len() + b.len() <= self.length {
-                    let pairs = firsts.iter().flat_map(|x| seconds.iter().map(move |y| [&x[..], y].concat()));
+                    let pairs = firsts
+                        .iter()
+                        .flat_map(|x| seconds.iter().map(move |y| [&x[..], y].concat()));
                     add(&mut chart, &(a.clone() + b), pairs);
                 }
             }
@@ -133,7 +137,9 @@ impl Parser<'_> {
             Expr::Sequence(parts) => {
                 parts.iter().fold(empty(), |chart, part| self.then(&chart, &self.chart(part)))
             }
-            Expr::Choice(parts) => parts.iter().map(|part| self.chart(part)).fold(Chart::new(), union),
+            Expr::Choice(parts) => {
+                parts.iter().map(|part| self.chart(part)).fold(Chart::new(), union)
+            }
             Expr::Repeat(item, least, most) => self.repeat(&self.chart(item), *least, *most),
             Expr::Separated(item, separator, trailing) => {
                 let (item, separator) = (self.chart(item), self.chart(separator));

@@ -42,7 +42,9 @@ impl Expr {
             Self::Token(_) | Self::Rule(_) => vec![self],
             Self::Sequence(parts) => parts.first().map_or(Vec::new(), Self::heads),
             Self::Choice(parts) => parts.iter().flat_map(Self::heads).collect(),
-            Self::Repeat(item, ..) | Self::Separated(item, ..) | Self::Label(_, item) => item.heads(),
+            Self::Repeat(item, ..) | Self::Separated(item, ..) | Self::Label(_, item) => {
+                item.heads()
+            }
         }
     }
 }
@@ -116,8 +118,7 @@ impl Grammar {
         let Expr::Choice(parts) = &self.rules[0].1 else { return false };
         let mut corners: Vec<_> = parts.iter().map(|part| self.corners(part)).collect();
         corners.retain(|heads| !heads.contains(&&Expr::Rule(0)));
-        (1..corners.len()).any(|b| {
-            corners[..b].iter().flatten().any(|head| corners[b].contains(head))
-        })
+        (1..corners.len())
+            .any(|b| corners[..b].iter().flatten().any(|head| corners[b].contains(head)))
     }
 }

@@ -41,7 +41,8 @@ impl Maker {
             parts.extend((0..length).map(|_| self.part(2)));
             alternatives.push(parts);
         }
-        let name = format!("{}{}", if self.hidden[rule] { "_" } else { "" }, ["S", "T", "U", "V"][rule]);
+        let name =
+            format!("{}{}", if self.hidden[rule] { "_" } else { "" }, ["S", "T", "U", "V"][rule]);
         (name, Expr::Choice(alternatives.into_iter().map(Expr::Sequence).collect()))
     }
 
@@ -70,7 +71,9 @@ impl Maker {
             4 => Expr::Repeat(item, self.rng.usize(..3), Some(2)),
             5 => Expr::Separated(item, Box::new(self.token()), self.rng.bool()),
             6 => Expr::Repeat(Box::new(Expr::Sequence(vec![*item, self.child()])), 0, None),
-            _ => Expr::Choice(vec![*item, Expr::Sequence(vec![self.child(), self.part(depth - 1)])]),
+            _ => {
+                Expr::Choice(vec![*item, Expr::Sequence(vec![self.child(), self.part(depth - 1)])])
+            }
         }
     }
 }

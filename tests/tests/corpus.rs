@@ -49,7 +49,8 @@ fn every_engine_gives_the_right_trees_and_errors() {
 fn refused_grammars_say_why() {
     for case in cases() {
         let Some(words) = case.refused else { continue };
-        let error = generate(&case.grammar, ll1_gen::Emit::Table).expect_err(&case.name).to_string();
+        let error =
+            generate(&case.grammar, ll1_gen::Emit::Table).expect_err(&case.name).to_string();
         assert!(words.iter().all(|word| error.contains(word)), "{}: {error}", case.name);
     }
 }

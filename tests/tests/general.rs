@@ -32,7 +32,8 @@ fn is_same(grammar: &Grammar, node: Node<'_>, tree: &Tree, numbers: &mut Numbers
         && node.children().len() == forest.len()
         && node.children().zip(forest.iter()).all(|(child, (written, tree))| {
             let key = |written| (rule, child.name().to_string(), written);
-            let mut others = [None, Some('x'), Some('y')].into_iter().filter(|other| other != written);
+            let mut others =
+                [None, Some('x'), Some('y')].into_iter().filter(|other| other != written);
             others.all(|other| numbers.get(&key(other)) != Some(&label(child)))
                 && *numbers.entry(key(*written)).or_insert(label(child)) == label(child)
                 && is_same(grammar, child, tree, numbers)
@@ -41,7 +42,8 @@ fn is_same(grammar: &Grammar, node: Node<'_>, tree: &Tree, numbers: &mut Numbers
 
 /// The rules and the tokens' kinds of a tree, without what recovery skipped.
 fn shape(node: Node<'_>) -> String {
-    let children: Vec<String> = node.children().filter(|child| !child.is_error()).map(shape).collect();
+    let children: Vec<String> =
+        node.children().filter(|child| !child.is_error()).map(shape).collect();
     format!("({}#{} {})", node.name(), label(node), children.join(" "))
 }
 
@@ -63,7 +65,9 @@ fn check(seed: u64, grammar: &Grammar, parser: Lent<'_>) {
     // `greedy` and soft keywords drop readings, so then each tree need only be one of the input's.
     let is_exact = grammar.greedy.is_empty() && !grammar.soft;
     let (trees, starts) = (general::trees(grammar, LENGTH), general::starts(grammar, LENGTH));
-    let is_viable = |text: &str| starts.range(text.to_string()..).next().is_some_and(|start| start.starts_with(text));
+    let is_viable = |text: &str| {
+        starts.range(text.to_string()..).next().is_some_and(|start| start.starts_with(text))
+    };
     let (mut numbers, source) = (Numbers::new(), grammar.to_toml());
     for text in general::inputs(&ALPHABET, LENGTH) {
         let context = format!("seed {seed}, input {text:?}\n{source}");
@@ -75,7 +79,9 @@ fn check(seed: u64, grammar: &Grammar, parser: Lent<'_>) {
                 assert!(is_same(grammar, tree.root(), only, &mut numbers), "{tree}: {context}");
             }
             (Ok(tree), Some(all)) => {
-                let is_it = |forest: &general::Forest| is_same(grammar, tree.root(), &forest[0].1, &mut Numbers::new());
+                let is_it = |forest: &general::Forest| {
+                    is_same(grammar, tree.root(), &forest[0].1, &mut Numbers::new())
+                };
                 assert!(all.len() == MAX_TREES || all.iter().any(is_it), "{tree}: {context}");
             }
             (Err(error), Some(_)) => assert!(!is_exact, "{error}: {context}"),
@@ -83,10 +89,15 @@ fn check(seed: u64, grammar: &Grammar, parser: Lent<'_>) {
                 let sound = (0..=text.len()).rfind(|&end| is_viable(&text[..end])).unwrap();
                 let next = ALPHABET.iter().filter(|c| is_viable(&format!("{}{c}", &text[..sound])));
                 let end = trees.contains_key(&text[..sound]).then(|| "$".to_string());
-                let wanted: Vec<String> = end.into_iter().chain(next.map(|c| format!("'{c}'"))).collect();
+                let wanted: Vec<String> =
+                    end.into_iter().chain(next.map(|c| format!("'{c}'"))).collect();
                 let mut expected: Vec<&str> = error.expected().collect();
                 expected.sort_unstable();
-                assert_eq!((error.span().start, expected.join(" ")), (sound, wanted.join(" ")), "{context}");
+                assert_eq!(
+                    (error.span().start, expected.join(" ")),
+                    (sound, wanted.join(" ")),
+                    "{context}"
+                );
                 check_recovery(parser, &text, &context);
             }
             (Err(_), None) if text.len() < LENGTH => _ = Outcome::interpreted(parser, &text),

@@ -24,6 +24,18 @@ pub(super) struct Descent<'a> {
     needs_depth: Vec<bool>,
     /// The helpers that take a name or one of its soft keywords.
     name_readers: BTreeMap<(TokenSet, TokenId), Ident>,
+    /// The helpers that test for the many tokens at which a rule is called.
+    start_tests: BTreeMap<(TokenSet, FunctionId), Ident>,
+}
+
+/// A test for this many tokens gets a name, if a call follows.
+const MANY_TOKENS: usize = 4;
+
+/// The tokens and the callee, if all that a decision asks is whether to make a call.
+fn guarded_call(function: &Function, decision: &Decision) -> Option<(TokenSet, FunctionId)> {
+    let arm = &decision.arms[1 - decision.default.filter(|_| decision.arms.len() == 2)?];
+    let Step::Do(Op::Call(callee, _), _) = function.steps[arm.target] else { return None };
+    (arm.tokens.count_ones(..) >= MANY_TOKENS).then(|| (arm.tokens.clone(), callee))
 }
 
 /// Whether a function's name could be hidden by one of the variables.
@@ -54,7 +66,16 @@ impl<'a> Descent<'a> {
                 format!("{}_{suffix}", rule.trim_end_matches('_'))
             }])
         };
-        let names = functions.iter().map(name).collect();
+        let names: Vec<Ident> = functions.iter().map(name).collect();
+        let mut start_tests = BTreeMap::new();
+        for function in &functions {
+            for step in &function.steps {
+                let Step::Decide(decision) = step else { continue };
+                let Some((tokens, callee)) = guarded_call(function, decision) else { continue };
+                let name = snake(&format!("at_{}", grammar.name(functions[callee].rule)));
+                start_tests.entry((tokens, callee)).or_insert_with(|| space.pick(&[name]));
+            }
+        }
         let mut name_readers = BTreeMap::new();
         for op in functions.iter().flat_map(Function::ops) {
             if let Op::Shift(tokens, kind) = op
@@ -67,7 +88,7 @@ impl<'a> Descent<'a> {
         }
         let recursive = (0..functions.len()).filter(|&function| plan.is_recursive[function]);
         let needs_depth = graph::reachable(&graph::reversed(&plan::calls(&functions)), recursive);
-        Self { emitter, functions, names, needs_depth, name_readers }
+        Self { emitter, functions, names, needs_depth, name_readers, start_tests }
     }
 
     /// What the runtime calls to parse a start rule.
@@ -98,17 +119,24 @@ impl<'a> Descent<'a> {
                 }
             }
         });
+        let start_tests = self.start_tests.iter().map(|((tokens, callee), name)| {
+            let rule = inline_code(self.emitter.grammar.name(self.functions[*callee].rule));
+            let (doc, pattern) =
+                (doc(&format!("Whether the next token leads into {rule}.")), self.pattern(tokens));
+            quote!(#doc fn #name(p: &impl Parser) -> bool { matches!(p.kind(), #(#pattern)|*) })
+        });
         quote! {
-            /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime` works out why.
-            #[allow(dead_code, unused_imports, reason = "not every grammar needs each of these")]
-            #[allow(clippy::too_many_lines, clippy::unnecessary_wraps, clippy::needless_late_init, reason = "the code has the shape of the grammar")]
-            mod descent {
-                use super::rt::{self, Depth, Parser, Step, Stop};
-                use super::{node, token};
-                #(#functions)*
-                #(#name_readers)*
-            }
-        }
+                    /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime` works out why.
+                    #[allow(dead_code, unused_imports, reason = "not every grammar needs each of these")]
+                    #[allow(clippy::too_many_lines, clippy::unnecessary_wraps, clippy::needless_late_init, reason = "the code has the shape of the grammar")]
+                    mod descent {
+                        use super::rt::{self, Depth, Parser, Step, Stop};
+                        use super::{node, token};
+                        #(#functions)*
+                        #(#start_tests)*
+        #(#name_readers)*
+                    }
+                }
     }
 
     fn function(&self, id: FunctionId) -> TokenStream {
@@ -123,11 +151,12 @@ impl<'a> Descent<'a> {
                 inline_code(grammar.name(function.rule))
             )
         });
-        let fail = function.steps.len();
         let block = |(at, step): (usize, &Step)| match step {
             Step::Do(_, next) => Block { code: vec![at], exit: Exit::Goto(next.0) },
             Step::Goto(next) => Block { code: Vec::new(), exit: Exit::Goto(next.0) },
-            Step::Decide(decision) => Block { code: Vec::new(), exit: self.branch(decision, fail) },
+            Step::Decide(decision) => {
+                Block { code: Vec::new(), exit: self.branch(function, decision) }
+            }
             Step::Return => Block { code: Vec::new(), exit: Exit::Return(quote!(Ok(()))) },
         };
         let failure = Block { code: Vec::new(), exit: Exit::Bail(quote!(Err(Stop))) };
@@ -156,7 +185,7 @@ impl<'a> Descent<'a> {
         tokens.ones().map(|token| self.emitter.token(TokenId(token))).collect()
     }
 
-    fn branch(&self, decision: &Decision, fail: usize) -> Exit {
+    fn branch(&self, function: &Function, decision: &Decision) -> Exit {
         // A peek at a token that fits no arm may take any, since that arm will not get past it.
         let widest =
             || (0..decision.arms.len()).max_by_key(|&arm| decision.arms[arm].tokens.count_ones(..));
@@ -173,7 +202,9 @@ impl<'a> Descent<'a> {
         let scrutinee =
             if decision.distance == 0 { quote!(p.kind()) } else { quote!(p.peek(#distance)) };
         let patterns: Vec<Vec<TokenStream>> = arms().map(|arm| self.pattern(&arm.tokens)).collect();
+        let test = guarded_call(function, decision).map(|call| &self.start_tests[&call]);
         let conditions = match &patterns[..] {
+            _ if test.is_some() => Some([quote!(#test(p)), quote!(!#test(p))]),
             [pattern] => Some(match &pattern[..] {
                 [token] if decision.distance == 0 => [quote!(p.at(#token)), quote!(!p.at(#token))],
                 [token] => [quote!(#scrutinee == #token), quote!(#scrutinee != #token)],
@@ -184,7 +215,7 @@ impl<'a> Descent<'a> {
             }),
             _ => None,
         };
-        let otherwise = default.map_or(fail, |index| decision.arms[index].target.0);
+        let otherwise = default.map_or(function.steps.len(), |index| decision.arms[index].target.0);
         Exit::Branch(
             Test { scrutinee, patterns, conditions },
             arms().map(|arm| arm.target.0).chain([otherwise]).collect(),

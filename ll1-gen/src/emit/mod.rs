@@ -18,7 +18,7 @@ use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::bnf::KindId;
 use crate::grammar::{Grammar, TokenId};
-use crate::lexer::Lexer;
+use crate::lexer::{Lexer, Run};
 use crate::pipeline::{Parser, Written};
 use crate::plan::{Plan, Tables};
 use descent::Descent;
@@ -41,6 +41,8 @@ struct Emitter<'a> {
     kinds: &'a Kinds,
     plan: &'a Plan,
     tables: &'a Tables,
+    /// How each state of the lexer reads on.
+    runs: Vec<Run>,
     names: Names,
 }
 
@@ -53,6 +55,7 @@ pub fn rust(parser: &Parser, emit: Emit, diagnostics: &mut Diagnostics) -> Optio
         kinds,
         plan,
         tables,
+        runs: (0..lexer.dfa.rows.len()).map(|state| lexer.dfa.run(state)).collect(),
         names: Names::new(grammar, kinds, diagnostics),
     };
     let views = (diagnostics.errors() == 0)

@@ -8,7 +8,6 @@ use quote::quote;
 use super::Emitter;
 use super::syntax::{number, ranges};
 use crate::grammar::TokenId;
-use crate::lexer::Run;
 
 fn numbers<T: Copy + TryInto<usize>>(values: &[T]) -> TokenStream {
     let values = values.iter().map(|&value| number(value));
@@ -19,25 +18,23 @@ impl Emitter<'_> {
     pub(super) fn tables(&self) -> TokenStream {
         let (tables, program) = (self.tables, &self.tables.program);
         let terminals = (0..self.grammar.tokens.len()).map(|token| self.terminal(TokenId(token)));
-        let runs = tables.runs.iter().map(|run| match run {
-            Run::Step => quote!(rt::Run::Step),
-            Run::Done => quote!(rt::Run::Done),
-            Run::While(bytes) | Run::Until(bytes) => {
-                let bytes = ranges(bytes);
-                if matches!(run, Run::While(_)) {
-                    quote!(rt::Run::While(#bytes))
-                } else {
-                    quote!(rt::Run::Until(#bytes))
-                }
+        let scans = tables.scans.iter().map(|(until, bytes)| {
+            let bytes = ranges(bytes);
+            if *until {
+                quote!(rt::Scan::until(#bytes))
+            } else {
+                quote!(rt::Scan::while_in(#bytes))
             }
         });
-        let [ascii_classes, range_classes, transitions, accepts, aims, state_runs, cell_tokens] = [
+        let states = tables.states.iter().map(|state| {
+            let fields = state.map(number);
+            quote!([#(#fields),*])
+        });
+        let [ascii_classes, range_classes, transitions, singles, cell_tokens] = [
             &tables.ascii_classes[..],
             &tables.range_classes,
             &tables.transitions,
-            &tables.accepts,
-            &tables.aims,
-            &tables.state_runs,
+            &tables.singles,
             &program.cell_tokens,
         ]
         .map(numbers);
@@ -69,10 +66,9 @@ impl Emitter<'_> {
                         range_classes: #range_classes,
                         classes: #classes,
                         transitions: #transitions,
-                        accepts: #accepts,
-                        aims: #aims,
-                        state_runs: #state_runs,
-                        runs: &[#(#runs),*],
+                        states: &[#(#states),*],
+                        scans: &[#(#scans),*],
+                        singles: #singles,
                     },
                     program: rt::Program {
                         code: #code,

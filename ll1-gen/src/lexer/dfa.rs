@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use ll1_runtime::tooling::MAX_RANGES;
+
 use crate::base::graph;
 use crate::grammar::TokenId;
 
@@ -24,7 +26,7 @@ pub struct Dfa {
     pub starts: Vec<usize>,
 }
 
-/// How a state reads on, as the runtime's `Run`.
+/// How a state reads on. With more than [`MAX_RANGES`] ranges, a scan is no faster than steps.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Run {
     /// One character at a time.
@@ -36,9 +38,6 @@ pub enum Run {
     /// It stays put on all characters but these.
     Until(ByteRanges),
 }
-
-/// With more ranges than this, a vector scan is no faster than a step for each byte.
-const MAX_SCAN_RANGES: usize = 8;
 
 /// The bytes below 128 that satisfy `is_member`, as ranges.
 pub fn byte_ranges(is_member: impl Fn(u8) -> bool) -> ByteRanges {
@@ -80,8 +79,8 @@ impl Dfa {
         let until = self.wide_step(state) == Some(state);
         let ranges = byte_ranges(|byte| (self.step(state, byte.into()) == state) != until);
         match (until, ranges.len()) {
-            (true, 0..=MAX_SCAN_RANGES) => Run::Until(ranges),
-            (false, 1..=MAX_SCAN_RANGES) => Run::While(ranges),
+            (true, 0..=MAX_RANGES) => Run::Until(ranges),
+            (false, 1..=MAX_RANGES) => Run::While(ranges),
             _ => Run::Step,
         }
     }

@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
-pub use dfa::{Dfa, Run, byte_ranges};
+pub use dfa::{ByteRanges, Dfa, Run, byte_ranges};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::graph;
@@ -43,6 +43,23 @@ pub struct Delimiter {
     pub margins: (usize, usize),
     /// The state that matches inner openers, if they are counted.
     pub nested: Option<usize>,
+}
+
+impl Lexer {
+    /// The space and the control characters that go with it, if any run of them is one skipped
+    /// token that no other ASCII character extends.
+    pub fn spaces(&self, grammar: &Grammar) -> Option<ByteRanges> {
+        let (dfa, state) = (&self.dfa, self.dfa.step(1, ' '));
+        let (Run::While(run), Some(token)) = (dfa.run(state), dfa.accepts[state]) else {
+            return None;
+        };
+        let fits = |c: char| match dfa.step(state, c) {
+            0 => dfa.step(1, c) != state,
+            next => next == state && dfa.step(1, c) == state && c <= ' ',
+        };
+        let is_skipped = grammar.tokens[token].skipped && !self.delimiters.contains_key(&token);
+        (is_skipped && ('\0'..='\x7F').all(fits)).then_some(run)
+    }
 }
 
 type Patterns = Vec<(TokenId, Hir)>;

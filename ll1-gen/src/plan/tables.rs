@@ -1,12 +1,13 @@
 //! The runtime's `Language` as owned data: printed by the back ends, or lent to the interpreter.
 
+use ll1_runtime::tooling::{DONE, FIRST_SCAN, SPACES, STEP};
 use ll1_runtime::v1 as rt;
 
 use super::{Plan, Program};
 use crate::analysis::fields::Kinds;
 use crate::bnf::KindId;
 use crate::grammar::{Grammar, TokenId};
-use crate::lexer::{Lexer, Run};
+use crate::lexer::{ByteRanges, Lexer, Run};
 
 /// The tables of a parser. The fields are those of the runtime's `Language` and `Dfa`.
 #[derive(Debug)]
@@ -23,14 +24,12 @@ pub struct Tables {
     pub classes: usize,
     /// The next state, by state and class.
     pub transitions: Vec<u16>,
-    /// The token that each state accepts.
-    pub accepts: Vec<u16>,
-    /// The only token that each state can lead to.
-    pub aims: Vec<u16>,
-    /// Each state's index in `runs`.
-    pub state_runs: Vec<u16>,
-    /// The ways in which states read on.
-    pub runs: Vec<Run>,
+    /// What each state accepts and leads to, and how it reads on.
+    pub states: Vec<[u16; 3]>,
+    /// The scans: whether each runs until its ranges or while in them, and those ranges.
+    pub scans: Vec<(bool, ByteRanges)>,
+    /// The token that each ASCII byte is by itself.
+    pub singles: [u16; 128],
     /// The parser.
     pub program: Program,
 }
@@ -41,15 +40,37 @@ impl Tables {
         let dfa = &lexer.dfa;
         let number = |token: &Option<TokenId>| token.map_or(0, |token| token.0 as u16);
         let wide = dfa.intervals.iter().filter(|&&(start, _)| start >= 128);
-        let mut runs = Vec::new();
-        let run_index = |state: usize| {
-            let run = dfa.run(state);
-            runs.iter().position(|known| *known == run).unwrap_or_else(|| {
-                runs.push(run);
-                runs.len() - 1
-            }) as u16
+        let spaces = lexer.spaces(grammar);
+        let mut scans = Vec::from_iter(spaces.clone().map(|ranges| (false, ranges)));
+        let mut run = |state: usize| {
+            let scan = match dfa.run(state) {
+                Run::Step => return STEP,
+                Run::Done => return DONE,
+                Run::While(ranges) => (false, ranges),
+                Run::Until(ranges) => (true, ranges),
+            };
+            let index = scans.iter().position(|known| *known == scan).unwrap_or(scans.len());
+            scans.extend((index == scans.len()).then_some(scan));
+            FIRST_SCAN + index as u16
         };
         let is_pattern = |token: &TokenId| grammar.tokens[*token].literal().is_none();
+        let states: Vec<[u16; 3]> = (dfa.accepts.iter().zip(dfa.aims()).enumerate())
+            .map(|(state, (token, aim))| {
+                [number(token), number(&aim.filter(is_pattern)), run(state)]
+            })
+            .collect();
+        let is_plain = |token: &TokenId| {
+            !(grammar.tokens[*token].skipped
+                || lexer.keywords.contains_key(token)
+                || lexer.delimiters.contains_key(token))
+        };
+        let singles = std::array::from_fn(|byte| {
+            let state = dfa.step(1, char::from(byte as u8));
+            if spaces.is_some() && state == dfa.step(1, ' ') {
+                return SPACES;
+            }
+            number(&dfa.accepts[state].filter(|token| states[state][2] == DONE && is_plain(token)))
+        });
         Self {
             nodes: (0..kinds.all.len()).map(|kind| kinds.name(grammar, KindId(kind))).collect(),
             ascii_classes: std::array::from_fn(|byte| dfa.class(char::from(byte as u8)) as u16),
@@ -57,10 +78,9 @@ impl Tables {
             range_classes: wide.map(|&(_, class)| class as u16).collect(),
             classes: dfa.rows[0].len(),
             transitions: dfa.rows.iter().flatten().map(|&next| next as u16).collect(),
-            accepts: dfa.accepts.iter().map(number).collect(),
-            aims: dfa.aims().iter().map(|token| number(&token.filter(is_pattern))).collect(),
-            state_runs: (0..dfa.rows.len()).map(run_index).collect(),
-            runs,
+            states,
+            scans,
+            singles,
             program: Program::new(grammar, plan),
         }
     }
@@ -110,11 +130,8 @@ impl Tables {
             terminal = if token.skipped { terminal.skipped() } else { terminal };
             if grammar.ignore_case.is_some() { terminal.ignore_case() } else { terminal }
         };
-        let runs = self.runs.iter().map(|run| match run {
-            Run::Step => rt::Run::Step,
-            Run::Done => rt::Run::Done,
-            Run::While(ranges) => rt::Run::While(ranges),
-            Run::Until(ranges) => rt::Run::Until(ranges),
+        let scans = self.scans.iter().map(|(until, ranges)| {
+            if *until { rt::Scan::until(ranges) } else { rt::Scan::while_in(ranges) }
         });
         let program = &self.program;
         use_language(&rt::Language {
@@ -126,10 +143,9 @@ impl Tables {
                 range_classes: &self.range_classes,
                 classes: self.classes,
                 transitions: &self.transitions,
-                accepts: &self.accepts,
-                aims: &self.aims,
-                state_runs: &self.state_runs,
-                runs: &runs.collect::<Vec<_>>(),
+                states: &self.states,
+                scans: &scans.collect::<Vec<_>>(),
+                singles: &self.singles,
             },
             program: rt::Program {
                 code: &program.code,

@@ -59,7 +59,86 @@ fn slot(operators: Operators) -> u64 {
     u64::from(operators.base) | u64::from(operators.waiting) << 32
 }
 
+/// The first word of an instruction.
+#[derive(Clone, Copy)]
+struct Word(u32);
+
+impl Word {
+    #[inline]
+    fn opcode(self) -> u8 {
+        self.0 as u8
+    }
+
+    #[inline]
+    fn register(self) -> usize {
+        usize::from((self.0 >> 8) as u8)
+    }
+
+    #[inline]
+    fn operand(self) -> u16 {
+        (self.0 >> 16) as u16
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn fetch(code: &[u32], address: usize, input: &mut impl Input) -> Word {
+    input.visit(address);
+    Word(code[address])
+}
+
 impl Program<'_> {
+    /// Runs one of the rarer instructions, and gives the address of the next.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(
+        &self,
+        address: usize,
+        registers: &mut [u64],
+        input: &impl Input,
+        sink: &mut impl Sink,
+    ) -> Result<usize, Halt> {
+        let word = Word(self.code[address]);
+        let (register, operand) = (word.register(), word.operand());
+        match word.opcode() {
+            op::PEEK => {
+                let kind = input.peek(operand.into()).ok_or(Halt::NeedsToken)?;
+                return Ok(self.cell(self.code[address + 1], kind).unwrap_or(0) as usize);
+            }
+            op::LAST => registers[register] = sink.last().into(),
+            op::LABEL => sink.label(sink.last(), operand),
+            op::LABEL_AT => sink.label(registers[register] as u32, operand),
+            op::RENAME => sink.rename(registers[register] as u32, Kind(operand)),
+            op::MOVE => registers[register] = registers[usize::from(operand)],
+            op::BEGIN => registers[register] = sink.deferred().into(),
+            op::DEFER => {
+                let [start, level, low, high] = self.code[address + 1].to_le_bytes();
+                let mut open = operators(registers[register]);
+                open.wait(level);
+                registers[register] = slot(open);
+                let start = registers[usize::from(start)] as u32;
+                let label = u16::from_le_bytes([low, high]);
+                sink.defer(Deferred { kind: Kind::node(operand), start, level, label });
+                return Ok(address + 2);
+            }
+            opcode @ (op::LEFT | op::RIGHT | op::NONE) => {
+                let [start, level] = operand.to_le_bytes();
+                let mut open = operators(registers[register]);
+                if opcode == op::NONE && open.is_waiting(level) && !input.is_forced() {
+                    return Err(Halt::Rejected);
+                }
+                open.release(level);
+                registers[register] = slot(open);
+                let lowest = u16::from(level) + u16::from(opcode != op::LEFT);
+                registers[usize::from(start)] = sink.reduce(open.base, lowest).into();
+            }
+            op::FINISH => _ = sink.reduce(registers[register] as u32, 0),
+            op::ACCEPT if input.is_forced() || input.kind() == Kind::END => {
+                return Err(Halt::Accepted);
+            }
+            _ => return Err(Halt::Rejected),
+        }
+        Ok(address + 1)
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn cell(&self, row: u32, token: Kind) -> Option<u32> {
         let index = row as usize + usize::from(token.0);
@@ -68,6 +147,7 @@ impl Program<'_> {
 }
 
 impl<'a> Machine<'a> {
+    #[inline]
     pub(super) fn new(program: &'a Program<'a>, address: u32, max_depth: usize) -> Self {
         // Forced moves may go past the limit, so the count is kept away from both ends.
         let depth_left = max_depth.min(usize::MAX / 4) + DEPTH_FLOOR;
@@ -80,89 +160,77 @@ impl<'a> Machine<'a> {
         self.place.frame + self.program.frame as usize
     }
 
+    /// Runs until it halts.
+    ///
+    /// The common instructions are tested for in the order in which a rule uses them. Those
+    /// branches predict better and cost less than one jump through a table for each instruction.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn run(&mut self, input: &mut impl Input, sink: &mut impl Sink) -> Halt {
         let (program, stack) = (self.program, &mut self.stack);
         let code = program.code;
         let Place { mut address, mut frame, mut depth_left } = self.place;
+        let mut word = fetch(code, address, input);
         let halt = loop {
-            input.visit(address);
-            let word = code[address];
-            let (register, operand) = (frame + usize::from((word >> 8) as u8), (word >> 16) as u16);
-            address += 1;
-            match word as u8 {
-                opcode @ (op::SHIFT | op::SHIFT_AS) => {
-                    if input.kind() != Kind(operand) && opcode == op::SHIFT && !input.is_forced() {
-                        break Halt::Rejected;
-                    }
-                    if !input.shift(Kind(operand), sink) {
-                        break Halt::Paused;
-                    }
+            if word.opcode() == op::CALL {
+                let link = frame + word.register();
+                let top = link + 1 + program.frame as usize;
+                depth_left -= usize::from(word.operand());
+                if (depth_left < DEPTH_FLOOR && !input.is_forced()) || top > u32::MAX as usize {
+                    break Halt::TooDeep;
                 }
-                op::DECIDE if input.is_forced() => address = code[address + 2] as usize,
-                op::DECIDE => {
-                    let cell = program.cell(code[address], input.kind());
-                    address = cell.unwrap_or_else(|| code[address + 1]) as usize;
+                if top > stack.len() {
+                    stack.resize(top * 2, 0);
                 }
-                op::PEEK => match input.peek(operand.into()) {
-                    Some(kind) => address = program.cell(code[address], kind).unwrap_or(0) as usize,
-                    None => break Halt::NeedsToken,
-                },
-                op::CALL => {
-                    depth_left -= usize::from(operand);
-                    let top = register + 1 + program.frame as usize;
-                    if (depth_left < DEPTH_FLOOR && !input.is_forced()) || top > u32::MAX as usize {
-                        break Halt::TooDeep;
-                    }
-                    if top > stack.len() {
-                        stack.resize(top * 2, 0);
-                    }
-                    stack[register] = (address as u64 + 1) | (frame as u64) << 32;
-                    (address, frame) = (code[address] as usize, register + 1);
-                }
-                op::RETURN => {
-                    depth_left += usize::from(operand);
-                    let link = stack[frame - 1];
-                    (address, frame) = (link as u32 as usize, (link >> 32) as usize);
-                    input.expose(stack, frame);
-                }
-                op::JUMP => address = code[address] as usize,
-                op::OPEN => stack[register] = sink.mark().into(),
-                op::CLOSE => sink.close(Kind::node(operand), stack[register] as u32),
-                op::LAST => stack[register] = sink.last().into(),
-                op::LABEL => sink.label(sink.last(), operand),
-                op::LABEL_AT => sink.label(stack[register] as u32, operand),
-                op::RENAME => sink.rename(stack[register] as u32, Kind(operand)),
-                op::MOVE => stack[register] = stack[frame + usize::from(operand)],
-                op::BEGIN => stack[register] = sink.deferred().into(),
-                op::DEFER => {
-                    let [start, level, low, high] = code[address].to_le_bytes();
-                    address += 1;
-                    let mut open = operators(stack[register]);
-                    open.wait(level);
-                    stack[register] = slot(open);
-                    let start = stack[frame + usize::from(start)] as u32;
-                    let label = u16::from_le_bytes([low, high]);
-                    sink.defer(Deferred { kind: Kind::node(operand), start, level, label });
-                }
-                opcode @ (op::LEFT | op::RIGHT | op::NONE) => {
-                    let [start, level] = operand.to_le_bytes();
-                    let mut open = operators(stack[register]);
-                    if opcode == op::NONE && open.is_waiting(level) && !input.is_forced() {
-                        break Halt::Rejected;
-                    }
-                    open.release(level);
-                    stack[register] = slot(open);
-                    let lowest = u16::from(level) + u16::from(opcode != op::LEFT);
-                    stack[frame + usize::from(start)] = sink.reduce(open.base, lowest).into();
-                }
-                op::FINISH => _ = sink.reduce(stack[register] as u32, 0),
-                op::ACCEPT if input.is_forced() || input.kind() == Kind::END => {
-                    address -= 1;
-                    break Halt::Accepted;
-                }
-                _ => break Halt::Rejected,
+                stack[link] = (address as u64 + 2) | (frame as u64) << 32;
+                (address, frame) = (code[address + 1] as usize, link + 1);
+                word = fetch(code, address, input);
             }
+            if word.opcode() == op::OPEN {
+                stack[frame + word.register()] = sink.mark().into();
+                address += 1;
+                word = fetch(code, address, input);
+            }
+            if word.opcode() == op::DECIDE {
+                let cell = program.cell(code[address + 1], input.kind());
+                address = match cell {
+                    _ if input.is_forced() => code[address + 3],
+                    Some(target) => target,
+                    None => code[address + 2],
+                } as usize;
+                word = fetch(code, address, input);
+            }
+            if word.opcode() <= op::SHIFT_AS {
+                let kind = Kind(word.operand());
+                if input.kind() != kind && word.opcode() == op::SHIFT && !input.is_forced() {
+                    break Halt::Rejected;
+                }
+                address += 1;
+                if !input.shift(kind, sink) {
+                    break Halt::Paused;
+                }
+                word = fetch(code, address, input);
+            }
+            if word.opcode() == op::CLOSE {
+                sink.close(Kind::node(word.operand()), stack[frame + word.register()] as u32);
+                address += 1;
+                word = fetch(code, address, input);
+            }
+            if word.opcode() == op::RETURN {
+                depth_left += usize::from(word.operand());
+                let link = stack[frame - 1];
+                (address, frame) = (link as u32 as usize, (link >> 32) as usize);
+                input.expose(stack, frame);
+            } else if word.opcode() == op::JUMP {
+                address = code[address + 1] as usize;
+            } else if word.opcode() >= op::PEEK {
+                match program.step(address, &mut stack[frame..], input, sink) {
+                    Ok(next) => address = next,
+                    Err(halt) => break halt,
+                }
+            } else {
+                continue;
+            }
+            word = fetch(code, address, input);
         };
         self.place = Place { address, frame, depth_left };
         halt

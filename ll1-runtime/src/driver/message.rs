@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::Job;
 use super::scout::{Expectation, Fault, Scout};
-use crate::language::Run;
+use crate::language::FIRST_SCAN;
 use crate::lexer::{Token, read};
 use crate::position::Locator;
 use crate::text::{is_unsafe_to_print, write_quoted};
@@ -81,17 +81,17 @@ impl<'a> Reporter<'a> {
     fn unknown(&self, token: Token, wanted: &str) -> (ErrorKind, usize, String) {
         let Job { language, text, .. } = self.job;
         let (reading, _) = read(language, text, token.start);
-        let (dfa, state) = (&language.dfa, reading.state);
-        let aim = Kind(if dfa.accepts[state] != 0 { dfa.accepts[state] } else { dfa.aims[state] });
+        let [accepted, aim, run] = language.dfa.states[reading.state];
+        let aim = Kind(if accepted != 0 { accepted } else { aim });
         let Some(aim) =
             language.terminal(aim).filter(|_| aim != Kind::END && reading.reach > token.start)
         else {
             let message = format!("expected {wanted}, found {}", self.quote(token));
             return (ErrorKind::InvalidToken, token.end, message);
         };
-        let in_body = matches!(dfa.runs[usize::from(dfa.state_runs[state])], Run::Until(_));
+        let in_body = run >= FIRST_SCAN && language.dfa.scans[usize::from(run - FIRST_SCAN)].until;
         match text[token.end..].chars().next() {
-            None | Some('\n' | '\r') if in_body || dfa.accepts[state] != 0 => {
+            None | Some('\n' | '\r') if in_body || accepted != 0 => {
                 let first = text[token.start..].chars().next().map_or(0, char::len_utf8);
                 let end = if in_body { token.start + first } else { reading.reach };
                 (ErrorKind::Unclosed, end, format!("unclosed {}", bare(aim.label())))

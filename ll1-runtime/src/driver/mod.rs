@@ -63,10 +63,16 @@ impl Input for Lexing<'_> {
     }
 }
 
-/// Parses into `sink`, and says whether the text is valid.
+/// Parses into `sink`, and says whether the text is valid. Inlined where the language is a
+/// constant, its tables cost no registers and few bounds checks.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn accepts(job: Job<'_>, sink: &mut impl Sink) -> bool {
     let Job { language, text, .. } = job;
     let next = next_token(language, text, content_start(text));
     let mut machine = Machine::new(&language.program, job.address, job.max_depth);
-    machine.run(&mut Lexing { language, text, next }, sink) == Halt::Accepted
+    // As a local, the sink needs no pointer to it.
+    let mut local = core::mem::take(sink);
+    let halt = machine.run(&mut Lexing { language, text, next }, &mut local);
+    *sink = local;
+    halt == Halt::Accepted
 }

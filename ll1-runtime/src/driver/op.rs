@@ -9,19 +9,19 @@ pub const SHIFT: u8 = 0;
 pub const SHIFT_AS: u8 = 1;
 /// Jumps by the next token. Words: the row, the default target, the target of the shortest way out.
 pub const DECIDE: u8 = 2;
-/// Jumps by the token that is the operand's distance after the next, or fails. Word: the row.
-pub const PEEK: u8 = 3;
 /// Calls a rule. The register is the size of the caller's frame, and the operand is 1 if the call
 /// counts as depth. Word: the rule's address.
-pub const CALL: u8 = 4;
+pub const CALL: u8 = 3;
 /// Returns from a rule. The operand is that of its calls.
-pub const RETURN: u8 = 5;
+pub const RETURN: u8 = 4;
 /// Jumps. Word: the target.
-pub const JUMP: u8 = 6;
+pub const JUMP: u8 = 5;
 /// Notes where a node starts.
-pub const OPEN: u8 = 7;
+pub const OPEN: u8 = 6;
 /// Ends the operand's node, which starts at the register.
-pub const CLOSE: u8 = 8;
+pub const CLOSE: u8 = 7;
+/// Jumps by the token that is the operand's distance after the next, or fails. Word: the row.
+pub const PEEK: u8 = 8;
 /// Notes the child just finished.
 pub const LAST: u8 = 9;
 /// Labels the child just finished.

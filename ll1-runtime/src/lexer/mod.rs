@@ -1,9 +1,10 @@
 //! Splitting text into tokens with a language's automaton.
 
 mod automaton;
+pub(crate) mod direct;
 mod lexemes;
 pub(crate) mod scan;
 
-pub use automaton::{Token, next_token};
-pub(crate) use automaton::{read, read_significant};
+pub use automaton::Token;
+pub(crate) use automaton::{next_token, read, read_significant};
 pub use lexemes::{Lexeme, Lexemes};

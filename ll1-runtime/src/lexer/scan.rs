@@ -3,6 +3,12 @@
 //! Ranges are inclusive and ASCII, so a byte of a longer character is in none of them. Generated
 //! lexers pass constants, which inlining turns into a fixed sequence of vector operations.
 
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use core::arch::x86_64::{
+    __m128i, _mm_add_epi8, _mm_cmpeq_epi8, _mm_cmpgt_epi8, _mm_loadu_si128, _mm_movemask_epi8,
+    _mm_or_si128, _mm_set1_epi8, _mm_setzero_si128,
+};
+
 /// The first offset from `at` whose byte is in none of `ranges`, or the end.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn scan_while(bytes: &[u8], at: usize, ranges: &[(u8, u8)]) -> usize {
@@ -22,22 +28,19 @@ use scan_words as scan;
 #[cfg_attr(not(debug_assertions), inline(always))]
 #[allow(unsafe_code, reason = "vector intrinsics")]
 fn scan<const UNTIL: bool>(bytes: &[u8], mut at: usize, ranges: &[(u8, u8)]) -> usize {
-    use core::arch::x86_64::{
-        _mm_cmpeq_epi8, _mm_loadu_si128, _mm_min_epu8, _mm_movemask_epi8, _mm_or_si128,
-        _mm_set1_epi8, _mm_setzero_si128, _mm_sub_epi8,
-    };
-    while let Some(chunk) = bytes.get(at..at.wrapping_add(16)) {
-        // SAFETY: the `cfg` above guarantees SSE2, and `chunk` holds the 16 bytes that the
-        // unaligned load reads.
+    while at < bytes.len().saturating_sub(15) {
+        // SAFETY: the `cfg` above guarantees SSE2, and the loop's condition that the 16 bytes of
+        // the unaligned load lie in `bytes`.
         let inside = unsafe {
-            let chunk = _mm_loadu_si128(chunk.as_ptr().cast());
+            let chunk = _mm_loadu_si128(bytes.as_ptr().add(at).cast());
             let mut inside = _mm_setzero_si128();
             for &(low, high) in ranges {
                 let hits = if low == high {
                     _mm_cmpeq_epi8(chunk, _mm_set1_epi8(low as i8))
                 } else {
-                    let above = _mm_sub_epi8(chunk, _mm_set1_epi8(low as i8));
-                    _mm_cmpeq_epi8(_mm_min_epu8(above, _mm_set1_epi8((high - low) as i8)), above)
+                    // This moves the range to the top of the signed bytes, where one test finds it.
+                    let moved = _mm_add_epi8(chunk, _mm_set1_epi8((127 - high) as i8));
+                    _mm_cmpgt_epi8(moved, _mm_set1_epi8(126 - (high - low) as i8))
                 };
                 inside = _mm_or_si128(inside, hits);
             }
@@ -50,6 +53,84 @@ fn scan<const UNTIL: bool>(bytes: &[u8], mut at: usize, ranges: &[(u8, u8)]) -> 
         at += 16;
     }
     scan_bytes(bytes, at, ranges, UNTIL)
+}
+
+/// A scan whose ranges are not known at compile time, with its vectors worked out beforehand.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(16))]
+pub struct Scan<'a> {
+    /// For each range, what moves it to the top of the signed bytes, and the byte just below it
+    /// there. Nothing lies above the bounds that are not used.
+    bounds: [[[i8; 16]; 2]; MAX_RANGES],
+    ranges: &'a [(u8, u8)],
+    pub(crate) until: bool,
+}
+
+/// The most ranges that a [`Scan`] has.
+pub const MAX_RANGES: usize = 8;
+
+impl<'a> Scan<'a> {
+    const fn new(ranges: &'a [(u8, u8)], until: bool) -> Self {
+        let (mut bounds, mut index) = ([[[i8::MAX; 16]; 2]; MAX_RANGES], 0);
+        while index < ranges.len() {
+            let (low, high) = ranges[index];
+            bounds[index] = [[(127 - high) as i8; 16], [126 - (high - low) as i8; 16]];
+            index += 1;
+        }
+        Self { bounds, ranges, until }
+    }
+
+    /// As [`scan_while`].
+    pub const fn while_in(ranges: &'a [(u8, u8)]) -> Self {
+        Self::new(ranges, false)
+    }
+
+    /// As [`scan_until`].
+    pub const fn until(ranges: &'a [(u8, u8)]) -> Self {
+        Self::new(ranges, true)
+    }
+
+    /// The first offset from `at` where the scan stops.
+    #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+    #[inline]
+    pub fn run(&self, bytes: &[u8], at: usize) -> usize {
+        if self.until {
+            scan::<true>(bytes, at, self.ranges)
+        } else {
+            scan::<false>(bytes, at, self.ranges)
+        }
+    }
+
+    /// The first offset from `at` where the scan stops.
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[allow(unsafe_code, reason = "vector intrinsics")]
+    pub fn run(&self, bytes: &[u8], mut at: usize) -> usize {
+        let flip = if self.until { 0 } else { 0xFFFF };
+        while at < bytes.len().saturating_sub(15) {
+            // SAFETY: as in `scan`; each bound is 16 bytes too.
+            let inside = unsafe {
+                let chunk = _mm_loadu_si128(bytes.as_ptr().add(at).cast());
+                let add = |inside: __m128i, [shift, floor]: &[[i8; 16]; 2]| {
+                    let moved = _mm_add_epi8(chunk, _mm_loadu_si128(shift.as_ptr().cast()));
+                    _mm_or_si128(
+                        inside,
+                        _mm_cmpgt_epi8(moved, _mm_loadu_si128(floor.as_ptr().cast())),
+                    )
+                };
+                let mut inside = self.bounds[..3].iter().fold(_mm_setzero_si128(), add);
+                if self.ranges.len() > 3 {
+                    inside = self.bounds[3..].iter().fold(inside, add);
+                }
+                _mm_movemask_epi8(inside) as u32
+            };
+            if inside != flip {
+                return at + (inside ^ flip).trailing_zeros() as usize;
+            }
+            at += 16;
+        }
+        scan_bytes(bytes, at, self.ranges, self.until)
+    }
 }
 
 /// The portable scan, eight bytes at a time.

@@ -121,19 +121,20 @@ impl Builder {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, entry: Entry) {
+    fn push(&mut self, kind: Kind, first: u32) {
         if self.entries.len() == self.entries.capacity() {
-            self.grow_and_push(entry);
+            self.grow_and_push(kind, first);
         } else {
-            self.entries.push(entry);
+            self.entries.push(Entry { kind, label: 0, first, end: self.end });
         }
     }
 
     /// Grows to the size that the input so far suggests. That takes fewer copies than doubling,
-    /// and leaves less unused.
+    /// and leaves less unused. It takes no `Entry`, which the hot path would have to build on the
+    /// stack: reading that back stalls, and halves the speed.
     #[cold]
     #[inline(never)]
-    fn grow_and_push(&mut self, entry: Entry) {
+    fn grow_and_push(&mut self, kind: Kind, first: u32) {
         let length = self.entries.len();
         if length >= MAX_ENTRIES {
             self.overflowed = true;
@@ -145,7 +146,7 @@ impl Builder {
             let more = (projected + projected / 16).clamp(least, least * 64);
             self.entries.reserve_exact(more.min((MAX_ENTRIES - length) as u64) as usize);
         }
-        self.entries.push(entry);
+        self.entries.push(Entry { kind, label: 0, first, end: self.end });
     }
 }
 
@@ -163,12 +164,12 @@ impl Sink for Builder {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn token(&mut self, Token { kind, start, end }: Token) {
         self.end = end as u32;
-        self.push(Entry { kind, label: 0, first: start as u32, end: end as u32 });
+        self.push(kind, start as u32);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, kind: Kind, start: Mark) {
-        self.push(Entry { kind, label: 0, first: start, end: self.end });
+        self.push(kind, start);
     }
 
     #[inline]

@@ -2,10 +2,37 @@
 
 use std::collections::BTreeSet;
 
+use proc_macro2::TokenStream;
+
 use super::{Jump, Statement};
 
 pub(super) fn tidy<T>(body: Vec<Statement<T>>) -> Vec<Statement<T>> {
-    Tidier { loops: Vec::new(), used: BTreeSet::new() }.body(body, &[])
+    let mut body = Tidier { loops: Vec::new(), used: BTreeSet::new() }.body(body, &[]);
+    // A jump to the last `return` reads better as a `return` of its own.
+    while let [.., Statement::Block(label, inner), Statement::Return(value)] = &mut body[..] {
+        return_early(inner, *label, value);
+        let inner = std::mem::take(inner);
+        let last = body.len() - 1;
+        body.splice(last - 1..last, inner);
+    }
+    body
+}
+
+fn return_early<T>(body: &mut [Statement<T>], label: usize, value: &TokenStream) {
+    for statement in body {
+        match statement {
+            Statement::Jump(jump) if *jump == Jump::Skip(label) => {
+                *statement = Statement::Return(value.clone())
+            }
+            Statement::Loop(_, inner) | Statement::Block(_, inner) => {
+                return_early(inner, label, value)
+            }
+            Statement::Match(_, arms) => {
+                arms.iter_mut().for_each(|arm| return_early(arm, label, value))
+            }
+            _ => {}
+        }
+    }
 }
 
 struct Tidier {

@@ -19,7 +19,8 @@ impl Factoring<'_> {
             let top = thread.item.top();
             let is_substituted =
                 thread.item.frames.len() > 1 && !self.settings.inlined.contains(&top.rule);
-            if is_substituted && self.rests.has_parts(top.rest) {
+            let reads_next = !matches!(self.head(&thread.item), Head::Act(..));
+            if is_substituted && reads_next && self.rests.has_parts(top.rest) {
                 return self.call_rest(state, threads);
             }
             match (self.head(&thread.item), self.leading(&thread.item)) {
@@ -31,7 +32,11 @@ impl Factoring<'_> {
                     threads = self.substitute(thread, id);
                 }
                 _ => {
-                    return Step::Goto(self.act(state, threads.clone(), &self.select(&thread.item)));
+                    return Step::Goto(self.act(
+                        state,
+                        threads.clone(),
+                        &self.select(&thread.item),
+                    ));
                 }
             }
         }

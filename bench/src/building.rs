@@ -1,0 +1,95 @@
+//! What a parser costs to generate, to build and to ship.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use crate::timing::median;
+
+const HERE: &str = env!("CARGO_MANIFEST_DIR");
+
+fn scratch(name: &str) -> PathBuf {
+    Path::new(HERE).join("target").join(name)
+}
+
+/// The seconds that a command takes. It must succeed.
+fn seconds(command: &mut Command) -> f64 {
+    let start = Instant::now();
+    assert!(command.stdout(Stdio::null()).status().unwrap().success(), "{command:?} failed");
+    start.elapsed().as_secs_f64()
+}
+
+fn cargo(arguments: &str, target: &Path) -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command
+        .current_dir(HERE)
+        .args(arguments.split(' '))
+        .arg("--quiet")
+        .env("CARGO_TARGET_DIR", target);
+    command
+}
+
+/// A language of `rules` rules, each with its own keyword, a shared prefix or left recursion.
+fn large_grammar(rules: usize) -> String {
+    let groups = rules / 4;
+    let choices: Vec<String> = (0..groups).map(|n| format!("block{n}")).collect();
+    let head = format!(
+        "[tokens]\nID = '[a-z][a-z0-9]*'\n[rules]\nfile = \"({})*\"\n",
+        choices.join(" | ")
+    );
+    let group = |n: usize| {
+        format!(
+            "block{n} = \"'key{n}' '{{' item{n} %% ';' '}}'\"\n\
+             item{n} = \"ID '=' sum{n} | ID '(' [sum{n} % ','] ')' | block{}\"\n\
+             sum{n} = \"sum{n} '+' atom{n} | atom{n}\"\n\
+             atom{n} = \"ID | '(' sum{n} ')'\"\n",
+            n / 2
+        )
+    };
+    (0..groups).map(group).fold(head, |all, group| all + &group)
+}
+
+pub fn generation_time() {
+    let target = scratch("generator");
+    seconds(&mut cargo("build --manifest-path ../ll1-gen/Cargo.toml", &target));
+    let time = |grammar: &Path| {
+        let run =
+            |_| seconds(Command::new(target.join("debug/ll1-gen")).args(["-o", "-"]).arg(grammar));
+        median((0..5).map(run).collect())
+    };
+    let [small, large] = [200, 2000].map(|rules| {
+        let path = target.join(format!("rules_{rules}.toml"));
+        fs::write(&path, large_grammar(rules)).unwrap();
+        time(&path)
+    });
+    println!("| unoptimised generator | seconds |\n| --- | ---: |");
+    println!("| Lua | {:.2} |", time(&Path::new(HERE).join("../grammars/lua.toml")));
+    println!(
+        "| 200 rules | {small:.2} |\n| 2,000 rules | {large:.2} ({:.1} times) |",
+        large / small
+    );
+}
+
+pub fn binary_size() {
+    let target = scratch("size");
+    seconds(
+        cargo("build --release -p json-committed --examples", &target)
+            .env("CARGO_PROFILE_RELEASE_STRIP", "true"),
+    );
+    let size = |name: &str| fs::metadata(target.join("release/examples").join(name)).unwrap().len();
+    println!("A JSON parser adds {} KiB", (size("with_parser") - size("without_parser")) / 1024);
+}
+
+pub fn build_time() {
+    let target = scratch("clean");
+    seconds(&mut cargo("fetch", &target));
+    println!("| clean debug build | seconds |\n| --- | ---: |");
+    for name in ["committed", "build-script", "lelwel", "parol", "lalrpop", "pest"] {
+        let _ = fs::remove_dir_all(&target);
+        println!(
+            "| {name} | {:.1} |",
+            seconds(&mut cargo(&format!("build -p json-{name}"), &target))
+        );
+    }
+}

@@ -1,0 +1,43 @@
+//! The benchmarks. `docs/performance.md` has the method and the figures.
+
+mod building;
+mod contenders;
+#[path = "../../tests/src/data.rs"]
+mod data;
+mod heap;
+mod speed;
+mod timing;
+
+use std::process::ExitCode;
+
+ll1_runtime::include_parser!(mod json);
+ll1_runtime::include_parser!(mod json_table);
+ll1_runtime::include_parser!(mod json_textbook);
+ll1_runtime::include_parser!(mod lua);
+ll1_runtime::include_parser!(mod lua_table);
+
+const PARTS: [(&str, fn()); 7] = [
+    ("json", speed::json),
+    ("lua", speed::lua),
+    ("views", speed::views),
+    ("scale", speed::scale),
+    ("generate", building::generation_time),
+    ("size", building::binary_size),
+    ("build", building::build_time),
+];
+
+fn main() -> ExitCode {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    let names = PARTS.map(|(name, _)| name);
+    if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+        eprintln!("there is no part `{unknown}`; the parts are {}", names.join(", "));
+        return ExitCode::FAILURE;
+    }
+    for (name, run) in PARTS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            println!("\n## {name}\n");
+            run();
+        }
+    }
+    ExitCode::SUCCESS
+}

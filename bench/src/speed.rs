@@ -1,0 +1,91 @@
+//! Parsing speed and memory.
+
+use std::hint::black_box;
+
+use crate::contenders::{self, Contender, JSON, LUA};
+use crate::timing::interleaved;
+use crate::{data, heap, json, lua};
+
+const ROUNDS: usize = 15;
+
+/// A 200-byte input, on which start-up costs show.
+const SMALL: &str = r#"{"id":48213,"name":"Sensor 7","active":true,"tags":["roof","north","air"],"position":{"lat":52.5163,"lon":13.3777},"readings":[21.5,21.7,22.1,21.9,22.4],"owner":null,"note":"checked on Monday, 8 am."}"#;
+
+/// Each contender's MB/s on some texts.
+fn rates(contenders: &[Contender], texts: &[&str]) -> Vec<f64> {
+    let jobs: Vec<_> = contenders
+        .iter()
+        .map(|(_, _, run)| move || texts.iter().all(|text| run(black_box(text))))
+        .collect();
+    let jobs: Vec<&dyn Fn() -> bool> = jobs.iter().map(|job| job as _).collect();
+    let bytes: usize = texts.iter().map(|text| text.len()).sum();
+    interleaved(ROUNDS, &jobs).iter().map(|seconds| bytes as f64 / 1e6 / seconds).collect()
+}
+
+pub fn json() {
+    assert_eq!(SMALL.len(), 200);
+    let files = data::json_files();
+    let large: Vec<Vec<f64>> = files.iter().map(|(_, text)| rates(JSON, &[text])).collect();
+    let small = rates(JSON, &[SMALL]);
+    println!(
+        "| MB/s | work | canada | citm_catalog | twitter | × `IgnoredAny` | 200 bytes | peak heap ÷ input |"
+    );
+    println!("| --- | --- | ---: | ---: | ---: | ---: | ---: | ---: |");
+    for (index, (name, work, run)) in JSON.iter().enumerate() {
+        let [a, b, c] = [0, 1, 2].map(|file| large[file][index]);
+        let ratio = large.iter().map(|rates| rates[index] / rates[0]).product::<f64>().cbrt();
+        // On a new thread, simd-json's buffers are new too, and are counted.
+        let peak = |text: &str| {
+            std::thread::scope(|scope| scope.spawn(|| heap::peak(|| run(text))).join().unwrap())
+        };
+        let heap = files.iter().map(|(_, text)| peak(text) / text.len() as f64).fold(0.0, f64::max);
+        println!(
+            "| {name} | {work} | {a:.0} | {b:.0} | {c:.0} | {ratio:.2} | {:.0} | {heap:.2} |",
+            small[index]
+        );
+    }
+}
+
+pub fn lua() {
+    let files = data::lua_files();
+    let texts = files.iter().map(|(_, text)| text.as_str());
+    let texts: Vec<&str> = texts.filter(|text| LUA.iter().all(|(_, _, run)| run(text))).collect();
+    let bytes: usize = texts.iter().map(|text| text.len()).sum();
+    println!(
+        "{} of {} files, which every contender accepts; {bytes} bytes\n",
+        texts.len(),
+        files.len()
+    );
+    println!("| | work | MB/s | × full_moon |\n| --- | --- | ---: | ---: |");
+    let rates = rates(LUA, &texts);
+    for ((name, work, _), rate) in LUA.iter().zip(&rates) {
+        println!("| {name} | {work} | {rate:.0} | {:.1} |", rate / rates[0]);
+    }
+    let entries = |text: &&str| lua::parse(text).map_or(0, |tree| tree.root().postorder().len());
+    println!("\n{} tokens and nodes", texts.iter().map(entries).sum::<usize>());
+}
+
+pub fn views() {
+    println!("| | walk ÷ parse | heap per token or node |\n| --- | ---: | ---: |");
+    for (name, text) in data::json_files() {
+        let tree = json::parse(&text).unwrap();
+        let parse = || black_box(json::parse(&text)).is_ok();
+        let times =
+            interleaved(ROUNDS, &[&parse, &|| contenders::walk(black_box(&tree).ast()) > 0]);
+        let bytes = heap::peak(parse) / tree.root().postorder().len() as f64;
+        println!("| {name} | {:.2} | {bytes:.1} |", times[1] / times[0]);
+    }
+}
+
+pub fn scale() {
+    let unit = data::json_files().map(|(_, text)| text).join(",");
+    let [small, large] =
+        [2, 20].map(|copies| format!("[{}]", vec![unit.as_str(); copies].join(",")));
+    println!("From {} MB to {} MB\n", small.len() / 1_000_000, large.len() / 1_000_000);
+    println!("| | × time | × peak heap |\n| --- | ---: | ---: |");
+    for (name, _, run) in JSON.iter().filter(|(name, ..)| name.ends_with("`parse`")) {
+        let times = interleaved(5, &[&|| run(&small), &|| run(&large)]);
+        let heap = heap::peak(|| run(&large)) / heap::peak(|| run(&small));
+        println!("| {name} | {:.1} | {heap:.1} |", times[1] / times[0]);
+    }
+}

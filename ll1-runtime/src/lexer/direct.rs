@@ -1,0 +1,152 @@
+//! What generated direct-coded lexers are written in.
+//!
+//! Where a token's first byte tells its kind, the parser decides on that byte alone, and the token
+//! is read only as it is taken. By then its kind is a constant, so no second dispatch is paid.
+
+use super::Token;
+use super::scan::scan_while;
+use crate::Kind;
+use crate::language::Language;
+
+/// The kind that a direct-coded lexer gives to text which the parser skips.
+pub const SKIPPED: Kind = Kind::BYTE_ORDER_MARK;
+
+/// A token's kind and its end. Two scalars come back in registers; a struct of three would go
+/// through memory, where reading the narrow kind back stalls.
+pub type Match = (Kind, usize);
+
+/// A direct-coded lexer.
+pub trait Lexer {
+    /// For each byte, the only token that can start with it, if there is just one.
+    const FIRST: &'static FirstBytes;
+
+    /// Bytes of which any run is one skipped token, if an ASCII byte follows. Each place that takes
+    /// a token gets its own scan for them, so a large parser leaves this empty.
+    const SPACES: &'static [(u8, u8)] = &[];
+
+    /// Reads the token at `start`, whose first byte is not in [`Lexer::FIRST`].
+    fn read(text: &str, start: usize) -> Match;
+
+    /// Reads a token in [`Lexer::FIRST`], if it can be longer than a byte.
+    #[inline]
+    fn read_as(_text: &str, _kind: Kind, _start: usize) -> Option<Match> {
+        None
+    }
+}
+
+/// The type of [`Lexer::FIRST`].
+pub struct FirstBytes([Kind; 256]);
+
+impl FirstBytes {
+    /// The table in which these bytes start these tokens.
+    pub const fn new(mut tokens: &[(&[u8], Kind)]) -> Self {
+        let mut table = [Kind::END; 256];
+        while let &[(mut bytes, kind), ref others @ ..] = tokens {
+            while let [byte, rest @ ..] = bytes {
+                table[*byte as usize] = kind;
+                bytes = rest;
+            }
+            tokens = others;
+        }
+        Self(table)
+    }
+}
+
+/// Reads the token at `start` with the tables, which know every case.
+#[cold]
+#[inline(never)]
+pub fn read_rare(language: &Language<'_>, text: &str, start: usize) -> Match {
+    let (reading, skipped) = super::read(language, text, start);
+    (if skipped { SKIPPED } else { reading.token.kind }, reading.token.end)
+}
+
+/// The end of a token that may only have been glanced at. If it is not what its first byte
+/// promised, this is an offset past the end of any input, at which parsing stops.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn end<L: Lexer>(text: &str, token: Token) -> usize {
+    match L::read_as(text, token.kind, token.start) {
+        Some((kind, end)) if kind == token.kind => end,
+        Some(_) => usize::MAX,
+        None => token.end,
+    }
+}
+
+/// The token at `at` as if it were one byte long, if that byte tells its kind.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn glance<L: Lexer>(text: &str, at: usize) -> Option<Token> {
+    let kind = L::FIRST.0[usize::from(*text.as_bytes().get(at)?)];
+    (kind != Kind::END).then(|| Token::new(kind, at, at + 1))
+}
+
+/// [`glance`] at `at`, or after the spaces there. The error is where to [`read_on`].
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn glance_past_spaces<L: Lexer>(text: &str, at: usize) -> Result<Token, usize> {
+    let (bytes, first) = (text.as_bytes(), glance::<L>(text, at));
+    if first.is_some() || L::SPACES.is_empty() {
+        return first.ok_or(at);
+    }
+    if L::SPACES.iter().any(|&(low, high)| (low..=high).contains(&b' '))
+        && byte(bytes, at) == b' '
+        && let Some(token) = glance::<L>(text, at + 1)
+    {
+        return Ok(token);
+    }
+    let after = scan_while(bytes, at, L::SPACES);
+    glance::<L>(text, after).ok_or_else(|| if byte(bytes, after).is_ascii() { after } else { at })
+}
+
+/// The first token from `at` that is not skipped, where [`glance`] has found none.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn read_on<L: Lexer>(text: &str, mut at: usize) -> Token {
+    while at < text.len() {
+        let (kind, end) = L::read(text, at);
+        if kind != SKIPPED {
+            return Token::new(kind, at, end);
+        }
+        at = end;
+        if let Some(token) = glance::<L>(text, at) {
+            return token;
+        }
+    }
+    Token::new(if at == text.len() { Kind::END } else { Kind::UNKNOWN }, at, at)
+}
+
+/// The byte at `at`. Past the end it is 0xFF, which no UTF-8 text holds.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn byte(bytes: &[u8], at: usize) -> u8 {
+    #[cold]
+    fn past_the_end() -> u8 {
+        0xFF
+    }
+    bytes.get(at).copied().unwrap_or_else(past_the_end)
+}
+
+/// Whether `word` stands at `at`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn has(bytes: &[u8], at: usize, word: &[u8]) -> bool {
+    bytes.get(at..).is_some_and(|rest| rest.starts_with(word))
+}
+
+/// [`scan_while`], which first tries the next bytes one by one where that is cheap. Most runs of
+/// spaces or digits are short, and a test that the processor can predict is quicker than a
+/// vector's answer, which it has to wait for.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn skip_while(bytes: &[u8], at: usize, ranges: &[(u8, u8)]) -> usize {
+    match *ranges {
+        [(low, high)] if !(low..=high).contains(&byte(bytes, at)) => at,
+        [(low, high)] if !(low..=high).contains(&byte(bytes, at + 1)) => at + 1,
+        [_] => scan_while(bytes, at + 2, ranges),
+        [.., (_, highest @ ..=b' ')] if byte(bytes, at) > highest => at,
+        _ => scan_while(bytes, at, ranges),
+    }
+}
+
+/// `word` in ASCII lower case, or nothing if it is longer than `buffer`.
+#[inline]
+pub fn fold_case<'a>(word: &[u8], buffer: &'a mut [u8]) -> &'a [u8] {
+    let Some(folded) = buffer.get_mut(..word.len()) else { return &[] };
+    for (to, from) in folded.iter_mut().zip(word) {
+        *to = from.to_ascii_lowercase();
+    }
+    folded
+}
