@@ -28,6 +28,10 @@ const PARTS: [(&str, fn()); 7] = [
 
 fn main() -> ExitCode {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
+    if wanted.first().is_some_and(|first| first == speed::FIRST_PARSE) {
+        speed::first_parse(&wanted[1..]);
+        return ExitCode::SUCCESS;
+    }
     let names = PARTS.map(|(name, _)| name);
     if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
         eprintln!("there is no part `{unknown}`; the parts are {}", names.join(", "));

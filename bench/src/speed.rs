@@ -1,12 +1,16 @@
 //! Parsing speed and memory.
 
 use std::hint::black_box;
+use std::process::Command;
+use std::time::Instant;
 
 use crate::contenders::{self, Contender, JSON, LUA};
-use crate::timing::interleaved;
+use crate::timing::{interleaved, median};
 use crate::{data, heap, json, lua};
 
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 31;
+/// The argument with which the benchmark runs itself for [`first_parse`].
+pub const FIRST_PARSE: &str = "--first-parse";
 
 /// A 200-byte input, on which start-up costs show.
 const SMALL: &str = r#"{"id":48213,"name":"Sensor 7","active":true,"tags":["roof","north","air"],"position":{"lat":52.5163,"lon":13.3777},"readings":[21.5,21.7,22.1,21.9,22.4],"owner":null,"note":"checked on Monday, 8 am."}"#;
@@ -77,15 +81,35 @@ pub fn views() {
     }
 }
 
-pub fn scale() {
+/// The three JSON files, `copies` times over, as one array.
+fn repeated(copies: usize) -> String {
     let unit = data::json_files().map(|(_, text)| text).join(",");
-    let [small, large] =
-        [2, 20].map(|copies| format!("[{}]", vec![unit.as_str(); copies].join(",")));
+    format!("[{}]", vec![unit.as_str(); copies].join(","))
+}
+
+/// Prints the seconds of a process's first parse. The arguments are a contender and the copies.
+pub fn first_parse(arguments: &[String]) {
+    let [contender, copies] = [0, 1].map(|index| arguments[index].parse::<usize>().unwrap());
+    let (text, start) = (repeated(copies), Instant::now());
+    assert!(JSON[contender].2(&text), "a contender rejects its input");
+    println!("{}", start.elapsed().as_secs_f64());
+}
+
+/// In one process, the allocator keeps the smaller tree's pages between parses and hands the
+/// larger one's back, so only the larger pays for page faults. In a new process both do.
+pub fn scale() {
+    let [small, large] = [2, 20].map(repeated);
     println!("From {} MB to {} MB\n", small.len() / 1_000_000, large.len() / 1_000_000);
-    println!("| | × time | × peak heap |\n| --- | ---: | ---: |");
-    for (name, _, run) in JSON.iter().filter(|(name, ..)| name.ends_with("`parse`")) {
+    println!("| | × time, new process | × time, repeated | × peak heap |\n| --- | ---: | ---: | ---: |");
+    for (index, (name, _, run)) in JSON.iter().enumerate().filter(|(_, (name, ..))| name.ends_with("`parse`")) {
+        let fresh = |copies: usize| -> f64 {
+            let mut command = Command::new(std::env::current_exe().unwrap());
+            let output = command.args([FIRST_PARSE.into(), index.to_string(), copies.to_string()]).output();
+            String::from_utf8(output.unwrap().stdout).unwrap().trim().parse().unwrap()
+        };
+        let first = median((0..7).map(|_| fresh(20) / fresh(2)).collect());
         let times = interleaved(5, &[&|| run(&small), &|| run(&large)]);
         let heap = heap::peak(|| run(&large)) / heap::peak(|| run(&small));
-        println!("| {name} | {:.1} | {heap:.1} |", times[1] / times[0]);
+        println!("| {name} | {first:.1} | {:.1} | {heap:.1} |", times[1] / times[0]);
     }
 }

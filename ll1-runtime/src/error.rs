@@ -1,6 +1,6 @@
 //! What is wrong with an input, and where.
 
-use alloc::{boxed::Box, string::String, vec::Vec};
+use alloc::{boxed::Box, string::String};
 use core::{fmt, ops::Range};
 
 use crate::position::Position;
@@ -36,26 +36,33 @@ struct Details {
     span: Range<usize>,
     position: Position,
     message: String,
-    found: Option<String>,
-    expected: Vec<String>,
-    /// The line, cut to a readable length: before the span, in it, and after it.
+    /// Empty if the text is no token.
+found: String,
+/// The expected tokens, each with a line feed after it. No token's name has one.
+expected: String,
+/// The line, cut to a readable length: before the span, in it, and after it.
     line: [String; 3],
 }
 
 /// How many characters an excerpt keeps before, in and after the span.
 const EXCERPT_REACH: usize = 60;
 
-fn line_part(chars: impl Iterator<Item = char>) -> Vec<char> {
-    let mut line = chars.take_while(|c| !matches!(c, '\n' | '\r')).map(|c| match c {
-        '\t' => ' ',
-        c if is_unsafe_to_print(c) => char::REPLACEMENT_CHARACTER,
-        c => c,
-    });
-    let mut part: Vec<char> = line.by_ref().take(EXCERPT_REACH).collect();
-    if part.len() == EXCERPT_REACH && line.next().is_some() {
-        part.push('…');
+/// The characters of `text` up to a line end, from its start or `backwards` from its end, made safe
+/// to print and cut short. The flag says that this was all of `text`.
+fn line_part(text: &str, backwards: bool) -> (String, bool) {
+    let (mut chars, mut part) = (text.chars(), String::new());
+    for count in 0..=EXCERPT_REACH {
+        let shown = match if backwards { chars.next_back() } else { chars.next() } {
+            None => return (part, true),
+            Some('\n' | '\r') => break,
+            _ if count == EXCERPT_REACH => '…',
+            Some('\t') => ' ',
+            Some(c) if is_unsafe_to_print(c) => char::REPLACEMENT_CHARACTER,
+            Some(c) => c,
+        };
+        part.insert(if backwards { 0 } else { part.len() }, shown);
     }
-    part
+    (part, false)
 }
 
 impl Error {
@@ -66,19 +73,21 @@ impl Error {
         position: Position,
         message: String,
     ) -> Self {
-        let before = line_part(text[content_start(text).min(span.start)..span.start].chars().rev());
-        let inside = line_part(text[span.clone()].chars());
-        let whole = inside.iter().copied().take(EXCERPT_REACH + 1).count()
-            == text[span.clone()].chars().take(EXCERPT_REACH + 2).count();
-        let after = if whole { line_part(text[span.end..].chars()) } else { Vec::new() };
-        let line = [before.iter().rev().collect(), inside.iter().collect(), after.iter().collect()];
-        let (found, expected) = (None, Vec::new());
+        let (before, _) = line_part(&text[content_start(text).min(span.start)..span.start], true);
+        let (inside, is_whole) = line_part(&text[span.clone()], false);
+        let (after, _) = line_part(if is_whole { &text[span.end..] } else { "" }, false);
+        let line = [before, inside, after];
+        let (found, expected) = (String::new(), String::new());
         Self(Box::new(Details { kind, span, position, message, found, expected, line }))
     }
 
-    pub(crate) fn with_tokens(mut self, found: Option<String>, expected: Vec<String>) -> Self {
-        (self.0.found, self.0.expected) = (found, expected);
-        self
+    pub(crate) fn set_found(&mut self, name: &str) {
+        self.0.found.push_str(name);
+    }
+
+    pub(crate) fn add_expected(&mut self, name: &str) {
+        self.0.expected.push_str(name);
+        self.0.expected.push('\n');
     }
 
     /// What sort of error it is.
@@ -108,12 +117,13 @@ impl Error {
 
     /// The token that was found, spelled as in [`expected`](Self::expected), if the text is one.
     pub fn found(&self) -> Option<&str> {
-        self.0.found.as_deref()
+        Some(self.0.found.as_str()).filter(|name| !name.is_empty())
     }
 
     /// Exactly the tokens that could have stood there: `'+'`, `NUMBER`, or `$` for the end.
     pub fn expected(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
-        self.0.expected.iter().map(String::as_str)
+        let mut names = self.0.expected.split_terminator('\n');
+        (0..names.clone().count()).map(move |_| names.next().unwrap_or_default())
     }
 
     /// The line of the error with the span underlined. The error keeps its own copy of that line.
@@ -124,10 +134,15 @@ impl Error {
 
 struct Excerpt<'a>(&'a Details);
 
+#[inline(never)]
+fn width(text: &str) -> usize {
+    text.chars().map(cells).sum()
+}
+
 impl fmt::Display for Excerpt<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([before, inside, after], line) = (&self.0.line, self.0.position.line);
-        let width = |text: &str| text.chars().map(cells).sum::<usize>();
+        
         let (margin, indent) = (line.ilog10() as usize + 1, width(before));
         writeln!(f, "{line} | {before}{inside}{after}")?;
         write!(f, "{:margin$} | {:indent$}{:^<3$}", "", "", "", width(inside).max(1))

@@ -1,11 +1,11 @@
 //! Putting errors into words.
 
-use alloc::{format, string::String, string::ToString, vec::Vec};
-use core::ops::Range;
+use alloc::{string::String, vec, vec::Vec};
+use core::{fmt::Write, ops::Range};
 
 use super::Job;
 use super::scout::{Expectation, Fault, Scout};
-use crate::language::FIRST_SCAN;
+use crate::language::{FIRST_SCAN, Terminal};
 use crate::lexer::{Token, read};
 use crate::position::Locator;
 use crate::text::{is_unsafe_to_print, write_quoted};
@@ -13,6 +13,8 @@ use crate::{Error, ErrorKind, Kind};
 
 /// A longer list of expected tokens is shortened by naming rules.
 const SHORT_LIST: usize = 4;
+/// A rule is named if this many of the expected tokens would start it.
+const RULE_SHARE: u16 = 3;
 /// A message lists no more than this many, and counts the rest.
 const LONG_LIST: usize = 8;
 /// How many characters of the offending text a message quotes.
@@ -22,16 +24,18 @@ const QUOTE: usize = 24;
 pub(super) struct Reporter<'a> {
     job: Job<'a>,
     locator: Locator<'a>,
+/// The next error's message. Adding to one string takes far less code than `format!` does.
+message: String,
 }
 
 impl<'a> Reporter<'a> {
     pub(super) fn new(job: Job<'a>) -> Self {
-        Self { job, locator: Locator::new(job.text) }
+        Self { job, locator: Locator::new(job.text), message: String::new() }
     }
 
-    fn error(&mut self, kind: ErrorKind, span: Range<usize>, message: String) -> Error {
+    fn error(&mut self, kind: ErrorKind, span: Range<usize>) -> Error {
         let position = self.locator.seek(span.start);
-        Error::new(kind, self.job.text, span, position, message)
+        Error::new(kind, self.job.text, span, position, core::mem::take(&mut self.message))
     }
 
     pub(super) fn too_large(&mut self) -> Error {
@@ -39,16 +43,16 @@ impl<'a> Reporter<'a> {
     }
 
     pub(super) fn limit(&mut self, kind: ErrorKind, span: Range<usize>) -> Error {
-        let message = match kind {
+        match kind {
             ErrorKind::TooDeep => {
-                format!("nested too deeply: the limit is {} rules", self.job.max_depth)
+                self.say(&["nested too deeply: the limit is "]);
+                self.say_number(self.job.max_depth);
+                self.say(&[" rules"]);
             }
-            ErrorKind::TooLarge => {
-                "the input is too large: the limit is 4 GiB, or 2^32 nodes".into()
-            }
-            _ => "too many errors: the rest of the input was skipped".into(),
-        };
-        self.error(kind, span, message)
+            ErrorKind::TooLarge => self.say(&["the input is too large: the limit is 4 GiB, or 2^32 nodes"]),
+            _ => self.say(&["too many errors: the rest of the input was skipped"]),
+        }
+        self.error(kind, span)
     }
 
     pub(super) fn fault(&mut self, scout: &mut Scout<'_>, fault: Fault) -> Error {
@@ -56,98 +60,113 @@ impl<'a> Reporter<'a> {
         if fault.too_deep {
             return self.limit(ErrorKind::TooDeep, token.start..token.end);
         }
-        let language = self.job.language;
-        let expected = scout.expected(fault);
-        let wanted = self.summary(&expected);
+        let (language, expected) = (self.job.language, scout.expected(fault));
         let terminal = language.terminal(token.kind);
-        let (kind, end, message) = match terminal.map(|terminal| (terminal, terminal.error)) {
-            None => self.unknown(token, &wanted),
-            Some((_, Some(message))) => (ErrorKind::InvalidToken, token.end, message.into()),
-            Some((terminal, None)) => {
-                let found = if token.kind == Kind::END || terminal.name.starts_with('\'') {
-                    terminal.label().into()
-                } else {
-                    format!("{} {}", terminal.label(), self.quote(token))
-                };
-                (ErrorKind::Unexpected, token.end, format!("expected {wanted}, found {found}"))
+        let (kind, end) = match terminal {
+            None => self.unknown(token, &expected),
+            Some(Terminal { error: Some(message), .. }) => {
+                self.say(&[message]);
+                (ErrorKind::InvalidToken, token.end)
+            }
+            Some(terminal) => {
+                self.say_expected(&expected);
+                self.say(&[terminal.label()]);
+                if token.kind != Kind::END && !terminal.name.starts_with('\'') {
+                    self.say(&[" "]);
+                    self.say_text(token.start..token.end);
+                }
+                (ErrorKind::Unexpected, token.end)
             }
         };
-        let names = expected.iter().map(|token| language.name(token.kind).into()).collect();
-        let found = terminal.map(|terminal| terminal.name.into());
-        self.error(kind, token.start..end, message).with_tokens(found, names)
+        let mut error = self.error(kind, token.start..end);
+        expected.iter().for_each(|token| error.add_expected(language.name(token.kind)));
+        error.set_found(terminal.map_or("", |terminal| terminal.name));
+        error
     }
 
-    /// The sort, the end and the message of an error at text that is no token.
-    fn unknown(&self, token: Token, wanted: &str) -> (ErrorKind, usize, String) {
+    /// Describes text that is no token, and gives the sort and the end of the error.
+    fn unknown(&mut self, token: Token, expected: &[Expectation]) -> (ErrorKind, usize) {
         let Job { language, text, .. } = self.job;
         let (reading, _) = read(language, text, token.start);
         let [accepted, aim, run] = language.dfa.states[reading.state];
         let aim = Kind(if accepted != 0 { accepted } else { aim });
-        let Some(aim) =
-            language.terminal(aim).filter(|_| aim != Kind::END && reading.reach > token.start)
-        else {
-            let message = format!("expected {wanted}, found {}", self.quote(token));
-            return (ErrorKind::InvalidToken, token.end, message);
+        let Some(aim) = language.terminal(aim).filter(|_| aim != Kind::END && reading.reach > token.start) else {
+            self.say_expected(expected);
+            self.say_text(token.start..token.end);
+            return (ErrorKind::InvalidToken, token.end);
         };
         let in_body = run >= FIRST_SCAN && language.dfa.scans[usize::from(run - FIRST_SCAN)].until;
-        match text[token.end..].chars().next() {
-            None | Some('\n' | '\r') if in_body || accepted != 0 => {
-                let first = text[token.start..].chars().next().map_or(0, char::len_utf8);
-                let end = if in_body { token.start + first } else { reading.reach };
-                (ErrorKind::Unclosed, end, format!("unclosed {}", bare(aim.label())))
-            }
-            next => {
-                let culprit = next.map_or("the end of input".into(), |c| {
-                    self.quote(Token { start: token.end, end: token.end + c.len_utf8(), ..token })
-                });
-                let (name, start) = (bare(aim.label()), self.quote(token));
-                let message = format!("malformed {name}: {start} cannot be followed by {culprit}");
-                (ErrorKind::InvalidToken, token.end, message)
-            }
+        let next = text.as_bytes().get(token.end);
+        if matches!(next, None | Some(b'\n' | b'\r')) && (in_body || accepted != 0) {
+            self.say(&["unclosed ", bare(aim.label())]);
+            return (ErrorKind::Unclosed, if in_body { after(text, token.start) } else { reading.reach });
         }
+        self.say(&["malformed ", bare(aim.label()), ": "]);
+        self.say_text(token.start..token.end);
+        self.say(&[" cannot be followed by "]);
+        match next {
+            None => self.say(&["the end of input"]),
+            Some(_) => self.say_text(token.end..after(text, token.end)),
+        }
+        (ErrorKind::InvalidToken, token.end)
     }
 
-    fn quote(&self, token: Token) -> String {
-        let text = &self.job.text[token.start..token.end];
-        let cut = text.char_indices().nth(QUOTE).map_or(text.len(), |(at, _)| at);
-        let mut quoted = String::new();
+    #[inline(never)]
+    fn say(&mut self, pieces: &[&str]) {
+        pieces.iter().for_each(|piece| self.message.push_str(piece));
+    }
+
+    #[inline(never)]
+    fn say_number(&mut self, number: usize) {
         // Writing to a `String` cannot fail.
-        let _ = write_quoted(&mut quoted, &text[..cut], is_unsafe_to_print);
-        if cut < text.len() { quoted + "…" } else { quoted }
+        let _ = write!(self.message, "{number}");
     }
 
-    /// The expected tokens as a phrase, such as `expr or ')'`.
-    fn summary(&self, expected: &[Expectation]) -> String {
-        let language = self.job.language;
-        let rule = |token: &Expectation| token.rule.map(|index| language.program.rule_names[index]);
-        let mut counts: Vec<(&str, usize)> = Vec::new();
-        for name in expected.iter().filter_map(rule).filter(|_| expected.len() > SHORT_LIST) {
-            match counts.iter_mut().find(|(known, _)| *known == name) {
-                Some((_, count)) => *count += 1,
-                None => counts.push((name, 1)),
-            }
-        }
-        counts.retain(|&(_, count)| count >= 3);
-        let mut parts: Vec<String> = counts.iter().map(|(name, _)| name.to_string()).collect();
-        // The end of input is token 0, but reads best last.
-        let (end, tokens) = expected
-            .split_at(usize::from(expected.first().is_some_and(|first| first.kind == Kind::END)));
-        for token in tokens.iter().chain(end) {
-            if !counts.iter().any(|&(name, _)| rule(token) == Some(name)) {
-                parts.push(language.terminals[token.kind.index()].label().into());
-            }
-        }
-        if parts.len() > LONG_LIST {
-            let rest = parts.len() - (LONG_LIST - 1);
-            parts.truncate(LONG_LIST - 1);
-            parts.push(format!("one of {rest} more"));
-        }
-        match parts.split_last() {
-            None => "nothing".into(),
-            Some((last, [])) => last.clone(),
-            Some((last, others)) => format!("{} or {last}", others.join(", ")),
-        }
+    /// Quotes the input.
+    fn say_text(&mut self, span: Range<usize>) {
+        let text = self.job.text;
+        let cut = (0..QUOTE).fold(span.start, |at, _| after(text, at)).min(span.end);
+        let _ = write_quoted(&mut self.message, &text[span.start..cut], is_unsafe_to_print);
+        self.say(&[if cut < span.end { "…" } else { "" }]);
     }
+
+    /// Says `expected expr or ')', found `.
+    fn say_expected(&mut self, expected: &[Expectation]) {
+        let language = self.job.language;
+        let mut counts = vec![0_u16; language.program.rule_names.len()];
+        let mut parts: Vec<&str> = Vec::new();
+        for rule in expected.iter().filter_map(|token| token.rule).filter(|_| expected.len() > SHORT_LIST) {
+            counts[rule] += 1;
+            if counts[rule] == RULE_SHARE {
+                parts.push(language.program.rule_names[rule]);
+            }
+        }
+        // The end of input is token 0, but reads best last.
+        let skip = usize::from(expected.first().is_some_and(|first| first.kind == Kind::END));
+        for token in (0..expected.len()).map(|index| &expected[(index + skip) % expected.len()]) {
+            if token.rule.is_none_or(|rule| counts[rule] < RULE_SHARE) {
+                parts.push(language.terminals[token.kind.index()].label());
+            }
+        }
+        self.say(&["expected ", if parts.is_empty() { "nothing" } else { "" }]);
+        for (index, part) in parts.iter().enumerate() {
+            let left = parts.len() - index;
+            if index == LONG_LIST - 1 && left > 1 {
+                self.say(&[" or one of "]);
+                self.say_number(left);
+                self.say(&[" more"]);
+                break;
+            }
+            self.say(&[if index == 0 { "" } else if left == 1 { " or " } else { ", " }, part]);
+        }
+        self.say(&[", found "]);
+    }
+}
+
+/// The end of the character at `at`, or of the text.
+#[inline(never)]
+fn after(text: &str, at: usize) -> usize {
+    (at + 1..text.len()).find(|&end| text.is_char_boundary(end)).unwrap_or(text.len())
 }
 
 /// A display name without its article, to stand after an adjective.

@@ -14,7 +14,7 @@ use super::scout::{Fault, HINDSIGHT, LOOKAHEAD, Scout};
 use super::stream::Patchwork;
 use super::trial::{Journal, Script};
 use crate::lexer::Token;
-use crate::tree::{Entry, sink::Discard};
+use crate::tree::Entry;
 use crate::{Error, ErrorKind, Kind};
 
 /// How many tokens past an error edits are compared on.
@@ -222,7 +222,7 @@ impl Scout<'_> {
             }
             let mut script = Script::forced();
             script.journal = journal;
-            let halt = script.run(&mut self.machine, &mut Discard);
+            let halt = script.run(&mut self.machine, &mut None);
             journal = script.journal;
             self.steps += script.steps;
             if halt != Halt::Paused {

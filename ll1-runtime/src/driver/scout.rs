@@ -12,7 +12,6 @@ use super::stream::{Patchwork, Queue};
 use super::trial::Script;
 use crate::Kind;
 use crate::lexer::Token;
-use crate::tree::sink::Discard;
 
 /// How many tokens one trial covers while nothing is wrong.
 const STRIDE: usize = 128;
@@ -121,13 +120,15 @@ impl<'a> Scout<'a> {
     /// The tokens that could stand at `fault`.
     pub(super) fn expected(&mut self, fault: Fault) -> Vec<Expectation> {
         let mut kinds = self.queue.kinds(fault.index);
-        let candidates = self.all_kinds();
-        let expect = |kind| {
+        let mut expected = Vec::new();
+        for kind in self.all_kinds() {
             kinds.truncate(fault.index);
             kinds.push(kind);
-            self.viable(&mut kinds, fault.index + 1, true).map(|rule| Expectation { kind, rule })
-        };
-        candidates.filter_map(expect).collect()
+            if let Some(rule) = self.viable(&mut kinds, fault.index + 1, true) {
+                expected.push(Expectation { kind, rule });
+            }
+        }
+        expected
     }
 
     /// Takes the sound tokens before `fault`, as some valid input would have them.
@@ -160,12 +161,9 @@ impl<'a> Scout<'a> {
     fn commit(&mut self, mut script: Script<'_>) -> Halt {
         let token = self.queue.tokens[0];
         script.span = (token.start, token.end);
-        match &mut self.tree {
-            Some(tree) => {
-                tree.horizon = token.start;
-                script.run(&mut self.machine, tree)
-            }
-            None => script.run(&mut self.machine, &mut Discard),
+        if let Some(tree) = &mut self.tree {
+            tree.horizon = token.start;
         }
+        script.run(&mut self.machine, &mut self.tree)
     }
 }

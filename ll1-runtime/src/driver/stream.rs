@@ -37,7 +37,9 @@ impl<'a> Queue<'a> {
                 self.tokens.push_back(reading.token);
             }
         }
-        self.tokens.iter().take(count).map(|token| token.kind).collect()
+        let mut kinds = alloc::vec![Kind::END; count.min(self.tokens.len())];
+kinds.iter_mut().enumerate().for_each(|(index, kind)| *kind = self.tokens[index].kind);
+kinds
     }
 
     /// Drops all that is left, and returns it as one token.
@@ -90,52 +92,57 @@ impl Patchwork {
     }
 }
 
-impl Sink for Patchwork {
+/// Trials and checks have no tree. One type for both keeps one copy of the machine in a binary.
+impl Sink for Option<Patchwork> {
+    #[inline(never)]
     fn mark(&mut self) -> Mark {
-        self.flush();
-        self.builder.mark()
+        self.as_mut().map_or(0, |tree| {
+            tree.flush();
+            tree.builder.mark()
+        })
     }
 
+    #[inline(never)]
     fn last(&self) -> Mark {
+        let Some(Patchwork { builder, .. }) = self else { return 0 };
         // An error node that was flushed since is not the child that is meant.
-        let last = self.builder.last();
-        match self.builder.entries.get(last as usize) {
+        match builder.entries.last() {
             Some(entry) if entry.kind == Kind::ERROR => entry.first.wrapping_sub(1),
-            _ => last,
+            _ => builder.last(),
         }
     }
 
+    #[inline(never)]
     fn token(&mut self, token: Token) {
-        self.flush();
-        let end = self.builder.end as usize;
-        self.builder.token(if token.start == token.end {
-            Token::new(token.kind, end, end)
-        } else {
-            token
-        });
+        let Some(tree) = self else { return };
+        tree.flush();
+        let end = tree.builder.end as usize;
+        tree.builder.token(if token.start == token.end { Token::new(token.kind, end, end) } else { token });
     }
 
+    #[inline(never)]
     fn close(&mut self, kind: Kind, start: Mark) {
-        self.builder.close(kind, start);
+        if let Some(tree) = self { tree.builder.close(kind, start); }
     }
 
     fn label(&mut self, entry: Mark, label: u16) {
-        self.builder.label(entry, label);
+        if let Some(tree) = self { tree.builder.label(entry, label); }
     }
 
     fn rename(&mut self, entry: Mark, kind: Kind) {
-        self.builder.rename(entry, kind);
+        if let Some(tree) = self { tree.builder.rename(entry, kind); }
     }
 
     fn deferred(&self) -> u32 {
-        self.builder.deferred()
+        self.as_ref().map_or(0, |tree| tree.builder.deferred())
     }
 
     fn defer(&mut self, node: Deferred) {
-        self.builder.defer(node);
+        if let Some(tree) = self { tree.builder.defer(node); }
     }
 
+    #[inline(never)]
     fn reduce(&mut self, base: u32, level: u16) -> Mark {
-        self.builder.reduce(base, level)
+        self.as_mut().map_or(0, |tree| tree.builder.reduce(base, level))
     }
 }

@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 
 use super::machine::{Halt, Input, Machine, Place};
+use super::stream::Patchwork;
 use crate::Kind;
 use crate::lexer::Token;
-use crate::tree::sink::{Discard, Sink};
+use crate::tree::sink::Sink;
 
 /// What a run overwrote. It holds only the frames that the run returned into, so undoing costs no
 /// more than running, however deep the stack is.
@@ -81,14 +82,14 @@ impl<'a> Script<'a> {
     }
 
     #[inline(never)]
-    pub(super) fn run(&mut self, machine: &mut Machine<'_>, sink: &mut impl Sink) -> Halt {
+    pub(super) fn run(&mut self, machine: &mut Machine<'_>, sink: &mut Option<Patchwork>) -> Halt {
         if self.goal == 0 { Halt::Paused } else { machine.run(self, sink) }
     }
 
     /// Runs, and leaves the machine as it was.
     pub(super) fn try_out(&mut self, machine: &mut Machine<'_>) -> Halt {
         self.journal = Some(Journal::new(machine));
-        let halt = self.run(machine, &mut Discard);
+        let halt = self.run(machine, &mut None);
         if let Some(journal) = self.journal.take() {
             journal.undo(machine);
         }
@@ -117,7 +118,8 @@ impl Input for Script<'_> {
         self.forced
     }
 
-    fn visit(&mut self, address: usize) {
+    #[inline(never)]
+fn visit(&mut self, address: usize) {
         self.steps += 1;
         if !self.landmarks.is_empty() && self.landmark.is_none() && self.taken + 1 == self.goal {
             self.landmark = self.landmarks.binary_search(&(address as u32)).ok();

@@ -42,22 +42,28 @@ impl Dfa<'_> {
         (usize::from(self.range_classes[range]), c.len_utf8())
     }
 
-    /// Where a state that reads on by `run` stops. With a branch for each of the first scans, the
+    /// Where a state that reads on by `run` stops. Where it is `HOT`, each of the first scans has
+    /// a branch, so the
     /// processor guesses which it is instead of waiting for the tables. That gains 35% on JSON.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn run(&self, run: u16, bytes: &[u8], at: usize) -> usize {
+    fn run<const HOT: bool>(&self, run: u16, bytes: &[u8], at: usize) -> usize {
         match (usize::from(run).wrapping_sub(FIRST_SCAN.into()), self.scans) {
-            (0, [scan, ..]) => scan.run(bytes, at),
-            (1, [_, scan, ..]) => scan.run(bytes, at),
-            (2, [_, _, scan, ..]) => scan.run(bytes, at),
+            (0, [scan, ..]) if HOT => scan.run(bytes, at),
+            (1, [_, scan, ..]) if HOT => scan.run(bytes, at),
+            (2, [_, _, scan, ..]) if HOT => scan.run(bytes, at),
             (index, scans) if index < scans.len() => scans[index].run(bytes, at),
             _ => at,
         }
     }
 
+    #[inline(never)]
+    fn longest(&self, text: &str, start: usize, state: usize) -> Reading {
+        self.longest_inline::<false>(text, start, state)
+    }
+
     /// The longest match at `start`. With none, its kind is [`Kind::END`].
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn longest(&self, text: &str, start: usize, mut state: usize) -> Reading {
+    fn longest_inline<const HOT: bool>(&self, text: &str, start: usize, mut state: usize) -> Reading {
         let bytes = text.as_bytes();
         let mut token = Token::new(Kind::END, start, start);
         let mut at = start;
@@ -73,7 +79,7 @@ impl Dfa<'_> {
             state = next;
             at += length;
             let [accepted, _, run] = self.states[state];
-            at = self.run(run, bytes, at);
+            at = self.run::<HOT>(run, bytes, at);
             if accepted != 0 {
                 token = Token::new(Kind(accepted), start, at);
                 if run == DONE {
@@ -85,10 +91,10 @@ impl Dfa<'_> {
     }
 }
 
-/// Reads the token at `start`, whether or not it is one that the parser skips.
+/// Makes a token of the longest match, and says whether the parser skips it.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn read_inline(language: &Language<'_>, text: &str, start: usize) -> (Reading, bool) {
-    let mut reading = language.dfa.longest(text, start, 1);
+fn complete(language: &Language<'_>, text: &str, mut reading: Reading) -> (Reading, bool) {
+    let start = reading.token.start;
     let token = &mut reading.token;
     if token.kind == Kind::END {
         if let Some(c) = text[start..].chars().next() {
@@ -116,9 +122,7 @@ fn read_inline(language: &Language<'_>, text: &str, start: usize) -> (Reading, b
 
 /// Reads the token at `start`, and says whether the parser skips it.
 #[inline(never)]
-pub(crate) fn read(language: &Language<'_>, text: &str, start: usize) -> (Reading, bool) {
-    read_inline(language, text, start)
-}
+pub(crate) fn read(language: &Language<'_>, text: &str, start: usize) -> (Reading, bool) { complete(language, text, language.dfa.longest(text, start, 1)) }
 
 /// The first token from `at` that is not skipped, for the table driver's hot loop.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -132,7 +136,7 @@ pub(crate) fn read_significant(language: &Language<'_>, text: &str, mut at: usiz
                 let after = if byte(bytes, at + 1) > b' ' {
                     at + 1
                 } else {
-                    language.dfa.run(FIRST_SCAN, bytes, at + 1)
+                    language.dfa.run::<true>(FIRST_SCAN, bytes, at + 1)
                 };
                 if byte(bytes, after).is_ascii() {
                     at = after;
@@ -141,7 +145,8 @@ pub(crate) fn read_significant(language: &Language<'_>, text: &str, mut at: usiz
             }
             Some(&kind) => return Token::new(Kind(kind), at, at + 1),
         }
-        let (Reading { token, .. }, skipped) = read_inline(language, text, at);
+        let longest = language.dfa.longest_inline::<true>(text, at, 1);
+let (Reading { token, .. }, skipped) = complete(language, text, longest);
         if !skipped {
             return token;
         }

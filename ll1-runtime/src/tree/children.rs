@@ -7,6 +7,8 @@ use super::{Node, View};
 
 /// How many children an iterator holds without allocating.
 const INLINE: usize = 8;
+/// How many children ahead a long list is read.
+const READ_AHEAD: usize = 8;
 
 /// An iterator over children of a node, untyped or as the view `V`.
 #[derive(Clone)]
@@ -23,12 +25,18 @@ pub struct Children<'t, V = Node<'t>> {
 impl<'t, V: View<'t>> Children<'t, V> {
     #[inline]
     pub(super) fn collect(parent: Node<'t>, wanted: impl Fn(Node<'t>) -> bool) -> Self {
-        let (mut inline, mut spilled, mut count) = ([0; INLINE], Vec::new(), 0);
-        for child in parent.children_backwards().filter(|&child| wanted(child)) {
-            match inline.get_mut(count) {
-                Some(slot) => *slot = child.index as u32,
-                None => spill(&mut spilled, child.index as u32),
+        let (mut inline, mut count) = ([0; INLINE], 0);
+        let mut children = parent.children_backwards();
+        let mut spilled = Vec::new();
+        while let Some(child) = children.next() {
+            if !wanted(child) {
+                continue;
+            } else if count == INLINE {
+                spilled = spill(child, children, wanted);
+                count += spilled.len();
+                break;
             }
+            inline[count] = child.index as u32;
             count += 1;
         }
         Self { parent, inline, spilled, remaining: 0..count, view: PhantomData }
@@ -41,12 +49,20 @@ impl<'t, V: View<'t>> Children<'t, V> {
     }
 }
 
-#[inline]
-fn spill(spilled: &mut Vec<u32>, index: u32) {
-    if spilled.is_empty() {
-        spilled.reserve(7 * INLINE);
+/// The indices of `first` and of the wanted among `others`.
+#[inline(never)]
+fn spill<'t>(first: Node<'t>, others: impl Iterator<Item = Node<'t>>, wanted: impl Fn(Node<'t>) -> bool) -> Vec<u32> {
+    let (mut spilled, mut previous) = (Vec::with_capacity(8 * INLINE), first.index);
+    spilled.push(first.index as u32);
+    for child in others.filter(|&child| wanted(child)) {
+        // Each link is a cache miss that the next waits for. The items of a long list are mostly
+        // of like size, so reading where a later one should be lets those misses overlap.
+        let ahead = child.index.saturating_sub(READ_AHEAD * (previous - child.index));
+        core::hint::black_box(child.at(ahead).kind());
+        spilled.push(child.index as u32);
+        previous = child.index;
     }
-    spilled.push(index);
+    spilled
 }
 
 impl<'t, V: View<'t>> Iterator for Children<'t, V> {

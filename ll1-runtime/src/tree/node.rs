@@ -105,8 +105,8 @@ impl<'t> Node<'t> {
 
     /// Its byte range in the input, from its first token to its last. What has no text has an
     /// empty range that lies inside its parent's.
-    #[inline]
-    pub fn span(self) -> Range<usize> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+pub fn span(self) -> Range<usize> {
         let (start, end) = (self.at(self.first()).entry(), self.entry().end);
         if start.kind.is_token() && start.first < start.end {
             start.first as usize..end as usize
@@ -115,7 +115,8 @@ impl<'t> Node<'t> {
         }
     }
 
-    fn span_after_empty_start(self) -> Range<usize> {
+    #[cold]
+fn span_after_empty_start(self) -> Range<usize> {
         let end = self.entry().end as usize;
         let later = (self.first()..self.storage.entries.len()).map(|index| self.at(index));
         // If a node with text closes before the next token, this is at that node's end.
@@ -129,8 +130,8 @@ impl<'t> Node<'t> {
     }
 
     /// The text of its span.
-    #[inline]
-    pub fn text(self) -> &'t str {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+pub fn text(self) -> &'t str {
         &self.storage.text[self.span()]
     }
 

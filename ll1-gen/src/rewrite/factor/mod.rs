@@ -97,8 +97,11 @@ pub struct Factored {
 pub fn factor(grammar: &Grammar, bnf: &Bnf, mut settings: Settings) -> Result<Factored, RuleId> {
     let sets = Sets::new(bnf);
     let written = (!settings.soft.is_clear()).then(|| Sets::written(bnf));
-    let attempt = |settings: &Settings| {
-        Factoring::new(grammar, bnf, &sets, written.as_ref().unwrap_or(&sets), settings).run()
+    // The attempts share the base, so a hopeless grammar does not spend it five times.
+    let mut base = BASE_WORK;
+    let mut attempt = |settings: &Settings| {
+        let factoring = Factoring::new(grammar, bnf, &sets, written.as_ref().unwrap_or(&sets), settings);
+        factoring.run(&mut base)
     };
     let first = attempt(&settings)?;
     // A function knows only all that can follow its rule anywhere. Where that is too little, the
@@ -210,7 +213,7 @@ impl<'a> Factoring<'a> {
             rest_functions: HashMap::new(),
             outlooks: HashMap::new(),
             work: 0,
-            budget: BASE_WORK + WORK_PER_SYMBOL * symbols,
+            budget: WORK_PER_SYMBOL * symbols,
             clashes: Vec::new(),
             dropped: Vec::new(),
             greedy_used: BTreeSet::new(),
@@ -219,7 +222,9 @@ impl<'a> Factoring<'a> {
         }
     }
 
-    fn run(mut self) -> Result<Factored, RuleId> {
+    /// Decides every state. Work beyond the grammar's own share comes out of `base`.
+    fn run(mut self, base: &mut usize) -> Result<Factored, RuleId> {
+        self.budget += *base;
         self.bnf.starts.iter().for_each(|&start| _ = self.function(start));
         let (mut decided, mut explained) = (0, 0);
         while let Some(state) = self.states.get(decided) {
@@ -236,7 +241,8 @@ impl<'a> Factoring<'a> {
                 self.function(rule);
             }
         }
-        let function = |entry: &Entry| Function {
+        *base = self.budget.saturating_sub(self.work).min(*base);
+let function = |entry: &Entry| Function {
             rule: self.bnf.nonterminals[entry.rule].rule,
             is_whole: entry.is_whole && entry.rule.0 < self.grammar.rules.len(),
             parameters: entry.parameters.clone(),

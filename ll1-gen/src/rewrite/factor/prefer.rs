@@ -8,6 +8,9 @@ use crate::base::TokenSet;
 use crate::bnf::NonterminalId;
 use crate::grammar::RuleId;
 
+/// Among more readings than this, `greedy` does not choose.
+const MAX_COMPARED: usize = 200;
+
 /// Readings that lose to others.
 pub(super) struct Preference {
     /// The winners, and the losers.
@@ -29,6 +32,8 @@ fn preference(
 impl Factoring<'_> {
     /// Whether lookahead or a preference leaves a branch's readings doing one thing.
     pub(super) fn is_settled_at_once(&mut self, branch: &Branch) -> bool {
+        // Preferences compare each pair of threads.
+        self.work += branch.threads.len().min(MAX_COMPARED).pow(2) / 4;
         self.lookahead(&self.by_head(&branch.threads), &branch.tokens, Tie::Fail).is_some()
             || self.by_keyword(branch).iter().all(|tokens| {
                 let mut threads = branch.threads.clone();
@@ -92,7 +97,7 @@ impl Factoring<'_> {
         threads: &[Thread],
         tokens: &TokenSet,
     ) -> Option<Preference> {
-        if threads.len() > 200 || self.settings.greedy.iter().all(Option::is_none) {
+        if threads.len() > MAX_COMPARED || self.settings.greedy.iter().all(Option::is_none) {
             return None;
         }
         let beaten = |loser: &Thread| {
