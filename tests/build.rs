@@ -8,6 +8,9 @@ mod corpus;
 #[path = "src/model.rs"]
 mod model;
 #[allow(dead_code, reason = "the tests use the rest")]
+#[path = "src/patterns.rs"]
+mod patterns;
+#[allow(dead_code, reason = "the tests use the rest")]
 #[path = "src/random.rs"]
 mod random;
 
@@ -53,6 +56,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         .map(|(seed, grammar)| (seed, grammar.to_toml()))
         .filter(|(_, text)| text.len() > 110 && Interpreter::new(text).is_ok());
     write_all(&out, "sample", &sample.take(SAMPLE).collect::<Vec<_>>())?;
+
+    let lexers = (0..).map(|seed| (seed, patterns::tokens(seed).to_toml()));
+    let lexers = lexers.filter(|(_, text)| Interpreter::new(text).is_ok());
+    write_all(&out, "lexers", &lexers.take(SAMPLE).collect::<Vec<_>>())?;
 
     for name in ["json", "lua", "graphql"] {
         let config = Config::new().emit(Emit::Table).output(out.join(format!("{name}_table.rs")));

@@ -8,12 +8,13 @@ use ll1_runtime::{Options, Tree};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::build::{self, Error};
-use crate::pipeline::{self, Parser};
+use crate::pipeline::{self, Parser, Written};
+use crate::plan::Tables;
 
 /// A grammar that is ready to parse with.
 #[derive(Debug)]
 pub struct Interpreter {
-    pub(crate) parser: Parser,
+    parser: Parser,
 }
 
 impl Interpreter {
@@ -38,11 +39,7 @@ impl Interpreter {
 
     /// Lends `use_parser` the parser, for as many inputs as it likes.
     pub fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
-        let Parser { written, tables, .. } = &self.parser;
-        let address = tables.program.starts[0];
-        tables.lend(&written.grammar, &written.lexer, |language| {
-            use_parser(Lent { language, address })
-        })
+        Lent::lend(&self.parser.written, &self.parser.tables, use_parser)
     }
 }
 
@@ -54,6 +51,18 @@ pub struct Lent<'a> {
 }
 
 impl<'a> Lent<'a> {
+    /// Lends `tables`. If they hold no program, they can only lex.
+    pub(crate) fn lend<T>(
+        written: &Written,
+        tables: &Tables,
+        use_parser: impl FnOnce(Lent<'_>) -> T,
+    ) -> T {
+        let address = tables.program.starts.first().copied().unwrap_or(0);
+        tables.lend(&written.grammar, &written.lexer, |language| {
+            use_parser(Lent { language, address })
+        })
+    }
+
     /// As a generated `parse_with`.
     pub fn parse(self, text: &'a str, options: &Options) -> Result<Tree<'a>, ll1_runtime::Error> {
         tooling::interpret(self.language, self.address, text, options)

@@ -15,7 +15,6 @@
 //! The default feature `cli` is the `ll1-gen` command. Build scripts compile faster without it.
 
 #![forbid(unsafe_code)]
-#![allow(dead_code)]
 #![allow(clippy::needless_doctest_main, reason = "the examples are whole build scripts")]
 #![cfg_attr(
     not(feature = "cli"),
@@ -63,5 +62,6 @@ pub use emit::Emit;
 pub mod unstable {
     pub use crate::build::generate_text as generate;
     pub use crate::cli::main;
+    pub use crate::explain::rewrite::{Notation, rewrite_text as rewrite};
     pub use crate::interpreter::{Interpreter, Lent};
 }

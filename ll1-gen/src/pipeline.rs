@@ -10,7 +10,7 @@ use crate::bnf::Bnf;
 use crate::conflict;
 use crate::grammar::{self, Grammar};
 use crate::lexer::{self, Lexer};
-use crate::plan::{Plan, Tables};
+use crate::plan::{Plan, Program, Tables};
 use crate::rewrite::ebnf::Lowering;
 use crate::rewrite::factor::{self, Factored, Settings};
 use crate::rewrite::left_recursion::{self, Transformed};
@@ -55,7 +55,10 @@ pub struct Parser {
 pub fn parser(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> Option<Parser> {
     let written = read(text, start, diagnostics)?;
     let rewritten = rewrite(&written, diagnostics)?;
-    plan(written, &rewritten, diagnostics)
+    let plan = plan(&written.grammar, &rewritten, diagnostics)?;
+    let Written { grammar, lexer, kinds, .. } = &written;
+    let tables = Tables::new(grammar, lexer, kinds, Program::new(grammar, &plan));
+    Some(Parser { written, plan, tables })
 }
 
 /// Reads a grammar and builds its lexer.
@@ -95,29 +98,30 @@ pub fn rewrite(written: &Written, diagnostics: &mut Diagnostics) -> Option<Rewri
     let with_precedence =
         report(Lowering::new(grammar, kinds, &lexer.soft).with_precedence(), diagnostics)?;
     let transformed = report(left_recursion::remove(grammar, &with_precedence), diagnostics)?;
-    let factored = factor::factor(grammar, &transformed.bnf, Settings::new(grammar, &transformed.cycles, &[])).map_err(|rule| {
-        Diagnostic::error(format!("`{}` grows too large as its shared prefixes are factored", grammar.name(rule)))
-            .at(grammar.rules[rule].name.span)
-            .help("give what the alternatives share a rule of its own, and write `*` or `+` for large counts")
+    let settings = Settings::new(grammar, &transformed.cycles, &[]);
+    let factored = factor::factor(grammar, &transformed.bnf, settings).map_err(|rule| {
+        let name = &grammar.rules[rule].name;
+        let title = format!("`{}` grows too large as its shared prefixes are factored", name.text);
+        Diagnostic::error(title).at(name.span).help(
+            "give what the alternatives share a rule of its own, \
+             and write `*` or `+` for large counts",
+        )
     });
     let factored = report(factored, diagnostics)?;
     conflict::report(grammar, lexer, kinds, &transformed, &factored, diagnostics);
     Some(Rewritten { with_precedence, transformed, factored })
 }
 
-/// Makes the parser, if there has been no error.
+/// Plans the parser, if there has been no error.
 pub fn plan(
-    written: Written,
+    grammar: &Grammar,
     rewritten: &Rewritten,
     diagnostics: &mut Diagnostics,
-) -> Option<Parser> {
+) -> Option<Plan> {
     if diagnostics.errors() > 0 {
         return None;
     }
-    let plan =
-        report(Plan::new(&written.grammar, rewritten.factored.functions.clone()), diagnostics)?;
-    let tables = Tables::new(&written.grammar, &written.lexer, &written.kinds, &plan);
-    Some(Parser { written, plan, tables })
+    report(Plan::new(grammar, rewritten.factored.functions.clone()), diagnostics)
 }
 
 fn report<T>(result: Result<T, Diagnostic>, diagnostics: &mut Diagnostics) -> Option<T> {

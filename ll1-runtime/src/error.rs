@@ -37,10 +37,10 @@ struct Details {
     position: Position,
     message: String,
     /// Empty if the text is no token.
-found: String,
-/// The expected tokens, each with a line feed after it. No token's name has one.
-expected: String,
-/// The line, cut to a readable length: before the span, in it, and after it.
+    found: String,
+    /// The expected tokens, each with a line feed after it. No token's name has one.
+    expected: String,
+    /// The line, cut to a readable length: before the span, in it, and after it.
     line: [String; 3],
 }
 
@@ -142,7 +142,7 @@ fn width(text: &str) -> usize {
 impl fmt::Display for Excerpt<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([before, inside, after], line) = (&self.0.line, self.0.position.line);
-        
+
         let (margin, indent) = (line.ilog10() as usize + 1, width(before));
         writeln!(f, "{line} | {before}{inside}{after}")?;
         write!(f, "{:margin$} | {:indent$}{:^<3$}", "", "", "", width(inside).max(1))

@@ -64,7 +64,7 @@ pub mod tooling {
     pub use crate::entry::{interpret, interpret_recovering};
     pub use crate::language::{DONE, FIRST_SCAN, SPACES, STEP};
     pub use crate::lexer::scan::{MAX_RANGES, scan_while, scan_words};
-    pub use crate::text::{is_unsafe_to_print, write_json_string};
+    pub use crate::text::{is_unsafe_to_print, write_quoted};
 
     /// The number that the parser put on a child for its label.
     pub fn label(node: crate::Node<'_>) -> u16 {

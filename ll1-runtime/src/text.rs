@@ -16,16 +16,12 @@ pub fn is_unsafe_to_print(c: char) -> bool {
 }
 
 /// Writes `text` as a JSON string. Printable non-ASCII characters stay as they are.
-pub fn write_json_string(out: &mut dyn Write, text: &str) -> fmt::Result {
+pub(crate) fn write_json_string(out: &mut dyn Write, text: &str) -> fmt::Result {
     write_quoted(out, text, char::is_control)
 }
 
 /// Writes `text` as a JSON string, with `\u` escapes for the characters that `escape` picks.
-pub(crate) fn write_quoted(
-    out: &mut dyn Write,
-    text: &str,
-    escape: fn(char) -> bool,
-) -> fmt::Result {
+pub fn write_quoted(out: &mut dyn Write, text: &str, escape: fn(char) -> bool) -> fmt::Result {
     out.write_char('"')?;
     for c in text.chars() {
         match c {

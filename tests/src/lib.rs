@@ -6,6 +6,7 @@ mod engine;
 pub mod general;
 pub mod model;
 pub mod mutate;
+pub mod patterns;
 pub mod random;
 
 pub use engine::{Engine, Outcome};

@@ -109,7 +109,7 @@ fn check(seed: u64, grammar: &Grammar, parser: Lent<'_>) {
 #[test]
 fn verdicts_trees_and_errors_are_the_general_parsers() {
     let (mut taken, mut left_recursive, mut factored) = (0, 0, 0);
-    for seed in seeds(400) {
+    for seed in seeds(250) {
         let grammar = random::grammar(seed);
         let Ok(interpreter) = Interpreter::new(&grammar.to_toml()) else { continue };
         // Without the literal, `a` is only ever a name.

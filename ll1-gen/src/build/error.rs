@@ -34,6 +34,18 @@ impl Error {
         Self(Box::new(Cause::Other(message.into(), None)))
     }
 
+    /// The command line names a `what` that the grammar does not have.
+    #[cfg(feature = "cli")]
+    pub(crate) fn unknown<'a>(
+        what: &str,
+        name: &str,
+        known: impl Iterator<Item = &'a str>,
+    ) -> Self {
+        let hint =
+            words::nearest(name, known).map(|nearest| format!(": did you mean `{nearest}`?"));
+        Self::other(format!("there is no {what} `{name}`{}", hint.unwrap_or_default()))
+    }
+
     pub(crate) fn io(action: &str, path: &Path, cause: io::Error) -> Self {
         Self(Box::new(Cause::Other(
             format!("cannot {action} `{}`: {cause}", path.display()),

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+
+use crate::explain::trace::{DEFAULT_BUDGET, Method};
 
 /// Generates LL(1) parsers in Rust from grammars in TOML, and explains them.
 ///
@@ -26,6 +28,18 @@ pub(super) enum Command {
     },
     /// Parse an input at once, with no Rust compiled
     Parse(Parse),
+    /// Show nullable, FIRST, FOLLOW and SELECT
+    Sets(Sets),
+    /// Show the predictive table, and whether the grammar is LL(1)
+    Table(Table),
+    /// Show the grammar after each rewrite, and print the result as a grammar file
+    Rewrite(Rewrite),
+    /// Show each step of parsing an input
+    Trace(Trace),
+    /// Print random sentences of a grammar
+    Sample(Sample),
+    /// Write one HTML page that explains a grammar
+    Report(Report),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -98,4 +112,128 @@ pub(super) enum TreeFormat {
     Json,
     /// For Graphviz
     Dot,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Format {
+    /// For a person
+    Text,
+    /// For a script
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum SetsFormat {
+    /// For a person
+    Text,
+    /// For a script
+    Json,
+    /// The inclusion graph, for Graphviz
+    Dot,
+}
+
+#[derive(Args)]
+pub(super) struct Sets {
+    /// The grammar
+    pub(super) grammar: PathBuf,
+    /// Use the grammar as the parser runs it
+    #[arg(long)]
+    pub(super) rewritten: bool,
+    /// Show strings of this many tokens
+    #[arg(short, long, value_parser = value_parser!(u8).range(1..=16))]
+    pub(super) k: Option<u8>,
+    /// Show the fixed point round by round
+    #[arg(long)]
+    pub(super) steps: bool,
+    /// Show the chain of rules that puts a token in a rule's sets
+    #[arg(long, num_args = 2, value_names = ["RULE", "TOKEN"], allow_hyphen_values = true)]
+    #[arg(action = clap::ArgAction::Set, conflicts_with_all = ["k", "steps"])]
+    pub(super) why: Vec<String>,
+    /// How to print them
+    #[arg(long, default_value = "text")]
+    pub(super) format: SetsFormat,
+}
+
+#[derive(Args)]
+pub(super) struct Table {
+    /// The grammar
+    pub(super) grammar: PathBuf,
+    /// Use the grammar as the parser runs it
+    #[arg(long)]
+    pub(super) rewritten: bool,
+    /// How to print it
+    #[arg(long, default_value = "text")]
+    pub(super) format: Format,
+}
+
+#[derive(Args)]
+pub(super) struct Rewrite {
+    /// The grammar
+    pub(super) grammar: PathBuf,
+    /// Use the classroom method: ordered substitution and plain factoring
+    #[arg(long)]
+    pub(super) textbook: bool,
+    /// The order of substitution [default: that of the file]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', requires = "textbook")]
+    pub(super) order: Vec<String>,
+    /// Write helper rules as groups, options and repeats
+    #[arg(long)]
+    pub(super) ebnf: bool,
+    /// How to print it
+    #[arg(long, default_value = "text")]
+    pub(super) format: Format,
+}
+
+#[derive(Args)]
+pub(super) struct Trace {
+    /// The grammar
+    pub(super) grammar: PathBuf,
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// How to parse
+    #[arg(long, default_value = "predictive")]
+    pub(super) method: Method,
+    /// List the leftmost derivation instead of the steps
+    #[arg(long)]
+    pub(super) derivation: bool,
+    /// Stop after this many moves
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
+    pub(super) max_steps: usize,
+    /// How to print it
+    #[arg(long, default_value = "text")]
+    pub(super) format: Format,
+}
+
+#[derive(Args)]
+pub(super) struct Sample {
+    /// The grammar
+    pub(super) grammar: PathBuf,
+    /// How many sentences
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
+    #[arg(value_parser = value_parser!(u32).range(..=1_000_000))]
+    pub(super) count: u32,
+    /// The same seed gives the same sentences
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(super) seed: u64,
+    /// The most tokens in a sentence
+    #[arg(long, value_name = "N", default_value_t = 40)]
+    #[arg(value_parser = value_parser!(u32).range(..=1_000_000))]
+    pub(super) max_tokens: u32,
+    /// The rule to start from [default: the grammar's first start rule]
+    #[arg(long, value_name = "RULE")]
+    pub(super) start: Option<String>,
+    /// One sentence to a line, or an array of strings
+    #[arg(long, default_value = "text")]
+    pub(super) format: Format,
+}
+
+#[derive(Args)]
+pub(super) struct Report {
+    /// The grammar
+    pub(super) grammar: PathBuf,
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// The page to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
 }

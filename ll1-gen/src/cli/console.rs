@@ -6,6 +6,7 @@ use annotate_snippets::Renderer;
 
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
+use crate::base::words;
 use crate::build::Error;
 
 /// The exit status.
@@ -46,6 +47,11 @@ pub(super) fn report(source: &Source, diagnostics: &Diagnostics) {
     if !diagnostics.0.is_empty() {
         say(&diagnostics.render(source, &Renderer::styled()));
     }
+}
+
+/// Reports the errors in the input of this name.
+pub(super) fn report_input(name: &str, errors: &[ll1_runtime::Error]) {
+    errors.iter().for_each(|error| say(&words::printable(&format!("error: {name}:{error:#}"))));
 }
 
 /// Reports the error of an outcome, and gives its status.

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod console;
+mod explain;
 mod generate;
 mod input;
 mod parse;
@@ -25,6 +26,12 @@ fn run(arguments: &Arguments) -> Outcome {
         None => generate::generate(&arguments.generate),
         Some(Command::Lint { grammars }) => Ok(generate::lint(grammars)),
         Some(Command::Parse(options)) => parse::parse(options),
+        Some(Command::Sets(options)) => explain::sets(options),
+        Some(Command::Table(options)) => explain::table(options),
+        Some(Command::Rewrite(options)) => explain::rewrite(options),
+        Some(Command::Trace(options)) => explain::trace(options),
+        Some(Command::Sample(options)) => explain::sample(options),
+        Some(Command::Report(options)) => explain::report(options),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "ll1-gen", &mut script);

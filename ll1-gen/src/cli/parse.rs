@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 
 use super::arguments::{Parse, TreeFormat};
 use super::console::{self, Outcome, Status};
-use crate::base::words;
 use crate::build;
 use crate::explain::tree;
 use crate::interpreter::Interpreter;
@@ -63,9 +62,7 @@ pub(super) fn parse(options: &Parse) -> Outcome {
             (TreeFormat::Tree, Some(root)) => tree::draw(out, root, console::wants_colour()),
             (TreeFormat::Dot, Some(root)) => tree::dot(out, root),
         })?;
-        errors
-            .iter()
-            .for_each(|error| console::say(&words::printable(&format!("error: {name}:{error:#}"))));
+        console::report_input(&name, &errors);
         Ok(if errors.is_empty() { Status::Success } else { Status::Failed })
     })
 }

@@ -143,7 +143,7 @@ impl Explainer<'_> {
             && operators.iter().any(|&index| alternatives[index].level.is_none())
         {
             Cause::Operators(rule)
-        } else if b.is_exit {
+        } else if b.symbols.iter().all(|symbol| symbol.is_action()) && a.symbols != b.symbols {
             Cause::Choice([(b.span, true); 2])
         } else {
             Cause::Choice([(a.span, a.is_exit), (b.span, b.is_exit)])
@@ -209,17 +209,43 @@ impl Explainer<'_> {
             let greedy = self
                 .greedy_for(conflict)
                 .filter(|_| left_by_greedy.as_ref().is_some_and(|left| !left.contains(cause)));
-            let help = match (*cause, lookahead(*cause), greedy) {
-                (Cause::Operators(rule), ..) => self.precedence_help(rule),
-                (_, Some(tokens), _) => format!("set `lookahead = {tokens}` in `[grammar]`: {tokens} tokens tell the readings apart"),
-                (_, _, Some(rule)) => format!("if reading on is always right, add `greedy = [\"{}\"]` to `[grammar]`", self.grammar.name(rule)),
-                _ if is_ambiguous(example) => "no lookahead can settle this: rewrite the rules so that only one of the trees is possible".into(),
-                _ => format!(
-                    "not even `lookahead = {MAX_LOOKAHEAD}` settles this: rewrite the rules so that the readings differ sooner, or give what they share one rule and tell them apart after parsing"
-                ),
-            };
-            diagnostics.push(self.describe(conflict, example.as_ref()).help(help));
+            let error = self.describe(conflict, example.as_ref());
+            diagnostics.push(match (*cause, lookahead(*cause)) {
+                (Cause::Operators(rule), _) => error.help(self.precedence_help(rule)),
+                (_, Some(tokens)) => error.help(format!(
+                    "set `lookahead = {tokens}` in `[grammar]`: {tokens} tokens tell the readings apart"
+                )),
+                _ if is_ambiguous(example) => error.help(self.ambiguity_help(greedy)),
+                _ => self.last_help(error, greedy),
+            });
         }
+    }
+
+    fn greedy_setting(&self, rule: RuleId) -> String {
+        format!("`greedy = [\"{}\"]`", self.grammar.name(rule))
+    }
+
+    fn ambiguity_help(&self, greedy: Option<RuleId>) -> String {
+        match greedy.map(|rule| self.greedy_setting(rule)) {
+            Some(setting) => format!("if reading on is always right, add {setting} to `[grammar]`"),
+            None => "no lookahead can settle this: \
+                     rewrite the rules so that only one of the trees is possible"
+                .into(),
+        }
+    }
+
+    /// Where no input is known to have two trees, `greedy` would drop inputs, so it comes second.
+    fn last_help(&self, error: Diagnostic, greedy: Option<RuleId>) -> Diagnostic {
+        let error = error.help(format!(
+            "not even `lookahead = {MAX_LOOKAHEAD}` settles this: rewrite the rules so that the \
+             readings differ sooner,\nor give what they share one rule and tell them apart after parsing"
+        ));
+        greedy.into_iter().fold(error, |error, rule| {
+            let setting = self.greedy_setting(rule);
+            error.help(format!(
+                "{setting} would always read on, and so reject inputs that need to stop here"
+            ))
+        })
     }
 
     /// The rule whose being greedy might settle a conflict.

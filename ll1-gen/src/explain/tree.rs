@@ -2,17 +2,22 @@
 
 use std::io::{self, Write};
 
+use ll1_runtime::tooling::{is_unsafe_to_print, write_quoted};
 use ll1_runtime::{Event, Node};
 use serde_json::json;
 
+use super::document::{BOLD, GREEN, RED, paint};
 use crate::base::words;
 
 /// Below this depth, lines are not indented further, so a long chain stays linear in size.
 const MAX_INDENT: usize = 100;
 
-/// A text in double quotes, safe for a terminal.
+/// A text as a string that JSON and TOML both read, and that is safe for a terminal.
 pub fn quoted(text: &str) -> String {
-    words::printable(&json!(text).to_string())
+    let mut quoted = String::new();
+    // Writing to a `String` cannot fail.
+    let _ = write_quoted(&mut quoted, text, is_unsafe_to_print);
+    quoted
 }
 
 /// What a node is called: `expr.Sum`, `NUMBER "1"`, `'+'`.
@@ -46,18 +51,15 @@ pub fn draw(out: &mut dyn Write, root: Node<'_>, colour: bool) -> io::Result<()>
             }
             write!(out, "{}", if *left > 0 { "├─ " } else { "└─ " })?;
         }
-        let style = if node.is_error() || node.is_missing() {
-            "31"
+        let is_wrong = node.is_error() || node.is_missing();
+        let style = if is_wrong {
+            RED
         } else if node.is_token() {
-            "32"
+            GREEN
         } else {
-            "1"
+            BOLD
         };
-        if colour {
-            writeln!(out, "\x1b[{style}m{}\x1b[0m", label(node))?
-        } else {
-            writeln!(out, "{}", label(node))?
-        }
+        writeln!(out, "{}", paint(&label(node), style, colour))?;
         open.push(node.children().len());
     }
     Ok(())

@@ -3,7 +3,7 @@
 use ll1_runtime::tooling::{DONE, FIRST_SCAN, SPACES, STEP};
 use ll1_runtime::v1 as rt;
 
-use super::{Plan, Program};
+use super::Program;
 use crate::analysis::fields::Kinds;
 use crate::bnf::KindId;
 use crate::grammar::{Grammar, TokenId};
@@ -36,7 +36,7 @@ pub struct Tables {
 
 impl Tables {
     /// Lays out the tables.
-    pub fn new(grammar: &Grammar, lexer: &Lexer, kinds: &Kinds, plan: &Plan) -> Self {
+    pub fn new(grammar: &Grammar, lexer: &Lexer, kinds: &Kinds, program: Program) -> Self {
         let dfa = &lexer.dfa;
         let number = |token: &Option<TokenId>| token.map_or(0, |token| token.0 as u16);
         let wide = dfa.intervals.iter().filter(|&&(start, _)| start >= 128);
@@ -81,7 +81,7 @@ impl Tables {
             states,
             scans,
             singles,
-            program: Program::new(grammar, plan),
+            program,
         }
     }
 

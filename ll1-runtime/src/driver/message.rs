@@ -24,8 +24,8 @@ const QUOTE: usize = 24;
 pub(super) struct Reporter<'a> {
     job: Job<'a>,
     locator: Locator<'a>,
-/// The next error's message. Adding to one string takes far less code than `format!` does.
-message: String,
+    /// The next error's message. Adding to one string takes far less code than `format!` does.
+    message: String,
 }
 
 impl<'a> Reporter<'a> {
@@ -49,7 +49,9 @@ impl<'a> Reporter<'a> {
                 self.say_number(self.job.max_depth);
                 self.say(&[" rules"]);
             }
-            ErrorKind::TooLarge => self.say(&["the input is too large: the limit is 4 GiB, or 2^32 nodes"]),
+            ErrorKind::TooLarge => {
+                self.say(&["the input is too large: the limit is 4 GiB, or 2^32 nodes"])
+            }
             _ => self.say(&["too many errors: the rest of the input was skipped"]),
         }
         self.error(kind, span)
@@ -90,7 +92,9 @@ impl<'a> Reporter<'a> {
         let (reading, _) = read(language, text, token.start);
         let [accepted, aim, run] = language.dfa.states[reading.state];
         let aim = Kind(if accepted != 0 { accepted } else { aim });
-        let Some(aim) = language.terminal(aim).filter(|_| aim != Kind::END && reading.reach > token.start) else {
+        let Some(aim) =
+            language.terminal(aim).filter(|_| aim != Kind::END && reading.reach > token.start)
+        else {
             self.say_expected(expected);
             self.say_text(token.start..token.end);
             return (ErrorKind::InvalidToken, token.end);
@@ -99,7 +103,10 @@ impl<'a> Reporter<'a> {
         let next = text.as_bytes().get(token.end);
         if matches!(next, None | Some(b'\n' | b'\r')) && (in_body || accepted != 0) {
             self.say(&["unclosed ", bare(aim.label())]);
-            return (ErrorKind::Unclosed, if in_body { after(text, token.start) } else { reading.reach });
+            return (
+                ErrorKind::Unclosed,
+                if in_body { after(text, token.start) } else { reading.reach },
+            );
         }
         self.say(&["malformed ", bare(aim.label()), ": "]);
         self.say_text(token.start..token.end);
@@ -135,7 +142,9 @@ impl<'a> Reporter<'a> {
         let language = self.job.language;
         let mut counts = vec![0_u16; language.program.rule_names.len()];
         let mut parts: Vec<&str> = Vec::new();
-        for rule in expected.iter().filter_map(|token| token.rule).filter(|_| expected.len() > SHORT_LIST) {
+        for rule in
+            expected.iter().filter_map(|token| token.rule).filter(|_| expected.len() > SHORT_LIST)
+        {
             counts[rule] += 1;
             if counts[rule] == RULE_SHARE {
                 parts.push(language.program.rule_names[rule]);
@@ -157,7 +166,16 @@ impl<'a> Reporter<'a> {
                 self.say(&[" more"]);
                 break;
             }
-            self.say(&[if index == 0 { "" } else if left == 1 { " or " } else { ", " }, part]);
+            self.say(&[
+                if index == 0 {
+                    ""
+                } else if left == 1 {
+                    " or "
+                } else {
+                    ", "
+                },
+                part,
+            ]);
         }
         self.say(&[", found "]);
     }

@@ -38,8 +38,8 @@ impl<'a> Queue<'a> {
             }
         }
         let mut kinds = alloc::vec![Kind::END; count.min(self.tokens.len())];
-kinds.iter_mut().enumerate().for_each(|(index, kind)| *kind = self.tokens[index].kind);
-kinds
+        kinds.iter_mut().enumerate().for_each(|(index, kind)| *kind = self.tokens[index].kind);
+        kinds
     }
 
     /// Drops all that is left, and returns it as one token.
@@ -117,20 +117,30 @@ impl Sink for Option<Patchwork> {
         let Some(tree) = self else { return };
         tree.flush();
         let end = tree.builder.end as usize;
-        tree.builder.token(if token.start == token.end { Token::new(token.kind, end, end) } else { token });
+        tree.builder.token(if token.start == token.end {
+            Token::new(token.kind, end, end)
+        } else {
+            token
+        });
     }
 
     #[inline(never)]
     fn close(&mut self, kind: Kind, start: Mark) {
-        if let Some(tree) = self { tree.builder.close(kind, start); }
+        if let Some(tree) = self {
+            tree.builder.close(kind, start);
+        }
     }
 
     fn label(&mut self, entry: Mark, label: u16) {
-        if let Some(tree) = self { tree.builder.label(entry, label); }
+        if let Some(tree) = self {
+            tree.builder.label(entry, label);
+        }
     }
 
     fn rename(&mut self, entry: Mark, kind: Kind) {
-        if let Some(tree) = self { tree.builder.rename(entry, kind); }
+        if let Some(tree) = self {
+            tree.builder.rename(entry, kind);
+        }
     }
 
     fn deferred(&self) -> u32 {
@@ -138,7 +148,9 @@ impl Sink for Option<Patchwork> {
     }
 
     fn defer(&mut self, node: Deferred) {
-        if let Some(tree) = self { tree.builder.defer(node); }
+        if let Some(tree) = self {
+            tree.builder.defer(node);
+        }
     }
 
     #[inline(never)]

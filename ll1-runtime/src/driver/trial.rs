@@ -119,7 +119,7 @@ impl Input for Script<'_> {
     }
 
     #[inline(never)]
-fn visit(&mut self, address: usize) {
+    fn visit(&mut self, address: usize) {
         self.steps += 1;
         if !self.landmarks.is_empty() && self.landmark.is_none() && self.taken + 1 == self.goal {
             self.landmark = self.landmarks.binary_search(&(address as u32)).ok();

@@ -63,7 +63,12 @@ impl Dfa<'_> {
 
     /// The longest match at `start`. With none, its kind is [`Kind::END`].
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn longest_inline<const HOT: bool>(&self, text: &str, start: usize, mut state: usize) -> Reading {
+    fn longest_inline<const HOT: bool>(
+        &self,
+        text: &str,
+        start: usize,
+        mut state: usize,
+    ) -> Reading {
         let bytes = text.as_bytes();
         let mut token = Token::new(Kind::END, start, start);
         let mut at = start;
@@ -122,7 +127,9 @@ fn complete(language: &Language<'_>, text: &str, mut reading: Reading) -> (Readi
 
 /// Reads the token at `start`, and says whether the parser skips it.
 #[inline(never)]
-pub(crate) fn read(language: &Language<'_>, text: &str, start: usize) -> (Reading, bool) { complete(language, text, language.dfa.longest(text, start, 1)) }
+pub(crate) fn read(language: &Language<'_>, text: &str, start: usize) -> (Reading, bool) {
+    complete(language, text, language.dfa.longest(text, start, 1))
+}
 
 /// The first token from `at` that is not skipped, for the table driver's hot loop.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -146,7 +153,7 @@ pub(crate) fn read_significant(language: &Language<'_>, text: &str, mut at: usiz
             Some(&kind) => return Token::new(Kind(kind), at, at + 1),
         }
         let longest = language.dfa.longest_inline::<true>(text, at, 1);
-let (Reading { token, .. }, skipped) = complete(language, text, longest);
+        let (Reading { token, .. }, skipped) = complete(language, text, longest);
         if !skipped {
             return token;
         }

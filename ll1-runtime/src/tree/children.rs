@@ -51,7 +51,11 @@ impl<'t, V: View<'t>> Children<'t, V> {
 
 /// The indices of `first` and of the wanted among `others`.
 #[inline(never)]
-fn spill<'t>(first: Node<'t>, others: impl Iterator<Item = Node<'t>>, wanted: impl Fn(Node<'t>) -> bool) -> Vec<u32> {
+fn spill<'t>(
+    first: Node<'t>,
+    others: impl Iterator<Item = Node<'t>>,
+    wanted: impl Fn(Node<'t>) -> bool,
+) -> Vec<u32> {
     let (mut spilled, mut previous) = (Vec::with_capacity(8 * INLINE), first.index);
     spilled.push(first.index as u32);
     for child in others.filter(|&child| wanted(child)) {

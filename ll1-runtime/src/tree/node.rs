@@ -106,7 +106,7 @@ impl<'t> Node<'t> {
     /// Its byte range in the input, from its first token to its last. What has no text has an
     /// empty range that lies inside its parent's.
     #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn span(self) -> Range<usize> {
+    pub fn span(self) -> Range<usize> {
         let (start, end) = (self.at(self.first()).entry(), self.entry().end);
         if start.kind.is_token() && start.first < start.end {
             start.first as usize..end as usize
@@ -116,7 +116,7 @@ pub fn span(self) -> Range<usize> {
     }
 
     #[cold]
-fn span_after_empty_start(self) -> Range<usize> {
+    fn span_after_empty_start(self) -> Range<usize> {
         let end = self.entry().end as usize;
         let later = (self.first()..self.storage.entries.len()).map(|index| self.at(index));
         // If a node with text closes before the next token, this is at that node's end.
@@ -131,7 +131,7 @@ fn span_after_empty_start(self) -> Range<usize> {
 
     /// The text of its span.
     #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn text(self) -> &'t str {
+    pub fn text(self) -> &'t str {
         &self.storage.text[self.span()]
     }
 

@@ -91,7 +91,7 @@ impl Emitter<'_> {
         let keywords = self.lexer.keywords.iter().map(|(&name, words)| self.keywords(name, words));
         quote! {
             /// Splits the input into tokens. What is rare is left to `rt::read_rare`.
-            #[allow(dead_code, unused_imports, unused_mut, unused_variables, reason = "some grammars leave more to the tables")]
+            #[allow(dead_code, unused_assignments, unused_imports, unused_mut, unused_variables, reason = "some grammars leave more to the tables")]
             #[allow(clippy::too_many_lines, clippy::inline_always, reason = "inlined, a token costs no call")]
             mod lexer {
                 use super::{rt, tables::LANGUAGE, token};

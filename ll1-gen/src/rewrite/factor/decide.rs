@@ -204,7 +204,9 @@ impl Factoring<'_> {
         decision: &mut Decision,
     ) {
         let Preference { groups, greedy } = preference;
-        self.dropped.extend(groups[1].iter().flat_map(|thread| &thread.choices));
+        self.has_preferred = true;
+        let choices = groups[1].iter().flat_map(|thread| &thread.choices);
+        self.dropped.extend(choices.map(|&choice| (state, choice)));
         let rule = groups[0][0].item.frames[0].rule;
         if greedy.is_empty() {
             self.note_returns(&groups[0], tokens);

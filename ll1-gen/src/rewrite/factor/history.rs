@@ -163,9 +163,38 @@ impl Factoring<'_> {
         parents
     }
 
-    /// The productions that no input reaches, because a preference always drops them.
+    /// Which steps can get to the end of their function.
+    fn can_finish(&self) -> Vec<bool> {
+        let needs = |step: &Step| match step {
+            Step::Do(Op::Call(callee, _), next) => vec![self.entries[*callee].step.0, next.0],
+            _ => step.successors(),
+        };
+        let needs: Vec<Vec<usize>> = self.steps.iter().map(needs).collect();
+        let (users, mut finishes) = (graph::reversed(&needs), vec![false; needs.len()]);
+        let mut work: Vec<usize> =
+            (0..needs.len()).filter(|&at| self.steps[at] == Step::Return).collect();
+        while let Some(at) = work.pop() {
+            let is_met = !matches!(self.steps[at], Step::Do(..))
+                || needs[at].iter().all(|&need| finishes[need]);
+            if is_met && !std::mem::replace(&mut finishes[at], true) {
+                work.extend(&users[at]);
+            }
+        }
+        finishes
+    }
+
+    /// A production whose loss leaves the parser with no way to finish, if that happens anywhere.
+    fn dead_end(&self) -> Option<ProductionId> {
+        let finishes = self.can_finish();
+        let stuck = self.states.iter().rfind(|state| !finishes[state.step])?;
+        let lost = self.dropped.iter().rfind(|(state, _)| !finishes[self.states[*state].step]);
+        Some(lost.map_or((stuck.items[0].frames[0].rule, 0), |&(_, production)| production))
+    }
+
+    /// The productions that no input reaches, because a preference always drops them; or one that
+    /// it drops where nothing else would let the rule end.
     pub(super) fn cut_off(&self) -> Vec<ProductionId> {
-        if self.dropped.is_empty() {
+        if !self.has_preferred {
             return Vec::new();
         }
         let mut offsets = vec![0];
@@ -191,11 +220,13 @@ impl Factoring<'_> {
         let written = |id: ProductionId| -> (Span, bool) {
             (self.bnf.production(id).span, self.bnf.production(id).is_exit)
         };
-        let (mut used, mut suspects) = (BTreeSet::new(), self.dropped.clone());
+        let mut used = BTreeSet::new();
+        let mut suspects: Vec<ProductionId> = self.dropped.iter().map(|&(_, id)| id).collect();
         for (links, live) in links().zip(live) {
             let choices = links.iter().flat_map(|link| link.choices.iter().copied());
             if live { used.extend(choices.map(written)) } else { suspects.extend(choices) }
         }
-        suspects.into_iter().filter(|&id| used.insert(written(id))).collect()
+        suspects.retain(|&id| used.insert(written(id)));
+        if suspects.is_empty() { Vec::from_iter(self.dead_end()) } else { suspects }
     }
 }

@@ -12,8 +12,16 @@ use crate::grammar::END;
 /// How much work one decision may take.
 const MAX_WORK: usize = 200_000;
 
-/// What is left of a nonterminal, after which comes whatever can follow that.
-type Place = (Rest, NonterminalId);
+/// What is left of a nonterminal, and what comes after that.
+type Place = (Rest, After);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum After {
+    /// Whatever can follow this nonterminal anywhere.
+    Follow(NonterminalId),
+    /// The end of the input. A rule that is put into its callers has a function only as a start rule.
+    End,
+}
 
 /// Which group of readings the next tokens pick.
 #[derive(PartialEq)]
@@ -43,18 +51,24 @@ impl Factoring<'_> {
         }
         let mut place = |thread: &Thread| {
             let symbols = self.symbols(&thread.item);
-            (self.rests.prepend(&symbols, EMPTY), thread.item.frames[0].rule)
+            let rule = thread.item.frames[0].rule;
+            let after = if self.settings.inlined.contains(&rule) {
+                After::End
+            } else {
+                After::Follow(rule)
+            };
+            (self.rests.prepend(&symbols, EMPTY), after)
         };
         let places: Vec<Vec<Place>> =
             groups.iter().map(|threads| threads.iter().map(&mut place).collect()).collect();
         self.peek(&places, tokens, self.settings.lookahead, tie, self.work + MAX_WORK)
     }
 
-    fn place_select(&self, (rest, owner): Place) -> TokenSet {
-        if self.rests.is_nullable(rest) {
-            self.rests.first(rest) | self.follow(owner)
-        } else {
-            self.rests.first(rest).clone()
+    fn place_select(&self, (rest, after): Place) -> TokenSet {
+        match after {
+            _ if !self.rests.is_nullable(rest) => self.rests.first(rest).clone(),
+            After::Follow(owner) => self.rests.first(rest) | &self.sets.follow[owner],
+            After::End => self.rests.first(rest) | &self.only_end,
         }
     }
 
@@ -141,16 +155,18 @@ impl Factoring<'_> {
                 }
                 Some((_, rest)) => stack.push((rest, owner)),
                 None => {
-                    if bnf.starts.contains(&owner) && tokens.contains(END.0) {
-                        moves.push((TerminalId(END.0), place));
-                    }
-                    if !self.settings.inlined.contains(&owner) {
-                        stack.extend(
-                            self.uses[owner]
-                                .iter()
-                                .map(|&(user, after)| (self.rests.prepend(after, EMPTY), user)),
-                        );
-                    }
+                    let (ends, uses) = match owner {
+                        After::Follow(owner) => {
+                            (bnf.starts.contains(&owner), &self.uses[owner][..])
+                        }
+                        After::End => (true, &[][..]),
+                    };
+                    moves.extend(
+                        (ends && tokens.contains(END.0)).then_some((TerminalId(END.0), place)),
+                    );
+                    let outer =
+                        |&(user, after)| (self.rests.prepend(after, EMPTY), After::Follow(user));
+                    stack.extend(uses.iter().map(outer));
                 }
             }
         }

@@ -100,7 +100,8 @@ pub fn factor(grammar: &Grammar, bnf: &Bnf, mut settings: Settings) -> Result<Fa
     // The attempts share the base, so a hopeless grammar does not spend it five times.
     let mut base = BASE_WORK;
     let mut attempt = |settings: &Settings| {
-        let factoring = Factoring::new(grammar, bnf, &sets, written.as_ref().unwrap_or(&sets), settings);
+        let factoring =
+            Factoring::new(grammar, bnf, &sets, written.as_ref().unwrap_or(&sets), settings);
         factoring.run(&mut base)
     };
     let first = attempt(&settings)?;
@@ -163,7 +164,9 @@ struct Factoring<'a> {
     budget: usize,
 
     clashes: Vec<Clash>,
-    dropped: Vec<ProductionId>,
+    /// The productions that lost to a preference, and where.
+    dropped: Vec<(StateId, ProductionId)>,
+    has_preferred: bool,
     greedy_used: BTreeSet<RuleId>,
     factored: BTreeSet<RuleId>,
     needs_context: BTreeSet<NonterminalId>,
@@ -216,6 +219,7 @@ impl<'a> Factoring<'a> {
             budget: WORK_PER_SYMBOL * symbols,
             clashes: Vec::new(),
             dropped: Vec::new(),
+            has_preferred: false,
             greedy_used: BTreeSet::new(),
             factored: BTreeSet::new(),
             needs_context: BTreeSet::new(),
@@ -242,7 +246,7 @@ impl<'a> Factoring<'a> {
             }
         }
         *base = self.budget.saturating_sub(self.work).min(*base);
-let function = |entry: &Entry| Function {
+        let function = |entry: &Entry| Function {
             rule: self.bnf.nonterminals[entry.rule].rule,
             is_whole: entry.is_whole && entry.rule.0 < self.grammar.rules.len(),
             parameters: entry.parameters.clone(),

@@ -1,0 +1,95 @@
+//! A rule as a railroad diagram.
+
+use railroad::{
+    Choice, Comment, Diagram, Empty, LabeledBox, Link, Node, NonTerminal, Optional, Repeat,
+    Sequence, SimpleEnd, SimpleStart, Stack, Terminal,
+};
+
+use crate::grammar::{Expr, Form, Grammar, RuleId};
+
+/// A longer sequence goes on in another row, in pixels.
+const MAX_WIDTH: i64 = 760;
+/// Parts that are nested deeper than this are shown as text.
+const MAX_DEPTH: usize = 12;
+
+type Part = Box<dyn Node>;
+
+/// The id of a rule's section. A number needs no escaping.
+pub(super) fn anchor(rule: RuleId) -> String {
+    format!("rule-{}", rule.0)
+}
+
+/// The SVG of a rule.
+pub(super) fn diagram(grammar: &Grammar, rule: RuleId) -> String {
+    let alternatives = grammar.rules[rule].alternatives.iter().map(|alternative| {
+        let body = part(grammar, &alternative.body, 0);
+        match &alternative.name {
+            Some(name) => {
+                Box::new(Sequence::new(vec![Box::new(Comment::new(name.text.clone())), body]))
+            }
+            None => body,
+        }
+    });
+    let parts: Vec<Part> = vec![
+        Box::new(SimpleStart),
+        Box::new(Choice::new(alternatives.collect())),
+        Box::new(SimpleEnd),
+    ];
+    let diagram = Diagram::new(Sequence::new(parts));
+    format!(
+        "<div class=\"scroll\"><div style=\"width:{}px\">{diagram}</div></div>",
+        diagram.width()
+    )
+}
+
+fn rows(parts: impl Iterator<Item = Part>) -> Part {
+    let (mut rows, mut width) = (Vec::<Vec<Part>>::new(), 0);
+    for part in parts {
+        width += part.width();
+        match rows.last_mut() {
+            Some(row) if width <= MAX_WIDTH => row.push(part),
+            _ => {
+                width = part.width();
+                rows.push(vec![part]);
+            }
+        }
+    }
+    let mut rows: Vec<Sequence<Part>> = rows.into_iter().map(Sequence::new).collect();
+    if rows.len() == 1 { Box::new(rows.remove(0)) } else { Box::new(Stack::new(rows)) }
+}
+
+fn part(grammar: &Grammar, expr: &Expr, depth: usize) -> Part {
+    let inner = |expr: &Expr| part(grammar, expr, depth + 1);
+    match &expr.form {
+        Form::Token(token, except) => Box::new(Terminal::new(grammar.print_token(*token, except))),
+        Form::Rule(rule) => Box::new(Link::new(
+            NonTerminal::new(grammar.name(*rule).into()),
+            format!("#{}", anchor(*rule)),
+        )),
+        _ if depth > MAX_DEPTH => Box::new(Comment::new(grammar.print(expr))),
+        Form::Sequence(parts) if parts.is_empty() => Box::new(Empty),
+        Form::Sequence(parts) => rows(parts.iter().map(inner)),
+        Form::Choice(parts) => Box::new(Choice::new(parts.iter().map(inner).collect())),
+        Form::Repeat(item, least, most) => {
+            let once_or_more: Part = match (least, most) {
+                (_, Some(1)) => inner(item),
+                (0 | 1, None) => Box::new(Repeat::new(inner(item), Empty)),
+                (_, None) => {
+                    Box::new(Repeat::new(inner(item), Comment::new(format!("{least} or more"))))
+                }
+                (_, Some(most)) => {
+                    Box::new(Repeat::new(inner(item), Comment::new(format!("{least} to {most}"))))
+                }
+            };
+            if *least == 0 { Box::new(Optional::new(once_or_more)) } else { once_or_more }
+        }
+        Form::Separated { parts, trailing } => {
+            let list: Part = Box::new(Repeat::new(inner(&parts[0]), inner(&parts[1])));
+            let last = trailing.then(|| Box::new(Optional::new(inner(&parts[1]))) as Part);
+            rows([list].into_iter().chain(last))
+        }
+        Form::Label(name, item) => {
+            Box::new(LabeledBox::new(inner(item), Comment::new(name.text.clone())))
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! `ll1-gen rewrite`: the grammar after each pass, and the result as a grammar file.
+
+mod file;
+mod notation;
+mod textbook;
+
+use serde_json::{Map, Value, json};
+
+pub use notation::Notation;
+
+use super::cfg::Cfg;
+use super::document::Document;
+use super::{Form, Workbench};
+use crate::base::source::Source;
+use crate::build::Error;
+use crate::grammar::{Associativity, Grammar};
+
+/// What `ll1-gen rewrite --format json` prints for the text of a grammar.
+pub fn rewrite_text(grammar: &str, textbook: bool, notation: Notation) -> Result<Value, Error> {
+    let bench = Workbench::new(Source::new("grammar.toml", grammar), None)?;
+    let passes = if textbook {
+        Passes::textbook(&bench, &[], notation)
+    } else {
+        Passes::generator(&bench, notation)
+    };
+    Ok(passes?.json())
+}
+
+/// The passes over a grammar, each with its title and its outcome. The last is the result.
+pub struct Passes<'a> {
+    grammar: &'a Grammar,
+    passes: Vec<(&'static str, Cfg)>,
+    notation: Notation,
+}
+
+fn has_none_level(grammar: &Grammar) -> bool {
+    let mut levels =
+        grammar.rules.iter().flat_map(|rule| &rule.alternatives).filter_map(|own| own.level);
+    levels.any(|(level, _)| level.associativity == Associativity::None)
+}
+
+impl<'a> Passes<'a> {
+    /// The passes that come before left recursion is removed, by either method.
+    fn lowered(bench: &'a Workbench, notation: Notation) -> Result<Self, Error> {
+        let grammar = bench.grammar();
+        let mut passes = vec![("As plain productions", bench.cfg(Form::Written)?)];
+        if grammar.rules.iter().any(|rule| rule.precedence.is_some()) {
+            let title = if has_none_level(grammar) {
+                "With operators as loops, whose `none` is checked only from factoring on"
+            } else {
+                "With operators as loops"
+            };
+            passes.push((title, Cfg::new(grammar, &bench.rewritten()?.with_precedence)));
+        }
+        Ok(Self { grammar, passes, notation })
+    }
+
+    /// The generator's own passes.
+    pub fn generator(bench: &'a Workbench, notation: Notation) -> Result<Self, Error> {
+        let mut this = Self::lowered(bench, notation)?;
+        let transformed = Cfg::new(this.grammar, &bench.rewritten()?.transformed.bnf);
+        this.passes.push(("Without left recursion", transformed));
+        this.passes.push(("With shared prefixes factored", bench.cfg(Form::Rewritten)?));
+        Ok(this)
+    }
+
+    /// The classroom method. The rules in `order` come first, and the others as in the file.
+    pub fn textbook(
+        bench: &'a Workbench,
+        order: &[String],
+        notation: Notation,
+    ) -> Result<Self, Error> {
+        if has_none_level(bench.grammar()) {
+            return Err(Error::other(
+                "the classroom method cannot keep a `none` level of `[precedence]`: leave out `--textbook`",
+            ));
+        }
+        let mut this = Self::lowered(bench, notation)?;
+        let order = order.iter().map(|name| bench.rule(name)).collect::<Result<Vec<_>, _>>()?;
+        let mut cfg = this.result().clone();
+        let substituted = textbook::remove_left_recursion(&mut cfg, &order)?;
+        this.passes.extend(substituted.into_iter().map(|cfg| ("After ordered substitution", cfg)));
+        let title = if textbook::is_left_recursive(&cfg) {
+            "Without direct left recursion; the method misses what hides behind an empty rule"
+        } else {
+            "Without left recursion"
+        };
+        this.passes.push((title, cfg.clone()));
+        textbook::factor(&mut cfg);
+        this.passes.push(("With shared prefixes factored", cfg.clone()));
+        let cfg = cfg.without_useless();
+        if let Some(&start) =
+            cfg.bnf.starts.iter().find(|&&start| cfg.productions(start).is_empty())
+        {
+            return Err(Error::verdict(format!("`{}` can match no input", cfg.name(start))));
+        }
+        this.passes.push(("Without useless rules", cfg));
+        Ok(this)
+    }
+
+    fn result(&self) -> &Cfg {
+        &self.passes[self.passes.len() - 1].1
+    }
+
+    /// Each pass's title and rules, the rules left out where they did not change.
+    fn changes(&self) -> Vec<(String, Vec<String>)> {
+        let mut previous = Vec::new();
+        let change = |(title, cfg): &(&str, Cfg)| {
+            let rules = self.notation.rules(cfg).into_iter();
+            let lines: Vec<String> =
+                rules.map(|(id, bodies)| notation::line(cfg.name(id), &bodies)).collect();
+            if std::mem::replace(&mut previous, lines.clone()) == lines {
+                (format!("{title}: no change"), Vec::new())
+            } else {
+                (title.to_string(), lines)
+            }
+        };
+        self.passes.iter().map(change).collect()
+    }
+
+    /// The result as a grammar file, with the passes as comments at its top.
+    pub fn to_file(&self) -> String {
+        let mut text = String::new();
+        for (title, lines) in self.changes() {
+            text += &format!("# {title}\n");
+            text.extend(
+                lines.iter().flat_map(|rule| rule.lines()).map(|line| format!("#   {line}\n")),
+            );
+            text += "\n";
+        }
+        text + &file::write(self.grammar, self.result(), self.notation)
+    }
+
+    /// The passes, for the report.
+    pub fn document(&self) -> Document {
+        let mut document = Document::default();
+        for (title, lines) in self.changes() {
+            document.heading(title);
+            if !lines.is_empty() {
+                document.text(lines.join("\n"));
+            }
+        }
+        document
+    }
+
+    /// Each pass as lists of symbols, and the result as a grammar file.
+    pub fn json(&self) -> Value {
+        let pass = |(title, cfg): &(&str, Cfg)| {
+            let rule = |&id| {
+                let bodies = cfg.productions(id).iter();
+                let bodies = bodies.map(|own| {
+                    own.symbols.iter().map(|&symbol| cfg.spell(symbol)).collect::<Value>()
+                });
+                (cfg.name(id).into(), bodies.collect())
+            };
+            json!({ "title": title, "rules": cfg.shown.iter().map(rule).collect::<Map<_, _>>() })
+        };
+        json!({
+            "passes": self.passes.iter().map(pass).collect::<Value>(),
+            "grammar": file::write(self.grammar, self.result(), self.notation),
+        })
+    }
+}

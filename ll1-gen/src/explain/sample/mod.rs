@@ -1,0 +1,56 @@
+//! `ll1-gen sample`: seeded random sentences.
+
+mod sentence;
+mod spelling;
+
+use fastrand::Rng;
+use ll1_runtime::Options;
+
+use super::Workbench;
+use crate::analysis::shortest::Shortest;
+use crate::build::Error;
+use spelling::Speller;
+
+/// A sentence may break a `none` level or a preference, or have no spelling. This many are tried.
+const TRIES: usize = 200;
+/// In the first tries, tokens must be set apart without a line end, so a sample is one line.
+const ONE_LINE_TRIES: usize = 20;
+
+/// `count` texts of at most `max_tokens` tokens each. If there is a parser, it has accepted each.
+pub fn samples(
+    bench: &Workbench,
+    seed: u64,
+    count: usize,
+    max_tokens: usize,
+) -> Result<Vec<String>, Error> {
+    let (bnf, name) = (&bench.written.bnf, bench.grammar().name(bench.grammar().starts[0]));
+    let shortest = Shortest::new(bnf);
+    let size = shortest
+        .of(bnf.starts[0])
+        .ok_or_else(|| Error::verdict(format!("`{name}` can match no input")))?;
+    if size.tokens > max_tokens as u64 || size.steps > sentence::MAX_STEPS {
+        return Err(Error::other(format!(
+            "the shortest `{name}` has {} tokens and takes {} steps: raise `--max-tokens`",
+            size.tokens, size.steps
+        )));
+    }
+    bench.lend(|parser| {
+        let (mut rng, mut speller) = (Rng::with_seed(seed), Speller::new(&bench.written, parser));
+        let mut attempt = |tries: usize| {
+            // Later tries are shorter, and so more likely to be valid.
+            let spare = (max_tokens as u64 - size.tokens) / (1 + tries as u64 / 10);
+            let spare = rng.u64(spare / 3..=spare);
+            let tokens = sentence::random(bnf, &shortest, spare, &mut rng);
+            let separators: &[&str] =
+                if tries < ONE_LINE_TRIES { &[" ", ""] } else { &[" ", "", "\n", "\t"] };
+            let text = speller.spell(&tokens, separators, &mut rng)?;
+            (!bench.has_parser() || parser.parse(&text, &Options::new()).is_ok()).then_some(text)
+        };
+        let none = || {
+            Error::verdict(format!(
+                "none of {TRIES} random sentences of `{name}` has a text that parses"
+            ))
+        };
+        (0..count).map(|_| (0..TRIES).find_map(&mut attempt).ok_or_else(none)).collect()
+    })
+}

@@ -1,0 +1,188 @@
+//! `ll1-gen sets`: nullable, FIRST, FOLLOW and SELECT.
+
+mod inclusion;
+mod rounds;
+
+use serde_json::{Map, Value, json};
+
+pub use inclusion::Inclusions;
+
+use super::cfg::{Cfg, sequence};
+use super::document::{Document, Table};
+use super::{Form, Workbench};
+use crate::analysis::sets::Sets;
+use crate::bnf::{NonterminalId, ProductionId};
+use crate::build::Error;
+use crate::grammar::{Grammar, TokenId};
+use rounds::{Rounds, Strings};
+
+/// The two sets that are found by a fixed point.
+#[derive(Clone, Copy, PartialEq)]
+enum Set {
+    First,
+    Follow,
+}
+
+impl Set {
+    fn name(self) -> &'static str {
+        if self == Self::First { "FIRST" } else { "FOLLOW" }
+    }
+}
+
+/// The sets of a grammar. A soft keyword is in them only where it is a keyword.
+pub struct Summary<'a> {
+    grammar: &'a Grammar,
+    form: Form,
+    cfg: Cfg,
+    sets: Sets,
+    /// The sets of `k` tokens, if they or the steps are wanted.
+    rounds: Option<Rounds>,
+    shows_steps: bool,
+}
+
+impl<'a> Summary<'a> {
+    /// The sets of one token.
+    pub fn new(bench: &'a Workbench, form: Form) -> Result<Self, Error> {
+        let cfg = bench.cfg(form)?;
+        let sets = Sets::written(&cfg.bnf);
+        Ok(Self { grammar: bench.grammar(), form, cfg, sets, rounds: None, shows_steps: false })
+    }
+
+    /// Adds the sets of `k` tokens.
+    pub fn with_length(mut self, k: usize) -> Result<Self, Error> {
+        self.rounds = Some(Rounds::new(&self.cfg, k)?);
+        Ok(self)
+    }
+
+    /// Adds what each round of the fixed point finds.
+    pub fn with_steps(mut self) -> Result<Self, Error> {
+        self.shows_steps = true;
+        if self.rounds.is_some() { Ok(self) } else { self.with_length(1) }
+    }
+
+    /// Which sets take tokens from which.
+    pub fn inclusions(&self) -> Inclusions<'_> {
+        Inclusions::new(self.grammar, &self.cfg, &self.sets)
+    }
+
+    fn spell(&self, strings: &Strings) -> Vec<Vec<String>> {
+        let spell = |string: &Vec<TokenId>| {
+            string.iter().map(|&token| self.grammar.tokens[token].spelling()).collect()
+        };
+        strings.iter().map(spell).collect()
+    }
+
+    fn listed(&self, strings: &Strings) -> String {
+        self.spell(strings).into_iter().map(sequence).collect::<Vec<_>>().join(", ")
+    }
+
+    fn longer(&self) -> Option<&Rounds> {
+        self.rounds.as_ref().filter(|rounds| rounds.k > 1)
+    }
+
+    /// Whether a nonterminal is nullable, its FIRST and its FOLLOW, as text.
+    pub(super) fn row(&self, id: NonterminalId) -> [String; 3] {
+        let [first, follow] = match self.longer() {
+            Some(rounds) => [&rounds.first[id], &rounds.follow[id]].map(|set| self.listed(set)),
+            None => [&self.sets.first[id], &self.sets.follow[id]]
+                .map(|set| self.grammar.spell(set).join(" ")),
+        };
+        [if self.sets.nullable[id] { "yes" } else { "no" }.into(), first, follow]
+    }
+
+    fn select(&self, id: ProductionId) -> Vec<String> {
+        self.grammar.spell(&self.sets.select(&self.cfg.bnf, id))
+    }
+
+    /// The sets for a person.
+    pub fn document(&self) -> Document {
+        let (cfg, mut document) = (&self.cfg, Document::default());
+        let suffix = self.longer().map_or(String::new(), |rounds| format!("_{}", rounds.k));
+        for set in [Set::First, Set::Follow].into_iter().filter(|_| self.shows_steps) {
+            let (mut table, mut last) = (Table::new(["round", "rule", "gains", "from"]), 0);
+            for gain in
+                self.rounds.iter().flat_map(|rounds| &rounds.gains).filter(|gain| gain.set == set)
+            {
+                let from = gain.from.map_or("being a start rule".into(), |id| cfg.arrow(id));
+                table.row([
+                    gain.round.to_string(),
+                    cfg.name(gain.rule).into(),
+                    self.listed(&gain.strings),
+                    from,
+                ]);
+                last = gain.round;
+            }
+            table.row([&(last + 1).to_string(), "", "nothing", ""]);
+            document.heading(format!("{}{suffix}, round by round", set.name()));
+            document.table(table);
+        }
+        let mut sets = Table::new([
+            "rule".into(),
+            "nullable".into(),
+            format!("FIRST{suffix}"),
+            format!("FOLLOW{suffix}"),
+        ]);
+        let mut selects = Table::new(["production".into(), format!("SELECT{suffix}")]);
+        for &id in &cfg.shown {
+            sets.row([cfg.name(id).to_string()].into_iter().chain(self.row(id)));
+            for production in cfg.production_ids(id) {
+                let longer = self.longer().map(|rounds| self.listed(&rounds.select[&production]));
+                selects.row([
+                    cfg.arrow(production),
+                    longer.unwrap_or_else(|| self.select(production).join(" ")),
+                ]);
+            }
+        }
+        document.table(sets);
+        document.table(selects);
+        document
+    }
+
+    fn json_of(&self, ids: &[NonterminalId]) -> Value {
+        let cfg = &self.cfg;
+        let by_rule = |value: &dyn Fn(NonterminalId) -> Value| -> Map<String, Value> {
+            ids.iter().map(|&id| (cfg.name(id).into(), value(id))).collect()
+        };
+        let select = |id: ProductionId| {
+            let mut entry = json!({ "alternative": cfg.body(id), "tokens": self.select(id) });
+            if let Some(rounds) = &self.rounds {
+                entry["strings"] = json!(self.spell(&rounds.select[&id]));
+            }
+            entry
+        };
+        let nullable = ids.iter().filter(|&&id| self.sets.nullable[id]);
+        let mut json = json!({
+            "nullable": nullable.map(|&id| cfg.name(id)).collect::<Value>(),
+            "first": by_rule(&|id| json!(self.grammar.spell(&self.sets.first[id]))),
+            "follow": by_rule(&|id| json!(self.grammar.spell(&self.sets.follow[id]))),
+            "select": by_rule(&|id| cfg.production_ids(id).map(select).collect()),
+        });
+        if let Some(rounds) = &self.rounds {
+            json["k"] = json!(rounds.k);
+            json["first_k"] = by_rule(&|id| json!(self.spell(&rounds.first[id]))).into();
+            json["follow_k"] = by_rule(&|id| json!(self.spell(&rounds.follow[id]))).into();
+        }
+        json
+    }
+
+    /// The sets for a script. As written, the helpers stand apart from the author's rules.
+    pub fn json(&self) -> Value {
+        let is_apart = |&id: &NonterminalId| self.form == Form::Written && self.cfg.is_helper(id);
+        let (helpers, rules): (Vec<_>, Vec<_>) = self.cfg.shown.iter().copied().partition(is_apart);
+        let mut json = self.json_of(&rules);
+        json["helpers"] = self.json_of(&helpers);
+        if let Some(rounds) = self.rounds.as_ref().filter(|_| self.shows_steps) {
+            let step = |gain: &rounds::Gain| {
+                json!({
+                    "set": gain.set.name().to_lowercase(),
+                    "round": gain.round,
+                    "rule": self.cfg.name(gain.rule),
+                    "gains": self.spell(&gain.strings),
+                    "from": gain.from.map(|id| self.cfg.arrow(id)),
+                })
+            };
+            json["steps"] = rounds.gains.iter().map(step).collect();
+        }
+        json
+    }
+}

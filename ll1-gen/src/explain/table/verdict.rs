@@ -1,0 +1,191 @@
+//! What it takes to parse a grammar top-down.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::{Value, json};
+
+use super::Predictive;
+use crate::base::{TokenSet, words};
+use crate::bnf::Role;
+use crate::build::Error;
+use crate::explain::{Form, Workbench};
+use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
+use crate::pipeline::Rewritten;
+use crate::plan::{Function, Step, StepId};
+use crate::rewrite::factor::{Factored, Settings, factor};
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Class {
+    AsWritten,
+    Rewritten,
+    Lookahead,
+    #[default]
+    None,
+}
+
+/// A decision that peeks.
+struct Peek {
+    rule: String,
+    tokens: Vec<String>,
+    k: usize,
+}
+
+/// The verdict on a grammar.
+#[derive(Default)]
+pub struct Verdict {
+    class: Class,
+    /// The rules that each rewrite changed, by its key in [`REWRITES`].
+    rewrites: Vec<(&'static str, Vec<String>)>,
+    peeks: Vec<Peek>,
+    /// The rules in which `greedy` settles a choice.
+    greedy: Vec<String>,
+    /// Whether it takes more `lookahead` than the grammar allows.
+    needs_setting: bool,
+}
+
+/// Each rewrite's key for scripts, and its words.
+const REWRITES: [(&str, &str); 3] = [
+    ("precedence", "applying precedence"),
+    ("left_recursion", "removing left recursion"),
+    ("factoring", "factoring"),
+];
+
+/// How many tokens the decisions from `step` look at.
+fn depth(function: &Function, step: StepId) -> usize {
+    match &function.steps[step] {
+        Step::Decide(peek) if peek.distance > 0 => peek
+            .arms
+            .iter()
+            .map(|arm| depth(function, arm.target))
+            .fold(peek.distance + 1, usize::max),
+        _ => 1,
+    }
+}
+
+fn peeks(grammar: &Grammar, factored: &Factored) -> Vec<Peek> {
+    let mut found = BTreeMap::<(RuleId, usize), TokenSet>::new();
+    for function in &factored.functions {
+        for step in &function.steps {
+            let Step::Decide(decision) = step else { continue };
+            for arm in decision.arms.iter().filter(|_| decision.distance == 0) {
+                let k = depth(function, arm.target);
+                if k > 1 {
+                    found.entry((function.rule, k)).or_default().union_with(&arm.tokens);
+                }
+            }
+        }
+    }
+    let peek = |((rule, k), tokens)| Peek {
+        rule: grammar.name(rule).into(),
+        tokens: grammar.spell(&tokens),
+        k,
+    };
+    found.into_iter().map(peek).collect()
+}
+
+impl Verdict {
+    /// Judges a grammar. If it has conflicts, the most lookahead is tried.
+    pub fn new(bench: &Workbench) -> Result<Self, Error> {
+        let grammar = bench.grammar();
+        let Some(rewritten) = &bench.analysis().rewritten else { return Ok(Self::default()) };
+        let Rewritten { transformed, factored, .. } = rewritten;
+        if !bench.has_parser() {
+            let mut settings = Settings::new(grammar, &transformed.cycles, &[]);
+            settings.lookahead = MAX_LOOKAHEAD;
+            let retried = factor(grammar, &transformed.bnf, settings).ok();
+            let settled = retried.filter(|own| own.conflicts.is_empty() && own.cut_off.is_empty());
+            let verdict = settled.map(|factored| Self::rewritten(grammar, rewritten, &factored));
+            let verdict = verdict.filter(|verdict| verdict.k() > grammar.lookahead());
+            return Ok(verdict
+                .map_or_else(Self::default, |verdict| Self { needs_setting: true, ..verdict }));
+        } else if !Predictive::new(bench, Form::Written)?.has_conflicts() {
+            return Ok(Self { class: Class::AsWritten, ..Self::default() });
+        }
+        Ok(Self::rewritten(grammar, rewritten, factored))
+    }
+
+    fn rewritten(grammar: &Grammar, rewritten: &Rewritten, factored: &Factored) -> Self {
+        let names = |rules: &BTreeSet<RuleId>| -> Vec<String> {
+            rules.iter().map(|&rule| grammar.name(rule).into()).collect()
+        };
+        let operands =
+            rewritten.with_precedence.nonterminals.iter().filter(|own| own.role == Role::Operand);
+        let changed = [
+            operands.map(|own| own.rule).collect(),
+            rewritten.transformed.cycles.iter().flatten().copied().collect(),
+            factored.factored.clone(),
+        ];
+        let leaders = Settings::new(grammar, &rewritten.transformed.cycles, &[]).greedy;
+        let is_used = |&rule: &RuleId| {
+            grammar.rules[rule].greedy.is_some()
+                && leaders[rule].is_some_and(|own| factored.greedy_used.contains(&own))
+        };
+        let peeks = peeks(grammar, factored);
+        Self {
+            class: if peeks.is_empty() { Class::Rewritten } else { Class::Lookahead },
+            rewrites: REWRITES.iter().map(|&(key, _)| key).zip(changed.iter().map(names)).collect(),
+            peeks,
+            greedy: names(&grammar.rule_ids().filter(is_used).collect()),
+            needs_setting: false,
+        }
+    }
+
+    fn k(&self) -> usize {
+        self.peeks.iter().map(|peek| peek.k).max().unwrap_or(1)
+    }
+
+    /// The verdict in words: a line, and then one for each thing that it takes.
+    pub fn text(&self) -> String {
+        let mut lines = Vec::new();
+        for ((_, rules), (_, doing)) in self.rewrites.iter().zip(REWRITES) {
+            lines.extend(
+                (!rules.is_empty()).then(|| format!("{doing} in {}", words::names(rules, "and"))),
+            );
+        }
+        for Peek { rule, tokens, k } in &self.peeks {
+            lines.push(format!(
+                "looking at {k} tokens in `{rule}` at {}",
+                words::list(tokens, "or")
+            ));
+        }
+        lines.extend(
+            (!self.greedy.is_empty())
+                .then(|| format!("reading on greedily in {}", words::names(&self.greedy, "and"))),
+        );
+        lines.extend(
+            self.needs_setting
+                .then(|| format!("setting `lookahead = {}` in `[grammar]`", self.k())),
+        );
+        let head = match self.class {
+            Class::AsWritten => "LL(1) as written.".into(),
+            Class::Rewritten if lines.is_empty() => {
+                "LL(1) once soft keywords and each rule's context are taken into account.".into()
+            }
+            Class::Rewritten => "LL(1) after:".into(),
+            Class::Lookahead => format!("LL({}) after:", self.k()),
+            Class::None => format!(
+                "Not LL(1), even after rewriting, and not LL(k) for k up to {MAX_LOOKAHEAD}."
+            ),
+        };
+        lines.iter().fold(head, |all, line| format!("{all}\n- {line}"))
+    }
+
+    pub(super) fn json(&self) -> Value {
+        let class = match self.class {
+            Class::AsWritten => "as_written",
+            Class::Rewritten => "rewritten",
+            Class::Lookahead => "lookahead",
+            Class::None => "none",
+        };
+        let peek =
+            |Peek { rule, tokens, k }: &Peek| json!({ "rule": rule, "tokens": tokens, "k": k });
+        json!({
+            "class": class,
+            "k": (self.class != Class::None).then(|| self.k()),
+            "rewrites": self.rewrites.iter().map(|(key, rules)| (*key, json!(rules))).collect::<Value>(),
+            "decisions": self.peeks.iter().map(peek).collect::<Value>(),
+            "greedy": self.greedy,
+            "text": self.text(),
+        })
+    }
+}

@@ -1,0 +1,179 @@
+//! The presentations of a search: a parser's steps, an automaton's run, and sentential forms.
+
+use super::derivation::form;
+use super::input::{Input, Repair};
+use super::search::{Configuration, Fate, Move, Search};
+use super::window;
+use crate::base::words;
+use crate::bnf::Symbol;
+use crate::explain::cfg::{Cfg, sequence};
+
+/// A row of a trace.
+pub(super) struct Step {
+    pub(super) stack: String,
+    pub(super) input: String,
+    pub(super) action: String,
+    /// Whether it is a failure or a repair.
+    pub(super) is_trouble: bool,
+}
+
+pub(super) struct Presenter<'a> {
+    pub(super) search: &'a Search<'a>,
+    pub(super) input: &'a Input,
+}
+
+impl Presenter<'_> {
+    fn stack(&self, at: &Configuration) -> impl Iterator<Item = &str> {
+        self.search.symbols(at.stack).map(|symbol| self.search.cfg.spell(symbol))
+    }
+
+    /// The row for doing `action` in a configuration, once `done` repairs have been made.
+    fn step(&self, at: &Configuration, done: usize, action: String, is_trouble: bool) -> Step {
+        let stack = sequence(window(self.stack(at).chain(["$"])));
+        Step {
+            stack,
+            input: sequence(window(self.input.rest(at.position, done).chain(["$"]))),
+            action,
+            is_trouble,
+        }
+    }
+
+    fn action(&self, to: &Configuration) -> String {
+        match to.by {
+            Move::Expand(id) => self.search.cfg.arrow(id),
+            _ => format!(
+                "match {}",
+                self.stack(&self.search.tried[to.parent]).next().unwrap_or_default()
+            ),
+        }
+    }
+
+    /// Why a configuration has no move.
+    fn ending(&self, at: &Configuration) -> Option<String> {
+        let top = self.stack(at).next().unwrap_or("the end of input");
+        let found = self.input.texts.get(at.position).map_or("the end of input", String::as_str);
+        let rule = self.search.top(at.stack).and_then(Symbol::nonterminal);
+        Some(match (at.fate, rule) {
+            (Fate::Open, _) => return None,
+            (Fate::Accepted, _) => "accept".into(),
+            (Fate::Stuck, Some(_)) => format!("fail: {top} has no production for {found}"),
+            (Fate::Stuck, None) => format!("fail: expected {top}, found {found}"),
+            (Fate::TooLong, _) => "drop: longer than the input".into(),
+            (Fate::Seen, _) => "drop: seen before".into(),
+            (Fate::LeftRecursive, _) => format!("stop: {top} is left-recursive"),
+            (Fate::Conflict, _) => {
+                let all = self.search.candidates(rule?, self.search.token(at.position));
+                format!("conflict: {}", words::list(all.map(|id| self.search.cfg.arrow(id)), "or"))
+            }
+        })
+    }
+
+    fn last_step(&self, at: &Configuration, done: usize) -> Option<Step> {
+        Some(self.step(at, done, self.ending(at)?, at.fate != Fate::Accepted))
+    }
+
+    /// The moves that led to the last configuration, with recovery's repairs where they fall.
+    pub(super) fn predictive(&self) -> Vec<Step> {
+        let (path, mut steps, mut done) = (self.search.path(), Vec::new(), 0);
+        for (index, at) in path.iter().enumerate() {
+            while let Some((_, repair)) =
+                self.input.repairs.get(done).filter(|(before, _)| *before <= at.position)
+            {
+                let action = match repair {
+                    Repair::Skip(text) => format!("recover: skip {text}"),
+                    Repair::Insert => format!("recover: insert {}", self.input.texts[at.position]),
+                };
+                steps.push(self.step(at, done, action, true));
+                done += 1;
+            }
+            steps.extend(match path.get(index + 1) {
+                Some(next) => Some(self.step(at, done, self.action(next), false)),
+                None => self.last_step(at, done),
+            });
+        }
+        steps
+    }
+
+    /// Every move, failure and retreat.
+    pub(super) fn backtracking(&self) -> Vec<Step> {
+        let mut steps = Vec::new();
+        for (index, at) in self.search.tried.iter().enumerate().skip(1) {
+            let retreat = if at.parent + 1 == index { "" } else { "retreat, and try " };
+            steps.push(self.step(
+                &self.search.tried[at.parent],
+                0,
+                format!("{retreat}{}", self.action(at)),
+                false,
+            ));
+            steps.extend(self.last_step(at, 0));
+        }
+        steps
+    }
+
+    /// The accepting run, if there is one. A row is a configuration and the transition from it.
+    pub(super) fn run(&self) -> Vec<Step> {
+        let path =
+            if self.search.last().fate == Fate::Accepted { self.search.path() } else { Vec::new() };
+        let step = |(index, at): (usize, &&Configuration)| Step {
+            stack: sequence(window(self.stack(at))),
+            input: sequence(window(self.input.rest(at.position, 0))),
+            action: match (path.get(index + 1), self.search.top(at.stack)) {
+                (Some(next), Some(top)) => transition(self.search.cfg, top, next.by),
+                _ => "accept".into(),
+            },
+            is_trouble: false,
+        };
+        path.iter().enumerate().map(step).collect()
+    }
+
+    /// Every form in the order of the search. `stack` is the form, and `input` the row that it came from.
+    pub(super) fn forms(&self) -> Vec<Step> {
+        let (mut steps, mut rows) = (Vec::<Step>::new(), Vec::new());
+        let texts: Vec<&str> = self.input.texts.iter().map(String::as_str).collect();
+        for at in &self.search.tried {
+            // A match makes no new form, but may settle the fate of one.
+            if at.by == Move::Match {
+                rows.push(rows[at.parent]);
+            } else {
+                let (from, action) = match at.by {
+                    Move::Start => (String::new(), "start".into()),
+                    _ => (format!("{}", rows[at.parent] + 1), self.action(at)),
+                };
+                rows.push(steps.len());
+                steps.push(Step {
+                    stack: form(&texts[..at.position], self.stack(at)),
+                    input: from,
+                    action,
+                    is_trouble: false,
+                });
+            }
+            if let Some(ending) = self.ending(at) {
+                let step = &mut steps[rows[rows.len() - 1]];
+                (step.action, step.is_trouble) =
+                    (format!("{}; {ending}", step.action), at.fate != Fate::Accepted);
+            }
+        }
+        steps
+    }
+}
+
+/// The automaton's transition for a move with `top` on the stack.
+fn transition(cfg: &Cfg, top: Symbol, by: Move) -> String {
+    match by {
+        Move::Expand(id) => format!("δ(q, ε, {}) ∋ (q, {})", cfg.spell(top), cfg.body(id)),
+        _ => format!("δ(q, {0}, {0}) ∋ (q, ε)", cfg.spell(top)),
+    }
+}
+
+/// The transitions of the grammar's pushdown automaton. It has one state, and accepts by empty stack.
+pub(super) fn transitions(cfg: &Cfg) -> Vec<String> {
+    let productions = || cfg.shown.iter().flat_map(|&id| cfg.production_ids(id));
+    let symbols = productions().flat_map(|id| &cfg.bnf.production(id).symbols);
+    let terminals: std::collections::BTreeSet<Symbol> =
+        symbols.copied().filter(|own| own.nonterminal().is_none()).collect();
+    let expansions =
+        productions().map(|id| transition(cfg, Symbol::Nonterminal(id.0), Move::Expand(id)));
+    expansions
+        .chain(terminals.into_iter().map(|terminal| transition(cfg, terminal, Move::Match)))
+        .collect()
+}

@@ -1,0 +1,110 @@
+//! A grammar under study, and as much of its parser as can be made.
+
+use std::cell::OnceCell;
+
+use super::cfg::{self, Cfg};
+use crate::base::diagnostic::Diagnostics;
+use crate::base::source::Source;
+use crate::bnf::NonterminalId;
+use crate::build::Error;
+use crate::grammar::Grammar;
+use crate::interpreter::Lent;
+use crate::pipeline::{self, Rewritten, Written};
+use crate::plan::{Program, Tables};
+
+/// A grammar that has been read, whether or not it is LL(1).
+pub struct Workbench {
+    /// Its file.
+    pub source: Source,
+    /// The grammar.
+    pub written: Written,
+    /// What reading it warned of.
+    pub warnings: Diagnostics,
+    analysis: OnceCell<Analysis>,
+}
+
+/// What the later stages make of it.
+pub struct Analysis {
+    /// The rewrites, unless they cannot be made. They may leave conflicts.
+    pub rewritten: Option<Rewritten>,
+    /// What those stages report.
+    pub diagnostics: Diagnostics,
+    /// Without a parser, these only lex.
+    tables: Tables,
+}
+
+/// Which form of the grammar to show.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    /// As written, with a helper rule for each group, option and repeat.
+    Written,
+    /// As the parser runs it.
+    Rewritten,
+}
+
+impl Workbench {
+    /// Reads a grammar. `start` names a rule to make the first start rule.
+    pub fn new(source: Source, start: Option<&str>) -> Result<Self, Error> {
+        let mut warnings = Diagnostics::default();
+        match pipeline::read(&source.text, start, &mut warnings) {
+            Some(written) if warnings.errors() == 0 => {
+                Ok(Self { source, written, warnings, analysis: OnceCell::new() })
+            }
+            _ => Err(Error::grammar(&source, warnings)),
+        }
+    }
+
+    /// The grammar as written.
+    pub fn grammar(&self) -> &Grammar {
+        &self.written.grammar
+    }
+
+    /// The rule that the command line names.
+    pub(super) fn rule(&self, name: &str) -> Result<NonterminalId, Error> {
+        let unknown = || {
+            Error::unknown(
+                "rule",
+                name,
+                self.grammar().rule_ids().map(|rule| self.grammar().name(rule)),
+            )
+        };
+        self.grammar().find(name).map(|rule| NonterminalId(rule.0)).map_err(|_| unknown())
+    }
+
+    /// Runs the later stages, once.
+    pub fn analysis(&self) -> &Analysis {
+        self.analysis.get_or_init(|| {
+            let Written { grammar, lexer, kinds, .. } = &self.written;
+            let mut diagnostics = Diagnostics::default();
+            let rewritten = pipeline::rewrite(&self.written, &mut diagnostics);
+            let plan =
+                rewritten.as_ref().and_then(|done| pipeline::plan(grammar, done, &mut diagnostics));
+            let program = plan.map_or_else(Program::default, |plan| Program::new(grammar, &plan));
+            Analysis { rewritten, diagnostics, tables: Tables::new(grammar, lexer, kinds, program) }
+        })
+    }
+
+    /// Whether a parser can be generated.
+    pub fn has_parser(&self) -> bool {
+        self.analysis().diagnostics.errors() == 0
+    }
+
+    /// The rewrites, or why they cannot be made.
+    pub(super) fn rewritten(&self) -> Result<&Rewritten, Error> {
+        let Analysis { rewritten, diagnostics, .. } = self.analysis();
+        rewritten.as_ref().ok_or_else(|| Error::grammar(&self.source, diagnostics.clone()))
+    }
+
+    /// The grammar as plain productions.
+    pub(super) fn cfg(&self, form: Form) -> Result<Cfg, Error> {
+        match form {
+            Form::Written => Ok(Cfg::new(self.grammar(), &self.written.bnf)),
+            Form::Rewritten => cfg::factored(&self.written, &self.rewritten()?.factored.functions),
+        }
+    }
+
+    /// Lends the lexer, and the parser if there is one.
+    pub(super) fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
+        Lent::lend(&self.written, &self.analysis().tables, use_parser)
+    }
+}

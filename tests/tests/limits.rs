@@ -1,0 +1,134 @@
+//! The limits that the docs state, in an unoptimised build and on a 2 MiB stack.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+use ll1_gen::Emit;
+use ll1_gen::unstable::generate;
+use ll1_runtime::{Error, ErrorKind, Options};
+use ll1_tests::{json, json_table, lua, lua_table};
+
+ll1_runtime::include_parser!(mod lists_rd);
+ll1_runtime::include_parser!(mod lists_table);
+
+const MILLION: usize = 1_000_000;
+
+fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(2 << 20).spawn(test).unwrap().join().unwrap();
+}
+
+fn nested(open: &str, middle: &str, close: &str, depth: usize) -> String {
+    open.repeat(depth) + middle + &close.repeat(depth)
+}
+
+/// The sort of the first error from each entry point of two parsers.
+macro_rules! first_errors {
+    ($text:expr, $($parser:ident),*) => {
+        [$(
+            $parser::parse($text).err(),
+            $parser::validate($text).err(),
+            $parser::parse_recovering($text).1.into_iter().next(),
+        )*].map(|error| error.as_ref().map(Error::kind))
+    };
+}
+
+#[test]
+fn nesting_parses_up_to_the_limit_and_is_an_error_past_it() {
+    on_a_small_stack(|| {
+        let deep = Some(ErrorKind::TooDeep);
+        for (depth, wanted) in [(500, None), (2048, None), (2049, deep), (MILLION, deep)] {
+            let text = nested("[", "", "]", depth);
+            assert_eq!(first_errors!(&text, json, json_table), [wanted; 6], "{depth}");
+        }
+        for (depth, wanted) in [(200, None), (MILLION, deep)] {
+            let text = format!("x = {}", nested("(", "1", ")", depth));
+            assert_eq!(first_errors!(&text, lua, lua_table), [wanted; 6], "{depth}");
+        }
+    });
+}
+
+#[test]
+fn the_limit_can_be_set_to_any_depth() {
+    on_a_small_stack(|| {
+        let (text, options) =
+            (nested("[", "", "]", MILLION / 4), Options::new().max_depth(usize::MAX));
+        assert_eq!(
+            json_table::parse_with(&text, &options).unwrap().root().postorder().len(),
+            MILLION
+        );
+        assert_eq!(json::parse_with(&text, &options).unwrap().root().preorder().count(), MILLION);
+        let error = json::validate_with("[[1]]", &Options::new().max_depth(4)).unwrap_err();
+        assert_eq!(error.to_string(), "1:3: nested too deeply: the limit is 4 rules");
+    });
+}
+
+#[test]
+fn length_is_not_depth() {
+    macro_rules! check {
+        ($text:expr, $($start:ident),*) => {$(
+            let tree = lists_rd::start::$start::parse($text).unwrap();
+            let table = lists_table::start::$start::parse($text).unwrap();
+            assert_eq!(table.root().postorder().len(), tree.root().postorder().len());
+            let mut printed = String::new();
+            write!(printed, "{tree}").unwrap();
+            assert_eq!(printed.matches("\"x\"").count(), MILLION, stringify!($start));
+        )*};
+    }
+    on_a_small_stack(|| {
+        let text = "x,".repeat(MILLION - 1) + "x";
+        check!(&text, star, left, right, mutual, operator);
+    });
+}
+
+#[test]
+#[cfg(target_pointer_width = "64")]
+fn four_gibibytes_are_refused() {
+    // Zeroed pages are not touched, and only checking that they are UTF-8 reads them.
+    let text = String::from_utf8(vec![0; 1 << 32]).unwrap();
+    assert_eq!(first_errors!(&text, json, json_table), [Some(ErrorKind::TooLarge); 6]);
+}
+
+#[test]
+fn recovery_covers_garbage_and_unclosed_openers() {
+    on_a_small_stack(|| {
+        let rng = &mut Rng::with_seed(5);
+        let words = [
+            "end", "(", "}", "=", "\"", "\n", "x", "function", "é", "[[", "]]", "..", "1e", ",",
+            "if",
+        ];
+        let garbage: String =
+            (0..3000).flat_map(|_| [words[rng.usize(..words.len())], " "]).collect();
+        for text in [
+            garbage,
+            "f(".repeat(5000),
+            "do ".repeat(1500),
+            "x = \"\n".repeat(1000),
+            "--[[ ".repeat(50_000),
+        ] {
+            let ((tree, errors), (table, same)) =
+                (lua::parse_recovering(&text), lua_table::parse_recovering(&text));
+            assert!(!errors.is_empty() && errors == same && tree.to_string() == table.to_string());
+            assert!(tree.root().span().end >= text.trim_end().len(), "{}", &text[..20]);
+        }
+    });
+}
+
+#[test]
+fn grammars_that_explode_are_refused_with_their_cause() {
+    on_a_small_stack(|| {
+        let rule = |body: &str| format!("[rules]\nS = \"{body}\"\n");
+        let token = |pattern: &str| format!("[tokens]\nT = '{pattern}'\n{}", rule("T"));
+        for (grammar, cause) in [
+            (rule("'a'{1,1000000}"), "this repeat is too large"),
+            (rule("(('a'{1000}){1000}){1000}"), "is too large"),
+            (rule(&nested("(", "'a'", ")", 10_000)), "nested too deeply"),
+            (token("a{1,1000000}"), "makes the lexer too large"),
+            (token("[ab]*a[ab]{30}"), "makes the lexer too large"),
+            (token(&nested("(", "a", ")", 10_000)), "nested"),
+            (format!("x = {}", nested("[", "", "]", 10_000)), "invalid TOML"),
+        ] {
+            let error = generate(&grammar, Emit::RecursiveDescent).unwrap_err().to_string();
+            assert!(error.contains(cause), "{cause}: {error:.300}");
+        }
+    });
+}

@@ -1,0 +1,103 @@
+//! The Lua parsers against `luac5.4`, on Debian's Lua files and on mutants of them.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use fastrand::Rng;
+use ll1_gen::unstable::Interpreter;
+use ll1_runtime::tooling::Strategy;
+use ll1_runtime::{Lexeme, Options};
+use ll1_tests::{data, engine, lua, lua_table, mutate, seeds};
+
+/// What luac says where its check is not one of syntax.
+const NOT_SYNTAX: [&str; 8] = [
+    "no visible label",
+    "break outside",
+    "already defined",
+    "jumps into the scope",
+    "unknown attribute",
+    "attempt to assign to const",
+    "multiple to-be-closed",
+    "cannot use '...'",
+];
+
+/// luac's verdict on the syntax, unless another of its checks stops it first.
+fn luac(text: &str) -> Option<bool> {
+    let mut command = Command::new("luac5.4");
+    let mut child =
+        command.args(["-p", "-"]).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // It stops reading at an error.
+    let _ = child.stdin.take().unwrap().write_all(text.as_bytes());
+    let output = child.wait_with_output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    (!NOT_SYNTAX.iter().any(|check| message.contains(check))).then_some(output.status.success())
+}
+
+fn valid_files() -> Vec<String> {
+    let texts = data::lua_files().into_iter().map(|(_, text)| text);
+    let valid: Vec<String> = texts.filter(|text| luac(text) == Some(true)).collect();
+    assert!(valid.len() > 100);
+    valid
+}
+
+fn tokens(text: &str) -> Vec<Lexeme<'_>> {
+    lua::lexemes(text).filter(|own| !own.is_trivia() && own.kind() != lua::token::SHEBANG).collect()
+}
+
+#[test]
+#[ignore = "needs Debian's Lua packages"]
+fn valid_files_parse_and_are_rebuilt_from_their_trees() {
+    for text in valid_files() {
+        // An outcome checks that tokens and trivia give the input back.
+        let outcome = engine!(lua)(&text);
+        assert_eq!(outcome.parsed.as_ref().err(), None);
+        assert!(outcome == engine!(lua_table)(&text));
+    }
+}
+
+#[test]
+#[ignore = "needs Debian's Lua packages"]
+fn mutants_get_luacs_verdict_and_mostly_one_error() {
+    let files = valid_files();
+    let tokens: Vec<Vec<Lexeme<'_>>> = files.iter().map(|text| tokens(text)).collect();
+    let pool = mutate::pool(tokens.iter().flatten().copied());
+    let interpreter = Interpreter::new(include_str!("../../grammars/lua.toml")).unwrap();
+    let (mut compared, mut counts) = (0, [Vec::new(), Vec::new()]);
+    for seed in seeds(2200) {
+        let mut rng = Rng::with_seed(seed);
+        let file = rng.usize(..files.len());
+        let text = mutate::mutant(&mut rng, &files[file], &tokens[file], &pool);
+        let Some(is_valid) = luac(&text) else { continue };
+        let (_, errors) = lua::parse_recovering(&text);
+        assert_eq!(errors.is_empty(), is_valid, "seed {seed}: {errors:?}");
+        assert_eq!(lua_table::validate(&text).err().as_ref(), errors.first(), "seed {seed}");
+        compared += 1;
+        if !is_valid {
+            counts[0].push(errors.len());
+            counts[1].push(
+                interpreter.lend(|own| {
+                    own.recover(&text, &Options::new(), Strategy::SkipToFollow).1.len()
+                }),
+            );
+        }
+    }
+    let [repair, skip] = counts.each_ref().map(|counts| {
+        let share = |sum: usize| sum as f64 / counts.len() as f64;
+        (share(counts.iter().filter(|&&count| count == 1).count()), share(counts.iter().sum()))
+    });
+    println!("{} files, {compared} mutants, {} broken", files.len(), counts[0].len());
+    println!("share with one error, and mean errors: {repair:.3?}; by skipping only: {skip:.3?}");
+    assert!(compared >= 2000 && compared - counts[0].len() > 20);
+    assert!(repair.0 >= 0.8 && repair.1 <= 1.5);
+}
+
+#[allow(dead_code, reason = "its `main` is not called here")]
+#[path = "../examples/lua_outline.rs"]
+mod example;
+
+#[test]
+fn the_outline_lists_functions_with_their_comments() {
+    let text =
+        "-- far\n\n-- Adds.\n-- More.\nfunction m.add(a)\n  local function f() x = = 1 end\nend\n";
+    assert_eq!(example::outline(text), ["5: m.add -- Adds.", "6: f"]);
+}
