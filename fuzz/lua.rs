@@ -1,11 +1,11 @@
 //! Both back ends say the same of any text, with recovery too.
 #![no_main]
 
+#[path = "../grammars/generated/lua.rs"]
+mod descent;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/src/engine.rs"]
 mod engine;
-#[path = "../grammars/generated/lua.rs"]
-mod descent;
 
 use engine::Outcome;
 

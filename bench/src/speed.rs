@@ -32,7 +32,8 @@ pub fn json() {
     let large: Vec<Vec<f64>> = files.iter().map(|(_, text)| rates(JSON, &[text])).collect();
     let small = rates(JSON, &[SMALL]);
     println!(
-        "| MB/s | work | canada | citm_catalog | twitter | × `IgnoredAny` | 200 bytes | peak heap ÷ input |"
+        "| MB/s | work | canada | citm_catalog | twitter | × `IgnoredAny` | \
+         200 bytes | peak heap ÷ input |"
     );
     println!("| --- | --- | ---: | ---: | ---: | ---: | ---: | ---: |");
     for (index, (name, work, run)) in JSON.iter().enumerate() {
@@ -100,11 +101,17 @@ pub fn first_parse(arguments: &[String]) {
 pub fn scale() {
     let [small, large] = [2, 20].map(repeated);
     println!("From {} MB to {} MB\n", small.len() / 1_000_000, large.len() / 1_000_000);
-    println!("| | × time, new process | × time, repeated | × peak heap |\n| --- | ---: | ---: | ---: |");
-    for (index, (name, _, run)) in JSON.iter().enumerate().filter(|(_, (name, ..))| name.ends_with("`parse`")) {
+    println!(
+        "| | × time, new process | × time, repeated | × peak heap |\n| --- | \
+         ---: | ---: | ---: |"
+    );
+    for (index, (name, _, run)) in
+        JSON.iter().enumerate().filter(|(_, (name, ..))| name.ends_with("`parse`"))
+    {
         let fresh = |copies: usize| -> f64 {
             let mut command = Command::new(std::env::current_exe().unwrap());
-            let output = command.args([FIRST_PARSE.into(), index.to_string(), copies.to_string()]).output();
+            let output =
+                command.args([FIRST_PARSE.into(), index.to_string(), copies.to_string()]).output();
             String::from_utf8(output.unwrap().stdout).unwrap().trim().parse().unwrap()
         };
         let first = median((0..7).map(|_| fresh(20) / fresh(2)).collect());

@@ -371,12 +371,20 @@ impl rt::Start for ast::Value<'static> {
 }
 
 #[rustfmt::skip]
-/// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime` works out why.
-#[allow(dead_code, unused_imports, reason = "not every grammar needs each of these")]
+/// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
+/// works out why.
+#[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
 #[allow(
+    clippy::collapsible_if,
+    clippy::collapsible_else_if,
+    clippy::match_same_arms,
+    clippy::needless_late_init,
+    clippy::range_plus_one,
+    clippy::single_match,
+    clippy::single_match_else,
+    clippy::semicolon_if_nothing_returned,
     clippy::too_many_lines,
     clippy::unnecessary_wraps,
-    clippy::needless_late_init,
     reason = "the code has the shape of the grammar"
 )]
 mod descent {
@@ -463,15 +471,25 @@ mod descent {
 /// Splits the input into tokens. What is rare is left to `rt::read_rare`.
 #[allow(
     dead_code,
+    unused_assignments,
     unused_imports,
     unused_mut,
     unused_variables,
     reason = "some grammars leave more to the tables"
 )]
+#[allow(clippy::inline_always, reason = "inlined, a token costs no call")]
 #[allow(
+    clippy::collapsible_if,
+    clippy::collapsible_else_if,
+    clippy::match_same_arms,
+    clippy::needless_late_init,
+    clippy::range_plus_one,
+    clippy::single_match,
+    clippy::single_match_else,
+    clippy::semicolon_if_nothing_returned,
     clippy::too_many_lines,
-    clippy::inline_always,
-    reason = "inlined, a token costs no call"
+    clippy::unnecessary_wraps,
+    reason = "the code has the shape of the grammar"
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};

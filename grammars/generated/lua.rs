@@ -3029,12 +3029,20 @@ impl rt::Start for ast::Chunk<'static> {
 }
 
 #[rustfmt::skip]
-/// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime` works out why.
-#[allow(dead_code, unused_imports, reason = "not every grammar needs each of these")]
+/// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
+/// works out why.
+#[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
 #[allow(
+    clippy::collapsible_if,
+    clippy::collapsible_else_if,
+    clippy::match_same_arms,
+    clippy::needless_late_init,
+    clippy::range_plus_one,
+    clippy::single_match,
+    clippy::single_match_else,
+    clippy::semicolon_if_nothing_returned,
     clippy::too_many_lines,
     clippy::unnecessary_wraps,
-    clippy::needless_late_init,
     reason = "the code has the shape of the grammar"
 )]
 mod descent {
@@ -4156,15 +4164,25 @@ mod descent {
 /// Splits the input into tokens. What is rare is left to `rt::read_rare`.
 #[allow(
     dead_code,
+    unused_assignments,
     unused_imports,
     unused_mut,
     unused_variables,
     reason = "some grammars leave more to the tables"
 )]
+#[allow(clippy::inline_always, reason = "inlined, a token costs no call")]
 #[allow(
+    clippy::collapsible_if,
+    clippy::collapsible_else_if,
+    clippy::match_same_arms,
+    clippy::needless_late_init,
+    clippy::range_plus_one,
+    clippy::single_match,
+    clippy::single_match_else,
+    clippy::semicolon_if_nothing_returned,
     clippy::too_many_lines,
-    clippy::inline_always,
-    reason = "inlined, a token costs no call"
+    clippy::unnecessary_wraps,
+    reason = "the code has the shape of the grammar"
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};
@@ -4933,9 +4951,9 @@ mod lexer {
         let (bytes, mut at) = (text.as_bytes(), start);
         at += 1;
         match rt::byte(bytes, at) {
-            b'<' => return (token::LT_LT, at + 1),
-            b'=' => return (token::LT_EQ, at + 1),
-            _ => return (token::LT, at),
+            b'<' => (token::LT_LT, at + 1),
+            b'=' => (token::LT_EQ, at + 1),
+            _ => (token::LT, at),
         }
     }
 
@@ -4956,9 +4974,9 @@ mod lexer {
         let (bytes, mut at) = (text.as_bytes(), start);
         at += 1;
         match rt::byte(bytes, at) {
-            b'=' => return (token::GT_EQ, at + 1),
-            b'>' => return (token::GT_GT, at + 1),
-            _ => return (token::GT, at),
+            b'=' => (token::GT_EQ, at + 1),
+            b'>' => (token::GT_GT, at + 1),
+            _ => (token::GT, at),
         }
     }
 
@@ -4985,10 +5003,10 @@ mod lexer {
                 if rt::byte(bytes, at) == b'[' {
                     return rt::read_rare(&LANGUAGE, text, start);
                 }
-                return rt::read_rare(&LANGUAGE, text, start);
+                rt::read_rare(&LANGUAGE, text, start)
             }
-            b'[' => return rt::read_rare(&LANGUAGE, text, start),
-            _ => return (token::L_BRACKET, at),
+            b'[' => rt::read_rare(&LANGUAGE, text, start),
+            _ => (token::L_BRACKET, at),
         }
     }
 

@@ -1,5 +1,6 @@
 //! A parser generator that takes a grammar as a language reference prints it, left-recursive and
-//! with shared prefixes, and writes a fast LL(1) parser whose tree is that of the grammar as written.
+//! with shared prefixes, and writes a fast LL(1) parser whose tree is that of the grammar as
+//! written.
 //!
 //! Call [`compile`] from `build.rs`:
 //!

@@ -64,11 +64,13 @@ pub struct Dfa<'a> {
     /// The next state, at `state * classes + class`.
     pub transitions: &'a [u16],
     /// For each state: the token that it accepts, or 0; the only token that it can lead to, or 0;
-    /// and how it reads on, which is [`STEP`], [`DONE`], or [`FIRST_SCAN`] plus an index in `scans`.
+    /// and how it reads on, which is [`STEP`], [`DONE`], or [`FIRST_SCAN`] plus an index in
+    /// `scans`.
     pub states: &'a [[u16; 3]],
     /// The scans of the states that loop on themselves.
     pub scans: &'a [Scan<'a>],
-    /// For each ASCII byte, the token that it is all by itself, if that is plain; or [`SPACES`]; or 0.
+    /// For each ASCII byte, the token that it is all by itself, if that is plain; or [`SPACES`]; or
+    /// 0.
     pub singles: &'a [u16; 128],
 }
 

@@ -84,7 +84,9 @@ pub mod tooling {
 #[macro_export]
 macro_rules! include_parser {
     ($(#[$attribute:meta])* $visibility:vis mod $name:ident $(;)?) => {
-        $crate::include_parser!($(#[$attribute])* $visibility mod $name = ::core::stringify!($name));
+        $crate::include_parser!(
+            $(#[$attribute])* $visibility mod $name = ::core::stringify!($name)
+        );
     };
     ($(#[$attribute:meta])* $visibility:vis mod $name:ident = $file:expr $(;)?) => {
         $(#[$attribute])*

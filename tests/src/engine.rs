@@ -28,7 +28,8 @@ macro_rules! engine {
     ($($module:ident)::+) => {
         |text| {
             use $($module)::+ as parser;
-            $crate::Outcome::new(parser::parse(text), parser::validate(text), parser::parse_recovering(text))
+            let recovered = parser::parse_recovering(text);
+            $crate::Outcome::new(parser::parse(text), parser::validate(text), recovered)
         }
     };
 }

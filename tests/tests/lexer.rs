@@ -12,7 +12,8 @@ use regex_automata::{Anchored, Input, MatchKind};
 
 include!(concat!(env!("OUT_DIR"), "/lexers.rs"));
 
-/// The number and the end of each token, up to the first text that is none; and whether there is such text.
+/// The number and the end of each token, up to the first text that is none; and whether there is
+/// such text.
 fn reference(tokens: &Tokens, regexes: &[PikeVM], text: &str) -> (Vec<(usize, usize)>, bool) {
     let (mut found, mut at) = (Vec::new(), 0);
     while at < text.len() {

@@ -7,7 +7,7 @@ use super::shortest::Shortest;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{graph, words};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
-use crate::grammar::{Expr, Form, Grammar, Matcher, RuleId};
+use crate::grammar::{Expr, Form, Grammar, RuleId, Token};
 use crate::lexer::Lexer;
 
 /// Recovery fills in a rule's shortest match, so that has to stay a reasonable size.
@@ -42,11 +42,9 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
             diagnostics.push(warning.help("use it, remove it, or move it to `[skip]`"));
         }
     }
-    let has_letters = |matcher: &Matcher| matches!(matcher, Matcher::Literal(text) if text.contains(|c: char| c.is_ascii_alphabetic()));
-    if let Some(span) = grammar
-        .ignore_case
-        .filter(|_| !grammar.tokens.iter().any(|token| has_letters(&token.matcher)))
-    {
+    let mut literals = grammar.tokens.iter().filter_map(Token::literal);
+    let has_letters = literals.any(|text| text.contains(|c: char| c.is_ascii_alphabetic()));
+    if let Some(span) = grammar.ignore_case.filter(|_| !has_letters) {
         let warning = Diagnostic::warning("`ignore_case` changes nothing")
             .label(span, "no literal has a letter");
         diagnostics.push(warning.help("for a pattern, start it with `(?i)`"));
@@ -64,7 +62,10 @@ pub fn exclusions(grammar: &Grammar, lexer: &Lexer, diagnostics: &mut Diagnostic
                     .at(part.span);
             diagnostics.push(match word.soft {
                 Some(_) => error.help("remove the exclusion"),
-                None => error.help("list it under `soft_keywords` in `[grammar]`; an ordinary keyword is never a name, and needs no exclusion"),
+                None => error.help(
+                    "list it under `soft_keywords` in `[grammar]`; an ordinary keyword is \
+                     never a name, and needs no exclusion",
+                ),
             });
         }
     }
@@ -272,9 +273,15 @@ impl Checker<'_> {
             let pads = words::list(lead[..at].iter().map(describe), "and");
             let name = self.grammar.name(self.bnf.nonterminals[id].rule);
             let error = Diagnostic::error(format!("`{name}` is left-recursive behind {pads}"))
-                .label(production.span, format!("{pads} can be empty, and then this starts with `{name}` again"))
+                .label(
+                    production.span,
+                    format!("{pads} can be empty, and then this starts with `{name}` again"),
+                )
                 .note(format!("the cycle is {}", self.chain(&path)))
-                .help(format!("write the alternative twice: once without {pads}, and once with a form that cannot be empty"));
+                .help(format!(
+                    "write the alternative twice: once without {pads}, and once with a \
+                     form that cannot be empty"
+                ));
             return Some(error);
         }
         None

@@ -82,7 +82,12 @@ impl Config {
             .output
             .clone()
             .or_else(|| Some(out_dir.as_ref()?.join(file::parser_name(grammar))));
-        let output = output.ok_or_else(|| Error::other("`OUT_DIR` is not set: call this from a build script, or choose a file with `Config::output`"))?;
+        let output = output.ok_or_else(|| {
+            Error::other(
+                "`OUT_DIR` is not set: call this from a build script, or choose a \
+             file with `Config::output`",
+            )
+        })?;
         let emit = self.emit.unwrap_or_default();
         if out_dir.is_some() {
             claim(&output, grammar)?;

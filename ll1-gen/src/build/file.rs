@@ -43,7 +43,8 @@ pub fn write_own(path: &Path, text: &str, is_ours: fn(&str) -> bool) -> Result<b
     match read_output(path)? {
         Some(old) if old == text => Ok(false),
         Some(old) if !old.is_empty() && !is_ours(&old) => Err(Error::other(format!(
-            "`{}` was not written by ll1-gen, so it is left as it is: move it, or choose another output",
+            "`{}` was not written by ll1-gen, so it is left as it is: move it, or \
+             choose another output",
             path.display()
         ))),
         _ => replace(path, text).map(|()| true).map_err(|cause| Error::io("write", path, cause)),
@@ -84,7 +85,8 @@ pub fn committed_path(grammar: &Path) -> PathBuf {
 pub fn shared_output(first: &Path, second: &Path, output: &Path) -> Error {
     let (first, second, output) = (first.display(), second.display(), output.display());
     Error::other(format!(
-        "`{first}` and `{second}` would both be written to `{output}`: rename one, or give it another output"
+        "`{first}` and `{second}` would both be written to `{output}`: rename \
+         one, or give it another output"
     ))
 }
 

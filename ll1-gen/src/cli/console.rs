@@ -37,7 +37,8 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
     }
 }
 
-/// Writes to standard error, with its colours only on a terminal. There is nowhere to report a failure.
+/// Writes to standard error, with its colours only on a terminal. There is nowhere to report a
+/// failure.
 pub(super) fn say(text: &str) {
     let _ = writeln!(anstream::stderr(), "{text}");
 }

@@ -1,6 +1,7 @@
 //! `ll1-gen parse`.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use ll1_runtime::tooling::Strategy;
 use ll1_runtime::{Node, Options};
@@ -28,16 +29,10 @@ pub(super) fn parse(options: &Parse) -> Outcome {
         Err(error) => {
             console::say(&format!("error: {name}:{error}"));
             if options.format == TreeFormat::Json {
-                console::print(|out| {
-                    write_json(
-                        out,
-                        None,
-                        vec![json!({
-                            "start": error.offset, "end": error.offset, "line": error.position.line, "column": error.position.column,
-                            "expected": [], "message": error.cause,
-                        })],
-                    )
-                })?;
+                let span = error.offset..error.offset;
+                let json =
+                    error_json(span, error.position.line, error.position.column, &[], &error.cause);
+                console::print(|out| write_json(out, None, vec![json]))?;
             }
             return Ok(Status::Failed);
         }
@@ -55,7 +50,7 @@ pub(super) fn parse(options: &Parse) -> Outcome {
         };
         console::print(|out| match (options.format, tree.as_ref().map(|tree| tree.root())) {
             (TreeFormat::Json, root) => {
-                write_json(out, root, errors.iter().map(error_json).collect())
+                write_json(out, root, errors.iter().map(parse_error_json).collect())
             }
             (_, None) => Ok(()),
             (TreeFormat::Sexpr, Some(root)) => writeln!(out, "{root}"),
@@ -67,11 +62,22 @@ pub(super) fn parse(options: &Parse) -> Outcome {
     })
 }
 
-fn error_json(error: &ll1_runtime::Error) -> Value {
+fn error_json(
+    span: Range<usize>,
+    line: usize,
+    column: usize,
+    expected: &[&str],
+    message: &str,
+) -> Value {
     json!({
-        "start": error.span().start, "end": error.span().end, "line": error.line(), "column": error.column(),
-        "expected": error.expected().collect::<Vec<_>>(), "message": error.message(),
+        "start": span.start, "end": span.end, "line": line, "column": column,
+        "expected": expected, "message": message,
     })
+}
+
+fn parse_error_json(error: &ll1_runtime::Error) -> Value {
+    let expected: Vec<&str> = error.expected().collect();
+    error_json(error.span(), error.line(), error.column(), &expected, error.message())
 }
 
 fn write_json(out: &mut dyn Write, root: Option<Node<'_>>, errors: Vec<Value>) -> io::Result<()> {

@@ -125,11 +125,13 @@ impl<'a> Descent<'a> {
                 (doc(&format!("Whether the next token leads into {rule}.")), self.pattern(tokens));
             quote!(#doc fn #name(p: &impl Parser) -> bool { matches!(p.kind(), #(#pattern)|*) })
         });
+        let shape = flow::allowed_lints();
         quote! {
-                    /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime` works out why.
-                    #[allow(dead_code, unused_imports, reason = "not every grammar needs each of these")]
-                    #[allow(clippy::too_many_lines, clippy::unnecessary_wraps, clippy::needless_late_init, reason = "the code has the shape of the grammar")]
-                    mod descent {
+            /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
+            /// works out why.
+            #[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
+            #shape
+            mod descent {
                         use super::rt::{self, Depth, Parser, Step, Stop};
                         use super::{node, token};
                         #(#functions)*
@@ -177,7 +179,9 @@ impl<'a> Descent<'a> {
             self.emitter.plan.is_recursive[id].then(|| quote!(let depth = p.enter(depth)?;));
         quote! {
             #doc
-            #visibility fn #name(p: &mut impl Parser #depth #parameters) -> Step { #enter #declarations #body }
+            #visibility fn #name(p: &mut impl Parser #depth #parameters) -> Step {
+                #enter #declarations #body
+            }
         }
     }
 

@@ -22,31 +22,48 @@ impl Emitter<'_> {
         let result = quote!(::core::result::Result);
         vec![
             quote!(#tree pub type Tree<'a> = rt::Tree<'a, ast::#view<'static>>;),
-            quote!(#parse #errors pub fn parse(text: &str) -> #result<Tree<'_>, rt::Error> { parse_with(text, &rt::Options::new()) }),
+            quote! {
+                #parse #errors
+                pub fn parse(text: &str) -> #result<Tree<'_>, rt::Error> {
+                    parse_with(text, &rt::Options::new())
+                }
+            },
             quote! {
                 /// Gives the verdict of [`parse`] without building a tree.
                 #errors
-                pub fn validate(text: &str) -> #result<(), rt::Error> { validate_with(text, &rt::Options::new()) }
+                pub fn validate(text: &str) -> #result<(), rt::Error> {
+                    validate_with(text, &rt::Options::new())
+                }
             },
             quote! {
                 /// Parses `text` whatever it holds, and gives a tree and every error.
                 #[must_use]
-                pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) { parse_recovering_with(text, &rt::Options::new()) }
+                pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
+                    parse_recovering_with(text, &rt::Options::new())
+                }
             },
             quote! {
                 /// [`parse`] with other limits.
                 #errors
-                pub fn parse_with<'a>(text: &'a str, options: &rt::Options) -> #result<Tree<'a>, rt::Error> { rt::parse(text, options) }
+                pub fn parse_with<'a>(text: &'a str, options: &rt::Options)
+                    -> #result<Tree<'a>, rt::Error> {
+                    rt::parse(text, options)
+                }
             },
             quote! {
                 /// [`validate`] with other limits.
                 #errors
-                pub fn validate_with(text: &str, options: &rt::Options) -> #result<(), rt::Error> { rt::validate::<ast::#view<'static>>(text, options) }
+                pub fn validate_with(text: &str, options: &rt::Options) -> #result<(), rt::Error> {
+                    rt::validate::<ast::#view<'static>>(text, options)
+                }
             },
             quote! {
                 /// [`parse_recovering`] with other limits.
                 #[must_use]
-                pub fn parse_recovering_with<'a>(text: &'a str, options: &rt::Options) -> (Tree<'a>, rt::Vec<rt::Error>) { rt::parse_recovering(text, options) }
+                pub fn parse_recovering_with<'a>(text: &'a str, options: &rt::Options)
+                    -> (Tree<'a>, rt::Vec<rt::Error>) {
+                    rt::parse_recovering(text, options)
+                }
             },
         ]
     }
@@ -80,7 +97,8 @@ impl Emitter<'_> {
             let descend = descent.map(|descent| descent.entry(FunctionId(index))).map(|entry| {
                 quote! {
                     const DESCENDS: bool = true;
-                    fn descend(text: &str, options: &rt::Options, sink: &mut impl rt::Sink) -> bool {
+                    fn descend(text: &str, options: &rt::Options, sink: &mut impl rt::Sink)
+                        -> bool {
                         rt::descend(lexer::Lexer, text, options, sink, #entry)
                     }
                 }
@@ -101,7 +119,9 @@ impl Emitter<'_> {
         quote! {
             /// Splits `text` into tokens, comments and spaces without parsing it.
             #[must_use]
-            pub fn lexemes(text: &str) -> rt::Lexemes<'_> { rt::lexemes(&tables::LANGUAGE, text) }
+            pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
+                rt::lexemes(&tables::LANGUAGE, text)
+            }
         }
     }
 

@@ -10,15 +10,16 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::grammar::{Grammar, Matcher, Name};
 
 /// The keywords of every edition, reserved ones included.
-const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum extern false final fn for gen if \
-    impl in let loop macro match mod move mut override priv pub ref return static struct trait true try type typeof unsafe unsized \
-    use virtual where while yield";
+const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
+    extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
+    ref return static struct trait true try type typeof unsafe unsized use virtual where while \
+    yield";
 
 /// The ASCII punctuation marks, and their names in the same order.
 const MARKS: &str = " !\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~\n\r\t";
-const MARK_NAMES: &str = "space bang double_quote hash dollar percent amp quote l_paren r_paren star plus comma minus dot slash colon \
-    semicolon lt eq gt question at l_bracket backslash r_bracket caret underscore backtick l_brace pipe r_brace tilde newline \
-    carriage_return tab";
+const MARK_NAMES: &str = "space bang double_quote hash dollar percent amp quote l_paren r_paren \
+    star plus comma minus dot slash colon semicolon lt eq gt question at l_bracket backslash \
+    r_bracket caret underscore backtick l_brace pipe r_brace tilde newline carriage_return tab";
 
 /// `cased`, made a valid identifier. It keeps the underscores that `name` ends in, as in `E_`.
 fn valid(name: &str, cased: &str) -> String {

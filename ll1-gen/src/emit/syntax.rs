@@ -23,7 +23,8 @@ pub fn inline_code(text: &str) -> String {
     if fence.len() > 1 { format!("{fence} {text} {fence}") } else { format!("`{text}`") }
 }
 
-/// Lines of a grammar as Markdown: inline if there is one, and otherwise a block that is no doctest.
+/// Lines of a grammar as Markdown: inline if there is one, and otherwise a block that is no
+/// doctest.
 pub fn code_block(lines: &[String]) -> String {
     if let [line] = lines {
         return inline_code(line);

@@ -3,6 +3,7 @@
 mod print;
 mod read;
 mod scanner;
+mod scope;
 mod settings;
 mod syntax;
 mod text;

@@ -2,13 +2,14 @@
 
 use toml::de::{DeTable, DeValue};
 
-use super::syntax::{Scope, parse_alternatives};
+use super::scope::Scope;
+use super::syntax::parse_alternatives;
 use super::value::{Value, Values, entries, get};
 use super::{Alternative, Expr, Form, Grammar, Matcher, Name, Rule, Token, settings, tokens};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 
 /// The tables of a grammar file.
-pub const TABLES: &[&str] = &["grammar", "tokens", "skip", "fragments", "rules", "precedence"];
+const TABLES: &[&str] = &["grammar", "tokens", "skip", "fragments", "rules", "precedence"];
 
 /// Token and node kinds each have 15 bits, less a few reserved values.
 const MAX_KINDS: usize = 32_000;

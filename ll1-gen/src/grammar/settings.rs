@@ -1,15 +1,15 @@
 //! Reading `[grammar]` and `[precedence]`.
 
-use super::syntax::Scope;
+use super::scope::Scope;
 use super::value::{Entries, Value, Values, get};
 use super::{Associativity, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::words;
 
 /// The keys of `[grammar]`.
-pub const KEYS: &[&str] = &["start", "lookahead", "greedy", "ignore_case", "soft_keywords"];
+const KEYS: &[&str] = &["start", "lookahead", "greedy", "ignore_case", "soft_keywords"];
 /// The keys of a precedence level.
-pub const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
+const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
 
 /// The runtime keeps one bit for each of this many levels.
 const MAX_NONE_LEVEL: usize = 32;

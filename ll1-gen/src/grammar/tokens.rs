@@ -7,7 +7,7 @@ use super::{Matcher, Name, Token};
 use crate::base::diagnostic::Diagnostic;
 
 /// The keys of a token's table.
-pub const KEYS: &[&str] = &["pattern", "literal", "open", "close", "nested", "display", "error"];
+const KEYS: &[&str] = &["pattern", "literal", "open", "close", "nested", "display", "error"];
 
 pub(super) fn read(name: &Name, value: &Value<'_>, values: &mut Values<'_>) -> Option<Token> {
     let token = |matcher| Token { name: Some(name.text.clone()), ..Token::new(matcher, name.span) };

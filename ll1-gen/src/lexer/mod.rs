@@ -149,7 +149,10 @@ fn compile_patterns(
             let error =
                 Diagnostic::error(format!("`{}` can match the empty text", token.spelling()))
                     .at(text.inside());
-            diagnostics.push(error.help("make it read at least one character (`+` for `*`), and put `?` after it in the rules"));
+            diagnostics.push(error.help(
+                "make it read at least one character (`+` for `*`), and put `?` after \
+                 it in the rules",
+            ));
         }
         if let Matcher::Delimited { open, close, nested } = &token.matcher {
             match delimiter(&pattern, open, close, *nested) {
@@ -188,7 +191,8 @@ fn delimiter(
         (_, Some(margins)) => margins,
         (_, None) => {
             let error = Diagnostic::error(
-                "`${1}` needs an opener with one group, and a fixed length of text on each side of it",
+                "`${1}` needs an opener with one group, and a fixed length of text on \
+                 each side of it",
             );
             return Err(error
                 .at(open.inside())
@@ -217,7 +221,8 @@ fn automaton(
         let error = Diagnostic::error(format!("`{}` makes the lexer too large", token.spelling()))
             .at(token.span);
         error.note("the automaton would need more than 10,000 states").help(
-            "avoid large counts, and counts after a repeat of the same characters as in `[ab]*a[ab]{20}`; check lengths after parsing",
+            "avoid large counts, and counts after a repeat of the same characters \
+             as in `[ab]*a[ab]{20}`; check lengths after parsing",
         )
     };
     added
@@ -234,7 +239,8 @@ fn cases(grammar: &Grammar, c: char) -> [char; 2] {
     }
 }
 
-/// For each spelling of a literal, the plain token that would match all of it if the literal did not.
+/// For each spelling of a literal, the plain token that would match all of it if the literal did
+/// not.
 fn names_matching(grammar: &Grammar, plain: &Dfa, text: &str) -> BTreeSet<Option<TokenId>> {
     let step = |states: BTreeSet<usize>, c: char| {
         states.iter().flat_map(|&state| cases(grammar, c).map(|c| plain.step(state, c))).collect()

@@ -148,11 +148,19 @@ fn invalid(error: &regex_syntax::Error) -> (Diagnostic, Option<ast::Span>) {
     match error {
         regex_syntax::Error::Parse(error) => {
             let diagnostic = match error.kind() {
-                ast::ErrorKind::UnsupportedLookAround => Diagnostic::error("a pattern cannot look around")
-                    .help("the longest match wins, so leave it out; to forbid what follows, add a longer token with `error = \"...\"`"),
-                ast::ErrorKind::UnsupportedBackreference => titled(error.kind())
-                    .help("for a closer that repeats its opener, write `{ open = '\\[(=*)\\[', close = ']${1}]' }`"),
-                kind @ (ast::ErrorKind::RepetitionMissing | ast::ErrorKind::GroupUnclosed | ast::ErrorKind::GroupUnopened) => {
+                ast::ErrorKind::UnsupportedLookAround => {
+                    Diagnostic::error("a pattern cannot look around").help(
+                        "the longest match wins, so leave it out; to forbid what follows, add \
+                         a longer token with `error = \"...\"`",
+                    )
+                }
+                ast::ErrorKind::UnsupportedBackreference => titled(error.kind()).help(
+                    "for a closer that repeats its opener, write `{ open = '\\[(=*)\\[', \
+                         close = ']${1}]' }`",
+                ),
+                kind @ (ast::ErrorKind::RepetitionMissing
+                | ast::ErrorKind::GroupUnclosed
+                | ast::ErrorKind::GroupUnopened) => {
                     titled(kind).help("to match the character itself, put `\\` before it")
                 }
                 kind => titled(kind),
@@ -195,7 +203,8 @@ impl ast::Visitor for Unsupported<'_> {
         );
         const ANCHOR: (&str, &str) = (
             "a pattern cannot have an anchor",
-            "leave it out: a token starts where the last one ended, and the longest match wins; `\\^` and `\\$` match those characters",
+            "leave it out: a token starts where the last one ended, and the \
+             longest match wins; `\\^` and `\\$` match those characters",
         );
         let swaps_greed = |flags: &ast::Flags| flags.flag_state(ast::Flag::SwapGreed) == Some(true);
         let (span, (title, help)) = match tree {
@@ -209,7 +218,8 @@ impl ast::Visitor for Unsupported<'_> {
     }
 }
 
-/// How many bytes of an opener lie before and after its group, if it has one group and they are fixed.
+/// How many bytes of an opener lie before and after its group, if it has one group and they are
+/// fixed.
 pub(super) fn group_margins(open: &Hir) -> Option<(usize, usize)> {
     let fixed = |parts: &[Hir]| -> Option<usize> {
         let length = |part: &Hir| {
@@ -245,7 +255,10 @@ pub(super) fn closer(close: &Text) -> Result<Vec<String>, Diagnostic> {
             let at = close.value.len() - after.len();
             let error = Diagnostic::error("`$` in `close` must start `${1}` or `$$`")
                 .at(close.span(at - 1..at));
-            return Err(error.help("`close` is plain text, in which `${1}` is the opener's group and `$$` is a dollar sign"));
+            return Err(error.help(
+                "`close` is plain text, in which `${1}` is the opener's group and \
+                 `$$` is a dollar sign",
+            ));
         };
     }
     pieces.push(piece + rest);

@@ -78,8 +78,9 @@ fn merge_equal_steps(function: &mut Function, shifts: Shifts) {
         if let Step::Decide(decision) = &mut step {
             merge_arms(decision);
             // What comes next checks the token anyway. Only a peek relies on the check being here.
+            let is_peek = |step: &Step| matches!(step, Step::Decide(next) if next.distance > decision.distance);
             if let ([Arm { target, .. }], Shifts::Checked) = (&decision.arms[..], shifts)
-                && !matches!(&function.steps[*target], Step::Decide(next) if next.distance > decision.distance)
+                && !is_peek(&function.steps[*target])
             {
                 step = Step::Goto(*target);
             }

@@ -146,10 +146,18 @@ fn indirect_operator(
         .iter()
         .find(in_cycle)
         .map_or(grammar.rules[rule].name.span, |production| production.span);
-    Diagnostic::error(format!("`{name}` has precedence, but starts with itself in a way that no level covers"))
-        .label(span, format!("this can start with `{name}`"))
-        .note(format!("the cycle runs through {}", words::names(members.iter().map(|&member| grammar.name(member)), "and")))
-        .help(format!(
-            "write the left operand in the alternative itself, as in `{name}.Call = \"{name} args\"`, and list that in `[precedence]`; or start from a rule for primary expressions"
-        ))
+    Diagnostic::error(format!(
+        "`{name}` has precedence, but starts with itself in a way that no \
+         level covers"
+    ))
+    .label(span, format!("this can start with `{name}`"))
+    .note(format!(
+        "the cycle runs through {}",
+        words::names(members.iter().map(|&member| grammar.name(member)), "and")
+    ))
+    .help(format!(
+        "write the left operand in the alternative itself, as in `{name}.Call \
+             = \"{name} args\"`, and list that in `[precedence]`; or start from a \
+             rule for primary expressions"
+    ))
 }

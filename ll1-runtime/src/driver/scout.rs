@@ -89,7 +89,8 @@ impl<'a> Scout<'a> {
         }
     }
 
-    /// Parses up to the next fault, or to the end. It stops early, with neither, if `go_on` says so.
+    /// Parses up to the next fault, or to the end. It stops early, with neither, if `go_on` says
+    /// so.
     pub(super) fn advance(&mut self, go_on: impl Fn(&Self) -> bool) -> Result<Halt, Fault> {
         while go_on(self) {
             let kinds = self.queue.kinds(STRIDE + LOOKAHEAD);

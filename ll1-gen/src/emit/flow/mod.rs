@@ -9,7 +9,7 @@ mod tidy;
 
 use proc_macro2::TokenStream;
 
-pub use print::print;
+pub use print::{allowed_lints, print};
 
 /// Compilers and printers recurse over nested blocks, so deeper code becomes one flat `match`.
 const MAX_NESTING: usize = 40;

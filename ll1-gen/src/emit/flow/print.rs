@@ -8,16 +8,29 @@ use syn::Lifetime;
 
 use super::{Jump, Statement, Test};
 
+/// The lints that printed code cannot always satisfy.
+pub fn allowed_lints() -> TokenStream {
+    quote! {
+        #[allow(
+            clippy::collapsible_if, clippy::collapsible_else_if, clippy::match_same_arms,
+            clippy::needless_late_init, clippy::range_plus_one, clippy::single_match,
+            clippy::single_match_else, clippy::semicolon_if_nothing_returned,
+            clippy::too_many_lines, clippy::unnecessary_wraps,
+            reason = "the code has the shape of the grammar"
+        )]
+    }
+}
+
 /// A function's body. `code` prints one of the blocks' own statements, without its semicolon.
 pub fn print<T>(body: &[Statement<T>], code: &dyn Fn(&T) -> TokenStream) -> TokenStream {
-    let mut printer = Printer { code, scopes: Vec::new(), labels: BTreeMap::new() };
-    match body.split_last() {
-        Some((Statement::Return(value), before)) => {
-            let before = printer.body(before);
-            quote!(#before #value)
-        }
-        _ => printer.body(body),
-    }
+    Printer { code, scopes: Vec::new(), labels: BTreeMap::new() }.body(body, Place::Tail)
+}
+
+/// Whether code ends its function, where a value needs no `return`.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Inside,
+    Tail,
 }
 
 struct Printer<'a, T> {
@@ -29,19 +42,19 @@ struct Printer<'a, T> {
 }
 
 impl<T> Printer<'_, T> {
-    fn body(&mut self, body: &[Statement<T>]) -> TokenStream {
-        body.iter().map(|statement| self.statement(statement)).collect()
+    fn body(&mut self, body: &[Statement<T>], place: Place) -> TokenStream {
+        let place = |index: usize| if index + 1 == body.len() { place } else { Place::Inside };
+        body.iter()
+            .enumerate()
+            .map(|(index, statement)| self.statement(statement, place(index)))
+            .collect()
     }
 
-    fn statement(&mut self, statement: &Statement<T>) -> TokenStream {
+    fn statement(&mut self, statement: &Statement<T>, place: Place) -> TokenStream {
         match statement {
+            Statement::Return(value) if place == Place::Tail => value.clone(),
             Statement::Loop(header, body) => {
-                let condition = match body.first() {
-                    Some(Statement::Match(Test { conditions: Some(conditions), .. }, arms)) => (0..2)
-                        .find(|&arm| arms[arm].is_empty() && matches!(arms[1 - arm][..], [Statement::Jump(Jump::Break(left))] if left == *header))
-                        .map(|arm| &conditions[arm]),
-                    _ => None,
-                };
+                let condition = loop_condition(*header, body);
                 let (label, body) =
                     self.scope(Jump::Break(*header), &body[usize::from(condition.is_some())..]);
                 condition.map_or_else(
@@ -54,19 +67,19 @@ impl<T> Printer<'_, T> {
                 quote!(#label { #body })
             }
             Statement::Match(Test { conditions: Some([yes, no]), .. }, arms) => {
-                match [self.body(&arms[0]), self.body(&arms[1])] {
+                match [self.body(&arms[0], place), self.body(&arms[1], place)] {
                     [then, otherwise] if then.is_empty() && otherwise.is_empty() => quote!(),
                     [then, otherwise] if otherwise.is_empty() => quote!(if #yes { #then }),
                     [then, otherwise] if then.is_empty() => quote!(if #no { #otherwise }),
                     [then, otherwise] => quote!(if #yes { #then } else { #otherwise }),
                 }
             }
-            Statement::Match(test, arms) => self.match_on(test, arms),
+            Statement::Match(test, arms) => self.match_on(test, arms, place),
             Statement::Machine(bodies) => {
                 let arms = bodies.iter().enumerate().map(|(step, body)| {
                     let (step, body) = (
                         if step + 1 < bodies.len() { number(step) } else { quote!(_) },
-                        self.arm(body),
+                        self.arm(body, Place::Inside),
                     );
                     quote!(#step => #body)
                 });
@@ -123,20 +136,22 @@ impl<T> Printer<'_, T> {
 
     fn scope(&mut self, scope: Jump, body: &[Statement<T>]) -> (Option<TokenStream>, TokenStream) {
         self.scopes.push(scope);
-        let body = self.body(body);
+        let body = self.body(body, Place::Inside);
         self.scopes.pop();
         (self.labels.remove(&scope).map(|label| quote!(#label:)), body)
     }
 
-    fn arm(&mut self, body: &[Statement<T>]) -> TokenStream {
-        if let [only] = body {
+    fn arm(&mut self, body: &[Statement<T>], place: Place) -> TokenStream {
+        if let ([Statement::Return(value)], Place::Tail) = (body, place) {
+            return quote!(#value,);
+        } else if let [only] = body {
             let expression = self.expression(only);
             if expression.clone().into_iter().next().is_some_and(|first| first.to_string() != "let")
             {
                 return quote!(#expression,);
             }
         }
-        let body = self.body(body);
+        let body = self.body(body, place);
         quote!({ #body })
     }
 
@@ -144,12 +159,13 @@ impl<T> Printer<'_, T> {
         &mut self,
         Test { scrutinee, patterns, .. }: &Test,
         bodies: &[Vec<Statement<T>>],
+        place: Place,
     ) -> TokenStream {
-        let otherwise = self.arm(&bodies[patterns.len()]);
+        let otherwise = self.arm(&bodies[patterns.len()], place);
         let (mut arms, mut indices) =
             (Vec::<(Vec<&TokenStream>, TokenStream)>::new(), BTreeMap::new());
         for (pattern, body) in patterns.iter().zip(bodies) {
-            let body = self.arm(body);
+            let body = self.arm(body, place);
             let index = *indices.entry(body.to_string()).or_insert(arms.len());
             if index == arms.len() {
                 arms.push((Vec::new(), body));
@@ -162,6 +178,15 @@ impl<T> Printer<'_, T> {
         let arms = arms.iter().map(|(pattern, body)| quote!(#(#pattern)|* => #body));
         quote!(match #scrutinee { #(#arms)* _ => #otherwise })
     }
+}
+
+/// The condition of a `while`, if a loop's body starts by leaving it unless that holds.
+fn loop_condition<T>(header: usize, body: &[Statement<T>]) -> Option<&TokenStream> {
+    let Statement::Match(Test { conditions: Some(conditions), .. }, arms) = body.first()? else {
+        return None;
+    };
+    let leaves = |arm: &[Statement<T>]| matches!(arm, [Statement::Jump(Jump::Break(left))] if *left == header);
+    (0..2).find(|&arm| arms[arm].is_empty() && leaves(&arms[1 - arm])).map(|arm| &conditions[arm])
 }
 
 fn number(step: usize) -> TokenStream {

@@ -128,7 +128,8 @@ impl<'a, T: Clone> Layout<'a, T> {
         next.is_none().then_some(())
     }
 
-    /// Writes a block's code and its exit. Returns the block that is still to be written after them.
+    /// Writes a block's code and its exit. Returns the block that is still to be written after
+    /// them.
     fn own(
         &self,
         block: usize,

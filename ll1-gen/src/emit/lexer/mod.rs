@@ -89,10 +89,15 @@ impl Emitter<'_> {
             quote!(match rt::byte(text.as_bytes(), start) { #(#reads,)* _ => #by_tables })
         };
         let keywords = self.lexer.keywords.iter().map(|(&name, words)| self.keywords(name, words));
+        let shape = flow::allowed_lints();
         quote! {
             /// Splits the input into tokens. What is rare is left to `rt::read_rare`.
-            #[allow(dead_code, unused_assignments, unused_imports, unused_mut, unused_variables, reason = "some grammars leave more to the tables")]
-            #[allow(clippy::too_many_lines, clippy::inline_always, reason = "inlined, a token costs no call")]
+            #[allow(
+                dead_code, unused_assignments, unused_imports, unused_mut, unused_variables,
+                reason = "some grammars leave more to the tables"
+            )]
+            #[allow(clippy::inline_always, reason = "inlined, a token costs no call")]
+            #shape
             mod lexer {
                 use super::{rt, tables::LANGUAGE, token};
                 pub(super) struct Lexer;

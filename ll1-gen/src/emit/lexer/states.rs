@@ -18,8 +18,10 @@ pub(super) const START: usize = 0;
 const TABLES: usize = 1;
 const FIRST_STATE: usize = 2;
 
+type Class = (&'static str, fn(&u8) -> bool);
+
 /// The methods of `u8` that stand for a pattern.
-const CLASSES: [(&str, fn(&u8) -> bool); 6] = [
+const CLASSES: [Class; 6] = [
     ("is_ascii_digit", u8::is_ascii_digit),
     ("is_ascii_hexdigit", u8::is_ascii_hexdigit),
     ("is_ascii_lowercase", u8::is_ascii_lowercase),

@@ -53,7 +53,8 @@ fn rules(bench: &Workbench, sets: &Summary<'_>) -> String {
             users.into_iter().map(|user| link(bench, RuleId(user), "user")).collect();
         let [nullable, first, follow] = sets.row(NonterminalId(rule.0)).map(|text| escape(&text));
         html += &format!(
-            "<article id=\"{}\"><h3>{}</h3>\n{}{}\n<dl><dt>nullable<dd>{nullable}<dt>FIRST<dd>{first}\
+            "<article id=\"{}\"><h3>{}</h3>\n{}{}\n\
+             <dl><dt>nullable<dd>{nullable}<dt>FIRST<dd>{first}\
              <dt>FOLLOW<dd>{follow}<dt>used by<dd>{}</dl></article>\n",
             anchor(rule),
             escape(grammar.name(rule)),
@@ -135,7 +136,8 @@ pub fn page(bench: &Workbench, text: Option<&str>) -> Result<String, Error> {
     Ok(format!(
         "{START}<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" \
+         content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
          <title>{title}</title>\n<style>\n{style}</style></head>\n\
          <body><nav>\n{nav}</nav>\n<main><h1>{title}</h1>\n{main}</main></body></html>\n"
     ))

@@ -72,7 +72,8 @@ impl<'a> Passes<'a> {
     ) -> Result<Self, Error> {
         if has_none_level(bench.grammar()) {
             return Err(Error::other(
-                "the classroom method cannot keep a `none` level of `[precedence]`: leave out `--textbook`",
+                "the classroom method cannot keep a `none` level of `[precedence]`: \
+                 leave out `--textbook`",
             ));
         }
         let mut this = Self::lowered(bench, notation)?;

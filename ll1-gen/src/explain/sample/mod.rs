@@ -28,10 +28,14 @@ pub fn samples(
     let size = shortest
         .of(bnf.starts[0])
         .ok_or_else(|| Error::verdict(format!("`{name}` can match no input")))?;
-    if size.tokens > max_tokens as u64 || size.steps > sentence::MAX_STEPS {
+    if size.steps > sentence::MAX_STEPS {
+        return Err(Error::verdict(format!(
+            "even the shortest `{name}` is too large to write out"
+        )));
+    } else if size.tokens > max_tokens as u64 {
         return Err(Error::other(format!(
-            "the shortest `{name}` has {} tokens and takes {} steps: raise `--max-tokens`",
-            size.tokens, size.steps
+            "the shortest `{name}` needs `--max-tokens {}`",
+            size.tokens
         )));
     }
     bench.lend(|parser| {

@@ -163,7 +163,10 @@ impl Why<'_> {
     /// The chains for a script: `null` for a set that lacks the token.
     pub fn json(&self) -> Value {
         let graph = self.graph;
-        let link = |edge: (usize, usize)| json!({ "set": graph.name(edge.0), "includes": graph.name(edge.1), "because": graph.reason(edge) });
+        let link = |edge: (usize, usize)| {
+            let (set, source) = (graph.name(edge.0), graph.name(edge.1));
+            json!({ "set": set, "includes": source, "because": graph.reason(edge) })
+        };
         let chains = self.chains.iter().map(|(set, _, chain)| {
             (
                 set.name().to_lowercase(),

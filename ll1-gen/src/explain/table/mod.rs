@@ -18,12 +18,15 @@ use crate::grammar::{END, Grammar, TokenId};
 /// A wider table is listed row by row.
 const MAX_WIDTH: usize = 130;
 
+/// A rule and its cells: some tokens, and the productions that they select.
+type Row = (NonterminalId, Vec<(TokenSet, Vec<usize>)>);
+
 /// The predictive table. A soft keyword has a cell wherever it can stand as a name, too.
 pub struct Predictive<'a> {
     grammar: &'a Grammar,
     cfg: Cfg,
-    /// For each rule in use, its cells: some tokens, and the productions that they select.
-    rows: Vec<(NonterminalId, Vec<(TokenSet, Vec<usize>)>)>,
+    /// A row for each rule that is in use.
+    rows: Vec<Row>,
 }
 
 impl<'a> Predictive<'a> {
@@ -111,7 +114,7 @@ impl<'a> Predictive<'a> {
 
     /// The table and the verdict for a script.
     pub fn json(&self, verdict: &Verdict) -> Value {
-        let row = |(id, cells): &(NonterminalId, Vec<(TokenSet, Vec<usize>)>)| {
+        let row = |(id, cells): &Row| {
             let cells = cells.iter().flat_map(|(tokens, productions)| {
                 self.grammar
                     .spell(tokens)
@@ -120,7 +123,10 @@ impl<'a> Predictive<'a> {
             });
             (self.cfg.name(*id).into(), Value::Object(cells.collect()))
         };
-        let conflict = |(id, tokens, productions)| json!({ "rule": self.cfg.name(id), "tokens": self.grammar.spell(tokens), "productions": self.bodies(id, productions) });
+        let conflict = |(id, tokens, productions)| {
+            let (tokens, bodies) = (self.grammar.spell(tokens), self.bodies(id, productions));
+            json!({ "rule": self.cfg.name(id), "tokens": tokens, "productions": bodies })
+        };
         json!({
             "table": self.rows.iter().map(row).collect::<Map<_, _>>(),
             "conflicts": self.conflicts().map(conflict).collect::<Value>(),

@@ -179,10 +179,11 @@ impl Verdict {
         };
         let peek =
             |Peek { rule, tokens, k }: &Peek| json!({ "rule": rule, "tokens": tokens, "k": k });
+        let rewrites = self.rewrites.iter().map(|(key, rules)| (*key, json!(rules)));
         json!({
             "class": class,
             "k": (self.class != Class::None).then(|| self.k()),
-            "rewrites": self.rewrites.iter().map(|(key, rules)| (*key, json!(rules))).collect::<Value>(),
+            "rewrites": rewrites.collect::<Value>(),
             "decisions": self.peeks.iter().map(peek).collect::<Value>(),
             "greedy": self.greedy,
             "text": self.text(),

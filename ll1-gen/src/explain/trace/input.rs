@@ -54,7 +54,8 @@ impl Input {
         })
     }
 
-    /// The tokens of `text` as the parser's recovery leaves them, and `budget` steps of their derivation.
+    /// The tokens of `text` as the parser's recovery leaves them, and `budget` steps of their
+    /// derivation.
     pub(super) fn recovered(bench: &Workbench, text: &str, budget: usize) -> Self {
         bench.lend(|parser| {
             let (tree, errors) = parser.recover(text, &Options::new(), Strategy::Repair);

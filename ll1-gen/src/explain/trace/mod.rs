@@ -81,14 +81,15 @@ impl Trace {
         budget: usize,
     ) -> Result<Self, Error> {
         let predictive = Self::predictive(bench, text, budget)?;
+        let predictive_moves = predictive.is_accepted.map(|_| predictive.moves);
         if method == Method::Predictive {
-            return Ok(predictive);
+            return Ok(Self { predictive_moves, ..predictive });
         }
         let (cfg, input) = (bench.cfg(Form::Written)?, Input::lexed(bench, text));
         let order =
             if method == Method::Backtrack { Order::DepthFirst } else { Order::BreadthFirst };
         let mut this = Self::of(method, &Search::run(&cfg, &input.tokens, order, budget), &input);
-        this.predictive_moves = predictive.is_accepted.map(|_| predictive.moves);
+        this.predictive_moves = predictive_moves;
         this.notes.extend(left_recursion(&cfg).map(|cycle| {
             let outcome = if method == Method::Backtrack {
                 "Backtracking would expand it for ever without reading a token.\n\
@@ -224,7 +225,7 @@ impl Trace {
         json!({
             "accepted": self.is_accepted,
             "moves": self.moves,
-            "predictive_moves": if self.method == Method::Predictive { Some(self.moves) } else { self.predictive_moves },
+            "predictive_moves": self.predictive_moves,
             "transitions": self.transitions,
             "steps": self.steps.iter().map(step).collect::<Value>(),
             "derivation": self.derivation,

@@ -1,7 +1,8 @@
 //! One search over the configurations of a top-down parser.
 //!
 //! A configuration is a place in the input and a stack. A move expands the rule on top of the
-//! stack, or matches the token there. The methods differ in which moves they try, and in what order.
+//! stack, or matches the token there. The methods differ in which moves they try, and in what
+//! order.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 

@@ -126,7 +126,8 @@ impl Presenter<'_> {
         path.iter().enumerate().map(step).collect()
     }
 
-    /// Every form in the order of the search. `stack` is the form, and `input` the row that it came from.
+    /// Every form in the order of the search. `stack` is the form, and `input` the row that it came
+    /// from.
     pub(super) fn forms(&self) -> Vec<Step> {
         let (mut steps, mut rows) = (Vec::<Step>::new(), Vec::new());
         let texts: Vec<&str> = self.input.texts.iter().map(String::as_str).collect();
@@ -165,7 +166,8 @@ fn transition(cfg: &Cfg, top: Symbol, by: Move) -> String {
     }
 }
 
-/// The transitions of the grammar's pushdown automaton. It has one state, and accepts by empty stack.
+/// The transitions of the grammar's pushdown automaton. It has one state, and accepts by empty
+/// stack.
 pub(super) fn transitions(cfg: &Cfg) -> Vec<String> {
     let productions = || cfg.shown.iter().flat_map(|&id| cfg.production_ids(id));
     let symbols = productions().flat_map(|id| &cfg.bnf.production(id).symbols);

@@ -19,7 +19,8 @@ type Place = (Rest, After);
 enum After {
     /// Whatever can follow this nonterminal anywhere.
     Follow(NonterminalId),
-    /// The end of the input. A rule that is put into its callers has a function only as a start rule.
+    /// The end of the input. A rule that is put into its callers has a function only as a start
+    /// rule.
     End,
 }
 

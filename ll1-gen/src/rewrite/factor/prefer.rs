@@ -66,7 +66,8 @@ impl Factoring<'_> {
         self.written.select_rest(item.frames[0].rule, &self.symbols(item))
     }
 
-    /// Drops the readings in which a soft keyword is a name: the earliest token on which they differ.
+    /// Drops the readings in which a soft keyword is a name: the earliest token on which they
+    /// differ.
     pub(super) fn prefer_keyword(
         &self,
         threads: &[Thread],

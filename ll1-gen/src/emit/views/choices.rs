@@ -1,0 +1,189 @@
+//! The views that are enums: of named alternatives, and of children.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+
+use super::{Variant, Views};
+use crate::analysis::fields::{Child, Key};
+use crate::bnf::KindId;
+use crate::emit::Emitter;
+use crate::emit::names::{Namespace, camel, literal_words};
+use crate::emit::syntax::{doc, inline_code};
+use crate::grammar::{Expr, Form, Name, RuleId};
+
+impl Views<'_> {
+    /// The `choice` accessor of a rule in which every alternative is one child, each another.
+    pub(super) fn choice(
+        &mut self,
+        kind: KindId,
+        module: &Ident,
+        methods: &mut Namespace,
+    ) -> Option<TokenStream> {
+        let Emitter { grammar, kinds, .. } = self.emitter;
+        let bodies = |rule: RuleId, label| {
+            grammar.rules[rule]
+                .alternatives
+                .iter()
+                .rev()
+                .map(move |alternative| (&alternative.body, label))
+        };
+        let mut stack: Vec<(&Expr, Option<&Name>)> = bodies(self.rule, None).collect();
+        let (mut children, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
+        while let Some((expr, label)) = stack.pop() {
+            let child = match &expr.form {
+                Form::Token(token, _) => Child::Token(*token),
+                Form::Rule(rule) => Child::Rule(*rule),
+                Form::Choice(_) | Form::Label(..) => {
+                    let label = if let Form::Label(name, item) = &expr.form {
+                        Some(name).filter(|_| item.children().is_empty())
+                    } else {
+                        None
+                    };
+                    stack.extend(expr.children().iter().rev().map(|part| (part, label)));
+                    continue;
+                }
+                _ => return None,
+            };
+            match child {
+                _ if !seen.insert(child) => return None,
+                Child::Rule(rule) if grammar.rules[rule].is_hidden() => {
+                    stack.extend(bodies(rule, None))
+                }
+                _ => children.push((child, label)),
+            }
+        }
+        if children.len() < 2 || kinds.all[kind].fields.iter().any(|(_, field)| field.label != 0) {
+            return None;
+        }
+        let is_taken = kinds.all[kind].fields.iter().any(|(key, field)| {
+            field.children.len() > 1 && matches!(key, Key::Label(label) if camel(label) == "Choice")
+        });
+        let (name, method, rt) = (
+            self.types.pick(&[if is_taken { "Choice_" } else { "Choice" }.into()]),
+            methods.pick(&["choice".into()]),
+            &self.imports[0],
+        );
+        self.add_choice(
+            &format!("What a {} can be.", inline_code(grammar.name(self.rule))),
+            &name,
+            children.into_iter(),
+        );
+        Some(quote! {
+            /// The one child, to `match` on.
+            #[inline]
+            pub fn #method(self) -> #module::#name<'t> { #rt::one(self.node, 0) }
+        })
+    }
+
+    /// Adds an enum of children to the rule's module. A variant is named after its label or its
+    /// child.
+    pub(super) fn add_choice<'n>(
+        &mut self,
+        text: &str,
+        name: &Ident,
+        children: impl Iterator<Item = (Child, Option<&'n Name>)>,
+    ) {
+        let Emitter { grammar, kinds, names, .. } = self.emitter;
+        let mut children: Vec<(usize, (Child, Option<&Name>))> = children.enumerate().collect();
+        children.sort_by_key(|&(_, (child, _))| {
+            if let Child::Token(token) = child {
+                1 + usize::from(grammar.tokens[token].name.is_none())
+            } else {
+                0
+            }
+        });
+        let (mut space, mut variants) = (Namespace::default(), Vec::new());
+        for (index, (child, label)) in children {
+            let mut candidates: Vec<String> =
+                label.map(|label| label.text.clone()).into_iter().collect();
+            let (view, kind) =
+                match child {
+                    Child::Token(id) => {
+                        let (token, constant) = (&grammar.tokens[id], names.tokens[id].to_string());
+                        candidates.push(token.name.clone().unwrap_or_else(|| {
+                            literal_words(token.literal().unwrap_or_default()).0
+                        }));
+                        candidates.retain(|name| !name.starts_with(char::is_numeric));
+                        candidates.extend([constant.clone(), format!("{constant}_token")]);
+                        (None, Some(self.token(id)))
+                    }
+                    Child::Rule(rule) => {
+                        candidates.push(grammar.name(rule).into());
+                        (
+                            Some(self.view_of(rule, false)),
+                            kinds
+                                .of(rule, 0)
+                                .filter(|_| !grammar.rules[rule].is_named())
+                                .map(|kind| self.node(kind)),
+                        )
+                    }
+                };
+            let name = space.pick(&candidates.iter().map(|name| camel(name)).collect::<Vec<_>>());
+            variants
+                .push((index, Variant { doc: inline_code(&self.spell(child)), name, view, kind }));
+        }
+        variants.sort_by_key(|&(index, _)| index);
+        let enumeration = self.enumeration(
+            text,
+            name,
+            &variants.into_iter().map(|(_, variant)| variant).collect::<Vec<_>>(),
+        );
+        self.items.extend(enumeration);
+    }
+
+    pub(super) fn enumeration(
+        &self,
+        text: &str,
+        name: &Ident,
+        variants: &[Variant],
+    ) -> TokenStream {
+        let rt = &self.imports[0];
+        let definitions = variants.iter().map(|Variant { doc: text, name, view, .. }| {
+            let (doc, view) = (doc(text), view.clone().unwrap_or(quote!(#rt::Node<'t>)));
+            quote!(#doc #name(#view))
+        });
+        let cast = |Variant { name, view, .. }: &Variant| {
+            if view.is_some() {
+                quote!(node.cast().map(Self::#name))
+            } else {
+                quote!(Some(Self::#name(node)))
+            }
+        };
+        let (kinds, casts): (Vec<_>, Vec<_>) = variants
+            .iter()
+            .filter_map(|variant| Some((variant.kind.as_ref()?, cast(variant))))
+            .unzip();
+        let others = variants
+            .iter()
+            .filter(|variant| variant.kind.is_none())
+            .map(cast)
+            .reduce(|all, next| quote!(#all.or_else(|| #next)))
+            .unwrap_or(quote!(None));
+        let cast = if kinds.is_empty() {
+            others
+        } else {
+            quote!(match node.kind() { #(#kinds => #casts,)* _ => #others })
+        };
+        let (views, tokens): (Vec<&Variant>, Vec<&Variant>) =
+            variants.iter().partition(|variant| variant.view.is_some());
+        let (views, tokens) = (
+            views.iter().map(|variant| &variant.name),
+            tokens.iter().map(|variant| &variant.name).collect::<Vec<_>>(),
+        );
+        let tokens = (!tokens.is_empty()).then(|| quote!(#(Self::#tokens(token))|* => token,));
+        let (doc, traits) = (
+            doc(text),
+            self.traits(
+                name,
+                &cast,
+                &quote!(match self { #(Self::#views(view) => view,)* #tokens }),
+            ),
+        );
+        quote! {
+            #doc
+            #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+            pub enum #name<'t> { #(#definitions),* }
+            #traits
+        }
+    }
+}
