@@ -120,3 +120,20 @@ pub fn scale() {
         println!("| {name} | {first:.1} | {:.1} | {heap:.1} |", times[1] / times[0]);
     }
 }
+
+/// How recovery's time grows with input that is all errors.
+pub fn recovery() {
+    println!("| Lua | ms for 30 kB | ms for 300 kB | × time |\n| --- | ---: | ---: | ---: |");
+    for (name, unit) in [
+        ("garbage", "end ( } = x function é ]] .. 1e , if "),
+        ("unclosed brackets", "f({[ "),
+        ("unclosed strings", "x = \"\n"),
+        ("an error in each line", "x = = 1\n"),
+    ] {
+        let [small, large] = [30_000, 300_000].map(|bytes| unit.repeat(bytes / unit.len()));
+        let fails = |text: &str| !lua::parse_recovering(text).1.is_empty();
+        let times = interleaved(3, &[&|| fails(&small), &|| fails(&large)]);
+        let [small, large] = [times[0] * 1e3, times[1] * 1e3];
+        println!("| {name} | {small:.0} | {large:.0} | {:.1} |", large / small);
+    }
+}

@@ -17,7 +17,7 @@ impl Source {
     /// A source with this name and text.
     pub fn new(name: &str, text: &str) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        Self { name: name.into(), text: text.replace("\r\n", "\n") }
+        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
     }
 }
 

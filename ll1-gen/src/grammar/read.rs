@@ -95,6 +95,11 @@ fn parse_toml<'s>(
         {
             diagnostic = diagnostic
                 .help(format!("write `=` for `{arrow}`, and quote the body: `name = \"a b | c\"`"));
+        } else if let Some(space) = head.chars().find(|c| c.is_whitespace() && !c.is_ascii()) {
+            let code = u32::from(space);
+            diagnostic = diagnostic.help(format!(
+                "this line has U+{code:04X}, which only looks like a space: retype it"
+            ));
         } else if error.message().contains("escape") {
             diagnostic = diagnostic
                 .help("put a pattern in single quotes, where a backslash needs no escape");
