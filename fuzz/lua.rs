@@ -2,7 +2,7 @@
 #![no_main]
 
 #[path = "../grammars/generated/lua.rs"]
-mod descent;
+mod committed;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/src/engine.rs"]
 mod engine;
@@ -12,6 +12,6 @@ use engine::Outcome;
 ll1_runtime::include_parser!(mod table = "lua");
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let engines: [engine::Engine; 2] = [engine!(descent), engine!(table)];
+    let engines: [engine::Engine; 2] = [engine!(committed), engine!(table)];
     assert_eq!(engines[0](text), engines[1](text));
 });

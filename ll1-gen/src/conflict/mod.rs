@@ -65,7 +65,7 @@ pub fn report(
     for &id in &factored.cut_off {
         let (production, name) = (bnf.production(id), grammar.name(bnf.nonterminals[id.0].rule));
         let what =
-            if production.is_exit { "this can never stop" } else { "this can never be chosen" };
+            if production.is_exit { "this can never stop" } else { "no input gets through this" };
         let error = Diagnostic::error(format!("part of `{name}` is unreachable"))
             .label(production.span, what);
         let note = "wherever it could apply, `greedy` or a soft keyword picks another reading";

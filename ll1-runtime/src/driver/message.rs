@@ -57,21 +57,26 @@ impl<'a> Reporter<'a> {
         self.error(kind, span)
     }
 
-    pub(super) fn fault(&mut self, scout: &mut Scout<'_>, fault: Fault) -> Error {
+    pub(super) fn fault(
+        &mut self,
+        scout: &Scout<'_>,
+        fault: Fault,
+        expected: &[Expectation],
+    ) -> Error {
         let token = scout.queue.tokens[fault.index];
         if fault.too_deep {
             return self.limit(ErrorKind::TooDeep, token.start..token.end);
         }
-        let (language, expected) = (self.job.language, scout.expected(fault));
+        let language = self.job.language;
         let terminal = language.terminal(token.kind);
         let (kind, end) = match terminal {
-            None => self.unknown(token, &expected),
+            None => self.unknown(token, expected),
             Some(Terminal { error: Some(message), .. }) => {
                 self.say(&[message]);
                 (ErrorKind::InvalidToken, token.end)
             }
             Some(terminal) => {
-                self.say_expected(&expected);
+                self.say_expected(expected);
                 self.say(&[terminal.label()]);
                 if token.kind != Kind::END && !terminal.name.starts_with('\'') {
                     self.say(&[" "]);
@@ -141,24 +146,27 @@ impl<'a> Reporter<'a> {
     fn say_expected(&mut self, expected: &[Expectation]) {
         let language = self.job.language;
         let mut counts = vec![0_u16; language.program.rule_names.len()];
-        let mut parts: Vec<&str> = Vec::new();
+        // If the list is cut short, what would end the open rules is worth more than an operator.
+        let mut parts: Vec<(usize, &str)> = Vec::new();
         for rule in
             expected.iter().filter_map(|token| token.rule).filter(|_| expected.len() > SHORT_LIST)
         {
             counts[rule] += 1;
             if counts[rule] == RULE_SHARE {
-                parts.push(language.program.rule_names[rule]);
+                parts.push((0, language.program.rule_names[rule]));
             }
         }
         // The end of input is token 0, but reads best last.
         let skip = usize::from(expected.first().is_some_and(|first| first.kind == Kind::END));
         for token in (0..expected.len()).map(|index| &expected[(index + skip) % expected.len()]) {
             if token.rule.is_none_or(|rule| counts[rule] < RULE_SHARE) {
-                parts.push(language.terminals[token.kind.index()].label());
+                let rank = if expected.len() > LONG_LIST { token.frame.max(1) } else { 1 };
+                let at = parts.iter().take_while(|&&(other, _)| other <= rank).count();
+                parts.insert(at, (rank, language.terminals[token.kind.index()].label()));
             }
         }
         self.say(&["expected ", if parts.is_empty() { "nothing" } else { "" }]);
-        for (index, part) in parts.iter().enumerate() {
+        for (index, (_, part)) in parts.iter().enumerate() {
             let left = parts.len() - index;
             if index == LONG_LIST - 1 && left > 1 {
                 self.say(&[" or one of "]);

@@ -10,7 +10,7 @@ use alloc::{vec, vec::Vec};
 use super::Job;
 use super::machine::Halt;
 use super::message::Reporter;
-use super::scout::{Fault, HINDSIGHT, LOOKAHEAD, Scout};
+use super::scout::{Expectation, Fault, HINDSIGHT, LOOKAHEAD, Scout};
 use super::stream::Patchwork;
 use super::trial::{Journal, Script};
 use crate::lexer::Token;
@@ -27,6 +27,8 @@ const MAX_MISSING: usize = 32;
 /// is what keeps it linear on any grammar and input.
 const BASE_BUDGET: u64 = 20_000_000;
 const BUDGET_PER_BYTE: u64 = 4_000;
+/// Edits before an error cost the most, so where errors are dense they are the first to go.
+const HINDSIGHT_PER_BYTE: u64 = 100;
 
 /// How to get past an error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +57,10 @@ fn first_error(scout: &mut Scout<'_>) -> Result<(), Error> {
     if !scout.job.fits() {
         return Err(reporter.too_large());
     }
-    scout.advance(|_| true).map(drop).map_err(|fault| reporter.fault(scout, fault))
+    scout.advance(|_| true).map(drop).map_err(|fault| {
+        let expected = scout.expected(fault);
+        reporter.fault(scout, fault, &expected)
+    })
 }
 
 /// A tree of the input, and all its errors.
@@ -73,7 +78,7 @@ fn recover_fitting(job: Job<'_>, strategy: Strategy) -> Option<(Vec<Entry>, Vec<
     // Tokens that start before this offset are settled: no later edit touches them.
     let mut settled = 0;
     loop {
-        match scout.advance(|scout| errors.is_empty() || scout.within_budget()) {
+        match scout.advance(|scout| errors.is_empty() || scout.can_afford(BUDGET_PER_BYTE)) {
             Ok(Halt::Accepted) => break,
             Ok(_) => {
                 scout.queue.kinds(1);
@@ -85,9 +90,13 @@ fn recover_fitting(job: Job<'_>, strategy: Strategy) -> Option<(Vec<Entry>, Vec<
                 break;
             }
             Err(fault) => {
-                errors.push(reporter.fault(&mut scout, fault));
+                let expected = scout.expected(fault);
+                errors.push(reporter.fault(&scout, fault, &expected));
                 let offset = scout.queue.tokens[fault.index].end;
-                if strategy == Strategy::Repair && !fault.too_deep && scout.edit(fault, settled) {
+                if strategy == Strategy::Repair
+                    && !fault.too_deep
+                    && scout.edit(fault, &expected, settled)
+                {
                     settled = offset;
                     continue;
                 }
@@ -112,22 +121,26 @@ struct Edit {
 }
 
 impl Scout<'_> {
-    fn within_budget(&self) -> bool {
-        self.steps + self.queue.overshoot
-            <= BASE_BUDGET + BUDGET_PER_BYTE * self.queue.offset as u64
+    fn can_afford(&self, per_byte: u64) -> bool {
+        self.steps + self.queue.overshoot <= BASE_BUDGET + per_byte * self.queue.offset as u64
     }
 
     /// Makes the best one-token edit at `fault` or just before it, if any is good enough.
-    fn edit(&mut self, fault: Fault, settled: usize) -> bool {
+    fn edit(&mut self, fault: Fault, expected: &[Expectation], settled: usize) -> bool {
         let kinds = self.queue.kinds(fault.index + HORIZON + LOOKAHEAD);
         let goal = kinds.len().min(fault.index + HORIZON);
         let mut best: Option<(usize, Edit)> = None;
         'search: for index in (fault.index.saturating_sub(HINDSIGHT)..=fault.index).rev() {
             let token = self.queue.tokens[index];
-            if index < fault.index && (token.start < settled || token.start == token.end) {
+            let is_open = token.start >= settled && token.start < token.end;
+            if index < fault.index && !(is_open && self.can_afford(HINDSIGHT_PER_BYTE)) {
                 break;
             }
-            for edit in self.edits_at(index) {
+            let tokens: Vec<Kind> = match index == fault.index {
+                true => expected.iter().map(|token| token.kind).collect(),
+                false => self.all_kinds().collect(),
+            };
+            for edit in self.edits_at(index, &tokens) {
                 let reach = self.reach(&kinds, goal, edit);
                 let needed = fault.index + usize::from(edit.remove && index == fault.index) + PROOF;
                 if (reach >= needed || reach == goal) && best.is_none_or(|(far, _)| reach > far) {
@@ -149,11 +162,10 @@ impl Scout<'_> {
         true
     }
 
-    /// Every edit at `index`, those that keep more of the input first.
-    fn edits_at(&self, index: usize) -> Vec<Edit> {
-        let with = |remove| {
-            self.all_kinds().skip(1).map(move |kind| Edit { index, remove, insert: Some(kind) })
-        };
+    /// The edits at `index` that put in one of `tokens` or none, those that keep more input first.
+    fn edits_at(&self, index: usize, tokens: &[Kind]) -> Vec<Edit> {
+        let tokens = || tokens.iter().filter(|&&kind| kind != Kind::END);
+        let with = |remove| tokens().map(move |&kind| Edit { index, remove, insert: Some(kind) });
         let mut edits: Vec<Edit> = with(false).collect();
         if self.queue.tokens[index].kind != Kind::END {
             edits.push(Edit { index, remove: true, insert: None });
@@ -185,7 +197,7 @@ impl Scout<'_> {
     fn skip(&mut self, strategy: Strategy) -> bool {
         let proof = if strategy == Strategy::Repair { PROOF } else { 1 };
         let mut hopeless = vec![false; self.job.language.terminals.len()];
-        while self.within_budget() {
+        while self.can_afford(BUDGET_PER_BYTE) {
             let kinds = self.queue.kinds(proof + LOOKAHEAD);
             if kinds[0] == Kind::END {
                 break;

@@ -34,6 +34,8 @@ pub(super) struct Expectation {
     pub(super) kind: Kind,
     /// The index in `rule_names` of the rule that it would start.
     pub(super) rule: Option<usize>,
+    /// How deep in the stack it would be taken.
+    pub(super) frame: usize,
 }
 
 pub(super) struct Scout<'a> {
@@ -65,18 +67,20 @@ impl<'a> Scout<'a> {
     }
 
     /// Whether some input goes on with the first `goal` of `kinds`. If so, `kinds` gains what
-    /// decisions need to peek at, and the result holds the rule that the last token starts.
+    /// decisions need to peek at, and the result describes the last token.
     /// With `exact`, a soft keyword that is read as a name does not count.
-    fn viable(&mut self, kinds: &mut Vec<Kind>, goal: usize, exact: bool) -> Option<Option<usize>> {
+    fn viable(&mut self, kinds: &mut Vec<Kind>, goal: usize, exact: bool) -> Option<Expectation> {
         let mut script = Script::new(kinds, goal);
         if exact {
             script.landmarks = self.job.language.program.rule_addresses;
         }
         let halt = script.try_out(&mut self.machine);
         self.steps += script.steps;
+        let found =
+            Expectation { kind: script.last_kind, rule: script.landmark, frame: script.frame };
         match halt {
-            Halt::Accepted => Some(None),
-            Halt::Paused if !exact || script.last_kind == kinds[goal - 1] => Some(script.landmark),
+            Halt::Accepted => Some(Expectation { kind: Kind::END, rule: None, frame: 0 }),
+            Halt::Paused if !exact || script.last_kind == kinds[goal - 1] => Some(found),
             Halt::NeedsToken => self.all_kinds().find_map(|kind| {
                 kinds.push(kind);
                 let found = self.viable(kinds, goal, exact);
@@ -122,12 +126,10 @@ impl<'a> Scout<'a> {
     pub(super) fn expected(&mut self, fault: Fault) -> Vec<Expectation> {
         let mut kinds = self.queue.kinds(fault.index);
         let mut expected = Vec::new();
-        for kind in self.all_kinds() {
+        for kind in self.all_kinds().filter(|_| !fault.too_deep) {
             kinds.truncate(fault.index);
             kinds.push(kind);
-            if let Some(rule) = self.viable(&mut kinds, fault.index + 1, true) {
-                expected.push(Expectation { kind, rule });
-            }
+            expected.extend(self.viable(&mut kinds, fault.index + 1, true));
         }
         expected
     }

@@ -56,6 +56,8 @@ pub(super) struct Script<'a> {
     pub(super) taken: usize,
     /// What the last token was read as.
     pub(super) last_kind: Kind,
+    /// The frame in which a trial ended.
+    pub(super) frame: usize,
     pub(super) steps: u64,
 }
 
@@ -72,6 +74,7 @@ impl<'a> Script<'a> {
             landmark: None,
             taken: 0,
             last_kind: Kind::END,
+            frame: 0,
             steps: 0,
         }
     }
@@ -90,6 +93,7 @@ impl<'a> Script<'a> {
     pub(super) fn try_out(&mut self, machine: &mut Machine<'_>) -> Halt {
         self.journal = Some(Journal::new(machine));
         let halt = self.run(machine, &mut None);
+        self.frame = machine.place.frame;
         if let Some(journal) = self.journal.take() {
             journal.undo(machine);
         }

@@ -21,6 +21,8 @@ enum Class {
     Lookahead,
     #[default]
     None,
+    /// It has a fault that stops the rewrites, such as a rule that matches nothing.
+    Faulty,
 }
 
 /// A decision that peeks.
@@ -39,6 +41,8 @@ pub struct Verdict {
     peeks: Vec<Peek>,
     /// The rules in which `greedy` settles a choice.
     greedy: Vec<String>,
+    /// The rules in which a soft keyword beats a name.
+    keywords: Vec<String>,
     /// Whether it takes more `lookahead` than the grammar allows.
     needs_setting: bool,
 }
@@ -84,16 +88,21 @@ fn peeks(grammar: &Grammar, factored: &Factored) -> Vec<Peek> {
 }
 
 impl Verdict {
-    /// Judges a grammar. If it has conflicts, the most lookahead is tried.
+    /// Judges a grammar. If it has conflicts, more lookahead is tried.
     pub fn new(bench: &Workbench) -> Result<Self, Error> {
         let grammar = bench.grammar();
-        let Some(rewritten) = &bench.analysis().rewritten else { return Ok(Self::default()) };
+        let Some(rewritten) = &bench.analysis().rewritten else {
+            return Ok(Self { class: Class::Faulty, ..Self::default() });
+        };
         let Rewritten { transformed, factored, .. } = rewritten;
         if !bench.has_parser() {
-            let mut settings = Settings::new(grammar, &transformed.cycles, &[]);
-            settings.lookahead = MAX_LOOKAHEAD;
-            let retried = factor(grammar, &transformed.bnf, settings).ok();
-            let settled = retried.filter(|own| own.conflicts.is_empty() && own.cut_off.is_empty());
+            let retry = |lookahead: usize| {
+                let mut settings = Settings::new(grammar, &transformed.cycles, &[]);
+                settings.lookahead = lookahead;
+                let retried = factor(grammar, &transformed.bnf, settings).ok();
+                retried.filter(|own| own.conflicts.is_empty() && own.cut_off.is_empty())
+            };
+            let settled = (grammar.lookahead() + 1..=MAX_LOOKAHEAD).find_map(retry);
             let verdict = settled.map(|factored| Self::rewritten(grammar, rewritten, &factored));
             let verdict = verdict.filter(|verdict| verdict.k() > grammar.lookahead());
             return Ok(verdict
@@ -126,6 +135,7 @@ impl Verdict {
             rewrites: REWRITES.iter().map(|&(key, _)| key).zip(changed.iter().map(names)).collect(),
             peeks,
             greedy: names(&grammar.rule_ids().filter(is_used).collect()),
+            keywords: names(&factored.keyword_won),
             needs_setting: false,
         }
     }
@@ -148,10 +158,14 @@ impl Verdict {
                 words::list(tokens, "or")
             ));
         }
-        lines.extend(
-            (!self.greedy.is_empty())
-                .then(|| format!("reading on greedily in {}", words::names(&self.greedy, "and"))),
-        );
+        for (rules, doing) in [
+            (&self.greedy, "reading on greedily"),
+            (&self.keywords, "taking a soft keyword where a name could stand"),
+        ] {
+            lines.extend(
+                (!rules.is_empty()).then(|| format!("{doing} in {}", words::names(rules, "and"))),
+            );
+        }
         lines.extend(
             self.needs_setting
                 .then(|| format!("setting `lookahead = {}` in `[grammar]`", self.k())),
@@ -162,6 +176,9 @@ impl Verdict {
                 "LL(1) once soft keywords and each rule's context are taken into account.".into()
             }
             Class::Rewritten => "LL(1) after:".into(),
+            Class::Faulty => {
+                "No parser: the grammar has a fault that rewriting cannot mend.".into()
+            }
             Class::Lookahead => format!("LL({}) after:", self.k()),
             Class::None => format!(
                 "Not LL(1), even after rewriting, and not LL(k) for k up to {MAX_LOOKAHEAD}."
@@ -175,17 +192,18 @@ impl Verdict {
             Class::AsWritten => "as_written",
             Class::Rewritten => "rewritten",
             Class::Lookahead => "lookahead",
-            Class::None => "none",
+            Class::None | Class::Faulty => "none",
         };
         let peek =
             |Peek { rule, tokens, k }: &Peek| json!({ "rule": rule, "tokens": tokens, "k": k });
         let rewrites = self.rewrites.iter().map(|(key, rules)| (*key, json!(rules)));
         json!({
             "class": class,
-            "k": (self.class != Class::None).then(|| self.k()),
+            "k": (class != "none").then(|| self.k()),
             "rewrites": rewrites.collect::<Value>(),
             "decisions": self.peeks.iter().map(peek).collect::<Value>(),
             "greedy": self.greedy,
+            "soft_keywords": self.keywords,
             "text": self.text(),
         })
     }

@@ -54,6 +54,8 @@ pub struct Trace {
     derivation: Vec<String>,
     moves: usize,
     predictive_moves: Option<usize>,
+    /// Whether the predictive parser accepts the input.
+    predictive_accepts: bool,
     notes: Vec<String>,
 }
 
@@ -90,6 +92,7 @@ impl Trace {
             if method == Method::Backtrack { Order::DepthFirst } else { Order::BreadthFirst };
         let mut this = Self::of(method, &Search::run(&cfg, &input.tokens, order, budget), &input);
         this.predictive_moves = predictive_moves;
+        this.predictive_accepts = predictive.is_accepted == Some(true);
         this.notes.extend(left_recursion(&cfg).map(|cycle| {
             let outcome = if method == Method::Backtrack {
                 "Backtracking would expand it for ever without reading a token.\n\
@@ -150,6 +153,7 @@ impl Trace {
                 search.tried.len()
             } - 1,
             predictive_moves: None,
+            predictive_accepts: false,
             notes: Vec::from_iter(search.is_cut_short.then(|| stopped.into())),
         }
     }
@@ -164,7 +168,10 @@ impl Trace {
         };
         let comparison = match (self.method, self.predictive_moves) {
             (Method::Predictive, _) => String::new(),
-            (_, Some(moves)) => format!("; the predictive parser takes {moves}"),
+            (_, Some(moves)) if self.predictive_accepts => {
+                format!("; the predictive parser takes {moves}")
+            }
+            (_, Some(moves)) => format!("; the predictive parser rejects it, in {moves}"),
             (_, None) => "; the predictive parser gets no answer".into(),
         };
         let unit = if self.moves == 1 { "move" } else { "moves" };

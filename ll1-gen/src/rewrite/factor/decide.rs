@@ -204,11 +204,12 @@ impl Factoring<'_> {
         decision: &mut Decision,
     ) {
         let Preference { groups, greedy } = preference;
-        self.has_preferred = true;
+
         let choices = groups[1].iter().flat_map(|thread| &thread.choices);
         self.dropped.extend(choices.map(|&choice| (state, choice)));
         let rule = groups[0][0].item.frames[0].rule;
         if greedy.is_empty() {
+            self.keyword_won.insert(self.bnf.nonterminals[rule].rule);
             self.note_returns(&groups[0], tokens);
         } else if self.grammar.rules[self.bnf.nonterminals[rule].rule].is_hidden() {
             self.note_returns(&groups[1], tokens);

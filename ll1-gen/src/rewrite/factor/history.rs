@@ -1,5 +1,4 @@
-//! What the states remember of how they were reached: enough to explain a conflict, and to find
-//! alternatives that a preference has cut off.
+//! What the states remember of how they were reached: enough to explain a conflict.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
@@ -8,8 +7,7 @@ use super::graph::{Op, Step, StepId};
 use super::item::{Head, Thread};
 use super::{Factoring, StateId};
 use crate::analysis::shortest::{Shortest, Size};
-use crate::base::diagnostic::Span;
-use crate::base::{TokenSet, graph};
+use crate::base::TokenSet;
 use crate::bnf::{NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::grammar::RuleId;
 
@@ -161,72 +159,5 @@ impl Factoring<'_> {
             }
         }
         parents
-    }
-
-    /// Which steps can get to the end of their function.
-    fn can_finish(&self) -> Vec<bool> {
-        let needs = |step: &Step| match step {
-            Step::Do(Op::Call(callee, _), next) => vec![self.entries[*callee].step.0, next.0],
-            _ => step.successors(),
-        };
-        let needs: Vec<Vec<usize>> = self.steps.iter().map(needs).collect();
-        let (users, mut finishes) = (graph::reversed(&needs), vec![false; needs.len()]);
-        let mut work: Vec<usize> =
-            (0..needs.len()).filter(|&at| self.steps[at] == Step::Return).collect();
-        while let Some(at) = work.pop() {
-            let is_met = !matches!(self.steps[at], Step::Do(..))
-                || needs[at].iter().all(|&need| finishes[need]);
-            if is_met && !std::mem::replace(&mut finishes[at], true) {
-                work.extend(&users[at]);
-            }
-        }
-        finishes
-    }
-
-    /// A production whose loss leaves the parser with no way to finish, if that happens anywhere.
-    fn dead_end(&self) -> Option<ProductionId> {
-        let finishes = self.can_finish();
-        let stuck = self.states.iter().rfind(|state| !finishes[state.step])?;
-        let lost = self.dropped.iter().rfind(|(state, _)| !finishes[self.states[*state].step]);
-        Some(lost.map_or((stuck.items[0].frames[0].rule, 0), |&(_, production)| production))
-    }
-
-    /// The productions that no input reaches, because a preference always drops them; or one that
-    /// it drops where nothing else would let the rule end.
-    pub(super) fn cut_off(&self) -> Vec<ProductionId> {
-        if !self.has_preferred {
-            return Vec::new();
-        }
-        let mut offsets = vec![0];
-        self.states
-            .iter()
-            .for_each(|state| offsets.push(offsets[offsets.len() - 1] + state.items.len()));
-        let links = || self.states.iter().flat_map(|state| &state.links);
-        let sources = |links: &Vec<Link>| {
-            links
-                .iter()
-                .filter_map(|link| link.from)
-                .map(|(state, item)| offsets[state] + item)
-                .collect()
-        };
-        // An item that is alone in its state has won, and so has all that led to it.
-        let alone = self
-            .states
-            .iter()
-            .zip(&offsets)
-            .filter(|(state, _)| state.items.len() == 1)
-            .map(|(_, &offset)| offset);
-        let live = graph::reachable(&links().map(sources).collect::<Vec<_>>(), alone);
-        let written = |id: ProductionId| -> (Span, bool) {
-            (self.bnf.production(id).span, self.bnf.production(id).is_exit)
-        };
-        let mut used = BTreeSet::new();
-        let mut suspects: Vec<ProductionId> = self.dropped.iter().map(|&(_, id)| id).collect();
-        for (links, live) in links().zip(live) {
-            let choices = links.iter().flat_map(|link| link.choices.iter().copied());
-            if live { used.extend(choices.map(written)) } else { suspects.extend(choices) }
-        }
-        suspects.retain(|&id| used.insert(written(id)));
-        if suspects.is_empty() { Vec::from_iter(self.dead_end()) } else { suspects }
     }
 }

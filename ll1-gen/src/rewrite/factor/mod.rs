@@ -11,6 +11,7 @@
 //! they do it together. States are memoised, so loops close. Items that differ in where a node
 //! started or in a label stay different, so an ambiguity is never merged away.
 
+mod cut_off;
 mod decide;
 pub mod graph;
 mod history;
@@ -88,6 +89,8 @@ pub struct Factored {
     pub cut_off: Vec<ProductionId>,
     /// The entries of [`Settings::greedy`] that settled something.
     pub greedy_used: BTreeSet<RuleId>,
+    /// The rules in which a soft keyword beat its reading as a name.
+    pub keyword_won: BTreeSet<RuleId>,
     /// The rules in which a prefix was shared.
     pub factored: BTreeSet<RuleId>,
     needs_context: BTreeSet<NonterminalId>,
@@ -166,7 +169,7 @@ struct Factoring<'a> {
     clashes: Vec<Clash>,
     /// The productions that lost to a preference, and where.
     dropped: Vec<(StateId, ProductionId)>,
-    has_preferred: bool,
+    keyword_won: BTreeSet<RuleId>,
     greedy_used: BTreeSet<RuleId>,
     factored: BTreeSet<RuleId>,
     needs_context: BTreeSet<NonterminalId>,
@@ -219,7 +222,7 @@ impl<'a> Factoring<'a> {
             budget: WORK_PER_SYMBOL * symbols,
             clashes: Vec::new(),
             dropped: Vec::new(),
-            has_preferred: false,
+            keyword_won: BTreeSet::new(),
             greedy_used: BTreeSet::new(),
             factored: BTreeSet::new(),
             needs_context: BTreeSet::new(),
@@ -257,6 +260,7 @@ impl<'a> Factoring<'a> {
             conflicts: self.conflicts(),
             cut_off: self.cut_off(),
             greedy_used: self.greedy_used,
+            keyword_won: self.keyword_won,
             factored: self.factored,
             needs_context: self.needs_context,
         })
