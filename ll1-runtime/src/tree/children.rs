@@ -25,21 +25,23 @@ pub struct Children<'t, V = Node<'t>> {
 impl<'t, V: View<'t>> Children<'t, V> {
     #[inline]
     pub(super) fn collect(parent: Node<'t>, wanted: impl Fn(Node<'t>) -> bool) -> Self {
-        let (mut inline, mut count) = ([0; INLINE], 0);
+        // Filling it in place saves copying the indices, which would stall on the stores before it.
+        let mut this = Self { parent, inline: [0; INLINE], spilled: Vec::new(), remaining: 0..0, view: PhantomData };
         let mut children = parent.children_backwards();
-        let mut spilled = Vec::new();
+        let mut count = 0;
         while let Some(child) = children.next() {
             if !wanted(child) {
                 continue;
             } else if count == INLINE {
-                spilled = spill(child, children, wanted);
-                count += spilled.len();
+                this.spilled = spill(child, children, wanted);
+                count += this.spilled.len();
                 break;
             }
-            inline[count] = child.index as u32;
+            this.inline[count] = child.index as u32;
             count += 1;
         }
-        Self { parent, inline, spilled, remaining: 0..count, view: PhantomData }
+        this.remaining.end = count;
+        this
     }
 
     #[inline]
