@@ -3,7 +3,7 @@
 //! Each page gets an empty folder. A fenced block marked `file=PATH` is written there. In a
 //! `console` block each `$ ` line is run, and must print what stands below it. Any other `toml`
 //! block must be a grammar with no warnings. `SNAPSHOTS=overwrite` rewrites the pages instead.
-#![cfg(unix)]
+#![cfg(target_os = "linux")]
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

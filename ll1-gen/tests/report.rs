@@ -1,5 +1,5 @@
 //! The report in a real browser.
-#![cfg(unix)]
+#![cfg(target_os = "linux")]
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
