@@ -26,7 +26,13 @@ impl<'t, V: View<'t>> Children<'t, V> {
     #[inline]
     pub(super) fn collect(parent: Node<'t>, wanted: impl Fn(Node<'t>) -> bool) -> Self {
         // Filling it in place saves copying the indices, which would stall on the stores before it.
-        let mut this = Self { parent, inline: [0; INLINE], spilled: Vec::new(), remaining: 0..0, view: PhantomData };
+        let mut this = Self {
+            parent,
+            inline: [0; INLINE],
+            spilled: Vec::new(),
+            remaining: 0..0,
+            view: PhantomData,
+        };
         let mut children = parent.children_backwards();
         let mut count = 0;
         while let Some(child) = children.next() {
