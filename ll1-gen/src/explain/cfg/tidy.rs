@@ -5,6 +5,11 @@ use std::collections::HashMap;
 use super::drop_useless;
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol};
 
+/// A helper that is longer than this is not copied to several places.
+const MAX_COPIED: usize = 12;
+/// Telling the helpers of a long chain apart takes a round for each. Past this, none are merged.
+const MAX_ROUNDS: usize = 64;
+
 /// Inlines helpers and merges equal ones, in a grammar with no useless rule and no left
 /// recursion. A rule that takes in a `greedy` helper becomes greedy.
 pub(super) fn tidy(bnf: &mut Bnf, greedy: &mut [bool]) {
@@ -20,13 +25,27 @@ pub(super) fn tidy(bnf: &mut Bnf, greedy: &mut [bool]) {
     }
 }
 
-/// A helper with one production goes wherever it is used. One with several goes where it is all
-/// of a production, if that is its only use.
+/// A helper with one production goes where it is used, if it is short or that is one place. One
+/// with several goes where it is all of a production, if that is its only use.
 fn inline(bnf: &mut Bnf, greedy: &mut [bool]) {
     let mut uses = vec![0; bnf.nonterminals.len()];
     bnf.productions().flat_map(|(_, own)| own.nonterminals()).for_each(|id| uses[id] += 1);
     let old = bnf.nonterminals.clone();
     let helper = |symbol: Symbol| symbol.nonterminal().filter(|&id| old[id].role == Role::Part);
+    let body = |symbol: Symbol| match &old[helper(symbol)?].productions[..] {
+        [only] => Some(&only.symbols),
+        _ => None,
+    };
+    let is_short = |symbol: Symbol| {
+        let (mut stack, mut length) = (vec![symbol], 0);
+        while let Some(symbol) = stack.pop().filter(|_| length <= MAX_COPIED) {
+            match body(symbol) {
+                Some(symbols) => stack.extend(symbols.iter().rev()),
+                None => length += 1,
+            }
+        }
+        length <= MAX_COPIED
+    };
     let (mut work, mut seen) = (bnf.starts.clone(), vec![false; old.len()]);
     while let Some(id) = work.pop() {
         if std::mem::replace(&mut seen[id], true) {
@@ -45,9 +64,11 @@ fn inline(bnf: &mut Bnf, greedy: &mut [bool]) {
             let (mut stack, mut symbols) =
                 (Vec::from_iter(production.symbols.iter().rev()), Vec::new());
             while let Some(&symbol) = stack.pop() {
-                match helper(symbol).map(|inner| &old[inner].productions[..]) {
-                    Some([only]) => stack.extend(only.symbols.iter().rev()),
-                    _ => symbols.push(symbol),
+                let is_wanted =
+                    || helper(symbol).is_some_and(|inner| uses[inner] == 1) || is_short(symbol);
+                match body(symbol).filter(|_| is_wanted()) {
+                    Some(inner) => stack.extend(inner.iter().rev()),
+                    None => symbols.push(symbol),
                 }
             }
             productions.push(Production { symbols, ..*production });
@@ -89,7 +110,10 @@ fn merge(bnf: &mut Bnf, greedy: &mut [bool]) {
     let renamed = |leaders: &[NonterminalId], symbol: &Symbol| {
         symbol.nonterminal().map_or(*symbol, |id| Symbol::Nonterminal(leaders[id.0]))
     };
-    loop {
+    for round in 0.. {
+        if round == MAX_ROUNDS {
+            return;
+        }
         let (mut classes, mut next) = (HashMap::new(), leaders.clone());
         for &id in &live {
             let own = &bnf.nonterminals[id];
