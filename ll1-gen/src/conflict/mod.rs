@@ -13,7 +13,7 @@ use crate::bnf::{Bnf, ProductionId};
 use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
 use crate::lexer::Lexer;
 use crate::rewrite::factor::graph::Step;
-use crate::rewrite::factor::{Conflict, Factored, Settings, factor};
+use crate::rewrite::factor::{Conflict, Factored, Settings, factor_with};
 use crate::rewrite::left_recursion::Transformed;
 use crate::rewrite::precedence::Operands;
 use example::Example;
@@ -152,11 +152,8 @@ impl Explainer<'_> {
 
     /// The causes that are left with other settings, or nothing if those fail in another way.
     fn retry(&self, lookahead: usize, greedy: &[RuleId]) -> Option<BTreeSet<Cause>> {
-        let mut settings = Settings::new(self.grammar, self.cycles, greedy);
-        settings.lookahead = lookahead;
-        let factored = factor(self.grammar, self.bnf, settings).ok()?;
-        let left = factored.conflicts.iter().map(|conflict| self.cause(conflict));
-        factored.cut_off.is_empty().then(|| left.collect())
+        let factored = factor_with(self.grammar, self.bnf, self.cycles, lookahead, greedy)?;
+        Some(factored.conflicts.iter().map(|conflict| self.cause(conflict)).collect())
     }
 
     fn report(&self, conflicts: &[Conflict], diagnostics: &mut Diagnostics) {

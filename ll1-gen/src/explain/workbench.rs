@@ -68,7 +68,7 @@ impl Workbench {
                 self.grammar().rule_ids().map(|rule| self.grammar().name(rule)),
             )
         };
-        self.grammar().find(name).map(|rule| NonterminalId(rule.0)).map_err(|_| unknown())
+        self.grammar().find(name).map(|rule| NonterminalId(rule.0)).ok_or_else(unknown)
     }
 
     /// Runs the later stages, once.

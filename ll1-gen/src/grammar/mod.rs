@@ -191,18 +191,17 @@ impl Grammar {
         &self.rules[rule].name.text
     }
 
-    /// The rule that a command line names.
-    pub fn find(&self, name: &str) -> Result<RuleId, Diagnostic> {
-        let unknown = || {
-            Diagnostic::error(format!("there is no rule `{name}`"))
-                .suggest(name, self.rule_ids().map(|rule| self.name(rule)))
-        };
-        self.rule_ids().find(|&rule| self.name(rule) == name).ok_or_else(unknown)
+    /// The rule of this name.
+    pub fn find(&self, name: &str) -> Option<RuleId> {
+        self.rule_ids().find(|&rule| self.name(rule) == name)
     }
 
     /// Makes a rule the first start rule.
     pub fn start_from(&mut self, name: &str) -> Result<(), Diagnostic> {
-        let rule = self.find(name)?;
+        let rule = self.find(name).ok_or_else(|| {
+            Diagnostic::error(format!("there is no rule `{name}`"))
+                .suggest(name, self.rule_ids().map(|rule| self.name(rule)))
+        })?;
         if self.rules[rule].is_hidden() {
             return Err(Diagnostic::error(format!(
                 "`{name}` makes no node, so it cannot be a start rule"

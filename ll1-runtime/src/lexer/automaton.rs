@@ -43,8 +43,8 @@ impl Dfa<'_> {
     }
 
     /// Where a state that reads on by `run` stops. Where it is `HOT`, each of the first scans has
-    /// a branch, so the
-    /// processor guesses which it is instead of waiting for the tables. That gains 35% on JSON.
+    /// a branch, so the processor guesses which it is instead of waiting for the tables. That
+    /// gains 35% on JSON.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn run<const HOT: bool>(&self, run: u16, bytes: &[u8], at: usize) -> usize {
         match (usize::from(run).wrapping_sub(FIRST_SCAN.into()), self.scans) {

@@ -20,8 +20,9 @@ pub trait Lexer {
     /// For each byte, the only token that can start with it, if there is just one.
     const FIRST: &'static FirstBytes;
 
-    /// Bytes of which any run is one skipped token, if an ASCII byte follows. Each place that takes
-    /// a token gets its own scan for them, so a large parser leaves this empty.
+    /// The space and the bytes that go with it, of which any run is one skipped token if an ASCII
+    /// byte follows. Each place that takes a token gets its own scan for them, so a large parser
+    /// leaves this empty.
     const SPACES: &'static [(u8, u8)] = &[];
 
     /// Reads the token at `start`, whose first byte is not in [`Lexer::FIRST`].
@@ -85,8 +86,7 @@ pub(crate) fn glance_past_spaces<L: Lexer>(text: &str, at: usize) -> Result<Toke
     if first.is_some() || L::SPACES.is_empty() {
         return first.ok_or(at);
     }
-    if L::SPACES.iter().any(|&(low, high)| (low..=high).contains(&b' '))
-        && byte(bytes, at) == b' '
+    if byte(bytes, at) == b' '
         && let Some(token) = glance::<L>(text, at + 1)
     {
         return Ok(token);

@@ -12,7 +12,7 @@ use crate::explain::{Form, Workbench};
 use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
 use crate::pipeline::Rewritten;
 use crate::plan::{Function, Step, StepId};
-use crate::rewrite::factor::{Factored, Settings, factor};
+use crate::rewrite::factor::{Factored, Settings, factor_with};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Class {
@@ -97,10 +97,8 @@ impl Verdict {
         let Rewritten { transformed, factored, .. } = rewritten;
         if !bench.has_parser() {
             let retry = |lookahead: usize| {
-                let mut settings = Settings::new(grammar, &transformed.cycles, &[]);
-                settings.lookahead = lookahead;
-                let retried = factor(grammar, &transformed.bnf, settings).ok();
-                retried.filter(|own| own.conflicts.is_empty() && own.cut_off.is_empty())
+                factor_with(grammar, &transformed.bnf, &transformed.cycles, lookahead, &[])
+                    .filter(|retried| retried.conflicts.is_empty())
             };
             let settled = (grammar.lookahead() + 1..=MAX_LOOKAHEAD).find_map(retry);
             let verdict = settled.map(|factored| Self::rewritten(grammar, rewritten, &factored));

@@ -10,7 +10,8 @@ use crate::base::{TokenSet, graph};
 use crate::bnf::ProductionId;
 
 impl Factoring<'_> {
-    /// The next tokens with which each step can be reached. A greedy function never returns before a token that it would read.
+    /// The next tokens with which each step can be reached. A greedy function never returns before
+    /// a token that it would read.
     fn arrivals(&self) -> Vec<TokenSet> {
         let mut arrivals = vec![self.bnf.no_tokens(); self.steps.len()];
         let mut exits = vec![self.bnf.no_tokens(); self.entries.len()];

@@ -51,7 +51,7 @@ const CONTEXT_ROUNDS: usize = 4;
 #[derive(Clone, Debug)]
 pub struct Settings {
     /// How many tokens a decision may look at.
-    pub lookahead: usize,
+    lookahead: usize,
     /// For each rule that is greedy, the first rule of its left-recursive cycle, or itself.
     pub greedy: Vec<Option<RuleId>>,
     soft: TokenSet,
@@ -123,6 +123,19 @@ pub fn factor(grammar: &Grammar, bnf: &Bnf, mut settings: Settings) -> Result<Fa
         }
     }
     Ok(best)
+}
+
+/// Factors again with this `lookahead` and more greedy rules, to see whether that is a fix. It
+/// gives nothing if the grammar then grows too large, or has a part cut off.
+pub fn factor_with(
+    grammar: &Grammar,
+    bnf: &Bnf,
+    cycles: &[Vec<RuleId>],
+    lookahead: usize,
+    also_greedy: &[RuleId],
+) -> Option<Factored> {
+    let settings = Settings { lookahead, ..Settings::new(grammar, cycles, also_greedy) };
+    factor(grammar, bnf, settings).ok().filter(|factored| factored.cut_off.is_empty())
 }
 
 struct State {
