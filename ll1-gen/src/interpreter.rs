@@ -7,7 +7,7 @@ use ll1_runtime::{Options, Tree};
 
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
-use crate::build::{self, Error};
+use crate::compile::{self, Error};
 use crate::pipeline::{self, Parser, Written};
 use crate::plan::Tables;
 
@@ -20,7 +20,7 @@ pub struct Interpreter {
 impl Interpreter {
     /// The interpreter for a grammar, unless it has errors, and what there is to say about it.
     pub(crate) fn from_source(source: &Source, start: Option<&str>) -> (Option<Self>, Diagnostics) {
-        build::with_large_stack(|| {
+        compile::with_large_stack(|| {
             let mut diagnostics = Diagnostics::default();
             (
                 pipeline::parser(&source.text, start, &mut diagnostics)

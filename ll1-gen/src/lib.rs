@@ -43,7 +43,7 @@ mod pipeline;
 
 mod emit;
 
-mod build;
+mod compile;
 
 #[cfg(feature = "cli")]
 mod interpreter;
@@ -54,15 +54,15 @@ mod explain;
 #[cfg(feature = "cli")]
 mod cli;
 
-pub use build::{Config, Error, compile};
+pub use compile::{Config, Error, compile};
 pub use emit::Emit;
 
 /// For the `ll1-gen` command and this project's own tests. It may change in any release.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod unstable {
-    pub use crate::build::generate_text as generate;
     pub use crate::cli::main;
+    pub use crate::compile::generate_text as generate;
     pub use crate::explain::rewrite::{Notation, rewrite_text as rewrite};
     pub use crate::interpreter::{Interpreter, Lent};
 }

@@ -7,7 +7,7 @@ use annotate_snippets::Renderer;
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::base::words;
-use crate::build::Error;
+use crate::compile::Error;
 
 /// The exit status.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

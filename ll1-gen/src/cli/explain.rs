@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::arguments::{self, Format, Input, SetsFormat};
 use super::console::{self, Outcome, Status};
 use crate::base::words;
-use crate::build::{self, Error, file};
+use crate::compile::{self, Error, file};
 use crate::explain::document::Document;
 use crate::explain::rewrite::{Notation, Passes};
 use crate::explain::sets::Summary;
@@ -17,7 +17,7 @@ use crate::explain::trace::{Method, Trace};
 use crate::explain::{Form, Workbench, report, sample};
 
 fn open(grammar: &Path, start: Option<&str>) -> Result<Workbench, Error> {
-    let bench = Workbench::new(build::load(grammar)?, start)?;
+    let bench = Workbench::new(compile::load(grammar)?, start)?;
     console::report(&bench.source, &bench.warnings);
     Ok(bench)
 }

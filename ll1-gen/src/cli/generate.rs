@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::{BackEnd, Generate};
 use super::console::{self, Outcome, Status};
 use crate::base::words;
-use crate::build::{self, Error, file, header};
+use crate::compile::{self, Error, file, header};
 use crate::emit::Emit;
 
 /// How many lines of a difference `--check` shows.
@@ -53,14 +53,14 @@ fn default_grammars() -> Result<Vec<PathBuf>, Error> {
 }
 
 fn generate_one(options: &Generate, grammar: &Path, output: &Path) -> Outcome {
-    let source = build::load(grammar)?;
+    let source = compile::load(grammar)?;
     let old = if output.is_file() { file::read_output(output)? } else { None };
     let emit = match options.emit {
         Some(BackEnd::Rd) => Emit::RecursiveDescent,
         Some(BackEnd::Table) => Emit::Table,
         None => old.as_deref().and_then(header::back_end).unwrap_or_default(),
     };
-    let (rust, diagnostics) = build::generate(&source, emit);
+    let (rust, diagnostics) = compile::generate(&source, emit);
     console::report(&source, &diagnostics);
     let Some(rust) = rust else { return Ok(Status::Failed) };
     if options.check {
@@ -95,8 +95,8 @@ fn difference(path: &Path, old: &str, new: &str) -> String {
 
 pub(super) fn lint(grammars: &[PathBuf]) -> Status {
     let lint_one = |grammar: &PathBuf| {
-        let source = build::load(grammar)?;
-        let (rust, diagnostics) = build::generate(&source, Emit::Table);
+        let source = compile::load(grammar)?;
+        let (rust, diagnostics) = compile::generate(&source, Emit::Table);
         console::report(&source, &diagnostics);
         Ok(if rust.is_some() { Status::Success } else { Status::Failed })
     };

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::arguments::Input;
 use crate::base::source::{self, Unreadable};
 use crate::base::words;
-use crate::build::Error;
+use crate::compile::Error;
 
 /// Offsets in a tree are 32 bits wide.
 const MAX_BYTES: u64 = u32::MAX as u64;

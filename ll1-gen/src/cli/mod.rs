@@ -11,14 +11,14 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::build;
+use crate::compile;
 use arguments::{Arguments, Command};
 use console::{Outcome, Status};
 
 /// Runs the command.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    ExitCode::from(build::with_large_stack(|| console::finish(run(&arguments))) as u8)
+    ExitCode::from(compile::with_large_stack(|| console::finish(run(&arguments))) as u8)
 }
 
 fn run(arguments: &Arguments) -> Outcome {

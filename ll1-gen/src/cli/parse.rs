@@ -9,13 +9,13 @@ use serde_json::{Value, json};
 
 use super::arguments::{Parse, TreeFormat};
 use super::console::{self, Outcome, Status};
-use crate::build;
+use crate::compile;
 use crate::explain::tree;
 use crate::interpreter::Interpreter;
 
 pub(super) fn parse(options: &Parse) -> Outcome {
     // The input is what is judged here, so a bad grammar is trouble of another kind.
-    let source = match build::load(&options.grammar) {
+    let source = match compile::load(&options.grammar) {
         Ok(source) => source,
         Err(error) => return console::trouble(error),
     };

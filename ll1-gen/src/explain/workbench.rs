@@ -6,7 +6,7 @@ use super::cfg::{self, Cfg};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::bnf::NonterminalId;
-use crate::build::Error;
+use crate::compile::Error;
 use crate::grammar::Grammar;
 use crate::interpreter::Lent;
 use crate::pipeline::{self, Rewritten, Written};

@@ -11,7 +11,7 @@ use crate::analysis::sets::Sets;
 use crate::base::TokenSet;
 use crate::base::diagnostic::Span;
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
-use crate::build::Error;
+use crate::compile::Error;
 use crate::grammar::{Associativity, TokenId};
 use crate::pipeline::Written;
 use crate::plan::{Decision, Function, FunctionId, Op, Register, Shifts, Step, StepId, simplify};

@@ -14,7 +14,7 @@ use super::trace::{Method, Trace};
 use super::{Form, Workbench, tree};
 use crate::base::graph;
 use crate::bnf::NonterminalId;
-use crate::build::Error;
+use crate::compile::Error;
 use crate::grammar::RuleId;
 use diagram::{anchor, diagram};
 

@@ -12,7 +12,7 @@ use super::cfg::Cfg;
 use super::document::Document;
 use super::{Form, Workbench};
 use crate::base::source::Source;
-use crate::build::Error;
+use crate::compile::Error;
 use crate::grammar::{Associativity, Grammar};
 
 /// What `ll1-gen rewrite --format json` prints for the text of a grammar.

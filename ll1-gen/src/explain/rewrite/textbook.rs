@@ -12,7 +12,7 @@ use crate::analysis::sets::Sets;
 use crate::base::diagnostic::Span;
 use crate::base::graph;
 use crate::bnf::{NonterminalId, Production, Symbol};
-use crate::build::Error;
+use crate::compile::Error;
 use crate::explain::cfg::Cfg;
 
 /// Substitution can double a rule at each step, so its result is bounded.

@@ -8,7 +8,7 @@ use ll1_runtime::Options;
 
 use super::Workbench;
 use crate::analysis::shortest::Shortest;
-use crate::build::Error;
+use crate::compile::Error;
 use spelling::Speller;
 
 /// A sentence may break a `none` level or a preference, or have no spelling. This many are tried.

@@ -8,7 +8,7 @@ use super::Set;
 use crate::analysis::sets::{Sets, leading};
 use crate::base::{graph, words};
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
-use crate::build::Error;
+use crate::compile::Error;
 use crate::explain::cfg::Cfg;
 use crate::explain::document::{Document, Table};
 use crate::explain::tree::dot_string;

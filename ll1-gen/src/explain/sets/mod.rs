@@ -12,7 +12,7 @@ use super::document::{Document, Table};
 use super::{Form, Workbench};
 use crate::analysis::sets::Sets;
 use crate::bnf::{NonterminalId, ProductionId};
-use crate::build::Error;
+use crate::compile::Error;
 use crate::grammar::{Grammar, TokenId};
 use rounds::{Rounds, Strings};
 

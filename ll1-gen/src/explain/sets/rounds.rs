@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Set;
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
-use crate::build::Error;
+use crate::compile::Error;
 use crate::explain::cfg::Cfg;
 use crate::grammar::{END, TokenId};
 

@@ -12,7 +12,7 @@ use super::{Form, Workbench};
 use crate::analysis::sets::Sets;
 use crate::base::{TokenSet, partition};
 use crate::bnf::NonterminalId;
-use crate::build::Error;
+use crate::compile::Error;
 use crate::grammar::{END, Grammar, TokenId};
 
 /// A wider table is listed row by row.

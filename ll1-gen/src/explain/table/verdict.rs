@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::Predictive;
 use crate::base::{TokenSet, words};
 use crate::bnf::Role;
-use crate::build::Error;
+use crate::compile::Error;
 use crate::explain::{Form, Workbench};
 use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
 use crate::pipeline::Rewritten;

@@ -14,7 +14,7 @@ use super::{Form, Workbench};
 use crate::analysis::sets::Sets;
 use crate::base::graph;
 use crate::bnf::NonterminalId;
-use crate::build::Error;
+use crate::compile::Error;
 use input::Input;
 use search::{Fate, Order, Search};
 use steps::{Presenter, Step};
