@@ -33,6 +33,8 @@ mod bnf;
 
 mod analysis;
 
+mod ir;
+
 mod rewrite;
 
 mod conflict;

@@ -11,8 +11,8 @@ use crate::analysis::{fields::Kinds, sets::Sets, shortest::Shortest};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::bnf::{Bnf, ProductionId};
 use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
+use crate::ir::Instruction;
 use crate::lexer::Lexer;
-use crate::rewrite::factor::graph::Step;
 use crate::rewrite::factor::{Conflict, Factored, Settings, factor_with};
 use crate::rewrite::left_recursion::Transformed;
 use crate::rewrite::precedence::Operands;
@@ -85,12 +85,13 @@ pub fn report(
             Diagnostic::warning(format!("`greedy` settles nothing in `{}`", grammar.name(rule)));
         diagnostics.push(warning.at(span).help("remove it from the list"));
     }
-    let distance =
-        |step: &Step| if let Step::Decide(decision) = step { decision.distance } else { 0 };
+    let distance = |instruction: &Instruction| {
+        if let Instruction::Decide(decision) = instruction { decision.distance } else { 0 }
+    };
     let needed = 1 + factored
         .functions
         .iter()
-        .flat_map(|function| &function.steps)
+        .flat_map(|function| &function.instructions)
         .map(distance)
         .max()
         .unwrap_or(0);

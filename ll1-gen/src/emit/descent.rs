@@ -13,7 +13,8 @@ use super::syntax::{code_block, doc, inline_code, number};
 use super::variables::Variables;
 use crate::base::{TokenSet, graph};
 use crate::grammar::{Associativity, END, TokenId};
-use crate::plan::{self, Decision, Function, FunctionId, Op, Step};
+use crate::ir::{Decision, Function, FunctionId, Instruction, Op, Register};
+use crate::plan::{self};
 
 /// The functions of a parser, and how to call them.
 pub(super) struct Descent<'a> {
@@ -34,7 +35,9 @@ const MANY_TOKENS: usize = 4;
 /// The tokens and the callee, if all that a decision asks is whether to make a call.
 fn guarded_call(function: &Function, decision: &Decision) -> Option<(TokenSet, FunctionId)> {
     let arm = &decision.arms[1 - decision.default.filter(|_| decision.arms.len() == 2)?];
-    let Step::Do(Op::Call(callee, _), _) = function.steps[arm.target] else { return None };
+    let Instruction::Do(Op::Call(callee, _), _) = function.instructions[arm.target] else {
+        return None;
+    };
     (arm.tokens.count_ones(..) >= MANY_TOKENS).then(|| (arm.tokens.clone(), callee))
 }
 
@@ -69,8 +72,8 @@ impl<'a> Descent<'a> {
         let names: Vec<Ident> = functions.iter().map(name).collect();
         let mut start_tests = BTreeMap::new();
         for function in &functions {
-            for step in &function.steps {
-                let Step::Decide(decision) = step else { continue };
+            for instruction in &function.instructions {
+                let Instruction::Decide(decision) = instruction else { continue };
                 let Some((tokens, callee)) = guarded_call(function, decision) else { continue };
                 let name = snake(&format!("at_{}", grammar.name(functions[callee].rule)));
                 start_tests.entry((tokens, callee)).or_insert_with(|| space.pick(&[name]));
@@ -153,22 +156,28 @@ impl<'a> Descent<'a> {
                 inline_code(grammar.name(function.rule))
             )
         });
-        let block = |(at, step): (usize, &Step)| match step {
-            Step::Do(_, next) => Block { code: vec![at], exit: Exit::Goto(next.0) },
-            Step::Goto(next) => Block { code: Vec::new(), exit: Exit::Goto(next.0) },
-            Step::Decide(decision) => {
+        let block = |(at, instruction): (usize, &Instruction)| match instruction {
+            Instruction::Do(_, next) => Block { code: vec![at], exit: Exit::Goto(next.0) },
+            Instruction::Goto(next) => Block { code: Vec::new(), exit: Exit::Goto(next.0) },
+            Instruction::Decide(decision) => {
                 Block { code: Vec::new(), exit: self.branch(function, decision) }
             }
-            Step::Return => Block { code: Vec::new(), exit: Exit::Return(quote!(Ok(()))) },
+            Instruction::Return => Block { code: Vec::new(), exit: Exit::Return(quote!(Ok(()))) },
         };
         let failure = Block { code: Vec::new(), exit: Exit::Bail(quote!(Err(Stop))) };
         let body = flow::structure(
-            &function.steps.iter().enumerate().map(block).chain([failure]).collect::<Vec<_>>(),
+            &function
+                .instructions
+                .iter()
+                .enumerate()
+                .map(block)
+                .chain([failure])
+                .collect::<Vec<_>>(),
         );
         let variables = Variables::new(function, &body);
         let (parameters, declarations) = (variables.parameters(), variables.declarations());
-        let body = flow::print(&body, &|&at| match &function.steps[at] {
-            Step::Do(op, _) => {
+        let body = flow::print(&body, &|&at| match &function.instructions[at] {
+            Instruction::Do(op, _) => {
                 variables.write(at, &self.op(op, &|register| variables.read(at, register).clone()))
             }
             _ => quote!(),
@@ -219,7 +228,8 @@ impl<'a> Descent<'a> {
             }),
             _ => None,
         };
-        let otherwise = default.map_or(function.steps.len(), |index| decision.arms[index].target.0);
+        let otherwise =
+            default.map_or(function.instructions.len(), |index| decision.arms[index].target.0);
         Exit::Branch(
             Test { scrutinee, patterns, conditions },
             arms().map(|arm| arm.target.0).chain([otherwise]).collect(),
@@ -227,14 +237,14 @@ impl<'a> Descent<'a> {
     }
 
     /// The expression that does `op`. `variable` names what is in a register.
-    fn op(&self, op: &Op, variable: &dyn Fn(plan::Register) -> Ident) -> TokenStream {
+    fn op(&self, op: &Op, variable: &dyn Fn(Register) -> Ident) -> TokenStream {
         let emitter = self.emitter;
-        let variable = |register: plan::Register| {
+        let variable = |register: Register| {
             let name = variable(register);
             quote!(#name)
         };
         let borrowed =
-            |register: plan::Register| [quote!(&mut), variable(register)].into_iter().collect();
+            |register: Register| [quote!(&mut), variable(register)].into_iter().collect();
         let literal = |value: u16| quote::ToTokens::into_token_stream(number(value));
         let call = |method: &str, arguments: &[TokenStream]| {
             let method = quote::format_ident!("{method}");

@@ -7,7 +7,7 @@ use super::Emitter;
 use super::descent::Descent;
 use super::syntax::{doc, inline_code, number};
 use crate::grammar::RuleId;
-use crate::plan::FunctionId;
+use crate::ir::FunctionId;
 
 impl Emitter<'_> {
     /// The entry points for one start rule.

@@ -8,14 +8,15 @@ use quote::quote;
 use super::flow::Statement;
 use super::names::Namespace;
 use crate::base::graph;
-use crate::plan::{Function, Op, Parameter, Register, Step, live_registers};
+use crate::ir::{Function, Instruction, Op, Parameter, Register};
+use crate::plan::live_registers;
 
 /// The values of one register that meet at some use.
 #[derive(Default)]
 struct Variable {
     stem: &'static str,
     register: Register,
-    /// The steps that give it a value.
+    /// The instructions that give it a value.
     writes: Vec<usize>,
     is_parameter: bool,
     /// Whether it is passed as `&mut`.
@@ -28,7 +29,7 @@ struct Variable {
 pub(super) struct Variables<'a> {
     function: &'a Function,
     registers: usize,
-    /// For each register before each step, and after it, the first place that shares its variable.
+    /// For each register before each instruction, and after it, the first place that shares its variable.
     leaders: Vec<usize>,
     variables: BTreeMap<usize, Variable>,
     names: BTreeMap<usize, Ident>,
@@ -36,7 +37,7 @@ pub(super) struct Variables<'a> {
 }
 
 impl<'a> Variables<'a> {
-    /// `body` is the structured function, with a step's index for each statement.
+    /// `body` is the structured function, with an instruction's index for each statement.
     pub(super) fn new(function: &'a Function, body: &[Statement<usize>]) -> Self {
         let (registers, live) = (function.registers(), live_registers(function));
         let is_machine = matches!(body, [Statement::Machine(_)]);
@@ -48,10 +49,10 @@ impl<'a> Variables<'a> {
             names: BTreeMap::new(),
             is_machine,
         };
-        let mut joined = vec![Vec::new(); function.steps.len() * registers];
-        for (at, step) in function.steps.iter().enumerate() {
+        let mut joined = vec![Vec::new(); function.instructions.len() * registers];
+        for (at, instruction) in function.instructions.iter().enumerate() {
             let written = this.written(at);
-            for next in step.successors() {
+            for next in instruction.successors() {
                 for register in
                     live[next].ones().filter(|&register| written != Some(register as Register))
                 {
@@ -71,7 +72,11 @@ impl<'a> Variables<'a> {
     }
 
     fn op(&self, at: usize) -> Option<(&'a Op, usize)> {
-        if let Step::Do(op, next) = &self.function.steps[at] { Some((op, next.0)) } else { None }
+        if let Instruction::Do(op, next) = &self.function.instructions[at] {
+            Some((op, next.0))
+        } else {
+            None
+        }
     }
 
     fn written(&self, at: usize) -> Option<Register> {
@@ -82,12 +87,12 @@ impl<'a> Variables<'a> {
             .find_map(|(register, written)| written.then_some(register))
     }
 
-    /// The variable that is in a register as a step starts.
+    /// The variable that is in a register as an instruction starts.
     fn id(&self, at: usize, register: Register) -> usize {
         self.leaders[at * self.registers + usize::from(register)]
     }
 
-    /// The variable that a step gives a value.
+    /// The variable that an instruction gives a value.
     fn target(&self, at: usize) -> Option<usize> {
         Some(self.id(self.op(at)?.1, self.written(at)?))
     }
@@ -172,7 +177,7 @@ impl<'a> Variables<'a> {
         let is_reassigned = || {
             let after = graph::reachable(
                 &self.function.edges(),
-                variable.writes.iter().flat_map(|&at| self.function.steps[at].successors()),
+                variable.writes.iter().flat_map(|&at| self.function.instructions[at].successors()),
             );
             variable.writes.iter().any(|&at| after[at] || variable.is_parameter || self.is_machine)
         };
@@ -212,12 +217,12 @@ impl<'a> Variables<'a> {
             .collect()
     }
 
-    /// The variable that a step reads from a register.
+    /// The variable that an instruction reads from a register.
     pub(super) fn read(&self, at: usize, register: Register) -> &Ident {
         &self.names[&self.id(at, register)]
     }
 
-    /// The statement in which a step gives its variable `value`.
+    /// The statement in which an instruction gives its variable `value`.
     pub(super) fn write(&self, at: usize, value: &TokenStream) -> TokenStream {
         let Some((name, variable)) =
             self.target(at).map(|id| (&self.names[&id], &self.variables[&id]))

@@ -12,9 +12,7 @@ pub use tables::Tables;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::graph;
 use crate::grammar::Grammar;
-pub use crate::rewrite::factor::graph::{
-    Arm, Decision, Function, FunctionId, Op, Parameter, Register, Step, StepId,
-};
+use crate::ir::{Function, FunctionId, Instruction, Op};
 
 /// A parser's functions.
 #[derive(Debug)]
@@ -61,8 +59,8 @@ pub fn without_unused(functions: Vec<Function>, starts: usize) -> Vec<Function> 
     kept[starts..].sort_by_key(|(_, function)| (function.rule, !function.is_whole));
     let mut numbers = vec![0; used.len()];
     kept.iter().enumerate().for_each(|(new, &(old, _))| numbers[old] = new);
-    for step in kept.iter_mut().flat_map(|(_, function)| &mut function.steps) {
-        if let Step::Do(Op::Call(callee, _), _) = step {
+    for instruction in kept.iter_mut().flat_map(|(_, function)| &mut function.instructions) {
+        if let Instruction::Do(Op::Call(callee, _), _) = instruction {
             *callee = FunctionId(numbers[*callee]);
         }
     }

@@ -5,10 +5,11 @@ use std::collections::BinaryHeap;
 
 use ll1_runtime::tooling::op;
 
-use super::{Decision, Function, FunctionId, Op, Plan, Register, Step, StepId};
+use super::Plan;
 use crate::analysis::shortest::Size;
 use crate::base::{TokenSet, graph};
 use crate::grammar::{Associativity, Grammar, RuleId};
+use crate::ir::{Decision, Function, FunctionId, Instruction, InstructionId, Op, Register};
 
 /// The token of a cell that no row uses.
 const NO_TOKEN: u16 = 0x7FFD;
@@ -35,7 +36,7 @@ pub struct Program {
 /// A place in the code whose address may not be known yet.
 #[derive(Clone, Copy)]
 enum Target {
-    Step(FunctionId, StepId),
+    Instruction(FunctionId, InstructionId),
     Address(u32),
 }
 
@@ -53,7 +54,7 @@ impl Program {
     /// Assembles a plan.
     pub fn new(grammar: &Grammar, plan: &Plan) -> Self {
         let addresses =
-            plan.functions.iter().map(|function| vec![FAIL; function.steps.len()]).collect();
+            plan.functions.iter().map(|function| vec![FAIL; function.instructions.len()]).collect();
         let mut assembler = Assembler {
             plan,
             program: Self::default(),
@@ -79,18 +80,22 @@ impl Program {
     }
 }
 
-/// For each step, the size of the shortest way to the end of its function, and the next step on it.
-fn shortest_exits(functions: &[Function]) -> Vec<Vec<(Size, StepId)>> {
-    let mut exits: Vec<Vec<Option<(Size, StepId)>>> =
-        functions.iter().map(|function| vec![None; function.steps.len()]).collect();
+/// For each instruction, the size of the shortest way to the end of its function, and the next instruction on it.
+fn shortest_exits(functions: &[Function]) -> Vec<Vec<(Size, InstructionId)>> {
+    let mut exits: Vec<Vec<Option<(Size, InstructionId)>>> =
+        functions.iter().map(|function| vec![None; function.instructions.len()]).collect();
     let sources: Vec<Vec<Vec<usize>>> =
         functions.iter().map(|function| graph::reversed(&function.edges())).collect();
     let (mut heap, mut callers) = (BinaryHeap::new(), vec![Vec::new(); functions.len()]);
     for (index, function) in functions.iter().enumerate() {
-        for (at, step) in function.steps.iter().enumerate() {
-            match step {
-                Step::Return => heap.push(Reverse((Size::default(), index, at, StepId(at)))),
-                Step::Do(Op::Call(callee, _), next) => callers[*callee].push((index, at, next.0)),
+        for (at, instruction) in function.instructions.iter().enumerate() {
+            match instruction {
+                Instruction::Return => {
+                    heap.push(Reverse((Size::default(), index, at, InstructionId(at))))
+                }
+                Instruction::Do(Op::Call(callee, _), next) => {
+                    callers[*callee].push((index, at, next.0))
+                }
                 _ => {}
             }
         }
@@ -106,20 +111,23 @@ fn shortest_exits(functions: &[Function]) -> Vec<Vec<(Size, StepId)>> {
             .map(|&source| (index, source, at))
             .chain(calls.iter().copied())
         {
-            let own = match &functions[index].steps[source] {
-                Step::Do(Op::Call(callee, _), _) => exits[*callee][0].map(|(size, _)| size),
-                Step::Do(Op::Shift(..), _) => Some(Size::TOKEN),
+            let own = match &functions[index].instructions[source] {
+                Instruction::Do(Op::Call(callee, _), _) => exits[*callee][0].map(|(size, _)| size),
+                Instruction::Do(Op::Shift(..), _) => Some(Size::TOKEN),
                 _ => Some(Size::default()),
             };
             heap.extend(own.zip(exits[index][next]).map(|(own, (rest, _))| {
-                Reverse((own + rest + Size::STEP, index, source, StepId(next)))
+                Reverse((own + rest + Size::STEP, index, source, InstructionId(next)))
             }));
         }
     }
     exits
         .into_iter()
-        .map(|steps| {
-            steps.into_iter().map(|exit| exit.unwrap_or((Size::default(), StepId(0)))).collect()
+        .map(|instructions| {
+            instructions
+                .into_iter()
+                .map(|exit| exit.unwrap_or((Size::default(), InstructionId(0))))
+                .collect()
         })
         .collect()
 }
@@ -150,10 +158,10 @@ impl Assembler<'_> {
 
     fn call(&mut self, callee: FunctionId, frame: Register) {
         self.instruction(op::CALL, frame, self.plan.is_recursive[callee].into());
-        self.target(Target::Step(callee, StepId(0)));
+        self.target(Target::Instruction(callee, InstructionId(0)));
     }
 
-    fn function(&mut self, id: FunctionId, exits: &[(Size, StepId)]) {
+    fn function(&mut self, id: FunctionId, exits: &[(Size, InstructionId)]) {
         let function = &self.plan.functions[id];
         let frame = function.registers() as Register;
         // Above the frame lie the link to it and at most two arguments.
@@ -162,43 +170,48 @@ impl Assembler<'_> {
         order.reverse();
         for (position, &at) in order.iter().enumerate() {
             self.addresses[id][at] = self.here();
-            match &function.steps[at] {
-                Step::Do(op, next) => {
+            match &function.instructions[at] {
+                Instruction::Do(op, next) => {
                     self.op(op, frame);
                     if order.get(position + 1) != Some(&next.0) {
                         self.jump(id, *next, frame);
                     }
                 }
-                Step::Decide(decision) => {
+                Instruction::Decide(decision) => {
                     let mut exit = exits[at].1;
-                    while matches!(&function.steps[exit], Step::Decide(peek) if peek.distance > 0) {
+                    while matches!(&function.instructions[exit], Instruction::Decide(peek) if peek.distance > 0)
+                    {
                         exit = exits[exit.0].1;
                     }
                     self.decision(id, decision, exit);
                 }
-                Step::Goto(next) => self.jump(id, *next, frame),
-                Step::Return => self.jump(id, StepId(at), frame),
+                Instruction::Goto(next) => self.jump(id, *next, frame),
+                Instruction::Return => self.jump(id, InstructionId(at), frame),
             }
         }
     }
 
-    /// Goes on at `to`. A jump costs as much as a step, so the short end of a function is copied.
-    fn jump(&mut self, id: FunctionId, to: StepId, frame: Register) {
-        let steps = &self.plan.functions[id].steps;
-        match &steps[to] {
-            Step::Return => self.instruction(op::RETURN, 0, self.plan.is_recursive[id].into()),
-            Step::Do(close @ Op::Close(..), next) if steps[*next] == Step::Return => {
+    /// Goes on at `to`. A jump costs as much as an instruction, so the short end of a function is copied.
+    fn jump(&mut self, id: FunctionId, to: InstructionId, frame: Register) {
+        let instructions = &self.plan.functions[id].instructions;
+        match &instructions[to] {
+            Instruction::Return => {
+                self.instruction(op::RETURN, 0, self.plan.is_recursive[id].into())
+            }
+            Instruction::Do(close @ Op::Close(..), next)
+                if instructions[*next] == Instruction::Return =>
+            {
                 self.op(close, frame);
                 self.jump(id, *next, frame);
             }
             _ => {
                 self.instruction(op::JUMP, 0, 0);
-                self.target(Target::Step(id, to));
+                self.target(Target::Instruction(id, to));
             }
         }
     }
 
-    fn decision(&mut self, id: FunctionId, decision: &Decision, exit: StepId) {
+    fn decision(&mut self, id: FunctionId, decision: &Decision, exit: InstructionId) {
         self.program.rules.extend(decision.operand.map(|rule| (self.here(), rule)));
         self.instruction(
             if decision.distance == 0 { op::DECIDE } else { op::PEEK },
@@ -207,12 +220,12 @@ impl Assembler<'_> {
         );
         let arms =
             decision.arms.iter().enumerate().filter(|&(index, _)| Some(index) != decision.default);
-        self.row(arms.map(|(_, arm)| (&arm.tokens, Target::Step(id, arm.target))));
+        self.row(arms.map(|(_, arm)| (&arm.tokens, Target::Instruction(id, arm.target))));
         if decision.distance == 0 {
             self.target(decision.default.map_or(Target::Address(FAIL), |index| {
-                Target::Step(id, decision.arms[index].target)
+                Target::Instruction(id, decision.arms[index].target)
             }));
-            self.target(Target::Step(id, exit));
+            self.target(Target::Instruction(id, exit));
         }
     }
 
@@ -269,7 +282,7 @@ impl Assembler<'_> {
     fn link(self) -> Program {
         let Self { mut program, addresses, patches, rows, .. } = self;
         let address = |target: Target| match target {
-            Target::Step(function, step) => addresses[function][step],
+            Target::Instruction(function, instruction) => addresses[function][instruction],
             Target::Address(address) => address,
         };
         patches.into_iter().for_each(|(word, target)| program.code[word] = address(target));

@@ -1,12 +1,12 @@
-//! Tidying a function: no dead registers, no branch with one way on, no step twice.
+//! Tidying a function: no dead registers, no branch with one way on, no instruction twice.
 
 use std::collections::HashMap;
 
 use fixedbitset::FixedBitSet;
 
-use super::{Arm, Decision, Function, Op, Step, StepId};
 use crate::base::graph;
-use crate::rewrite::factor::graph::extract;
+use crate::ir::extract;
+use crate::ir::{Arm, Decision, Function, Instruction, InstructionId, Op};
 
 /// Whether each [`Op::Shift`] checks its token, or some rely on the branch before them.
 #[derive(Clone, Copy)]
@@ -20,35 +20,35 @@ pub enum Shifts {
 /// Tidies `function` until nothing changes.
 pub fn simplify(function: &mut Function, shifts: Shifts) {
     loop {
-        let before = function.steps.len();
+        let before = function.instructions.len();
         drop_dead_stores(function);
         merge_equal_steps(function, shifts);
-        function.steps = extract(&function.steps, StepId(0));
-        if function.steps.len() == before {
+        function.instructions = extract(&function.instructions, InstructionId(0));
+        if function.instructions.len() == before {
             return;
         }
     }
 }
 
-/// For each step, the registers whose values are still needed as it starts.
+/// For each instruction, the registers whose values are still needed as it starts.
 pub fn live_registers(function: &Function) -> Vec<FixedBitSet> {
     let edges = function.edges();
     let sources = graph::reversed(&edges);
     let mut live = vec![FixedBitSet::with_capacity(function.registers()); edges.len()];
     let mut work = graph::postorder(&edges, [0]);
     work.reverse();
-    while let Some(step) = work.pop() {
-        let mut needed = FixedBitSet::with_capacity(live[step].len());
-        edges[step].iter().for_each(|&next| needed |= &live[next]);
-        if let Step::Do(op, _) = &function.steps[step] {
+    while let Some(instruction) = work.pop() {
+        let mut needed = FixedBitSet::with_capacity(live[instruction].len());
+        edges[instruction].iter().for_each(|&next| needed |= &live[next]);
+        if let Instruction::Do(op, _) = &function.instructions[instruction] {
             op.registers()
                 .into_iter()
                 .rev()
                 .for_each(|(register, written)| needed.set(register.into(), !written));
         }
-        if needed != live[step] {
-            live[step] = needed;
-            work.extend(&sources[step]);
+        if needed != live[instruction] {
+            live[instruction] = needed;
+            work.extend(&sources[instruction]);
         }
     }
     live
@@ -56,37 +56,39 @@ pub fn live_registers(function: &Function) -> Vec<FixedBitSet> {
 
 fn drop_dead_stores(function: &mut Function) {
     let live = live_registers(function);
-    for step in &mut function.steps {
-        if let Step::Do(Op::Open(to) | Op::Last(to) | Op::Begin(to) | Op::Move(to, _), next) = *step
+    for instruction in &mut function.instructions {
+        if let Instruction::Do(Op::Open(to) | Op::Last(to) | Op::Begin(to) | Op::Move(to, _), next) =
+            *instruction
             && !live[next].contains(to.into())
         {
-            *step = Step::Goto(next);
+            *instruction = Instruction::Goto(next);
         }
     }
 }
 
 fn merge_equal_steps(function: &mut Function, shifts: Shifts) {
-    let mut known: HashMap<Step, StepId> = HashMap::new();
+    let mut known: HashMap<Instruction, InstructionId> = HashMap::new();
     for id in graph::postorder(&function.edges(), [0]) {
-        let mut step = function.steps[id].clone();
-        step.retarget(|mut target| {
-            while let Step::Goto(next) = function.steps[target] {
+        let mut instruction = function.instructions[id].clone();
+        instruction.retarget(|mut target| {
+            while let Instruction::Goto(next) = function.instructions[target] {
                 target = next;
             }
             target
         });
-        if let Step::Decide(decision) = &mut step {
+        if let Instruction::Decide(decision) = &mut instruction {
             merge_arms(decision);
             // What comes next checks the token anyway. Only a peek relies on the check being here.
-            let is_peek = |step: &Step| matches!(step, Step::Decide(next) if next.distance > decision.distance);
+            let is_peek = |instruction: &Instruction| matches!(instruction, Instruction::Decide(next) if next.distance > decision.distance);
             if let ([Arm { target, .. }], Shifts::Checked) = (&decision.arms[..], shifts)
-                && !is_peek(&function.steps[*target])
+                && !is_peek(&function.instructions[*target])
             {
-                step = Step::Goto(*target);
+                instruction = Instruction::Goto(*target);
             }
         }
-        let first = *known.entry(step.clone()).or_insert(StepId(id));
-        function.steps[id] = if first.0 == id { step } else { Step::Goto(first) };
+        let first = *known.entry(instruction.clone()).or_insert(InstructionId(id));
+        function.instructions[id] =
+            if first.0 == id { instruction } else { Instruction::Goto(first) };
     }
 }
 

@@ -5,9 +5,10 @@
 //!      | item close(list)               L    = item (',' defer(list) L | close(list))
 //! ```
 
-use super::{Function, Op, Register, Shifts, Step, StepId, simplify};
+use super::{Shifts, simplify};
 use crate::base::graph;
 use crate::bnf::KindId;
+use crate::ir::{Function, Instruction, InstructionId, Op, Register};
 
 /// Rules that end in each other are copied into one loop. Statements of a large language all end
 /// in each other, and copying those would cost more than it saves, so the number is bounded.
@@ -15,11 +16,14 @@ const MAX_RULES: usize = 3;
 
 /// The nodes that close after a call, innermost first, each with the label of its last child, if
 /// nothing else happens before the function returns.
-fn ending(steps: &[Step], mut at: StepId) -> Option<Vec<(KindId, Register, u16)>> {
+fn ending(
+    instructions: &[Instruction],
+    mut at: InstructionId,
+) -> Option<Vec<(KindId, Register, u16)>> {
     let (mut nodes, mut label, mut moves) = (Vec::new(), 0, Vec::new());
     loop {
-        let Step::Do(op, next) = &steps[at.0] else {
-            return (steps[at.0] == Step::Return && label == 0).then_some(nodes);
+        let Instruction::Do(op, next) = &instructions[at.0] else {
+            return (instructions[at.0] == Instruction::Return && label == 0).then_some(nodes);
         };
         match *op {
             Op::Label(None, number) => label = number,
@@ -38,11 +42,13 @@ fn ending(steps: &[Step], mut at: StepId) -> Option<Vec<(KindId, Register, u16)>
 }
 
 fn tail_callees(function: &Function) -> Vec<usize> {
-    let callee = |step: &Step| match step {
-        Step::Do(Op::Call(callee, _), next) => ending(&function.steps, *next).map(|_| callee.0),
+    let callee = |instruction: &Instruction| match instruction {
+        Instruction::Do(Op::Call(callee, _), next) => {
+            ending(&function.instructions, *next).map(|_| callee.0)
+        }
         _ => None,
     };
-    function.steps.iter().filter_map(callee).collect()
+    function.instructions.iter().filter_map(callee).collect()
 }
 
 pub(super) fn make_loops(functions: &mut [Function]) {
@@ -73,19 +79,20 @@ fn join(functions: &[Function], group: &[usize]) -> Option<Function> {
     let base = Register::try_from(group.iter().map(|&member| functions[member].registers()).max()?)
         .ok()?;
     let spare = base.checked_add(3)? - 2;
-    let mut steps = vec![Step::Do(Op::Begin(base), StepId(2)), Step::Return];
+    let mut instructions =
+        vec![Instruction::Do(Op::Begin(base), InstructionId(2)), Instruction::Return];
     let mut entries = Vec::new();
     for &member in group {
-        let offset = steps.len();
-        entries.push(StepId(offset));
-        steps.extend(functions[member].steps.iter().cloned());
-        steps[offset..]
-            .iter_mut()
-            .for_each(|step| step.retarget(|target| StepId(target.0 + offset)));
+        let offset = instructions.len();
+        entries.push(InstructionId(offset));
+        instructions.extend(functions[member].instructions.iter().cloned());
+        instructions[offset..].iter_mut().for_each(|instruction| {
+            instruction.retarget(|target| InstructionId(target.0 + offset))
+        });
     }
-    let (original, mut defers) = (steps.clone(), false);
-    for (at, step) in original.iter().enumerate() {
-        let Step::Do(Op::Call(callee, arguments), next) = step else { continue };
+    let (original, mut defers) = (instructions.clone(), false);
+    for (at, instruction) in original.iter().enumerate() {
+        let Instruction::Do(Op::Call(callee, arguments), next) = instruction else { continue };
         let (Some(member), Some(nodes)) =
             (group.iter().position(|&member| member == callee.0), ending(&original, *next))
         else {
@@ -103,15 +110,19 @@ fn join(functions: &[Function], group: &[usize]) -> Option<Function> {
             (0..).zip(arguments).map(|(index, &argument)| Op::Move(spare + index, argument));
         let loads = (0..).zip(arguments).map(|(index, _)| Op::Move(index, spare + index));
         let ops: Vec<Op> = deferred.chain(saves).chain(loads).collect();
-        steps[at] = Step::Goto(ops.into_iter().rfold(entries[member], |next, op| {
-            steps.push(Step::Do(op, next));
-            StepId(steps.len() - 1)
+        instructions[at] = Instruction::Goto(ops.into_iter().rfold(entries[member], |next, op| {
+            instructions.push(Instruction::Do(op, next));
+            InstructionId(instructions.len() - 1)
         }));
     }
-    for step in steps.iter_mut().skip(2).filter(|step| defers && **step == Step::Return) {
-        *step = Step::Do(Op::Finish(base), StepId(1));
+    for instruction in instructions
+        .iter_mut()
+        .skip(2)
+        .filter(|instruction| defers && **instruction == Instruction::Return)
+    {
+        *instruction = Instruction::Do(Op::Finish(base), InstructionId(1));
     }
-    let mut function = Function { steps, ..functions[group[0]].clone() };
+    let mut function = Function { instructions, ..functions[group[0]].clone() };
     simplify(&mut function, Shifts::Checked);
     Some(function)
 }

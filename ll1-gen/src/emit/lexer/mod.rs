@@ -15,7 +15,7 @@ use super::syntax::{doc, inline_code, number, ranges};
 use super::{Emitter, flow};
 use crate::base::words;
 use crate::grammar::TokenId;
-use crate::plan::{Function, Op};
+use crate::ir::{Function, Op};
 use family::Family;
 use states::{START, pattern};
 

@@ -1,6 +1,6 @@
 //! Reading the parser's functions back as a grammar.
 //!
-//! Each step becomes a nonterminal for the rest of its function. An arm of a decision allows only
+//! Each instruction becomes a nonterminal for the rest of its function. An arm of a decision allows only
 //! some first tokens, so a nonterminal also carries those; and it carries which `none` operators
 //! wait, so that the grammar has exactly the parser's language.
 
@@ -13,8 +13,9 @@ use crate::base::diagnostic::Span;
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
 use crate::compile::Error;
 use crate::grammar::{Associativity, TokenId};
+use crate::ir::{Decision, Function, FunctionId, Instruction, InstructionId, Op, Register};
 use crate::pipeline::Written;
-use crate::plan::{Decision, Function, FunctionId, Op, Register, Shifts, Step, StepId, simplify};
+use crate::plan::{Shifts, simplify};
 
 /// Levels of `none` can double the grammar each, so its size is bounded.
 const MAX_NONTERMINALS: usize = 300_000;
@@ -23,7 +24,7 @@ const MAX_NONTERMINALS: usize = 300_000;
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Rest {
     function: FunctionId,
-    step: StepId,
+    instruction: InstructionId,
     /// The tokens that it may start with, if not all.
     first: Option<TokenSet>,
     /// Whether it must read a token.
@@ -34,7 +35,7 @@ struct Rest {
 
 struct Reader<'a> {
     functions: &'a [Function],
-    /// The sets of each step, which is nonterminal `offsets[function] + step` there.
+    /// The sets of each instruction, which is nonterminal `offsets[function] + instruction` there.
     sets: Sets,
     offsets: Vec<usize>,
     none_levels: BTreeSet<(usize, u8)>,
@@ -63,7 +64,7 @@ pub fn factored(written: &Written, functions: &[Function]) -> Result<Cfg, Error>
         reader.bnf.nonterminals[id].productions =
             bodies.map(|symbols| Production::new(symbols, Span::default())).collect();
         greedy.resize(reader.bnf.nonterminals.len(), false);
-        greedy[id] = matches!(reader.step(&rest), Step::Decide(decision) if decision.is_greedy);
+        greedy[id] = matches!(reader.instruction(&rest), Instruction::Decide(decision) if decision.is_greedy);
     }
     drop_useless(&mut reader.bnf);
     tidy::tidy(&mut reader.bnf, &mut greedy);
@@ -72,16 +73,22 @@ pub fn factored(written: &Written, functions: &[Function]) -> Result<Cfg, Error>
 
 impl Rest {
     fn entry(function: FunctionId) -> Self {
-        Self { function, step: StepId(0), first: None, is_solid: false, waiting: BTreeSet::new() }
+        Self {
+            function,
+            instruction: InstructionId(0),
+            first: None,
+            is_solid: false,
+            waiting: BTreeSet::new(),
+        }
     }
 
-    fn at(&self, step: StepId) -> Self {
-        Self { step, ..self.clone() }
+    fn at(&self, instruction: InstructionId) -> Self {
+        Self { instruction, ..self.clone() }
     }
 
-    /// The rest from `step`, once a token has been read.
-    fn after(&self, step: StepId) -> Self {
-        Self { first: None, is_solid: false, ..self.at(step) }
+    /// The rest from `instruction`, once a token has been read.
+    fn after(&self, instruction: InstructionId) -> Self {
+        Self { first: None, is_solid: false, ..self.at(instruction) }
     }
 
     fn allowed(&self, tokens: &TokenSet) -> TokenSet {
@@ -89,13 +96,13 @@ impl Rest {
     }
 }
 
-/// The sets of every step, with no regard to which tokens lead to it.
-fn step_sets(written: &Written, functions: &[Function], offsets: &[usize]) -> Sets {
+/// The sets of every instruction, with no regard to which tokens lead to it.
+fn instruction_sets(written: &Written, functions: &[Function], offsets: &[usize]) -> Sets {
     let mut bnf = Bnf { nonterminals: Vec::new(), starts: Vec::new(), ..written.bnf.clone() };
     for (function, offset) in functions.iter().zip(offsets) {
-        for step in &function.steps {
-            let read = match step {
-                Step::Do(Op::Shift(tokens, kind), _) => {
+        for instruction in &function.instructions {
+            let read = match instruction {
+                Instruction::Do(Op::Shift(tokens, kind), _) => {
                     bnf.terminals.push(Terminal {
                         token: *kind,
                         except: Vec::new(),
@@ -103,7 +110,7 @@ fn step_sets(written: &Written, functions: &[Function], offsets: &[usize]) -> Se
                     });
                     Some(Symbol::Terminal(TerminalId(bnf.terminals.len() - 1)))
                 }
-                Step::Do(Op::Call(callee, _), _) => {
+                Instruction::Do(Op::Call(callee, _), _) => {
                     Some(Symbol::Nonterminal(NonterminalId(offsets[callee.0])))
                 }
                 _ => None,
@@ -113,11 +120,11 @@ fn step_sets(written: &Written, functions: &[Function], offsets: &[usize]) -> Se
                     .chain([Symbol::Nonterminal(NonterminalId(offset + next))])
                     .collect()
             };
-            let bodies = step
+            let bodies = instruction
                 .successors()
                 .into_iter()
                 .map(body)
-                .chain((*step == Step::Return).then(Vec::new));
+                .chain((*instruction == Instruction::Return).then(Vec::new));
             let id = bnf.add(function.rule, Role::Part);
             bnf.nonterminals[id].productions =
                 bodies.map(|symbols| Production::new(symbols, Span::default())).collect();
@@ -129,7 +136,9 @@ fn step_sets(written: &Written, functions: &[Function], offsets: &[usize]) -> Se
 impl<'a> Reader<'a> {
     fn new(written: &Written, functions: &'a [Function]) -> Self {
         let mut offsets = vec![0];
-        functions.iter().for_each(|own| offsets.push(offsets[offsets.len() - 1] + own.steps.len()));
+        functions
+            .iter()
+            .for_each(|own| offsets.push(offsets[offsets.len() - 1] + own.instructions.len()));
         let mut bnf = Bnf { nonterminals: Vec::new(), ..written.bnf.clone() };
         written.grammar.rule_ids().for_each(|rule| _ = bnf.add(rule, Role::Node));
         let none_levels = written.kinds.all.iter().enumerate().filter_map(|(index, kind)| {
@@ -140,7 +149,7 @@ impl<'a> Reader<'a> {
         let terminals = bnf.terminals.iter().enumerate();
         Self {
             functions,
-            sets: step_sets(written, functions, &offsets),
+            sets: instruction_sets(written, functions, &offsets),
             offsets,
             none_levels: none_levels.collect(),
             terminals: terminals.map(|(id, own)| (own.accepts.clone(), TerminalId(id))).collect(),
@@ -150,17 +159,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn step(&self, rest: &Rest) -> &'a Step {
-        &self.functions[rest.function.0].steps[rest.step]
+    fn instruction(&self, rest: &Rest) -> &'a Instruction {
+        &self.functions[rest.function.0].instructions[rest.instruction]
     }
 
     fn is_nullable(&self, rest: &Rest) -> bool {
-        self.sets.nullable[self.offsets[rest.function] + rest.step.0]
+        self.sets.nullable[self.offsets[rest.function] + rest.instruction.0]
     }
 
     /// The nonterminal of `rest`, less the conditions that change nothing.
     fn symbol(&mut self, mut rest: Rest) -> Symbol {
-        let all = &self.sets.first[self.offsets[rest.function] + rest.step.0];
+        let all = &self.sets.first[self.offsets[rest.function] + rest.instruction.0];
         rest.first = Some(rest.allowed(all)).filter(|first| first != all);
         rest.is_solid &= self.is_nullable(&rest);
         Symbol::Nonterminal(*self.ids.entry(rest).or_insert_with_key(|rest| {
@@ -184,11 +193,11 @@ impl<'a> Reader<'a> {
     }
 
     fn bodies(&mut self, rest: &Rest) -> Vec<Vec<Symbol>> {
-        match self.step(rest) {
-            Step::Return => Vec::from_iter((!rest.is_solid).then(Vec::new)),
-            Step::Goto(next) => vec![vec![self.symbol(rest.at(*next))]],
-            Step::Decide(decision) => self.arms(rest, decision),
-            Step::Do(Op::Shift(tokens, kind), next) => {
+        match self.instruction(rest) {
+            Instruction::Return => Vec::from_iter((!rest.is_solid).then(Vec::new)),
+            Instruction::Goto(next) => vec![vec![self.symbol(rest.at(*next))]],
+            Instruction::Decide(decision) => self.arms(rest, decision),
+            Instruction::Do(Op::Shift(tokens, kind), next) => {
                 let (terminals, next) =
                     (self.terminals(rest.allowed(tokens), *kind), self.symbol(rest.after(*next)));
                 terminals
@@ -196,7 +205,7 @@ impl<'a> Reader<'a> {
                     .map(|terminal| vec![Symbol::Terminal(terminal), next])
                     .collect()
             }
-            Step::Do(Op::Call(callee, arguments), next) => {
+            Instruction::Do(Op::Call(callee, arguments), next) => {
                 let passed = |&(register, level): &(Register, u8)| {
                     Some((arguments.iter().position(|&own| own == register)? as Register, level))
                 };
@@ -212,7 +221,7 @@ impl<'a> Reader<'a> {
                     .chain(past)
                     .collect()
             }
-            Step::Do(op, next) => {
+            Instruction::Do(op, next) => {
                 let waiting = self.waiting_after(op, rest.waiting.clone());
                 Vec::from_iter(
                     waiting.map(|waiting| vec![self.symbol(Rest { waiting, ..rest.at(*next) })]),
@@ -229,8 +238,8 @@ impl<'a> Reader<'a> {
             let mut target = rest.at(arm.target);
             target.first =
                 if distance == 0 { Some(rest.allowed(&arm.tokens)) } else { target.first };
-            match self.step(&target) {
-                Step::Decide(peek) if distance > 0 && peek.distance > 0 => {
+            match self.instruction(&target) {
+                Instruction::Decide(peek) if distance > 0 && peek.distance > 0 => {
                     arms.extend(peek.arms.iter().map(|arm| (peek.distance, arm)).rev());
                 }
                 _ => targets.extend(Some(target).filter(|target| !targets.contains(target))),

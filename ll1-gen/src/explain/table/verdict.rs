@@ -10,8 +10,8 @@ use crate::bnf::Role;
 use crate::compile::Error;
 use crate::explain::{Form, Workbench};
 use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
+use crate::ir::{Function, Instruction, InstructionId};
 use crate::pipeline::Rewritten;
-use crate::plan::{Function, Step, StepId};
 use crate::rewrite::factor::{Factored, Settings, factor_with};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -54,10 +54,10 @@ const REWRITES: [(&str, &str); 3] = [
     ("factoring", "factoring"),
 ];
 
-/// How many tokens the decisions from `step` look at.
-fn depth(function: &Function, step: StepId) -> usize {
-    match &function.steps[step] {
-        Step::Decide(peek) if peek.distance > 0 => peek
+/// How many tokens the decisions from `instruction` look at.
+fn depth(function: &Function, instruction: InstructionId) -> usize {
+    match &function.instructions[instruction] {
+        Instruction::Decide(peek) if peek.distance > 0 => peek
             .arms
             .iter()
             .map(|arm| depth(function, arm.target))
@@ -69,8 +69,8 @@ fn depth(function: &Function, step: StepId) -> usize {
 fn peeks(grammar: &Grammar, factored: &Factored) -> Vec<Peek> {
     let mut found = BTreeMap::<(RuleId, usize), TokenSet>::new();
     for function in &factored.functions {
-        for step in &function.steps {
-            let Step::Decide(decision) = step else { continue };
+        for instruction in &function.instructions {
+            let Instruction::Decide(decision) = instruction else { continue };
             for arm in decision.arms.iter().filter(|_| decision.distance == 0) {
                 let k = depth(function, arm.target);
                 if k > 1 {

@@ -1,6 +1,5 @@
 //! Deciding one state: by rewriting if that is enough, then by lookahead, then by a preference.
 
-use super::graph::{Arm, Decision, Op, Parameter, Step, StepId};
 use super::history::Clash;
 use super::item::{Frame, Head, Item, Slot, Thread};
 use super::lookahead::{Tie, Trie};
@@ -9,10 +8,11 @@ use super::split::{self, Branch, Outlook};
 use super::{Factoring, StateId};
 use crate::base::TokenSet;
 use crate::bnf::{Role, Symbol};
+use crate::ir::{Arm, Decision, Instruction, InstructionId, Op, Parameter};
 
 impl Factoring<'_> {
-    /// The step that does what a state's items do next.
-    pub(super) fn decide(&mut self, state: StateId) -> Step {
+    /// The instruction that does what a state's items do next.
+    pub(super) fn decide(&mut self, state: StateId) -> Instruction {
         let mut threads = split::threads(&self.states[state].items);
         let mut decision = Decision::default();
         if let [thread] = &threads[..] {
@@ -24,7 +24,7 @@ impl Factoring<'_> {
                 return self.call_rest(state, threads);
             }
             match (self.head(&thread.item), self.leading(&thread.item)) {
-                (Head::Return(_), _) => return Step::Return,
+                (Head::Return(_), _) => return Instruction::Return,
                 (_, Some(id)) if self.is_inline(id) => {
                     let nonterminal = &self.bnf.nonterminals[id];
                     decision.operand =
@@ -32,7 +32,7 @@ impl Factoring<'_> {
                     threads = self.substitute(thread, id);
                 }
                 _ => {
-                    return Step::Goto(self.act(
+                    return Instruction::Goto(self.act(
                         state,
                         threads.clone(),
                         &self.select(&thread.item),
@@ -43,12 +43,12 @@ impl Factoring<'_> {
         for (tokens, threads) in self.by_token(&threads, &self.all_tokens.clone()) {
             self.resolve(state, threads, tokens, &mut decision);
         }
-        Step::Decide(decision)
+        Instruction::Decide(decision)
     }
 
     /// Once one reading is left inside a substituted rule, what remains of that rule is a function
     /// of its own. Callers share it, and recursion through it stays recursion.
-    fn call_rest(&mut self, state: StateId, mut threads: Vec<Thread>) -> Step {
+    fn call_rest(&mut self, state: StateId, mut threads: Vec<Thread>) -> Instruction {
         let top = threads[0].item.top();
         let (mut arguments, mut parameters) = (Vec::new(), Vec::new());
         let mut pass = |slot: Slot, parameter: Parameter| {
@@ -65,11 +65,16 @@ impl Factoring<'_> {
         let function = self.rest_function(frame, parameters);
         threads[0].item.frames.pop();
         self.normalise(&mut threads[0].item);
-        Step::Goto(self.go(Some(state), threads, vec![Op::Call(function, arguments)]))
+        Instruction::Goto(self.go(Some(state), threads, vec![Op::Call(function, arguments)]))
     }
 
-    /// The step at which `threads` make their shared move.
-    fn act(&mut self, state: StateId, mut threads: Vec<Thread>, tokens: &TokenSet) -> StepId {
+    /// The instruction at which `threads` make their shared move.
+    fn act(
+        &mut self,
+        state: StateId,
+        mut threads: Vec<Thread>,
+        tokens: &TokenSet,
+    ) -> InstructionId {
         let mut ops = Vec::new();
         self.advance(&mut threads, tokens, &mut ops, |this, id| {
             Some(Op::Call(this.function(id), Vec::new()))
@@ -244,7 +249,7 @@ impl Factoring<'_> {
             match trie {
                 Trie::Pick(group) => self.resolve(state, groups[group].clone(), tokens, decision),
                 Trie::Peek(arms) => {
-                    let target = self.peek_step(
+                    let target = self.peek_instruction(
                         state,
                         arms,
                         1,
@@ -258,30 +263,30 @@ impl Factoring<'_> {
         }
     }
 
-    /// The step that peeks at `distance`, given that the next token is one of `first`.
-    fn peek_step(
+    /// The instruction that peeks at `distance`, given that the next token is one of `first`.
+    fn peek_instruction(
         &mut self,
         state: StateId,
         arms: Vec<(TokenSet, Trie)>,
         distance: usize,
         groups: &[Vec<Thread>],
         first: &TokenSet,
-        targets: &mut Vec<Option<StepId>>,
-    ) -> StepId {
+        targets: &mut Vec<Option<InstructionId>>,
+    ) -> InstructionId {
         let mut decision = Decision { distance, ..Decision::default() };
         for (tokens, trie) in arms {
             let target = match trie {
                 Trie::Peek(arms) => {
-                    self.peek_step(state, arms, distance + 1, groups, first, targets)
+                    self.peek_instruction(state, arms, distance + 1, groups, first, targets)
                 }
                 Trie::Pick(group) => targets[group].unwrap_or_else(|| {
                     let mut inner = Decision::default();
                     self.resolve(state, groups[group].clone(), first.clone(), &mut inner);
-                    *targets[group].insert(self.push(Step::Decide(inner)))
+                    *targets[group].insert(self.push(Instruction::Decide(inner)))
                 }),
             };
             decision.arms.push(Arm { tokens, target });
         }
-        self.push(Step::Decide(decision))
+        self.push(Instruction::Decide(decision))
     }
 }

@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use super::graph::{Op, Step, StepId};
 use super::item::{Head, Thread};
 use super::{Factoring, StateId};
 use crate::analysis::shortest::{Shortest, Size};
 use crate::base::TokenSet;
 use crate::bnf::{NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::grammar::RuleId;
+use crate::ir::{Instruction, InstructionId, Op};
 
 /// How an item of a state came about.
 pub(super) struct Link {
@@ -72,27 +72,34 @@ impl Factoring<'_> {
     /// Explains each clash.
     pub(super) fn conflicts(&self) -> Vec<Conflict> {
         let parents = if self.clashes.is_empty() { Vec::new() } else { self.shortest_paths() };
-        let forks: BTreeSet<StepId> = self
+        let forks: BTreeSet<InstructionId> = self
             .states
             .iter()
             .filter(|state| state.items.len() == 1)
-            .map(|state| state.step)
+            .map(|state| state.instruction)
             .collect();
         let explain = |clash: &Clash| {
             let [a, b] = &clash.threads;
-            let mut steps: Vec<StepId> =
-                std::iter::successors(Some(self.states[clash.state].step), |&step| {
-                    parents[step].flatten()
+            let mut instructions: Vec<InstructionId> =
+                std::iter::successors(Some(self.states[clash.state].instruction), |&instruction| {
+                    parents[instruction].flatten()
                 })
                 .collect();
-            steps.reverse();
-            let read = |steps: &[StepId]| {
-                steps.iter().flat_map(|&step| self.reads(step)).collect::<Vec<_>>()
+            instructions.reverse();
+            let read = |instructions: &[InstructionId]| {
+                instructions
+                    .iter()
+                    .flat_map(|&instruction| self.reads(instruction))
+                    .collect::<Vec<_>>()
             };
-            let path = read(&steps[..steps.len() - 1]);
-            let fork =
-                read(&steps[..steps.iter().rposition(|step| forks.contains(step)).unwrap_or(0)])
-                    .len();
+            let path = read(&instructions[..instructions.len() - 1]);
+            let fork = read(
+                &instructions[..instructions
+                    .iter()
+                    .rposition(|instruction| forks.contains(instruction))
+                    .unwrap_or(0)],
+            )
+            .len();
             let rule_of = |id: NonterminalId| Some(self.bnf.nonterminals[id].rule);
             let stops = |a: &Thread, b: &Thread| {
                 self.stops_where_other_reads(a, b, &clash.tokens, &rule_of)
@@ -108,7 +115,7 @@ impl Factoring<'_> {
             }
             Conflict {
                 function: a.item.frames[0].rule,
-                path: parents[steps[0]].map(|_| path),
+                path: parents[instructions[0]].map(|_| path),
                 fork,
                 tokens: clash.tokens.clone(),
                 productions,
@@ -125,36 +132,37 @@ impl Factoring<'_> {
         self.clashes.iter().map(explain).collect()
     }
 
-    /// What a step reads.
-    fn reads(&self, step: StepId) -> Vec<Symbol> {
-        match &self.steps[step] {
-            Step::Do(Op::Shift(tokens, kind), _) => {
+    /// What an instruction reads.
+    fn reads(&self, instruction: InstructionId) -> Vec<Symbol> {
+        match &self.instructions[instruction] {
+            Instruction::Do(Op::Shift(tokens, kind), _) => {
                 vec![Symbol::Terminal(TerminalId(if tokens.contains(kind.0) {
                     kind.0
                 } else {
                     tokens.minimum().unwrap_or(kind.0)
                 }))]
             }
-            Step::Do(Op::Call(function, _), _) => self.entries[*function].symbols.clone(),
+            Instruction::Do(Op::Call(function, _), _) => self.entries[*function].symbols.clone(),
             _ => Vec::new(),
         }
     }
 
-    /// For each step that a whole rule leads to, the step before it on a shortest way there.
-    fn shortest_paths(&self) -> Vec<Option<Option<StepId>>> {
-        let (shortest, mut parents) = (Shortest::new(self.bnf), vec![None; self.steps.len()]);
+    /// For each instruction that a whole rule leads to, the instruction before it on a shortest way there.
+    fn shortest_paths(&self) -> Vec<Option<Option<InstructionId>>> {
+        let (shortest, mut parents) =
+            (Shortest::new(self.bnf), vec![None; self.instructions.len()]);
         let entries = self.entries.iter().filter(|entry| entry.is_whole);
         let mut heap: BinaryHeap<_> =
-            entries.map(|entry| Reverse((Size::default(), entry.step, None))).collect();
-        while let Some(Reverse((size, step, parent))) = heap.pop() {
-            if parents[step].is_none() {
-                parents[step] = Some(parent);
-                let size = size + shortest.of_all(&self.reads(step)).unwrap_or_default();
+            entries.map(|entry| Reverse((Size::default(), entry.instruction, None))).collect();
+        while let Some(Reverse((size, instruction, parent))) = heap.pop() {
+            if parents[instruction].is_none() {
+                parents[instruction] = Some(parent);
+                let size = size + shortest.of_all(&self.reads(instruction)).unwrap_or_default();
                 heap.extend(
-                    self.steps[step]
+                    self.instructions[instruction]
                         .successors()
                         .into_iter()
-                        .map(|next| Reverse((size, StepId(next), Some(step)))),
+                        .map(|next| Reverse((size, InstructionId(next), Some(instruction)))),
                 );
             }
         }

@@ -1,11 +1,11 @@
 //! One reading of the input so far, and the moves that it can make.
 
 use super::Factoring;
-use super::graph::{Op, Register};
 use super::rests::{EMPTY, Rest};
 use crate::base::TokenSet;
 use crate::bnf::{NonterminalId, ProductionId, Role, Symbol};
 use crate::grammar::{RuleId, TokenId};
+use crate::ir::{Op, Register};
 
 /// Where a value that a reading needs is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -13,7 +13,6 @@
 
 mod cut_off;
 mod decide;
-pub mod graph;
 mod history;
 mod item;
 mod lookahead;
@@ -29,7 +28,7 @@ use crate::analysis::sets::Sets;
 use crate::base::{self, TokenSet, index};
 use crate::bnf::{Bnf, NonterminalId, ProductionId, Symbol};
 use crate::grammar::{END, Grammar, RuleId, TokenId};
-use graph::{Function, FunctionId, Op, Parameter, Step, StepId};
+use crate::ir::{Function, FunctionId, Instruction, InstructionId, Op, Parameter};
 use history::{Clash, Link};
 use item::{Frame, Item, Thread};
 use rests::Rests;
@@ -140,7 +139,7 @@ pub fn factor_with(
 
 struct State {
     items: Vec<Item>,
-    step: StepId,
+    instruction: InstructionId,
     /// For each item, the ways that it was reached.
     links: Vec<Vec<Link>>,
 }
@@ -152,7 +151,7 @@ struct Entry {
     parameters: Vec<Parameter>,
     /// What it reads.
     symbols: Vec<Symbol>,
-    step: StepId,
+    instruction: InstructionId,
 }
 
 struct Factoring<'a> {
@@ -171,7 +170,7 @@ struct Factoring<'a> {
 
     states: Vec<State>,
     state_ids: HashMap<Vec<Item>, StateId>,
-    steps: Vec<Step>,
+    instructions: Vec<Instruction>,
     entries: Vec<Entry>,
     whole_functions: Vec<Option<FunctionId>>,
     rest_functions: HashMap<Frame, FunctionId>,
@@ -226,7 +225,7 @@ impl<'a> Factoring<'a> {
             rests: Rests::new(bnf, sets),
             states: Vec::new(),
             state_ids: HashMap::new(),
-            steps: Vec::new(),
+            instructions: Vec::new(),
             entries: Vec::new(),
             whole_functions: vec![None; count],
             rest_functions: HashMap::new(),
@@ -248,13 +247,13 @@ impl<'a> Factoring<'a> {
         self.bnf.starts.iter().for_each(|&start| _ = self.function(start));
         let (mut decided, mut explained) = (0, 0);
         while let Some(state) = self.states.get(decided) {
-            let (step, rule) = (state.step, state.items[0].frames[0].rule);
+            let (instruction, rule) = (state.instruction, state.items[0].frames[0].rule);
             if self.is_exhausted()
                 || (!self.settings.inlined.is_empty() && state.items.iter().any(split::is_runaway))
             {
                 return Err(self.bnf.nonterminals[rule].rule);
             }
-            self.steps[step] = self.decide(StateId(decided));
+            self.instructions[instruction] = self.decide(StateId(decided));
             decided += 1;
             // A conflict is explained from the start of its rule, even if that is never called.
             if std::mem::replace(&mut explained, self.clashes.len()) < self.clashes.len() {
@@ -266,7 +265,7 @@ impl<'a> Factoring<'a> {
             rule: self.bnf.nonterminals[entry.rule].rule,
             is_whole: entry.is_whole && entry.rule.0 < self.grammar.rules.len(),
             parameters: entry.parameters.clone(),
-            steps: graph::extract(&self.steps, entry.step),
+            instructions: crate::ir::extract(&self.instructions, entry.instruction),
         };
         Ok(Factored {
             functions: self.entries.iter().map(function).collect(),
@@ -288,9 +287,9 @@ impl<'a> Factoring<'a> {
         if self.settings.inlined.contains(&rule) { &self.only_end } else { &self.sets.follow[rule] }
     }
 
-    fn push(&mut self, step: Step) -> StepId {
-        self.steps.push(step);
-        StepId(self.steps.len() - 1)
+    fn push(&mut self, instruction: Instruction) -> InstructionId {
+        self.instructions.push(instruction);
+        InstructionId(self.instructions.len() - 1)
     }
 
     /// The function of a rule.
@@ -307,13 +306,13 @@ impl<'a> Factoring<'a> {
         let mut threads: Vec<Thread> = productions.map(start).collect();
         let mut ops = Vec::new();
         item::take_slots(&mut threads, &mut ops);
-        let step = self.go(None, threads, ops);
+        let instruction = self.go(None, threads, ops);
         self.entries.push(Entry {
             rule,
             is_whole: true,
             parameters: Vec::new(),
             symbols: vec![Symbol::Nonterminal(rule)],
-            step,
+            instruction,
         });
         *self.whole_functions[rule].insert(FunctionId(self.entries.len() - 1))
     }
@@ -323,19 +322,24 @@ impl<'a> Factoring<'a> {
         if let Some(&known) = self.rest_functions.get(&frame) {
             return known;
         }
-        let step = self.go(None, split::threads(&[Item::new(frame)]), Vec::new());
+        let instruction = self.go(None, split::threads(&[Item::new(frame)]), Vec::new());
         self.entries.push(Entry {
             rule: frame.rule,
             is_whole: false,
             parameters,
             symbols: self.rests.symbols(frame.rest).collect(),
-            step,
+            instruction,
         });
         *self.rest_functions.entry(frame).or_insert(FunctionId(self.entries.len() - 1))
     }
 
-    /// The step that does `ops` and goes on to the state of `threads`.
-    fn go(&mut self, from: Option<StateId>, mut threads: Vec<Thread>, mut ops: Vec<Op>) -> StepId {
+    /// The instruction that does `ops` and goes on to the state of `threads`.
+    fn go(
+        &mut self,
+        from: Option<StateId>,
+        mut threads: Vec<Thread>,
+        mut ops: Vec<Op>,
+    ) -> InstructionId {
         item::apply_fixes(&mut threads, &mut ops);
         let first = threads[0].item.clone();
         if threads.iter().all(|thread| {
@@ -350,11 +354,11 @@ impl<'a> Factoring<'a> {
         self.work += 4 * threads.len();
         let items = split::items(&threads);
         let id = self.state_ids.get(&items).copied().unwrap_or_else(|| {
-            let (id, step) = (StateId(self.states.len()), self.push(Step::Return));
+            let (id, instruction) = (StateId(self.states.len()), self.push(Instruction::Return));
             self.states.push(State {
                 links: items.iter().map(|_| Vec::new()).collect(),
                 items: items.clone(),
-                step,
+                instruction,
             });
             *self.state_ids.entry(items).or_insert(id)
         });
@@ -363,7 +367,7 @@ impl<'a> Factoring<'a> {
             let index = state.items.partition_point(|known| *known < item);
             state.links[index].push(Link { from: from.map(|state| (state, source)), choices });
         }
-        let step = state.step;
-        ops.into_iter().rfold(step, |next, op| self.push(Step::Do(op, next)))
+        let instruction = state.instruction;
+        ops.into_iter().rfold(instruction, |next, op| self.push(Instruction::Do(op, next)))
     }
 }

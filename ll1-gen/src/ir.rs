@@ -1,12 +1,14 @@
-//! The decided parser: for each rule, a graph of operations and branches.
+//! The intermediate representation: for each rule, a control-flow graph of instructions.
+//!
+//! Factoring builds it, and every later stage reads it.
 
 use crate::base::{TokenSet, index};
 use crate::bnf::KindId;
 use crate::grammar::{Level, RuleId, TokenId};
 
 index!(
-    /// A step of a graph.
-    StepId
+    /// An instruction of a graph.
+    InstructionId
 );
 index!(
     /// A function of a parser.
@@ -16,7 +18,7 @@ index!(
 /// A local variable of a function: a place in the tree, or an expression's waiting operators.
 pub type Register = u8;
 
-/// A rule's function. Its first step is step 0.
+/// A rule's function. Its first instruction is instruction 0.
 #[derive(Clone, Debug)]
 pub struct Function {
     /// The rule.
@@ -26,8 +28,8 @@ pub struct Function {
     pub is_whole: bool,
     /// What the caller passes in the first registers.
     pub parameters: Vec<Parameter>,
-    /// The steps.
-    pub steps: Vec<Step>,
+    /// The instructions.
+    pub instructions: Vec<Instruction>,
 }
 
 /// What a register that is passed holds.
@@ -41,11 +43,11 @@ pub enum Parameter {
 
 /// A node of the graph.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Step {
+pub enum Instruction {
     /// Does something and goes on.
-    Do(Op, StepId),
-    /// Goes on. It stands in for a step that is not built yet.
-    Goto(StepId),
+    Do(Op, InstructionId),
+    /// Goes on. It stands in for an instruction that is not built yet.
+    Goto(InstructionId),
     /// Branches on a token.
     Decide(Decision),
     /// Ends the function.
@@ -73,10 +75,10 @@ pub struct Arm {
     /// The tokens that select it.
     pub tokens: TokenSet,
     /// Where it leads.
-    pub target: StepId,
+    pub target: InstructionId,
 }
 
-/// What a step does. The tree operations are those of the runtime's `Parser`.
+/// What an instruction does. The tree operations are those of the runtime's `Parser`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     /// Takes one of these tokens, as this kind.
@@ -155,8 +157,8 @@ impl Op {
     }
 }
 
-impl Step {
-    /// The steps that can come next.
+impl Instruction {
+    /// The instructions that can come next.
     pub fn successors(&self) -> Vec<usize> {
         match self {
             Self::Do(_, next) | Self::Goto(next) => vec![next.0],
@@ -166,7 +168,7 @@ impl Step {
     }
 
     /// Replaces each successor.
-    pub fn retarget(&mut self, mut target: impl FnMut(StepId) -> StepId) {
+    pub fn retarget(&mut self, mut target: impl FnMut(InstructionId) -> InstructionId) {
         match self {
             Self::Do(_, next) | Self::Goto(next) => *next = target(*next),
             Self::Decide(decision) => {
@@ -178,16 +180,16 @@ impl Step {
 }
 
 impl Function {
-    /// For each step, those that can come next.
+    /// For each instruction, those that can come next.
     pub fn edges(&self) -> Vec<Vec<usize>> {
-        self.steps.iter().map(Step::successors).collect()
+        self.instructions.iter().map(Instruction::successors).collect()
     }
 
     /// Its operations.
     pub fn ops(&self) -> impl Iterator<Item = &Op> {
-        self.steps
-            .iter()
-            .filter_map(|step| if let Step::Do(op, _) = step { Some(op) } else { None })
+        self.instructions.iter().filter_map(|instruction| {
+            if let Instruction::Do(op, _) = instruction { Some(op) } else { None }
+        })
     }
 
     /// The functions that it calls.
@@ -205,24 +207,24 @@ impl Function {
     }
 }
 
-/// The steps that `entry` leads to, numbered from it, with every [`Step::Goto`] followed through.
-pub fn extract(steps: &[Step], entry: StepId) -> Vec<Step> {
+/// The instructions that `entry` leads to, numbered from it, with every [`Instruction::Goto`] followed through.
+pub fn extract(instructions: &[Instruction], entry: InstructionId) -> Vec<Instruction> {
     let (mut order, mut numbers) = (Vec::new(), std::collections::HashMap::new());
-    let mut number = |mut id: StepId, order: &mut Vec<StepId>| {
-        while let Step::Goto(next) = steps[id.0] {
+    let mut number = |mut id: InstructionId, order: &mut Vec<InstructionId>| {
+        while let Instruction::Goto(next) = instructions[id.0] {
             id = next;
         }
         *numbers.entry(id).or_insert_with(|| {
             order.push(id);
-            StepId(order.len() - 1)
+            InstructionId(order.len() - 1)
         })
     };
     number(entry, &mut order);
     let mut extracted = Vec::new();
     while let Some(id) = order.get(extracted.len()) {
-        let mut step = steps[id.0].clone();
-        step.retarget(|target| number(target, &mut order));
-        extracted.push(step);
+        let mut instruction = instructions[id.0].clone();
+        instruction.retarget(|target| number(target, &mut order));
+        extracted.push(instruction);
     }
     extracted
 }
