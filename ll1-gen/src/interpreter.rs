@@ -8,7 +8,7 @@ use ll1_runtime::{Options, Tree};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::compile::{self, Error};
-use crate::pipeline::{self, Parser, Written};
+use crate::pipeline::{self, FrontEnd, Parser};
 use crate::plan::Tables;
 
 /// A grammar that is ready to parse with.
@@ -39,7 +39,7 @@ impl Interpreter {
 
     /// Lends `use_parser` the parser, for as many inputs as it likes.
     pub fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
-        Lent::lend(&self.parser.written, &self.parser.tables, use_parser)
+        Lent::lend(&self.parser.front_end, &self.parser.tables, use_parser)
     }
 }
 
@@ -53,12 +53,12 @@ pub struct Lent<'a> {
 impl<'a> Lent<'a> {
     /// Lends `tables`. If they hold no program, they can only lex.
     pub(crate) fn lend<T>(
-        written: &Written,
+        front_end: &FrontEnd,
         tables: &Tables,
         use_parser: impl FnOnce(Lent<'_>) -> T,
     ) -> T {
         let address = tables.program.starts.first().copied().unwrap_or(0);
-        tables.lend(&written.grammar, &written.lexer, |language| {
+        tables.lend(&front_end.grammar, &front_end.lexer, |language| {
             use_parser(Lent { language, address })
         })
     }

@@ -18,7 +18,7 @@ use crate::rewrite::precedence;
 
 /// A grammar that has been read, whether or not it can be parsed top-down.
 #[derive(Debug)]
-pub struct Written {
+pub struct FrontEnd {
     /// The grammar.
     pub grammar: Grammar,
     /// Its lexer.
@@ -44,7 +44,7 @@ pub struct Rewritten {
 #[derive(Debug)]
 pub struct Parser {
     /// Its grammar.
-    pub written: Written,
+    pub front_end: FrontEnd,
     /// Its functions.
     pub plan: Plan,
     /// Its tables.
@@ -53,16 +53,16 @@ pub struct Parser {
 
 /// The whole pipeline. `start` names a rule to make the first start rule.
 pub fn parser(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> Option<Parser> {
-    let written = read(text, start, diagnostics)?;
-    let rewritten = rewrite(&written, diagnostics)?;
-    let plan = plan(&written.grammar, &rewritten, diagnostics)?;
-    let Written { grammar, lexer, kinds, .. } = &written;
+    let front_end = read(text, start, diagnostics)?;
+    let rewritten = rewrite(&front_end, diagnostics)?;
+    let plan = plan(&front_end.grammar, &rewritten, diagnostics)?;
+    let FrontEnd { grammar, lexer, kinds, .. } = &front_end;
     let tables = Tables::new(grammar, lexer, kinds, Program::new(grammar, &plan));
-    Some(Parser { written, plan, tables })
+    Some(Parser { front_end, plan, tables })
 }
 
 /// Reads a grammar and builds its lexer.
-pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> Option<Written> {
+pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> Option<FrontEnd> {
     let mut grammar = grammar::read(text, diagnostics)?;
     start.into_iter().for_each(|rule| _ = report(grammar.start_from(rule), diagnostics));
     let rules_are_whole = diagnostics.errors() == 0;
@@ -83,12 +83,12 @@ pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> O
         checks::structure(&grammar, &bnf, &Sets::new(&bnf), diagnostics);
         return None;
     };
-    Some(Written { grammar, lexer, kinds, bnf })
+    Some(FrontEnd { grammar, lexer, kinds, bnf })
 }
 
 /// Rewrites a grammar, and explains its conflicts.
-pub fn rewrite(written: &Written, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
-    let Written { grammar, lexer, kinds, bnf } = written;
+pub fn rewrite(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
+    let FrontEnd { grammar, lexer, kinds, bnf } = front_end;
     let errors = diagnostics.errors();
     checks::structure(grammar, bnf, &Sets::new(bnf), diagnostics);
     precedence::check(grammar, diagnostics);

@@ -19,7 +19,7 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::bnf::KindId;
 use crate::grammar::{Grammar, TokenId};
 use crate::lexer::{Lexer, Run};
-use crate::pipeline::{Parser, Written};
+use crate::pipeline::{FrontEnd, Parser};
 use crate::plan::{Plan, Tables};
 use descent::Descent;
 use names::Names;
@@ -48,7 +48,7 @@ struct Emitter<'a> {
 
 /// The Rust source of a parser, without its header, unless names collide.
 pub fn rust(parser: &Parser, emit: Emit, diagnostics: &mut Diagnostics) -> Option<String> {
-    let Parser { written: Written { grammar, lexer, kinds, .. }, plan, tables } = parser;
+    let Parser { front_end: FrontEnd { grammar, lexer, kinds, .. }, plan, tables } = parser;
     let emitter = Emitter {
         grammar,
         lexer,

@@ -9,7 +9,7 @@ use crate::bnf::NonterminalId;
 use crate::compile::Error;
 use crate::grammar::Grammar;
 use crate::interpreter::Lent;
-use crate::pipeline::{self, Rewritten, Written};
+use crate::pipeline::{self, FrontEnd, Rewritten};
 use crate::plan::{Program, Tables};
 
 /// A grammar that has been read, whether or not it is LL(1).
@@ -17,7 +17,7 @@ pub struct Workbench {
     /// Its file.
     pub source: Source,
     /// The grammar.
-    pub written: Written,
+    pub front_end: FrontEnd,
     /// What reading it warned of.
     pub warnings: Diagnostics,
     analysis: OnceCell<Analysis>,
@@ -47,8 +47,8 @@ impl Workbench {
     pub fn new(source: Source, start: Option<&str>) -> Result<Self, Error> {
         let mut warnings = Diagnostics::default();
         match pipeline::read(&source.text, start, &mut warnings) {
-            Some(written) if warnings.errors() == 0 => {
-                Ok(Self { source, written, warnings, analysis: OnceCell::new() })
+            Some(front_end) if warnings.errors() == 0 => {
+                Ok(Self { source, front_end, warnings, analysis: OnceCell::new() })
             }
             _ => Err(Error::grammar(&source, warnings)),
         }
@@ -56,7 +56,7 @@ impl Workbench {
 
     /// The grammar as written.
     pub fn grammar(&self) -> &Grammar {
-        &self.written.grammar
+        &self.front_end.grammar
     }
 
     /// The rule that the command line names.
@@ -74,9 +74,9 @@ impl Workbench {
     /// Runs the later stages, once.
     pub fn analysis(&self) -> &Analysis {
         self.analysis.get_or_init(|| {
-            let Written { grammar, lexer, kinds, .. } = &self.written;
+            let FrontEnd { grammar, lexer, kinds, .. } = &self.front_end;
             let mut diagnostics = Diagnostics::default();
-            let rewritten = pipeline::rewrite(&self.written, &mut diagnostics);
+            let rewritten = pipeline::rewrite(&self.front_end, &mut diagnostics);
             let plan =
                 rewritten.as_ref().and_then(|done| pipeline::plan(grammar, done, &mut diagnostics));
             let program = plan.map_or_else(Program::default, |plan| Program::new(grammar, &plan));
@@ -98,13 +98,15 @@ impl Workbench {
     /// The grammar as plain productions.
     pub(super) fn cfg(&self, form: Form) -> Result<Cfg, Error> {
         match form {
-            Form::Written => Ok(Cfg::new(self.grammar(), &self.written.bnf)),
-            Form::Rewritten => cfg::factored(&self.written, &self.rewritten()?.factored.functions),
+            Form::Written => Ok(Cfg::new(self.grammar(), &self.front_end.bnf)),
+            Form::Rewritten => {
+                cfg::factored(&self.front_end, &self.rewritten()?.factored.functions)
+            }
         }
     }
 
     /// Lends the lexer, and the parser if there is one.
     pub(super) fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
-        Lent::lend(&self.written, &self.analysis().tables, use_parser)
+        Lent::lend(&self.front_end, &self.analysis().tables, use_parser)
     }
 }

@@ -4,7 +4,7 @@ use alloc::{string::String, vec, vec::Vec};
 use core::{fmt::Write, ops::Range};
 
 use super::Job;
-use super::scout::{Expectation, Fault, Scout};
+use super::diagnoser::{Diagnoser, Expectation, Fault};
 use crate::language::{FIRST_SCAN, Terminal};
 use crate::lexer::{Token, read};
 use crate::position::Locator;
@@ -59,11 +59,11 @@ impl<'a> Reporter<'a> {
 
     pub(super) fn fault(
         &mut self,
-        scout: &Scout<'_>,
+        diagnoser: &Diagnoser<'_>,
         fault: Fault,
         expected: &[Expectation],
     ) -> Error {
-        let token = scout.queue.tokens[fault.index];
+        let token = diagnoser.queue.tokens[fault.index];
         if fault.too_deep {
             return self.limit(ErrorKind::TooDeep, token.start..token.end);
         }

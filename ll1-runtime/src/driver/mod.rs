@@ -1,10 +1,10 @@
 //! The table driver: a fast run for the verdict, and a careful one for errors and recovery.
 
+mod diagnoser;
 mod machine;
 mod message;
 pub mod op;
 mod recovery;
-mod scout;
 mod stream;
 mod trial;
 

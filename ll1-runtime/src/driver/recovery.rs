@@ -8,11 +8,11 @@
 use alloc::{vec, vec::Vec};
 
 use super::Job;
+use super::diagnoser::{Diagnoser, Expectation, Fault, HINDSIGHT, LOOKAHEAD};
 use super::machine::Halt;
 use super::message::Reporter;
-use super::scout::{Expectation, Fault, HINDSIGHT, LOOKAHEAD, Scout};
-use super::stream::Patchwork;
-use super::trial::{Journal, Script};
+use super::stream::RecoveryBuilder;
+use super::trial::{Journal, TrialInput};
 use crate::lexer::Token;
 use crate::tree::Entry;
 use crate::{Error, ErrorKind, Kind};
@@ -41,25 +41,25 @@ pub enum Strategy {
 
 /// The first error of the input.
 pub(crate) fn check(job: Job<'_>) -> Result<(), Error> {
-    first_error(&mut Scout::new(job, None))
+    first_error(&mut Diagnoser::new(job, None))
 }
 
 /// The tree of the input, or its first error.
 pub(crate) fn build(job: Job<'_>) -> Result<Vec<Entry>, Error> {
     check(job)?;
-    let mut scout = Scout::new(job, Some(Patchwork::new(job.text.len())));
-    first_error(&mut scout)?;
-    scout.tree.and_then(Patchwork::finish).ok_or_else(|| Reporter::new(job).too_large())
+    let mut diagnoser = Diagnoser::new(job, Some(RecoveryBuilder::new(job.text.len())));
+    first_error(&mut diagnoser)?;
+    diagnoser.tree.and_then(RecoveryBuilder::finish).ok_or_else(|| Reporter::new(job).too_large())
 }
 
-fn first_error(scout: &mut Scout<'_>) -> Result<(), Error> {
-    let mut reporter = Reporter::new(scout.job);
-    if !scout.job.fits() {
+fn first_error(diagnoser: &mut Diagnoser<'_>) -> Result<(), Error> {
+    let mut reporter = Reporter::new(diagnoser.job);
+    if !diagnoser.job.fits() {
         return Err(reporter.too_large());
     }
-    scout.advance(|_| true).map(drop).map_err(|fault| {
-        let expected = scout.expected(fault);
-        reporter.fault(scout, fault, &expected)
+    diagnoser.advance(|_| true).map(drop).map_err(|fault| {
+        let expected = diagnoser.expected(fault);
+        reporter.fault(diagnoser, fault, &expected)
     })
 }
 
@@ -73,43 +73,45 @@ pub(crate) fn recover(job: Job<'_>, strategy: Strategy) -> (Vec<Entry>, Vec<Erro
 }
 
 fn recover_fitting(job: Job<'_>, strategy: Strategy) -> Option<(Vec<Entry>, Vec<Error>)> {
-    let mut scout = Scout::new(job, Some(Patchwork::new(job.text.len())));
+    let mut diagnoser = Diagnoser::new(job, Some(RecoveryBuilder::new(job.text.len())));
     let (mut reporter, mut errors) = (Reporter::new(job), Vec::new());
     // Tokens that start before this offset are settled: no later edit touches them.
     let mut settled = 0;
     loop {
-        match scout.advance(|scout| errors.is_empty() || scout.can_afford(BUDGET_PER_BYTE)) {
+        match diagnoser
+            .advance(|diagnoser| errors.is_empty() || diagnoser.can_afford(BUDGET_PER_BYTE))
+        {
             Ok(Halt::Accepted) => break,
             Ok(_) => {
-                scout.queue.kinds(1);
-                let next = scout.queue.tokens[0];
+                diagnoser.queue.kinds(1);
+                let next = diagnoser.queue.tokens[0];
                 let start =
                     next.start.max(errors.last().map_or(0, |last: &Error| last.span().start));
                 errors.push(reporter.limit(ErrorKind::TooManyErrors, start..start));
-                scout.give_up();
+                diagnoser.give_up();
                 break;
             }
             Err(fault) => {
-                let expected = scout.expected(fault);
-                errors.push(reporter.fault(&scout, fault, &expected));
-                let offset = scout.queue.tokens[fault.index].end;
+                let expected = diagnoser.expected(fault);
+                errors.push(reporter.fault(&diagnoser, fault, &expected));
+                let offset = diagnoser.queue.tokens[fault.index].end;
                 if strategy == Strategy::Repair
                     && !fault.too_deep
-                    && scout.edit(fault, &expected, settled)
+                    && diagnoser.edit(fault, &expected, settled)
                 {
                     settled = offset;
                     continue;
                 }
-                scout.take_up_to(fault);
-                if fault.too_deep || !scout.skip(strategy) {
-                    scout.give_up();
+                diagnoser.take_up_to(fault);
+                if fault.too_deep || !diagnoser.skip(strategy) {
+                    diagnoser.give_up();
                     break;
                 }
-                settled = scout.queue.tokens[0].start;
+                settled = diagnoser.queue.tokens[0].start;
             }
         }
     }
-    Some((scout.tree?.finish()?, errors))
+    Some((diagnoser.tree?.finish()?, errors))
 }
 
 /// At `index` in the queue: remove a token, put one in, or both.
@@ -120,7 +122,7 @@ struct Edit {
     insert: Option<Kind>,
 }
 
-impl Scout<'_> {
+impl Diagnoser<'_> {
     fn can_afford(&self, per_byte: u64) -> bool {
         self.steps + self.queue.overshoot <= BASE_BUDGET + per_byte * self.queue.offset as u64
     }
@@ -232,11 +234,11 @@ impl Scout<'_> {
                 (_, 0) => {}
                 _ => outcome = Err(false),
             }
-            let mut script = Script::forced();
-            script.journal = journal;
-            let halt = script.run(&mut self.machine, &mut None);
-            journal = script.journal;
-            self.steps += script.steps;
+            let mut input = TrialInput::forced();
+            input.journal = journal;
+            let halt = input.run(&mut self.machine, &mut None);
+            journal = input.journal;
+            self.steps += input.steps;
             if halt != Halt::Paused {
                 break;
             }

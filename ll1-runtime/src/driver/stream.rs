@@ -54,14 +54,14 @@ impl<'a> Queue<'a> {
 
 /// Builds a tree in which skipped tokens sit in error nodes.
 #[derive(Default)]
-pub(super) struct Patchwork {
+pub(super) struct RecoveryBuilder {
     builder: Builder,
     skipped: VecDeque<Token>,
     /// The start of the token being parsed. Skipped tokens before it are due.
     pub(super) horizon: usize,
 }
 
-impl Patchwork {
+impl RecoveryBuilder {
     pub(super) fn new(input_length: usize) -> Self {
         Self { builder: Builder::new(input_length), ..Self::default() }
     }
@@ -93,7 +93,7 @@ impl Patchwork {
 }
 
 /// Trials and checks have no tree. One type for both keeps one copy of the machine in a binary.
-impl Sink for Option<Patchwork> {
+impl Sink for Option<RecoveryBuilder> {
     #[inline(never)]
     fn mark(&mut self) -> Mark {
         self.as_mut().map_or(0, |tree| {
@@ -104,7 +104,7 @@ impl Sink for Option<Patchwork> {
 
     #[inline(never)]
     fn last(&self) -> Mark {
-        let Some(Patchwork { builder, .. }) = self else { return 0 };
+        let Some(RecoveryBuilder { builder, .. }) = self else { return 0 };
         // An error node that was flushed since is not the child that is meant.
         match builder.entries.last() {
             Some(entry) if entry.kind == Kind::ERROR => entry.first.wrapping_sub(1),

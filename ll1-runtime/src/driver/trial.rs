@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::machine::{Halt, Input, Machine, Place};
-use super::stream::Patchwork;
+use super::stream::RecoveryBuilder;
 use crate::Kind;
 use crate::lexer::Token;
 use crate::tree::sink::Sink;
@@ -41,7 +41,7 @@ impl Journal {
 }
 
 /// A fixed list of tokens for the machine, and a record of what it did with them.
-pub(super) struct Script<'a> {
+pub(super) struct TrialInput<'a> {
     kinds: &'a [Kind],
     /// How many tokens to take before pausing.
     goal: usize,
@@ -61,7 +61,7 @@ pub(super) struct Script<'a> {
     pub(super) steps: u64,
 }
 
-impl<'a> Script<'a> {
+impl<'a> TrialInput<'a> {
     /// Takes the first `goal` of `kinds`, and may peek at the rest.
     pub(super) fn new(kinds: &'a [Kind], goal: usize) -> Self {
         Self {
@@ -85,7 +85,11 @@ impl<'a> Script<'a> {
     }
 
     #[inline(never)]
-    pub(super) fn run(&mut self, machine: &mut Machine<'_>, sink: &mut Option<Patchwork>) -> Halt {
+    pub(super) fn run(
+        &mut self,
+        machine: &mut Machine<'_>,
+        sink: &mut Option<RecoveryBuilder>,
+    ) -> Halt {
         if self.goal == 0 { Halt::Paused } else { machine.run(self, sink) }
     }
 
@@ -101,7 +105,7 @@ impl<'a> Script<'a> {
     }
 }
 
-impl Input for Script<'_> {
+impl Input for TrialInput<'_> {
     fn kind(&self) -> Kind {
         self.peek(0).unwrap_or(Kind::UNKNOWN)
     }

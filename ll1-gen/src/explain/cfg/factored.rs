@@ -14,7 +14,7 @@ use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol, Terminal, Termina
 use crate::compile::Error;
 use crate::grammar::{Associativity, TokenId};
 use crate::ir::{Decision, Function, FunctionId, Instruction, InstructionId, Op, Register};
-use crate::pipeline::Written;
+use crate::pipeline::FrontEnd;
 use crate::plan::{Shifts, simplify};
 
 /// Levels of `none` can double the grammar each, so its size is bounded.
@@ -46,10 +46,10 @@ struct Reader<'a> {
 }
 
 /// The grammar that `functions` parse by.
-pub fn factored(written: &Written, functions: &[Function]) -> Result<Cfg, Error> {
+pub fn factored(front_end: &FrontEnd, functions: &[Function]) -> Result<Cfg, Error> {
     let mut functions = functions.to_vec();
     functions.iter_mut().for_each(|function| simplify(function, Shifts::Trusting));
-    let mut reader = Reader::new(written, &functions);
+    let mut reader = Reader::new(front_end, &functions);
     for (index, function) in functions.iter().enumerate().filter(|(_, own)| own.is_whole) {
         let (rest, id) = (Rest::entry(FunctionId(index)), NonterminalId(function.rule.0));
         reader.ids.insert(rest.clone(), id);
@@ -68,7 +68,7 @@ pub fn factored(written: &Written, functions: &[Function]) -> Result<Cfg, Error>
     }
     drop_useless(&mut reader.bnf);
     tidy::tidy(&mut reader.bnf, &mut greedy);
-    Ok(Cfg { greedy, ..Cfg::new(&written.grammar, &reader.bnf) })
+    Ok(Cfg { greedy, ..Cfg::new(&front_end.grammar, &reader.bnf) })
 }
 
 impl Rest {
@@ -97,8 +97,8 @@ impl Rest {
 }
 
 /// The sets of every instruction, with no regard to which tokens lead to it.
-fn instruction_sets(written: &Written, functions: &[Function], offsets: &[usize]) -> Sets {
-    let mut bnf = Bnf { nonterminals: Vec::new(), starts: Vec::new(), ..written.bnf.clone() };
+fn instruction_sets(front_end: &FrontEnd, functions: &[Function], offsets: &[usize]) -> Sets {
+    let mut bnf = Bnf { nonterminals: Vec::new(), starts: Vec::new(), ..front_end.bnf.clone() };
     for (function, offset) in functions.iter().zip(offsets) {
         for instruction in &function.instructions {
             let read = match instruction {
@@ -134,22 +134,22 @@ fn instruction_sets(written: &Written, functions: &[Function], offsets: &[usize]
 }
 
 impl<'a> Reader<'a> {
-    fn new(written: &Written, functions: &'a [Function]) -> Self {
+    fn new(front_end: &FrontEnd, functions: &'a [Function]) -> Self {
         let mut offsets = vec![0];
         functions
             .iter()
             .for_each(|own| offsets.push(offsets[offsets.len() - 1] + own.instructions.len()));
-        let mut bnf = Bnf { nonterminals: Vec::new(), ..written.bnf.clone() };
-        written.grammar.rule_ids().for_each(|rule| _ = bnf.add(rule, Role::Node));
-        let none_levels = written.kinds.all.iter().enumerate().filter_map(|(index, kind)| {
+        let mut bnf = Bnf { nonterminals: Vec::new(), ..front_end.bnf.clone() };
+        front_end.grammar.rule_ids().for_each(|rule| _ = bnf.add(rule, Role::Node));
+        let none_levels = front_end.kinds.all.iter().enumerate().filter_map(|(index, kind)| {
             let (level, _) =
-                written.grammar.rules[kind.rule].alternatives[kind.alternative?].level?;
+                front_end.grammar.rules[kind.rule].alternatives[kind.alternative?].level?;
             (level.associativity == Associativity::None).then_some((index, level.index))
         });
         let terminals = bnf.terminals.iter().enumerate();
         Self {
             functions,
-            sets: instruction_sets(written, functions, &offsets),
+            sets: instruction_sets(front_end, functions, &offsets),
             offsets,
             none_levels: none_levels.collect(),
             terminals: terminals.map(|(id, own)| (own.accepts.clone(), TerminalId(id))).collect(),

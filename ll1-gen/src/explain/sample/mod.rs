@@ -23,7 +23,7 @@ pub fn samples(
     count: usize,
     max_tokens: usize,
 ) -> Result<Vec<String>, Error> {
-    let (bnf, name) = (&bench.written.bnf, bench.grammar().name(bench.grammar().starts[0]));
+    let (bnf, name) = (&bench.front_end.bnf, bench.grammar().name(bench.grammar().starts[0]));
     let shortest = Shortest::new(bnf);
     let size = shortest
         .of(bnf.starts[0])
@@ -39,7 +39,7 @@ pub fn samples(
         )));
     }
     bench.lend(|parser| {
-        let (mut rng, mut speller) = (Rng::with_seed(seed), Speller::new(&bench.written, parser));
+        let (mut rng, mut speller) = (Rng::with_seed(seed), Speller::new(&bench.front_end, parser));
         let mut attempt = |tries: usize| {
             // Later tries are shorter, and so more likely to be valid.
             let spare = (max_tokens as u64 - size.tokens) / (1 + tries as u64 / 10);

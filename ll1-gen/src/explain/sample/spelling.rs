@@ -8,13 +8,13 @@ use ll1_runtime::tooling::{index, is_unsafe_to_print};
 use crate::base::graph;
 use crate::grammar::TokenId;
 use crate::interpreter::Lent;
-use crate::pipeline::Written;
+use crate::pipeline::FrontEnd;
 
 /// How many characters of a token are picked freely, before it is ended in the shortest way.
 const MAX_FREE: usize = 6;
 
 pub(super) struct Speller<'a> {
-    written: &'a Written,
+    front_end: &'a FrontEnd,
     lexer: Lent<'a>,
     /// Printable characters, of every class that has one.
     characters: Vec<char>,
@@ -25,14 +25,14 @@ pub(super) struct Speller<'a> {
 }
 
 impl<'a> Speller<'a> {
-    pub(super) fn new(written: &'a Written, lexer: Lent<'a>) -> Self {
-        let Written { grammar, lexer: automaton, .. } = written;
+    pub(super) fn new(front_end: &'a FrontEnd, lexer: Lent<'a>) -> Self {
+        let FrontEnd { grammar, lexer: automaton, .. } = front_end;
         let characters =
             automaton.representatives().into_iter().filter(|&c| !is_unsafe_to_print(c)).collect();
         let skipped =
             (0..grammar.tokens.len()).map(TokenId).filter(|&token| grammar.tokens[token].skipped);
         let skipped = skipped.filter_map(|token| automaton.example(grammar, token)).collect();
-        Self { written, lexer, characters, distances: HashMap::new(), skipped }
+        Self { front_end, lexer, characters, distances: HashMap::new(), skipped }
     }
 
     fn reads_as(&self, text: &str, tokens: &[TokenId]) -> bool {
@@ -64,7 +64,7 @@ impl<'a> Speller<'a> {
     }
 
     fn word(&mut self, token: TokenId, rng: &mut Rng) -> Option<String> {
-        let Written { grammar, lexer, .. } = self.written;
+        let FrontEnd { grammar, lexer, .. } = self.front_end;
         let random =
             grammar.tokens[token].literal().is_none().then(|| self.walk(token, rng)).flatten();
         random
@@ -74,7 +74,7 @@ impl<'a> Speller<'a> {
 
     /// A random way through the automaton to a state that accepts `token`.
     fn walk(&mut self, token: TokenId, rng: &mut Rng) -> Option<String> {
-        let dfa = &self.written.lexer.dfa;
+        let dfa = &self.front_end.lexer.dfa;
         let distances = self.distances.entry(token).or_insert_with(|| {
             let targets =
                 |state: usize| self.characters.iter().map(|&c| dfa.step(state, c)).collect();
@@ -103,6 +103,6 @@ impl<'a> Speller<'a> {
             text.push(c);
             state = dfa.step(state, c);
         }
-        (distances[state] == Some(0)).then(|| self.written.lexer.closed(token, &text))
+        (distances[state] == Some(0)).then(|| self.front_end.lexer.closed(token, &text))
     }
 }

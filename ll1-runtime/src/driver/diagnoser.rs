@@ -8,8 +8,8 @@ use alloc::vec::Vec;
 
 use super::Job;
 use super::machine::{Halt, Machine};
-use super::stream::{Patchwork, Queue};
-use super::trial::Script;
+use super::stream::{Queue, RecoveryBuilder};
+use super::trial::TrialInput;
 use crate::Kind;
 use crate::lexer::Token;
 
@@ -38,18 +38,18 @@ pub(super) struct Expectation {
     pub(super) frame: usize,
 }
 
-pub(super) struct Scout<'a> {
+pub(super) struct Diagnoser<'a> {
     pub(super) job: Job<'a>,
     pub(super) machine: Machine<'a>,
     pub(super) queue: Queue<'a>,
     /// Where tokens go, if a tree is wanted.
-    pub(super) tree: Option<Patchwork>,
+    pub(super) tree: Option<RecoveryBuilder>,
     /// How many instructions trials have run.
     pub(super) steps: u64,
 }
 
-impl<'a> Scout<'a> {
-    pub(super) fn new(job: Job<'a>, tree: Option<Patchwork>) -> Self {
+impl<'a> Diagnoser<'a> {
+    pub(super) fn new(job: Job<'a>, tree: Option<RecoveryBuilder>) -> Self {
         let machine = Machine::new(&job.language.program, job.address, job.max_depth);
         Self { job, machine, queue: Queue::new(job), tree, steps: 0 }
     }
@@ -60,27 +60,26 @@ impl<'a> Scout<'a> {
 
     /// How the machine would fare on the first `goal` of `kinds`, and how many it would take.
     pub(super) fn trial(&mut self, kinds: &[Kind], goal: usize) -> (Halt, usize) {
-        let mut script = Script::new(kinds, goal);
-        let halt = script.try_out(&mut self.machine);
-        self.steps += script.steps;
-        (halt, script.taken)
+        let mut input = TrialInput::new(kinds, goal);
+        let halt = input.try_out(&mut self.machine);
+        self.steps += input.steps;
+        (halt, input.taken)
     }
 
     /// Whether some input goes on with the first `goal` of `kinds`. If so, `kinds` gains what
     /// decisions need to peek at, and the result describes the last token.
     /// With `exact`, a soft keyword that is read as a name does not count.
     fn viable(&mut self, kinds: &mut Vec<Kind>, goal: usize, exact: bool) -> Option<Expectation> {
-        let mut script = Script::new(kinds, goal);
+        let mut input = TrialInput::new(kinds, goal);
         if exact {
-            script.landmarks = self.job.language.program.rule_addresses;
+            input.landmarks = self.job.language.program.rule_addresses;
         }
-        let halt = script.try_out(&mut self.machine);
-        self.steps += script.steps;
-        let found =
-            Expectation { kind: script.last_kind, rule: script.landmark, frame: script.frame };
+        let halt = input.try_out(&mut self.machine);
+        self.steps += input.steps;
+        let found = Expectation { kind: input.last_kind, rule: input.landmark, frame: input.frame };
         match halt {
             Halt::Accepted => Some(Expectation { kind: Kind::END, rule: None, frame: 0 }),
-            Halt::Paused if !exact || script.last_kind == kinds[goal - 1] => Some(found),
+            Halt::Paused if !exact || input.last_kind == kinds[goal - 1] => Some(found),
             Halt::NeedsToken => self.all_kinds().find_map(|kind| {
                 kinds.push(kind);
                 let found = self.viable(kinds, goal, exact);
@@ -101,7 +100,7 @@ impl<'a> Scout<'a> {
             let (halt, taken) = self.trial(&kinds, STRIDE.min(kinds.len()));
             if halt == Halt::Accepted {
                 self.take(&kinds, taken);
-                self.commit(Script::new(&[Kind::END], 1));
+                self.commit(TrialInput::new(&[Kind::END], 1));
                 return Ok(halt);
             }
             let safe = taken.saturating_sub(LAG);
@@ -145,7 +144,7 @@ impl<'a> Scout<'a> {
     /// Takes `count` tokens from the queue for good. Decisions see `kinds`.
     fn take(&mut self, kinds: &[Kind], count: usize) {
         for index in 0..count {
-            self.commit(Script::new(&kinds[index..], 1));
+            self.commit(TrialInput::new(&kinds[index..], 1));
             self.queue.tokens.pop_front();
         }
     }
@@ -155,18 +154,18 @@ impl<'a> Scout<'a> {
         self.queue.kinds(1);
         let start = self.queue.tokens[0].start;
         self.queue.tokens.push_front(Token::new(Kind::UNKNOWN, start, start));
-        let halt = self.commit(Script::forced());
+        let halt = self.commit(TrialInput::forced());
         self.queue.tokens.pop_front();
         halt
     }
 
-    /// Runs `script` for good on the first token of the queue.
-    fn commit(&mut self, mut script: Script<'_>) -> Halt {
+    /// Runs `input` for good on the first token of the queue.
+    fn commit(&mut self, mut input: TrialInput<'_>) -> Halt {
         let token = self.queue.tokens[0];
-        script.span = (token.start, token.end);
+        input.span = (token.start, token.end);
         if let Some(tree) = &mut self.tree {
             tree.horizon = token.start;
         }
-        script.run(&mut self.machine, &mut self.tree)
+        input.run(&mut self.machine, &mut self.tree)
     }
 }
