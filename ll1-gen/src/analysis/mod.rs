@@ -2,5 +2,7 @@
 
 pub mod checks;
 pub mod fields;
+pub mod random;
 pub mod sets;
 pub mod shortest;
+pub mod surroundings;

@@ -1,68 +1,24 @@
 //! The shortest sentence of each nonterminal.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use crate::bnf::{Bnf, NonterminalId, ProductionId, Symbol};
+use crate::base::smallest::{Size, Smallest, Ways};
+use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::TokenId;
-
-/// How big a derivation is. Tokens count first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Size {
-    /// The tokens that it yields.
-    pub tokens: u64,
-    /// The productions that it uses.
-    pub steps: u64,
-}
-
-impl Size {
-    /// One token.
-    pub const TOKEN: Self = Self { tokens: 1, steps: 0 };
-    /// One step.
-    pub const STEP: Self = Self { tokens: 0, steps: 1 };
-}
-
-impl std::ops::Add for Size {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self {
-            tokens: self.tokens.saturating_add(other.tokens),
-            steps: self.steps.saturating_add(other.steps),
-        }
-    }
-}
 
 /// For each nonterminal that can match some input, its smallest derivation.
 #[derive(Debug)]
-pub struct Shortest(Vec<Option<(Size, usize)>>);
+pub struct Shortest(Smallest<usize>);
 
 impl Shortest {
-    /// Settles nonterminals from the smallest up, as Dijkstra's algorithm does.
+    /// Those of a grammar.
     pub fn new(bnf: &Bnf) -> Self {
-        let mut shortest = Self(vec![None; bnf.nonterminals.len()]);
-        let (mut waiting, mut uses) = (Vec::new(), vec![Vec::new(); bnf.nonterminals.len()]);
-        let mut ready = Vec::new();
-        for (id, production) in bnf.productions() {
-            production.nonterminals().for_each(|inner| uses[inner].push((id, waiting.len())));
-            waiting.push(production.nonterminals().count());
-            ready.extend((waiting.last() == Some(&0)).then_some(id));
+        let mut ways = Ways::new(bnf.nonterminals.len());
+        for ((id, index), production) in bnf.productions() {
+            let terminals =
+                production.symbols.iter().filter(|own| matches!(own, Symbol::Terminal(_)));
+            let own = Size { tokens: terminals.count() as u64, steps: 0 };
+            ways.add(id.0, own, production.nonterminals().map(|inner| inner.0), index);
         }
-        let mut heap = BinaryHeap::<Reverse<(Size, ProductionId)>>::new();
-        loop {
-            let sized = |id: ProductionId| {
-                Some(Reverse((shortest.of_all(&bnf.production(id).symbols)? + Size::STEP, id)))
-            };
-            heap.extend(ready.drain(..).filter_map(sized));
-            let Some(Reverse((size, (id, index)))) = heap.pop() else { return shortest };
-            if shortest.0[id].is_none() {
-                shortest.0[id] = Some((size, index));
-                for &(user, slot) in &uses[id] {
-                    waiting[slot] -= 1;
-                    ready.extend((waiting[slot] == 0).then_some(user));
-                }
-            }
-        }
+        Self(ways.solve())
     }
 
     /// The size of a nonterminal's smallest derivation, if it has one.

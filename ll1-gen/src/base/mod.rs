@@ -2,6 +2,7 @@
 
 pub mod diagnostic;
 pub mod graph;
+pub mod smallest;
 pub mod source;
 pub mod words;
 

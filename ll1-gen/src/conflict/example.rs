@@ -2,7 +2,7 @@
 
 use super::Explainer;
 use super::ambiguity::Search;
-use super::context::Finder;
+use crate::analysis::surroundings::Finder;
 use crate::grammar::TokenId;
 use crate::rewrite::factor::Conflict;
 
@@ -53,7 +53,7 @@ impl Explainer<'_> {
     fn example_with(&self, conflict: &Conflict, token: TokenId) -> Option<Example> {
         let finder = Finder::new(self.bnf, &self.sets, &self.shortest, token);
         let [a, b] = conflict.rests.each_ref().map(|rest| finder.starting(rest));
-        let context = finder.context(conflict.function, a.is_none() || b.is_none())?;
+        let context = finder.surroundings(conflict.function, a.is_none() || b.is_none())?;
         let path = conflict.path.as_ref()?;
         let (before, shared) =
             path.split_at(if conflict.is_late { conflict.fork } else { path.len() });

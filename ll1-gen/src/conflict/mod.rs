@@ -1,7 +1,6 @@
 //! Explaining what factoring could not settle, and finding the fix that works.
 
 mod ambiguity;
-mod context;
 mod example;
 mod wording;
 

@@ -1,12 +1,9 @@
 //! Assembling the functions into instructions for the runtime's table driver.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use ll1_runtime::tooling::op;
 
 use super::Plan;
-use crate::analysis::shortest::Size;
+use crate::base::smallest::{Size, Smallest, Ways};
 use crate::base::{TokenSet, graph};
 use crate::grammar::{Associativity, Grammar, RuleId};
 use crate::ir::{Decision, Function, FunctionId, Instruction, InstructionId, Op, Register};
@@ -72,7 +69,7 @@ impl Program {
         for (index, function) in plan.functions.iter().enumerate() {
             let is_named = function.is_whole
                 && !grammar.rules[function.rule].is_hidden()
-                && exits[index][0].0.tokens > 0;
+                && exits[index][0].is_some_and(|(size, _)| size.tokens > 0);
             assembler.program.rules.extend(is_named.then(|| (assembler.here(), function.rule)));
             assembler.function(FunctionId(index), &exits[index]);
         }
@@ -80,56 +77,40 @@ impl Program {
     }
 }
 
-/// For each instruction, the size of the shortest way to the end of its function, and the next instruction on it.
-fn shortest_exits(functions: &[Function]) -> Vec<Vec<(Size, InstructionId)>> {
-    let mut exits: Vec<Vec<Option<(Size, InstructionId)>>> =
-        functions.iter().map(|function| vec![None; function.instructions.len()]).collect();
-    let sources: Vec<Vec<Vec<usize>>> =
-        functions.iter().map(|function| graph::reversed(&function.edges())).collect();
-    let (mut heap, mut callers) = (BinaryHeap::new(), vec![Vec::new(); functions.len()]);
-    for (index, function) in functions.iter().enumerate() {
+/// For each instruction, the size of the shortest way to the end of its function, and the next
+/// instruction on it.
+fn shortest_exits(functions: &[Function]) -> Vec<Smallest<InstructionId>> {
+    let mut offsets = vec![0];
+    for function in functions {
+        offsets.push(offsets[offsets.len() - 1] + function.instructions.len());
+    }
+    let mut ways = Ways::new(offsets[functions.len()]);
+    for (function, &offset) in functions.iter().zip(&offsets) {
         for (at, instruction) in function.instructions.iter().enumerate() {
-            match instruction {
-                Instruction::Return => {
-                    heap.push(Reverse((Size::default(), index, at, InstructionId(at))))
+            let (own, callee) = match instruction {
+                Instruction::Do(Op::Shift(..), _) => (Size::TOKEN, None),
+                Instruction::Do(Op::Call(callee, _), _) => {
+                    (Size::default(), Some(offsets[*callee]))
                 }
-                Instruction::Do(Op::Call(callee, _), next) => {
-                    callers[*callee].push((index, at, next.0))
-                }
-                _ => {}
+                _ => (Size::default(), None),
+            };
+            let mut successors = instruction.successors();
+            successors.sort_unstable();
+            for next in successors {
+                ways.add(
+                    offset + at,
+                    own,
+                    callee.into_iter().chain([offset + next]),
+                    InstructionId(next),
+                );
+            }
+            if *instruction == Instruction::Return {
+                ways.add(offset + at, own, [], InstructionId(at));
             }
         }
     }
-    while let Some(Reverse((size, index, at, next))) = heap.pop() {
-        if exits[index][at].is_some() {
-            continue;
-        }
-        exits[index][at] = Some((size, next));
-        let calls = if at == 0 { &callers[index][..] } else { &[] };
-        for (index, source, next) in sources[index][at]
-            .iter()
-            .map(|&source| (index, source, at))
-            .chain(calls.iter().copied())
-        {
-            let own = match &functions[index].instructions[source] {
-                Instruction::Do(Op::Call(callee, _), _) => exits[*callee][0].map(|(size, _)| size),
-                Instruction::Do(Op::Shift(..), _) => Some(Size::TOKEN),
-                _ => Some(Size::default()),
-            };
-            heap.extend(own.zip(exits[index][next]).map(|(own, (rest, _))| {
-                Reverse((own + rest + Size::STEP, index, source, InstructionId(next)))
-            }));
-        }
-    }
-    exits
-        .into_iter()
-        .map(|instructions| {
-            instructions
-                .into_iter()
-                .map(|exit| exit.unwrap_or((Size::default(), InstructionId(0))))
-                .collect()
-        })
-        .collect()
+    let exits = ways.solve();
+    offsets.windows(2).map(|bounds| exits[bounds[0]..bounds[1]].to_vec()).collect()
 }
 
 impl Assembler<'_> {
@@ -161,7 +142,7 @@ impl Assembler<'_> {
         self.target(Target::Instruction(callee, InstructionId(0)));
     }
 
-    fn function(&mut self, id: FunctionId, exits: &[(Size, InstructionId)]) {
+    fn function(&mut self, id: FunctionId, exits: &Smallest<InstructionId>) {
         let function = &self.plan.functions[id];
         let frame = function.registers() as Register;
         // Above the frame lie the link to it and at most two arguments.
@@ -178,11 +159,10 @@ impl Assembler<'_> {
                     }
                 }
                 Instruction::Decide(decision) => {
-                    let mut exit = exits[at].1;
-                    while matches!(&function.instructions[exit], Instruction::Decide(peek) if peek.distance > 0)
-                    {
-                        exit = exits[exit.0].1;
-                    }
+                    let next = |at: &InstructionId| exits[*at].map(|(_, next)| next);
+                    let is_peek = |at: &InstructionId| matches!(&function.instructions[*at], Instruction::Decide(peek) if peek.distance > 0);
+                    let exit = std::iter::successors(next(&InstructionId(at)), next)
+                        .find(|at| !is_peek(at));
                     self.decision(id, decision, exit);
                 }
                 Instruction::Goto(next) => self.jump(id, *next, frame),
@@ -211,7 +191,7 @@ impl Assembler<'_> {
         }
     }
 
-    fn decision(&mut self, id: FunctionId, decision: &Decision, exit: InstructionId) {
+    fn decision(&mut self, id: FunctionId, decision: &Decision, exit: Option<InstructionId>) {
         self.program.rules.extend(decision.operand.map(|rule| (self.here(), rule)));
         self.instruction(
             if decision.distance == 0 { op::DECIDE } else { op::PEEK },
@@ -225,7 +205,7 @@ impl Assembler<'_> {
             self.target(decision.default.map_or(Target::Address(FAIL), |index| {
                 Target::Instruction(id, decision.arms[index].target)
             }));
-            self.target(Target::Instruction(id, exit));
+            self.target(exit.map_or(Target::Address(FAIL), |exit| Target::Instruction(id, exit)));
         }
     }
 

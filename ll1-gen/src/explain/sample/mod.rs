@@ -1,13 +1,13 @@
 //! `ll1-gen sample`: seeded random sentences.
 
-mod sentence;
 mod spelling;
 
 use fastrand::Rng;
 use ll1_runtime::Options;
 
 use super::Workbench;
-use crate::analysis::shortest::Shortest;
+use crate::analysis::{random, shortest::Shortest};
+use crate::bnf::Symbol;
 use crate::compile::Error;
 use spelling::Speller;
 
@@ -28,7 +28,7 @@ pub fn samples(
     let size = shortest
         .of(bnf.starts[0])
         .ok_or_else(|| Error::verdict(format!("`{name}` can match no input")))?;
-    if size.steps > sentence::MAX_STEPS {
+    if size.steps > random::MAX_STEPS {
         return Err(Error::verdict(format!(
             "even the shortest `{name}` is too large to write out"
         )));
@@ -44,7 +44,8 @@ pub fn samples(
             // Later tries are shorter, and so more likely to be valid.
             let spare = (max_tokens as u64 - size.tokens) / (1 + tries as u64 / 10);
             let spare = rng.u64(spare / 3..=spare);
-            let tokens = sentence::random(bnf, &shortest, spare, &mut rng);
+            let start = [Symbol::Nonterminal(bnf.starts[0])];
+            let tokens = random::sentence(bnf, &shortest, &start, spare, &mut rng);
             let separators: &[&str] =
                 if tries < ONE_LINE_TRIES { &[" ", ""] } else { &[" ", "", "\n", "\t"] };
             let text = speller.spell(&tokens, separators, &mut rng)?;

@@ -4,15 +4,14 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::Set;
-use crate::analysis::sets::{Sets, leading};
+use crate::analysis::sets::{Equation, Set, Sets, Term};
 use crate::base::{graph, words};
-use crate::bnf::{NonterminalId, ProductionId, Symbol};
+use crate::bnf::{NonterminalId, ProductionId};
 use crate::compile::Error;
 use crate::explain::cfg::Cfg;
 use crate::explain::document::{Document, Table};
 use crate::explain::tree::dot_string;
-use crate::grammar::{END, Grammar, TokenId};
+use crate::grammar::{Grammar, TokenId};
 
 /// The inclusion graph. Its nodes are the tokens, and then each nonterminal's two sets.
 pub struct Inclusions<'a> {
@@ -34,24 +33,22 @@ impl<'a> Inclusions<'a> {
     pub(super) fn new(grammar: &'a Grammar, cfg: &'a Cfg, sets: &Sets) -> Self {
         let (mut this, reachable) =
             (Self { grammar, cfg, reasons: BTreeMap::new() }, cfg.bnf.reachable());
-        for &start in &cfg.bnf.starts {
-            this.reasons.insert((this.node(Set::Follow, start), END.0), None);
-        }
-        for (id, production) in cfg.bnf.productions() {
-            this.include_start(
-                this.node(Set::First, id.0),
-                leading(&production.symbols, &sets.nullable),
-                id,
-            );
-            for (at, symbol) in production.symbols.iter().enumerate().filter(|_| reachable[id.0]) {
-                let Some(set) = symbol.nonterminal().map(|inner| this.node(Set::Follow, inner))
-                else {
-                    continue;
+        let own = cfg.bnf.productions().flat_map(|(id, _)| {
+            let is_reachable = reachable[id.0];
+            let follows = Equation::follows(&cfg.bnf, id).filter(move |_| is_reachable);
+            [Equation::first(&cfg.bnf, id)].into_iter().chain(follows)
+        });
+        for equation in Equation::ends(&cfg.bnf).chain(own) {
+            let set = this.node(equation.set, equation.of);
+            for term in equation.terms(&sets.nullable) {
+                let sources = match term {
+                    Term::Terminal(terminal) => {
+                        cfg.bnf.terminals[terminal].accepts.ones().collect()
+                    }
+                    Term::Set(set, id) => vec![this.node(set, id)],
                 };
-                let rest = &production.symbols[at + 1..];
-                this.include_start(set, leading(rest, &sets.nullable), id);
-                if sets.is_nullable(rest) {
-                    this.include(set, this.node(Set::Follow, id.0), id);
+                for source in sources.into_iter().filter(|&source| source != set) {
+                    this.reasons.entry((set, source)).or_insert(equation.reason);
                 }
             }
         }
@@ -60,24 +57,6 @@ impl<'a> Inclusions<'a> {
 
     fn node(&self, set: Set, id: NonterminalId) -> usize {
         self.grammar.tokens.len() + 2 * id.0 + usize::from(set == Set::Follow)
-    }
-
-    fn include(&mut self, set: usize, source: usize, reason: ProductionId) {
-        if set != source {
-            self.reasons.entry((set, source)).or_insert(Some(reason));
-        }
-    }
-
-    fn include_start(&mut self, set: usize, symbols: &[Symbol], reason: ProductionId) {
-        for &symbol in symbols {
-            match symbol {
-                Symbol::Terminal(terminal) => {
-                    self.include(set, self.cfg.bnf.terminals[terminal].token.0, reason)
-                }
-                Symbol::Nonterminal(id) => self.include(set, self.node(Set::First, id), reason),
-                _ => {}
-            }
-        }
     }
 
     fn name(&self, node: usize) -> String {

@@ -10,26 +10,13 @@ pub use inclusion::Inclusions;
 use super::cfg::{Cfg, sequence};
 use super::document::{Document, Table};
 use super::{Form, Workbench};
-use crate::analysis::sets::Sets;
+use crate::analysis::sets::{Set, Sets};
 use crate::bnf::{NonterminalId, ProductionId};
 use crate::compile::Error;
 use crate::grammar::{Grammar, TokenId};
 use rounds::{Rounds, Strings};
 
-/// The two sets that are found by a fixed point.
-#[derive(Clone, Copy, PartialEq)]
-enum Set {
-    First,
-    Follow,
-}
-
-impl Set {
-    fn name(self) -> &'static str {
-        if self == Self::First { "FIRST" } else { "FOLLOW" }
-    }
-}
-
-/// The sets of a grammar. A soft keyword is in them only where it is a keyword.
+/// The sets of a grammar. As in the table, a soft keyword is in them wherever its name is.
 pub struct Summary<'a> {
     grammar: &'a Grammar,
     form: Form,
@@ -44,7 +31,7 @@ impl<'a> Summary<'a> {
     /// The sets of one token.
     pub fn new(bench: &'a Workbench, form: Form) -> Result<Self, Error> {
         let cfg = bench.cfg(form)?;
-        let sets = Sets::written(&cfg.bnf);
+        let sets = Sets::new(&cfg.bnf);
         Ok(Self { grammar: bench.grammar(), form, cfg, sets, rounds: None, shows_steps: false })
     }
 

@@ -3,11 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Set;
+use crate::analysis::sets::{Equation, Set};
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
 use crate::compile::Error;
 use crate::explain::cfg::Cfg;
-use crate::grammar::{END, TokenId};
+use crate::grammar::TokenId;
 
 /// The sets grow as a power of `k`, so the strings that may be made are bounded.
 const MAX_WORK: usize = 5_000_000;
@@ -41,45 +41,24 @@ impl Rounds {
         let mut this = Self { k, first: empty.clone(), follow: empty, ..Self::default() };
         let productions: Vec<ProductionId> =
             cfg.shown.iter().flat_map(|&id| cfg.production_ids(id)).collect();
-        let symbols = |id: ProductionId| &cfg.bnf.production(id).symbols[..];
-        this.until_stable(&productions, |this, round, id| {
-            let strings = this.starts(cfg, symbols(id), None)?;
-            this.add(Gain { set: Set::First, round, rule: id.0, strings, from: Some(id) });
-            Ok(())
-        })?;
-        for &rule in &cfg.bnf.starts {
-            this.add(Gain {
-                set: Set::Follow,
-                round: 0,
-                rule,
-                strings: [vec![END]].into(),
-                from: None,
-            });
-        }
-        let reachable = cfg.bnf.reachable();
-        this.until_stable(&productions, |this, round, id| {
-            for (at, symbol) in symbols(id).iter().enumerate().filter(|_| reachable[id.0]) {
-                let Some(rule) = symbol.nonterminal() else { continue };
-                let strings = this.starts(cfg, &symbols(id)[at + 1..], Some(id.0))?;
-                this.add(Gain { set: Set::Follow, round, rule, strings, from: Some(id) });
-            }
-            Ok(())
-        })?;
+        let (bnf, reachable) = (&cfg.bnf, cfg.bnf.reachable());
+        let firsts: Vec<_> = productions.iter().map(|&id| Equation::first(bnf, id)).collect();
+        this.until_stable(cfg, &firsts)?;
+        Equation::ends(bnf).try_for_each(|end| this.apply(cfg, 0, &end))?;
+        let used = productions.iter().filter(|id| reachable[id.0]);
+        let follows: Vec<_> = used.flat_map(|&id| Equation::follows(bnf, id)).collect();
+        this.until_stable(cfg, &follows)?;
         for id in productions {
-            let select = this.starts(cfg, symbols(id), Some(id.0))?;
+            let select = this.starts(cfg, &bnf.production(id).symbols, Some(id.0))?;
             this.select.insert(id, select);
         }
         Ok(this)
     }
 
-    fn until_stable(
-        &mut self,
-        productions: &[ProductionId],
-        visit: impl Fn(&mut Self, usize, ProductionId) -> Result<(), Error>,
-    ) -> Result<(), Error> {
+    fn until_stable(&mut self, cfg: &Cfg, equations: &[Equation<'_>]) -> Result<(), Error> {
         for round in 1.. {
             let before = self.gains.len();
-            productions.iter().try_for_each(|&id| visit(self, round, id))?;
+            equations.iter().try_for_each(|equation| self.apply(cfg, round, equation))?;
             if self.gains.len() == before {
                 break;
             }
@@ -87,10 +66,15 @@ impl Rounds {
         Ok(())
     }
 
-    fn add(&mut self, mut gain: Gain) {
-        let sets = if gain.set == Set::First { &mut self.first } else { &mut self.follow };
-        gain.strings.retain(|string| sets[gain.rule].insert(string.clone()));
-        self.gains.extend(Some(gain).filter(|gain| !gain.strings.is_empty()));
+    fn apply(&mut self, cfg: &Cfg, round: usize, equation: &Equation<'_>) -> Result<(), Error> {
+        let Equation { set, of: rule, symbols, then, reason: from } = *equation;
+        let mut strings = self.starts(cfg, symbols, then)?;
+        let sets = if set == Set::First { &mut self.first } else { &mut self.follow };
+        strings.retain(|string| sets[rule].insert(string.clone()));
+        if !strings.is_empty() {
+            self.gains.push(Gain { set, round, rule, strings, from });
+        }
+        Ok(())
     }
 
     /// How `symbols` can start, with what follows `owner` after them if there is one.
@@ -104,9 +88,11 @@ impl Rounds {
         for symbol in symbols.iter().map(Some).chain(owner.map(|_| None)) {
             let next = match (symbol, owner) {
                 _ if short.is_empty() => break,
-                (Some(&Symbol::Terminal(terminal)), _) => {
-                    &Strings::from([vec![cfg.bnf.terminals[terminal].token]])
-                }
+                (Some(&Symbol::Terminal(terminal)), _) => &cfg.bnf.terminals[terminal]
+                    .accepts
+                    .ones()
+                    .map(|own| vec![TokenId(own)])
+                    .collect(),
                 (Some(&Symbol::Nonterminal(id)), _) => &self.first[id],
                 (None, Some(owner)) => &self.follow[owner],
                 _ => continue,

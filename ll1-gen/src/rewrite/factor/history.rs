@@ -5,8 +5,9 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use super::item::{Head, Thread};
 use super::{Factoring, StateId};
-use crate::analysis::shortest::{Shortest, Size};
+use crate::analysis::shortest::Shortest;
 use crate::base::TokenSet;
+use crate::base::smallest::Size;
 use crate::bnf::{NonterminalId, ProductionId, Symbol, TerminalId};
 use crate::grammar::RuleId;
 use crate::ir::{Instruction, InstructionId, Op};

@@ -98,7 +98,7 @@ pub struct Factored {
 /// Factors a grammar that has no left recursion. The error is the rule at which it grew too large.
 pub fn factor(grammar: &Grammar, bnf: &Bnf, mut settings: Settings) -> Result<Factored, RuleId> {
     let sets = Sets::new(bnf);
-    let written = (!settings.soft.is_clear()).then(|| Sets::written(bnf));
+    let written = (!settings.soft.is_clear()).then(|| Sets::of_keywords(bnf));
     // The attempts share the base, so a hopeless grammar does not spend it five times.
     let mut base = BASE_WORK;
     let mut attempt = |settings: &Settings| {

@@ -43,10 +43,12 @@ impl<'a> Rests<'a> {
         symbols.iter().rfold(rest, |rest, &symbol| {
             *self.ids.entry((symbol, rest)).or_insert_with(|| {
                 let Cell { first, nullable, has_parts, .. } = &self.cells[rest];
-                let mut first = Rc::clone(first);
-                let nullable = (symbol.is_action()
-                    || self.sets.prepend(symbol, Rc::make_mut(&mut first)))
-                    && *nullable;
+                let mut own = crate::analysis::sets::First {
+                    tokens: (**first).clone(),
+                    is_nullable: *nullable,
+                };
+                self.sets.prepend(&[symbol], &mut own);
+                let (first, nullable) = (Rc::new(own.tokens), own.is_nullable);
                 let has_parts = *has_parts
                     || symbol
                         .nonterminal()

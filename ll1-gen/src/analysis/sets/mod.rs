@@ -1,10 +1,29 @@
 //! Nullable, FIRST, FOLLOW and SELECT, by worklist on bit sets.
 
+mod equations;
+
 use std::collections::VecDeque;
+
+pub use equations::{Equation, Set, Term};
 
 use crate::base::{TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, ProductionId, Symbol};
-use crate::grammar::END;
+
+/// How a sequence of symbols can start.
+#[derive(Clone, Debug)]
+pub struct First {
+    /// The tokens that can come first in it.
+    pub tokens: TokenSet,
+    /// Whether it can match the empty text.
+    pub is_nullable: bool,
+}
+
+impl First {
+    /// That of the empty sequence.
+    pub fn empty(bnf: &Bnf) -> Self {
+        Self { tokens: bnf.no_tokens(), is_nullable: true }
+    }
+}
 
 /// The sets of a grammar, by nonterminal.
 #[derive(Debug)]
@@ -29,7 +48,7 @@ impl Sets {
     }
 
     /// The sets in which a soft keyword appears only where it is a keyword.
-    pub fn written(bnf: &Bnf) -> Self {
+    pub fn of_keywords(bnf: &Bnf) -> Self {
         let alone = |token: usize| {
             let mut set = bnf.no_tokens();
             set.insert(token);
@@ -46,47 +65,56 @@ impl Sets {
         let mut sets =
             Self { nullable: nullable(bnf), first: empty.clone(), follow: empty, terminals };
         let mut includes = vec![Vec::new(); bnf.nonterminals.len()];
-        for ((id, _), production) in bnf.productions() {
-            for symbol in leading(&production.symbols, &sets.nullable) {
-                match *symbol {
-                    Symbol::Terminal(terminal) => sets.first[id] |= &sets.terminals[terminal],
-                    Symbol::Nonterminal(corner) => includes[id].push(corner.0),
-                    _ => {}
+        for (id, _) in bnf.productions() {
+            for term in Equation::first(bnf, id).terms(&sets.nullable) {
+                match term {
+                    Term::Terminal(terminal) => sets.first[id.0] |= &sets.terminals[terminal],
+                    Term::Set(_, corner) => includes[id.0].push(corner.0),
                 }
             }
         }
         propagate(&mut sets.first, &includes);
 
         let (reachable, mut includes) = (bnf.reachable(), vec![Vec::new(); bnf.nonterminals.len()]);
-        bnf.starts.iter().for_each(|&start| sets.follow[start].insert(END.0));
-        for ((id, _), production) in bnf.productions().filter(|((id, _), _)| reachable[*id]) {
-            let (mut after, mut at_end) = (bnf.no_tokens(), true);
-            for &symbol in production.symbols.iter().rev() {
-                if let Symbol::Nonterminal(inner) = symbol {
-                    sets.follow[inner] |= &after;
-                    includes[inner].extend(at_end.then_some(id.0));
-                }
-                at_end &= sets.prepend(symbol, &mut after);
+        for end in Equation::ends(bnf) {
+            sets.follow[end.of] = sets.first_of(bnf, end.symbols).tokens;
+        }
+        for (id, _) in bnf.productions().filter(|(id, _)| reachable[id.0]) {
+            // From the right, each equation's symbols extend the last one's, so this is linear.
+            let (mut after, mut known) = (First::empty(bnf), 0);
+            for Equation { of, symbols, then, .. } in Equation::follows(bnf, id).rev() {
+                sets.prepend(&symbols[..symbols.len() - known], &mut after);
+                known = symbols.len();
+                sets.follow[of] |= &after.tokens;
+                includes[of].extend(then.filter(|_| after.is_nullable).map(|owner| owner.0));
             }
         }
         propagate(&mut sets.follow, &includes);
         sets
     }
 
-    /// Turns FIRST of a sequence into FIRST of `symbol` and that sequence. Returns whether
-    /// `symbol` is nullable.
-    pub fn prepend(&self, symbol: Symbol, first: &mut TokenSet) -> bool {
-        let (own, nullable) = match symbol {
-            Symbol::Terminal(terminal) => (&self.terminals[terminal], false),
-            Symbol::Nonterminal(id) => (&self.first[id], self.nullable[id]),
-            _ => return true,
-        };
-        if nullable {
-            first.union_with(own)
-        } else {
-            first.clone_from(own)
+    /// Turns the start of a sequence into that of `symbols` and the sequence.
+    pub fn prepend(&self, symbols: &[Symbol], first: &mut First) {
+        for &symbol in leading(symbols, &self.nullable).iter().rev() {
+            let own = match symbol {
+                Symbol::Terminal(terminal) => &self.terminals[terminal],
+                Symbol::Nonterminal(id) => &self.first[id],
+                _ => continue,
+            };
+            if is_nullable(symbol, &self.nullable) {
+                first.tokens.union_with(own);
+            } else {
+                first.tokens.clone_from(own);
+                first.is_nullable = false;
+            }
         }
-        nullable
+    }
+
+    /// How `symbols` can start.
+    pub fn first_of(&self, bnf: &Bnf, symbols: &[Symbol]) -> First {
+        let mut first = First::empty(bnf);
+        self.prepend(symbols, &mut first);
+        first
     }
 
     /// Whether all of `symbols` can match the empty text.
@@ -96,11 +124,9 @@ impl Sets {
 
     /// The tokens that can come next if `symbols` is what is left of `id`.
     pub fn select_rest(&self, id: NonterminalId, symbols: &[Symbol]) -> TokenSet {
-        let mut select = self.follow[id].clone();
-        for &symbol in leading(symbols, &self.nullable).iter().rev() {
-            self.prepend(symbol, &mut select);
-        }
-        select
+        let mut select = First { tokens: self.follow[id].clone(), is_nullable: false };
+        self.prepend(symbols, &mut select);
+        select.tokens
     }
 
     /// The tokens on which a predictive parser picks a production.

@@ -2,27 +2,29 @@
 
 use fastrand::Rng;
 
-use crate::analysis::shortest::Shortest;
+use super::shortest::Shortest;
 use crate::bnf::{Bnf, Production, Symbol};
 use crate::grammar::TokenId;
 
 /// A shortest derivation with more steps than this is not written out.
-pub(super) const MAX_STEPS: u64 = 10_000_000;
+pub const MAX_STEPS: u64 = 10_000_000;
 /// How many random expansions there may be for each token. Rules can go round without reading.
 const STEPS_PER_TOKEN: u64 = 30;
 
-/// A sentence of the first start rule, with at most `spare` tokens more than its shortest.
+/// A sentence of `symbols`, with at most `spare` tokens more than its shortest.
 ///
 /// Rules are expanded in random order, not from the left, so that no part uses up the size.
-pub(super) fn random(
+pub fn sentence(
     bnf: &Bnf,
     shortest: &Shortest,
+    symbols: &[Symbol],
     mut spare: u64,
     rng: &mut Rng,
 ) -> Vec<TokenId> {
     // Each symbol, and the places of its children once it is expanded.
-    let mut tree = vec![(Symbol::Nonterminal(bnf.starts[0]), None)];
-    let (mut open, mut steps) = (vec![0], (spare + 10).saturating_mul(STEPS_PER_TOKEN));
+    let mut tree: Vec<_> = symbols.iter().map(|&symbol| (symbol, None)).collect();
+    let mut open: Vec<usize> = (0..symbols.len()).collect();
+    let mut steps = (spare + 10).saturating_mul(STEPS_PER_TOKEN);
     while !open.is_empty() && steps > 0 {
         steps -= 1;
         let at = open.swap_remove(rng.usize(..open.len()));
@@ -53,7 +55,7 @@ pub(super) fn random(
         tree[at].1 = Some(first..tree.len());
         open.extend((first..tree.len()).filter(|&child| tree[child].0.nonterminal().is_some()));
     }
-    let (mut stack, mut leaves) = (vec![0], Vec::new());
+    let (mut stack, mut leaves) = (Vec::from_iter((0..symbols.len()).rev()), Vec::new());
     while let Some(at) = stack.pop() {
         match tree[at].clone() {
             (_, Some(children)) => stack.extend(children.rev()),
