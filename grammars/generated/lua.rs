@@ -3994,7 +3994,6 @@ mod descent {
         let start = p.open();
         'part: {
             match p.kind() {
-                token::DOT_DOT_DOT => {}
                 token::NAME => {
                     namelist(p)?;
                     if !p.at(token::COMMA) {
@@ -4002,6 +4001,7 @@ mod descent {
                     }
                     p.bump();
                 }
+                token::DOT_DOT_DOT => {}
                 _ => return Err(Stop),
             }
             p.expect(token::DOT_DOT_DOT)?;

@@ -2,6 +2,7 @@
 //!
 //! Factoring builds it, and every later stage reads it.
 
+use crate::base::smallest::{Size, Smallest, Ways};
 use crate::base::{TokenSet, index};
 use crate::bnf::KindId;
 use crate::grammar::{Level, RuleId, TokenId};
@@ -227,4 +228,41 @@ pub fn extract(instructions: &[Instruction], entry: InstructionId) -> Vec<Instru
         extracted.push(instruction);
     }
     extracted
+}
+
+/// For each instruction that can get to the end of its function, the size of the shortest way there
+/// and the next instruction on it. The `graphs` are numbered through, and `starts` gives each
+/// function's first instruction in that numbering.
+pub fn shortest_exits<'a>(
+    graphs: impl IntoIterator<Item = &'a [Instruction], IntoIter: Clone>,
+    starts: &[usize],
+) -> Smallest<InstructionId> {
+    let graphs = graphs.into_iter();
+    let (mut ways, mut offset) = (Ways::new(graphs.clone().map(<[_]>::len).sum()), 0);
+    for graph in graphs {
+        for (at, instruction) in graph.iter().enumerate() {
+            let (own, callee) = match instruction {
+                Instruction::Do(Op::Shift(..), _) => (Size::TOKEN, None),
+                Instruction::Do(Op::Call(callee, _), _) => {
+                    (Size::default(), Some(starts[callee.0]))
+                }
+                _ => (Size::default(), None),
+            };
+            let mut successors = instruction.successors();
+            successors.sort_unstable();
+            for next in successors {
+                ways.add(
+                    offset + at,
+                    own,
+                    callee.into_iter().chain([offset + next]),
+                    InstructionId(next),
+                );
+            }
+            if *instruction == Instruction::Return {
+                ways.add(offset + at, own, [], InstructionId(at));
+            }
+        }
+        offset += graph.len();
+    }
+    ways.solve()
 }

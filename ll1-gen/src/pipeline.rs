@@ -98,16 +98,8 @@ pub fn rewrite(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
     let with_precedence =
         report(Lowering::new(grammar, kinds, &lexer.soft).with_precedence(), diagnostics)?;
     let transformed = report(left_recursion::remove(grammar, &with_precedence), diagnostics)?;
-    let settings = Settings::new(grammar, &transformed.cycles, &[]);
-    let factored = factor::factor(grammar, &transformed.bnf, settings).map_err(|rule| {
-        let name = &grammar.rules[rule].name;
-        let title = format!("`{}` grows too large as its shared prefixes are factored", name.text);
-        Diagnostic::error(title).at(name.span).help(
-            "give what the alternatives share a rule of its own, \
-             and write `*` or `+` for large counts",
-        )
-    });
-    let factored = report(factored, diagnostics)?;
+    let settings = Settings::new(grammar, &transformed.cycles);
+    let factored = factor::factor(grammar, &transformed.bnf, &settings);
     conflict::report(grammar, lexer, kinds, &transformed, &factored, diagnostics);
     Some(Rewritten { with_precedence, transformed, factored })
 }

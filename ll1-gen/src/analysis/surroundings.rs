@@ -142,3 +142,16 @@ impl<'a> Finder<'a> {
         Some(Surroundings { start: node.0, before, after })
     }
 }
+
+/// For each nonterminal that a start rule leads to, the size of the shortest input round it.
+pub fn sizes(bnf: &Bnf, shortest: &Shortest) -> Smallest<()> {
+    let mut ways = Ways::new(bnf.nonterminals.len());
+    bnf.starts.iter().for_each(|start| ways.add(start.0, Size::default(), [], ()));
+    for ((user, _), production) in bnf.productions() {
+        let Some(whole) = shortest.of_all(&production.symbols) else { continue };
+        for id in production.nonterminals() {
+            ways.add(id.0, whole - shortest.of(id).unwrap_or_default(), [user.0], ());
+        }
+    }
+    ways.solve()
+}

@@ -1,11 +1,14 @@
 //! Looking for two trees of one short input, by trying every production.
 
+use super::cause::Rules;
 use crate::analysis::fields::{Child, Key, Kinds};
-use crate::bnf::{Bnf, KindId, NonterminalId, Role, Symbol};
-use crate::grammar::{Associativity, Grammar, Level, TokenId};
+use crate::bnf::{KindId, NonterminalId, ProductionId, Role, Symbol};
+use crate::grammar::{Associativity, Level, TokenId};
 
 /// How many symbols the search may look at.
 const MAX_STEPS: usize = 100_000;
+/// How many trees it may compare.
+const MAX_TREES: usize = 200;
 
 /// A finished token or node.
 #[derive(Clone)]
@@ -30,46 +33,57 @@ struct Attempt {
     read: usize,
     frames: Vec<Frame>,
     pieces: Vec<Piece>,
+    choices: Vec<ProductionId>,
 }
 
 /// A search for the trees of one sentence, in a grammar without left recursion.
 pub(super) struct Search<'a> {
-    pub(super) grammar: &'a Grammar,
+    pub(super) rules: Rules<'a>,
     pub(super) kinds: &'a Kinds,
-    pub(super) bnf: &'a Bnf,
     pub(super) sentence: &'a [TokenId],
     /// The text of each of its tokens.
     pub(super) texts: &'a [String],
 }
 
 impl Search<'_> {
-    /// Two different trees, with labels if only those differ.
-    pub(super) fn two_trees(&self, start: NonterminalId) -> Option<[String; 2]> {
+    /// Two different trees that part at the `marked` choice, with labels if only those differ.
+    pub(super) fn two_trees(
+        &self,
+        start: NonterminalId,
+        marked: [ProductionId; 2],
+    ) -> Option<[String; 2]> {
         let root = Frame { rest: vec![Symbol::Nonterminal(start)], ..Frame::default() };
         let mut attempts = vec![Attempt { frames: vec![root], ..Attempt::default() }];
-        let mut first: Option<[String; 2]> = None;
+        let marked = marked.map(|id| self.rules.place(id));
+        let mut found: Vec<(Vec<ProductionId>, [String; 2])> = Vec::new();
         for _ in 0..MAX_STEPS {
-            let mut attempt = attempts.pop()?;
+            let mut attempt = attempts.pop().filter(|_| found.len() < MAX_TREES)?;
             if !attempt.frames.is_empty() {
                 self.step(attempt, &mut attempts);
             } else if attempt.read == self.sentence.len() {
                 let tree = attempt.pieces.pop()?.printed;
-                let known = first.get_or_insert_with(|| tree.clone());
-                if let Some((a, b)) = known.iter().zip(tree).find(|(a, b)| *a != b) {
-                    return Some([a.clone(), b]);
+                // The latest comes first, since it shares the most with this one.
+                for (choices, known) in found.iter().rev() {
+                    let fork = choices.iter().zip(&attempt.choices).find(|(a, b)| a != b);
+                    if fork.is_some_and(|(&a, &b)| [a, b].map(|id| self.rules.place(id)) == marked)
+                        && let Some((a, b)) = known.iter().zip(&tree).find(|(a, b)| a != b)
+                    {
+                        return Some([a.clone(), b.clone()]);
+                    }
                 }
+                found.push((attempt.choices, tree));
             }
         }
         None
     }
 
     fn step(&self, mut attempt: Attempt, attempts: &mut Vec<Attempt>) -> Option<()> {
-        let Attempt { read, frames, pieces } = &mut attempt;
+        let Attempt { read, frames, pieces, .. } = &mut attempt;
         let frame = frames.last_mut()?;
         match frame.rest.pop() {
             None => _ = frames.pop(),
             Some(Symbol::Terminal(terminal)) => {
-                let terminal = &self.bnf.terminals[terminal];
+                let terminal = &self.rules.bnf.terminals[terminal];
                 self.sentence.get(*read).filter(|token| terminal.accepts.contains(token.0))?;
                 let text = format!("{:?}", self.texts[*read]);
                 pieces.push(Piece {
@@ -80,21 +94,22 @@ impl Search<'_> {
                 *read += 1;
             }
             Some(Symbol::Nonterminal(id)) => {
-                let nonterminal = &self.bnf.nonterminals[id];
+                let nonterminal = &self.rules.bnf.nonterminals[id];
                 if matches!(nonterminal.role, Role::Node | Role::Hidden) {
                     frames.push(Frame { start: pieces.len(), ..Frame::default() });
                 }
-                for production in nonterminal.productions.iter().rev() {
+                for (index, production) in nonterminal.productions.iter().enumerate().rev() {
                     if let Some(&Symbol::Terminal(first)) =
                         production.symbols.iter().find(|symbol| !symbol.is_action())
                         && self.sentence.get(attempt.read).is_none_or(|token| {
-                            !self.bnf.terminals[first].accepts.contains(token.0)
+                            !self.rules.bnf.terminals[first].accepts.contains(token.0)
                         })
                     {
                         continue;
                     }
                     let mut next = attempt.clone();
                     next.frames.last_mut()?.rest.extend(production.symbols.iter().rev());
+                    next.choices.push((id, index));
                     attempts.push(next);
                 }
                 return Some(());
@@ -133,7 +148,7 @@ impl Search<'_> {
     }
 
     fn close(&self, kind: KindId, start: usize, pieces: &mut Vec<Piece>) {
-        let name = self.kinds.name(self.grammar, kind);
+        let name = self.kinds.name(self.rules.grammar, kind);
         let (mut plain, mut labelled) = (format!("({name}"), format!("({name}"));
         for piece in pieces.drain(start..) {
             let field = self.kinds.all[kind].fields.iter().find(|(_, field)| {

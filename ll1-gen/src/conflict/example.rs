@@ -1,9 +1,11 @@
 //! An example input for a conflict.
 
-use super::Explainer;
 use super::ambiguity::Search;
+use super::cause::Rules;
 use crate::analysis::surroundings::Finder;
-use crate::grammar::TokenId;
+use crate::analysis::{fields::Kinds, sets::Sets, shortest::Shortest};
+use crate::grammar::{Grammar, TokenId};
+use crate::lexer::Lexer;
 use crate::rewrite::factor::Conflict;
 
 /// A longer example is not searched for a second tree.
@@ -21,14 +23,31 @@ pub(super) struct Example {
     pub(super) ambiguity: Option<(String, [String; 2])>,
 }
 
-impl Explainer<'_> {
+/// Finds examples in one grammar.
+pub(super) struct Examples<'a> {
+    pub(super) rules: Rules<'a>,
+    pub(super) lexer: &'a Lexer,
+    pub(super) kinds: &'a Kinds,
+    pub(super) sets: Sets,
+    pub(super) shortest: Shortest,
+}
+
+fn texts(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> Vec<String> {
+    let text = |&token: &TokenId| {
+        lexer.example(grammar, token).unwrap_or_else(|| grammar.tokens[token].spelling())
+    };
+    tokens.iter().map(text).collect()
+}
+
+/// An input, as it stands in a sentence.
+pub(super) fn quoted(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> String {
+    let text = texts(grammar, lexer, tokens).join(" ").replace('\n', "\\n");
+    if tokens.is_empty() { "the empty input".into() } else { format!("`{text}`") }
+}
+
+impl Examples<'_> {
     fn texts(&self, tokens: &[TokenId]) -> Vec<String> {
-        let text = |&token: &TokenId| {
-            self.lexer
-                .example(self.grammar, token)
-                .unwrap_or_else(|| self.grammar.tokens[token].spelling())
-        };
-        tokens.iter().map(text).collect()
+        texts(self.rules.grammar, self.lexer, tokens)
     }
 
     fn show(&self, before: &[TokenId], after: &[TokenId]) -> String {
@@ -41,7 +60,7 @@ impl Explainer<'_> {
     }
 
     /// The shortest example among those for a conflict's first few tokens, ambiguous ones first.
-    pub(super) fn example(&self, conflict: &Conflict) -> Option<Example> {
+    pub(super) fn find(&self, conflict: &Conflict) -> Option<Example> {
         let examples = conflict
             .tokens
             .ones()
@@ -51,14 +70,14 @@ impl Explainer<'_> {
     }
 
     fn example_with(&self, conflict: &Conflict, token: TokenId) -> Option<Example> {
-        let finder = Finder::new(self.bnf, &self.sets, &self.shortest, token);
+        let finder = Finder::new(self.rules.bnf, &self.sets, &self.shortest, token);
         let [a, b] = conflict.rests.each_ref().map(|rest| finder.starting(rest));
         let context = finder.surroundings(conflict.function, a.is_none() || b.is_none())?;
         let path = conflict.path.as_ref()?;
         let (before, shared) =
             path.split_at(if conflict.is_late { conflict.fork } else { path.len() });
-        let before = [context.before, self.shortest.sentence(self.bnf, before)].concat();
-        let shared = self.shortest.sentence(self.bnf, shared);
+        let before = [context.before, self.shortest.sentence(self.rules.bnf, before)].concat();
+        let shared = self.shortest.sentence(self.rules.bnf, shared);
         let afters =
             [a, b].map(|own| [&shared[..], &own.unwrap_or_default(), &context.after].concat());
 
@@ -69,14 +88,10 @@ impl Explainer<'_> {
             .filter(|sentence| sentence.len() <= MAX_AMBIGUOUS)
             .find_map(|sentence| {
                 let texts = self.texts(sentence);
-                let search = Search {
-                    grammar: self.grammar,
-                    kinds: self.kinds,
-                    bnf: self.bnf,
-                    sentence,
-                    texts: &texts,
-                };
-                Some((texts.join(" ").replace('\n', "\\n"), search.two_trees(context.start)?))
+                let search =
+                    Search { rules: self.rules, kinds: self.kinds, sentence, texts: &texts };
+                let trees = search.two_trees(context.start, conflict.productions)?;
+                Some((quoted(self.rules.grammar, self.lexer, sentence), trees))
             });
         let tokens = shared
             .first()

@@ -66,6 +66,8 @@ pub struct Rule {
     pub alternatives: Vec<Alternative>,
     /// Where `greedy` lists it.
     pub greedy: Option<Span>,
+    /// Whether `allow_loss` lists it.
+    pub allows_loss: bool,
     /// Where `[precedence]` lists it.
     pub precedence: Option<Span>,
 }
@@ -151,6 +153,8 @@ pub struct Token {
     pub error: Option<String>,
     /// Where `soft_keywords` lists it.
     pub soft: Option<Span>,
+    /// Whether `allow_loss` lists it.
+    pub allows_loss: bool,
 }
 
 /// What a token matches.
@@ -276,7 +280,16 @@ impl Expr {
 
 impl Token {
     fn new(matcher: Matcher, span: Span) -> Self {
-        Self { name: None, span, matcher, skipped: false, display: None, error: None, soft: None }
+        Self {
+            name: None,
+            span,
+            matcher,
+            skipped: false,
+            display: None,
+            error: None,
+            soft: None,
+            allows_loss: false,
+        }
     }
 
     /// Its text, if it is a literal.

@@ -43,7 +43,13 @@ pub fn read(source: &str, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     scope.fragments = grammar.fragments.iter().map(|(name, _)| name.text.clone()).collect();
     for (name, value) in rules {
         let alternatives = read_alternatives(&name, value, &mut scope, values);
-        grammar.rules.push(Rule { name, alternatives, greedy: None, precedence: None });
+        grammar.rules.push(Rule {
+            name,
+            alternatives,
+            greedy: None,
+            allows_loss: false,
+            precedence: None,
+        });
     }
     if grammar.rules.is_empty() {
         let error = Diagnostic::error("the grammar has no rules").at(Span::default());

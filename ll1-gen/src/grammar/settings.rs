@@ -2,12 +2,13 @@
 
 use super::scope::Scope;
 use super::value::{Entries, Value, Values, get};
-use super::{Associativity, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId};
+use super::{Associativity, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId, Text, Token};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::words;
 
 /// The keys of `[grammar]`.
-const KEYS: &[&str] = &["start", "lookahead", "greedy", "ignore_case", "soft_keywords"];
+const KEYS: &[&str] =
+    &["start", "lookahead", "greedy", "ignore_case", "soft_keywords", "allow_loss"];
 /// The keys of a precedence level.
 const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
 
@@ -48,8 +49,8 @@ pub(super) fn read_late(
 ) {
     let mut list =
         |key: &str| get(options, key).map(|value| values.texts(value, &format!("`{key}`")));
-    let [starts, greedy, soft] =
-        ["start", "greedy", "soft_keywords"].map(|key| list(key).unwrap_or_default());
+    let [starts, greedy, soft, lossy] =
+        ["start", "greedy", "soft_keywords", "allow_loss"].map(|key| list(key).unwrap_or_default());
     let mut spans = Vec::new();
     for name in &starts {
         let rule = scope.rule(&name.value, name.inside(), values.diagnostics);
@@ -97,6 +98,23 @@ pub(super) fn read_late(
                 );
             }
         }
+    }
+    lossy.iter().for_each(|entry| allow_loss(grammar, entry, scope, values));
+}
+
+fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, values: &mut Values<'_>) {
+    let rule = grammar.find(&entry.value).filter(|&rule| grammar.rules[rule].greedy.is_some());
+    let word = scope.find_literal(&entry.value).filter(|&word| scope.tokens[word].soft.is_some());
+    rule.into_iter().for_each(|rule| grammar.rules[rule].allows_loss = true);
+    word.into_iter().for_each(|word| scope.tokens[word].allows_loss = true);
+    if rule.is_none() && word.is_none() {
+        let rules = grammar.rules.iter().filter(|rule| rule.greedy.is_some());
+        let words = scope.tokens.iter().filter(|own| own.soft.is_some()).filter_map(Token::literal);
+        let title = format!("`{}` is neither a greedy rule nor a soft keyword", entry.value);
+        let candidates = rules.map(|rule| rule.name.text.as_str()).chain(words);
+        values.report(
+            Diagnostic::warning(title).at(entry.inside()).suggest(&entry.value, candidates),
+        );
     }
 }
 

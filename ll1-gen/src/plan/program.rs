@@ -3,10 +3,10 @@
 use ll1_runtime::tooling::op;
 
 use super::Plan;
-use crate::base::smallest::{Size, Smallest, Ways};
+use crate::base::smallest::Size;
 use crate::base::{TokenSet, graph};
 use crate::grammar::{Associativity, Grammar, RuleId};
-use crate::ir::{Decision, Function, FunctionId, Instruction, InstructionId, Op, Register};
+use crate::ir::{self, Decision, FunctionId, Instruction, InstructionId, Op, Register};
 
 /// The token of a cell that no row uses.
 const NO_TOKEN: u16 = 0x7FFD;
@@ -65,52 +65,19 @@ impl Program {
             assembler.call(FunctionId(start), 0);
             assembler.instruction(op::ACCEPT, 0, 0);
         }
-        let exits = shortest_exits(&plan.functions);
+        let graphs = || plan.functions.iter().map(|function| &function.instructions[..]);
+        let mut offsets = vec![0];
+        graphs().for_each(|graph| offsets.push(offsets[offsets.len() - 1] + graph.len()));
+        let exits = ir::shortest_exits(graphs(), &offsets);
         for (index, function) in plan.functions.iter().enumerate() {
             let is_named = function.is_whole
                 && !grammar.rules[function.rule].is_hidden()
-                && exits[index][0].is_some_and(|(size, _)| size.tokens > 0);
+                && exits[offsets[index]].is_some_and(|(size, _)| size.tokens > 0);
             assembler.program.rules.extend(is_named.then(|| (assembler.here(), function.rule)));
-            assembler.function(FunctionId(index), &exits[index]);
+            assembler.function(FunctionId(index), &exits[offsets[index]..]);
         }
         assembler.link()
     }
-}
-
-/// For each instruction, the size of the shortest way to the end of its function, and the next
-/// instruction on it.
-fn shortest_exits(functions: &[Function]) -> Vec<Smallest<InstructionId>> {
-    let mut offsets = vec![0];
-    for function in functions {
-        offsets.push(offsets[offsets.len() - 1] + function.instructions.len());
-    }
-    let mut ways = Ways::new(offsets[functions.len()]);
-    for (function, &offset) in functions.iter().zip(&offsets) {
-        for (at, instruction) in function.instructions.iter().enumerate() {
-            let (own, callee) = match instruction {
-                Instruction::Do(Op::Shift(..), _) => (Size::TOKEN, None),
-                Instruction::Do(Op::Call(callee, _), _) => {
-                    (Size::default(), Some(offsets[*callee]))
-                }
-                _ => (Size::default(), None),
-            };
-            let mut successors = instruction.successors();
-            successors.sort_unstable();
-            for next in successors {
-                ways.add(
-                    offset + at,
-                    own,
-                    callee.into_iter().chain([offset + next]),
-                    InstructionId(next),
-                );
-            }
-            if *instruction == Instruction::Return {
-                ways.add(offset + at, own, [], InstructionId(at));
-            }
-        }
-    }
-    let exits = ways.solve();
-    offsets.windows(2).map(|bounds| exits[bounds[0]..bounds[1]].to_vec()).collect()
 }
 
 impl Assembler<'_> {
@@ -142,7 +109,7 @@ impl Assembler<'_> {
         self.target(Target::Instruction(callee, InstructionId(0)));
     }
 
-    fn function(&mut self, id: FunctionId, exits: &Smallest<InstructionId>) {
+    fn function(&mut self, id: FunctionId, exits: &[Option<(Size, InstructionId)>]) {
         let function = &self.plan.functions[id];
         let frame = function.registers() as Register;
         // Above the frame lie the link to it and at most two arguments.
@@ -159,7 +126,7 @@ impl Assembler<'_> {
                     }
                 }
                 Instruction::Decide(decision) => {
-                    let next = |at: &InstructionId| exits[*at].map(|(_, next)| next);
+                    let next = |at: &InstructionId| exits[at.0].map(|(_, next)| next);
                     let is_peek = |at: &InstructionId| matches!(&function.instructions[*at], Instruction::Decide(peek) if peek.distance > 0);
                     let exit = std::iter::successors(next(&InstructionId(at)), next)
                         .find(|at| !is_peek(at));

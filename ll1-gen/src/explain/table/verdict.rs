@@ -12,7 +12,7 @@ use crate::explain::{Form, Workbench};
 use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
 use crate::ir::{Function, Instruction, InstructionId};
 use crate::pipeline::Rewritten;
-use crate::rewrite::factor::{Factored, Settings, factor_with};
+use crate::rewrite::factor::{Factored, Obstacle, Preference, Settings, factor_exactly};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Class {
@@ -21,6 +21,8 @@ enum Class {
     Lookahead,
     #[default]
     None,
+    /// Its only conflicts are decisions that ran out of budget.
+    Unknown,
     /// It has a fault that stops the rewrites, such as a rule that matches nothing.
     Faulty,
 }
@@ -87,6 +89,12 @@ fn peeks(grammar: &Grammar, factored: &Factored) -> Vec<Peek> {
     found.into_iter().map(peek).collect()
 }
 
+/// Whether more is wrong than a lack of budget.
+fn is_hopeless(factored: &Factored) -> bool {
+    factored.conflicts.is_empty()
+        || factored.conflicts.iter().any(|own| own.obstacle != Obstacle::Budget)
+}
+
 impl Verdict {
     /// Judges a grammar. If it has conflicts, more lookahead is tried.
     pub fn new(bench: &Workbench) -> Result<Self, Error> {
@@ -96,15 +104,25 @@ impl Verdict {
         };
         let Rewritten { transformed, factored, .. } = rewritten;
         if !bench.has_parser() {
-            let retry = |lookahead: usize| {
-                factor_with(grammar, &transformed.bnf, &transformed.cycles, lookahead, &[])
-                    .filter(|retried| retried.conflicts.is_empty())
-            };
-            let settled = (grammar.lookahead() + 1..=MAX_LOOKAHEAD).find_map(retry);
-            let verdict = settled.map(|factored| Self::rewritten(grammar, rewritten, &factored));
-            let verdict = verdict.filter(|verdict| verdict.k() > grammar.lookahead());
-            return Ok(verdict
-                .map_or_else(Self::default, |verdict| Self { needs_setting: true, ..verdict }));
+            let settings = Settings::new(grammar, &transformed.cycles);
+            let mut is_certain = is_hopeless(factored);
+            for lookahead in grammar.lookahead() + 1..=MAX_LOOKAHEAD {
+                let retried = factor_exactly(
+                    grammar,
+                    &transformed.bnf,
+                    &Settings { lookahead, ..settings.clone() },
+                );
+                let verdict =
+                    retried.is_clean().then(|| Self::rewritten(grammar, rewritten, &retried));
+                if let Some(verdict) = verdict.filter(|verdict| verdict.k() > grammar.lookahead()) {
+                    return Ok(Self { needs_setting: true, ..verdict });
+                }
+                is_certain = is_hopeless(&retried);
+            }
+            return Ok(Self {
+                class: if is_certain { Class::None } else { Class::Unknown },
+                ..Self::default()
+            });
         } else if !Predictive::new(bench, Form::Written)?.has_conflicts() {
             return Ok(Self { class: Class::AsWritten, ..Self::default() });
         }
@@ -122,18 +140,24 @@ impl Verdict {
             rewritten.transformed.cycles.iter().flatten().copied().collect(),
             factored.factored.clone(),
         ];
-        let leaders = Settings::new(grammar, &rewritten.transformed.cycles, &[]).greedy;
+        let leaders = Settings::new(grammar, &rewritten.transformed.cycles).greedy;
         let is_used = |&rule: &RuleId| {
             grammar.rules[rule].greedy.is_some()
-                && leaders[rule].is_some_and(|own| factored.greedy_used.contains(&own))
+                && leaders[rule].is_some_and(|own| factored.uses(Preference::Greedy(own)))
         };
+        let renounced =
+            factored.dropped.iter().filter(|own| matches!(own.reason, Preference::Keyword(_)));
         let peeks = peeks(grammar, factored);
         Self {
             class: if peeks.is_empty() { Class::Rewritten } else { Class::Lookahead },
             rewrites: REWRITES.iter().map(|&(key, _)| key).zip(changed.iter().map(names)).collect(),
             peeks,
             greedy: names(&grammar.rule_ids().filter(is_used).collect()),
-            keywords: names(&factored.keyword_won),
+            keywords: names(
+                &renounced
+                    .map(|own| rewritten.transformed.bnf.nonterminals[own.function].rule)
+                    .collect(),
+            ),
             needs_setting: false,
         }
     }
@@ -177,6 +201,7 @@ impl Verdict {
             Class::Faulty => {
                 "No parser: the grammar has a fault that rewriting cannot mend.".into()
             }
+            Class::Unknown => "No parser: the search for one ran out of budget.".into(),
             Class::Lookahead => format!("LL({}) after:", self.k()),
             Class::None => format!(
                 "Not LL(1), even after rewriting, and not LL(k) for k up to {MAX_LOOKAHEAD}."
@@ -190,7 +215,7 @@ impl Verdict {
             Class::AsWritten => "as_written",
             Class::Rewritten => "rewritten",
             Class::Lookahead => "lookahead",
-            Class::None | Class::Faulty => "none",
+            Class::None | Class::Unknown | Class::Faulty => "none",
         };
         let peek =
             |Peek { rule, tokens, k }: &Peek| json!({ "rule": rule, "tokens": tokens, "k": k });

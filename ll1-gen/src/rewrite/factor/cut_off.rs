@@ -2,157 +2,132 @@
 
 use std::collections::BTreeSet;
 
-use super::Factoring;
-use super::history::Link;
-use crate::base::diagnostic::Span;
+use super::automaton::{Automaton, Transition};
+use super::context::Context;
+use super::findings::Findings;
 use crate::base::{TokenSet, graph};
 use crate::bnf::ProductionId;
 use crate::ir::{Instruction, Op};
 
-impl Factoring<'_> {
-    /// The next tokens with which each instruction can be reached. A greedy function never returns before
-    /// a token that it would read.
-    fn arrivals(&self) -> Vec<TokenSet> {
-        let mut arrivals = vec![self.bnf.no_tokens(); self.instructions.len()];
-        let mut exits = vec![self.bnf.no_tokens(); self.entries.len()];
-        let (mut owners, mut returns_to) =
-            (vec![Vec::new(); self.instructions.len()], vec![Vec::new(); exits.len()]);
-        let edges: Vec<Vec<usize>> =
-            self.instructions.iter().map(Instruction::successors).collect();
-        for (function, entry) in self.entries.iter().enumerate() {
-            let (mut stack, mut seen) = (vec![entry.instruction.0], BTreeSet::new());
-            while let Some(at) = stack.pop() {
-                if seen.insert(at) {
-                    owners[at].push(function);
-                    stack.extend(&edges[at]);
-                }
+/// The next tokens with which each instruction can be reached. A greedy function never returns
+/// before a token that it would read.
+fn arrivals(cx: &Context<'_>, automaton: &Automaton, functions: usize) -> Vec<TokenSet> {
+    let (instructions, entries) = (&automaton.instructions, &automaton.entries[..functions]);
+    let mut arrivals = vec![cx.bnf.no_tokens(); instructions.len()];
+    let mut exits = vec![cx.bnf.no_tokens(); entries.len()];
+    let (mut owners, mut returns_to) =
+        (vec![Vec::new(); instructions.len()], vec![Vec::new(); entries.len()]);
+    let edges: Vec<Vec<usize>> = instructions.iter().map(Instruction::successors).collect();
+    for (function, entry) in entries.iter().enumerate() {
+        let (mut stack, mut seen) = (vec![entry.instruction.0], BTreeSet::new());
+        while let Some(at) = stack.pop() {
+            if seen.insert(at) {
+                owners[at].push(function);
+                stack.extend(&edges[at]);
             }
         }
-        let mut work: Vec<_> =
-            self.entries.iter().map(|own| (own.instruction, self.all_tokens.clone())).collect();
-        while let Some((at, tokens)) = work.pop() {
-            if tokens.is_subset(&arrivals[at]) {
-                continue;
-            }
-            arrivals[at] |= &tokens;
-            match &self.instructions[at] {
-                Instruction::Do(Op::Shift(wanted, _), _) if wanted.is_disjoint(&tokens) => {}
-                Instruction::Do(Op::Shift(..), next) => work.push((*next, self.all_tokens.clone())),
-                Instruction::Do(Op::Call(callee, _), next) => {
-                    returns_to[*callee].push(*next);
-                    work.push((*next, exits[*callee].clone()));
-                }
-                Instruction::Do(_, next) | Instruction::Goto(next) => work.push((*next, tokens)),
-                Instruction::Decide(decision) => work.extend(decision.arms.iter().map(|arm| {
-                    (
-                        arm.target,
-                        if decision.distance == 0 { &tokens & &arm.tokens } else { tokens.clone() },
-                    )
-                })),
-                Instruction::Return => {
-                    for &function in &owners[at] {
-                        exits[function] |= &tokens;
-                        work.extend(
-                            returns_to[function].iter().map(|&next| (next, tokens.clone())),
-                        );
-                    }
-                }
-            }
+    }
+    let mut work: Vec<_> =
+        entries.iter().map(|own| (own.instruction, cx.all_tokens.clone())).collect();
+    while let Some((at, tokens)) = work.pop() {
+        if tokens.is_subset(&arrivals[at]) {
+            continue;
         }
-        arrivals
-    }
-
-    /// Which instructions some input passes on its way through their function.
-    fn useful(&self) -> Vec<bool> {
-        let arrivals = self.arrivals();
-        let onward = |(at, instruction): (usize, &Instruction)| {
-            if arrivals[at].is_clear() { Vec::new() } else { instruction.successors() }
-        };
-        let edges: Vec<Vec<usize>> = self.instructions.iter().enumerate().map(onward).collect();
-        let ends = (0..edges.len())
-            .filter(|&at| self.instructions[at] == Instruction::Return && !arrivals[at].is_clear());
-        graph::reachable(&graph::reversed(&edges), ends)
-    }
-
-    /// Which instructions can get to the end of their function.
-    fn can_finish(&self) -> Vec<bool> {
-        let needs = |instruction: &Instruction| match instruction {
+        arrivals[at] |= &tokens;
+        match &instructions[at] {
+            Instruction::Do(Op::Shift(wanted, _), _) if wanted.is_disjoint(&tokens) => {}
+            Instruction::Do(Op::Shift(..), next) => work.push((*next, cx.all_tokens.clone())),
             Instruction::Do(Op::Call(callee, _), next) => {
-                vec![self.entries[*callee].instruction.0, next.0]
+                returns_to[*callee].push(*next);
+                work.push((*next, exits[*callee].clone()));
             }
-            _ => instruction.successors(),
-        };
-        let needs: Vec<Vec<usize>> = self.instructions.iter().map(needs).collect();
-        let (users, mut finishes) = (graph::reversed(&needs), vec![false; needs.len()]);
-        let mut work: Vec<usize> =
-            (0..needs.len()).filter(|&at| self.instructions[at] == Instruction::Return).collect();
-        while let Some(at) = work.pop() {
-            let is_met = !matches!(self.instructions[at], Instruction::Do(..))
-                || needs[at].iter().all(|&need| finishes[need]);
-            if is_met && !std::mem::replace(&mut finishes[at], true) {
-                work.extend(&users[at]);
-            }
-        }
-        finishes
-    }
-
-    /// A production whose loss leaves the parser with no way to finish, if that happens anywhere.
-    fn dead_end(&self) -> Option<ProductionId> {
-        let finishes = self.can_finish();
-        let stuck = self.states.iter().rfind(|state| !finishes[state.instruction])?;
-        let lost =
-            self.dropped.iter().rfind(|(state, _)| !finishes[self.states[*state].instruction]);
-        Some(lost.map_or((stuck.items[0].frames[0].rule, 0), |&(_, production)| production))
-    }
-
-    /// The productions that no input reaches, because a preference always drops them; or one that
-    /// it drops where nothing else would let the rule end.
-    pub(super) fn cut_off(&self) -> Vec<ProductionId> {
-        if self.greedy_used.is_empty() && self.keyword_won.is_empty() {
-            return Vec::new();
-        }
-        let mut offsets = vec![0];
-        self.states
-            .iter()
-            .for_each(|state| offsets.push(offsets[offsets.len() - 1] + state.items.len()));
-        let links = || self.states.iter().flat_map(|state| &state.links);
-        let useful = self.useful();
-        let is_useful = |link: &&Link| {
-            link.from.is_none_or(|(state, _)| useful[self.states[state].instruction])
-        };
-        let sources = |links: &Vec<Link>| {
-            links
-                .iter()
-                .filter(is_useful)
-                .filter_map(|link| link.from)
-                .map(|(state, item)| offsets[state] + item)
-                .collect()
-        };
-        // An item that is alone in a useful state has won, and so has all that led to it.
-
-        let alone = self
-            .states
-            .iter()
-            .zip(&offsets)
-            .filter(|(state, _)| state.items.len() == 1 && useful[state.instruction])
-            .map(|(_, &offset)| offset);
-        let live = graph::reachable(&links().map(sources).collect::<Vec<_>>(), alone);
-        let written = |id: ProductionId| -> (Span, bool) {
-            (self.bnf.production(id).span, self.bnf.production(id).is_exit)
-        };
-        let mut used = BTreeSet::new();
-        let mut suspects: Vec<ProductionId> = self.dropped.iter().map(|&(_, id)| id).collect();
-        for (links, live) in links().zip(live) {
-            for link in links {
-                let choices = link.choices.iter().copied();
-                if live && is_useful(&link) {
-                    used.extend(choices.map(written))
-                } else {
-                    suspects.extend(choices)
+            Instruction::Do(_, next) | Instruction::Goto(next) => work.push((*next, tokens)),
+            Instruction::Decide(decision) => work.extend(decision.arms.iter().map(|arm| {
+                (
+                    arm.target,
+                    if decision.distance == 0 { &tokens & &arm.tokens } else { tokens.clone() },
+                )
+            })),
+            Instruction::Return => {
+                for &function in &owners[at] {
+                    exits[function] |= &tokens;
+                    work.extend(returns_to[function].iter().map(|&next| (next, tokens.clone())));
                 }
             }
         }
-        suspects.retain(|&id| used.insert(written(id)));
-        self.dead_end().map_or(suspects, |production| vec![production])
     }
+    arrivals
+}
+
+/// Which instructions some input passes on its way through their function.
+fn useful(instructions: &[Instruction], arrivals: &[TokenSet]) -> Vec<bool> {
+    let onward = |(instruction, tokens): (&Instruction, &TokenSet)| {
+        if tokens.is_clear() { Vec::new() } else { instruction.successors() }
+    };
+    let edges: Vec<Vec<usize>> = instructions.iter().zip(arrivals).map(onward).collect();
+    let ends = (0..edges.len())
+        .filter(|&at| instructions[at] == Instruction::Return && !arrivals[at].is_clear());
+    graph::reachable(&graph::reversed(&edges), ends)
+}
+
+/// A production whose loss leaves the parser with no way to finish, if that happens anywhere.
+fn dead_end(automaton: &Automaton, findings: &Findings) -> Option<ProductionId> {
+    let starts: Vec<usize> = automaton.entries.iter().map(|entry| entry.instruction.0).collect();
+    let exits = crate::ir::shortest_exits([&automaton.instructions[..]], &starts);
+    let is_stuck = |state: usize| exits[automaton.states[state].instruction].is_none();
+    let stuck = (0..findings.states).rfind(|&state| is_stuck(state))?;
+    let lost = findings.dropped.iter().filter(|dropped| is_stuck(dropped.state.0));
+    let production = lost.flat_map(|dropped| &dropped.choices).next_back().copied();
+    production.or(Some((automaton.states[stuck].items[0].function(), 0)))
+}
+
+/// The productions that no input reaches, because a preference always drops them; or one that it
+/// drops where nothing else would let the rule end.
+pub(super) fn cut_off(
+    cx: &Context<'_>,
+    automaton: &Automaton,
+    findings: &Findings,
+) -> Vec<ProductionId> {
+    if findings.dropped.is_empty() {
+        return Vec::new();
+    } else if let Some(production) = dead_end(automaton, findings) {
+        return vec![production];
+    }
+    let (states, transitions) =
+        (&automaton.states[..findings.states], &automaton.transitions[..findings.transitions]);
+    let useful = useful(&automaton.instructions, &arrivals(cx, automaton, findings.entries));
+    let is_useful =
+        |own: &Transition| own.from.state().is_none_or(|state| useful[states[state.0].instruction]);
+    // The items of all states, numbered through, and for each those that it came from.
+    let mut offsets = vec![0];
+    states.iter().for_each(|state| offsets.push(offsets[offsets.len() - 1] + state.items.len()));
+    let mut sources = vec![Vec::new(); offsets[states.len()]];
+    for transition in transitions.iter().filter(|own| is_useful(own)) {
+        let Some(from) = transition.from.state() else { continue };
+        for link in &transition.links {
+            sources[offsets[transition.to] + link.target].push(offsets[from] + link.source);
+        }
+    }
+    // An item that is alone in a useful state has won, and so has all that led to it.
+    let alone = states
+        .iter()
+        .zip(&offsets)
+        .filter(|(state, _)| state.items.len() == 1 && useful[state.instruction]);
+    let live = graph::reachable(&sources, alone.map(|(_, &offset)| offset));
+    let written = |id: ProductionId| (cx.bnf.production(id).span, cx.bnf.production(id).is_exit);
+    let mut used = BTreeSet::new();
+    let mut suspects: Vec<ProductionId> =
+        findings.dropped.iter().flat_map(|own| &own.choices).copied().collect();
+    for transition in transitions {
+        for link in &transition.links {
+            let choices = link.choices.iter().copied();
+            if live[offsets[transition.to] + link.target] && is_useful(transition) {
+                used.extend(choices.map(written));
+            } else {
+                suspects.extend(choices);
+            }
+        }
+    }
+    suspects.retain(|&id| used.insert(written(id)));
+    suspects
 }

@@ -1,292 +1,385 @@
-//! Deciding one state: by rewriting if that is enough, then by lookahead, then by a preference.
+//! Building the automaton: deciding each state in turn, which makes the states after it.
 
-use super::history::Clash;
-use super::item::{Frame, Head, Item, Slot, Thread};
-use super::lookahead::{Tie, Trie};
-use super::prefer::Preference;
-use super::split::{self, Branch, Outlook};
-use super::{Factoring, StateId};
+use std::collections::{BTreeSet, HashMap};
+
+use super::automaton::{Automaton, Entry, Source, StateId};
+use super::budget::{AccountId, Budget, Meter};
+use super::context::Context;
+use super::findings::{Clash, Findings};
+use super::item::{Frame, Head, Item, Slot};
+use super::lookahead::{Arms, Trie};
+use super::outlook::Explorer;
+use super::reading::{self, Reading};
+use super::resolve::{self, Obstacle, Resolution};
+use super::split::Branch;
+use super::{moves, registers};
 use crate::base::TokenSet;
-use crate::bnf::{Role, Symbol};
-use crate::ir::{Arm, Decision, Instruction, InstructionId, Op, Parameter};
+use crate::bnf::{NonterminalId, Role, Symbol, TerminalId};
+use crate::ir::{Arm, Decision, FunctionId, Instruction, InstructionId, Op, Parameter, Register};
 
-impl Factoring<'_> {
-    /// The instruction that does what a state's items do next.
-    pub(super) fn decide(&mut self, state: StateId) -> Instruction {
-        let mut threads = split::threads(&self.states[state].items);
-        let mut decision = Decision::default();
-        if let [thread] = &threads[..] {
-            let top = thread.item.top();
-            let is_substituted =
-                thread.item.frames.len() > 1 && !self.settings.inlined.contains(&top.rule);
-            let reads_next = !matches!(self.head(&thread.item), Head::Act(..));
-            if is_substituted && reads_next && self.rests.has_parts(top.rest) {
-                return self.call_rest(state, threads);
+/// Why a round that puts rules into their callers was abandoned.
+#[derive(Debug, PartialEq)]
+pub(super) enum Abandoned {
+    /// One of them is put into itself again and again.
+    Recursive,
+    TooLarge,
+}
+
+/// What a function parses.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Goal {
+    Rule(NonterminalId),
+    Rest(Frame),
+}
+
+/// The work in progress on one state.
+#[derive(Default)]
+struct Tab {
+    account: Option<AccountId>,
+    meter: Meter,
+}
+
+struct Builder<'a, 'b> {
+    cx: &'a Context<'b>,
+    budget: &'a mut Budget,
+    automaton: Automaton,
+    explorer: Explorer,
+    findings: Findings,
+    functions: HashMap<Goal, FunctionId>,
+    /// For each state, the account of the decision whose readings go on together in it.
+    accounts: Vec<Option<AccountId>>,
+    /// The conflict that each account's decision is, should it run out.
+    decisions: HashMap<AccountId, Clash>,
+    /// The accounts that have had their conflict for running out.
+    overdrawn: BTreeSet<AccountId>,
+    tab: Tab,
+}
+
+/// Decides every state that the start rules lead to. With rules put into their callers, it gives up
+/// once the budget has counted `limit`.
+pub(super) fn build(
+    cx: &Context<'_>,
+    budget: &mut Budget,
+    limit: usize,
+) -> Result<(Automaton, Findings), Abandoned> {
+    let mut builder = Builder {
+        cx,
+        budget,
+        automaton: Automaton::default(),
+        explorer: Explorer::default(),
+        findings: Findings::default(),
+        functions: HashMap::new(),
+        accounts: Vec::new(),
+        decisions: HashMap::new(),
+        overdrawn: BTreeSet::new(),
+        tab: Tab::default(),
+    };
+    cx.bnf.starts.iter().for_each(|&start| _ = builder.function(start));
+    let decided = builder.decide_from(0, limit)?;
+    // A conflict or a loss is explained from the start of its rule, even if that is never called.
+    let findings = std::mem::take(&mut builder.findings);
+    let (transitions, entries) =
+        (builder.automaton.transitions.len(), builder.automaton.entries.len());
+    findings.functions().for_each(|rule| _ = builder.function(rule));
+    builder.decide_from(decided, limit)?;
+    Ok((builder.automaton, Findings { states: decided, transitions, entries, ..findings }))
+}
+
+impl Builder<'_, '_> {
+    /// Decides the states from `next` on, and returns how many there are.
+    fn decide_from(&mut self, mut next: usize, limit: usize) -> Result<usize, Abandoned> {
+        while let Some(state) = self.automaton.states.get(next) {
+            if !self.cx.inlined.is_empty() && state.items.iter().any(Item::is_runaway) {
+                return Err(Abandoned::Recursive);
+            } else if self.budget.spent > limit {
+                return Err(Abandoned::TooLarge);
             }
-            match (self.head(&thread.item), self.leading(&thread.item)) {
-                (Head::Return(_), _) => return Instruction::Return,
-                (_, Some(id)) if self.is_inline(id) => {
-                    let nonterminal = &self.bnf.nonterminals[id];
+            let instruction = state.instruction;
+            self.automaton.instructions[instruction] = self.decide(StateId(next));
+            self.switch(None);
+            next += 1;
+        }
+        Ok(next)
+    }
+
+    /// Books the work so far, and puts what comes next on another account.
+    fn switch(&mut self, account: Option<AccountId>) {
+        let Tab { account: last, meter } = std::mem::take(&mut self.tab);
+        self.budget.charge(last, meter);
+        self.tab =
+            Tab { account, meter: account.map_or_else(Meter::default, |id| self.budget.meter(id)) };
+    }
+
+    /// The instruction that does what a state's items do next.
+    fn decide(&mut self, state: StateId) -> Instruction {
+        let cx = self.cx;
+        let mut readings = Reading::of_items(&self.automaton.states[state].items);
+        let mut decision = Decision::default();
+        if let [Reading { item, .. }] = &readings[..] {
+            let (top, head) = (item.top(), item.head(cx));
+            let is_substituted = item.frames.len() > 1 && !cx.inlined.contains(&top.rule);
+            if is_substituted
+                && !matches!(head, Head::Act { .. })
+                && cx.suffixes.has_parts(top.rest)
+            {
+                return Instruction::Goto(self.call_rest(state, readings));
+            }
+            match item.leading(cx) {
+                _ if matches!(head, Head::Return(_)) => return Instruction::Return,
+                Some(id) if cx.is_inline(id) => {
                     decision.operand =
-                        (nonterminal.role == Role::Operand).then_some(nonterminal.rule);
-                    threads = self.substitute(thread, id);
+                        (cx.bnf.nonterminals[id].role == Role::Operand).then(|| cx.rule(id));
+                    readings = readings.remove(0).substitute(cx, id);
                 }
                 _ => {
-                    return Instruction::Goto(self.act(
-                        state,
-                        threads.clone(),
-                        &self.select(&thread.item),
-                    ));
+                    let tokens = item.select(cx);
+                    return Instruction::Goto(self.act(state, readings, &tokens));
                 }
             }
         }
-        for (tokens, threads) in self.by_token(&threads, &self.all_tokens.clone()) {
-            self.resolve(state, threads, tokens, &mut decision);
+        self.tab.meter.spend(readings.len());
+        for (tokens, readings) in reading::by_token(cx, &readings, &cx.all_tokens) {
+            if reading::are_one(&readings) {
+                self.take(state, readings, tokens, &mut decision);
+                continue;
+            }
+            let account = self.accounts[state].unwrap_or_else(|| {
+                let clash = Clash {
+                    state,
+                    tokens: tokens.clone(),
+                    readings: readings.clone(),
+                    obstacle: Obstacle::Budget,
+                };
+                let account = self.budget.open();
+                self.decisions.insert(account, clash);
+                account
+            });
+            self.switch(Some(account));
+            // Past this, the registers that a move needs could not be numbered.
+            let mut readings = readings;
+            if self.tab.meter.is_empty() || registers::fresh(&mut readings) > Register::MAX / 2 {
+                if self.overdrawn.insert(account) {
+                    self.findings.clashes.extend(self.decisions.remove(&account));
+                }
+                self.part(state, readings, &tokens, &mut decision);
+            } else {
+                self.choose(state, &readings, &tokens, &mut decision);
+            }
         }
         Instruction::Decide(decision)
     }
 
-    /// Once one reading is left inside a substituted rule, what remains of that rule is a function
-    /// of its own. Callers share it, and recursion through it stays recursion.
-    fn call_rest(&mut self, state: StateId, mut threads: Vec<Thread>) -> Instruction {
-        let top = threads[0].item.top();
-        let (mut arguments, mut parameters) = (Vec::new(), Vec::new());
-        let mut pass = |slot: Slot, parameter: Parameter| {
-            let Slot::Register(register) = slot else { return slot };
-            arguments.push(register);
-            parameters.push(parameter);
-            Slot::Register(arguments.len() as u8 - 1)
-        };
-        let frame = Frame {
-            operators: pass(top.operators, Parameter::Operators),
-            start: pass(top.start, Parameter::Start),
-            ..top
-        };
-        let function = self.rest_function(frame, parameters);
-        threads[0].item.frames.pop();
-        self.normalise(&mut threads[0].item);
-        Instruction::Goto(self.go(Some(state), threads, vec![Op::Call(function, arguments)]))
-    }
-
-    /// The instruction at which `threads` make their shared move.
-    fn act(
+    /// Adds the arms for `tokens`, with which all of `readings` can go on.
+    fn choose(
         &mut self,
         state: StateId,
-        mut threads: Vec<Thread>,
+        readings: &[Reading],
         tokens: &TokenSet,
-    ) -> InstructionId {
-        let mut ops = Vec::new();
-        self.advance(&mut threads, tokens, &mut ops, |this, id| {
-            Some(Op::Call(this.function(id), Vec::new()))
-        });
-        self.go(Some(state), threads, ops)
-    }
-
-    /// Adds the arm for a branch whose threads do the same next.
-    fn take(
-        &mut self,
-        state: StateId,
-        Branch { tokens, threads, .. }: Branch,
         decision: &mut Decision,
     ) {
-        let is_alone = threads.iter().all(|thread| thread.item == threads[0].item);
-        let stops = |thread: &Thread| match thread.choices.last() {
-            Some(&choice) => self.sets.is_nullable(&self.bnf.production(choice).symbols),
-            None => self.rests.is_nullable(thread.item.top().rest),
-        };
-        let reads_on = |item: &Item| matches!(self.head(item), Head::Act(Symbol::Reduce(_), _));
-        if is_alone
-            && stops(&threads[0])
-            && !reads_on(&threads[0].item)
-            && decision.default.is_none()
-        {
-            decision.default = Some(decision.arms.len());
-        }
-        if !is_alone {
-            self.factored.insert(self.bnf.nonterminals[threads[0].item.frames[0].rule].rule);
-        }
-        let target = if is_alone {
-            self.go(Some(state), threads, Vec::new())
-        } else {
-            self.act(state, threads, &tokens)
-        };
-        decision.arms.push(Arm { tokens, target });
-    }
-
-    /// Adds the arms for `tokens`, with which all of `threads` can go on.
-    fn resolve(
-        &mut self,
-        state: StateId,
-        threads: Vec<Thread>,
-        tokens: TokenSet,
-        decision: &mut Decision,
-    ) {
-        let groups = self.by_head(&threads);
-        let branches = self.split(threads, tokens.clone());
-        let outlooks: Vec<Outlook> = branches.iter().map(|branch| self.outlook(branch)).collect();
-        if outlooks.iter().any(|&outlook| outlook != Outlook::Clear)
-            && groups.len() > 1
-            && let Some(trie) = self.lookahead(&groups, &tokens, Tie::Fail)
-        {
-            return self.add_trie(state, trie, &groups, decision);
-        }
-        for (branch, outlook) in branches.into_iter().zip(outlooks) {
-            if outlook <= Outlook::Settled {
-                self.take(state, branch, decision);
-                continue;
-            }
-            let groups = self.by_head(&branch.threads);
-            match (groups.len() > 1)
-                .then(|| self.lookahead(&groups, &branch.tokens, Tie::Fail))
-                .flatten()
-            {
-                Some(trie) => self.add_trie(state, trie, &groups, decision),
-                None => {
-                    for tokens in self.by_keyword(&branch) {
-                        self.last_resort(
-                            state,
-                            Branch { tokens, threads: branch.threads.clone(), ..branch },
-                            outlook,
-                            decision,
-                        );
+        let cx = self.cx;
+        let foresee =
+            &mut |branch: &Branch, meter: &mut Meter| self.explorer.outlook(cx, branch, meter);
+        for resolution in resolve::resolve(cx, readings, tokens, foresee, &mut self.tab.meter) {
+            match resolution {
+                Resolution::Share(branch) => {
+                    self.take(state, branch.readings, branch.tokens, decision)
+                }
+                Resolution::Peek { groups, arms } => self.add_arms(state, arms, &groups, decision),
+                Resolution::Prefer { contest, tokens, arms } => {
+                    decision.is_greedy |= self.findings.prefer(cx, state, &contest, &tokens);
+                    self.add_arms(state, arms, &contest.groups, decision);
+                }
+                Resolution::Conflict(branch, obstacle) => {
+                    let is_new = obstacle != Obstacle::Budget
+                        || self.tab.account.is_none_or(|id| self.overdrawn.insert(id));
+                    if is_new {
+                        self.findings.clash(cx, state, &branch, obstacle);
                     }
+                    let readings = branch
+                        .origin
+                        .filter(|_| obstacle != Obstacle::Tie)
+                        .map_or(branch.readings, |origin| origin.to_vec());
+                    self.part(state, readings, &branch.tokens, decision);
                 }
             }
         }
     }
 
-    fn last_resort(
+    /// Gives each reading of a conflict an arm, so that what lies behind it is looked at too.
+    fn part(
         &mut self,
         state: StateId,
-        branch: Branch,
-        outlook: Outlook,
-        decision: &mut Decision,
-    ) {
-        // A name stays possible for as long as it can go on together with the keyword.
-        let can_go_on = branch.is_shared
-            && (outlook == Outlook::Stuck || !(branch.has_grown || self.is_crowded(&branch)));
-        let keyword =
-            if can_go_on { None } else { self.prefer_keyword(&branch.threads, &branch.tokens) };
-        if let Some(preference) =
-            keyword.or_else(|| self.prefer_greedy(&branch.threads, &branch.tokens))
-        {
-            return self.apply(state, preference, &branch.tokens, decision);
-        } else if can_go_on {
-            return self.take(state, branch, decision);
-        }
-        let Branch { tokens, threads, .. } = branch;
-        self.note_returns(&threads, &tokens);
-        let groups = self.by_head(&threads);
-        let other = groups
-            .get(1)
-            .map(|group| &group[0])
-            .or(threads.iter().find(|thread| thread.item != threads[0].item));
-        let pair = [threads[0].clone(), other.unwrap_or(&threads[0]).clone()];
-        self.clashes.push(Clash {
-            state,
-            tokens: tokens.clone(),
-            threads: pair,
-            is_endless: outlook == Outlook::Endless,
-        });
-        for thread in threads {
-            decision.arms.push(Arm {
-                tokens: tokens.clone(),
-                target: self.go(Some(state), vec![thread], Vec::new()),
-            });
-        }
-    }
-
-    /// Whether the readings disagree on so many labels that they must be in a loop.
-    fn is_crowded(&self, branch: &Branch) -> bool {
-        branch.threads.iter().any(|thread| thread.item.fixes.len() > 2)
-    }
-
-    fn apply(
-        &mut self,
-        state: StateId,
-        preference: Preference,
+        readings: Vec<Reading>,
         tokens: &TokenSet,
         decision: &mut Decision,
     ) {
-        let Preference { groups, greedy } = preference;
-
-        let choices = groups[1].iter().flat_map(|thread| &thread.choices);
-        self.dropped.extend(choices.map(|&choice| (state, choice)));
-        let rule = groups[0][0].item.frames[0].rule;
-        if greedy.is_empty() {
-            self.keyword_won.insert(self.bnf.nonterminals[rule].rule);
-            self.note_returns(&groups[0], tokens);
-        } else if self.grammar.rules[self.bnf.nonterminals[rule].rule].is_hidden() {
-            self.note_returns(&groups[1], tokens);
-        }
-        decision.is_greedy |= !greedy.is_empty();
-        self.greedy_used.extend(greedy);
-        let trie = self
-            .lookahead(&groups, tokens, Tie::FirstWins)
-            .unwrap_or_else(|| vec![(tokens.clone(), Trie::Pick(0))]);
-        self.add_trie(state, trie, &groups, decision);
-    }
-
-    /// Notes the rule of any thread that only a caller can go on with. In a caller's own context
-    /// the choice may be clear.
-    fn note_returns(&mut self, threads: &[Thread], tokens: &TokenSet) {
-        for Thread { item, .. } in threads {
-            let returns = item.frames.iter().all(|frame| self.rests.is_nullable(frame.rest));
-            if returns && !self.follow(item.frames[0].rule).is_disjoint(tokens) {
-                self.needs_context.insert(item.frames[0].rule);
-            }
+        for reading in readings {
+            let target = self.go(Source::State(state), Vec::new(), Vec::new(), vec![reading]);
+            decision.arms.push(Arm { tokens: tokens.clone(), target });
         }
     }
 
-    fn add_trie(
+    /// Adds the arm for readings that do the same next.
+    fn take(
         &mut self,
         state: StateId,
-        trie: Vec<(TokenSet, Trie)>,
-        groups: &[Vec<Thread>],
+        readings: Vec<Reading>,
+        tokens: TokenSet,
         decision: &mut Decision,
     ) {
-        for (tokens, trie) in trie {
+        let (cx, Reading { item, choices, .. }) = (self.cx, &readings[0]);
+        let target = if reading::are_one(&readings) {
+            let stops = match choices.last() {
+                Some(&choice) => cx.facts.sets.is_nullable(&cx.bnf.production(choice).symbols),
+                None => cx.suffixes.first(item.top().rest).is_nullable,
+            };
+            if stops && !matches!(item.next(cx), Some(Symbol::Reduce(_))) {
+                decision.default.get_or_insert(decision.arms.len());
+            }
+            self.go(Source::State(state), Vec::new(), Vec::new(), readings)
+        } else {
+            self.findings.factored.insert(cx.rule(item.function()));
+            self.act(state, readings, &tokens)
+        };
+        decision.arms.push(Arm { tokens, target });
+    }
+
+    fn add_arms(
+        &mut self,
+        state: StateId,
+        arms: Arms,
+        groups: &[Vec<Reading>],
+        decision: &mut Decision,
+    ) {
+        for (tokens, trie) in arms {
             match trie {
-                Trie::Pick(group) => self.resolve(state, groups[group].clone(), tokens, decision),
+                Trie::Pick(group) => self.choose(state, &groups[group], &tokens, decision),
                 Trie::Peek(arms) => {
-                    let target = self.peek_instruction(
-                        state,
-                        arms,
-                        1,
-                        groups,
-                        &tokens,
-                        &mut vec![None; groups.len()],
-                    );
+                    let mut targets = vec![None; groups.len()];
+                    let target = self.peek(arms, 1, &mut |this, group| {
+                        *targets[group].get_or_insert_with(|| {
+                            let mut inner = Decision::default();
+                            this.choose(state, &groups[group], &tokens, &mut inner);
+                            this.automaton.push(Instruction::Decide(inner))
+                        })
+                    });
                     decision.arms.push(Arm { tokens, target });
                 }
             }
         }
     }
 
-    /// The instruction that peeks at `distance`, given that the next token is one of `first`.
-    fn peek_instruction(
+    /// The instruction that peeks at `distance`. `pick` gives the one that goes on with a group.
+    fn peek(
         &mut self,
-        state: StateId,
-        arms: Vec<(TokenSet, Trie)>,
+        arms: Arms,
         distance: usize,
-        groups: &[Vec<Thread>],
-        first: &TokenSet,
-        targets: &mut Vec<Option<InstructionId>>,
+        pick: &mut dyn FnMut(&mut Self, usize) -> InstructionId,
     ) -> InstructionId {
         let mut decision = Decision { distance, ..Decision::default() };
         for (tokens, trie) in arms {
             let target = match trie {
-                Trie::Peek(arms) => {
-                    self.peek_instruction(state, arms, distance + 1, groups, first, targets)
-                }
-                Trie::Pick(group) => targets[group].unwrap_or_else(|| {
-                    let mut inner = Decision::default();
-                    self.resolve(state, groups[group].clone(), first.clone(), &mut inner);
-                    *targets[group].insert(self.push(Instruction::Decide(inner)))
-                }),
+                Trie::Peek(arms) => self.peek(arms, distance + 1, pick),
+                Trie::Pick(group) => pick(self, group),
             };
             decision.arms.push(Arm { tokens, target });
         }
-        self.push(Instruction::Decide(decision))
+        self.automaton.push(Instruction::Decide(decision))
+    }
+
+    /// The instruction at which `readings` make their shared move.
+    fn act(
+        &mut self,
+        state: StateId,
+        mut readings: Vec<Reading>,
+        tokens: &TokenSet,
+    ) -> InstructionId {
+        let mut ops = Vec::new();
+        let callee = moves::advance(self.cx, &mut readings, tokens, &mut ops);
+        let shifted = match ops.last() {
+            Some(Op::Shift(tokens, kind)) if tokens.contains(kind.0) => Some(kind.0),
+            Some(Op::Shift(tokens, _)) => tokens.minimum(),
+            _ => None,
+        };
+        ops.extend(callee.map(|rule| Op::Call(self.function(rule), Vec::new())));
+        let read = callee
+            .map(Symbol::Nonterminal)
+            .or(shifted.map(|token| Symbol::Terminal(TerminalId(token))));
+        self.go(Source::State(state), Vec::from_iter(read), ops, readings)
+    }
+
+    /// Once one reading is left inside a substituted rule, what remains of that rule is a function
+    /// of its own. Callers share it, and recursion through it stays recursion.
+    fn call_rest(&mut self, state: StateId, mut readings: Vec<Reading>) -> InstructionId {
+        let top = readings[0].item.top();
+        let (mut arguments, mut parameters) = (Vec::new(), Vec::new());
+        let mut pass = |slot: Slot, parameter: Parameter| {
+            let Slot::Register(register) = slot else { return slot };
+            arguments.push(register);
+            parameters.push(parameter);
+            Slot::Register(arguments.len() as Register - 1)
+        };
+        let operators = pass(top.operators, Parameter::Operators);
+        let frame = Frame { operators, start: pass(top.start, Parameter::Start), ..top };
+        let function = self.functions.get(&Goal::Rest(frame)).copied().unwrap_or_else(|| {
+            let instruction = self.go(
+                Source::Rest,
+                Vec::new(),
+                Vec::new(),
+                Reading::of_items(&[Item::new(frame)]),
+            );
+            self.add_function(
+                Goal::Rest(frame),
+                Entry { rule: frame.rule, is_whole: false, parameters, instruction },
+            )
+        });
+        readings[0].item.frames.pop();
+        readings[0].item.normalise(self.cx);
+        let reads = self.cx.suffixes.symbols(top.rest).collect();
+        self.go(Source::State(state), reads, vec![Op::Call(function, arguments)], readings)
+    }
+
+    /// The function of a rule.
+    fn function(&mut self, rule: NonterminalId) -> FunctionId {
+        self.functions.get(&Goal::Rule(rule)).copied().unwrap_or_else(|| {
+            let (mut readings, mut ops) = (Reading::of_rule(self.cx, rule), Vec::new());
+            registers::take(&mut readings, &mut ops);
+            let instruction = self.go(Source::Rule, Vec::new(), ops, readings);
+            self.add_function(
+                Goal::Rule(rule),
+                Entry { rule, is_whole: true, parameters: Vec::new(), instruction },
+            )
+        })
+    }
+
+    fn add_function(&mut self, goal: Goal, entry: Entry) -> FunctionId {
+        self.automaton.entries.push(entry);
+        *self.functions.entry(goal).or_insert(FunctionId(self.automaton.entries.len() - 1))
+    }
+
+    /// The instruction that does `ops`, which read `reads`, and goes on to the state of `readings`.
+    fn go(
+        &mut self,
+        from: Source,
+        reads: Vec<Symbol>,
+        mut ops: Vec<Op>,
+        mut readings: Vec<Reading>,
+    ) -> InstructionId {
+        registers::backpatch(&mut readings, &mut ops);
+        let first = &readings[0].item;
+        let is_alone = readings.iter().all(|own| {
+            own.item.frames == first.frames && own.item.backpatches == first.backpatches
+        });
+        if is_alone {
+            readings.iter_mut().for_each(|reading| reading.item.ended.clear());
+            registers::take(&mut readings, &mut ops);
+        }
+        registers::compact(&mut readings, &mut ops);
+        self.tab.meter.spend(4 * readings.len());
+        let instruction = self.automaton.connect(from, reads, ops, readings);
+        let account = self.tab.account.filter(|_| !is_alone && from.state().is_some());
+        self.accounts.resize(self.automaton.states.len(), account);
+        instruction
     }
 }

@@ -1,182 +1,287 @@
 //! Telling readings apart by the tokens after the next.
+//!
+//! The readings run on a graph-structured stack: a rule that several of them enter at one token is
+//! entered once. So a token costs at most the size of the grammar, however its rules nest.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::Factoring;
-use super::item::Thread;
-use super::rests::{EMPTY, Rest};
-use crate::base::{TokenSet, partition};
+use super::budget::{Meter, SEARCH};
+use super::context::Context;
+use super::reading::Reading;
+use super::suffixes::Suffix;
+use crate::base::{TokenSet, index, partition};
 use crate::bnf::{NonterminalId, Symbol, TerminalId};
 use crate::grammar::END;
 
-/// How much work one decision may take.
-const MAX_WORK: usize = 200_000;
+index!(
+    /// A nonterminal that was entered at some token.
+    CallId
+);
 
-/// What is left of a nonterminal, and what comes after that.
-type Place = (Rest, After);
+/// What is left of a production, and what comes after that.
+type Place = (Suffix, After);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum After {
+    /// The places that this call returns to.
+    Return(CallId),
     /// Whatever can follow this nonterminal anywhere.
     Follow(NonterminalId),
-    /// The end of the input. A rule that is put into its callers has a function only as a start
-    /// rule.
+    /// The end of the input, which is followed by itself.
     End,
 }
 
+/// What each set of tokens leads to.
+pub(super) type Arms = Vec<(TokenSet, Trie)>;
+
 /// Which group of readings the next tokens pick.
-#[derive(PartialEq)]
+#[derive(Debug, PartialEq)]
 pub(super) enum Trie {
     Pick(usize),
-    Peek(Vec<(TokenSet, Trie)>),
+    Peek(Arms),
+}
+
+/// Why lookahead does not settle a choice.
+#[derive(Debug, PartialEq)]
+pub(super) enum Failure {
+    /// These groups can all go on with the same tokens.
+    Tie(Vec<usize>),
+    OutOfBudget,
 }
 
 /// What to do where all the lookahead leaves several groups.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Tie {
+pub(super) enum OnTie {
     Fail,
     FirstWins,
 }
 
-impl Factoring<'_> {
-    /// Tells `groups` apart on inputs that start with one of `tokens`, peeking no further than
-    /// each input needs.
-    pub(super) fn lookahead(
-        &mut self,
-        groups: &[Vec<Thread>],
-        tokens: &TokenSet,
-        tie: Tie,
-    ) -> Option<Vec<(TokenSet, Trie)>> {
-        if self.settings.lookahead == 1 {
-            return None;
-        }
-        let mut place = |thread: &Thread| {
-            let symbols = self.symbols(&thread.item);
-            let rule = thread.item.frames[0].rule;
-            let after = if self.settings.inlined.contains(&rule) {
-                After::End
-            } else {
-                After::Follow(rule)
-            };
-            (self.rests.prepend(&symbols, EMPTY), after)
-        };
-        let places: Vec<Vec<Place>> =
-            groups.iter().map(|threads| threads.iter().map(&mut place).collect()).collect();
-        self.peek(&places, tokens, self.settings.lookahead, tie, self.work + MAX_WORK)
+/// Tells `groups` apart by `k` tokens, the first being one of `tokens`. It peeks no further than
+/// each input needs.
+pub(super) fn tell_apart(
+    cx: &Context<'_>,
+    groups: &[Vec<Reading>],
+    tokens: &TokenSet,
+    k: usize,
+    on_tie: OnTie,
+    meter: &mut Meter,
+) -> Result<Arms, Failure> {
+    if k == 1 {
+        return Err(Failure::Tie((0..groups.len()).collect()));
     }
+    let place = |Reading { item, .. }: &Reading| {
+        let rule = item.function();
+        let after = if cx.inlined.contains(&rule) { After::End } else { After::Follow(rule) };
+        (cx.suffixes.prepend(&item.symbols(cx), Suffix::EMPTY), after)
+    };
+    let places: Vec<Vec<Place>> =
+        groups.iter().map(|group| group.iter().map(place).collect()).collect();
+    meter.lend(SEARCH, |meter| {
+        Search { cx, on_tie, meter, returns: Vec::new() }.peek(&places, tokens, k)
+    })
+}
 
-    fn place_select(&self, (rest, after): Place) -> TokenSet {
-        match after {
-            _ if !self.rests.is_nullable(rest) => self.rests.first(rest).clone(),
-            After::Follow(owner) => self.rests.first(rest) | &self.sets.follow[owner],
-            After::End => self.rests.first(rest) | &self.only_end,
-        }
-    }
+/// The groups that a trie can pick, in order.
+pub(super) fn picked(arms: &[(TokenSet, Trie)]) -> Vec<usize> {
+    let of_arm = |(_, trie): &(TokenSet, Trie)| match trie {
+        Trie::Pick(group) => vec![*group],
+        Trie::Peek(arms) => picked(arms),
+    };
+    let mut groups: Vec<usize> = arms.iter().flat_map(of_arm).collect();
+    groups.sort_unstable();
+    groups.dedup();
+    groups
+}
 
+struct Search<'a, 'b> {
+    cx: &'a Context<'b>,
+    on_tie: OnTie,
+    meter: &'a mut Meter,
+    /// For each call, the places that it returns to.
+    returns: Vec<Vec<Place>>,
+}
+
+impl Search<'_, '_> {
     fn peek(
         &mut self,
         groups: &[Vec<Place>],
         tokens: &TokenSet,
         left: usize,
-        tie: Tie,
-        deadline: usize,
-    ) -> Option<Vec<(TokenSet, Trie)>> {
-        let select = |places: &Vec<Place>| {
-            places.iter().fold(self.bnf.no_tokens(), |all, &place| &all | &self.place_select(place))
+    ) -> Result<Arms, Failure> {
+        let selects: Vec<TokenSet> = groups.iter().map(|places| self.select(places)).collect();
+        let mut arms = Arms::new();
+        let mut add = |tokens: TokenSet, trie: Trie| match arms
+            .iter_mut()
+            .find(|(_, known)| *known == trie)
+        {
+            Some((known, _)) => known.union_with(&tokens),
+            None => arms.push((tokens, trie)),
         };
-        let selects: Vec<TokenSet> = groups.iter().map(select).collect();
-        let mut arms = Vec::new();
         for (tokens, open) in partition(tokens, &selects) {
-            if open.len() == 1 || (left == 1 && tie == Tie::FirstWins) {
-                arms.push((tokens, Trie::Pick(open[0])));
+            if open.len() == 1 || (left == 1 && self.on_tie == OnTie::FirstWins) {
+                add(tokens, Trie::Pick(open[0]));
                 continue;
-            } else if left == 1 || self.work > deadline {
-                return None;
+            } else if left == 1 {
+                return Err(Failure::Tie(open));
+            } else if self.meter.is_empty() {
+                return Err(Failure::OutOfBudget);
             }
-            let mut moves = BTreeMap::<TerminalId, Vec<(usize, Place)>>::new();
-            for &group in &open {
-                for (terminal, next) in self.moves(&groups[group], &tokens) {
-                    moves.entry(terminal).or_default().push((group, next));
-                }
-            }
-            let accepts: Vec<TokenSet> = moves
-                .keys()
-                .map(|&terminal| self.bnf.terminals[terminal].accepts.clone())
-                .collect();
-            let moves: Vec<_> = moves.into_values().collect();
-            // Tokens that lead to the same places are looked into once.
-            let mut outcomes = BTreeMap::<Vec<Vec<Place>>, TokenSet>::new();
-            for (tokens, terminals) in partition(&tokens, &accepts) {
-                let mut next = vec![Vec::new(); groups.len()];
-                terminals
-                    .iter()
-                    .flat_map(|&index| &moves[index])
-                    .for_each(|&(group, place)| next[group].push(place));
-                next.iter_mut().for_each(|places| places.sort_unstable());
-                outcomes.entry(next).or_insert_with(|| self.bnf.no_tokens()).union_with(&tokens);
-            }
-            for (next, tokens) in outcomes {
-                let mut deeper =
-                    self.peek(&next, &self.all_tokens.clone(), left - 1, tie, deadline)?;
+            for (next, tokens) in self.outcomes(groups, &open, &tokens) {
+                let mut deeper = self.peek(&next, &self.cx.all_tokens, left - 1)?;
                 let is_settled = matches!(deeper[..], [(_, Trie::Pick(_))]);
-                arms.push((
-                    tokens,
-                    if is_settled { deeper.remove(0).1 } else { Trie::Peek(deeper) },
-                ));
+                add(tokens, if is_settled { deeper.remove(0).1 } else { Trie::Peek(deeper) });
             }
         }
-        let mut merged: Vec<(TokenSet, Trie)> = Vec::new();
-        for (tokens, trie) in arms {
-            match merged.iter_mut().find(|(_, known)| *known == trie) {
-                Some((known, _)) => known.union_with(&tokens),
-                None => merged.push((tokens, trie)),
+        Ok(arms)
+    }
+
+    /// Where the `open` groups are after each of `tokens`. Tokens that lead to the same places are
+    /// put together, to be looked into once.
+    fn outcomes(
+        &mut self,
+        groups: &[Vec<Place>],
+        open: &[usize],
+        tokens: &TokenSet,
+    ) -> BTreeMap<Vec<Vec<Place>>, TokenSet> {
+        let mut moves = BTreeMap::<TerminalId, Vec<(usize, Place)>>::new();
+        for &group in open {
+            for (terminal, next) in self.moves(&groups[group], tokens) {
+                moves.entry(terminal).or_default().push((group, next));
             }
         }
-        Some(merged)
+        let accepts = moves.keys().map(|&terminal| self.cx.bnf.terminals[terminal].accepts.clone());
+        let parts = partition(tokens, &accepts.collect::<Vec<_>>());
+        let (moves, mut outcomes) = (Vec::from_iter(moves.into_values()), BTreeMap::new());
+        for (tokens, terminals) in parts {
+            let mut next = vec![Vec::new(); groups.len()];
+            terminals
+                .iter()
+                .flat_map(|&index| &moves[index])
+                .for_each(|&(group, place)| next[group].push(place));
+            let next = next.into_iter().map(|places| self.unwind(places)).collect();
+            outcomes.entry(next).or_insert_with(|| self.cx.bnf.no_tokens()).union_with(&tokens);
+        }
+        outcomes
+    }
+
+    /// Moves places past their actions, and out of the calls that are done.
+    fn unwind(&mut self, mut stack: Vec<Place>) -> Vec<Place> {
+        let (mut seen, mut places) = (HashSet::new(), Vec::new());
+        while let Some(place @ (suffix, after)) = stack.pop() {
+            self.meter.spend(1);
+            match (self.cx.suffixes.split(suffix), after) {
+                _ if !seen.insert(place) => {}
+                (Some((symbol, rest)), _) if symbol.is_action() => stack.push((rest, after)),
+                (None, After::Return(call)) => stack.extend(&self.returns[call]),
+                _ => places.push(place),
+            }
+        }
+        places.sort_unstable();
+        places
+    }
+
+    /// The tokens that can come next at any of `places`.
+    fn select(&mut self, places: &[Place]) -> TokenSet {
+        let (mut stack, mut seen, mut select) =
+            (places.to_vec(), HashSet::new(), self.cx.bnf.no_tokens());
+        while let Some((suffix, after)) = stack.pop() {
+            self.meter.spend(1);
+            let first = self.cx.suffixes.first(suffix);
+            select |= &first.tokens;
+            match after {
+                _ if !first.is_nullable || !seen.insert(after) => {}
+                After::Return(call) => stack.extend(&self.returns[call]),
+                After::Follow(owner) => select |= &self.cx.facts.sets.follow[owner],
+                After::End => select.insert(END.0),
+            }
+        }
+        select
     }
 
     /// Each terminal that can take one of `tokens` next from `places`, and the place after it.
     fn moves(&mut self, places: &[Place], tokens: &TokenSet) -> Vec<(TerminalId, Place)> {
-        let (bnf, mut stack, mut seen, mut moves) =
-            (self.bnf, places.to_vec(), HashSet::new(), Vec::new());
-        while let Some(place @ (rest, owner)) = stack.pop() {
-            self.work += 1;
-            if !seen.insert(place) || self.place_select(place).is_disjoint(tokens) {
-                continue;
-            }
-            match self.rests.split(rest) {
-                Some((Symbol::Terminal(terminal), rest)) => moves.push((terminal, (rest, owner))),
-                Some((Symbol::Nonterminal(id), rest)) => {
-                    let productions = bnf.nonterminals[id].productions.iter();
-                    stack.extend(
-                        productions.map(|production| {
-                            (self.rests.prepend(&production.symbols, rest), owner)
-                        }),
-                    );
+        let Context { bnf, facts, suffixes, .. } = self.cx;
+        let (mut stack, mut seen, mut moves) = (places.to_vec(), HashSet::new(), Vec::new());
+        let (first_call, mut calls) = (CallId(self.returns.len()), HashMap::new());
+        while let Some(place @ (suffix, after)) = stack.pop() {
+            self.meter.spend(1);
+            match (suffixes.split(suffix), after) {
+                _ if !seen.insert(place) => {}
+                (Some((Symbol::Terminal(terminal), rest)), _) => {
+                    let fits = !bnf.terminals[terminal].accepts.is_disjoint(tokens);
+                    moves.extend(fits.then_some((terminal, (rest, after))));
                 }
-                Some((_, rest)) => stack.push((rest, owner)),
-                None => {
-                    let (ends, uses) = match owner {
-                        After::Follow(owner) => {
-                            (bnf.starts.contains(&owner), &self.uses[owner][..])
-                        }
-                        After::End => (true, &[][..]),
-                    };
-                    moves.extend(
-                        (ends && tokens.contains(END.0)).then_some((TerminalId(END.0), place)),
-                    );
-                    let outer =
-                        |&(user, after)| (self.rests.prepend(after, EMPTY), After::Follow(user));
-                    stack.extend(uses.iter().map(outer));
+                (Some((Symbol::Nonterminal(id), rest)), _) => {
+                    stack.extend(facts.sets.nullable[id].then_some((rest, after)));
+                    if facts.sets.first[id].is_disjoint(tokens) {
+                        continue;
+                    }
+                    let call = *calls.entry(id).or_insert_with(|| {
+                        let call = CallId(self.returns.len());
+                        self.returns.push(Vec::new());
+                        stack.extend(bnf.nonterminals[id].productions.iter().map(|production| {
+                            (
+                                suffixes.prepend(&production.symbols, Suffix::EMPTY),
+                                After::Return(call),
+                            )
+                        }));
+                        call
+                    });
+                    self.returns[call].push((rest, after));
+                }
+                (Some((_, rest)), _) => stack.push((rest, after)),
+                // A call that has read nothing was stepped over where it was made.
+                (None, After::Return(call)) if call >= first_call => {}
+                (None, After::Return(call)) => stack.extend(&self.returns[call]),
+                (None, After::Follow(owner)) if facts.sets.follow[owner].is_disjoint(tokens) => {}
+                (None, After::Follow(owner)) => {
+                    stack
+                        .extend(bnf.starts.contains(&owner).then_some((Suffix::EMPTY, After::End)));
+                    stack.extend(facts.uses[owner].iter().map(|&(user, rest)| {
+                        (suffixes.prepend(rest, Suffix::EMPTY), After::Follow(user))
+                    }));
+                }
+                (None, After::End) => {
+                    moves.extend(tokens.contains(END.0).then_some((TerminalId(END.0), place)))
                 }
             }
         }
-        // The end of the input is followed by itself.
-        let again = self.rests.prepend(&[Symbol::Terminal(TerminalId(END.0))], EMPTY);
         moves
-            .iter_mut()
-            .filter(|(terminal, _)| terminal.0 == END.0)
-            .for_each(|(_, place)| place.0 = again);
-        moves
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::fixture::{ladder, start, token, with_context};
+    use super::*;
+
+    /// The alternatives that `k` tokens from `'x'` can pick.
+    fn picks(rules: &str, k: usize, on_tie: OnTie, limit: usize) -> Result<Vec<usize>, Failure> {
+        with_context(rules, k, |cx| {
+            let groups: Vec<_> = start(cx).into_iter().map(|reading| vec![reading]).collect();
+            let tokens = cx.grammar.set([token(cx, "'x'")]);
+            tell_apart(cx, &groups, &tokens, k, on_tie, &mut Meter::new(limit))
+                .map(|arms| picked(&arms))
+        })
+    }
+
+    #[test]
+    fn a_tie_names_only_the_groups_that_are_in_it() {
+        let rules = "s = 'x' 'y' 'a' | 'x' 'z' | t 'b'\nt = 'x' ['y']";
+        assert_eq!(picks(rules, 2, OnTie::Fail, 1000), Err(Failure::Tie(vec![0, 2])));
+        assert_eq!(picks(rules, 3, OnTie::Fail, 1000), Ok(vec![0, 1, 2]));
+        assert_eq!(picks(rules, 3, OnTie::Fail, 4), Err(Failure::OutOfBudget));
+    }
+
+    #[test]
+    fn the_end_of_input_settles_nothing_however_often_it_is_read() {
+        let rules = "s = a | b\na = 'x'\nb = 'x'";
+        assert_eq!(picks(rules, 4, OnTie::Fail, 1000), Err(Failure::Tie(vec![0, 1])));
+        assert_eq!(picks(rules, 4, OnTie::FirstWins, 1000), Ok(vec![0]));
+    }
+
+    #[test]
+    fn a_ladder_costs_its_length() {
+        assert_eq!(picks(&ladder(200), 2, OnTie::Fail, 10_000), Ok(vec![0, 1]));
     }
 }

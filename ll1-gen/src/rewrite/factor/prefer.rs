@@ -1,151 +1,171 @@
 //! The last resorts: a soft keyword beats a name, and a greedy rule reads on.
 
-use super::Factoring;
-use super::item::{Fix, Item, Slot, Thread};
-use super::lookahead::Tie;
-use super::split::Branch;
+use super::budget::{MAX_COMPARED, Meter};
+use super::context::Context;
+use super::item::{Backpatch, Item, Slot};
+use super::reading::Reading;
 use crate::base::TokenSet;
 use crate::bnf::NonterminalId;
-use crate::grammar::RuleId;
+use crate::grammar::{RuleId, TokenId};
 
-/// Among more readings than this, `greedy` does not choose.
-const MAX_COMPARED: usize = 200;
+/// A setting by which one reading beats another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Preference {
+    /// This entry of [`Settings::greedy`](super::Settings::greedy) reads on.
+    Greedy(RuleId),
+    /// This soft keyword is no name.
+    Keyword(TokenId),
+}
 
-/// Readings that lose to others.
-pub(super) struct Preference {
+/// Readings of which some lose to others.
+pub(super) struct Contest {
     /// The winners, and the losers.
-    pub(super) groups: [Vec<Thread>; 2],
-    /// The greedy rules that decided it. With none, a soft keyword did.
-    pub(super) greedy: Vec<RuleId>,
+    pub(super) groups: [Vec<Reading>; 2],
+    /// Why each loser lost.
+    pub(super) reasons: Vec<Preference>,
 }
 
-fn preference(
-    threads: &[Thread],
-    loses: impl Fn(&Thread) -> bool,
-    greedy: Vec<RuleId>,
-) -> Option<Preference> {
-    let (losers, winners): (Vec<Thread>, Vec<Thread>) = threads.iter().cloned().partition(loses);
-    (!losers.is_empty() && !winners.is_empty())
-        .then_some(Preference { groups: [winners, losers], greedy })
+impl Contest {
+    fn new(readings: &[Reading], loses: impl Fn(&Reading) -> Option<Preference>) -> Option<Self> {
+        let mut contest = Self { groups: Default::default(), reasons: Vec::new() };
+        for reading in readings {
+            let reason = loses(reading);
+            contest.groups[usize::from(reason.is_some())].push(reading.clone());
+            contest.reasons.extend(reason);
+        }
+        contest.groups.iter().all(|group| !group.is_empty()).then_some(contest)
+    }
 }
 
-impl Factoring<'_> {
-    /// Whether lookahead or a preference leaves a branch's readings doing one thing.
-    pub(super) fn is_settled_at_once(&mut self, branch: &Branch) -> bool {
-        // Preferences compare each pair of threads.
-        self.work += branch.threads.len().min(MAX_COMPARED).pow(2) / 4;
-        self.lookahead(&self.by_head(&branch.threads), &branch.tokens, Tie::Fail).is_some()
-            || self.by_keyword(branch).iter().all(|tokens| {
-                let mut threads = branch.threads.clone();
-                while let Some(found) = self
-                    .prefer_keyword(&threads, tokens)
-                    .or_else(|| self.prefer_greedy(&threads, tokens))
-                {
-                    [threads, _] = found.groups;
-                }
-                self.by_head(&threads).len() == 1
-            })
+fn keyword_select(cx: &Context<'_>, item: &Item) -> TokenSet {
+    cx.facts.keyword_sets().select_rest(item.function(), &item.symbols(cx))
+}
+
+/// Splits off each soft keyword among `tokens` that a reading takes as a keyword.
+pub(super) fn by_keyword(
+    cx: &Context<'_>,
+    readings: &[Reading],
+    tokens: &TokenSet,
+) -> Vec<TokenSet> {
+    let mut keywords = cx.bnf.no_tokens();
+    if !cx.settings.soft.is_disjoint(tokens) {
+        readings.iter().for_each(|reading| keywords |= keyword_select(cx, &reading.item));
+    }
+    keywords &= &(&cx.settings.soft & tokens);
+    let singles = keywords.ones().map(|keyword| cx.grammar.set([TokenId(keyword)]));
+    singles.chain([tokens ^ &keywords]).filter(|tokens| !tokens.is_clear()).collect()
+}
+
+/// Drops the readings in which a soft keyword is a name: the earliest token on which they differ.
+pub(super) fn keyword(
+    cx: &Context<'_>,
+    readings: &[Reading],
+    tokens: &TokenSet,
+) -> Option<Contest> {
+    let renames = |reading: &Reading, slot: Slot| {
+        reading.item.backpatches.iter().find_map(|&(own, patch)| match patch {
+            Backpatch::Rename { keyword, .. } if own == slot => Some(Preference::Keyword(keyword)),
+            _ => None,
+        })
+    };
+    let backpatches = readings.iter().flat_map(|reading| &reading.item.backpatches);
+    let mut slots: Vec<Slot> = backpatches.map(|&(slot, _)| slot).collect();
+    slots.sort_unstable();
+    slots.dedup();
+    let earlier =
+        slots.into_iter().find_map(|slot| Contest::new(readings, |reading| renames(reading, slot)));
+    earlier.or_else(|| {
+        let next = tokens.minimum().filter(|_| tokens.is_subset(&cx.settings.soft))?;
+        Contest::new(readings, |reading| {
+            let is_name = keyword_select(cx, &reading.item).is_disjoint(tokens);
+            is_name.then_some(Preference::Keyword(TokenId(next)))
+        })
+    })
+}
+
+/// Drops the readings that stop in a greedy rule where another reads on.
+pub(super) fn greedy(
+    cx: &Context<'_>,
+    readings: &[Reading],
+    tokens: &TokenSet,
+    meter: &mut Meter,
+) -> Option<Contest> {
+    if readings.len() > MAX_COMPARED || cx.settings.greedy.iter().all(Option::is_none) {
+        return None;
+    }
+    meter.spend(readings.len().pow(2) / 4);
+    Contest::new(readings, |loser| {
+        let beats =
+            |winner| stops_where_other_reads(cx, loser, winner, tokens, &|id| cx.greedy_rule(id));
+        readings.iter().find_map(beats).map(Preference::Greedy)
+    })
+}
+
+/// The rule, among those that `rule_of` gives, in which `stopper` stops and `reader` reads on.
+pub(super) fn stops_where_other_reads(
+    cx: &Context<'_>,
+    stopper: &Reading,
+    reader: &Reading,
+    tokens: &TokenSet,
+    rule_of: &dyn Fn(NonterminalId) -> Option<RuleId>,
+) -> Option<RuleId> {
+    let fork = stopper.choices.iter().zip(&reader.choices).find(|(a, b)| a != b);
+    if let Some((&stop, &read)) =
+        fork.filter(|(a, b)| stopper.source == reader.source && a.0 == b.0)
+    {
+        let is_empty = |id| cx.bnf.production(id).symbols.iter().all(|symbol| symbol.is_action());
+        if is_empty(stop) && !is_empty(read) && rule_of(stop.0).is_some() {
+            return rule_of(stop.0);
+        }
+    }
+    // The frames that are still open when the token is read, and those that have ended by then.
+    let divide = |item: &Item| {
+        let reading = item
+            .frames
+            .iter()
+            .rposition(|frame| !cx.suffixes.first(frame.rest).tokens.is_disjoint(tokens));
+        let rules: Vec<Option<RuleId>> =
+            item.frames.iter().map(|frame| rule_of(frame.rule)).collect();
+        let (open, ended) = rules.split_at(reading.map_or(0, |index| index + 1));
+        (open.to_vec(), ended.iter().flatten().chain(&item.ended).copied().collect::<Vec<_>>())
+    };
+    let ((open, _), (still_open, ended)) = (divide(&reader.item), divide(&stopper.item));
+    let count = |rules: &[Option<RuleId>], rule: RuleId| {
+        rules.iter().filter(|&&own| own == Some(rule)).count()
+    };
+    ended.into_iter().find(|&rule| count(&open, rule) > count(&still_open, rule))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::fixture::{start, token, with_context};
+    use super::*;
+
+    fn losers(contest: Option<Contest>) -> Option<(Vec<usize>, Vec<Preference>)> {
+        let Contest { groups: [_, losers], reasons } = contest?;
+        Some((losers.iter().map(|reading| reading.choices[0].1).collect(), reasons))
     }
 
-    /// Splits off each soft keyword of a branch that a thread reads as a keyword.
-    pub(super) fn by_keyword(&self, branch: &Branch) -> Vec<TokenSet> {
-        let mut keywords = self.bnf.no_tokens();
-        if !self.settings.soft.is_disjoint(&branch.tokens) {
-            branch.threads.iter().for_each(|thread| keywords |= self.written_select(&thread.item));
-        }
-        keywords &= &(&self.settings.soft & &branch.tokens);
-        let singles = keywords.ones().map(|keyword| {
-            let mut set = self.bnf.no_tokens();
-            set.insert(keyword);
-            set
+    #[test]
+    fn a_name_loses_only_on_the_keyword() {
+        with_context("s = N | 'soft' 'b'", 1, |cx| {
+            let soft = token(cx, "'soft'");
+            let parts = by_keyword(cx, &start(cx), &cx.grammar.set([soft, token(cx, "N")]));
+            let found: Vec<_> =
+                parts.iter().map(|tokens| losers(keyword(cx, &start(cx), tokens))).collect();
+            assert_eq!(found, [Some((vec![0], vec![Preference::Keyword(soft)])), None]);
         });
-        singles.chain([&branch.tokens ^ &keywords]).filter(|tokens| !tokens.is_clear()).collect()
     }
 
-    fn written_select(&self, item: &Item) -> TokenSet {
-        self.written.select_rest(item.frames[0].rule, &self.symbols(item))
-    }
-
-    /// Drops the readings in which a soft keyword is a name: the earliest token on which they
-    /// differ.
-    pub(super) fn prefer_keyword(
-        &self,
-        threads: &[Thread],
-        tokens: &TokenSet,
-    ) -> Option<Preference> {
-        let renames = |thread: &Thread, slot: Slot| {
-            thread.item.fixes.iter().any(|&(own, fix)| own == slot && matches!(fix, Fix::Rename(_)))
-        };
-        let mut slots: Vec<Slot> =
-            threads.iter().flat_map(|thread| &thread.item.fixes).map(|&(slot, _)| slot).collect();
-        slots.sort_unstable();
-        slots.dedup();
-        slots
-            .into_iter()
-            .find_map(|slot| preference(threads, |thread| renames(thread, slot), Vec::new()))
-            .or_else(|| {
-                let is_name =
-                    |thread: &Thread| self.written_select(&thread.item).is_disjoint(tokens);
-                tokens
-                    .is_subset(&self.settings.soft)
-                    .then(|| preference(threads, is_name, Vec::new()))?
-            })
-    }
-
-    /// Drops the readings that stop in a greedy rule where another reads on.
-    pub(super) fn prefer_greedy(
-        &self,
-        threads: &[Thread],
-        tokens: &TokenSet,
-    ) -> Option<Preference> {
-        if threads.len() > MAX_COMPARED || self.settings.greedy.iter().all(Option::is_none) {
-            return None;
-        }
-        let beaten = |loser: &Thread| {
-            threads.iter().find_map(|winner| {
-                self.stops_where_other_reads(loser, winner, tokens, &|id| self.greedy_rule(id))
-            })
-        };
-        preference(
-            threads,
-            |thread| beaten(thread).is_some(),
-            threads.iter().filter_map(beaten).collect(),
-        )
-    }
-
-    /// The rule, among those that `rule_of` gives, in which `stopper` stops and `reader` reads on.
-    pub(super) fn stops_where_other_reads(
-        &self,
-        stopper: &Thread,
-        reader: &Thread,
-        tokens: &TokenSet,
-        rule_of: &dyn Fn(NonterminalId) -> Option<RuleId>,
-    ) -> Option<RuleId> {
-        let fork = stopper.choices.iter().zip(&reader.choices).find(|(a, b)| a != b);
-        if let Some((&stop, &read)) =
-            fork.filter(|(a, b)| stopper.source == reader.source && a.0 == b.0)
+    #[test]
+    fn stopping_loses_only_in_a_greedy_rule() {
+        for (name, wanted) in
+            [("eager", Some((vec![1], vec![Preference::Greedy(RuleId(0))]))), ("s", None)]
         {
-            let is_empty =
-                |id| self.bnf.production(id).symbols.iter().all(|symbol| symbol.is_action());
-            if is_empty(stop) && !is_empty(read) && rule_of(stop.0).is_some() {
-                return rule_of(stop.0);
-            }
+            with_context(&format!("{name} = 'x' {name} 'x' | ε"), 1, |cx| {
+                let tokens = cx.grammar.set([token(cx, "'x'")]);
+                assert_eq!(losers(greedy(cx, &start(cx), &tokens, &mut Meter::new(100))), wanted);
+            });
         }
-        // The frames that are still open when the token is read, and those that have ended by then.
-        let divide = |item: &Item| {
-            let reading = item
-                .frames
-                .iter()
-                .rposition(|frame| !self.rests.first(frame.rest).is_disjoint(tokens));
-            let rules: Vec<Option<RuleId>> =
-                item.frames.iter().map(|frame| rule_of(frame.rule)).collect();
-            let (open, ended) = rules.split_at(reading.map_or(0, |index| index + 1));
-            (open.to_vec(), ended.iter().flatten().chain(&item.ended).copied().collect::<Vec<_>>())
-        };
-        let ((open, _), (still_open, ended)) = (divide(&reader.item), divide(&stopper.item));
-        let count = |rules: &[Option<RuleId>], rule: RuleId| {
-            rules.iter().filter(|&&own| own == Some(rule)).count()
-        };
-        ended.into_iter().find(|&rule| count(&open, rule) > count(&still_open, rule))
     }
 }

@@ -1,209 +1,125 @@
-//! Substituting leading rules until readings part ways or do the same thing, and looking ahead to
-//! see whether going on like that ever ends.
+//! Substituting leading rules until readings part ways or do the same thing.
+//!
+//! ```text
+//! a '=' | b '!'      on 'x':  'x' close(a) '=' | 'x' close(b) '!'
+//! a = 'x' | 'y'      on 'y':  'y' close(a) '='
+//! b = 'x'
+//! ```
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::rc::Rc;
 
-use super::Factoring;
-use super::item::{Head, Item, Thread, apply_fixes, compact};
-use crate::base::{TokenSet, partition};
+use super::budget::{MAX_READINGS, Meter};
+use super::context::Context;
+use super::item::Head;
+use super::reading::{self, Reading};
+use crate::base::TokenSet;
 use crate::bnf::Symbol;
 
-/// Limits beyond which a set of readings is taken never to settle, as `aⁿxbⁿ | aⁿycⁿ` does not.
-const MAX_PROBE_STATES: usize = 3000;
-const MAX_PROBE_WORK: usize = 150_000;
-const MAX_THREADS: usize = 5000;
-const MAX_REENTRIES: usize = 3;
-pub(super) const MAX_REGISTERS: usize = 24;
+/// How substituting ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
+    /// All readings do the same next, or only one is left.
+    Shared,
+    /// They do not, and there is nothing more to substitute.
+    Stuck,
+    /// It took too much work, so the readings are the branch's origin.
+    OutOfBudget,
+}
 
 /// The readings that some tokens leave open.
+#[derive(Clone)]
 pub(super) struct Branch {
     pub(super) tokens: TokenSet,
-    pub(super) threads: Vec<Thread>,
-    /// Whether they all do the same next. If not, rewriting has failed.
-    pub(super) is_shared: bool,
+    pub(super) readings: Vec<Reading>,
+    pub(super) ending: Ending,
     /// Whether a rule was substituted to get here.
     pub(super) has_grown: bool,
+    /// The readings as they were when they first differed in what they do next, if they did.
+    pub(super) origin: Option<Rc<[Reading]>>,
 }
 
-/// Where going on together leads, from best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Outlook {
-    /// Rewriting alone tells the readings apart.
-    Clear,
-    /// It does with the help of lookahead, `greedy` or soft keywords.
-    Settled,
-    /// It ends, but in a conflict.
-    Stuck,
-    /// It does not end.
-    Endless,
-}
-
-/// The distinct items of some threads, in order.
-pub(super) fn items(threads: &[Thread]) -> Vec<Item> {
-    let mut items: Vec<Item> = threads.iter().map(|thread| thread.item.clone()).collect();
-    items.sort_unstable();
-    items.dedup();
-    items
-}
-
-/// A fresh thread for each item.
-pub(super) fn threads(items: &[Item]) -> Vec<Thread> {
-    items
-        .iter()
-        .enumerate()
-        .map(|(source, item)| Thread { item: item.clone(), source, choices: Vec::new() })
-        .collect()
-}
-
-/// Whether an item keeps re-entering a rule.
-pub(super) fn is_runaway(item: &Item) -> bool {
-    item.frames.iter().filter(|frame| frame.rule == item.top().rule).count() > MAX_REENTRIES
-}
-
-impl Factoring<'_> {
-    /// Splits `tokens` by which threads can go on with them.
-    pub(super) fn by_token(
-        &mut self,
-        threads: &[Thread],
-        tokens: &TokenSet,
-    ) -> Vec<(TokenSet, Vec<Thread>)> {
-        self.work += threads.len();
-        let selects: Vec<TokenSet> =
-            threads.iter().map(|thread| self.select(&thread.item)).collect();
-        let pick =
-            |indices: Vec<usize>| indices.into_iter().map(|index| threads[index].clone()).collect();
-        partition(tokens, &selects)
-            .into_iter()
-            .map(|(tokens, indices)| (tokens, pick(indices)))
-            .collect()
-    }
-
-    /// Groups threads by what they do next.
-    pub(super) fn by_head(&self, threads: &[Thread]) -> Vec<Vec<Thread>> {
-        let (mut groups, mut indices) = (Vec::<Vec<Thread>>::new(), HashMap::new());
-        for thread in threads {
-            let index = *indices.entry(self.head(&thread.item)).or_insert_with(|| {
-                groups.push(Vec::new());
-                groups.len() - 1
-            });
-            groups[index].push(thread.clone());
-        }
-        groups
-    }
-
-    /// Substitutes the outermost leading rule until, for each token, one thread is left, or all do
-    /// the same, or there is nothing more to substitute.
-    pub(super) fn split(&mut self, threads: Vec<Thread>, tokens: TokenSet) -> Vec<Branch> {
-        let (mut work, mut branches) = (vec![(tokens, threads, false)], Vec::new());
-        while let Some((tokens, threads, has_grown)) = work.pop() {
-            let heads: Vec<Head> = threads.iter().map(|thread| self.head(&thread.item)).collect();
-            let outermost = threads
-                .iter()
-                .filter_map(|thread| self.leading(&thread.item))
-                .max_by_key(|&id| self.heights[id]);
-            let is_shared =
-                heads.iter().all(|head| matches!(head, Head::Read(Symbol::Terminal(_))))
-                    || (heads.iter().all(|head| *head == heads[0])
-                        && outermost.is_none_or(|id| !self.is_inline(id)))
-                    || threads.iter().all(|thread| thread.item == threads[0].item);
-            let Some(id) = outermost
-                .filter(|_| !is_shared && threads.len() <= MAX_THREADS && !self.is_exhausted())
-            else {
-                branches.push(Branch { tokens, threads, is_shared, has_grown });
-                continue;
-            };
-            let mut substituted = Vec::new();
-            for thread in threads {
-                if self.leading(&thread.item) == Some(id) {
-                    substituted.extend(self.substitute(&thread, id))
-                } else {
-                    substituted.push(thread)
-                }
-            }
-            let has_grown = has_grown || !self.bnf.nonterminals[id].role.is_inline();
-            let parts = self.by_token(&substituted, &tokens);
-            work.extend(
-                parts.into_iter().rev().map(|(tokens, threads)| (tokens, threads, has_grown)),
-            );
-        }
-        branches
-    }
-
-    /// The items after `threads` have made their shared move, unless only one is left. The error
-    /// says that they have outgrown the limits.
-    fn successor(
-        &mut self,
-        mut threads: Vec<Thread>,
-        tokens: &TokenSet,
-    ) -> Result<Option<Vec<Item>>, ()> {
-        if threads.iter().all(|thread| thread.item == threads[0].item) {
-            return Ok(None);
-        }
-        let ops = &mut Vec::new();
-        self.advance(&mut threads, tokens, ops, |_, _| None);
-        apply_fixes(&mut threads, ops);
-        if compact(&mut threads, ops) > MAX_REGISTERS
-            || threads.iter().any(|thread| is_runaway(&thread.item))
+/// Substitutes the outermost leading rule until, for each token, one reading is left, or all do the
+/// same, or there is nothing more to substitute. All `readings` can go on with all `tokens`.
+pub(super) fn split(
+    cx: &Context<'_>,
+    readings: Vec<Reading>,
+    tokens: TokenSet,
+    meter: &mut Meter,
+) -> Vec<Branch> {
+    let mut work =
+        vec![Branch { tokens, readings, ending: Ending::Stuck, has_grown: false, origin: None }];
+    let mut branches = Vec::new();
+    while let Some(mut branch) = work.pop() {
+        let readings = &branch.readings;
+        let heads: Vec<Head> = readings.iter().map(|reading| reading.item.head(cx)).collect();
+        let leading = readings.iter().filter_map(|reading| reading.item.leading(cx));
+        let outermost = leading.max_by_key(|&id| cx.facts.heights[id]);
+        let has_one_head = heads.iter().all(|head| *head == heads[0]);
+        if heads.iter().all(|head| matches!(head, Head::Read(Symbol::Terminal(_))))
+            || (has_one_head && outermost.is_none_or(|id| !cx.is_inline(id)))
+            || reading::are_one(readings)
         {
-            return Err(());
+            branches.push(Branch { ending: Ending::Shared, ..branch });
+            continue;
         }
-        Ok(Some(items(&threads)).filter(|items| items.len() > 1))
-    }
-
-    /// Follows a branch for as long as several readings stay together.
-    pub(super) fn outlook(&mut self, branch: &Branch) -> Outlook {
-        if !branch.is_shared {
-            return Outlook::Stuck;
-        }
-        let root = match self.successor(branch.threads.clone(), &branch.tokens) {
-            Ok(Some(root)) => root,
-            Ok(None) => return Outlook::Clear,
-            Err(()) => return Outlook::Endless,
+        let Some(id) = outermost else {
+            branches.push(branch);
+            continue;
         };
-        if let Some(&known) = self.outlooks.get(&root) {
-            return known;
+        if !has_one_head {
+            branch.origin.get_or_insert_with(|| readings[..].into());
         }
-        let mut seen = HashSet::from([root.clone()]);
-        let outlook = self.explore(root.clone(), &mut seen).unwrap_or(Outlook::Endless);
-        if outlook == Outlook::Clear {
-            self.outlooks.extend(seen.into_iter().map(|items| (items, outlook)));
+        if readings.len() > MAX_READINGS || meter.is_empty() {
+            branch.readings = branch.origin.as_deref().map_or(branch.readings, <[Reading]>::to_vec);
+            branches.push(Branch { ending: Ending::OutOfBudget, ..branch });
+            continue;
         }
-        self.outlooks.insert(root, outlook);
-        outlook
+        let mut substituted = Vec::new();
+        for reading in std::mem::take(&mut branch.readings) {
+            if reading.item.leading(cx) == Some(id) {
+                let new = reading.substitute(cx, id);
+                meter.spend(new.iter().map(|reading| reading.item.frames.len()).sum());
+                substituted.extend(new);
+            } else {
+                substituted.push(reading);
+            }
+        }
+        meter.spend(substituted.len());
+        branch.has_grown |= !cx.bnf.nonterminals[id].role.is_inline();
+        let parts = reading::by_token(cx, &substituted, &branch.tokens).into_iter().rev();
+        work.extend(parts.map(|(tokens, readings)| Branch { tokens, readings, ..branch.clone() }));
+    }
+    branches
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::fixture::{ladder, start, token, with_context};
+    use super::*;
+
+    /// How the start rule splits on `'x'`, and into how many readings.
+    fn on_x(rules: &str, limit: usize) -> (Ending, usize) {
+        with_context(rules, 1, |cx| {
+            let tokens = cx.grammar.set([token(cx, "'x'")]);
+            let [branch] = &split(cx, start(cx), tokens, &mut Meter::new(limit))[..] else {
+                panic!()
+            };
+            (branch.ending, branch.readings.len())
+        })
     }
 
-    fn explore(&mut self, root: Vec<Item>, seen: &mut HashSet<Vec<Item>>) -> Result<Outlook, ()> {
-        let (mut queue, mut outlook, deadline) =
-            (VecDeque::from([root]), Outlook::Clear, self.work + MAX_PROBE_WORK);
-        while let Some(items) = queue.pop_front() {
-            if seen.len() > MAX_PROBE_STATES || self.work > deadline || self.is_exhausted() {
-                return Err(());
-            }
-            for (tokens, threads) in self.by_token(&threads(&items), &self.all_tokens.clone()) {
-                for branch in self.split(threads, tokens) {
-                    let mut groups = vec![branch.threads.clone()];
-                    if !branch.is_shared {
-                        if branch.threads.iter().any(|thread| self.leading(&thread.item).is_some())
-                        {
-                            return Err(());
-                        }
-                        outlook = outlook.max(if self.is_settled_at_once(&branch) {
-                            Outlook::Settled
-                        } else {
-                            Outlook::Stuck
-                        });
-                        groups = self.by_head(&branch.threads);
-                    }
-                    for group in groups {
-                        let next = self.successor(group, &branch.tokens)?;
-                        queue.extend(next.filter(|next| {
-                            self.outlooks.get(next) != Some(&Outlook::Clear)
-                                && seen.insert(next.clone())
-                        }));
-                    }
-                }
-            }
-        }
-        Ok(outlook)
+    #[test]
+    fn rules_are_substituted_only_until_they_agree() {
+        assert_eq!(
+            on_x("s = a 'p' | b\nb = a 'q'\na = 'x' 'y' | 'x' 'z'", 100),
+            (Ending::Shared, 2)
+        );
+        assert_eq!(on_x("s = a 'p' | 'x'\na = 'x' 'y' | 'x' 'z' | 'w'", 100), (Ending::Shared, 3));
+        assert_eq!(on_x("s = a 'x' | 'x' 'x'\na = ε", 100), (Ending::Stuck, 2));
+    }
+
+    #[test]
+    fn out_of_budget_the_readings_are_those_before_they_multiplied() {
+        assert_eq!(on_x(&ladder(30), 1000), (Ending::OutOfBudget, 2));
     }
 }

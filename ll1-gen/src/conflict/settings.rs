@@ -1,0 +1,122 @@
+//! What the settings did to a grammar that has no conflict: too much, or nothing.
+
+use std::collections::BTreeSet;
+
+use super::cause::Rules;
+use super::{example, loss};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::grammar::RuleId;
+use crate::ir::Instruction;
+use crate::lexer::Lexer;
+use crate::rewrite::factor::{Factored, Preference, Settings};
+
+/// Reports alternatives that were cut off, inputs that are lost, and settings that settle nothing.
+pub(super) fn report(
+    rules: Rules<'_>,
+    lexer: &Lexer,
+    factored: &Factored,
+    diagnostics: &mut Diagnostics,
+) {
+    let leaders = Settings::new(rules.grammar, rules.cycles).greedy;
+    cut_off(rules, factored, diagnostics);
+    if factored.cut_off.is_empty() {
+        losses(rules, lexer, &leaders, factored, diagnostics);
+    }
+    for (rule, leader) in rules.grammar.rules.iter().zip(leaders) {
+        let is_idle = leader.is_some_and(|leader| !factored.uses(Preference::Greedy(leader)));
+        if let Some(span) = rule.greedy.filter(|_| is_idle) {
+            let warning =
+                Diagnostic::warning(format!("`greedy` settles nothing in `{}`", rule.name.text));
+            diagnostics.push(warning.at(span).help("remove it from the list"));
+        }
+    }
+    let distance = |own: &Instruction| {
+        if let Instruction::Decide(decision) = own { decision.distance } else { 0 }
+    };
+    let instructions = factored.functions.iter().flat_map(|function| &function.instructions);
+    let needed = 1 + instructions.map(distance).max().unwrap_or(0);
+    if let Some((tokens, span)) = rules.grammar.lookahead.filter(|&(tokens, _)| tokens > needed) {
+        let help = if needed == 1 {
+            "remove it".into()
+        } else {
+            format!("`lookahead = {needed}` is enough")
+        };
+        diagnostics.push(
+            Diagnostic::warning(format!("no decision needs `lookahead = {tokens}`"))
+                .at(span)
+                .help(help),
+        );
+    }
+}
+
+fn cut_off(
+    Rules { grammar, bnf, .. }: Rules<'_>,
+    factored: &Factored,
+    diagnostics: &mut Diagnostics,
+) {
+    for &id in &factored.cut_off {
+        let (production, name) = (bnf.production(id), grammar.name(bnf.nonterminals[id.0].rule));
+        let what =
+            if production.is_exit { "this can never stop" } else { "no input gets through this" };
+        let error = Diagnostic::error(format!("part of `{name}` is unreachable"))
+            .label(production.span, what)
+            .note("wherever it could apply, `greedy` or a soft keyword picks another reading")
+            .help("remove it, or change the rules so that the next token tells the two apart");
+        diagnostics.push(error);
+    }
+}
+
+fn losses(
+    rules: Rules<'_>,
+    lexer: &Lexer,
+    leaders: &[Option<RuleId>],
+    factored: &Factored,
+    diagnostics: &mut Diagnostics,
+) {
+    let grammar = rules.grammar;
+    let members = |leader: RuleId| {
+        let own = grammar.rules.iter().zip(leaders).filter(move |(_, own)| **own == Some(leader));
+        own.map(|(rule, _)| rule).filter(|rule| rule.greedy.is_some())
+    };
+    let mut suspects: BTreeSet<Preference> =
+        factored.dropped.iter().map(|own| own.reason).collect();
+    suspects.retain(|&preference| match preference {
+        Preference::Greedy(leader) => !members(leader).any(|rule| rule.allows_loss),
+        Preference::Keyword(token) => !grammar.tokens[token].allows_loss,
+    });
+    for (preference, input) in loss::search(rules.bnf, factored, &suspects) {
+        let (title, span, label, entry) = match preference {
+            Preference::Greedy(leader) => {
+                let Some(rule) = members(leader).next() else { continue };
+                let name = rule.name.text.as_str();
+                (
+                    format!("`greedy` in `{name}`"),
+                    rule.greedy,
+                    "this reads on where some inputs need it to stop",
+                    name,
+                )
+            }
+            Preference::Keyword(token) => {
+                let token = &grammar.tokens[token];
+                let label = "this is taken as the keyword where some inputs need it as a name";
+                (
+                    format!("the soft keyword {}", token.spelling()),
+                    token.soft,
+                    label,
+                    token.literal().unwrap_or_default(),
+                )
+            }
+        };
+        let warning = Diagnostic::warning(format!("{title} loses inputs"))
+            .label(span.unwrap_or_default(), label)
+            .note(format!(
+                "the rules allow {}, but the parser rejects it",
+                example::quoted(grammar, lexer, &input)
+            ))
+            .help(format!(
+                "if that is meant, add `allow_loss = [{entry:?}]` to `[grammar]`; \
+                 if not, try more `lookahead`, or rewrite the rules"
+            ));
+        diagnostics.push(warning);
+    }
+}

@@ -1,0 +1,30 @@
+//! What factoring may use to settle a choice.
+
+use crate::base::TokenSet;
+use crate::grammar::{Grammar, RuleId, TokenId};
+
+/// The settings of `[grammar]` that bear on choices.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// How many tokens a decision may look at.
+    pub lookahead: usize,
+    /// For each rule that is greedy, the first rule of its left-recursive cycle, or itself.
+    pub greedy: Vec<Option<RuleId>>,
+    /// The soft keywords.
+    pub soft: TokenSet,
+}
+
+impl Settings {
+    /// Those of a grammar with these left-recursive cycles. A cycle is greedy as a whole.
+    pub fn new(grammar: &Grammar, cycles: &[Vec<RuleId>]) -> Self {
+        let is_greedy = |rule: RuleId| grammar.rules[rule].greedy.is_some();
+        let mut greedy: Vec<Option<RuleId>> =
+            grammar.rule_ids().map(|rule| is_greedy(rule).then_some(rule)).collect();
+        for cycle in cycles.iter().filter(|cycle| cycle.iter().any(|&rule| is_greedy(rule))) {
+            cycle.iter().for_each(|&rule| greedy[rule] = Some(cycle[0]));
+        }
+        let tokens = (0..grammar.tokens.len()).map(TokenId);
+        let soft = grammar.set(tokens.filter(|&token| grammar.tokens[token].soft.is_some()));
+        Self { lookahead: grammar.lookahead(), greedy, soft }
+    }
+}
