@@ -53,7 +53,11 @@ pub struct Parser {
 
 /// The whole pipeline. `start` names a rule to make the first start rule.
 pub fn parser(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> Option<Parser> {
-    let front_end = read(text, start, diagnostics)?;
+    finish(read(text, start, diagnostics)?, diagnostics)
+}
+
+/// The stages after [`read`].
+pub fn finish(front_end: FrontEnd, diagnostics: &mut Diagnostics) -> Option<Parser> {
     let rewritten = rewrite(&front_end, diagnostics)?;
     let plan = plan(&front_end.grammar, &rewritten, diagnostics)?;
     let FrontEnd { grammar, lexer, kinds, .. } = &front_end;
@@ -71,6 +75,7 @@ pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> O
         return None;
     }
     checks::unused(&grammar, diagnostics);
+    checks::ignore_case(&grammar, diagnostics);
     lexer.iter().for_each(|lexer| checks::exclusions(&grammar, lexer, diagnostics));
     let errors = diagnostics.errors();
     let kinds = Kinds::new(&grammar, diagnostics);

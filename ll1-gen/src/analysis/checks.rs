@@ -42,9 +42,31 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
             diagnostics.push(warning.help("use it, remove it, or move it to `[skip]`"));
         }
     }
-    let mut literals = grammar.tokens.iter().filter_map(Token::literal);
-    let has_letters = literals.any(|text| text.contains(|c: char| c.is_ascii_alphabetic()));
-    if let Some(span) = grammar.ignore_case.filter(|_| !has_letters) {
+}
+
+/// Warns of an `ignore_case` that does nothing, or less than it seems to.
+pub fn ignore_case(grammar: &Grammar, diagnostics: &mut Diagnostics) {
+    let Some(span) = grammar.ignore_case else { return };
+    let has_case = |c: char| !c.to_lowercase().eq(c.to_uppercase());
+    let with = |is_wanted: &dyn Fn(char) -> bool| -> Vec<&Token> {
+        grammar
+            .tokens
+            .iter()
+            .filter(|own| own.literal().is_some_and(|text| text.contains(is_wanted)))
+            .collect()
+    };
+    let left_alone = with(&|c| has_case(c) && !c.is_ascii());
+    if let Some(first) = left_alone.first() {
+        let all = words::list(left_alone.iter().map(|own| own.spelling()), "and");
+        let pattern = regex_syntax::escape(first.literal().unwrap_or_default());
+        let warning = Diagnostic::warning(format!("`ignore_case` leaves letters of {all} alone"))
+            .label(first.span, "letters outside ASCII must be written just so")
+            .label(span, "this is for ASCII letters only")
+            .help(format!(
+                "declare a token with the pattern `(?i){pattern}`, ahead of any for names"
+            ));
+        diagnostics.push(warning);
+    } else if with(&has_case).is_empty() {
         let warning = Diagnostic::warning("`ignore_case` changes nothing")
             .label(span, "no literal has a letter");
         diagnostics.push(warning.help("for a pattern, start it with `(?i)`"));

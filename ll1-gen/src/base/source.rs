@@ -16,7 +16,7 @@ pub struct Source {
 impl Source {
     /// A source with this name and text.
     pub fn new(name: &str, text: &str) -> Self {
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let text = text.trim_start_matches('\u{feff}');
         Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
     }
 }
@@ -49,9 +49,10 @@ impl fmt::Display for Unreadable {
     }
 }
 
-/// The text of a UTF-8 or UTF-16 file, without its byte-order mark.
+/// The text of a UTF-8 or UTF-16 file, without its byte-order mark. The mark stays if another
+/// follows, since a parser would take that one for the file's and skip it too.
 pub fn decode(bytes: Vec<u8>) -> Result<String, Unreadable> {
-    match bytes.as_slice() {
+    let text = match bytes.as_slice() {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
             Err(Unreadable::new("", "the file is in UTF-32; save it as UTF-8"))
         }
@@ -61,7 +62,8 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, Unreadable> {
         _ if is_unmarked_utf16(&bytes, 1) => decode_utf16(&bytes, u16::from_le_bytes),
         _ if is_unmarked_utf16(&bytes, 0) => decode_utf16(&bytes, u16::from_be_bytes),
         _ => decode_utf8(bytes),
-    }
+    }?;
+    Ok(if text.starts_with('\u{feff}') { format!("\u{feff}{text}") } else { text })
 }
 
 /// Whether the start of the file has zeros in most high bytes and in next to no low ones, as

@@ -60,8 +60,9 @@ impl Config {
 
     /// Generates the parser.
     ///
-    /// It tells Cargo to run the script again when the grammar changes, and passes warnings on.
-    /// The output is replaced in one step, and only if it differs and ll1-gen wrote it.
+    /// It tells Cargo to run the script again when the grammar changes, or an output outside
+    /// `OUT_DIR` does, and passes warnings on. The output is replaced in one step, and only if it
+    /// differs and ll1-gen wrote it.
     ///
     /// # Errors
     ///
@@ -73,10 +74,7 @@ impl Config {
         let grammar = grammar.as_ref();
         let out_dir = env::var_os("OUT_DIR").map(PathBuf::from);
         if out_dir.is_some() {
-            println!(
-                "cargo::rerun-if-changed={}",
-                words::printable(&grammar.display().to_string()).replace('\n', " ")
-            );
+            watch(grammar);
         }
         let output = self
             .output
@@ -89,8 +87,11 @@ impl Config {
             )
         })?;
         let emit = self.emit.unwrap_or_default();
-        if out_dir.is_some() {
+        if let Some(out_dir) = &out_dir {
             claim(&output, grammar)?;
+            if !output.starts_with(out_dir) {
+                watch(&output);
+            }
         }
         let written = load(grammar).and_then(|source| {
             let (rust, diagnostics) = generate(&source, emit);
@@ -145,6 +146,14 @@ impl Config {
             (None, diagnostics) => Err(Error::grammar(&source, diagnostics)),
         }
     }
+}
+
+/// Tells Cargo to run the build script again when a file changes or is missing.
+fn watch(path: &Path) {
+    println!(
+        "cargo::rerun-if-changed={}",
+        words::printable(&path.display().to_string()).replace('\n', " ")
+    );
 }
 
 /// Notes that this process writes `output` from `grammar`, unless it has from another.

@@ -54,9 +54,9 @@ pub fn write_own(path: &Path, text: &str, is_ours: fn(&str) -> bool) -> Result<b
 /// Replaces a file in one step, so that no reader and no crash finds half of it.
 fn replace(path: &Path, text: &str) -> io::Result<()> {
     static COUNT: AtomicUsize = AtomicUsize::new(0);
-    // Through a link, it is the file that is replaced, not the link.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
+    let path = std::path::absolute(behind_links(path))?;
+    let folder = path.parent().unwrap_or(&path);
+    fs::create_dir_all(folder)?;
     let temporary: PathBuf = path.with_file_name(format!(
         ".ll1-gen-{}-{}.tmp",
         std::process::id(),
@@ -64,11 +64,26 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     ));
     let written = fs::File::create(&temporary).and_then(|mut file| {
         file.write_all(text.as_bytes())?;
-        fs::metadata(&path).map_or(Ok(()), |old| file.set_permissions(old.permissions()))
+        fs::metadata(&path).map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        file.sync_all()
     });
     written
         .and_then(|()| fs::rename(&temporary, &path))
-        .inspect_err(|_| _ = fs::remove_file(&temporary))
+        .inspect_err(|_| _ = fs::remove_file(&temporary))?;
+    // Not every system can sync a folder, and either file is whole without it.
+    _ = fs::File::open(folder).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+/// The file that a path stands for, whether or not that exists. It is the file that is replaced,
+/// never a link to it. Reading the file has ruled out a cycle of links.
+fn behind_links(path: &Path) -> PathBuf {
+    const MAX_LINKS: usize = 64;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.to_path_buf()), follow)
+        .take(MAX_LINKS)
+        .last()
+        .unwrap_or_default()
 }
 
 /// The name of a grammar's parser: `expr.rs` for `grammars/expr.toml`.

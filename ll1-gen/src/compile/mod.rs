@@ -12,7 +12,7 @@ use std::path::Path;
 
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
-use crate::emit::{self, Emit};
+use crate::emit::{self, Api, Emit};
 use crate::pipeline;
 
 /// The stages recurse over nested input, to depths that they bound. This is ample for those
@@ -38,8 +38,12 @@ pub fn load(path: &Path) -> Result<Source, Error> {
 pub fn generate(source: &Source, emit: Emit) -> (Option<String>, Diagnostics) {
     with_large_stack(|| {
         let mut diagnostics = Diagnostics::default();
-        let parser = pipeline::parser(&source.text, None, &mut diagnostics);
-        let rust = parser.and_then(|parser| emit::rust(&parser, emit, &mut diagnostics));
+        let rust = pipeline::read(&source.text, None, &mut diagnostics).and_then(|front_end| {
+            // Names that collide are reported whether or not there are conflicts too.
+            let api = Api::new(&front_end, &mut diagnostics);
+            let parser = pipeline::finish(front_end, &mut diagnostics)?;
+            emit::rust(&parser, api, emit, &mut diagnostics)
+        });
         (rust.map(|rust| header::header(Path::new(&source.name), emit) + &rust), diagnostics)
     })
 }

@@ -1,5 +1,6 @@
 //! The back ends: Rust built with quote, checked by syn and printed by prettyplease.
 
+mod confusable;
 mod descent;
 mod flow;
 mod interface;
@@ -46,8 +47,31 @@ struct Emitter<'a> {
     names: Names,
 }
 
-/// The Rust source of a parser, without its header, unless names collide.
-pub fn rust(parser: &Parser, emit: Emit, diagnostics: &mut Diagnostics) -> Option<String> {
+/// What a parser's users see of the grammar. It is the same however that is parsed.
+pub struct Api {
+    names: Names,
+    views: TokenStream,
+}
+
+impl Api {
+    /// Names everything, and reports names that collide.
+    pub fn new(FrontEnd { grammar, kinds, .. }: &FrontEnd, diagnostics: &mut Diagnostics) -> Self {
+        let errors = diagnostics.errors();
+        let names = Names::new(grammar, kinds, diagnostics);
+        let is_sound = diagnostics.errors() == errors;
+        let views =
+            if is_sound { views::module(grammar, kinds, &names, diagnostics) } else { quote!() };
+        Self { names, views }
+    }
+}
+
+/// The Rust source of a parser, without its header.
+pub fn rust(
+    parser: &Parser,
+    Api { names, views }: Api,
+    emit: Emit,
+    diagnostics: &mut Diagnostics,
+) -> Option<String> {
     let Parser { front_end: FrontEnd { grammar, lexer, kinds, .. }, plan, tables } = parser;
     let emitter = Emitter {
         grammar,
@@ -56,11 +80,8 @@ pub fn rust(parser: &Parser, emit: Emit, diagnostics: &mut Diagnostics) -> Optio
         plan,
         tables,
         runs: (0..lexer.dfa.rows.len()).map(|state| lexer.dfa.run(state)).collect(),
-        names: Names::new(grammar, kinds, diagnostics),
+        names,
     };
-    let views = (diagnostics.errors() == 0)
-        .then(|| emitter.views(diagnostics))
-        .filter(|_| diagnostics.errors() == 0)?;
     let descent = (emit == Emit::RecursiveDescent).then(|| Descent::new(&emitter));
 
     let mut public = emitter.entry_points(grammar.starts[0]);
@@ -86,7 +107,7 @@ pub fn rust(parser: &Parser, emit: Emit, diagnostics: &mut Diagnostics) -> Optio
         Diagnostic::error(format!("the generated code is not valid Rust: {error}"))
             .note("this is a bug in ll1-gen")
     };
-    syntax::file(&items).map_err(|error| diagnostics.push(bug(error))).ok()
+    syntax::file(&items, emitter.names.are_ascii).map_err(|error| diagnostics.push(bug(error))).ok()
 }
 
 impl Emitter<'_> {
@@ -98,13 +119,6 @@ impl Emitter<'_> {
 
     /// The constant of a kind of node, in the module at `path`.
     fn node(&self, kind: KindId, path: &TokenStream) -> TokenStream {
-        let kind = &self.kinds.all[kind];
-        let Some(names) = &self.names.rules[kind.rule] else { return quote!() };
-        let (module, name) = (&names.module, &names.constants[kind.alternative.unwrap_or(0)]);
-        if kind.alternative.is_some() {
-            quote!(#path::#module::#name)
-        } else {
-            quote!(#path::#name)
-        }
+        self.names.node(self.kinds, kind, path)
     }
 }

@@ -3,11 +3,15 @@
 use std::collections::BTreeMap;
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
-use crate::grammar::{Grammar, Matcher, Name};
+use crate::bnf::KindId;
+use crate::grammar::{Grammar, Matcher, Name, Rule};
 
 /// The keywords of every edition, reserved ones included.
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
@@ -21,9 +25,16 @@ const MARK_NAMES: &str = "space bang double_quote hash dollar percent amp quote 
     star plus comma minus dot slash colon semicolon lt eq gt question at l_bracket backslash \
     r_bracket caret underscore backtick l_brace pipe r_brace tilde newline carriage_return tab";
 
-/// `cased`, made a valid identifier. It keeps the underscores that `name` ends in, as in `E_`.
-fn valid(name: &str, cased: &str) -> String {
-    let mut valid: String = cased.chars().filter(|&c| unicode_ident::is_xid_continue(c)).collect();
+/// `name` in another case, made a valid identifier in the normal form in which rustc compares
+/// those. It keeps the underscores that `name` ends in, as in `E_`.
+fn valid(name: &str, change_case: impl Fn(&str) -> String) -> String {
+    // heck takes a combining mark for a gap between words, so a letter with no case stands in.
+    const STAND_IN: char = '一';
+    let is_kept = |c: &char| *c == STAND_IN || (is_combining_mark(*c) && !c.is_alphanumeric());
+    let masked: String = name.nfc().map(|c| if is_kept(&c) { STAND_IN } else { c }).collect();
+    let (cased, mut kept) = (change_case(&masked), name.nfc().filter(is_kept));
+    let restored = cased.chars().filter_map(|c| if c == STAND_IN { kept.next() } else { Some(c) });
+    let mut valid: String = restored.filter(|&c| unicode_ident::is_xid_continue(c)).nfc().collect();
     valid.push_str(&name[name.trim_end_matches('_').len()..]);
     if !valid.starts_with(unicode_ident::is_xid_start) {
         valid.insert(0, '_');
@@ -37,17 +48,17 @@ fn valid(name: &str, cased: &str) -> String {
 
 /// The name of a function, a method or a module.
 pub fn snake(name: &str) -> String {
-    valid(name, &name.to_snake_case())
+    valid(name, str::to_snake_case)
 }
 
 /// The name of a type or a variant.
 pub fn camel(name: &str) -> String {
-    valid(name, &name.to_upper_camel_case())
+    valid(name, str::to_upper_camel_case)
 }
 
 /// The name of a constant.
 pub fn shout(name: &str) -> String {
-    valid(name, &name.to_snake_case().to_uppercase())
+    valid(name, |name| name.to_snake_case().to_uppercase())
 }
 
 /// The identifier, raw if it is a keyword.
@@ -134,6 +145,8 @@ pub struct Names {
     pub rules: Vec<Option<RuleNames>>,
     /// The types and modules directly in `ast`.
     pub ast: Namespace,
+    /// Whether all that identifiers are made from is ASCII.
+    pub are_ascii: bool,
 }
 
 impl Names {
@@ -168,7 +181,25 @@ impl Names {
             }
             rules[id] = Some(RuleNames { view, module, constants: names });
         }
-        Self { tokens: token_names(grammar, diagnostics), rules, ast }
+        let tokens = token_names(grammar, diagnostics);
+        let are_ascii = tokens.iter().all(|name| name.to_string().is_ascii())
+            && grammar.tokens.iter().all(|token| {
+                token.spelling().chars().all(|c| c.is_ascii() || !c.is_alphanumeric())
+            })
+            && grammar.rules.iter().flat_map(Rule::names).all(|name| name.text.is_ascii());
+        Self { tokens, rules, ast, are_ascii }
+    }
+
+    /// The constant of a kind of node, in the module at `path`.
+    pub fn node(&self, kinds: &Kinds, kind: KindId, path: &TokenStream) -> TokenStream {
+        let kind = &kinds.all[kind];
+        let Some(names) = &self.rules[kind.rule] else { return quote!() };
+        let (module, name) = (&names.module, &names.constants[kind.alternative.unwrap_or(0)]);
+        if kind.alternative.is_some() {
+            quote!(#path::#module::#name)
+        } else {
+            quote!(#path::#name)
+        }
     }
 }
 

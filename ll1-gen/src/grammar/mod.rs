@@ -252,6 +252,17 @@ impl Rule {
         self.alternatives.iter().any(|alternative| alternative.name.is_some())
     }
 
+    /// Its own name, those of its alternatives, and its labels.
+    pub fn names(&self) -> impl Iterator<Item = &Name> {
+        let labels = self.parts().filter_map(|part| {
+            if let Form::Label(name, _) = &part.form { Some(name) } else { None }
+        });
+        [&self.name]
+            .into_iter()
+            .chain(self.alternatives.iter().flat_map(|own| &own.name))
+            .chain(labels)
+    }
+
     /// Every part of its body, in order.
     pub fn parts(&self) -> impl Iterator<Item = &Expr> {
         self.alternatives.iter().flat_map(|alternative| alternative.body.parts())

@@ -2,10 +2,10 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::Lexer;
+use super::{Dfa, Lexer};
 use crate::grammar::{Grammar, TokenId};
 
-impl Lexer {
+impl Dfa {
     /// A few characters of each class, the most ordinary first.
     pub fn representatives(&self) -> Vec<char> {
         let ordinary = ('a'..='z')
@@ -14,11 +14,10 @@ impl Lexer {
             .chain('A'..='Z')
             .chain('!'..='~')
             .chain([' ', '\n', '\t', 'é']);
-        let others =
-            self.dfa.intervals.iter().rev().filter_map(|&(start, _)| char::from_u32(start));
-        let (mut seen, mut counts) = (HashSet::new(), vec![0; self.dfa.rows[0].len()]);
+        let others = self.intervals.iter().rev().filter_map(|&(start, _)| char::from_u32(start));
+        let (mut seen, mut counts) = (HashSet::new(), vec![0; self.rows[0].len()]);
         let mut is_wanted = |c: char, most: usize| {
-            let count = &mut counts[self.dfa.class(c)];
+            let count = &mut counts[self.class(c)];
             let wanted = *count < most && seen.insert(c);
             *count += usize::from(wanted);
             wanted
@@ -28,6 +27,28 @@ impl Lexer {
         characters
     }
 
+    /// A shortest text that is not empty, and leads from `start` to a state that `is_goal`.
+    pub(super) fn shortest_text(
+        &self,
+        start: usize,
+        is_goal: impl Fn(usize) -> bool,
+    ) -> Option<String> {
+        let (characters, mut seen) = (self.representatives(), vec![false; self.rows.len()]);
+        let mut queue = VecDeque::from([(start, String::new())]);
+        while let Some((state, text)) = queue.pop_front() {
+            for (c, next) in characters.iter().map(|&c| (c, self.step(state, c))) {
+                if is_goal(next) {
+                    return Some(format!("{text}{c}"));
+                } else if !std::mem::replace(&mut seen[next], true) {
+                    queue.push_back((next, format!("{text}{c}")));
+                }
+            }
+        }
+        None
+    }
+}
+
+impl Lexer {
     /// `opener` and what closes it, for a delimited token; otherwise just `opener`.
     pub fn closed(&self, token: TokenId, opener: &str) -> String {
         let Some(delimiter) = self.delimiters.get(&token) else { return opener.into() };
@@ -40,7 +61,7 @@ impl Lexer {
         if let Some(text) = grammar.tokens[token].literal() {
             return Some(text.into());
         }
-        let characters = self.representatives();
+        let characters = self.dfa.representatives();
         let keywords = self.keywords.get(&token).map_or(&[][..], Vec::as_slice);
         let fold = |text: &str| {
             if grammar.ignore_case.is_some() { text.to_ascii_lowercase() } else { text.into() }

@@ -6,6 +6,8 @@
 mod dfa;
 mod example;
 mod nfa;
+mod outline;
+mod overlap;
 mod pattern;
 mod subsets;
 
@@ -17,7 +19,7 @@ pub use dfa::{ByteRanges, Dfa, Run, byte_ranges};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::graph;
-use crate::grammar::{Form, Grammar, Matcher, Text, TokenId};
+use crate::grammar::{Grammar, Matcher, Text, TokenId};
 use pattern::Fragments;
 use subsets::Determinised;
 
@@ -120,9 +122,9 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
         patterns.push((TokenId(grammar.tokens.len() - 1), whitespace_pattern(starts_token)));
     }
 
-    let Determinised { dfa, beaten_by } = automaton(grammar, &patterns, diagnostics)?;
-    check_winners(grammar, &dfa, &beaten_by, diagnostics);
-    let dfa = dfa.minimal();
+    let determinised = automaton(grammar, &patterns, diagnostics)?;
+    overlap::never_read(grammar, &determinised, diagnostics);
+    let dfa = determinised.dfa.minimal();
     for (start, &state) in delimiters
         .values_mut()
         .filter_map(|delimiter| delimiter.nested.as_mut())
@@ -130,7 +132,9 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
     {
         *start = state;
     }
-    (diagnostics.errors() == errors).then_some(Lexer { dfa, keywords, delimiters, soft })
+    let lexer = Lexer { dfa, keywords, delimiters, soft };
+    overlap::swallowed(grammar, &lexer, &determinised, diagnostics);
+    (diagnostics.errors() == errors).then_some(lexer)
 }
 
 fn compile_patterns(
@@ -274,55 +278,4 @@ fn whitespace_pattern(starts_token: impl Fn(char) -> bool) -> Hir {
     let run =
         Hir::repetition(Repetition { min: 1, max: None, greedy: true, sub: Box::new(class(free)) });
     Hir::alternation(vec![run, class(shared)])
-}
-
-/// Reports the patterns that no text is ever read as.
-fn check_winners(
-    grammar: &Grammar,
-    dfa: &Dfa,
-    beaten_by: &BTreeMap<TokenId, TokenId>,
-    diagnostics: &mut Diagnostics,
-) {
-    let live = graph::reachable(&dfa.edges(), [dfa.starts[0]]);
-    let winners: BTreeSet<TokenId> =
-        dfa.accepts.iter().zip(live).filter_map(|(token, live)| token.filter(|_| live)).collect();
-    for (index, token) in grammar.tokens.iter().enumerate() {
-        let id = TokenId(index);
-        if winners.contains(&id)
-            || !matches!(token.matcher, Matcher::Pattern(_) | Matcher::Delimited { .. })
-        {
-            continue;
-        }
-        let mut parts = grammar.rules.iter().flat_map(|rule| rule.parts());
-        let is_used = parts.any(|part| matches!(part.form, Form::Token(used, _) if used == id));
-        let title = format!("no text is ever read as `{}`", token.spelling());
-        let report = if is_used { Diagnostic::error(title) } else { Diagnostic::warning(title) };
-        diagnostics.push(match beaten_by.get(&id).map(|&winner| &grammar.tokens[winner]) {
-            None => report.label(token.span, "its pattern matches nothing"),
-            Some(winner) => {
-                let (why, help) = match winner.matcher {
-                    Matcher::Literal(_) => {
-                        ("a literal wins a tie", "use the literal or the token, not both".into())
-                    }
-                    Matcher::Delimited { .. } => (
-                        "a matching `open` beats other patterns",
-                        "make the two start differently".into(),
-                    ),
-                    _ => (
-                        "of two equally long matches, the token declared first wins",
-                        format!(
-                            "declare `{}` first, or make the patterns differ",
-                            token.spelling()
-                        ),
-                    ),
-                };
-                let report =
-                    report.label(token.span, "all that this matches is taken by another token");
-                report
-                    .label(winner.span, format!("such as `{}`", winner.spelling()))
-                    .note(why)
-                    .help(help)
-            }
-        });
-    }
 }

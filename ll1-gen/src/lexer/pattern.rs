@@ -1,11 +1,11 @@
 //! Checking patterns, and putting fragments into them.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use regex_syntax::ast::{self, Ast};
 use regex_syntax::hir::{Hir, HirKind};
 
+use super::outline::{Reference, outline};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{graph, words};
 use crate::grammar::{Grammar, Text};
@@ -22,7 +22,8 @@ impl<'g> Fragments<'g> {
         let indices: HashMap<&str, usize> =
             all.iter().enumerate().map(|(index, (name, _))| (name.text.as_str(), index)).collect();
         let uses = |(_, text): &(_, Text)| {
-            references(&text.value)
+            outline(&text.value, false)
+                .references
                 .iter()
                 .filter_map(|found| indices.get(found.name).copied())
                 .collect()
@@ -55,7 +56,8 @@ impl<'g> Fragments<'g> {
     fn expand(&self, text: &Text, diagnostics: &mut Diagnostics) -> Option<String> {
         // With a group of the same length for each fragment, errors have their true places.
         let (mut stand_in, mut expanded, mut at) = (text.value.clone(), Some(String::new()), 0);
-        for Reference { name, range, in_class } in references(&text.value) {
+        let own = outline(&text.value, false);
+        for Reference { name, range, in_class, is_verbose } in own.references {
             let span = text.span(range.clone());
             let fragment = match (self.0.get(name), in_class) {
                 (None, true) => continue,
@@ -79,9 +81,15 @@ impl<'g> Fragments<'g> {
                     None
                 }
             };
+            let inner =
+                fragment.map(|fragment| (outline(fragment, is_verbose), outline(fragment, false)));
+            if inner.as_ref().is_some_and(|(here, alone)| here.ignored > alone.ignored) {
+                diagnostics.push(dropped_space(name).label(span, "`(?x)` reaches into this"));
+            }
+            let end = if inner.is_some_and(|(here, _)| here.ends_in_comment) { "\n" } else { "" };
             stand_in.replace_range(range.clone(), &format!("({name})"));
             expanded = expanded.zip(fragment).map(|(done, fragment)| {
-                format!("{done}{}(?:{fragment})", &text.value[at..range.start])
+                format!("{done}{}(?:{fragment}{end})", &text.value[at..range.start])
             });
             at = range.end;
             if expanded.as_ref().is_some_and(|expanded| expanded.len() > MAX_EXPANSION) {
@@ -97,49 +105,10 @@ impl<'g> Fragments<'g> {
     }
 }
 
-struct Reference<'a> {
-    name: &'a str,
-    range: Range<usize>,
-    in_class: bool,
-}
-
-/// Each `{NAME}` that is not part of an escape such as `\p{Greek}`.
-fn references(pattern: &str) -> Vec<Reference<'_>> {
-    let (bytes, mut found) = (pattern.as_bytes(), Vec::new());
-    let (mut at, mut classes) = (0, 0_usize);
-    while at < bytes.len() {
-        at += match bytes[at..] {
-            [b'\\', b'p' | b'P' | b'x' | b'u' | b'U' | b'b', b'{', ..] => 3,
-            [b'\\', ..] => 2,
-            [b'[', ref rest @ ..] => {
-                classes += 1;
-                // A `]` that comes first in a class is a member.
-                if rest.starts_with(b"^]") { 3 } else { 1 + usize::from(rest.starts_with(b"]")) }
-            }
-            [b']', ..] => {
-                classes = classes.saturating_sub(1);
-                1
-            }
-            [b'{', ..] => {
-                let rest = &pattern[at + 1..];
-                let (name, after) = rest.split_at(
-                    rest.find(|c| !unicode_ident::is_xid_continue(c)).unwrap_or(rest.len()),
-                );
-                if after.starts_with('}')
-                    && name.starts_with(|c| c == '_' || unicode_ident::is_xid_start(c))
-                {
-                    found.push(Reference {
-                        name,
-                        range: at..at + name.len() + 2,
-                        in_class: classes > 0,
-                    });
-                }
-                1
-            }
-            _ => 1,
-        };
-    }
-    found
+fn dropped_space(fragment: &str) -> Diagnostic {
+    Diagnostic::warning(format!("white space or a `#` in the fragment `{fragment}` is ignored here")).help(format!(
+        "to match it, write `(?-x:{{{fragment}}})`; if it is only layout, start the fragment with `(?x)`"
+    ))
 }
 
 fn invalid(error: &regex_syntax::Error) -> (Diagnostic, Option<ast::Span>) {

@@ -12,6 +12,8 @@ const MAX_WORK: usize = 8_000_000;
 
 pub(super) struct Determinised {
     pub(super) dfa: Dfa,
+    /// For each state, all tokens that match there, the winner first.
+    pub(super) matches: Vec<Vec<TokenId>>,
     /// For a token that lost a tie, a token that won it.
     pub(super) beaten_by: BTreeMap<TokenId, TokenId>,
 }
@@ -30,7 +32,7 @@ struct Subsets<'a> {
     nfa: &'a Nfa,
     subsets: Vec<Vec<usize>>,
     indices: HashMap<Vec<usize>, usize>,
-    accepts: Vec<Option<TokenId>>,
+    matches: Vec<Vec<TokenId>>,
     beaten_by: BTreeMap<TokenId, TokenId>,
     /// For each state of `nfa`, the last closure that reached it.
     visits: Vec<usize>,
@@ -44,10 +46,10 @@ pub(super) fn determinise(
     starts: &[Vec<usize>],
 ) -> Result<Determinised, TokenId> {
     let alphabet = nfa.alphabet();
-    let (subsets, indices, accepts, beaten_by) = Default::default();
+    let (subsets, indices, matches, beaten_by) = Default::default();
     let visits = vec![0; nfa.states.len()];
     let mut builder =
-        Subsets { grammar, nfa, subsets, indices, accepts, beaten_by, visits, work: 0 };
+        Subsets { grammar, nfa, subsets, indices, matches, beaten_by, visits, work: 0 };
     builder.closure(Vec::new());
     let starts = starts.iter().map(|states| builder.closure(states.clone())).collect();
     let mut rows = Vec::new();
@@ -80,8 +82,9 @@ pub(super) fn determinise(
                 .collect(),
         );
     }
-    let dfa = Dfa { intervals: alphabet.intervals, rows, accepts: builder.accepts, starts };
-    Ok(Determinised { dfa, beaten_by: builder.beaten_by })
+    let accepts = builder.matches.iter().map(|all| all.first().copied()).collect();
+    let dfa = Dfa { intervals: alphabet.intervals, rows, accepts, starts };
+    Ok(Determinised { dfa, matches: builder.matches, beaten_by: builder.beaten_by })
 }
 
 impl Subsets<'_> {
@@ -120,7 +123,7 @@ impl Subsets<'_> {
         subset.sort_unstable();
         *self.indices.entry(subset).or_insert_with_key(|subset| {
             self.subsets.push(subset.clone());
-            self.accepts.push(accepted.first().map(|&(_, token)| token));
+            self.matches.push(accepted.iter().map(|&(_, token)| token).collect());
             self.subsets.len() - 1
         })
     }

@@ -30,11 +30,18 @@ fn by_tables() -> TokenStream {
     quote!(rt::read_rare(&LANGUAGE, text, start))
 }
 
-fn keyword_function(constant: &Ident) -> Ident {
-    format_ident!("{}_or_keyword", constant.to_string().trim_end_matches('_').to_lowercase())
-}
-
 impl Emitter<'_> {
+    /// The function that looks up the keywords of a name. Constants can differ only in their final
+    /// underscores, or in letters with one lower case, so it may have the token's number too.
+    fn keyword_function(&self, name: TokenId) -> Ident {
+        let stem =
+            |token: TokenId| snake(self.names.tokens[token].to_string().trim_end_matches('_'));
+        let is_shared =
+            self.lexer.keywords.keys().any(|&other| other != name && stem(other) == stem(name));
+        let number = if is_shared { name.0.to_string() } else { String::new() };
+        format_ident!("{}_or_keyword{number}", stem(name).trim_end_matches('_'))
+    }
+
     pub(super) fn lexer(&self) -> TokenStream {
         let is_direct = self.lexer.dfa.rows.len() <= MAX_STATES;
         let families =
@@ -48,7 +55,7 @@ impl Emitter<'_> {
         let mut space = Namespace::default();
         let [mut firsts, mut reads, mut ends, mut functions] = [const { Vec::new() }; 4];
         for &name in self.lexer.keywords.keys() {
-            space.pick(&[keyword_function(&self.names.tokens[name]).to_string()]);
+            space.pick(&[self.keyword_function(name).to_string()]);
         }
         for Family { bytes, tokens, certain } in
             families.iter().filter(|family| !family.tokens.is_empty())
@@ -136,7 +143,7 @@ impl Emitter<'_> {
     }
 
     fn keywords(&self, name: TokenId, words: &[(String, TokenId)]) -> TokenStream {
-        let (function, otherwise) = (keyword_function(&self.names.tokens[name]), self.token(name));
+        let (function, otherwise) = (self.keyword_function(name), self.token(name));
         let doc = doc(&format!(
             "The kind of a word that {} matches.",
             inline_code(&self.grammar.tokens[name].spelling())

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
+use super::by_tables;
 use super::family::WIDE;
-use super::{by_tables, keyword_function};
 use crate::emit::Emitter;
 use crate::emit::flow::{Block, Exit, Test};
 use crate::emit::syntax::{byte, number, ranges};
@@ -84,7 +84,7 @@ impl Emitter<'_> {
     /// The result where a token stops in `state`, at the offset `end`.
     fn stop(&self, state: usize, end: &TokenStream) -> TokenStream {
         let Some(token) = self.accepted(state) else { return by_tables() };
-        let function = keyword_function(&self.names.tokens[token]);
+        let function = self.keyword_function(token);
         let kind = if self.lexer.keywords.contains_key(&token) {
             quote!(#function(&bytes[start..#end]))
         } else {

@@ -6,7 +6,6 @@ use quote::quote;
 use super::{Variant, Views};
 use crate::analysis::fields::{Child, Key};
 use crate::bnf::KindId;
-use crate::emit::Emitter;
 use crate::emit::names::{Namespace, camel, literal_words};
 use crate::emit::syntax::{doc, inline_code};
 use crate::grammar::{Expr, Form, Name, RuleId};
@@ -19,7 +18,7 @@ impl Views<'_> {
         module: &Ident,
         methods: &mut Namespace,
     ) -> Option<TokenStream> {
-        let Emitter { grammar, kinds, .. } = self.emitter;
+        let Self { grammar, kinds, .. } = *self;
         let bodies = |rule: RuleId, label| {
             grammar.rules[rule]
                 .alternatives
@@ -83,7 +82,7 @@ impl Views<'_> {
         name: &Ident,
         children: impl Iterator<Item = (Child, Option<&'n Name>)>,
     ) {
-        let Emitter { grammar, kinds, names, .. } = self.emitter;
+        let Self { grammar, kinds, names, .. } = *self;
         let mut children: Vec<(usize, (Child, Option<&Name>))> = children.enumerate().collect();
         children.sort_by_key(|&(_, (child, _))| {
             if let Child::Token(token) = child {

@@ -8,13 +8,12 @@ mod choices;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::Emitter;
-use super::names::{Namespace, camel, ident, literal_words, snake};
+use super::names::{Names, Namespace, camel, ident, literal_words, snake};
 use super::syntax::{code_block, doc, inline_code, number};
-use crate::analysis::fields::{Child, Field, Key};
+use crate::analysis::fields::{Child, Field, Key, Kinds};
 use crate::base::diagnostic::Diagnostics;
 use crate::bnf::KindId;
-use crate::grammar::{Form, Name, RuleId};
+use crate::grammar::{Grammar, Name, RuleId};
 
 /// One variant of an enum view.
 struct Variant {
@@ -28,7 +27,9 @@ struct Variant {
 
 /// Writes the views of one rule.
 struct Views<'a> {
-    emitter: &'a Emitter<'a>,
+    grammar: &'a Grammar,
+    kinds: &'a Kinds,
+    names: &'a Names,
     diagnostics: &'a mut Diagnostics,
     rule: RuleId,
     /// What is in the rule's own module.
@@ -40,81 +41,76 @@ struct Views<'a> {
     imports: &'a [Ident; 3],
 }
 
-impl Emitter<'_> {
-    pub(super) fn views(&self, diagnostics: &mut Diagnostics) -> TokenStream {
-        let free = |name: &str| {
-            ident(
-                &(0..)
-                    .map(|count| name.to_string() + &"_".repeat(count))
-                    .find(|name| !self.names.ast.has(name))
-                    .unwrap_or_default(),
-            )
+/// The module.
+pub(super) fn module(
+    grammar: &Grammar,
+    kinds: &Kinds,
+    names: &Names,
+    diagnostics: &mut Diagnostics,
+) -> TokenStream {
+    let free = |name: &str| {
+        ident(
+            &(0..)
+                .map(|count| name.to_string() + &"_".repeat(count))
+                .find(|name| !names.ast.has(name))
+                .unwrap_or_default(),
+        )
+    };
+    let imports = &["rt", "node", "token"].map(free);
+    let mut rules = TokenStream::new();
+    let mut inner = grammar.rules.iter().flat_map(|rule| rule.names().skip(1));
+    let is_hidden =
+        names.ast.has("Option") || inner.any(|name| "Option".ends_with(&camel(&name.text)));
+    for (rule, own) in grammar.rule_ids().zip(&names.rules) {
+        let Some(own) = own else { continue };
+        let option = if is_hidden { quote!(::core::option::Option) } else { quote!(Option) };
+        let mut views = Views {
+            grammar,
+            kinds,
+            names,
+            diagnostics,
+            rule,
+            items: quote!(),
+            types: Namespace::default(),
+            option,
+            imports,
         };
-        let imports = &["rt", "node", "token"].map(free);
-        let mut rules = TokenStream::new();
-        let parts = self.grammar.rules.iter().flat_map(|rule| rule.parts());
-        let labels =
-            parts.filter_map(
-                |part| if let Form::Label(name, _) = &part.form { Some(name) } else { None },
-            );
-        let mut names = labels.chain(
-            self.grammar
-                .rules
-                .iter()
-                .flat_map(|rule| &rule.alternatives)
-                .flat_map(|alternative| &alternative.name),
-        );
-        let is_hidden = self.names.ast.has("Option")
-            || names.any(|name| "Option".ends_with(&camel(&name.text)));
-        for (rule, names) in self.grammar.rule_ids().zip(&self.names.rules) {
-            let Some(names) = names else { continue };
-            let option = if is_hidden { quote!(::core::option::Option) } else { quote!(Option) };
-            let mut views = Views {
-                emitter: self,
-                diagnostics,
-                rule,
-                items: quote!(),
-                types: Namespace::default(),
-                option,
-                imports,
-            };
-            rules.extend(views.rule(&names.view, &names.module));
-            if !views.items.is_empty() {
-                let (module, items) = (&names.module, views.items);
-                let doc = doc(&format!("The parts of {}.", inline_code(self.grammar.name(rule))));
-                rules.extend(quote!(#doc pub mod #module { use super::{#(#imports),*}; #items }));
-            }
+        rules.extend(views.rule(&own.view, &own.module));
+        if !views.items.is_empty() {
+            let (module, items) = (&own.module, views.items);
+            let doc = doc(&format!("The parts of {}.", inline_code(grammar.name(rule))));
+            rules.extend(quote!(#doc pub mod #module { use super::{#(#imports),*}; #items }));
         }
-        let imports =
-            ["rt", "node", "token"].map(ident).into_iter().zip(imports).map(|(name, alias)| {
-                if name == *alias { quote!(#name) } else { quote!(#name as #alias) }
-            });
-        quote! {
-            /// Typed views of the tree. Each is `Copy`, and dereferences to its untyped `Node`.
-            #[allow(dead_code, unused_imports, reason = "a program uses only some of them")]
-            #[allow(
-                clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::module_inception,
-                clippy::wrong_self_convention, clippy::should_implement_trait,
-                clippy::new_ret_no_self, clippy::self_named_constructors,
-                clippy::iter_not_returning_iterator,
-                reason = "the names are the grammar's"
-            )]
-            #[allow(
-                clippy::must_use_candidate, clippy::return_self_not_must_use,
-                clippy::too_many_lines,
-                reason = "the code has the shape of the grammar"
-            )]
-            pub mod ast {
-                use super::{#(#imports),*};
-                #rules
-            }
+    }
+    let imports =
+        ["rt", "node", "token"].map(ident).into_iter().zip(imports).map(|(name, alias)| {
+            if name == *alias { quote!(#name) } else { quote!(#name as #alias) }
+        });
+    quote! {
+        /// Typed views of the tree. Each is `Copy`, and dereferences to its untyped `Node`.
+        #[allow(dead_code, unused_imports, reason = "a program uses only some of them")]
+        #[allow(
+            clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::module_inception,
+            clippy::wrong_self_convention, clippy::should_implement_trait,
+            clippy::new_ret_no_self, clippy::self_named_constructors,
+            clippy::iter_not_returning_iterator,
+            reason = "the names are the grammar's"
+        )]
+        #[allow(
+            clippy::must_use_candidate, clippy::return_self_not_must_use,
+            clippy::too_many_lines,
+            reason = "the code has the shape of the grammar"
+        )]
+        pub mod ast {
+            use super::{#(#imports),*};
+            #rules
         }
     }
 }
 
 impl Views<'_> {
     fn rule(&mut self, view: &Ident, module: &Ident) -> TokenStream {
-        let (Emitter { grammar, kinds, .. }, rule) = (self.emitter, self.rule);
+        let Self { grammar, kinds, rule, .. } = *self;
         let text = code_block(&grammar.print_rule(rule));
         let kind = |index: usize| kinds.of(rule, index).unwrap_or(KindId(0));
         if !grammar.rules[rule].is_named() {
@@ -147,17 +143,17 @@ impl Views<'_> {
 
     fn node(&self, kind: KindId) -> TokenStream {
         let node = &self.imports[1];
-        self.emitter.node(kind, &quote!(#node))
+        self.names.node(self.kinds, kind, &quote!(#node))
     }
 
     fn token(&self, token: crate::grammar::TokenId) -> TokenStream {
-        let (module, name) = (&self.imports[2], &self.emitter.names.tokens[token]);
+        let (module, name) = (&self.imports[2], &self.names.tokens[token]);
         quote!(#module::#name)
     }
 
     /// The view of a rule, as it is named from `ast`, or from the rule's module.
     fn view_of(&self, rule: RuleId, from_ast: bool) -> TokenStream {
-        let view = self.emitter.names.rules[rule].as_ref().map(|names| &names.view);
+        let view = self.names.rules[rule].as_ref().map(|names| &names.view);
         if from_ast { quote!(#view<'t>) } else { quote!(super::#view<'t>) }
     }
 
@@ -188,13 +184,13 @@ impl Views<'_> {
         let mut methods = Namespace::default();
         let choice = module.and_then(|module| self.choice(kind, module, &mut methods));
         let mut fields: Vec<(usize, &(Key, Field))> =
-            self.emitter.kinds.all[kind].fields.iter().enumerate().collect();
+            self.kinds.all[kind].fields.iter().enumerate().collect();
         // Labels choose their names first, then rules, then tokens.
         fields.sort_by_key(|(_, (key, _))| match key {
             Key::Label(_) => 0,
             Key::Child(Child::Rule(_)) => 1,
             Key::Child(Child::Token(token)) => {
-                2 + usize::from(self.emitter.grammar.tokens[*token].name.is_none())
+                2 + usize::from(self.grammar.tokens[*token].name.is_none())
             }
         });
         let mut accessors = vec![None; fields.len()];
@@ -229,7 +225,7 @@ impl Views<'_> {
         has_choice: bool,
         methods: &mut Namespace,
     ) -> Option<Ident> {
-        let grammar = self.emitter.grammar;
+        let grammar = self.grammar;
         let written = match *key {
             Key::Label(ref label) => label,
             Key::Child(Child::Rule(rule)) => grammar.name(rule),
@@ -317,8 +313,8 @@ impl Views<'_> {
 
     fn spell(&self, child: Child) -> String {
         match child {
-            Child::Token(token) => self.emitter.grammar.tokens[token].spelling(),
-            Child::Rule(rule) => self.emitter.grammar.name(rule).into(),
+            Child::Token(token) => self.grammar.tokens[token].spelling(),
+            Child::Rule(rule) => self.grammar.name(rule).into(),
         }
     }
 }

@@ -27,8 +27,12 @@ pub(super) struct Speller<'a> {
 impl<'a> Speller<'a> {
     pub(super) fn new(front_end: &'a FrontEnd, lexer: Lent<'a>) -> Self {
         let FrontEnd { grammar, lexer: automaton, .. } = front_end;
-        let characters =
-            automaton.representatives().into_iter().filter(|&c| !is_unsafe_to_print(c)).collect();
+        let characters = automaton
+            .dfa
+            .representatives()
+            .into_iter()
+            .filter(|&c| !is_unsafe_to_print(c))
+            .collect();
         let skipped =
             (0..grammar.tokens.len()).map(TokenId).filter(|&token| grammar.tokens[token].skipped);
         let skipped = skipped.filter_map(|token| automaton.example(grammar, token)).collect();
