@@ -133,6 +133,9 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
             }
             Err(Abandoned::Recursive) if !best.conflicts.is_empty() && barred.is_empty() => {
                 barred = recursive(bnf, &more);
+                if barred.is_empty() {
+                    break;
+                }
                 inlined = &inlined - &barred;
                 rounds.end += 1;
             }
