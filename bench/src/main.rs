@@ -16,11 +16,12 @@ ll1_runtime::include_parser!(mod json_textbook);
 ll1_runtime::include_parser!(mod lua);
 ll1_runtime::include_parser!(mod lua_table);
 
-const PARTS: [(&str, fn()); 8] = [
+const PARTS: [(&str, fn()); 9] = [
     ("json", speed::json),
     ("lua", speed::lua),
     ("views", speed::views),
     ("scale", speed::scale),
+    ("detours", speed::detours),
     ("recovery", speed::recovery),
     ("generate", building::generation_time),
     ("size", building::binary_size),

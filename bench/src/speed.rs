@@ -137,3 +137,29 @@ pub fn recovery() {
         println!("| {name} | {small:.0} | {large:.0} | {:.1} |", large / small);
     }
 }
+
+/// What one deeply nested place, and an error at the end, cost in a file of about 6 MB.
+pub fn detours() {
+    type Run = fn(&str) -> bool;
+    let nested = |open: &str, close: &str| open.repeat(1900) + "1" + &close.repeat(1900);
+    let json = data::json_files().map(|(_, text)| text);
+    let json = [&json[..], &json[1..2]].concat().join(",");
+    let lua = data::lua_files().into_iter().map(|(_, text)| format!("do {text}\nend\n"));
+    let lua = lua.filter(|text| lua::validate(text).is_ok()).collect::<String>().repeat(6);
+    let json = ["1", &nested("[", "]"), "}"].map(|last| format!("[{json},{last}]"));
+    let lua = ["1", &nested("(", ")"), "}"].map(|last| format!("{lua}x = {last}"));
+    let rows: [(&str, &[String; 3], Run); 6] = [
+        ("JSON `parse`", &json, |text| json::parse(text).is_ok()),
+        ("JSON `validate`", &json, |text| json::validate(text).is_ok()),
+        ("JSON `parse_recovering`", &json, |text| json::parse_recovering(text).1.is_empty()),
+        ("Lua `parse`", &lua, |text| lua::parse(text).is_ok()),
+        ("Lua `validate`", &lua, |text| lua::validate(text).is_ok()),
+        ("Lua `parse_recovering`", &lua, |text| lua::parse_recovering(text).1.is_empty()),
+    ];
+    println!("| × time of the plain file | nested 1,900 deep | error at the end |");
+    println!("| --- | ---: | ---: |");
+    for (name, [plain, deep, broken], run) in rows {
+        let times = interleaved(ROUNDS, &[&|| run(plain), &|| run(deep), &|| !run(broken)]);
+        println!("| {name} | {:.2} | {:.2} |", times[1] / times[0], times[2] / times[0]);
+    }
+}

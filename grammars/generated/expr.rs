@@ -2,10 +2,10 @@
 // To regenerate it, run: ll1-gen --emit rd -o THIS_FILE path/to/expr.toml
 
 #[rustfmt::skip]
-::ll1_runtime::require_format!(1);
+::ll1_runtime::require_format!(2);
 
 #[rustfmt::skip]
-use ::ll1_runtime::v1 as rt;
+use ::ll1_runtime::v2 as rt;
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
@@ -580,8 +580,14 @@ impl rt::Start for ast::Expr<'static> {
     const LANGUAGE: &'static rt::Language<'static> = &tables::LANGUAGE;
     const ADDRESS: u32 = 1;
     const DESCENDS: bool = true;
-    fn descend(text: &str, options: &rt::Options, sink: &mut impl rt::Sink) -> bool {
-        rt::descend(lexer::Lexer, text, options, sink, descent::expr)
+}
+
+#[rustfmt::skip]
+impl rt::Root for ast::Expr<'static> {
+    type Lexer = lexer::Lexer;
+    #[inline]
+    fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {
+        descent::expr(p, depth)
     }
 }
 
@@ -611,7 +617,7 @@ mod descent {
     /// expr.Term = term
     /// ```
     pub(super) fn expr(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(4, depth, &[]) };
         let start = p.open();
         term(p, depth)?;
         p.close(node::expr::TERM, start);
@@ -628,7 +634,7 @@ mod descent {
     /// term.Factor = factor
     /// ```
     fn term(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(26, depth, &[]) };
         let start = p.open();
         factor(p, depth)?;
         p.close(node::term::FACTOR, start);
@@ -646,7 +652,7 @@ mod descent {
     /// factor.Group = '(' expr ')'
     /// ```
     fn factor(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(48, depth, &[]) };
         let mut open = p.begin();
         loop {
             let start = p.open();
@@ -701,7 +707,8 @@ mod descent {
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};
-    pub(super) struct Lexer;
+
+    pub struct Lexer;
     impl rt::Lexer for Lexer {
         const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(
             &[

@@ -2,10 +2,10 @@
 // To regenerate it, run: ll1-gen --emit rd -o THIS_FILE path/to/graphql.toml
 
 #[rustfmt::skip]
-::ll1_runtime::require_format!(1);
+::ll1_runtime::require_format!(2);
 
 #[rustfmt::skip]
-use ::ll1_runtime::v1 as rt;
+use ::ll1_runtime::v2 as rt;
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
@@ -4190,8 +4190,14 @@ impl rt::Start for ast::Document<'static> {
     const LANGUAGE: &'static rt::Language<'static> = &tables::LANGUAGE;
     const ADDRESS: u32 = 1;
     const DESCENDS: bool = true;
-    fn descend(text: &str, options: &rt::Options, sink: &mut impl rt::Sink) -> bool {
-        rt::descend(lexer::Lexer, text, options, sink, descent::document)
+}
+
+#[rustfmt::skip]
+impl rt::Root for ast::Document<'static> {
+    type Lexer = lexer::Lexer;
+    #[inline]
+    fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {
+        descent::document(p, depth)
     }
 }
 
@@ -4436,7 +4442,7 @@ mod descent {
 
     /// `SelectionSet = '{' Selection+ '}'`
     fn selection_set(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(199, depth, &[]) };
         let start = p.open();
         p.expect(token::L_BRACE)?;
         loop {
@@ -4452,7 +4458,7 @@ mod descent {
 
     /// `Selection = Field | FragmentSpread | InlineFragment`
     fn selection(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(210, depth, &[]) };
         let start = p.open();
         match p.kind() {
             token::NAME
@@ -4552,7 +4558,7 @@ mod descent {
 
     /// `Field = Alias? Name Arguments? Directives? SelectionSet?`
     fn field(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(235, depth, &[]) };
         let start = p.open();
         let start2 = p.open();
         expect_name(p)?;
@@ -4611,7 +4617,9 @@ mod descent {
 
     /// The rest of a `InlineFragment` whose start the caller has read.
     fn inline_fragment_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else {
+            return p.hand_over(305, depth, &[start.into()])
+        };
         if p.at(token::KW_ON) {
             type_condition(p)?;
         }
@@ -4676,7 +4684,7 @@ mod descent {
 
     /// `Value = Variable | _Scalar | ListValue | ObjectValue`
     fn value(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(372, depth, &[]) };
         let start = p.open();
         match p.kind() {
             token::DOLLAR => variable(p)?,
@@ -4826,7 +4834,7 @@ mod descent {
 
     /// `ListValue = '[' Value* ']'`
     fn list_value(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(447, depth, &[]) };
         let start = p.open();
         p.expect(token::L_BRACKET)?;
         while at_value(p) {
@@ -4839,7 +4847,7 @@ mod descent {
 
     /// `ObjectValue = '{' ObjectField* '}'`
     fn object_value(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(460, depth, &[]) };
         let start = p.open();
         p.expect(token::L_BRACE)?;
         while at_object_field(p) {
@@ -4852,7 +4860,7 @@ mod descent {
 
     /// `ObjectField = Name ':' Value`
     fn object_field(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(473, depth, &[]) };
         let start = p.open();
         expect_name(p)?;
         p.expect(token::COLON)?;
@@ -4863,7 +4871,7 @@ mod descent {
 
     /// `ConstValue = _Scalar | ConstListValue | ConstObjectValue`
     fn const_value(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(484, depth, &[]) };
         let start = p.open();
         match p.kind() {
             token::NAME
@@ -4919,7 +4927,7 @@ mod descent {
 
     /// `ConstListValue = '[' ConstValue* ']'`
     fn const_list_value(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(501, depth, &[]) };
         let start = p.open();
         p.expect(token::L_BRACKET)?;
         while at_const_value(p) {
@@ -4932,7 +4940,7 @@ mod descent {
 
     /// `ConstObjectValue = '{' ConstObjectField* '}'`
     fn const_object_value(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(514, depth, &[]) };
         let start = p.open();
         p.expect(token::L_BRACE)?;
         while at_const_object_field(p) {
@@ -4945,7 +4953,7 @@ mod descent {
 
     /// `ConstObjectField = Name ':' ConstValue`
     fn const_object_field(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(527, depth, &[]) };
         let start = p.open();
         expect_name(p)?;
         p.expect(token::COLON)?;
@@ -5058,7 +5066,7 @@ mod descent {
 
     /// `Type = NamedType | ListType | NonNullType`
     fn r#type(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(636, depth, &[]) };
         let start2;
         let start = p.open();
         match p.kind() {
@@ -5128,7 +5136,7 @@ mod descent {
 
     /// `ListType = '[' Type ']'`
     fn list_type(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(665, depth, &[]) };
         let start = p.open();
         p.expect(token::L_BRACKET)?;
         r#type(p, depth)?;
@@ -6489,7 +6497,8 @@ mod descent {
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};
-    pub(super) struct Lexer;
+
+    pub struct Lexer;
     impl rt::Lexer for Lexer {
         const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(
             &[

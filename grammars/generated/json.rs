@@ -2,10 +2,10 @@
 // To regenerate it, run: ll1-gen --emit rd -o THIS_FILE path/to/json.toml
 
 #[rustfmt::skip]
-::ll1_runtime::require_format!(1);
+::ll1_runtime::require_format!(2);
 
 #[rustfmt::skip]
-use ::ll1_runtime::v1 as rt;
+use ::ll1_runtime::v2 as rt;
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
@@ -365,8 +365,14 @@ impl rt::Start for ast::Value<'static> {
     const LANGUAGE: &'static rt::Language<'static> = &tables::LANGUAGE;
     const ADDRESS: u32 = 1;
     const DESCENDS: bool = true;
-    fn descend(text: &str, options: &rt::Options, sink: &mut impl rt::Sink) -> bool {
-        rt::descend(lexer::Lexer, text, options, sink, descent::value)
+}
+
+#[rustfmt::skip]
+impl rt::Root for ast::Value<'static> {
+    type Lexer = lexer::Lexer;
+    #[inline]
+    fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {
+        descent::value(p, depth)
     }
 }
 
@@ -393,7 +399,7 @@ mod descent {
 
     /// `value = object | array | STRING | NUMBER | 'true' | 'false' | 'null'`
     pub(super) fn value(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(4, depth, &[]) };
         let start = p.open();
         match p.kind() {
             token::L_BRACE => object(p, depth)?,
@@ -411,7 +417,7 @@ mod descent {
 
     /// `object = '{' (member % ',')? '}'`
     fn object(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(32, depth, &[]) };
         let start = p.open();
         p.expect(token::L_BRACE)?;
         if p.at(token::STRING) {
@@ -430,7 +436,7 @@ mod descent {
 
     /// `member = key:STRING ':' value`
     fn member(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(50, depth, &[]) };
         let start = p.open();
         p.expect(token::STRING)?;
         p.expect(token::COLON)?;
@@ -441,7 +447,7 @@ mod descent {
 
     /// `array = '[' (value % ',')? ']'`
     fn array(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(57, depth, &[]) };
         let start = p.open();
         p.expect(token::L_BRACKET)?;
         if at_value(p) {
@@ -493,7 +499,8 @@ mod descent {
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};
-    pub(super) struct Lexer;
+
+    pub struct Lexer;
     impl rt::Lexer for Lexer {
         const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(
             &[

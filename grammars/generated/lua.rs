@@ -2,10 +2,10 @@
 // To regenerate it, run: ll1-gen --emit rd -o THIS_FILE path/to/lua.toml
 
 #[rustfmt::skip]
-::ll1_runtime::require_format!(1);
+::ll1_runtime::require_format!(2);
 
 #[rustfmt::skip]
-use ::ll1_runtime::v1 as rt;
+use ::ll1_runtime::v2 as rt;
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
@@ -3023,8 +3023,14 @@ impl rt::Start for ast::Chunk<'static> {
     const LANGUAGE: &'static rt::Language<'static> = &tables::LANGUAGE;
     const ADDRESS: u32 = 1;
     const DESCENDS: bool = true;
-    fn descend(text: &str, options: &rt::Options, sink: &mut impl rt::Sink) -> bool {
-        rt::descend(lexer::Lexer, text, options, sink, descent::chunk)
+}
+
+#[rustfmt::skip]
+impl rt::Root for ast::Chunk<'static> {
+    type Lexer = lexer::Lexer;
+    #[inline]
+    fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {
+        descent::chunk(p, depth)
     }
 }
 
@@ -3062,7 +3068,7 @@ mod descent {
 
     /// `block = stat* retstat?`
     fn block(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(14, depth, &[]) };
         let start = p.open();
         while at_stat(p) {
             stat(p, depth)?;
@@ -3092,7 +3098,7 @@ mod descent {
     /// stat.Local = 'local' attnamelist ('=' explist)?
     /// ```
     fn stat(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(31, depth, &[]) };
         let start2;
         let start = p.open();
         'part: {
@@ -3333,7 +3339,7 @@ mod descent {
 
     /// `retstat = 'return' explist? ';'?`
     fn retstat(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(271, depth, &[]) };
         let start = p.open();
         p.expect(token::KW_RETURN)?;
         if at_explist(p) {
@@ -3377,7 +3383,9 @@ mod descent {
 
     /// The rest of a `varlist` whose start the caller has read.
     fn varlist_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else {
+            return p.hand_over(310, depth, &[start.into()])
+        };
         while p.at(token::COMMA) {
             p.bump();
             var(p, depth)?;
@@ -3392,7 +3400,7 @@ mod descent {
     /// var.Field = prefixexp '.' Name
     /// ```
     fn var(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(321, depth, &[]) };
         let start = p.open();
         match p.kind() {
             token::NAME => {
@@ -3455,7 +3463,9 @@ mod descent {
 
     /// The rest of a `var` whose start the caller has read.
     fn var_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else {
+            return p.hand_over(363, depth, &[start.into()])
+        };
         'repeat: while matches!(
             p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
             token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
@@ -3523,7 +3533,7 @@ mod descent {
 
     /// `explist = exp (',' exp)*`
     fn explist(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(417, depth, &[]) };
         let start = p.open();
         loop {
             exp(p, depth)?;
@@ -3560,7 +3570,7 @@ mod descent {
     /// exp.Power = left:exp '^' right:exp
     /// ```
     fn exp(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(429, depth, &[]) };
         let mut open = p.begin();
         loop {
             let start = p.open();
@@ -3678,7 +3688,9 @@ mod descent {
 
     /// The rest of a `exp` whose start the caller has read.
     fn exp_rest(p: &mut impl Parser, depth: Depth, mut open: rt::Operators) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else {
+            return p.hand_over(609, depth, &[open.into()])
+        };
         let mut start2;
         'repeat: loop {
             match p.kind() {
@@ -3804,7 +3816,7 @@ mod descent {
 
     /// `prefixexp = var | functioncall | '(' exp ')'`
     fn prefixexp(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(788, depth, &[]) };
         let start = p.open();
         match p.kind() {
             token::NAME => {
@@ -3856,7 +3868,9 @@ mod descent {
 
     /// The rest of a `prefixexp` whose start the caller has read.
     fn prefixexp_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else {
+            return p.hand_over(834, depth, &[start.into()])
+        };
         'repeat: loop {
             p.close(node::PREFIXEXP, start);
             'part: {
@@ -3895,7 +3909,9 @@ mod descent {
 
     /// The rest of a `functioncall` whose start the caller has read.
     fn functioncall_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else {
+            return p.hand_over(867, depth, &[start.into()])
+        };
         while matches!(
             p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
             token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
@@ -3934,7 +3950,7 @@ mod descent {
 
     /// `args = '(' explist? ')' | tableconstructor | text:_LiteralString`
     fn args(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(896, depth, &[]) };
         let start = p.open();
         match p.kind() {
             token::L_PAREN => {
@@ -3954,7 +3970,9 @@ mod descent {
 
     /// The rest of a `args` whose start the caller has read.
     fn args_rest(p: &mut impl Parser, depth: Depth, start: rt::Mark) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else {
+            return p.hand_over(919, depth, &[start.into()])
+        };
         p.expect(token::L_PAREN)?;
         if at_explist(p) {
             explist(p, depth)?;
@@ -3966,7 +3984,7 @@ mod descent {
 
     /// `functiondef = 'function' funcbody`
     fn functiondef(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(929, depth, &[]) };
         let start = p.open();
         p.expect(token::KW_FUNCTION)?;
         funcbody(p, depth)?;
@@ -3976,7 +3994,7 @@ mod descent {
 
     /// `funcbody = '(' parlist? ')' block 'end'`
     fn funcbody(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(935, depth, &[]) };
         let start = p.open();
         p.expect(token::L_PAREN)?;
         if matches!(p.kind(), token::NAME | token::DOT_DOT_DOT) {
@@ -4012,7 +4030,7 @@ mod descent {
 
     /// `tableconstructor = '{' fieldlist? '}'`
     fn tableconstructor(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(964, depth, &[]) };
         let start = p.open();
         p.expect(token::L_BRACE)?;
         if at_fieldlist(p) {
@@ -4025,7 +4043,7 @@ mod descent {
 
     /// `fieldlist = field (fieldsep field)* fieldsep?`
     fn fieldlist(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(975, depth, &[]) };
         let start = p.open();
         loop {
             field(p, depth)?;
@@ -4051,7 +4069,7 @@ mod descent {
     /// field.Item = exp
     /// ```
     fn field(p: &mut impl Parser, depth: Depth) -> Step {
-        let depth = p.enter(depth)?;
+        let Some(depth) = p.nest(depth) else { return p.hand_over(998, depth, &[]) };
         let start = p.open();
         match p.kind() {
             token::L_BRACKET => {
@@ -4186,7 +4204,8 @@ mod descent {
 )]
 mod lexer {
     use super::{rt, tables::LANGUAGE, token};
-    pub(super) struct Lexer;
+
+    pub struct Lexer;
     impl rt::Lexer for Lexer {
         const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(
             &[

@@ -3,17 +3,13 @@
 //! Descent only finds out *that* it cannot go on. The table driver then reads the input again and
 //! says why, so both back ends give the same errors, and this path carries no bookkeeping.
 
-use core::marker::PhantomData;
-
-use crate::lexer::Token;
-use crate::lexer::direct::{self, Lexer};
-use crate::text::content_start;
-use crate::tree::sink::{Deferred, Discard, Mark, Operators, Sink};
+use crate::driver::fast;
+use crate::language::Language;
+use crate::lexer::direct::Lexer;
+use crate::lexer::{Direct, Feed, Token};
+use crate::options::Limits;
+use crate::tree::sink::{Deferred, Mark, Operators, Sink};
 use crate::{Kind, Options};
-
-/// How much of the call stack descent may use. Deeper input goes to the table driver, whose stack
-/// is on the heap.
-const STACK_BUDGET: usize = 128 * 1024;
 
 /// Descent cannot go on.
 #[derive(Clone, Copy, Debug)]
@@ -92,14 +88,25 @@ pub trait Parser {
     }
 }
 
+/// What the rule functions of format 2 see besides.
+pub trait Parser2: Parser {
+    /// Enters a recursive rule, unless it has to be [handed over](Parser2::hand_over).
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn nest(&self, depth: Depth) -> Option<Depth> {
+        self.enter(depth).ok()
+    }
+
+    /// Lets the table driver, whose stack is on the heap, parse the rule at `address`.
+    fn hand_over(&mut self, address: u32, depth: Depth, arguments: &[u64]) -> Step;
+}
+
 /// The state of one descent.
-pub struct Descent<'a, L, S> {
-    text: &'a str,
-    /// The next token, which may not have been read to its end: see [`Lexer::FIRST`].
-    next: Token,
+pub struct Descent<'a, F, S> {
+    feed: F,
     sink: S,
     stack_limit: usize,
-    lexer: PhantomData<L>,
+    /// Format 1 does not pass it, and hands nothing over.
+    language: Option<&'a Language<'a>>,
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -115,61 +122,52 @@ pub fn descend<'a, L: Lexer, S: Sink>(
     text: &'a str,
     options: &Options,
     sink: &mut S,
-    rule: impl FnOnce(&mut Descent<'a, L, S>, Depth) -> Step,
+    rule: impl FnOnce(&mut Descent<'a, Direct<'a, L>, S>, Depth) -> Step,
 ) -> bool {
-    let mut descent = Descent {
-        text,
-        next: Token::new(Kind::END, 0, 0),
-        sink: core::mem::take(sink),
-        stack_limit: stack_address().saturating_sub(STACK_BUDGET),
-        lexer: PhantomData,
-    };
-    descent.advance(content_start(text));
-    let accepted = rule(&mut descent, Depth(options.max_depth)).is_ok() && descent.at(Kind::END);
+    run(None, Direct::new(text), options.limits, sink, rule)
+}
+
+/// As [`descend`], over any feed.
+#[inline]
+pub(crate) fn run<'a, F: Feed, S: Sink>(
+    language: Option<&'a Language<'a>>,
+    feed: F,
+    limits: Limits,
+    sink: &mut S,
+    rule: impl FnOnce(&mut Descent<'a, F, S>, Depth) -> Step,
+) -> bool {
+    let stack_limit = stack_address().saturating_sub(limits.stack);
+    let mut descent = Descent { feed, sink: core::mem::take(sink), stack_limit, language };
+    let accepted = rule(&mut descent, Depth(limits.depth)).is_ok() && descent.at(Kind::END);
     *sink = descent.sink;
     accepted
 }
 
-impl<L: Lexer, S: Sink> Descent<'_, L, S> {
-    /// Looks at the token from `at`. One that its first byte tells costs no call.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn advance(&mut self, at: usize) {
-        match direct::glance_past_spaces::<L>(self.text, at) {
-            Ok(token) => self.next = token,
-            Err(at) => self.read_on(at),
-        }
-    }
-
+impl<F: Feed, S: Sink> Parser2 for Descent<'_, F, S> {
+    #[cold]
     #[inline(never)]
-    fn read_on(&mut self, at: usize) {
-        self.next = direct::read_on::<L>(self.text, at);
+    fn hand_over(&mut self, address: u32, depth: Depth, arguments: &[u64]) -> Step {
+        let (language, depth) = self.language.zip(depth.0.checked_sub(1)).ok_or(Stop)?;
+        let has_ended =
+            fast::call(language, address, arguments, depth, &mut self.feed, &mut self.sink);
+        if has_ended { Ok(()) } else { Err(Stop) }
     }
 }
 
-impl<L: Lexer, S: Sink> Parser for Descent<'_, L, S> {
+impl<F: Feed, S: Sink> Parser for Descent<'_, F, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn kind(&self) -> Kind {
-        self.next.kind
+        self.feed.kind()
     }
 
-    #[inline(never)]
+    #[inline]
     fn peek(&self, distance: usize) -> Kind {
-        let mut ahead = Descent::<L, _> {
-            text: self.text,
-            next: self.next,
-            sink: Discard,
-            stack_limit: 0,
-            lexer: PhantomData,
-        };
-        (0..distance).for_each(|_| ahead.bump());
-        ahead.kind()
+        self.feed.peek(distance)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn bump_as(&mut self, kind: Kind) {
-        let end = direct::end::<L>(self.text, self.next);
-        self.sink.token(Token::new(kind, self.next.start, end));
-        self.advance(end);
+        self.feed.take(|start, end| self.sink.token(Token::new(kind, start, end)));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -2,68 +2,187 @@
 
 use alloc::{vec, vec::Vec};
 
-use crate::driver::{self, Job, Strategy};
-use crate::language::Language;
+use crate::descent::{self, Depth, Parser2, Step};
+use crate::driver::{self, Checkpoint, Job, Strategy, fast};
+use crate::language::{Fixed, Language, Tables};
+use crate::lexer::direct::Lexer;
+use crate::lexer::{Direct, Feed, Tabled};
 use crate::tree::sink::{Builder, Discard, Sink};
 use crate::tree::view::Start;
 use crate::{Error, Lexemes, Options, Tree};
 
-fn job<'a, R: Start>(text: &'a str, options: &Options) -> Job<'a> {
-    Job { language: R::LANGUAGE, address: R::ADDRESS, text, max_depth: options.max_depth }
-}
+/// A start rule of a parser of format 2.
+pub trait Root: Start {
+    /// Its direct-coded lexer, if it [descends](Start::DESCENDS).
+    type Lexer: Lexer;
 
-fn accepts<R: Start>(text: &str, options: &Options, sink: &mut impl Sink) -> bool {
-    if R::DESCENDS {
-        R::descend(text, options, sink)
-    } else {
-        driver::accepts(job::<R>(text, options), sink)
+    /// Its function, if it descends.
+    fn rule(_parser: &mut impl Parser2, _depth: Depth) -> Step {
+        Ok(())
     }
 }
 
-fn fast_tree<'a, R>(job: Job<'a>, run: impl FnOnce(&mut Builder) -> bool) -> Option<Tree<'a, R>> {
-    let mut builder = Builder::new(job.text.len());
-    let entries = (job.fits() && run(&mut builder)).then(|| builder.finish())??;
-    Some(Tree::new(job.language, job.text, entries))
+/// How to get a tree or a verdict fast.
+trait Route<'a>: Copy {
+    /// Whether recursive descent, if there is any, gets to the end.
+    fn descend(self, _job: Job<'a>, _sink: &mut impl Sink) -> bool {
+        false
+    }
+    /// What the table driver reads.
+    fn driver(self, job: Job<'a>) -> (impl Tables<'a>, impl Feed);
+
+    #[inline]
+    fn run(self, job: Job<'a>, sink: &mut impl Sink) -> Result<(), Option<Checkpoint>> {
+        if !job.fits() {
+            return Err(None);
+        } else if self.descend(job, sink) {
+            return Ok(());
+        }
+        sink.clear();
+        let (tables, feed) = self.driver(job);
+        fast::run(tables, job, feed, sink)
+    }
+
+    #[inline]
+    fn parse<R>(self, job: Job<'a>) -> Result<Tree<'a, R>, Error> {
+        let mut builder = Builder::new(job.text.len());
+        self.run(job, &mut builder).map_err(|checkpoint| driver::first_error(job, checkpoint))?;
+        let entries = builder.finish().ok_or_else(|| driver::too_large(job))?;
+        Ok(Tree::new(job.language, job.text, entries))
+    }
+
+    #[inline]
+    fn validate(self, job: Job<'a>) -> Result<(), Error> {
+        self.run(job, &mut Discard).map_err(|checkpoint| driver::first_error(job, checkpoint))
+    }
+
+    #[inline]
+    fn recover<R>(self, job: Job<'a>, strategy: Strategy) -> (Tree<'a, R>, Vec<Error>) {
+        let mut builder = Builder::new(job.text.len());
+        let (entries, errors) = match self.run(job, &mut builder) {
+            Ok(()) => {
+                builder.finish().map_or_else(|| driver::stand_in(job), |entries| (entries, vec![]))
+            }
+            Err(checkpoint) => {
+                builder.clear();
+                if let Some(checkpoint) = &checkpoint {
+                    let (tables, feed) = self.driver(job);
+                    fast::replay(tables, job, feed, &mut builder, checkpoint);
+                }
+                driver::recover(job, checkpoint, builder, strategy)
+            }
+        };
+        (Tree::new(job.language, job.text, entries), errors)
+    }
 }
 
-#[cold]
-fn slow_tree<R>(job: Job<'_>) -> Result<Tree<'_, R>, Error> {
-    // With no error, recursive descent only ran out of call stack.
-    Ok(Tree::new(job.language, job.text, driver::build(job)?))
+/// The table driver and the table lexer.
+#[derive(Clone, Copy)]
+struct Driven<T>(T);
+
+impl<'a, T: Tables<'a>> Route<'a> for Driven<T> {
+    #[inline]
+    fn driver(self, job: Job<'a>) -> (impl Tables<'a>, impl Feed) {
+        (self.0, Tabled::new(self.0, job.text))
+    }
 }
 
-#[cold]
-fn recovered_tree<R>(job: Job<'_>, strategy: Strategy) -> (Tree<'_, R>, Vec<Error>) {
-    let (entries, errors) = driver::recover(job, strategy);
-    (Tree::new(job.language, job.text, entries), errors)
+/// Whatever a parser of format 1 has. Its recursive descent stops when its stack is used up.
+impl<'a, R: Start> Route<'a> for Fixed<R> {
+    #[inline]
+    fn descend(self, job: Job<'a>, sink: &mut impl Sink) -> bool {
+        R::descend(job.text, &Options { limits: job.limits }, sink)
+    }
+
+    #[inline]
+    fn driver(self, job: Job<'a>) -> (impl Tables<'a>, impl Feed) {
+        (self, Tabled::new(self, job.text))
+    }
+}
+
+/// Recursive descent of format 2, whose lexer also serves the table driver.
+struct Descending<R>(Fixed<R>);
+
+impl<R> Clone for Descending<R> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<R> Copy for Descending<R> {}
+
+impl<'a, R: Root> Route<'a> for Descending<R> {
+    #[inline]
+    fn descend(self, job: Job<'a>, sink: &mut impl Sink) -> bool {
+        descent::run(
+            Some(job.language),
+            Direct::<R::Lexer>::new(job.text),
+            job.limits,
+            sink,
+            R::rule,
+        )
+    }
+
+    #[inline]
+    fn driver(self, job: Job<'a>) -> (impl Tables<'a>, impl Feed) {
+        (job.language, Direct::<R::Lexer>::new(job.text))
+    }
+}
+
+fn job<'a, R: Start>(text: &'a str, options: &Options) -> Job<'a> {
+    Job { language: R::LANGUAGE, address: R::ADDRESS, text, limits: options.limits }
+}
+
+/// The entry points of format 1.
+pub(crate) mod v1 {
+    use super::{Error, Fixed, Options, Route, Start, Strategy, Tree, Vec, job};
+
+    /// The tree of `text`, or its first error.
+    pub fn parse<'a, R: Start>(text: &'a str, options: &Options) -> Result<Tree<'a, R>, Error> {
+        Fixed::<R>::new().parse(job::<R>(text, options))
+    }
+
+    /// The verdict of [`parse`], with no tree.
+    pub fn validate<R: Start>(text: &str, options: &Options) -> Result<(), Error> {
+        Fixed::<R>::new().validate(job::<R>(text, options))
+    }
+
+    /// A tree of `text` whatever it holds, and all its errors.
+    pub fn parse_recovering<'a, R: Start>(
+        text: &'a str,
+        options: &Options,
+    ) -> (Tree<'a, R>, Vec<Error>) {
+        Fixed::<R>::new().recover(job::<R>(text, options), Strategy::Repair)
+    }
+}
+
+/// Calls a method of the route that a parser of format 2 takes. The other is compiled out.
+macro_rules! by_route {
+    ($root:ty, $method:ident($($argument:expr),*)) => {
+        if <$root>::DESCENDS {
+            Descending(Fixed::<$root>::new()).$method($($argument),*)
+        } else {
+            Driven(Fixed::<$root>::new()).$method($($argument),*)
+        }
+    };
 }
 
 /// The tree of `text`, or its first error.
-pub fn parse<'a, R: Start>(text: &'a str, options: &Options) -> Result<Tree<'a, R>, Error> {
-    let job = job::<R>(text, options);
-    fast_tree(job, |sink| accepts::<R>(text, options, sink)).map_or_else(|| slow_tree(job), Ok)
+pub fn parse<'a, R: Root>(text: &'a str, options: &Options) -> Result<Tree<'a, R>, Error> {
+    by_route!(R, parse(job::<R>(text, options)))
 }
 
 /// The verdict of [`parse`], with no tree.
-pub fn validate<R: Start>(text: &str, options: &Options) -> Result<(), Error> {
-    let job = job::<R>(text, options);
-    if job.fits() && accepts::<R>(text, options, &mut Discard) {
-        Ok(())
-    } else {
-        driver::check(job)
-    }
+pub fn validate<R: Root>(text: &str, options: &Options) -> Result<(), Error> {
+    by_route!(R, validate(job::<R>(text, options)))
 }
 
 /// A tree of `text` whatever it holds, and all its errors.
-pub fn parse_recovering<'a, R: Start>(
+pub fn parse_recovering<'a, R: Root>(
     text: &'a str,
     options: &Options,
 ) -> (Tree<'a, R>, Vec<Error>) {
-    let job = job::<R>(text, options);
-    match fast_tree(job, |sink| accepts::<R>(text, options, sink)) {
-        Some(tree) => (tree, vec![]),
-        None => recovered_tree(job, Strategy::Repair),
-    }
+    by_route!(R, recover(job::<R>(text, options), Strategy::Repair))
 }
 
 /// The pieces of `text`, without parsing it.
@@ -78,8 +197,7 @@ pub fn interpret<'a>(
     text: &'a str,
     options: &Options,
 ) -> Result<Tree<'a>, Error> {
-    let job = Job { language, address, text, max_depth: options.max_depth };
-    fast_tree(job, |sink| driver::accepts(job, sink)).map_or_else(|| slow_tree(job), Ok)
+    Driven(language).parse(Job { language, address, text, limits: options.limits })
 }
 
 /// [`parse_recovering`] for a language that was built in memory.
@@ -90,5 +208,5 @@ pub fn interpret_recovering<'a>(
     options: &Options,
     strategy: Strategy,
 ) -> (Tree<'a>, Vec<Error>) {
-    recovered_tree(Job { language, address, text, max_depth: options.max_depth }, strategy)
+    Driven(language).recover(Job { language, address, text, limits: options.limits }, strategy)
 }

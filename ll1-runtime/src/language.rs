@@ -1,7 +1,10 @@
 //! The static description of a grammar, as generated code spells it.
 
+use core::marker::PhantomData;
+
 use crate::Kind;
 use crate::lexer::scan::Scan;
+use crate::tree::view::Start;
 
 /// All that the runtime knows of a grammar.
 #[derive(Debug)]
@@ -29,6 +32,42 @@ impl<'a> Language<'a> {
             _ if kind.is_token() => self.terminals[kind.index()].name,
             _ => self.nodes[kind.index()],
         }
+    }
+}
+
+/// A language, which may be known at compile time.
+pub(crate) trait Tables<'a>: Copy {
+    fn language(self) -> &'a Language<'a>;
+}
+
+impl<'a> Tables<'a> for &'a Language<'a> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn language(self) -> &'a Language<'a> {
+        self
+    }
+}
+
+/// The language of a generated parser's start rule.
+pub(crate) struct Fixed<R>(PhantomData<R>);
+
+impl<R> Fixed<R> {
+    pub(crate) const fn new() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<R> Clone for Fixed<R> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<R> Copy for Fixed<R> {}
+
+impl<'a, R: Start> Tables<'a> for Fixed<R> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn language(self) -> &'a Language<'a> {
+        R::LANGUAGE
     }
 }
 

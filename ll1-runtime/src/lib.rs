@@ -33,7 +33,8 @@ pub use tree::{Children, Event, Node, Tree, View, Walk};
 #[doc(hidden)]
 pub mod v1 {
     pub use crate::descent::{Depth, Parser, Step, Stop, descend};
-    pub use crate::entry::{lexemes, parse, parse_recovering, validate};
+    pub use crate::entry::lexemes;
+    pub use crate::entry::v1::{parse, parse_recovering, validate};
     pub use crate::language::{Dfa, Language, Program, Terminal};
     pub use crate::lexer::direct::{
         FirstBytes, Lexer, Match, SKIPPED, byte, fold_case, has, read_rare, skip_while,
@@ -55,6 +56,15 @@ pub mod v1 {
     pub const fn node(index: u16) -> Kind {
         Kind::node(index)
     }
+}
+
+/// What generated code of format 2 calls. Do not call it yourself.
+#[doc(hidden)]
+pub mod v2 {
+    pub use crate::descent::Parser2 as Parser;
+    pub use crate::entry::{Root, parse, parse_recovering, validate};
+    pub use crate::lexer::direct::NoLexer;
+    pub use crate::v1::*;
 }
 
 /// What `ll1-gen` itself calls. It may change in any release, so `ll1-gen` pins this crate.
@@ -103,6 +113,7 @@ macro_rules! include_parser {
 #[macro_export]
 macro_rules! require_format {
     (1) => {};
+    (2) => {};
     ($format:literal) => {
         ::core::compile_error!(::core::concat!(
             "this parser needs a newer ll1-runtime, one that reads format ",

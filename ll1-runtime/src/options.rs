@@ -8,13 +8,20 @@
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Options {
-    pub(crate) max_depth: usize,
+    pub(crate) limits: Limits,
+}
+
+/// What [`Options`] holds. That may come to hold more, so it is not `Copy` itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Limits {
+    pub(crate) depth: usize,
+    pub(crate) stack: usize,
 }
 
 impl Options {
     /// The default limits.
     pub const fn new() -> Self {
-        Self { max_depth: 4096 }
+        Self { limits: Limits { depth: 4096, stack: 32 * 1024 } }
     }
 
     /// Sets how many recursive rules may be open at once. The default is 4,096.
@@ -23,7 +30,17 @@ impl Options {
     /// code that recurses over the tree afterwards.
     #[must_use]
     pub const fn max_depth(mut self, depth: usize) -> Self {
-        self.max_depth = depth;
+        self.limits.depth = depth;
+        self
+    }
+
+    /// Sets how many bytes of the call stack recursive descent may use. The default is 32 KiB.
+    ///
+    /// The table driver parses whatever is nested deeper, on the heap and at about half the speed,
+    /// so this changes no result. A parse takes a few KiB more than this.
+    #[must_use]
+    pub const fn max_stack(mut self, bytes: usize) -> Self {
+        self.limits.stack = bytes;
         self
     }
 }

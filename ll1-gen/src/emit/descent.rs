@@ -97,10 +97,15 @@ impl<'a> Descent<'a> {
     /// What the runtime calls to parse a start rule.
     pub(super) fn entry(&self, start: FunctionId) -> TokenStream {
         let name = &self.names[start];
-        if self.needs_depth[start] {
-            quote!(descent::#name)
+        let (parameter, argument) = if self.needs_depth[start] {
+            (quote!(depth), quote!(, depth))
         } else {
-            quote!(|p, _| descent::#name(p))
+            (quote!(_), quote!())
+        };
+        quote! {
+            type Lexer = lexer::Lexer;
+            #[inline]
+            fn rule(p: &mut impl rt::Parser, #parameter: rt::Depth) -> rt::Step { descent::#name(p #argument) }
         }
     }
 
@@ -184,8 +189,10 @@ impl<'a> Descent<'a> {
         });
         let visibility = (id.0 < grammar.starts.len()).then(|| quote!(pub(super)));
         let depth = self.needs_depth[id].then(|| quote!(, depth: Depth));
-        let enter =
-            self.emitter.plan.is_recursive[id].then(|| quote!(let depth = p.enter(depth)?;));
+        let enter = self.emitter.plan.is_recursive[id].then(|| {
+            let (address, arguments) = (number(self.emitter.tables.program.functions[id]), variables.arguments());
+            quote!(let Some(depth) = p.nest(depth) else { return p.hand_over(#address, depth, &[#(#arguments.into()),*]) };)
+        });
         quote! {
             #doc
             #visibility fn #name(p: &mut impl Parser #depth #parameters) -> Step {

@@ -94,25 +94,32 @@ impl Emitter<'_> {
                 self.names.rules[start].as_ref().map(|names| &names.view),
                 number(self.tables.program.starts[index]),
             );
-            let descend = descent.map(|descent| descent.entry(FunctionId(index))).map(|entry| {
-                quote! {
+            let descends = descent.map(|_| {
+                quote!(
                     const DESCENDS: bool = true;
-                    fn descend(text: &str, options: &rt::Options, sink: &mut impl rt::Sink)
-                        -> bool {
-                        rt::descend(lexer::Lexer, text, options, sink, #entry)
-                    }
-                }
+                )
             });
-            quote! {
-                impl rt::Start for ast::#view<'static> {
-                    type View<'t> = ast::#view<'t>;
-                    const LANGUAGE: &'static rt::Language<'static> = &tables::LANGUAGE;
-                    const ADDRESS: u32 = #address;
-                    #descend
-                }
-            }
+            let root = descent.map_or_else(
+                || {
+                    quote!(
+                        type Lexer = rt::NoLexer;
+                    )
+                },
+                |descent| descent.entry(FunctionId(index)),
+            );
+            [
+                quote! {
+                    impl rt::Start for ast::#view<'static> {
+                        type View<'t> = ast::#view<'t>;
+                        const LANGUAGE: &'static rt::Language<'static> = &tables::LANGUAGE;
+                        const ADDRESS: u32 = #address;
+                        #descends
+                    }
+                },
+                quote!(impl rt::Root for ast::#view<'static> { #root }),
+            ]
         };
-        self.grammar.starts.iter().enumerate().map(implement).collect()
+        self.grammar.starts.iter().enumerate().flat_map(implement).collect()
     }
 
     pub(super) fn lexemes() -> TokenStream {

@@ -89,9 +89,9 @@ pub fn rust(
     public.extend(emitter.start_modules());
     public.extend([emitter.token_constants(), emitter.node_constants()]);
     let mut items = vec![
-        quote!(::ll1_runtime::require_format!(1);),
+        quote!(::ll1_runtime::require_format!(2);),
         quote!(
-            use ::ll1_runtime::v1 as rt;
+            use ::ll1_runtime::v2 as rt;
         ),
     ];
     items.extend(

@@ -200,6 +200,14 @@ impl<'a> Variables<'a> {
         (0..).zip(&self.function.parameters).map(parameter).collect()
     }
 
+    /// The names of the parameters.
+    pub(super) fn arguments(&self) -> Vec<&Ident> {
+        (0..)
+            .zip(&self.function.parameters)
+            .map(|(register, _)| &self.names[&self.id(0, register)])
+            .collect()
+    }
+
     /// The declarations at the top of the function.
     pub(super) fn declarations(&self) -> TokenStream {
         let declare = |(id, variable): (&usize, &Variable)| {

@@ -28,6 +28,8 @@ pub struct Program {
     pub rules: Vec<(u32, RuleId)>,
     /// The address of each start rule.
     pub starts: Vec<u32>,
+    /// The address of each function.
+    pub functions: Vec<u32>,
 }
 
 /// A place in the code whose address may not be known yet.
@@ -74,6 +76,7 @@ impl Program {
                 && !grammar.rules[function.rule].is_hidden()
                 && exits[offsets[index]].is_some_and(|(size, _)| size.tokens > 0);
             assembler.program.rules.extend(is_named.then(|| (assembler.here(), function.rule)));
+            assembler.program.functions.push(assembler.here());
             assembler.function(FunctionId(index), &exits[offsets[index]..]);
         }
         assembler.link()

@@ -6,10 +6,10 @@
 
 use alloc::vec::Vec;
 
-use super::Job;
 use super::machine::{Halt, Machine};
 use super::stream::{Queue, RecoveryBuilder};
 use super::trial::TrialInput;
+use super::{Checkpoint, Job};
 use crate::Kind;
 use crate::lexer::Token;
 
@@ -40,7 +40,7 @@ pub(super) struct Expectation {
 
 pub(super) struct Diagnoser<'a> {
     pub(super) job: Job<'a>,
-    pub(super) machine: Machine<'a>,
+    pub(super) machine: Machine,
     pub(super) queue: Queue<'a>,
     /// Where tokens go, if a tree is wanted.
     pub(super) tree: Option<RecoveryBuilder>,
@@ -49,9 +49,15 @@ pub(super) struct Diagnoser<'a> {
 }
 
 impl<'a> Diagnoser<'a> {
-    pub(super) fn new(job: Job<'a>, tree: Option<RecoveryBuilder>) -> Self {
-        let machine = Machine::new(&job.language.program, job.address, job.max_depth);
-        Self { job, machine, queue: Queue::new(job), tree, steps: 0 }
+    /// Goes on from a checkpoint, or else from the start.
+    pub(super) fn new(
+        job: Job<'a>,
+        from: Option<Checkpoint>,
+        tree: Option<RecoveryBuilder>,
+    ) -> Self {
+        let queue = Queue::new(job, from.as_ref().map(|checkpoint| checkpoint.position));
+        let machine = from.map_or_else(|| job.machine(), |checkpoint| checkpoint.machine);
+        Self { job, machine, queue, tree, steps: 0 }
     }
 
     pub(super) fn all_kinds(&self) -> impl Iterator<Item = Kind> + use<> {
@@ -61,7 +67,7 @@ impl<'a> Diagnoser<'a> {
     /// How the machine would fare on the first `goal` of `kinds`, and how many it would take.
     pub(super) fn trial(&mut self, kinds: &[Kind], goal: usize) -> (Halt, usize) {
         let mut input = TrialInput::new(kinds, goal);
-        let halt = input.try_out(&mut self.machine);
+        let halt = input.try_out(self.job.program(), &mut self.machine);
         self.steps += input.steps;
         (halt, input.taken)
     }
@@ -74,7 +80,7 @@ impl<'a> Diagnoser<'a> {
         if exact {
             input.landmarks = self.job.language.program.rule_addresses;
         }
-        let halt = input.try_out(&mut self.machine);
+        let halt = input.try_out(self.job.program(), &mut self.machine);
         self.steps += input.steps;
         let found = Expectation { kind: input.last_kind, rule: input.landmark, frame: input.frame };
         match halt {
@@ -133,10 +139,15 @@ impl<'a> Diagnoser<'a> {
         expected
     }
 
-    /// Takes the sound tokens before `fault`, as some valid input would have them.
-    pub(super) fn take_up_to(&mut self, fault: Fault) {
+    /// The tokens before `fault`, and after them what some valid input has for decisions to peek at.
+    pub(super) fn sound_start(&mut self, fault: Fault) -> Option<Vec<Kind>> {
         let mut kinds = self.queue.kinds(fault.index);
-        if self.viable(&mut kinds, fault.index, false).is_some() {
+        self.viable(&mut kinds, fault.index, false).map(|_| kinds)
+    }
+
+    /// Takes the sound tokens before `fault`.
+    pub(super) fn take_up_to(&mut self, fault: Fault) {
+        if let Some(kinds) = self.sound_start(fault) {
             self.take(&kinds, fault.index);
         }
     }
@@ -166,6 +177,6 @@ impl<'a> Diagnoser<'a> {
         if let Some(tree) = &mut self.tree {
             tree.horizon = token.start;
         }
-        input.run(&mut self.machine, &mut self.tree)
+        input.run(self.job.program(), &mut self.machine, &mut self.tree)
     }
 }

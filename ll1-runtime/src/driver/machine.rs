@@ -45,18 +45,14 @@ pub(super) struct Place {
     depth_left: usize,
 }
 
-pub(super) struct Machine<'a> {
-    program: &'a Program<'a>,
+#[derive(Clone)]
+pub(super) struct Machine {
     pub(super) stack: Vec<u64>,
     pub(super) place: Place,
 }
 
 fn operators(slot: u64) -> Operators {
     Operators { base: slot as u32, waiting: (slot >> 32) as u32 }
-}
-
-fn slot(operators: Operators) -> u64 {
-    u64::from(operators.base) | u64::from(operators.waiting) << 32
 }
 
 /// The first word of an instruction.
@@ -113,7 +109,7 @@ impl Program<'_> {
                 let [start, level, low, high] = self.code[address + 1].to_le_bytes();
                 let mut open = operators(registers[register]);
                 open.wait(level);
-                registers[register] = slot(open);
+                registers[register] = open.into();
                 let start = registers[usize::from(start)] as u32;
                 let label = u16::from_le_bytes([low, high]);
                 sink.defer(Deferred { kind: Kind::node(operand), start, level, label });
@@ -126,7 +122,7 @@ impl Program<'_> {
                     return Err(Halt::Rejected);
                 }
                 open.release(level);
-                registers[register] = slot(open);
+                registers[register] = open.into();
                 let lowest = u16::from(level) + u16::from(opcode != op::LEFT);
                 registers[usize::from(start)] = sink.reduce(open.base, lowest).into();
             }
@@ -146,18 +142,31 @@ impl Program<'_> {
     }
 }
 
-impl<'a> Machine<'a> {
+impl Machine {
     #[inline]
-    pub(super) fn new(program: &'a Program<'a>, address: u32, max_depth: usize) -> Self {
+    pub(super) fn new(program: &Program<'_>, address: u32, max_depth: usize) -> Self {
         // Forced moves may go past the limit, so the count is kept away from both ends.
         let depth_left = max_depth.min(usize::MAX / 4) + DEPTH_FLOOR;
         let place = Place { address: address as usize, frame: 0, depth_left };
-        Self { program, stack: vec![0; program.frame as usize + 64], place }
+        Self { stack: vec![0; program.frame as usize + 64], place }
     }
 
-    /// The end of the part of the stack that is in use.
-    pub(super) fn stack_top(&self) -> usize {
-        self.place.frame + self.program.frame as usize
+    /// A machine in the rule at `address`, which returns to the instruction that fails.
+    pub(super) fn called(
+        program: &Program<'_>,
+        address: u32,
+        arguments: &[u64],
+        max_depth: usize,
+    ) -> Self {
+        let mut machine = Self::new(program, address, max_depth);
+        machine.place.frame = 1;
+        machine.stack[1..=arguments.len()].copy_from_slice(arguments);
+        machine
+    }
+
+    /// Whether the rule of [`Machine::called`] has ended.
+    pub(super) fn has_returned(&self) -> bool {
+        self.place.frame == 0
     }
 
     /// Runs until it halts.
@@ -165,9 +174,13 @@ impl<'a> Machine<'a> {
     /// The common instructions are tested for in the order in which a rule uses them. Those
     /// branches predict better and cost less than one jump through a table for each instruction.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn run(&mut self, input: &mut impl Input, sink: &mut impl Sink) -> Halt {
-        let (program, stack) = (self.program, &mut self.stack);
-        let code = program.code;
+    pub(super) fn run(
+        &mut self,
+        program: &Program<'_>,
+        input: &mut impl Input,
+        sink: &mut impl Sink,
+    ) -> Halt {
+        let (code, stack) = (program.code, &mut self.stack);
         let Place { mut address, mut frame, mut depth_left } = self.place;
         let mut word = fetch(code, address, input);
         let halt = loop {

@@ -38,15 +38,11 @@ impl<'a> Reporter<'a> {
         Error::new(kind, self.job.text, span, position, core::mem::take(&mut self.message))
     }
 
-    pub(super) fn too_large(&mut self) -> Error {
-        self.limit(ErrorKind::TooLarge, 0..0)
-    }
-
     pub(super) fn limit(&mut self, kind: ErrorKind, span: Range<usize>) -> Error {
         match kind {
             ErrorKind::TooDeep => {
                 self.say(&["nested too deeply: the limit is "]);
-                self.say_number(self.job.max_depth);
+                self.say_number(self.job.limits.depth);
                 self.say(&[" rules"]);
             }
             ErrorKind::TooLarge => {
@@ -69,11 +65,12 @@ impl<'a> Reporter<'a> {
         }
         let language = self.job.language;
         let terminal = language.terminal(token.kind);
-        let (kind, end) = match terminal {
+        let whole = token.start..token.end;
+        let (kind, span) = match terminal {
             None => self.unknown(token, expected),
             Some(Terminal { error: Some(message), .. }) => {
                 self.say(&[message]);
-                (ErrorKind::InvalidToken, token.end)
+                (ErrorKind::InvalidToken, whole)
             }
             Some(terminal) => {
                 self.say_expected(expected);
@@ -82,45 +79,72 @@ impl<'a> Reporter<'a> {
                     self.say(&[" "]);
                     self.say_text(token.start..token.end);
                 }
-                (ErrorKind::Unexpected, token.end)
+                (ErrorKind::Unexpected, whole)
             }
         };
-        let mut error = self.error(kind, token.start..end);
+        let mut error = self.error(kind, span);
         expected.iter().for_each(|token| error.add_expected(language.name(token.kind)));
         error.set_found(terminal.map_or("", |terminal| terminal.name));
         error
     }
 
-    /// Describes text that is no token, and gives the sort and the end of the error.
-    fn unknown(&mut self, token: Token, expected: &[Expectation]) -> (ErrorKind, usize) {
+    /// Describes text that is no token, and gives the sort and the place of the error.
+    fn unknown(&mut self, token: Token, expected: &[Expectation]) -> (ErrorKind, Range<usize>) {
         let Job { language, text, .. } = self.job;
-        let (reading, _) = read(language, text, token.start);
-        let [accepted, aim, run] = language.dfa.states[reading.state];
+        let (dfa, (reading, _)) = (&language.dfa, read(language, text, token.start));
+        let [accepted, aim, run] = dfa.states[reading.state];
         let aim = Kind(if accepted != 0 { accepted } else { aim });
-        let Some(aim) =
+        let Some(terminal) =
             language.terminal(aim).filter(|_| aim != Kind::END && reading.reach > token.start)
         else {
             self.say_expected(expected);
             self.say_text(token.start..token.end);
-            return (ErrorKind::InvalidToken, token.end);
+            return (ErrorKind::InvalidToken, token.start..token.end);
         };
-        let in_body = run >= FIRST_SCAN && language.dfa.scans[usize::from(run - FIRST_SCAN)].until;
+        let in_body = run >= FIRST_SCAN && dfa.scans[usize::from(run - FIRST_SCAN)].until;
         let next = text.as_bytes().get(token.end);
         if matches!(next, None | Some(b'\n' | b'\r')) && (in_body || accepted != 0) {
-            self.say(&["unclosed ", bare(aim.label())]);
-            return (
-                ErrorKind::Unclosed,
-                if in_body { after(text, token.start) } else { reading.reach },
-            );
+            self.say(&["unclosed ", bare(terminal.label())]);
+            let closer = if accepted == 0 {
+                dfa.completion(reading.state)
+            } else {
+                terminal.closer_of(&text[token.start..reading.reach])
+            };
+            if !closer.is_empty() {
+                self.say(&[": expected "]);
+                self.say_closer(&closer);
+            }
+            let end = if accepted == 0 { after(text, token.start) } else { reading.reach };
+            return (ErrorKind::Unclosed, token.start..end);
         }
-        self.say(&["malformed ", bare(aim.label()), ": "]);
-        self.say_text(token.start..token.end);
-        self.say(&[" cannot be followed by "]);
+        // In a token with a body, the fault is where that was left, as at a bad escape.
+        let start = dfa.end_of_body(text, token.start..token.end, 1);
+        let (from, beyond) = (start.unwrap_or(token.start), after(text, token.end));
+        self.say(&["malformed ", bare(terminal.label()), ": "]);
+        if from < token.end {
+            self.say_text(from..token.end);
+            self.say(&[" cannot be followed by "]);
+        } else {
+            self.say(&["it cannot go on with "]);
+        }
         match next {
             None => self.say(&["the end of input"]),
-            Some(_) => self.say_text(token.end..after(text, token.end)),
+            Some(_) => self.say_text(token.end..beyond),
         }
-        (ErrorKind::InvalidToken, token.end)
+        (ErrorKind::InvalidToken, from..if start.is_some() { beyond } else { token.end })
+    }
+
+    /// Says a closer as it is written, which may repeat a long opener.
+    fn say_closer(&mut self, closer: &str) {
+        self.say(&["`"]);
+        for c in closer.chars().take(QUOTE) {
+            if is_unsafe_to_print(c) {
+                self.message.extend(c.escape_default())
+            } else {
+                self.message.push(c)
+            }
+        }
+        self.say(&[if closer.chars().nth(QUOTE).is_some() { "…`" } else { "`" }]);
     }
 
     #[inline(never)]

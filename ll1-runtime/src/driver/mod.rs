@@ -1,22 +1,22 @@
 //! The table driver: a fast run for the verdict, and a careful one for errors and recovery.
 
 mod diagnoser;
+pub(crate) mod fast;
 mod machine;
 mod message;
 pub mod op;
 mod recovery;
+mod repair;
 mod stream;
 mod trial;
 
+pub(crate) use fast::Checkpoint;
 pub use recovery::Strategy;
-pub(crate) use recovery::{build, check, recover};
+pub(crate) use recovery::{first_error, recover, stand_in, too_large};
 
-use crate::Kind;
-use crate::language::Language;
-use crate::lexer::{Token, next_token, read_significant};
-use crate::text::content_start;
-use crate::tree::sink::Sink;
-use machine::{Halt, Input, Machine};
+use crate::language::{Language, Program};
+use crate::options::Limits;
+use machine::Machine;
 
 /// What to parse, and how.
 #[derive(Clone, Copy)]
@@ -25,54 +25,23 @@ pub(crate) struct Job<'a> {
     /// The address of the start rule.
     pub(crate) address: u32,
     pub(crate) text: &'a str,
-    pub(crate) max_depth: usize,
+    pub(crate) limits: Limits,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
     /// Whether 32-bit offsets reach the end of the text.
     #[inline]
     pub(crate) fn fits(&self) -> bool {
         u32::try_from(self.text.len()).is_ok()
     }
-}
 
-/// Tokens straight from the lexer.
-struct Lexing<'a> {
-    language: &'a Language<'a>,
-    text: &'a str,
-    next: Token,
-}
-
-impl Input for Lexing<'_> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn kind(&self) -> Kind {
-        self.next.kind
+    fn program(&self) -> &'a Program<'a> {
+        &self.language.program
     }
 
+    /// A machine at the start.
     #[inline]
-    fn peek(&self, distance: usize) -> Option<Kind> {
-        let after = |token: Token, _| next_token(self.language, self.text, token.end);
-        Some((0..distance).fold(self.next, after).kind)
+    fn machine(&self) -> Machine {
+        Machine::new(self.program(), self.address, self.limits.depth)
     }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn shift(&mut self, kind: Kind, sink: &mut impl Sink) -> bool {
-        sink.token(Token { kind, ..self.next });
-        self.next = read_significant(self.language, self.text, self.next.end);
-        true
-    }
-}
-
-/// Parses into `sink`, and says whether the text is valid. Inlined where the language is a
-/// constant, its tables cost no registers and few bounds checks.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn accepts(job: Job<'_>, sink: &mut impl Sink) -> bool {
-    let Job { language, text, .. } = job;
-    let next = next_token(language, text, content_start(text));
-    let mut machine = Machine::new(&language.program, job.address, job.max_depth);
-    // As a local, the sink needs no pointer to it.
-    let mut local = core::mem::take(sink);
-    let halt = machine.run(&mut Lexing { language, text, next }, &mut local);
-    *sink = local;
-    halt == Halt::Accepted
 }

@@ -21,8 +21,9 @@ pub(super) struct Queue<'a> {
 }
 
 impl<'a> Queue<'a> {
-    pub(super) fn new(job: Job<'a>) -> Self {
-        Self { job, tokens: VecDeque::new(), offset: content_start(job.text), overshoot: 0 }
+    pub(super) fn new(job: Job<'a>, position: Option<usize>) -> Self {
+        let offset = position.unwrap_or(content_start(job.text));
+        Self { job, tokens: VecDeque::new(), offset, overshoot: 0 }
     }
 
     /// The kinds of the next `count` tokens, or of all up to the end.
@@ -62,8 +63,8 @@ pub(super) struct RecoveryBuilder {
 }
 
 impl RecoveryBuilder {
-    pub(super) fn new(input_length: usize) -> Self {
-        Self { builder: Builder::new(input_length), ..Self::default() }
+    pub(super) fn new(builder: Builder) -> Self {
+        Self { builder, ..Self::default() }
     }
 
     pub(super) fn skip(&mut self, token: Token) {

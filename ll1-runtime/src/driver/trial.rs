@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::machine::{Halt, Input, Machine, Place};
 use super::stream::RecoveryBuilder;
 use crate::Kind;
+use crate::language::Program;
 use crate::lexer::Token;
 use crate::tree::sink::Sink;
 
@@ -18,9 +19,12 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    pub(super) fn new(machine: &Machine<'_>) -> Self {
-        let mut journal =
-            Self { place: machine.place, floor: machine.stack_top(), saved: Vec::new() };
+    pub(super) fn new(program: &Program<'_>, machine: &Machine) -> Self {
+        let mut journal = Self {
+            place: machine.place,
+            floor: machine.place.frame + program.frame as usize,
+            saved: Vec::new(),
+        };
         journal.save(&machine.stack, machine.place.frame);
         journal
     }
@@ -32,7 +36,7 @@ impl Journal {
         }
     }
 
-    pub(super) fn undo(self, machine: &mut Machine<'_>) {
+    pub(super) fn undo(self, machine: &mut Machine) {
         for (slot, saved) in machine.stack[self.floor..].iter_mut().zip(self.saved.iter().rev()) {
             *slot = *saved;
         }
@@ -79,6 +83,11 @@ impl<'a> TrialInput<'a> {
         }
     }
 
+    /// Goes on from where a run ended, with the next token of the shortest way to the end.
+    pub(super) fn then_forced(self) -> Self {
+        Self { journal: self.journal, steps: self.steps, ..Self::forced() }
+    }
+
     /// Makes up the next token of the shortest way to the end.
     pub(super) fn forced() -> Self {
         Self { forced: true, ..Self::new(&[], 1) }
@@ -87,16 +96,17 @@ impl<'a> TrialInput<'a> {
     #[inline(never)]
     pub(super) fn run(
         &mut self,
-        machine: &mut Machine<'_>,
+        program: &Program<'_>,
+        machine: &mut Machine,
         sink: &mut Option<RecoveryBuilder>,
     ) -> Halt {
-        if self.goal == 0 { Halt::Paused } else { machine.run(self, sink) }
+        if self.goal == 0 { Halt::Paused } else { machine.run(program, self, sink) }
     }
 
     /// Runs, and leaves the machine as it was.
-    pub(super) fn try_out(&mut self, machine: &mut Machine<'_>) -> Halt {
-        self.journal = Some(Journal::new(machine));
-        let halt = self.run(machine, &mut None);
+    pub(super) fn try_out(&mut self, program: &Program<'_>, machine: &mut Machine) -> Halt {
+        self.journal = Some(Journal::new(program, machine));
+        let halt = self.run(program, machine, &mut None);
         self.frame = machine.place.frame;
         if let Some(journal) = self.journal.take() {
             journal.undo(machine);

@@ -42,6 +42,12 @@ impl Dfa<'_> {
         (usize::from(self.range_classes[range]), c.len_utf8())
     }
 
+    /// The class and the length of the character at `at`.
+    pub(super) fn class(&self, text: &str, at: usize) -> (usize, usize) {
+        let ascii = self.ascii_classes.get(usize::from(text.as_bytes()[at]));
+        ascii.map_or_else(|| self.wide_class(text, at), |&class| (class.into(), 1))
+    }
+
     /// Where a state that reads on by `run` stops. Where it is `HOT`, each of the first scans has
     /// a branch, so the processor guesses which it is instead of waiting for the tables. That
     /// gains 35% on JSON.

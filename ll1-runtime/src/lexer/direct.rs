@@ -35,6 +35,17 @@ pub trait Lexer {
     }
 }
 
+/// The lexer of a parser that has no direct-coded one.
+pub struct NoLexer;
+
+impl Lexer for NoLexer {
+    const FIRST: &'static FirstBytes = &FirstBytes::new(&[]);
+
+    fn read(text: &str, _start: usize) -> Match {
+        (Kind::UNKNOWN, text.len())
+    }
+}
+
 /// The type of [`Lexer::FIRST`].
 pub struct FirstBytes([Kind; 256]);
 

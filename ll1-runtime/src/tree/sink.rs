@@ -39,6 +39,14 @@ impl Operators {
     }
 }
 
+/// As the table driver keeps them, in one register.
+impl From<Operators> for u64 {
+    #[inline]
+    fn from(operators: Operators) -> Self {
+        Self::from(operators.base) | Self::from(operators.waiting) << 32
+    }
+}
+
 /// A node that will close once its last child is complete.
 #[derive(Clone, Copy, Debug)]
 pub struct Deferred {
@@ -51,6 +59,9 @@ pub struct Deferred {
 
 /// Receives tokens and nodes in post-order. By default it drops them.
 pub trait Sink: Default {
+    /// Forgets all that it has received.
+    #[inline]
+    fn clear(&mut self) {}
     /// Where the next entry will go.
     #[inline]
     fn mark(&mut self) -> Mark {
@@ -151,6 +162,12 @@ impl Builder {
 }
 
 impl Sink for Builder {
+    fn clear(&mut self) {
+        self.entries.clear();
+        self.deferred.clear();
+        (self.end, self.overflowed) = (0, false);
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn mark(&mut self) -> Mark {
         self.entries.len() as Mark

@@ -107,7 +107,7 @@ impl Emitter<'_> {
             #shape
             mod lexer {
                 use super::{rt, tables::LANGUAGE, token};
-                pub(super) struct Lexer;
+                pub struct Lexer;
                 impl rt::Lexer for Lexer {
                     const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(&[#(#firsts),*]);
                     #spaces

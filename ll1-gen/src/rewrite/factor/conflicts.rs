@@ -6,7 +6,7 @@ use super::context::Context;
 use super::findings::Clash;
 use super::item::Head;
 use super::lookahead::{self, Failure, OnTie};
-use super::prefer::stops_where_other_reads;
+use super::prefer::Stance;
 use super::reading::{self, Reading};
 use super::resolve::Obstacle;
 use crate::base::TokenSet;
@@ -108,10 +108,9 @@ pub(super) fn explain(
     let (function, shared) = (a.item.function(), shared_length(first, second));
     let parting = [first, second]
         .map(|trail| trail.get(shared).or(trail.last()).copied().unwrap_or(((function, 0), 0)));
-    let stops = |a: &Reading, b: &Reading| {
-        stops_where_other_reads(cx, a, b, &clash.tokens, &|id| Some(cx.rule(id)))
-    };
-    let stops_in = stops(a, b).or_else(|| stops(b, a));
+    let rule_of = |id: NonterminalId| Some(cx.rule(id));
+    let [one, other] = [a, b].map(|reading| Stance::new(cx, reading, &clash.tokens, &rule_of));
+    let stops_in = one.stops_where_reads(cx, &other).or_else(|| other.stops_where_reads(cx, &one));
     Conflict {
         function,
         path: paths.reach(clash.state).then_some(path),
@@ -148,8 +147,8 @@ mod tests {
 
     #[test]
     fn a_conflict_that_is_only_the_lack_of_context_is_not_reported_beside_a_real_one() {
-        let rules = "s = 'a' t 'p' | 'b' t 'q' | u\nt = ['p' 'p'] 'z' _o\n_o = 'q' 'r' | ε\nu = 'if' u ['else' u] | 'go'";
-        let rules = rules.replace("'b' t 'q'", "'b' _o 'q' 's'").replace("'a' t 'p'", "'a' t");
-        assert_eq!(marked(&rules), [["['else' u]"; 2]]);
+        let rules =
+            "s = 'a' _o 'q' 's' | 'b' _o | u\n_o = 'q' 'r' | ε\nu = 'if' u ['else' u] | 'go'";
+        assert_eq!(marked(rules), [["['else' u]"; 2]]);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::budget::{MAX_COMPARED, Meter};
 use super::context::Context;
-use super::item::{Backpatch, Item, Slot};
+use super::item::{Backpatch, Frame, Item, Slot};
 use super::reading::Reading;
 use crate::base::TokenSet;
 use crate::bnf::NonterminalId;
@@ -26,7 +26,10 @@ pub(super) struct Contest {
 }
 
 impl Contest {
-    fn new(readings: &[Reading], loses: impl Fn(&Reading) -> Option<Preference>) -> Option<Self> {
+    fn new(
+        readings: &[Reading],
+        mut loses: impl FnMut(&Reading) -> Option<Preference>,
+    ) -> Option<Self> {
         let mut contest = Self { groups: Default::default(), reasons: Vec::new() };
         for reading in readings {
             let reason = loses(reading);
@@ -94,46 +97,61 @@ pub(super) fn greedy(
         return None;
     }
     meter.spend(readings.len().pow(2) / 4);
-    Contest::new(readings, |loser| {
-        let beats =
-            |winner| stops_where_other_reads(cx, loser, winner, tokens, &|id| cx.greedy_rule(id));
-        readings.iter().find_map(beats).map(Preference::Greedy)
-    })
+    let rule_of = |id: NonterminalId| cx.greedy_rule(id);
+    let stances: Vec<Stance<'_>> =
+        readings.iter().map(|own| Stance::new(cx, own, tokens, &rule_of)).collect();
+    let mut reasons = stances
+        .iter()
+        .map(|loser| stances.iter().find_map(|winner| loser.stops_where_reads(cx, winner)));
+    Contest::new(readings, |_| reasons.next()?.map(Preference::Greedy))
 }
 
-/// The rule, among those that `rule_of` gives, in which `stopper` stops and `reader` reads on.
-pub(super) fn stops_where_other_reads(
-    cx: &Context<'_>,
-    stopper: &Reading,
-    reader: &Reading,
-    tokens: &TokenSet,
-    rule_of: &dyn Fn(NonterminalId) -> Option<RuleId>,
-) -> Option<RuleId> {
-    let fork = stopper.choices.iter().zip(&reader.choices).find(|(a, b)| a != b);
-    if let Some((&stop, &read)) =
-        fork.filter(|(a, b)| stopper.source == reader.source && a.0 == b.0)
-    {
-        let is_empty = |id| cx.bnf.production(id).symbols.iter().all(|symbol| symbol.is_action());
-        if is_empty(stop) && !is_empty(read) && rule_of(stop.0).is_some() {
-            return rule_of(stop.0);
-        }
-    }
-    // The frames that are still open when the token is read, and those that have ended by then.
-    let divide = |item: &Item| {
-        let reading = item
-            .frames
+/// Where a reading stands when the next token is read, among the rules that a function gives.
+pub(super) struct Stance<'a> {
+    reading: &'a Reading,
+    rule_of: &'a dyn Fn(NonterminalId) -> Option<RuleId>,
+    open: Vec<RuleId>,
+    ended: Vec<RuleId>,
+}
+
+impl<'a> Stance<'a> {
+    pub(super) fn new(
+        cx: &Context<'_>,
+        reading: &'a Reading,
+        tokens: &TokenSet,
+        rule_of: &'a dyn Fn(NonterminalId) -> Option<RuleId>,
+    ) -> Self {
+        let Item { frames, ended: earlier, .. } = &reading.item;
+        let reader = frames
             .iter()
             .rposition(|frame| !cx.suffixes.first(frame.rest).tokens.is_disjoint(tokens));
-        let rules: Vec<Option<RuleId>> =
-            item.frames.iter().map(|frame| rule_of(frame.rule)).collect();
-        let (open, ended) = rules.split_at(reading.map_or(0, |index| index + 1));
-        (open.to_vec(), ended.iter().flatten().chain(&item.ended).copied().collect::<Vec<_>>())
-    };
-    let ((open, _), (still_open, ended)) = (divide(&reader.item), divide(&stopper.item));
-    let count = |rules: &[Option<RuleId>], rule: RuleId| {
-        rules.iter().filter(|&&own| own == Some(rule)).count()
-    };
-    ended.into_iter().find(|&rule| count(&open, rule) > count(&still_open, rule))
+        let rules = |frames: &'a [Frame]| frames.iter().filter_map(|frame| rule_of(frame.rule));
+        let (open, ended) = frames.split_at(reader.map_or(0, |index| index + 1));
+        Self {
+            reading,
+            rule_of,
+            open: rules(open).collect(),
+            ended: rules(ended).chain(earlier.iter().copied()).collect(),
+        }
+    }
+
+    /// The rule in which this reading stops while `reader` reads on.
+    pub(super) fn stops_where_reads(&self, cx: &Context<'_>, reader: &Self) -> Option<RuleId> {
+        if self.reading.source == reader.reading.source
+            && let Some((&stop, &read)) =
+                self.reading.choices.iter().zip(&reader.reading.choices).find(|(a, b)| a != b)
+            && let Some(rule) = (self.rule_of)(stop.0).filter(|_| stop.0 == read.0)
+        {
+            let is_empty =
+                |id| cx.bnf.production(id).symbols.iter().all(|symbol| symbol.is_action());
+            if is_empty(stop) && !is_empty(read) {
+                return Some(rule);
+            }
+        }
+        let count =
+            |rules: &[RuleId], rule: RuleId| rules.iter().filter(|&&own| own == rule).count();
+        self.ended.iter().copied().find(|&rule| count(&reader.open, rule) > count(&self.open, rule))
+    }
 }
 
 #[cfg(test)]

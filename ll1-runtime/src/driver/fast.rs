@@ -1,0 +1,113 @@
+//! The table driver at full speed: for a verdict, and to get near an error.
+
+use super::Job;
+use super::machine::{Halt, Input, Machine};
+use crate::Kind;
+use crate::language::{Language, Tables};
+use crate::lexer::{Feed, Token};
+use crate::tree::sink::Sink;
+
+/// How many tokens lie between checkpoints, at least. It is far more than errors look back.
+const STRIDE: usize = 1024;
+
+/// A machine that has taken only tokens which lie well before the first error.
+#[derive(Clone)]
+pub(crate) struct Checkpoint {
+    pub(super) machine: Machine,
+    /// How many it has taken.
+    taken: usize,
+    /// The [position](Feed::position) of the next.
+    pub(super) position: usize,
+}
+
+/// A feed that pauses the machine after some tokens.
+struct Counted<F> {
+    feed: F,
+    left: usize,
+}
+
+impl<F: Feed> Input for Counted<F> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn kind(&self) -> Kind {
+        self.feed.kind()
+    }
+
+    #[inline]
+    fn peek(&self, distance: usize) -> Option<Kind> {
+        Some(self.feed.peek(distance))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn shift(&mut self, kind: Kind, sink: &mut impl Sink) -> bool {
+        self.feed.take(|start, end| sink.token(Token::new(kind, start, end)));
+        self.left -= 1;
+        self.left > 0
+    }
+}
+
+/// Runs for at most `count` tokens. Where the tables are a constant, they cost no registers and few
+/// bounds checks.
+#[inline(never)]
+fn stride<'a, F: Feed>(
+    tables: impl Tables<'a>,
+    machine: &mut Machine,
+    feed: &mut F,
+    sink: &mut impl Sink,
+    count: usize,
+) -> Halt {
+    // As locals, these need no pointers to them.
+    let (mut input, mut local) = (Counted { feed: *feed, left: count }, core::mem::take(sink));
+    let halt = machine.run(&tables.language().program, &mut input, &mut local);
+    (*feed, *sink) = (input.feed, local);
+    halt
+}
+
+/// Parses into `sink`. If the text is not valid, the error is a checkpoint, unless the fault is too
+/// near the start for one.
+#[inline]
+pub(crate) fn run<'a>(
+    tables: impl Tables<'a>,
+    job: Job<'_>,
+    mut feed: impl Feed,
+    sink: &mut impl Sink,
+) -> Result<(), Option<Checkpoint>> {
+    let (mut machine, mut taken) = (job.machine(), 0);
+    let mut checkpoints = [None, None];
+    loop {
+        // A checkpoint copies the stack, so a deep one has to be earned.
+        let count = STRIDE + machine.stack.len();
+        match stride(tables, &mut machine, &mut feed, sink, count) {
+            Halt::Accepted => return Ok(()),
+            Halt::Paused => taken += count,
+            _ => return Err(checkpoints[0].take()),
+        }
+        checkpoints.swap(0, 1);
+        checkpoints[1] =
+            Some(Checkpoint { machine: machine.clone(), taken, position: feed.position() });
+    }
+}
+
+/// Parses into `sink` as far as `checkpoint`, which [`run`] made with the same kind of sink.
+pub(crate) fn replay<'a>(
+    tables: impl Tables<'a>,
+    job: Job<'_>,
+    mut feed: impl Feed,
+    sink: &mut impl Sink,
+    checkpoint: &Checkpoint,
+) {
+    stride(tables, &mut job.machine(), &mut feed, sink, checkpoint.taken);
+}
+
+/// Parses the one rule at `address` for recursive descent, and says whether it got to its end.
+pub(crate) fn call(
+    language: &Language<'_>,
+    address: u32,
+    arguments: &[u64],
+    depth: usize,
+    feed: &mut impl Feed,
+    sink: &mut impl Sink,
+) -> bool {
+    let mut machine = Machine::called(&language.program, address, arguments, depth);
+    stride(language, &mut machine, feed, sink, usize::MAX);
+    machine.has_returned()
+}

@@ -1,0 +1,177 @@
+//! The edit after which parsing gets furthest: one token more, less or other, or as many more as
+//! close what is open.
+
+use alloc::{vec, vec::Vec};
+
+use super::diagnoser::{Diagnoser, Expectation, Fault, HINDSIGHT, LOOKAHEAD};
+use super::machine::Halt;
+use super::recovery::{MAX_MISSING, PROOF};
+use super::trial::{Journal, TrialInput};
+use crate::Kind;
+use crate::lexer::Token;
+
+/// How many tokens past an error edits are compared on.
+const HORIZON: usize = 48;
+/// An edit can make the next block pass for a part of the open one, and then goes wrong only at the
+/// block after that. So it is compared with closing on up to this many tokens.
+const FAR_HORIZON: usize = 64 * HORIZON;
+/// Searches beyond the edits at the error cost the most, so where errors are dense they are the
+/// first to go. This is their share of the work, in machine steps for each byte.
+const SEARCH_PER_BYTE: u64 = 100;
+
+/// At `index` in the queue: remove a token, put some in, or both.
+#[derive(Clone)]
+struct Edit {
+    index: usize,
+    remove: bool,
+    insert: Vec<Kind>,
+}
+
+/// The tokens that edits are tried on.
+struct Window {
+    kinds: Vec<Kind>,
+    /// How many of them are to be taken. The rest is for peeking.
+    goal: usize,
+}
+
+impl Diagnoser<'_> {
+    /// Makes the best edit at `fault` or just before it, if any is good enough. No edit touches a
+    /// token that starts before `settled`.
+    pub(super) fn edit(&mut self, fault: Fault, expected: &[Expectation], settled: usize) -> bool {
+        let window = self.window(fault.index + HORIZON);
+        let single = self.best_single(fault, expected, settled, &window);
+        let closing =
+            self.can_afford(SEARCH_PER_BYTE).then(|| self.best_closing(fault, &window)).flatten();
+        let Edit { index, remove, insert } = match (single, closing) {
+            (Some((near, single)), Some((far, closing))) => {
+                let is_tied = near == window.goal && far == near;
+                if far > near || (is_tied && self.outlasts(&closing, &single)) {
+                    closing
+                } else {
+                    single
+                }
+            }
+            (Some((_, edit)), None) | (None, Some((_, edit))) => edit,
+            (None, None) => return false,
+        };
+        if remove {
+            self.skip_token(index);
+        }
+        let start = self.queue.tokens[index].start;
+        for (at, kind) in (index..).zip(insert) {
+            self.queue.tokens.insert(at, Token::new(kind, start, start));
+        }
+        true
+    }
+
+    fn window(&mut self, length: usize) -> Window {
+        let kinds = self.queue.kinds(length + LOOKAHEAD);
+        Window { goal: kinds.len().min(length), kinds }
+    }
+
+    /// The one-token edit that gets furthest, and how far. Of equals, the one that is nearer the
+    /// fault and keeps more input wins.
+    fn best_single(
+        &mut self,
+        fault: Fault,
+        expected: &[Expectation],
+        settled: usize,
+        window: &Window,
+    ) -> Option<(usize, Edit)> {
+        let mut best = None;
+        for index in (fault.index.saturating_sub(HINDSIGHT)..=fault.index).rev() {
+            let token = self.queue.tokens[index];
+            let is_open = token.start >= settled && token.start < token.end;
+            if index < fault.index && !(is_open && self.can_afford(SEARCH_PER_BYTE)) {
+                break;
+            }
+            let mut tokens: Vec<Kind> = match index == fault.index {
+                true => expected.iter().map(|token| token.kind).collect(),
+                false => self.all_kinds().collect(),
+            };
+            tokens.retain(|&kind| kind != Kind::END);
+            let with = |remove: bool| {
+                tokens.iter().map(move |&kind| Edit { index, remove, insert: vec![kind] })
+            };
+            let removals =
+                [Edit { index, remove: true, insert: Vec::new() }].into_iter().chain(with(true));
+            for edit in with(false).chain(removals.filter(|_| token.kind != Kind::END)) {
+                if self.compete(edit, fault, window, &mut best) {
+                    return best;
+                }
+            }
+        }
+        best
+    }
+
+    /// How many tokens of the shortest way to the end are best put in at `fault`, if several are.
+    fn best_closing(&mut self, fault: Fault, window: &Window) -> Option<(usize, Edit)> {
+        let (way, mut best) = (self.way_out(fault), None);
+        for length in 2..=way.len() {
+            let edit = Edit { index: fault.index, remove: false, insert: way[..length].to_vec() };
+            if self.compete(edit, fault, window, &mut best) {
+                break;
+            }
+        }
+        best
+    }
+
+    /// The start of the shortest way from `fault` to the end.
+    fn way_out(&mut self, fault: Fault) -> Vec<Kind> {
+        let (mut way, kinds) = (Vec::new(), self.sound_start(fault).unwrap_or_default());
+        let mut input = TrialInput::new(&kinds, fault.index.min(kinds.len()));
+        input.journal = Some(Journal::new(self.job.program(), &self.machine));
+        input.run(self.job.program(), &mut self.machine, &mut None);
+        while way.len() < MAX_MISSING {
+            input = input.then_forced();
+            if input.run(self.job.program(), &mut self.machine, &mut None) != Halt::Paused {
+                break;
+            }
+            way.push(input.last_kind);
+        }
+        self.steps += input.steps;
+        input.journal.into_iter().for_each(|journal| journal.undo(&mut self.machine));
+        way
+    }
+
+    /// Makes `edit` the best if it is good enough and gets further. Says whether none can beat it.
+    fn compete(
+        &mut self,
+        edit: Edit,
+        fault: Fault,
+        window: &Window,
+        best: &mut Option<(usize, Edit)>,
+    ) -> bool {
+        let reach = self.reach(window, &edit);
+        let needed = fault.index + usize::from(edit.remove && edit.index == fault.index) + PROOF;
+        if reach >= needed.min(window.goal) && best.as_ref().is_none_or(|&(far, _)| reach > far) {
+            *best = Some((reach, edit));
+        }
+        reach == window.goal
+    }
+
+    /// Whether parsing goes on for longer after `edit` than after `rival`.
+    fn outlasts(&mut self, edit: &Edit, rival: &Edit) -> bool {
+        let mut length = HORIZON;
+        while length < FAR_HORIZON && self.can_afford(SEARCH_PER_BYTE) {
+            length *= 4;
+            let window = self.window(length);
+            let (own, other) = (self.reach(&window, edit), self.reach(&window, rival));
+            if own.min(other) < length {
+                return own > other;
+            }
+        }
+        false
+    }
+
+    /// How far into the window parsing gets after `edit`.
+    fn reach(&mut self, Window { kinds, goal }: &Window, edit: &Edit) -> usize {
+        let (removed, inserted) = (usize::from(edit.remove), edit.insert.len());
+        let edited = [&kinds[..edit.index], &edit.insert, &kinds[edit.index + removed..]].concat();
+        match self.trial(&edited, goal + inserted - removed) {
+            (Halt::Accepted, _) => *goal,
+            (_, taken) if taken < edit.index + inserted => 0,
+            (_, taken) => taken + removed - inserted,
+        }
+    }
+}
