@@ -64,7 +64,7 @@ pub use emit::Emit;
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::cli::main;
-    pub use crate::compile::generate_text as generate;
+    pub use crate::compile::{generate_text as generate, lint_text as lint};
     pub use crate::explain::rewrite::{Notation, rewrite_text as rewrite};
     pub use crate::interpreter::{Interpreter, Lent};
 }

@@ -19,11 +19,25 @@ pub struct Case {
     /// Inputs and their first errors.
     #[serde(default)]
     pub errors: BTreeMap<String, Fault>,
-    /// Inputs and their recovered trees.
+    /// Inputs that parse.
     #[serde(default)]
-    pub recovered: BTreeMap<String, String>,
+    pub accepted: Vec<String>,
+    /// Inputs that do not.
+    #[serde(default)]
+    pub rejected: Vec<String>,
+    /// Inputs and what recovery makes of them.
+    #[serde(default)]
+    pub recovered: BTreeMap<String, Recovered>,
     /// If the grammar is refused, words that its diagnostics must hold.
     pub refused: Option<Vec<String>>,
+    /// If it is taken with warnings, words that those must hold.
+    pub warned: Option<Vec<String>>,
+    /// Words that its diagnostics must not hold.
+    #[serde(default)]
+    pub unsaid: Vec<String>,
+    /// Whether it has no diagnostics.
+    #[serde(default)]
+    pub quiet: bool,
     /// The nullable rules.
     pub nullable: Option<Vec<String>>,
     /// FIRST of each rule.
@@ -35,8 +49,19 @@ pub struct Case {
 impl Case {
     /// Whether it has inputs to parse.
     pub fn has_inputs(&self) -> bool {
-        self.trees.len() + self.errors.len() + self.recovered.len() > 0
+        let lists = self.accepted.len() + self.rejected.len();
+        lists + self.trees.len() + self.errors.len() + self.recovered.len() > 0
     }
+}
+
+/// What is known of a recovery.
+#[derive(Debug, Deserialize)]
+#[serde(untagged)]
+pub enum Recovered {
+    /// Its tree.
+    Tree(String),
+    /// The most errors that it may report.
+    Errors(usize),
 }
 
 /// What is known of an error.
@@ -51,6 +76,8 @@ pub struct Fault {
     pub expected: Option<Vec<String>>,
     /// Its message.
     pub message: Option<String>,
+    /// Words in its message.
+    pub says: Option<String>,
 }
 
 #[derive(Deserialize)]

@@ -70,7 +70,8 @@ impl Grammar {
         text
     }
 
-    fn print(&self, expr: &Expr) -> String {
+    /// A part as the grammar file has it.
+    pub fn print(&self, expr: &Expr) -> String {
         let part = |part: &Expr| match part {
             Expr::Token(_) | Expr::Rule(_) => self.print(part),
             _ => format!("({})", self.print(part)),

@@ -1,7 +1,7 @@
 //! The corpus, through the interpreter and both compiled back ends.
 
-use ll1_gen::unstable::{Interpreter, generate};
-use ll1_tests::corpus::{Fault, cases};
+use ll1_gen::unstable::{Interpreter, lint};
+use ll1_tests::corpus::{Fault, Recovered, cases};
 use ll1_tests::{Engine, Outcome, engine};
 
 include!(concat!(env!("OUT_DIR"), "/corpus.rs"));
@@ -13,6 +13,7 @@ fn check_error(error: &ll1_runtime::Error, wanted: &Fault, context: &str) {
     assert!(wanted.column.is_none_or(|column| column == error.column()), "{context}: {error}");
     assert_eq!(wanted.expected.as_ref().unwrap_or(&expected), &expected, "{context}");
     assert_eq!(wanted.message.as_deref().unwrap_or(error.message()), error.message(), "{context}");
+    assert!(wanted.says.iter().all(|words| error.message().contains(words)), "{context}: {error}");
 }
 
 #[test]
@@ -39,18 +40,34 @@ fn every_engine_gives_the_right_trees_and_errors() {
             let context = format!("{}: {text:?}", case.name);
             check_error(&run(text).parsed.expect_err(&context), fault, &context);
         }
-        for (text, tree) in &case.recovered {
-            assert_eq!(&run(text).recovered, tree, "{}", case.name);
+        for (texts, is_valid) in [(&case.accepted, true), (&case.rejected, false)] {
+            for text in texts {
+                assert_eq!(run(text).parsed.is_ok(), is_valid, "{}: {text:?}", case.name);
+            }
+        }
+        for (text, wanted) in &case.recovered {
+            let Outcome { recovered, errors, .. } = run(text);
+            match wanted {
+                Recovered::Tree(tree) => assert_eq!(&recovered, tree, "{}", case.name),
+                Recovered::Errors(most) => {
+                    assert!((1..=*most).contains(&errors.len()), "{}: {errors:?}", case.name)
+                }
+            }
         }
     }
 }
 
 #[test]
-fn refused_grammars_say_why() {
+fn lint_says_what_it_should_and_no_more() {
     for case in cases() {
-        let Some(words) = case.refused else { continue };
-        let error =
-            generate(&case.grammar, ll1_gen::Emit::Table).expect_err(&case.name).to_string();
-        assert!(words.iter().all(|word| error.contains(word)), "{}: {error}", case.name);
+        let (is_taken, report) = lint(&case.grammar);
+        let context = format!("{}:\n{report}", case.name);
+        if case.refused.is_some() || case.warned.is_some() {
+            assert_eq!(is_taken, case.warned.is_some(), "{context}");
+        }
+        let mut words = case.refused.iter().chain(&case.warned).flatten();
+        assert!(words.all(|words| report.contains(words)), "{context}");
+        assert!(!case.unsaid.iter().any(|words| report.contains(words)), "{context}");
+        assert!(!case.quiet || report.is_empty(), "{context}");
     }
 }

@@ -63,6 +63,55 @@ fn the_limit_can_be_set_to_any_depth() {
 }
 
 #[test]
+fn deep_input_fits_a_tiny_stack_and_the_stack_changes_no_result() {
+    let json = format!("[{},{}]", nested("[{\"a\":", "1", "}]", 400), nested("[", "2", "]", 1900));
+    let lua = format!(
+        "x = {} + f{}",
+        nested("-(1 + ", "a.b", ")", 900),
+        nested("(function() g", "()", " end)", 200)
+    );
+    let texts = [&json[..], &json[..json.len() - 1000], &lua, &lua[..lua.len() - 300]];
+    let outcomes = |options: &Options| {
+        let ((a, b), (c, d)) = (
+            json::parse_recovering_with(texts[1], options),
+            lua::parse_recovering_with(texts[3], options),
+        );
+        let valid = (
+            json::parse_with(texts[0], options).unwrap(),
+            lua::parse_with(texts[2], options).unwrap(),
+        );
+        (format!("{a} {c} {} {}", valid.0, valid.1), b, d)
+    };
+    let wanted = outcomes(&Options::new().max_stack(0));
+    assert!(wanted.0.ends_with(&lua_table::parse(&lua).unwrap().to_string()));
+    for (stack, options) in
+        [(64 << 10, Options::new()), (64 << 20, Options::new().max_stack(32 << 20))]
+    {
+        let thread = std::thread::Builder::new().stack_size(stack);
+        let found = std::thread::scope(|scope| {
+            thread.spawn_scoped(scope, || outcomes(&options)).unwrap().join()
+        });
+        assert!(found.unwrap() == wanted, "{stack}");
+    }
+}
+
+#[test]
+fn an_error_is_the_same_however_far_it_is_from_the_start() {
+    for count in (0..1300).step_by(7).chain(530..560).chain(1080..1110) {
+        let text = format!("[{}{{\"a\" 2}}]", "1,".repeat(count));
+        let (tree, errors) = json::parse_recovering(&text);
+        assert_eq!((errors.len(), errors[0].span().start), (1, text.len() - 3));
+        assert_eq!(errors[0].message(), "expected ':', found NUMBER \"2\"");
+        let mended = text.replace(' ', ":");
+        assert_eq!(
+            tree.to_string(),
+            json::parse(&mended).unwrap().to_string().replace("\":\"", "\"\"")
+        );
+        assert_eq!(json_table::validate(&text).as_ref(), Err(&errors[0]));
+    }
+}
+
+#[test]
 fn length_is_not_depth() {
     macro_rules! check {
         ($text:expr, $($start:ident),*) => {$(

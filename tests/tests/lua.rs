@@ -88,7 +88,41 @@ fn mutants_get_luacs_verdict_and_mostly_one_error() {
     println!("{} files, {compared} mutants, {} broken", files.len(), counts[0].len());
     println!("share with one error, and mean errors: {repair:.3?}; by skipping only: {skip:.3?}");
     assert!(compared >= 2000 && compared - counts[0].len() > 20);
-    assert!(repair.0 >= 0.8 && repair.1 <= 1.5);
+    assert!(repair.0 >= 0.97 && repair.1 <= 1.2);
+}
+
+#[test]
+#[ignore = "needs Debian's Lua packages"]
+fn several_mutations_give_about_as_many_errors() {
+    let files = valid_files();
+    let pool = mutate::pool(files.iter().flat_map(|text| tokens(text)));
+    for wanted in [2, 3] {
+        let mut counts = Vec::new();
+        for seed in seeds(600) {
+            let mut rng = Rng::with_seed(seed);
+            let text = &files[rng.usize(..files.len())];
+            let own = tokens(text);
+            // Each is in a stretch of its own and breaks the file by itself. The last is made first,
+            // so that the others' places hold.
+            let mut mutant = text.clone();
+            for stretch in own.chunks_exact((own.len() / wanted).max(1)).take(wanted).rev() {
+                let breaks = |seed: &u64| {
+                    lua::validate(&mutate::mutant(&mut Rng::with_seed(*seed), text, stretch, &pool))
+                        .is_err()
+                };
+                let seed = std::iter::repeat_with(|| rng.u64(..)).find(breaks).unwrap();
+                mutant = mutate::mutant(&mut Rng::with_seed(seed), &mutant, stretch, &pool);
+            }
+            counts.push(lua::parse_recovering(&mutant).1.len());
+        }
+        let share = |sum: usize| sum as f64 / counts.len() as f64;
+        let (exact, mean) = (
+            share(counts.iter().filter(|&&own| own == wanted).count()),
+            share(counts.iter().sum()),
+        );
+        println!("{wanted} mutations: {exact:.3} with as many errors, and {mean:.2} in the mean");
+        assert!(exact >= 0.8 && mean <= 1.2 * wanted as f64);
+    }
 }
 
 #[allow(dead_code, reason = "its `main` is not called here")]

@@ -54,3 +54,10 @@ pub fn generate_text(grammar: &str, emit: Emit) -> Result<String, Error> {
     let (rust, diagnostics) = generate(&source, emit);
     rust.ok_or_else(|| Error::grammar(&source, diagnostics))
 }
+
+/// Whether the text of a grammar gives a parser, and all that `lint` says of it.
+pub fn lint_text(grammar: &str) -> (bool, String) {
+    let source = Source::new("grammar.toml", grammar);
+    let (rust, diagnostics) = generate(&source, Emit::Table);
+    (rust.is_some(), diagnostics.render(&source, &annotate_snippets::Renderer::plain()))
+}
