@@ -54,11 +54,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let sample = grammars
         .filter(|(_, grammar)| grammar.is_left_recursive() || grammar.shares_a_prefix())
         .map(|(seed, grammar)| (seed, grammar.to_toml()))
-        .filter(|(_, text)| text.len() > 110 && Interpreter::new(text).is_ok());
+        .filter(|(_, text)| text.len() > 110 && Interpreter::if_any(text).is_some());
     write_all(&out, "sample", &sample.take(SAMPLE).collect::<Vec<_>>())?;
 
     let lexers = (0..).map(|seed| (seed, patterns::tokens(seed).to_toml()));
-    let lexers = lexers.filter(|(_, text)| Interpreter::new(text).is_ok());
+    let lexers = lexers.filter(|(_, text)| Interpreter::if_any(text).is_some());
     write_all(&out, "lexers", &lexers.take(SAMPLE).collect::<Vec<_>>())?;
 
     for name in ["json", "lua", "graphql"] {

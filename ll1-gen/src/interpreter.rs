@@ -37,6 +37,11 @@ impl Interpreter {
         interpreter.ok_or_else(|| Error::grammar(&source, diagnostics))
     }
 
+    /// As [`Interpreter::new`], but quicker where there is none, since it does not say why.
+    pub fn if_any(grammar: &str) -> Option<Self> {
+        compile::with_large_stack(|| pipeline::parser_if_any(grammar).map(|parser| Self { parser }))
+    }
+
     /// Lends `use_parser` the parser, for as many inputs as it likes.
     pub fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
         Lent::lend(&self.parser.front_end, &self.parser.tables, use_parser)

@@ -59,7 +59,23 @@ pub fn parser(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) ->
 /// The stages after [`read`].
 pub fn finish(front_end: FrontEnd, diagnostics: &mut Diagnostics) -> Option<Parser> {
     let rewritten = rewrite(&front_end, diagnostics)?;
-    let plan = plan(&front_end.grammar, &rewritten, diagnostics)?;
+    assemble(front_end, &rewritten, diagnostics)
+}
+
+/// The parser if there is one, without the time that it takes to say why not.
+pub fn parser_if_any(text: &str) -> Option<Parser> {
+    let diagnostics = &mut Diagnostics::default();
+    let front_end = read(text, None, diagnostics)?;
+    let rewritten = unexplained(&front_end, diagnostics).filter(|own| own.factored.is_clean())?;
+    assemble(front_end, &rewritten, diagnostics)
+}
+
+fn assemble(
+    front_end: FrontEnd,
+    rewritten: &Rewritten,
+    diagnostics: &mut Diagnostics,
+) -> Option<Parser> {
+    let plan = plan(&front_end.grammar, rewritten, diagnostics)?;
     let FrontEnd { grammar, lexer, kinds, .. } = &front_end;
     let tables = Tables::new(grammar, lexer, kinds, Program::new(grammar, &plan));
     Some(Parser { front_end, plan, tables })
@@ -93,6 +109,20 @@ pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> O
 
 /// Rewrites a grammar, and explains its conflicts.
 pub fn rewrite(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
+    let (FrontEnd { grammar, lexer, kinds, .. }, rewritten) =
+        (front_end, unexplained(front_end, diagnostics)?);
+    conflict::report(
+        grammar,
+        lexer,
+        kinds,
+        &rewritten.transformed,
+        &rewritten.factored,
+        diagnostics,
+    );
+    Some(rewritten)
+}
+
+fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
     let FrontEnd { grammar, lexer, kinds, bnf } = front_end;
     let errors = diagnostics.errors();
     checks::structure(grammar, bnf, &Sets::new(bnf), diagnostics);
@@ -105,7 +135,6 @@ pub fn rewrite(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
     let transformed = report(left_recursion::remove(grammar, &with_precedence), diagnostics)?;
     let settings = Settings::new(grammar, &transformed.cycles);
     let factored = factor::factor(grammar, &transformed.bnf, &settings);
-    conflict::report(grammar, lexer, kinds, &transformed, &factored, diagnostics);
     Some(Rewritten { with_precedence, transformed, factored })
 }
 

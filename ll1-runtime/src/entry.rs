@@ -28,6 +28,10 @@ trait Route<'a>: Copy {
     fn descend(self, _job: Job<'a>, _sink: &mut impl Sink) -> bool {
         false
     }
+    /// Whether descent fails only on bad input, so that the driver need build no tree.
+    fn is_verdict_final(self) -> bool {
+        false
+    }
     /// What the table driver reads.
     fn driver(self, job: Job<'a>) -> (impl Tables<'a>, impl Feed);
 
@@ -40,6 +44,9 @@ trait Route<'a>: Copy {
         }
         sink.clear();
         let (tables, feed) = self.driver(job);
+        if self.is_verdict_final() {
+            return Err(fast::run(tables, job, feed, &mut Discard).err().flatten());
+        }
         fast::run(tables, job, feed, sink)
     }
 
@@ -65,10 +72,9 @@ trait Route<'a>: Copy {
             }
             Err(checkpoint) => {
                 builder.clear();
-                if let Some(checkpoint) = &checkpoint {
-                    let (tables, feed) = self.driver(job);
-                    fast::replay(tables, job, feed, &mut builder, checkpoint);
-                }
+                let (tables, feed) = self.driver(job);
+                let checkpoint =
+                    checkpoint.map(|own| fast::replay(tables, job, feed, &mut builder, own));
                 driver::recover(job, checkpoint, builder, strategy)
             }
         };
@@ -112,6 +118,10 @@ impl<R> Clone for Descending<R> {
 impl<R> Copy for Descending<R> {}
 
 impl<'a, R: Root> Route<'a> for Descending<R> {
+    fn is_verdict_final(self) -> bool {
+        true
+    }
+
     #[inline]
     fn descend(self, job: Job<'a>, sink: &mut impl Sink) -> bool {
         descent::run(
@@ -125,7 +135,7 @@ impl<'a, R: Root> Route<'a> for Descending<R> {
 
     #[inline]
     fn driver(self, job: Job<'a>) -> (impl Tables<'a>, impl Feed) {
-        (job.language, Direct::<R::Lexer>::new(job.text))
+        (self.0, Direct::<R::Lexer>::new(job.text))
     }
 }
 

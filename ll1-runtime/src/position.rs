@@ -41,14 +41,23 @@ impl<'a> Locator<'a> {
 
     pub(crate) fn seek(&mut self, offset: usize) -> Position {
         let bytes = self.text.as_bytes();
-        while self.offset < offset.min(bytes.len()) {
-            if ends_line(bytes, self.offset) {
-                self.position = Position { line: self.position.line + 1, column: 1 };
-            } else if self.text.is_char_boundary(self.offset) {
-                self.position.column += 1;
+        let end = offset.min(bytes.len());
+        // Up to the last line, only line ends count, and in short blocks that loop is vectorised.
+        if let Some(last) = (self.offset..end).rfind(|&at| ends_line(bytes, at)) {
+            let (own, next) = (&bytes[self.offset..last], &bytes[self.offset + 1..=last]);
+            for (own, next) in own.chunks(128).zip(next.chunks(128)) {
+                let ends =
+                    |(&own, &next): (&u8, &u8)| (own == b'\n') | ((own == b'\r') & (next != b'\n'));
+                self.position.line +=
+                    usize::from(own.iter().zip(next).map(ends).map(u8::from).sum::<u8>());
             }
-            self.offset += 1;
+            (self.offset, self.position) =
+                (last + 1, Position { line: self.position.line + 1, column: 1 });
         }
+        let is_start = |byte: &&u8| !matches!(byte, 0x80..0xC0);
+        self.position.column +=
+            bytes.get(self.offset..end).map_or(0, |line| line.iter().filter(is_start).count());
+        self.offset = self.offset.max(end);
         self.position
     }
 }

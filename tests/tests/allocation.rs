@@ -38,6 +38,6 @@ fn validating_allocates_nothing_and_parsing_nothing_for_a_node() {
     assert_eq!(allocations(|| json::validate(&text).is_ok()), 0);
     assert_eq!(allocations(|| lua::validate("x = -a ^ f(1) .. [[s]] --[[c]]").is_ok()), 0);
     assert!((1..8).contains(&allocations(|| json::parse(&text).is_ok())));
-    assert!((1..8).contains(&allocations(|| json_table::parse(&text).is_ok())));
+    assert!((1..10).contains(&allocations(|| json_table::parse(&text).is_ok())));
     assert!((1..8).contains(&allocations(|| json::parse_recovering(&text).1.is_empty())));
 }

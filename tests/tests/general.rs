@@ -111,7 +111,7 @@ fn verdicts_trees_and_errors_are_the_general_parsers() {
     let (mut taken, mut left_recursive, mut factored) = (0, 0, 0);
     for seed in seeds(250) {
         let grammar = random::grammar(seed);
-        let Ok(interpreter) = Interpreter::new(&grammar.to_toml()) else { continue };
+        let Some(interpreter) = Interpreter::if_any(&grammar.to_toml()) else { continue };
         // Without the literal, `a` is only ever a name.
         if grammar.soft && !grammar.to_toml().split("[rules]").nth(1).unwrap().contains("'a'") {
             continue;

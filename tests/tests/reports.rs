@@ -128,13 +128,13 @@ fn with_marker(grammar: &Grammar, report: &str) -> Option<Grammar> {
     Some(marked)
 }
 
-/// Prints trees without their markers, and notes at which token each marker starts.
+/// Prints trees without their markers, and notes where each marker starts.
 fn print(grammar: &Grammar, forest: &Forest, out: &mut String, markers: &mut Vec<usize>) {
     for (_, tree) in forest {
         match tree {
             Tree::Token(token) => *out += &format!(" \"{token}\""),
             Tree::Node(rule, inner) if *rule + 1 == grammar.rules.len() => {
-                markers.push(out.matches('"').count());
+                markers.push(out.len());
                 print(grammar, inner, out, markers);
             }
             Tree::Node(rule, inner) => {
@@ -181,9 +181,10 @@ fn two_trees_are_the_inputs_and_differ_at_the_marked_choice() {
 #[test]
 fn more_lookahead_never_turns_a_grammar_down() {
     let mut raised = 0;
-    for (seed, grammar) in grammars(400) {
-        let is_taken =
-            |lookahead| Interpreter::new(&text(&Grammar { lookahead, ..grammar.clone() })).is_ok();
+    for (seed, grammar) in grammars(1200) {
+        let is_taken = |lookahead| {
+            Interpreter::if_any(&text(&Grammar { lookahead, ..grammar.clone() })).is_some()
+        };
         let verdicts = [1, 2, 3, 4].map(is_taken);
         assert!(verdicts.is_sorted(), "seed {seed}: {verdicts:?}");
         raised += usize::from(verdicts[0] != verdicts[3]);

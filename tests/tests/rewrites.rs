@@ -71,7 +71,7 @@ fn the_file_of_a_parser_is_the_same_parser() {
     };
     for seed in seeds(120) {
         let source = random::grammar(seed).to_toml();
-        let Ok(original) = Interpreter::new(&source) else { continue };
+        let Some(original) = Interpreter::if_any(&source) else { continue };
         let json = rewrite(&source, false, Notation::Bnf).unwrap();
         let file = json["grammar"].as_str().unwrap();
         let again = Interpreter::new(file)

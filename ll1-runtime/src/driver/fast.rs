@@ -1,5 +1,7 @@
 //! The table driver at full speed: for a verdict, and to get near an error.
 
+use alloc::vec::Vec;
+
 use super::Job;
 use super::machine::{Halt, Input, Machine};
 use crate::Kind;
@@ -11,7 +13,6 @@ use crate::tree::sink::Sink;
 const STRIDE: usize = 1024;
 
 /// A machine that has taken only tokens which lie well before the first error.
-#[derive(Clone)]
 pub(crate) struct Checkpoint {
     pub(super) machine: Machine,
     /// How many it has taken.
@@ -81,21 +82,27 @@ pub(crate) fn run<'a>(
             Halt::Paused => taken += count,
             _ => return Err(checkpoints[0].take()),
         }
+        // The older one's stack is used again.
         checkpoints.swap(0, 1);
-        checkpoints[1] =
-            Some(Checkpoint { machine: machine.clone(), taken, position: feed.position() });
+        let mut stack =
+            checkpoints[1].take().map_or(Vec::new(), |old: Checkpoint| old.machine.stack);
+        stack.clone_from(&machine.stack);
+        let machine = Machine { stack, place: machine.place };
+        checkpoints[1] = Some(Checkpoint { machine, taken, position: feed.position() });
     }
 }
 
-/// Parses into `sink` as far as `checkpoint`, which [`run`] made with the same kind of sink.
+/// Parses into `sink` as far as a checkpoint, and gives the one whose marks are those of `sink`.
 pub(crate) fn replay<'a>(
     tables: impl Tables<'a>,
     job: Job<'_>,
     mut feed: impl Feed,
     sink: &mut impl Sink,
-    checkpoint: &Checkpoint,
-) {
-    stride(tables, &mut job.machine(), &mut feed, sink, checkpoint.taken);
+    checkpoint: Checkpoint,
+) -> Checkpoint {
+    let mut machine = job.machine();
+    stride(tables, &mut machine, &mut feed, sink, checkpoint.taken);
+    Checkpoint { machine, ..checkpoint }
 }
 
 /// Parses the one rule at `address` for recursive descent, and says whether it got to its end.

@@ -45,7 +45,6 @@ pub(super) struct Place {
     depth_left: usize,
 }
 
-#[derive(Clone)]
 pub(super) struct Machine {
     pub(super) stack: Vec<u64>,
     pub(super) place: Place,

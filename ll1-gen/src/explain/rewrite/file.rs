@@ -70,12 +70,20 @@ pub(super) fn write(grammar: &Grammar, cfg: &Cfg, notation: Notation) -> String 
     let greedy = rules.iter().filter(|&&(id, _)| cfg.greedy[id]);
     let soft =
         grammar.tokens.iter().filter(|token| token.soft.is_some()).filter_map(Token::literal);
+    // A helper may hold a choice that another rule's `greedy` settled.
+    let all_may_lose = grammar.rules.iter().all(|rule| rule.greedy.is_none() || rule.allows_loss);
+    let lossy = greedy.clone().filter(|(id, _)| {
+        all_may_lose || grammar.rules[cfg.bnf.nonterminals[*id].rule].allows_loss
+    });
+    let lossy_words =
+        grammar.tokens.iter().filter(|token| token.allows_loss).filter_map(Token::literal);
     let settings = [
         list("start", cfg.bnf.starts.iter().map(|&start| cfg.name(start))),
         grammar.lookahead.map(|(tokens, _)| entry("lookahead", &tokens.to_string())),
         list("greedy", greedy.map(|&(id, _)| cfg.name(id))),
         grammar.ignore_case.map(|_| entry("ignore_case", "true")),
         list("soft_keywords", soft),
+        list("allow_loss", lossy.map(|&(id, _)| cfg.name(id)).chain(lossy_words)),
     ];
     let rule = |(id, bodies): &(_, Vec<String>)| {
         let line = entry(cfg.name(*id), &string(&bodies.join(" | ")));
