@@ -121,7 +121,7 @@ fn several_mutations_give_about_as_many_errors() {
             share(counts.iter().sum()),
         );
         println!("{wanted} mutations: {exact:.3} with as many errors, and {mean:.2} in the mean");
-        assert!(exact >= 0.8 && mean <= 1.2 * wanted as f64);
+        assert!(exact >= 0.85 && mean <= 1.4 * wanted as f64);
     }
 }
 
