@@ -83,10 +83,62 @@ pub fn parse_recovering_with<'a>(
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
+/// [`parse`] with your own `tokens` in place of the lexer's: kinds and byte ranges, in order.
+///
+/// # Errors
+///
+/// The first error in `text`.
+pub fn parse_tokens(
+    text: &str,
+    tokens: impl IntoIterator<Item = (rt::Kind, ::core::ops::Range<usize>)>,
+) -> ::core::result::Result<Tree<'_>, rt::Error> {
+    parse_tokens_with(text, tokens, &rt::Options::new())
+}
+
+#[rustfmt::skip]
+#[allow(dead_code, reason = "a program may not need this")]
+/// [`parse_recovering`] with your own `tokens`.
+#[must_use]
+pub fn parse_tokens_recovering(
+    text: &str,
+    tokens: impl IntoIterator<Item = (rt::Kind, ::core::ops::Range<usize>)>,
+) -> (Tree<'_>, rt::Vec<rt::Error>) {
+    parse_tokens_recovering_with(text, tokens, &rt::Options::new())
+}
+
+#[rustfmt::skip]
+#[allow(dead_code, reason = "a program may not need this")]
+/// [`parse_tokens`] with other limits.
+///
+/// # Errors
+///
+/// The first error in `text`.
+pub fn parse_tokens_with<'a>(
+    text: &'a str,
+    tokens: impl IntoIterator<Item = (rt::Kind, ::core::ops::Range<usize>)>,
+    options: &rt::Options,
+) -> ::core::result::Result<Tree<'a>, rt::Error> {
+    rt::parse_tokens(text, tokens, options)
+}
+
+#[rustfmt::skip]
+#[allow(dead_code, reason = "a program may not need this")]
+/// [`parse_tokens_recovering`] with other limits.
+#[must_use]
+pub fn parse_tokens_recovering_with<'a>(
+    text: &'a str,
+    tokens: impl IntoIterator<Item = (rt::Kind, ::core::ops::Range<usize>)>,
+    options: &rt::Options,
+) -> (Tree<'a>, rt::Vec<rt::Error>) {
+    rt::parse_tokens_recovering(text, tokens, options)
+}
+
+#[rustfmt::skip]
+#[allow(dead_code, reason = "a program may not need this")]
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
 pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
-    rt::lexemes(&tables::LANGUAGE, text)
+    rt::lexemes::<ast::Value<'static>>(text)
 }
 
 #[rustfmt::skip]

@@ -93,6 +93,8 @@ pub enum Symbol {
     Close(KindId),
     /// The start is no longer needed.
     Forget,
+    /// Makes the last two tokens, which are pieces of a split literal, one.
+    Join,
     /// Labels the child just finished.
     Label(u16),
     /// An expression with operators starts here.

@@ -2,8 +2,7 @@
 //!
 //! This runs the runtime's own table driver on tables that were built in memory.
 
-use ll1_runtime::tooling::{self, Strategy};
-use ll1_runtime::{Options, Tree};
+pub use ll1_runtime::tooling::Interpreted as Lent;
 
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
@@ -44,47 +43,20 @@ impl Interpreter {
 
     /// Lends `use_parser` the parser, for as many inputs as it likes.
     pub fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
-        Lent::lend(&self.parser.front_end, &self.parser.tables, use_parser)
+        lend(&self.parser.front_end, &self.parser.tables, use_parser)
     }
 }
 
-/// The entry points of an [`Interpreter`].
-#[derive(Clone, Copy, Debug)]
-pub struct Lent<'a> {
-    language: &'a ll1_runtime::v1::Language<'a>,
-    address: u32,
-}
-
-impl<'a> Lent<'a> {
-    /// Lends `tables`. If they hold no program, they can only lex.
-    pub(crate) fn lend<T>(
-        front_end: &FrontEnd,
-        tables: &Tables,
-        use_parser: impl FnOnce(Lent<'_>) -> T,
-    ) -> T {
-        let address = tables.program.starts.first().copied().unwrap_or(0);
-        tables.lend(&front_end.grammar, &front_end.lexer, |language| {
-            use_parser(Lent { language, address })
-        })
-    }
-
-    /// As a generated `parse_with`.
-    pub fn parse(self, text: &'a str, options: &Options) -> Result<Tree<'a>, ll1_runtime::Error> {
-        tooling::interpret(self.language, self.address, text, options)
-    }
-
-    /// As a generated `parse_recovering_with`, with a choice of strategy.
-    pub fn recover(
-        self,
-        text: &'a str,
-        options: &Options,
-        strategy: Strategy,
-    ) -> (Tree<'a>, Vec<ll1_runtime::Error>) {
-        tooling::interpret_recovering(self.language, self.address, text, options, strategy)
-    }
-
-    /// As a generated `lexemes`.
-    pub fn lexemes(self, text: &'a str) -> ll1_runtime::Lexemes<'a> {
-        ll1_runtime::v1::lexemes(self.language, text)
-    }
+/// Lends `tables` as a parser. If they hold no program, they can only lex.
+pub(crate) fn lend<T>(
+    front_end: &FrontEnd,
+    tables: &Tables,
+    use_parser: impl FnOnce(Lent<'_>) -> T,
+) -> T {
+    let FrontEnd { grammar, lexer, .. } = front_end;
+    let address = tables.program.starts.first().copied().unwrap_or(0);
+    let lexicon = tables.lexicon.as_ref().map(|lexicon| lexicon.lend(grammar));
+    tables.lend(grammar, lexer, |language| {
+        use_parser(Lent { language, lexicon: lexicon.as_ref(), address })
+    })
 }

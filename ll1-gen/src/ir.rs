@@ -90,6 +90,8 @@ pub enum Op {
     Open(Register),
     /// Ends a node.
     Close(KindId, Register),
+    /// Makes the last two tokens one.
+    Join,
     /// Notes the child just finished.
     Last(Register),
     /// Labels a child that was noted, or the one just finished.
@@ -130,7 +132,7 @@ impl Op {
     /// Each register in it, and whether it is given a new value there.
     pub fn registers_mut(&mut self) -> Vec<(&mut Register, bool)> {
         match self {
-            Self::Shift(..) | Self::Label(None, _) => Vec::new(),
+            Self::Shift(..) | Self::Join | Self::Label(None, _) => Vec::new(),
             Self::Call(_, arguments) => {
                 arguments.iter_mut().map(|argument| (argument, false)).collect()
             }

@@ -2,9 +2,7 @@
 //!
 //! Each stage reports all that it finds, and gives nothing if the next cannot build on it.
 
-use std::collections::BTreeMap;
-
-use crate::analysis::{checks, fields::Kinds, sets::Sets};
+use crate::analysis::{checks, fields::Kinds, hints, sets::Sets};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::bnf::Bnf;
 use crate::conflict;
@@ -98,13 +96,23 @@ pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> O
     if diagnostics.errors() > errors {
         return None;
     }
-    let soft = lexer.as_ref().map_or_else(BTreeMap::new, |lexer| lexer.soft.clone());
-    let bnf = report(Lowering::new(&grammar, &kinds, &soft).written(), diagnostics)?;
+    let stand_ins = lexer.as_ref().map(|lexer| lexer.stand_ins.clone()).unwrap_or_default();
+    let bnf = report(Lowering::new(&grammar, &kinds, &stand_ins).written(), diagnostics)?;
     let Some(lexer) = lexer else {
         checks::structure(&grammar, &bnf, &Sets::new(&bnf), diagnostics);
         return None;
     };
+    hints::run_together(&grammar, &lexer, &bnf, diagnostics);
     Some(FrontEnd { grammar, lexer, kinds, bnf })
+}
+
+/// As [`read`], with rules that take each split literal only whole, as one token.
+pub fn read_unsplit(text: &str, start: Option<&str>) -> Option<FrontEnd> {
+    let mut front_end = read(text, start, &mut Diagnostics::default())?;
+    let FrontEnd { grammar, lexer, kinds, bnf } = &mut front_end;
+    grammar.splits.clear();
+    *bnf = Lowering::new(grammar, kinds, &lexer.stand_ins).written().ok()?;
+    Some(front_end)
 }
 
 /// Rewrites a grammar, and explains its conflicts.
@@ -131,7 +139,7 @@ fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
         return None;
     }
     let with_precedence =
-        report(Lowering::new(grammar, kinds, &lexer.soft).with_precedence(), diagnostics)?;
+        report(Lowering::new(grammar, kinds, &lexer.stand_ins).with_precedence(), diagnostics)?;
     let transformed = report(left_recursion::remove(grammar, &with_precedence), diagnostics)?;
     let settings = Settings::new(grammar, &transformed.cycles);
     let factored = factor::factor(grammar, &transformed.bnf, &settings);

@@ -96,6 +96,9 @@ pub trait Parser2: Parser {
         self.enter(depth).ok()
     }
 
+    /// Makes the last two tokens one.
+    fn join(&mut self);
+
     /// Lets the table driver, whose stack is on the heap, parse the rule at `address`.
     fn hand_over(&mut self, address: u32, depth: Depth, arguments: &[u64]) -> Step;
 }
@@ -144,6 +147,11 @@ pub(crate) fn run<'a, F: Feed, S: Sink>(
 }
 
 impl<F: Feed, S: Sink> Parser2 for Descent<'_, F, S> {
+    #[inline]
+    fn join(&mut self) {
+        self.sink.join();
+    }
+
     #[cold]
     #[inline(never)]
     fn hand_over(&mut self, address: u32, depth: Depth, arguments: &[u64]) -> Step {

@@ -14,7 +14,7 @@ pub enum ErrorKind {
     Unexpected,
     /// Text is no token, or is one that the grammar declares an error.
     InvalidToken,
-    /// A string, comment or other token is never closed. The span is its start.
+    /// A string, a comment, another token or a mode is never closed. The span is its start.
     Unclosed,
     /// The input is nested more deeply than [`Options::max_depth`](crate::Options::max_depth).
     TooDeep,
@@ -22,6 +22,10 @@ pub enum ErrorKind {
     TooLarge,
     /// Recovery spent its budget, and skipped the rest of the input.
     TooManyErrors,
+    /// The indentation of a line fits no level that is open.
+    Indentation,
+    /// One of a caller's own tokens has a range or a kind that cannot be used.
+    BadToken,
 }
 
 /// An error in the input.

@@ -17,6 +17,23 @@ impl Kind {
     /// The end of the input. It is in no tree.
     pub(crate) const END: Self = Self(0);
 
+    /// Faults that stand among the tokens: a line whose indentation fits no level, and what can be
+    /// wrong with a caller's own token. No parser takes them, and no tree or lexeme shows them.
+    pub(crate) const BAD_INDENT: Self = Self(0x7FF0);
+    pub(crate) const OUT_OF_ORDER: Self = Self(0x7FF1);
+    pub(crate) const OUT_OF_BOUNDS: Self = Self(0x7FF2);
+    pub(crate) const IN_CHARACTER: Self = Self(0x7FF3);
+    pub(crate) const NO_TOKEN: Self = Self(0x7FF4);
+
+    pub(crate) const fn is_fault(self) -> bool {
+        Self::BAD_INDENT.0 <= self.0 && self.0 <= Self::NO_TOKEN.0
+    }
+
+    /// What a tree or a lexeme has for it.
+    pub(crate) const fn shown(self) -> Self {
+        if self.is_fault() { Self::UNKNOWN } else { self }
+    }
+
     pub(crate) const fn node(index: u16) -> Self {
         Self(index | NODE_BIT)
     }

@@ -136,6 +136,8 @@ pub struct Terminal<'a> {
     pub(crate) nested_start: u16,
     pub(crate) keywords: &'a [(&'a str, Kind)],
     pub(crate) ignore_case: bool,
+    pub(crate) is_tail: bool,
+    pub(crate) is_indentation: bool,
 }
 
 impl<'a> Terminal<'a> {
@@ -151,6 +153,8 @@ impl<'a> Terminal<'a> {
             nested_start: 0,
             keywords: &[],
             ignore_case: false,
+            is_tail: false,
+            is_indentation: false,
         }
     }
 
@@ -197,5 +201,18 @@ impl<'a> Terminal<'a> {
 
     pub(crate) fn label(&self) -> &'a str {
         self.display.unwrap_or(self.name)
+    }
+}
+
+/// What format 2 adds.
+impl Terminal<'_> {
+    /// It is a later piece of a split literal, and so is never expected by itself.
+    pub const fn tail(self) -> Self {
+        Self { is_tail: true, ..self }
+    }
+
+    /// It is the `indent` or the `dedent` of layout, so an error at it belongs to the next line.
+    pub const fn indentation(self) -> Self {
+        Self { is_indentation: true, ..self }
     }
 }

@@ -33,8 +33,7 @@ pub use tree::{Children, Event, Node, Tree, View, Walk};
 #[doc(hidden)]
 pub mod v1 {
     pub use crate::descent::{Depth, Parser, Step, Stop, descend};
-    pub use crate::entry::lexemes;
-    pub use crate::entry::v1::{parse, parse_recovering, validate};
+    pub use crate::entry::v1::{lexemes, parse, parse_recovering, validate};
     pub use crate::language::{Dfa, Language, Program, Terminal};
     pub use crate::lexer::direct::{
         FirstBytes, Lexer, Match, SKIPPED, byte, fold_case, has, read_rare, skip_while,
@@ -62,8 +61,11 @@ pub mod v1 {
 #[doc(hidden)]
 pub mod v2 {
     pub use crate::descent::Parser2 as Parser;
-    pub use crate::entry::{Root, parse, parse_recovering, validate};
+    pub use crate::entry::v2::{
+        Root, lexemes, parse, parse_recovering, parse_tokens, parse_tokens_recovering, validate,
+    };
     pub use crate::lexer::direct::NoLexer;
+    pub use crate::lexer::stateful::Lexicon;
     pub use crate::v1::*;
 }
 
@@ -71,9 +73,10 @@ pub mod v2 {
 #[doc(hidden)]
 pub mod tooling {
     pub use crate::driver::{Strategy, op};
-    pub use crate::entry::{interpret, interpret_recovering};
+    pub use crate::entry::Interpreted;
     pub use crate::language::{DONE, FIRST_SCAN, SPACES, STEP};
     pub use crate::lexer::scan::{MAX_RANGES, scan_while, scan_words};
+    pub use crate::lexer::stateful::{action, flag, group};
     pub use crate::text::{is_unsafe_to_print, write_quoted};
 
     /// The number that the parser put on a child for its label.

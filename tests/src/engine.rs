@@ -80,7 +80,7 @@ fn check_spans(root: Node<'_>, text: &str) {
         };
         assert!(std::mem::replace(&mut reached, edge) <= edge, "{event:?} in {root} of {text:?}");
     }
-    if let Some(last) = root.tokens().rfind(|token| !token.is_missing()) {
+    if let Some(last) = root.tokens().rfind(|token| !token.text().is_empty()) {
         let mut rebuilt = String::new();
         for token in root.tokens() {
             rebuilt.extend(token.leading_trivia().map(|trivia| trivia.text()));

@@ -128,7 +128,7 @@ fn with_marker(grammar: &Grammar, report: &str) -> Option<Grammar> {
     Some(marked)
 }
 
-/// Prints trees without their markers, and notes where each marker starts.
+/// Prints trees without their markers, and notes where each marker starts and ends.
 fn print(grammar: &Grammar, forest: &Forest, out: &mut String, markers: &mut Vec<usize>) {
     for (_, tree) in forest {
         match tree {
@@ -136,6 +136,7 @@ fn print(grammar: &Grammar, forest: &Forest, out: &mut String, markers: &mut Vec
             Tree::Node(rule, inner) if *rule + 1 == grammar.rules.len() => {
                 markers.push(out.len());
                 print(grammar, inner, out, markers);
+                markers.push(out.len());
             }
             Tree::Node(rule, inner) => {
                 *out += &format!(" ({}", grammar.rules[*rule].0);

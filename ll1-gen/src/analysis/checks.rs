@@ -35,7 +35,9 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
         }
     }
     for token in used.zeroes().map(|index| &grammar.tokens[index]) {
-        if let (Some(name), false, None) = (&token.name, token.skipped, &token.error) {
+        let is_needed =
+            token.skipped || token.error.is_some() || token.also.is_some() || token.alias.is_some();
+        if let Some(name) = token.name.as_ref().filter(|_| !is_needed) {
             let warning = Diagnostic::warning(format!("the token `{name}` is never used"));
             let warning =
                 warning.label(token.span, "it is still read, and is an error wherever it stands");
@@ -77,7 +79,10 @@ pub fn ignore_case(grammar: &Grammar, diagnostics: &mut Diagnostics) {
 pub fn exclusions(grammar: &Grammar, lexer: &Lexer, diagnostics: &mut Diagnostics) {
     for part in grammar.rules.iter().flat_map(|rule| rule.parts()) {
         let Form::Token(token, except) = &part.form else { continue };
-        for word in except.iter().filter(|word| lexer.soft.get(word) != Some(token)) {
+        for word in except
+            .iter()
+            .filter(|word| !lexer.stand_ins.get(word).is_some_and(|names| names.contains(token)))
+        {
             let (name, word) = (grammar.tokens[*token].spelling(), &grammar.tokens[*word]);
             let error =
                 Diagnostic::error(format!("{} is not a soft keyword of `{name}`", word.spelling()))

@@ -2,6 +2,7 @@
 
 pub mod checks;
 pub mod fields;
+pub mod hints;
 pub mod random;
 pub mod sets;
 pub mod shortest;

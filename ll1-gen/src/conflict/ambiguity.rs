@@ -114,6 +114,15 @@ impl Search<'_> {
                 }
                 return Some(());
             }
+            Some(Symbol::Join) => {
+                let (tail, head) = (pieces.pop()?, pieces.last_mut()?);
+                let text = format!(
+                    "{}{}",
+                    head.printed[0].strip_suffix('"')?,
+                    tail.printed[0].strip_prefix('"')?
+                );
+                head.printed = [text.clone(), text];
+            }
             Some(Symbol::Open) => frame.start = pieces.len(),
             Some(Symbol::Close(kind)) => self.close(kind, frame.start, pieces),
             Some(Symbol::Label(label)) => pieces.last_mut()?.label = label,

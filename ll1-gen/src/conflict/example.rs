@@ -4,7 +4,7 @@ use super::ambiguity::Search;
 use super::cause::Rules;
 use crate::analysis::surroundings::Finder;
 use crate::analysis::{fields::Kinds, sets::Sets, shortest::Shortest};
-use crate::grammar::{Grammar, TokenId};
+use crate::grammar::{Grammar, Matcher, TokenId};
 use crate::lexer::Lexer;
 use crate::rewrite::factor::Conflict;
 
@@ -32,31 +32,52 @@ pub(super) struct Examples<'a> {
     pub(super) shortest: Shortest,
 }
 
+/// The text of each token. That of a split literal's first piece is the piece alone.
 fn texts(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> Vec<String> {
     let text = |&token: &TokenId| {
-        lexer.example(grammar, token).unwrap_or_else(|| grammar.tokens[token].spelling())
+        let own = lexer.example(grammar, token).unwrap_or_else(|| grammar.tokens[token].spelling());
+        grammar
+            .split_of(token)
+            .and_then(|split| own.get(..split.pieces[0].1))
+            .unwrap_or(&own)
+            .to_string()
     };
     tokens.iter().map(text).collect()
 }
 
+/// Tokens on one line, with a space before each but the later pieces of a split literal.
+fn line(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> String {
+    let words = tokens.iter().zip(texts(grammar, lexer, tokens)).map(|(&token, text)| {
+        if matches!(grammar.tokens[token].matcher, Matcher::Piece { .. }) {
+            text
+        } else {
+            format!(" {text}")
+        }
+    });
+    words.collect::<String>().replace('\n', "\\n")
+}
+
 /// An input, as it stands in a sentence.
 pub(super) fn quoted(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> String {
-    let text = texts(grammar, lexer, tokens).join(" ").replace('\n', "\\n");
-    if tokens.is_empty() { "the empty input".into() } else { format!("`{text}`") }
+    let text = line(grammar, lexer, tokens);
+    if tokens.is_empty() {
+        "the empty input".into()
+    } else {
+        format!("`{}`", text.strip_prefix(' ').unwrap_or(&text))
+    }
 }
 
 impl Examples<'_> {
-    fn texts(&self, tokens: &[TokenId]) -> Vec<String> {
-        texts(self.rules.grammar, self.lexer, tokens)
-    }
-
     fn show(&self, before: &[TokenId], after: &[TokenId]) -> String {
-        let mut words = self.texts(&before[before.len().saturating_sub(MAX_SHOWN)..]);
-        words.splice(..0, (before.len() > MAX_SHOWN).then(|| "…".into()));
-        words.push("•".into());
-        words.extend(self.texts(&after[..after.len().min(MAX_SHOWN)]));
-        words.extend((after.len() > MAX_SHOWN).then(|| "…".into()));
-        words.join(" ").replace('\n', "\\n")
+        let line = |tokens: &[TokenId]| line(self.rules.grammar, self.lexer, tokens);
+        let [head, tail] =
+            [before, after].map(|tokens| if tokens.len() > MAX_SHOWN { " …" } else { "" });
+        let (before, after) = (
+            &before[before.len().saturating_sub(MAX_SHOWN)..],
+            &after[..after.len().min(MAX_SHOWN)],
+        );
+        let text = format!("{head}{} •{}{tail}", line(before), line(after));
+        text.strip_prefix(' ').unwrap_or(&text).into()
     }
 
     /// The shortest example among those for a conflict's first few tokens, ambiguous ones first.
@@ -87,7 +108,8 @@ impl Examples<'_> {
             .iter()
             .filter(|sentence| sentence.len() <= MAX_AMBIGUOUS)
             .find_map(|sentence| {
-                let texts = self.texts(sentence);
+                let sentence = &self.rules.grammar.with_whole_splits(sentence.clone())?;
+                let texts = texts(self.rules.grammar, self.lexer, sentence);
                 let search =
                     Search { rules: self.rules, kinds: self.kinds, sentence, texts: &texts };
                 let trees = search.two_trees(context.start, conflict.productions)?;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::cause::Rules;
 use super::{example, loss};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::grammar::RuleId;
+use crate::grammar::{RuleId, Split, Token, TokenId};
 use crate::ir::Instruction;
 use crate::lexer::Lexer;
 use crate::rewrite::factor::{Factored, Preference, Settings};
@@ -78,13 +78,20 @@ fn losses(
         let own = grammar.rules.iter().zip(leaders).filter(move |(_, own)| **own == Some(leader));
         own.map(|(rule, _)| rule).filter(|rule| rule.greedy.is_some())
     };
+    let listed = |token: TokenId| {
+        let split = grammar
+            .splits
+            .iter()
+            .find(|split| split.pieces.iter().any(|(piece, _)| *piece == token));
+        split.map_or(token, Split::whole)
+    };
     let mut suspects: BTreeSet<Preference> =
         factored.dropped.iter().map(|own| own.reason).collect();
     suspects.retain(|&preference| match preference {
         Preference::Greedy(leader) => !members(leader).any(|rule| rule.allows_loss),
-        Preference::Keyword(token) => !grammar.tokens[token].allows_loss,
+        Preference::Keyword(token) => !grammar.tokens[listed(token)].allows_loss,
     });
-    for (preference, input) in loss::search(rules.bnf, factored, &suspects) {
+    for (preference, input) in loss::search(rules, factored, &suspects) {
         let (title, span, label, entry) = match preference {
             Preference::Greedy(leader) => {
                 let Some(rule) = members(leader).next() else { continue };
@@ -97,14 +104,21 @@ fn losses(
                 )
             }
             Preference::Keyword(token) => {
-                let token = &grammar.tokens[token];
-                let label = "this is taken as the keyword where some inputs need it as a name";
-                (
-                    format!("the soft keyword {}", token.spelling()),
-                    token.soft,
-                    label,
-                    token.literal().unwrap_or_default(),
-                )
+                let token = &grammar.tokens[listed(token)];
+                let (sort, label) = match token {
+                    Token { split: Some(_), .. } => {
+                        ("split literal", "this is taken whole where some inputs need its pieces")
+                    }
+                    Token { also: Some(_), .. } => {
+                        ("token", "it is taken as itself where some inputs need it as this")
+                    }
+                    _ => (
+                        "soft keyword",
+                        "this is taken as the keyword where some inputs need it as a name",
+                    ),
+                };
+                let entry = token.literal().or(token.name.as_deref()).unwrap_or_default();
+                (format!("the {sort} {}", token.spelling()), token.standing_in(), label, entry)
             }
         };
         let warning = Diagnostic::warning(format!("{title} loses inputs"))

@@ -77,8 +77,7 @@ impl<'a> Trials<'a> {
         let search = |rules: Rules<'_>, factored: &Factored| {
             let leaders = Settings::new(rules.grammar, rules.cycles).greedy;
             let preference = |rule: RuleId| leaders[rule].map(Preference::Greedy);
-            let lost =
-                loss::search(rules.bnf, factored, &greedy().filter_map(preference).collect());
+            let lost = loss::search(rules, factored, &greedy().filter_map(preference).collect());
             greedy()
                 .filter_map(|rule| Some((rule, lost.get(&preference(rule)?)?.clone())))
                 .collect()
@@ -96,7 +95,8 @@ impl<'a> Trials<'a> {
         let (mut rules, transformed) = (Rules { grammar: &grammar, ..self.rules }, &mut None);
         if let Some(Remedy::Precedence(_)) = remedies.first() {
             let kinds = Kinds::new(&grammar, &mut Diagnostics::default());
-            let bnf = Lowering::new(&grammar, &kinds, &self.lexer.soft).with_precedence().ok()?;
+            let bnf =
+                Lowering::new(&grammar, &kinds, &self.lexer.stand_ins).with_precedence().ok()?;
             let transformed = transformed.insert(left_recursion::remove(&grammar, &bnf).ok()?);
             (rules.bnf, rules.cycles) = (&transformed.bnf, &transformed.cycles);
         }

@@ -103,7 +103,6 @@ impl<'a> Descent<'a> {
             (quote!(_), quote!())
         };
         quote! {
-            type Lexer = lexer::Lexer;
             #[inline]
             fn rule(p: &mut impl rt::Parser, #parameter: rt::Depth) -> rt::Step { descent::#name(p #argument) }
         }
@@ -279,6 +278,7 @@ impl<'a> Descent<'a> {
             Op::Close(kind, start) => {
                 call("close", &[emitter.node(kind, &quote!(node)), variable(start)])
             }
+            Op::Join => call("join", &[]),
             Op::Last(_) => call("last", &[]),
             Op::Label(None, label) => call("label", &[literal(label)]),
             Op::Label(Some(child), label) => call("label_at", &[variable(child), literal(label)]),

@@ -6,7 +6,7 @@ use quote::quote;
 use super::Emitter;
 use super::descent::Descent;
 use super::syntax::{doc, inline_code, number};
-use crate::grammar::RuleId;
+use crate::grammar::{Matcher, RuleId};
 use crate::ir::FunctionId;
 
 impl Emitter<'_> {
@@ -20,6 +20,7 @@ impl Emitter<'_> {
         let parse = doc(&format!("Parses all of `text` as one {rule}."));
         let errors = doc("\n# Errors\n\nThe first error in `text`.");
         let result = quote!(::core::result::Result);
+        let tokens = quote!(impl IntoIterator<Item = (rt::Kind, ::core::ops::Range<usize>)>);
         vec![
             quote!(#tree pub type Tree<'a> = rt::Tree<'a, ast::#view<'static>>;),
             quote! {
@@ -65,6 +66,35 @@ impl Emitter<'_> {
                     rt::parse_recovering(text, options)
                 }
             },
+            quote! {
+                /// [`parse`] with your own `tokens` in place of the lexer's: kinds and byte ranges, in order.
+                #errors
+                pub fn parse_tokens(text: &str, tokens: #tokens) -> #result<Tree<'_>, rt::Error> {
+                    parse_tokens_with(text, tokens, &rt::Options::new())
+                }
+            },
+            quote! {
+                /// [`parse_recovering`] with your own `tokens`.
+                #[must_use]
+                pub fn parse_tokens_recovering(text: &str, tokens: #tokens) -> (Tree<'_>, rt::Vec<rt::Error>) {
+                    parse_tokens_recovering_with(text, tokens, &rt::Options::new())
+                }
+            },
+            quote! {
+                /// [`parse_tokens`] with other limits.
+                #errors
+                pub fn parse_tokens_with<'a>(text: &'a str, tokens: #tokens, options: &rt::Options) -> #result<Tree<'a>, rt::Error> {
+                    rt::parse_tokens(text, tokens, options)
+                }
+            },
+            quote! {
+                /// [`parse_tokens_recovering`] with other limits.
+                #[must_use]
+                pub fn parse_tokens_recovering_with<'a>(text: &'a str, tokens: #tokens, options: &rt::Options)
+                    -> (Tree<'a>, rt::Vec<rt::Error>) {
+                    rt::parse_tokens_recovering(text, tokens, options)
+                }
+            },
         ]
     }
 
@@ -99,14 +129,21 @@ impl Emitter<'_> {
                     const DESCENDS: bool = true;
                 )
             });
-            let root = descent.map_or_else(
-                || {
-                    quote!(
-                        type Lexer = rt::NoLexer;
-                    )
-                },
-                |descent| descent.entry(FunctionId(index)),
-            );
+            let mut root = match (self.lexer.has_state, descent) {
+                (false, Some(_)) => quote!(
+                    type Lexer = lexer::Lexer;
+                ),
+                _ => quote!(
+                    type Lexer = rt::NoLexer;
+                ),
+            };
+            root.extend(self.lexer.has_state.then(|| {
+                quote!(
+                    const LEXICON: ::core::option::Option<&'static rt::Lexicon<'static>> =
+                        ::core::option::Option::Some(&tables::LEXICON);
+                )
+            }));
+            root.extend(descent.map(|descent| descent.entry(FunctionId(index))));
             [
                 quote! {
                     impl rt::Start for ast::#view<'static> {
@@ -122,12 +159,13 @@ impl Emitter<'_> {
         self.grammar.starts.iter().enumerate().flat_map(implement).collect()
     }
 
-    pub(super) fn lexemes() -> TokenStream {
+    pub(super) fn lexemes(&self) -> TokenStream {
+        let view = self.names.rules[self.grammar.starts[0]].as_ref().map(|names| &names.view);
         quote! {
             /// Splits `text` into tokens, comments and spaces without parsing it.
             #[must_use]
             pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
-                rt::lexemes(&tables::LANGUAGE, text)
+                rt::lexemes::<ast::#view<'static>>(text)
             }
         }
     }
@@ -141,7 +179,12 @@ impl Emitter<'_> {
                     inline_code(&token.spelling())
                 };
                 let (doc, index) = (doc(&text), number(index));
-                quote!(#doc pub const #name: rt::Kind = rt::token(#index);)
+                let visibility = if matches!(token.matcher, Matcher::Piece { .. }) {
+                    quote!(pub(super))
+                } else {
+                    quote!(pub)
+                };
+                quote!(#doc #visibility const #name: rt::Kind = rt::token(#index);)
             },
         );
         quote! {

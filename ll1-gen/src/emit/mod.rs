@@ -85,7 +85,7 @@ pub fn rust(
     let descent = (emit == Emit::RecursiveDescent).then(|| Descent::new(&emitter));
 
     let mut public = emitter.entry_points(grammar.starts[0]);
-    public.push(Emitter::lexemes());
+    public.push(emitter.lexemes());
     public.extend(emitter.start_modules());
     public.extend([emitter.token_constants(), emitter.node_constants()]);
     let mut items = vec![
@@ -101,7 +101,8 @@ pub fn rust(
     );
     items.push(views);
     items.extend(emitter.start_impls(descent.as_ref()));
-    items.extend(descent.iter().flat_map(|descent| [descent.module(), emitter.lexer()]));
+    items.extend(descent.as_ref().map(Descent::module));
+    items.extend((descent.is_some() && !lexer.has_state).then(|| emitter.lexer()));
     items.push(emitter.tables());
     let bug = |error: syn::Error| {
         Diagnostic::error(format!("the generated code is not valid Rust: {error}"))

@@ -231,6 +231,9 @@ fn token_names(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Vec<Ident> {
                     text.bytes().fold(String::new(), |all, byte| format!("{all}{byte:02X}"));
                 space.pick(&[name.clone(), format!("{name}_{bytes}")])
             }
+            (None, Matcher::Piece { whole, index, .. }) => {
+                space.pick(&[shout(&format!("piece_{}_of_{}", index + 1, literal_words(whole).0))])
+            }
             (None, Matcher::End) => space.pick(&["END_OF_INPUT".into()]),
             (None, _) => space.pick(&["WHITESPACE".into()]),
         };

@@ -7,7 +7,8 @@ use quote::quote;
 
 use super::Emitter;
 use super::syntax::{number, ranges};
-use crate::grammar::TokenId;
+use crate::grammar::{Matcher, TokenId};
+use crate::plan::{self, Lexicon};
 
 fn numbers<T: Copy + TryInto<usize>>(values: &[T]) -> TokenStream {
     let values = values.iter().map(|&value| number(value));
@@ -45,11 +46,13 @@ impl Emitter<'_> {
         let rule_names = program.rules.iter().map(|&(_, rule)| self.grammar.name(rule));
         let (nodes, classes, frame) =
             (&tables.nodes, number(tables.classes), number(program.frame));
-        let tokens = (!self.lexer.keywords.is_empty()).then(|| {
-            quote!(
-                use super::token;
-            )
-        });
+        let lexicon = tables.lexicon.as_ref().map(|lexicon| self.lexicon(lexicon));
+        let tokens =
+            (!self.lexer.keywords.is_empty() || self.grammar.layout.is_some()).then(|| {
+                quote!(
+                    use super::token;
+                )
+            });
         quote! {
             /// The grammar as data for `ll1_runtime`.
             #[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
@@ -79,23 +82,53 @@ impl Emitter<'_> {
                         rule_names: &[#(#rule_names),*],
                     },
                 };
+                #lexicon
             }
         }
     }
 
+    fn lexicon(&self, lexicon: &Lexicon) -> TokenStream {
+        let roles =
+            lexicon.roles.iter().map(|role| role.map(number)).map(|fields| quote!([#(#fields),*]));
+        let [starts, actions, guards] =
+            [&lexicon.starts, &lexicon.actions, &lexicon.guards].map(|values| numbers(values));
+        let (data, guard_rows, classes) =
+            (numbers(&lexicon.data), numbers(&lexicon.guard_rows), number(lexicon.classes));
+        let mut value = quote!(rt::Lexicon::new(&[#(#roles),*], #data, #classes, #starts));
+        value.extend((!lexicon.actions.is_empty()).then(|| quote!(.actions(#actions))));
+        value.extend((!lexicon.guards.is_empty()).then(|| quote!(.guards(#guard_rows, #guards))));
+        if let Some(layout) = &self.grammar.layout {
+            let (newline, blocks) = (
+                self.token(layout.newline),
+                layout.blocks.map(|both| both.map(|own| self.token(own))),
+            );
+            let blocks =
+                blocks.map_or(quote!(None), |[indent, dedent]| quote!(Some((#indent, #dedent))));
+            value.extend(quote!(.layout(#newline, #blocks)));
+        }
+        quote!(pub(super) static LEXICON: rt::Lexicon<'static> = #value;)
+    }
+
     fn terminal(&self, id: TokenId) -> TokenStream {
         let token = &self.grammar.tokens[id];
-        let name = token.spelling();
+        let name = plan::token_name(token);
         let mut terminal = quote!(rt::Terminal::new(#name));
         terminal.extend(token.display.as_ref().map(|display| quote!(.display(#display))));
         terminal.extend(token.error.as_ref().map(|message| quote!(.error(#message))));
         terminal.extend(token.skipped.then(|| quote!(.skipped())));
+        terminal.extend(matches!(token.matcher, Matcher::Piece { .. }).then(|| quote!(.tail())));
+        terminal.extend(self.grammar.is_indentation(id).then(|| quote!(.indentation())));
         if let Some(delimiter) = self.lexer.delimiters.get(&id) {
             let (closer, before, after) =
                 (&delimiter.closer, number(delimiter.margins.0), number(delimiter.margins.1));
             terminal.extend(quote!(.closer(&[#(#closer),*])));
             terminal.extend((closer.len() > 1).then(|| quote!(.group(#before, #after))));
-            terminal.extend(delimiter.nested.map(number).map(|start| quote!(.nested(#start))));
+            terminal.extend(
+                delimiter
+                    .nested
+                    .map(|[start, _]| number(start))
+                    .map(|start| quote!(.nested(#start))),
+            );
         }
         if let Some(keywords) = self.lexer.keywords.get(&id) {
             let (texts, kinds): (Vec<_>, Vec<_>) =

@@ -25,7 +25,10 @@ fn label(node: Node<'_>) -> String {
     match node.alternative() {
         Some(alternative) => format!("{}.{alternative}", node.name()),
         None if node.is_missing() => format!("{} (missing)", node.name()),
-        None if node.is_token() && words::literal(node.text()) != node.name() => {
+        None if node.is_token()
+            && !node.text().is_empty()
+            && words::literal(node.text()) != node.name() =>
+        {
             format!("{} {}", node.name(), quoted(node.text()))
         }
         None => node.name().into(),

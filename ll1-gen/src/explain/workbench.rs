@@ -8,7 +8,7 @@ use crate::base::source::Source;
 use crate::bnf::NonterminalId;
 use crate::compile::Error;
 use crate::grammar::Grammar;
-use crate::interpreter::Lent;
+use crate::interpreter::{self, Lent};
 use crate::pipeline::{self, FrontEnd, Rewritten};
 use crate::plan::{Program, Tables};
 
@@ -21,6 +21,8 @@ pub struct Workbench {
     /// What reading it warned of.
     pub warnings: Diagnostics,
     analysis: OnceCell<Analysis>,
+    /// The same grammar with no literal in pieces, if it has any under `split`.
+    unsplit: Option<Box<Self>>,
 }
 
 /// What the later stages make of it.
@@ -48,7 +50,17 @@ impl Workbench {
         let mut warnings = Diagnostics::default();
         match pipeline::read(&source.text, start, &mut warnings) {
             Some(front_end) if warnings.errors() == 0 => {
-                Ok(Self { source, front_end, warnings, analysis: OnceCell::new() })
+                let whole = (!front_end.grammar.splits.is_empty())
+                    .then(|| pipeline::read_unsplit(&source.text, start))
+                    .flatten();
+                let bench = |front_end: FrontEnd, unsplit: Option<Box<Self>>| Self {
+                    source: source.clone(),
+                    front_end,
+                    warnings: warnings.clone(),
+                    analysis: OnceCell::new(),
+                    unsplit,
+                };
+                Ok(bench(front_end, whole.map(|own| Box::new(bench(own, None)))))
             }
             _ => Err(Error::grammar(&source, warnings)),
         }
@@ -57,6 +69,11 @@ impl Workbench {
     /// The grammar as written.
     pub fn grammar(&self) -> &Grammar {
         &self.front_end.grammar
+    }
+
+    /// The grammar in the tokens that a person writes: the pieces of a split literal have no notation.
+    pub(super) fn with_whole_literals(&self) -> &Self {
+        self.unsplit.as_deref().unwrap_or(self)
     }
 
     /// The rule that the command line names.
@@ -107,6 +124,6 @@ impl Workbench {
 
     /// Lends the lexer, and the parser if there is one.
     pub(super) fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
-        Lent::lend(&self.front_end, &self.analysis().tables, use_parser)
+        interpreter::lend(&self.front_end, &self.analysis().tables, use_parser)
     }
 }

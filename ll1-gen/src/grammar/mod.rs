@@ -5,12 +5,14 @@ mod read;
 mod scanner;
 mod scope;
 mod settings;
+mod state;
 mod syntax;
 mod text;
 mod tokens;
 mod value;
 
 pub use read::read;
+pub use state::{Action, Condition, Layout, MAIN, Mode, ModeId, Split};
 pub use text::Text;
 
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -36,7 +38,7 @@ pub const MAX_LOOKAHEAD: usize = 4;
 pub struct Grammar {
     /// The rules, in the order of the file.
     pub rules: Vec<Rule>,
-    /// The end of input, `[tokens]`, `[skip]`, and then literals in order of use.
+    /// The end of input, `[tokens]`, `[skip]`, `[layout]`, literals in order of use, and pieces.
     pub tokens: Vec<Token>,
     /// `[fragments]`.
     pub fragments: Vec<(Name, Text)>,
@@ -46,6 +48,14 @@ pub struct Grammar {
     pub lookahead: Option<(usize, Span)>,
     /// Where `ignore_case` is set, if it is true.
     pub ignore_case: Option<Span>,
+    /// Whether every literal that can be is a soft keyword.
+    pub all_are_soft: bool,
+    /// The modes. There is always [`MAIN`].
+    pub modes: Vec<Mode>,
+    /// `[layout]`.
+    pub layout: Option<Layout>,
+    /// `split`.
+    pub splits: Vec<Split>,
 }
 
 /// A name, and where it is written.
@@ -145,7 +155,7 @@ pub struct Token {
     pub span: Span,
     /// What it matches.
     pub matcher: Matcher,
-    /// Whether it is in `[skip]`.
+    /// Whether it is a skip.
     pub skipped: bool,
     /// What messages call it.
     pub display: Option<String>,
@@ -153,6 +163,14 @@ pub struct Token {
     pub error: Option<String>,
     /// Where `soft_keywords` lists it.
     pub soft: Option<Span>,
+    /// `also`, and where that is written.
+    pub also: Option<(TokenId, Span)>,
+    /// `as`, and where that is written.
+    pub alias: Option<(TokenId, Span)>,
+    /// `after` and `not_after`.
+    pub condition: Condition,
+    /// Where `split` lists it, or the literal that it is a piece of.
+    pub split: Option<Span>,
     /// Whether `allow_loss` lists it.
     pub allows_loss: bool,
 }
@@ -176,6 +194,21 @@ pub enum Matcher {
         close: Text,
         /// Whether inner openers are counted.
         nested: bool,
+        /// Whether the closer is a line of its own.
+        by_line: bool,
+    },
+    /// Nothing: only a caller's own tokens have it.
+    External,
+    /// Nothing: `[layout]` puts it in.
+    Layout,
+    /// A piece of a split literal, but not its first.
+    Piece {
+        /// The text of the literal.
+        whole: String,
+        /// Which piece it is, from 0.
+        index: usize,
+        /// Its own text.
+        text: String,
     },
 }
 
@@ -188,6 +221,31 @@ impl Grammar {
     /// The ids of all rules.
     pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
         (0..self.rules.len()).map(RuleId)
+    }
+
+    /// The ids of all tokens.
+    pub fn token_ids(&self) -> impl Iterator<Item = TokenId> + use<> {
+        (0..self.tokens.len()).map(TokenId)
+    }
+
+    /// What rules and trees know a token as.
+    pub fn known_as(&self, token: TokenId) -> TokenId {
+        self.tokens[token].alias.map_or(token, |(target, _)| target)
+    }
+
+    /// Whether a token is the `indent` or the `dedent` of layout.
+    pub fn is_indentation(&self, token: TokenId) -> bool {
+        self.layout
+            .as_ref()
+            .and_then(|layout| layout.blocks)
+            .is_some_and(|both| both.contains(&token))
+    }
+
+    /// The pieces of a literal, if it is split.
+    pub fn split_of(&self, token: TokenId) -> Option<&Split> {
+        self.tokens[token]
+            .split
+            .and_then(|_| self.splits.iter().find(|split| split.whole() == token))
     }
 
     /// A rule's name.
@@ -299,8 +357,17 @@ impl Token {
             display: None,
             error: None,
             soft: None,
+            also: None,
+            alias: None,
+            condition: Condition::default(),
+            split: None,
             allows_loss: false,
         }
+    }
+
+    /// Where a setting lets it stand as another token.
+    pub fn standing_in(&self) -> Option<Span> {
+        self.split.or(self.also.map(|(_, span)| span)).or(self.soft)
     }
 
     /// Its text, if it is a literal.
@@ -311,10 +378,13 @@ impl Token {
         }
     }
 
-    /// How sets and messages spell it: `'+'`, `NUMBER` or `$`.
+    /// How sets and messages spell it: `'+'`, `NUMBER` or `$`, and a later piece as `'>>'[2]`.
     pub fn spelling(&self) -> String {
         match (&self.matcher, &self.name) {
             (Matcher::Literal(text), _) => words::literal(text),
+            (Matcher::Piece { whole, index, .. }, _) => {
+                format!("{}[{}]", words::literal(whole), index + 1)
+            }
             (_, Some(name)) => name.clone(),
             (Matcher::End, _) => "$".into(),
             _ => "whitespace".into(),

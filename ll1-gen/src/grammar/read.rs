@@ -3,13 +3,15 @@
 use toml::de::{DeTable, DeValue};
 
 use super::scope::Scope;
+use super::state::{self, Links};
 use super::syntax::parse_alternatives;
 use super::value::{Value, Values, entries, get};
 use super::{Alternative, Expr, Form, Grammar, Matcher, Name, Rule, Token, settings, tokens};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 
 /// The tables of a grammar file.
-const TABLES: &[&str] = &["grammar", "tokens", "skip", "fragments", "rules", "precedence"];
+const TABLES: &[&str] =
+    &["grammar", "tokens", "skip", "fragments", "rules", "precedence", "modes", "layout"];
 
 /// Token and node kinds each have 15 bits, less a few reserved values.
 const MAX_KINDS: usize = 32_000;
@@ -20,9 +22,10 @@ pub fn read(source: &str, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     let top = entries(document.get_ref());
     let values = &mut Values { source, diagnostics };
     values.check_keys(&top, TABLES, "at the top of the file");
-    let [options, declared, skipped, fragments, rules, precedence] = std::array::from_fn(|index| {
-        values.table(get(&top, TABLES[index]), &format!("`{}`", TABLES[index]))
-    });
+    let [options, declared, skipped, fragments, rules, precedence, modes, layout] =
+        std::array::from_fn(|index| {
+            values.table(get(&top, TABLES[index]), &format!("`{}`", TABLES[index]))
+        });
 
     let mut grammar = Grammar::default();
     settings::read_early(&mut grammar, &options, values);
@@ -31,12 +34,19 @@ pub fn read(source: &str, diagnostics: &mut Diagnostics) -> Option<Grammar> {
         grammar.fragments.extend(values.text(value, "a fragment").map(|text| (name, text)));
     }
     let mut scope = Scope::new(grammar.ignore_case.is_some());
-    for (entries, skipped) in [(&declared, false), (&skipped, true)] {
+    let mut links = Vec::new();
+    for (entries, is_skip) in [(&declared, false), (&skipped, true)] {
         for (name, value) in entries {
-            let token = tokens::read(name, value, values).map(|token| Token { skipped, ..token });
-            scope.declare_token(name, token, values);
+            let (token, own) = tokens::read(name, value, values).unzip();
+            let token = token.map(|token| Token { skipped: token.skipped || is_skip, ..token });
+            let is_alias = own.as_ref().is_some_and(Links::is_alias);
+            links.extend(scope.declare_token(name, token, is_alias, values).zip(own));
         }
     }
+    let layout_key =
+        top.iter().find(|(key, value)| key.text == "layout" && value.get_ref().is_table());
+    grammar.layout = layout_key
+        .and_then(|(key, _)| state::declare_layout(&layout, key.span, &mut scope, values));
     for (name, _) in &rules {
         scope.declare_rule(name, values);
     }
@@ -56,6 +66,9 @@ pub fn read(source: &str, diagnostics: &mut Diagnostics) -> Option<Grammar> {
         values.report(error.help("add a `[rules]` table with a line such as `list = \"'x'*\"`"));
         return None;
     }
+    grammar.modes = state::read_modes(&modes, &mut scope, values);
+    Links::settle(&links, &grammar, &mut scope, values);
+    grammar.layout.iter_mut().for_each(|own| state::read_layout(own, &layout, &scope, values));
     settings::read_late(&mut grammar, &options, &mut scope, values);
     settings::read_precedence(&mut grammar, &precedence, &scope, values);
     grammar.tokens = scope.tokens;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::value::Values;
-use super::{Matcher, Name, RuleId, Token, TokenId};
+use super::{Matcher, Name, RuleId, Text, Token, TokenId};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::words;
 
@@ -53,24 +53,103 @@ impl Scope {
         self.declare(name, Meaning::Rule(RuleId(self.rules - 1)), values);
     }
 
+    /// Declares a token, unless it is broken. Rules do not get an alias by its literal.
     pub(super) fn declare_token(
         &mut self,
         name: &Name,
         token: Option<Token>,
+        is_alias: bool,
         values: &mut Values<'_>,
-    ) {
-        let Some(token) = token else { return self.declare(name, Meaning::Broken, values) };
+    ) -> Option<TokenId> {
         let id = TokenId(self.tokens.len());
-        if let Some(text) = token.literal()
-            && let Some(other) = self.literals.insert(self.key(text), id)
-        {
-            let error =
-                Diagnostic::error(format!("{} has two names", token.spelling())).at(name.span);
-            values.report(error.label(self.tokens[other].span, "the other one"));
-            return self.declare(name, Meaning::Broken, values);
-        }
+        let token = token.filter(|token| {
+            let text = token.literal().filter(|_| !is_alias);
+            let Some(other) = text.and_then(|text| self.literals.get(&self.key(text))) else { return true };
+            let error = Diagnostic::error(format!("{} has two names", token.spelling())).at(name.span);
+            let help = "to read it a second way, as in another mode, give this one `as` with the other's name";
+            values.report(error.label(self.tokens[*other].span, "the other one").help(help));
+            false
+        });
+        self.declare(
+            name,
+            if token.is_some() { Meaning::Token(id) } else { Meaning::Broken },
+            values,
+        );
+        let token = token?;
+        self.literals
+            .extend(token.literal().filter(|_| !is_alias).map(|text| (self.key(text), id)));
         self.tokens.push(token);
-        self.declare(name, Meaning::Token(id), values);
+        Some(id)
+    }
+
+    /// The token that a setting lists: a declared one by its name, or else a literal by its text,
+    /// which may be in single quotes. The error is that text, or nothing if the token is broken.
+    pub(super) fn listed<'t>(&self, text: &'t str) -> Result<TokenId, Option<&'t str>> {
+        let quoted = text
+            .strip_prefix('\'')
+            .and_then(|rest| rest.strip_suffix('\''))
+            .filter(|inner| !inner.is_empty());
+        match self.names.get(text) {
+            Some((Meaning::Token(token), _)) => Ok(*token),
+            Some((Meaning::Broken, _)) => Err(None),
+            _ => {
+                let found =
+                    quoted.and_then(|inner| self.find_literal(inner)).or(self.find_literal(text));
+                found.ok_or(Some(quoted.unwrap_or(text)))
+            }
+        }
+    }
+
+    fn unknown(&self, report: fn(String) -> Diagnostic, text: &str, span: Span) -> Diagnostic {
+        let known =
+            self.tokens.iter().flat_map(|token| [token.name.as_deref(), token.literal()]).flatten();
+        report(format!(
+            "there is no token `{text}`, and no rule uses the literal {}",
+            words::literal(text)
+        ))
+        .at(span)
+        .suggest(text, known)
+    }
+
+    /// A listed token that has to exist.
+    pub(super) fn needed(
+        &self,
+        text: &str,
+        span: Span,
+        values: &mut Values<'_>,
+    ) -> Option<TokenId> {
+        self.listed(text)
+            .map_err(|text| {
+                text.map(|text| values.report(self.unknown(Diagnostic::error, text, span)))
+            })
+            .ok()
+    }
+
+    /// The listed tokens that exist.
+    pub(super) fn all_listed(&self, texts: &[Text], values: &mut Values<'_>) -> Vec<TokenId> {
+        let find = |listed: &Text| {
+            let warn =
+                |text| values.report(self.unknown(Diagnostic::warning, text, listed.inside()));
+            self.listed(&listed.value).map_err(|text| text.map(warn)).ok()
+        };
+        texts.iter().filter_map(find).collect()
+    }
+
+    /// A listed token, which is a new literal if it is no other.
+    pub(super) fn listed_or_new(
+        &mut self,
+        text: &str,
+        span: Span,
+        values: &mut Values<'_>,
+    ) -> Option<TokenId> {
+        match self.listed(text) {
+            Err(Some("")) => self.needed(text, span, values),
+            Err(Some(literal)) => {
+                values.report(self.unknown(Diagnostic::warning, literal, span));
+                Some(self.literal(literal, span))
+            }
+            found => found.ok(),
+        }
     }
 
     fn key(&self, literal: &str) -> String {
@@ -115,6 +194,9 @@ impl Scope {
             error.help(format!("did you mean `{nearest}`?"))
         } else if ["epsilon", "eps", "empty", "ϵ", "λ"].contains(&name) {
             error.help("write `ε`, or leave the alternative empty")
+        } else if ["NEWLINE", "INDENT", "DEDENT"].contains(&name) {
+            error
+                .help("for tokens that come from line ends and indentation, add a `[layout]` table")
         } else if ["EOF", "EOI"].contains(&name) {
             error.help("leave it out: a start rule always has to reach the end of the input")
         } else {

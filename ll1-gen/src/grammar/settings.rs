@@ -1,6 +1,7 @@
 //! Reading `[grammar]` and `[precedence]`.
 
 use super::scope::Scope;
+use super::state;
 use super::value::{Entries, Value, Values, get};
 use super::{Associativity, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId, Text, Token};
 use crate::base::diagnostic::Diagnostic;
@@ -8,7 +9,7 @@ use crate::base::words;
 
 /// The keys of `[grammar]`.
 const KEYS: &[&str] =
-    &["start", "lookahead", "greedy", "ignore_case", "soft_keywords", "allow_loss"];
+    &["start", "lookahead", "greedy", "ignore_case", "soft_keywords", "split", "allow_loss"];
 /// The keys of a precedence level.
 const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
 
@@ -47,10 +48,18 @@ pub(super) fn read_late(
     scope: &mut Scope,
     values: &mut Values<'_>,
 ) {
-    let mut list =
-        |key: &str| get(options, key).map(|value| values.texts(value, &format!("`{key}`")));
-    let [starts, greedy, soft, lossy] =
-        ["start", "greedy", "soft_keywords", "allow_loss"].map(|key| list(key).unwrap_or_default());
+    let is_true =
+        |key: &str| get(options, key).filter(|value| value.get_ref().as_bool() == Some(true));
+    let all_soft = is_true("soft_keywords")
+        .or(get(options, "soft_keywords").filter(|value| means_all(value, scope, values)));
+    let mut list = |key: &str| {
+        let is_all = key == "soft_keywords" && all_soft.is_some()
+            || key == "allow_loss" && is_true(key).is_some();
+        get(options, key).filter(|_| !is_all).map(|value| values.texts(value, &format!("`{key}`")))
+    };
+    let [starts, greedy, soft, split, lossy] =
+        ["start", "greedy", "soft_keywords", "split", "allow_loss"]
+            .map(|key| list(key).unwrap_or_default());
     let mut spans = Vec::new();
     for name in &starts {
         let rule = scope.rule(&name.value, name.inside(), values.diagnostics);
@@ -99,18 +108,55 @@ pub(super) fn read_late(
             }
         }
     }
+    grammar.splits = state::read_splits(&split, scope, values);
+    if let Some(value) = all_soft {
+        let can_be_soft = |token: &&mut Token| {
+            token.literal().is_some()
+                && !(token.skipped || token.split.is_some() || token.alias.is_some())
+        };
+        scope
+            .tokens
+            .iter_mut()
+            .filter(can_be_soft)
+            .for_each(|token| token.soft = Some(value.span().into()));
+        grammar.all_are_soft = true;
+    }
     lossy.iter().for_each(|entry| allow_loss(grammar, entry, scope, values));
+    if is_true("allow_loss").is_some() {
+        grammar.rules.iter_mut().for_each(|rule| rule.allows_loss = true);
+        scope.tokens.iter_mut().for_each(|token| token.allows_loss = true);
+    }
+}
+
+/// Whether `soft_keywords` is `"all"`, and that is not the keyword `'all'`, as format 1 has it.
+fn means_all(value: &Value<'_>, scope: &Scope, values: &mut Values<'_>) -> bool {
+    let says_all = value.get_ref().as_str() == Some("all");
+    let is_keyword = says_all && scope.find_literal("all").is_some();
+    if is_keyword {
+        let warning = Diagnostic::warning("only the keyword 'all' is soft")
+            .label(value.span().into(), "a rule uses that literal");
+        values.report(warning.help("write `true` for every keyword, or `[\"all\"]` for that one"));
+    }
+    says_all && !is_keyword
 }
 
 fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, values: &mut Values<'_>) {
     let rule = grammar.find(&entry.value).filter(|&rule| grammar.rules[rule].greedy.is_some());
-    let word = scope.find_literal(&entry.value).filter(|&word| scope.tokens[word].soft.is_some());
+    let words = [scope.find_literal(&entry.value), scope.listed(&entry.value).ok()];
+    let word = words.into_iter().flatten().find(|&word| scope.tokens[word].standing_in().is_some());
     rule.into_iter().for_each(|rule| grammar.rules[rule].allows_loss = true);
     word.into_iter().for_each(|word| scope.tokens[word].allows_loss = true);
     if rule.is_none() && word.is_none() {
         let rules = grammar.rules.iter().filter(|rule| rule.greedy.is_some());
-        let words = scope.tokens.iter().filter(|own| own.soft.is_some()).filter_map(Token::literal);
-        let title = format!("`{}` is neither a greedy rule nor a soft keyword", entry.value);
+        let words = scope
+            .tokens
+            .iter()
+            .filter(|own| own.standing_in().is_some())
+            .filter_map(Token::literal);
+        let title = format!(
+            "`{}` is neither a greedy rule nor a token that can stand as another",
+            entry.value
+        );
         let candidates = rules.map(|rule| rule.name.text.as_str()).chain(words);
         values.report(
             Diagnostic::warning(title).at(entry.inside()).suggest(&entry.value, candidates),

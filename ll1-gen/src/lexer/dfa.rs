@@ -22,7 +22,10 @@ pub struct Dfa {
     pub rows: Vec<Vec<usize>>,
     /// The token that each state accepts.
     pub accepts: Vec<Option<TokenId>>,
-    /// The start state, which is 1, and then those of nested openers.
+    /// For a state whose token depends on the next character, that token for each class and then for
+    /// the end of input. Other states have nothing.
+    pub guards: Vec<Vec<Option<TokenId>>>,
+    /// The start state of each context, the first of which is 1, and then those of nested openers.
     pub starts: Vec<usize>,
 }
 
@@ -62,6 +65,31 @@ impl Dfa {
         self.rows[state][self.class(c)]
     }
 
+    /// The tokens that a state can accept.
+    pub fn winners(&self, state: usize) -> impl Iterator<Item = TokenId> {
+        let own = self.guards[state].is_empty().then_some(self.accepts[state]);
+        own.into_iter().chain(self.guards[state].iter().copied()).flatten()
+    }
+
+    /// Whether the token of any state depends on the next character.
+    pub fn has_guards(&self) -> bool {
+        self.guards.iter().any(|guard| !guard.is_empty())
+    }
+
+    /// The longest match at the start of `text`, and its length.
+    pub fn longest(&self, mut state: usize, text: &str) -> Option<(TokenId, usize)> {
+        let matches = text.char_indices().map_while(|(at, c)| {
+            let end = at + c.len_utf8();
+            state = self.step(state, c);
+            let next =
+                text[end..].chars().next().map_or(self.rows[0].len(), |next| self.class(next));
+            (state != 0).then(|| {
+                Some((self.guards[state].get(next).copied().unwrap_or(self.accepts[state])?, end))
+            })
+        });
+        matches.flatten().last()
+    }
+
     /// The state after any character outside ASCII, if they all agree.
     pub fn wide_step(&self, state: usize) -> Option<usize> {
         let first = self.step(state, '\u{80}');
@@ -73,7 +101,7 @@ impl Dfa {
     pub fn run(&self, state: usize) -> Run {
         if self.rows[state].iter().all(|&next| next == 0) {
             return Run::Done;
-        } else if !self.rows[state].contains(&state) {
+        } else if !self.rows[state].contains(&state) || !self.guards[state].is_empty() {
             return Run::Step;
         }
         let until = self.wide_step(state) == Some(state);
@@ -100,8 +128,8 @@ impl Dfa {
     pub fn aims(&self) -> Vec<Option<TokenId>> {
         let sources = graph::reversed(&self.edges());
         let mut aims = vec![Vec::new(); self.rows.len()];
-        let accepting =
-            self.accepts.iter().enumerate().filter_map(|(state, token)| Some((state, (*token)?)));
+        let accepting = (0..self.rows.len())
+            .flat_map(|state| self.winners(state).map(move |token| (state, token)));
         let mut stack: Vec<(usize, TokenId)> = accepting.collect();
         while let Some((state, token)) = stack.pop() {
             if aims[state].len() < 2 && !aims[state].contains(&token) {
@@ -133,19 +161,24 @@ impl Dfa {
 
         let (mut columns, mut kept) = (HashMap::new(), Vec::new());
         let merge = |class: usize| {
-            *columns.entry(rows.iter().map(|row| row[class]).collect::<Vec<_>>()).or_insert_with(
-                || {
-                    kept.push(class);
-                    kept.len() - 1
-                },
-            )
+            let guard = |&state: &usize| self.guards[state].get(class).copied();
+            let column = rows.iter().map(|row| row[class]).zip(order.iter().map(guard));
+            *columns.entry(column.collect::<Vec<_>>()).or_insert_with(|| {
+                kept.push(class);
+                kept.len() - 1
+            })
         };
         let classes: Vec<usize> = (0..rows[0].len()).map(merge).collect();
         let mut intervals: Vec<(u32, usize)> =
             self.intervals.iter().map(|&(start, class)| (start, classes[class])).collect();
         intervals.dedup_by(|next, previous| next.1 == previous.1 && next.0 != 128);
         let rows = rows.iter().map(|row| kept.iter().map(|&class| row[class]).collect()).collect();
+        let guard = |&state: &usize| {
+            let columns = kept.iter().copied().chain([self.rows[0].len()]);
+            columns.filter_map(|class| self.guards[state].get(class).copied()).collect()
+        };
         Self {
+            guards: order.iter().map(guard).collect(),
             intervals,
             rows,
             accepts: order.iter().map(|&state| self.accepts[state]).collect(),
@@ -160,9 +193,7 @@ impl Dfa {
             row.iter().enumerate().for_each(|(class, &next)| incoming[next].push((class, state)));
         }
         let mut by_token = BTreeMap::<_, Vec<usize>>::new();
-        self.accepts
-            .iter()
-            .enumerate()
+        (self.accepts.iter().zip(&self.guards).enumerate())
             .for_each(|(state, token)| by_token.entry(token).or_default().push(state));
         let mut blocks: Vec<Vec<usize>> = by_token.into_values().collect();
         let (mut block_of, mut slot_of) = (vec![0; self.rows.len()], vec![0; self.rows.len()]);

@@ -3,7 +3,7 @@
 use std::collections::{HashSet, VecDeque};
 
 use super::{Dfa, Lexer};
-use crate::grammar::{Grammar, TokenId};
+use crate::grammar::{Grammar, Matcher, TokenId};
 
 impl Dfa {
     /// A few characters of each class, the most ordinary first.
@@ -27,14 +27,14 @@ impl Dfa {
         characters
     }
 
-    /// A shortest text that is not empty, and leads from `start` to a state that `is_goal`.
-    pub(super) fn shortest_text(
+    /// A shortest text that is not empty, and leads from one of `starts` to a state that `is_goal`.
+    pub fn shortest_text(
         &self,
-        start: usize,
+        starts: &[usize],
         is_goal: impl Fn(usize) -> bool,
     ) -> Option<String> {
         let (characters, mut seen) = (self.representatives(), vec![false; self.rows.len()]);
-        let mut queue = VecDeque::from([(start, String::new())]);
+        let mut queue = VecDeque::from_iter(starts.iter().map(|&state| (state, String::new())));
         while let Some((state, text)) = queue.pop_front() {
             for (c, next) in characters.iter().map(|&c| (c, self.step(state, c))) {
                 if is_goal(next) {
@@ -51,15 +51,18 @@ impl Dfa {
 impl Lexer {
     /// `opener` and what closes it, for a delimited token; otherwise just `opener`.
     pub fn closed(&self, token: TokenId, opener: &str) -> String {
-        let Some(delimiter) = self.delimiters.get(&token) else { return opener.into() };
-        let (before, after) = delimiter.margins;
-        format!("{opener}{}", delimiter.closer.join(&opener[before..opener.len() - after]))
+        self.delimiters.get(&token).map_or(opener.into(), |delimiter| delimiter.closed(opener))
     }
 
     /// A shortest text of `token`, if there is one.
     pub fn example(&self, grammar: &Grammar, token: TokenId) -> Option<String> {
         if let Some(text) = grammar.tokens[token].literal() {
             return Some(text.into());
+        }
+        match &grammar.tokens[token].matcher {
+            Matcher::Piece { text, .. } => return Some(text.clone()),
+            Matcher::End | Matcher::External | Matcher::Layout => return None,
+            _ => {}
         }
         let characters = self.dfa.representatives();
         let keywords = self.keywords.get(&token).map_or(&[][..], Vec::as_slice);
@@ -68,9 +71,10 @@ impl Lexer {
         };
         // A state is reached once more than there are keywords, so one of its texts is none.
         let mut visits = vec![0; self.dfa.rows.len()];
-        let mut queue = VecDeque::from([(1, String::new())]);
+        let mut queue =
+            VecDeque::from_iter(self.starts().iter().map(|&state| (state, String::new())));
         while let Some((state, text)) = queue.pop_front() {
-            if self.dfa.accepts[state] == Some(token)
+            if self.dfa.winners(state).any(|own| own == token)
                 && !keywords.iter().any(|(word, _)| *word == fold(&text))
             {
                 return Some(self.closed(token, &text));

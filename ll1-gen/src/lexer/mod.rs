@@ -3,25 +3,36 @@
 //! Keywords stay out of the automaton. A word that a pattern such as `NAME` matches anyway is
 //! looked up once that has matched, so the automaton is small and names are scanned in one run.
 
+mod alternatives;
+mod contexts;
+mod delimiter;
 mod dfa;
 mod example;
+mod keywords;
 mod nfa;
 mod outline;
 mod overlap;
 mod pattern;
 mod subsets;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
+pub use contexts::{Contexts, StandIns};
+pub use delimiter::Delimiter;
 pub use dfa::{ByteRanges, Dfa, Run, byte_ranges};
+pub use nfa::{Nfa, State as NfaState};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::graph;
-use crate::grammar::{Grammar, Matcher, Text, TokenId};
+use crate::grammar::{Grammar, MAIN, Matcher, TokenId};
+use alternatives::Alternative;
+use keywords::Literals;
 use pattern::Fragments;
 use subsets::Determinised;
+
+/// Each mode has a start state for each set of tokens that `after` and `not_after` can leave.
+const MAX_CONTEXTS: usize = 10_000;
 
 /// All that is needed to split text into a grammar's tokens.
 #[derive(Debug)]
@@ -32,22 +43,20 @@ pub struct Lexer {
     pub keywords: BTreeMap<TokenId, Vec<(String, TokenId)>>,
     /// How each delimited token ends.
     pub delimiters: BTreeMap<TokenId, Delimiter>,
-    /// For each soft keyword, the token that it also counts as.
-    pub soft: BTreeMap<TokenId, TokenId>,
-}
-
-/// How a delimited token ends.
-#[derive(Debug)]
-pub struct Delimiter {
-    /// The pieces of the closer, between which the opener's group goes.
-    pub closer: Vec<String>,
-    /// The bytes of the opener before and after its group.
-    pub margins: (usize, usize),
-    /// The state that matches inner openers, if they are counted.
-    pub nested: Option<usize>,
+    /// What each soft keyword, and each token with `also`, can stand as.
+    pub stand_ins: StandIns,
+    /// Which tokens are candidates where.
+    pub contexts: Contexts,
+    /// Whether reading a token takes more than the automaton and an offset.
+    pub has_state: bool,
 }
 
 impl Lexer {
+    /// The start state of each context.
+    pub fn starts(&self) -> &[usize] {
+        &self.dfa.starts[..self.contexts.count()]
+    }
+
     /// The space and the control characters that go with it, if any run of them is one skipped
     /// token that no other ASCII character extends.
     pub fn spaces(&self, grammar: &Grammar) -> Option<ByteRanges> {
@@ -64,7 +73,8 @@ impl Lexer {
     }
 }
 
-type Patterns = Vec<(TokenId, Hir)>;
+/// Each alternative of each token.
+type Patterns = Vec<(TokenId, Alternative)>;
 
 /// Builds the lexer, unless a token has an error.
 pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> {
@@ -73,66 +83,70 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
     if diagnostics.errors() > errors {
         return None;
     }
-    let plain = automaton(grammar, &patterns, diagnostics)?.dfa;
-    let edges = plain.edges();
-    let after_loops = graph::reachable(&edges, graph::cycles(&edges).into_iter().flatten());
-    let endless: BTreeSet<TokenId> = plain
-        .accepts
-        .iter()
-        .zip(after_loops)
-        .filter_map(|(token, endless)| token.filter(|_| endless))
-        .collect();
-
-    let (mut keywords, mut soft) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
-    for (index, token) in grammar.tokens.iter().enumerate() {
-        let (id, Some(text)) = (TokenId(index), token.literal()) else { continue };
-        let names = names_matching(grammar, &plain, text);
-        match (token.soft, names.iter().flatten().next()) {
-            (Some(_), Some(&name)) => _ = soft.insert(id, name),
-            (Some(span), None) => {
-                let error =
-                    Diagnostic::error(format!("{} cannot be a soft keyword", token.spelling()));
-                diagnostics.push(error.label(span, "no pattern in `[tokens]` matches it"));
-            }
-            (None, _) => {}
-        }
-        match names.into_iter().collect::<Vec<_>>()[..] {
-            [Some(name)] if endless.contains(&name) && !token.skipped => {
-                let text = if grammar.ignore_case.is_some() {
-                    text.to_ascii_lowercase()
-                } else {
-                    text.into()
-                };
-                keywords.entry(name).or_default().push((text, id));
-            }
-            _ => patterns.push((id, literal_pattern(grammar, text))),
-        }
-    }
-    for words in keywords.values_mut() {
-        words.sort_by(|(a, _): &(String, _), (b, _)| (a.len(), a).cmp(&(b.len(), b)));
-    }
+    contexts::check_modes(grammar, diagnostics);
+    let modes = contexts::membership(grammar);
+    let plain = automaton(
+        grammar,
+        &patterns,
+        modes.len(),
+        &|mode, token, _| modes[mode][token],
+        diagnostics,
+    )?;
+    let anchored = grammar
+        .set(patterns.iter().filter(|(_, own)| own.needs_line_start).map(|&(token, _)| token));
+    let is_fickle =
+        |token: TokenId| anchored.contains(token.0) || !grammar.tokens[token].condition.is_none();
+    let Literals { keywords, others, stand_ins } =
+        keywords::sort(grammar, &plain, &is_fickle, diagnostics);
+    patterns.extend(others.into_iter().map(|token| (token, literal_pattern(grammar, token))));
     if matches!(grammar.tokens.last()?.matcher, Matcher::Whitespace) {
+        let literals = || {
+            grammar
+                .token_ids()
+                .filter(|&id| modes[MAIN][id])
+                .filter_map(|id| grammar.tokens[id].literal())
+        };
         let starts_token = |c: char| {
-            plain.step(plain.starts[0], c) != 0
-                || grammar
-                    .tokens
-                    .iter()
-                    .any(|token| token.literal().is_some_and(|text| text.starts_with(c)))
+            plain.dfa.step(plain.dfa.starts[MAIN], c) != 0
+                || literals().any(|text| text.starts_with(c))
         };
         patterns.push((TokenId(grammar.tokens.len() - 1), whitespace_pattern(starts_token)));
     }
 
-    let determinised = automaton(grammar, &patterns, diagnostics)?;
-    overlap::never_read(grammar, &determinised, diagnostics);
-    let dfa = determinised.dfa.minimal();
-    for (start, &state) in delimiters
-        .values_mut()
-        .filter_map(|delimiter| delimiter.nested.as_mut())
-        .zip(&dfa.starts[1..])
-    {
-        *start = state;
+    let contexts = Contexts::new(grammar, &stand_ins);
+    if contexts.count() > MAX_CONTEXTS {
+        let error = Diagnostic::error(
+            "the lexer is too large: modes, `after` and `not_after` combine in too many ways",
+        );
+        diagnostics.push(error.help("let tokens share their lists"));
+        return None;
     }
-    let lexer = Lexer { dfa, keywords, delimiters, soft };
+    let nested: Vec<TokenId> = delimiters
+        .iter()
+        .filter(|(_, own)| own.nested.is_some())
+        .map(|(&token, _)| token)
+        .collect();
+    let starts_with = |start: usize, token: TokenId, own: &Alternative| {
+        let is_candidate = start
+            .checked_sub(contexts.count())
+            .map_or_else(|| contexts.allows(start, token), |at| nested[at / 2] == token);
+        is_candidate && (start % 2 == 1 || !own.needs_line_start)
+    };
+    let determinised = automaton(
+        grammar,
+        &patterns,
+        contexts.count() + 2 * nested.len(),
+        &starts_with,
+        diagnostics,
+    )?;
+    let dfa = determinised.dfa.minimal();
+    let inner = delimiters.values_mut().filter_map(|own| own.nested.as_mut());
+    inner
+        .zip(dfa.starts[contexts.count()..].chunks(2))
+        .for_each(|(own, states)| own.copy_from_slice(states));
+    let has_state = contexts::need_state(grammar) || !anchored.is_clear() || dfa.has_guards();
+    let lexer = Lexer { dfa, keywords, delimiters, stand_ins, contexts, has_state };
+    overlap::never_read(grammar, &lexer, &determinised, diagnostics);
     overlap::swallowed(grammar, &lexer, &determinised, diagnostics);
     (diagnostics.errors() == errors).then_some(lexer)
 }
@@ -143,28 +157,25 @@ fn compile_patterns(
 ) -> (Patterns, BTreeMap<TokenId, Delimiter>) {
     let fragments = Fragments::new(grammar, diagnostics);
     let (mut patterns, mut delimiters) = (Vec::new(), BTreeMap::new());
-    for (index, token) in grammar.tokens.iter().enumerate() {
+    for (id, token) in grammar.token_ids().zip(&grammar.tokens) {
         let (Matcher::Pattern(text) | Matcher::Delimited { open: text, .. }) = &token.matcher
         else {
             continue;
         };
-        let Some(pattern) = fragments.compile(text, diagnostics) else { continue };
-        if matches_empty(&pattern) {
+        let Some(alternatives) = fragments.compile(text, diagnostics) else { continue };
+        if alternatives.iter().any(|own| matches_empty(&own.body)) {
             let error =
                 Diagnostic::error(format!("`{}` can match the empty text", token.spelling()))
                     .at(text.inside());
-            diagnostics.push(error.help(
-                "make it read at least one character (`+` for `*`), and put `?` after \
-                 it in the rules",
-            ));
+            diagnostics.push(error.help("make it read at least one character (`+` for `*`), and put `?` after it in the rules"));
         }
-        if let Matcher::Delimited { open, close, nested } = &token.matcher {
-            match delimiter(&pattern, open, close, *nested) {
-                Ok(delimiter) => _ = delimiters.insert(TokenId(index), delimiter),
+        if let Matcher::Delimited { open, close, nested, by_line } = &token.matcher {
+            match Delimiter::new((id, &alternatives), [open, close], *nested, *by_line) {
+                Ok(delimiter) => _ = delimiters.insert(id, delimiter),
                 Err(error) => diagnostics.push(error),
             }
         }
-        patterns.push((TokenId(index), pattern));
+        patterns.extend(alternatives.into_iter().map(|own| (id, own)));
     }
     (patterns, delimiters)
 }
@@ -180,44 +191,22 @@ fn matches_empty(pattern: &Hir) -> bool {
     }
 }
 
-fn delimiter(
-    pattern: &Hir,
-    open: &Text,
-    close: &Text,
-    nested: bool,
-) -> Result<Delimiter, Diagnostic> {
-    let closer = pattern::closer(close)?;
-    let margins = match (closer.len(), pattern::group_margins(pattern)) {
-        (1, _) => (0, 0),
-        _ if nested => {
-            return Err(Diagnostic::error("a nested token cannot use `${1}`").at(close.inside()));
-        }
-        (_, Some(margins)) => margins,
-        (_, None) => {
-            let error = Diagnostic::error(
-                "`${1}` needs an opener with one group, and a fixed length of text on \
-                 each side of it",
-            );
-            return Err(error
-                .at(open.inside())
-                .help("write other groups as `(?:...)`, and move what varies into the group"));
-        }
-    };
-    Ok(Delimiter { closer, margins, nested: nested.then_some(0) })
-}
-
+/// The automaton with so many `starts`, each of which leads to the alternatives that it `has`.
 fn automaton(
     grammar: &Grammar,
     patterns: &Patterns,
+    starts: usize,
+    has: &dyn Fn(usize, TokenId, &Alternative) -> bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<Determinised> {
-    let (mut nfa, mut starts) = (nfa::Nfa::default(), vec![Vec::new()]);
-    let added = patterns.iter().try_for_each(|(token, pattern)| {
-        let start = nfa.add(*token, pattern).ok_or(*token)?;
-        starts[0].push(start);
-        if matches!(grammar.tokens[*token].matcher, Matcher::Delimited { nested: true, .. }) {
-            starts.push(vec![start]);
-        }
+    let (mut nfa, mut starts) = (Nfa::default(), vec![Vec::new(); starts]);
+    let added = patterns.iter().try_for_each(|(token, own)| {
+        let first = nfa.add(*token, own).ok_or(*token)?;
+        starts
+            .iter_mut()
+            .enumerate()
+            .filter(|(start, _)| has(*start, *token, own))
+            .for_each(|(_, states)| states.push(first));
         Ok(())
     });
     let explosion = |token: TokenId| {
@@ -235,47 +224,25 @@ fn automaton(
         .ok()
 }
 
-fn cases(grammar: &Grammar, c: char) -> [char; 2] {
-    if grammar.ignore_case.is_some() {
-        [c.to_ascii_lowercase(), c.to_ascii_uppercase()]
-    } else {
-        [c, c]
-    }
-}
-
-/// For each spelling of a literal, the plain token that would match all of it if the literal did
-/// not.
-fn names_matching(grammar: &Grammar, plain: &Dfa, text: &str) -> BTreeSet<Option<TokenId>> {
-    let step = |states: BTreeSet<usize>, c: char| {
-        states.iter().flat_map(|&state| cases(grammar, c).map(|c| plain.step(state, c))).collect()
-    };
-    let is_name = |token: &TokenId| {
-        let token = &grammar.tokens[*token];
-        matches!(token.matcher, Matcher::Pattern(_)) && !token.skipped && token.error.is_none()
-    };
-    text.chars()
-        .fold(BTreeSet::from([plain.starts[0]]), step)
-        .into_iter()
-        .map(|state| plain.accepts[state].filter(is_name))
-        .collect()
-}
-
 fn class(characters: impl IntoIterator<Item = char>) -> Hir {
     Hir::class(Class::Unicode(ClassUnicode::new(
         characters.into_iter().map(|c| ClassUnicodeRange::new(c, c)),
     )))
 }
 
-fn literal_pattern(grammar: &Grammar, text: &str) -> Hir {
-    Hir::concat(text.chars().map(|c| class(cases(grammar, c))).collect())
+fn literal_pattern(grammar: &Grammar, token: TokenId) -> Alternative {
+    let text = grammar.tokens[token].literal().unwrap_or_default();
+    Alternative::plain(Hir::concat(
+        text.chars().map(|c| class(keywords::cases(grammar, c))).collect(),
+    ))
 }
 
 /// Characters that start no token are skipped in runs. The others go one at a time, and so lose
 /// to any token that does match.
-fn whitespace_pattern(starts_token: impl Fn(char) -> bool) -> Hir {
+fn whitespace_pattern(starts_token: impl Fn(char) -> bool) -> Alternative {
     let (shared, free): (Vec<char>, Vec<char>) =
         " \t\n\r\x0B\x0C".chars().partition(|&c| starts_token(c));
     let run =
         Hir::repetition(Repetition { min: 1, max: None, greedy: true, sub: Box::new(class(free)) });
-    Hir::alternation(vec![run, class(shared)])
+    Alternative::plain(Hir::alternation(vec![run, class(shared)]))
 }

@@ -1,30 +1,66 @@
 //! From patterns to one nondeterministic automaton over sets of characters.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
 use regex_syntax::hir::{Class, Hir, HirKind};
 
+use super::alternatives::{Alternative, is_lazy};
 use crate::grammar::TokenId;
 
 /// Bounded repeats are written out, so a short pattern can need this many.
 const MAX_STATES: usize = 100_000;
 
 /// Sorted, inclusive ranges of code points.
-pub(super) type Ranges = Vec<(u32, u32)>;
+pub type Ranges = Vec<(u32, u32)>;
 
-pub(super) enum State {
+/// A state of an [`Nfa`].
+#[derive(Debug)]
+pub enum State {
     /// Reads a character of a set, and goes on.
     Read(usize, usize),
+    /// Goes on in several ways, the first by preference.
     Fork(Vec<usize>),
+    /// The token ends.
     Accept,
+    /// The token ends if the next character is in a set, or if negated, is not.
+    Guard {
+        /// The set.
+        set: usize,
+        /// Whether the test is negated.
+        is_negated: bool,
+    },
+    /// The group starts, in an automaton that finds it.
+    GroupStart(usize),
+    /// The group ends.
+    GroupEnd(usize),
 }
 
-#[derive(Default)]
-pub(super) struct Nfa {
-    /// Each state, and the token that it belongs to.
-    pub(super) states: Vec<(State, TokenId)>,
-    pub(super) sets: Vec<Ranges>,
+/// A state, and what it belongs to.
+#[derive(Debug)]
+pub struct Node {
+    /// The state.
+    pub state: State,
+    pub(super) owner: Owner,
+}
+
+/// An alternative of a token.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Owner {
+    pub(super) token: TokenId,
+    /// Its last state, if it has a lazy repeat and so ends at its first match by preference.
+    pub(super) lazy: Option<usize>,
+}
+
+/// A nondeterministic automaton.
+#[derive(Debug, Default)]
+pub struct Nfa {
+    /// The states.
+    pub nodes: Vec<Node>,
+    /// The sets of characters that they test.
+    pub sets: Vec<Ranges>,
     set_indices: HashMap<Ranges, usize>,
+    finds_group: bool,
 }
 
 /// The characters, in classes that no pattern tells apart.
@@ -37,66 +73,126 @@ pub(super) struct Alphabet {
 }
 
 impl Nfa {
-    /// Adds a token's pattern and returns its first state, unless it is too large.
-    pub(super) fn add(&mut self, token: TokenId, pattern: &Hir) -> Option<usize> {
-        let accept = self.push(State::Accept, token)?;
-        self.compile(token, pattern, accept)
+    /// Adds an alternative of a token and returns its first state, unless it is too large.
+    pub(super) fn add(&mut self, token: TokenId, alternative: &Alternative) -> Option<usize> {
+        let owner = Owner { token, lazy: is_lazy(&alternative.body).then_some(self.nodes.len()) };
+        let end = alternative.guard.as_ref().map_or(State::Accept, |guard| {
+            let ranges =
+                guard.characters.iter().map(|range| (range.start().into(), range.end().into()));
+            State::Guard { set: self.set(ranges.collect()), is_negated: guard.is_negated }
+        });
+        let end = self.push(end, owner)?;
+        self.compile(owner, &alternative.body, end)
     }
 
-    fn push(&mut self, state: State, token: TokenId) -> Option<usize> {
-        self.states.push((state, token));
-        (self.states.len() <= MAX_STATES).then(|| self.states.len() - 1)
+    /// The automaton that finds the group of `pattern`, and its first state.
+    pub(super) fn with_group(token: TokenId, pattern: &Hir) -> Option<(Self, usize)> {
+        let mut nfa = Self { finds_group: true, ..Self::default() };
+        let start = nfa.add(token, &Alternative::plain(pattern.clone()))?;
+        Some((nfa, start))
     }
 
-    fn read(&mut self, token: TokenId, ranges: Ranges, next: usize) -> Option<usize> {
-        let set = *self.set_indices.entry(ranges).or_insert_with_key(|ranges| {
+    /// Where the group lies in `text`, all of which matches from `start`.
+    pub(super) fn group(&self, start: usize, text: &str) -> Range<usize> {
+        let (mut stack, mut seen) = (vec![(start, 0, 0..0)], HashSet::new());
+        while let Some((state, at, group)) = stack.pop() {
+            match self.nodes[state].state {
+                _ if !seen.insert((state, at)) => {}
+                State::Read(set, next) => {
+                    let fits = |c: &char| {
+                        self.sets[set]
+                            .iter()
+                            .any(|&(low, high)| (low..=high).contains(&u32::from(*c)))
+                    };
+                    stack.extend(
+                        text[at..]
+                            .chars()
+                            .next()
+                            .filter(fits)
+                            .map(|c| (next, at + c.len_utf8(), group)),
+                    );
+                }
+                State::Fork(ref next) => {
+                    stack.extend(next.iter().rev().map(|&next| (next, at, group.clone())))
+                }
+                State::GroupStart(next) => stack.push((next, at, at..at)),
+                State::GroupEnd(next) => stack.push((next, at, group.start..at)),
+                _ if at == text.len() => return group,
+                _ => {}
+            }
+        }
+        0..0
+    }
+
+    fn push(&mut self, state: State, owner: Owner) -> Option<usize> {
+        self.nodes.push(Node { state, owner });
+        (self.nodes.len() <= MAX_STATES).then(|| self.nodes.len() - 1)
+    }
+
+    fn set(&mut self, ranges: Ranges) -> usize {
+        *self.set_indices.entry(ranges).or_insert_with_key(|ranges| {
             self.sets.push(ranges.clone());
             self.sets.len() - 1
-        });
-        self.push(State::Read(set, next), token)
+        })
+    }
+
+    fn read(&mut self, owner: Owner, ranges: Ranges, next: usize) -> Option<usize> {
+        let set = self.set(ranges);
+        self.push(State::Read(set, next), owner)
     }
 
     /// The first state of `pattern` followed by `next`. The regex parser bounds the recursion.
-    fn compile(&mut self, token: TokenId, pattern: &Hir, next: usize) -> Option<usize> {
+    fn compile(&mut self, owner: Owner, pattern: &Hir, next: usize) -> Option<usize> {
         match pattern.kind() {
-            HirKind::Empty | HirKind::Look(_) => self.push(State::Fork(vec![next]), token),
+            HirKind::Empty | HirKind::Look(_) => self.push(State::Fork(vec![next]), owner),
             HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0)
                 .chars()
-                .try_rfold(next, |next, c| self.read(token, vec![(c.into(), c.into())], next)),
+                .try_rfold(next, |next, c| self.read(owner, vec![(c.into(), c.into())], next)),
             HirKind::Class(Class::Unicode(class)) => self.read(
-                token,
+                owner,
                 class.iter().map(|range| (range.start().into(), range.end().into())).collect(),
                 next,
             ),
             HirKind::Class(Class::Bytes(class)) => self.read(
-                token,
+                owner,
                 class.iter().map(|range| (range.start().into(), range.end().into())).collect(),
                 next,
             ),
-            HirKind::Capture(group) => self.compile(token, &group.sub, next),
+            HirKind::Capture(group) if self.finds_group => {
+                let end = self.push(State::GroupEnd(next), owner)?;
+                let inner = self.compile(owner, &group.sub, end)?;
+                self.push(State::GroupStart(inner), owner)
+            }
+            HirKind::Capture(group) => self.compile(owner, &group.sub, next),
             HirKind::Concat(parts) => {
-                parts.iter().try_rfold(next, |next, part| self.compile(token, part, next))
+                parts.iter().try_rfold(next, |next, part| self.compile(owner, part, next))
             }
             HirKind::Alternation(parts) => {
                 let starts = parts
                     .iter()
-                    .map(|part| self.compile(token, part, next))
+                    .map(|part| self.compile(owner, part, next))
                     .collect::<Option<_>>()?;
-                self.push(State::Fork(starts), token)
+                self.push(State::Fork(starts), owner)
             }
             HirKind::Repetition(repeat) => {
-                let mut start = next;
+                let fork = |item: usize| {
+                    State::Fork(if repeat.greedy { vec![item, next] } else { vec![next, item] })
+                };
+                let (mut start, mut copies) = (next, repeat.min);
                 if let Some(most) = repeat.max {
                     for _ in repeat.min..most {
-                        let item = self.compile(token, &repeat.sub, start)?;
-                        start = self.push(State::Fork(vec![item, next]), token)?;
+                        let item = self.compile(owner, &repeat.sub, start)?;
+                        start = self.push(fork(item), owner)?;
                     }
                 } else {
-                    start = self.push(State::Fork(vec![]), token)?;
-                    self.states[start].0 =
-                        State::Fork(vec![self.compile(token, &repeat.sub, start)?, next]);
+                    // `x*` is `(x+)?`, which prefers as the regex crate does even if `x` can be empty.
+                    let again = self.push(State::Fork(Vec::new()), owner)?;
+                    let item = self.compile(owner, &repeat.sub, again)?;
+                    self.nodes[again].state = fork(item);
+                    start = if copies == 0 { self.push(fork(item), owner)? } else { item };
+                    copies = copies.saturating_sub(1);
                 }
-                (0..repeat.min).try_fold(start, |next, _| self.compile(token, &repeat.sub, next))
+                (0..copies).try_fold(start, |next, _| self.compile(owner, &repeat.sub, next))
             }
         }
     }

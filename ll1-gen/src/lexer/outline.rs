@@ -14,6 +14,8 @@ pub(super) struct Reference<'a> {
 #[derive(Default)]
 pub(super) struct Outline<'a> {
     pub(super) references: Vec<Reference<'a>>,
+    /// Where each `(?=` and `(?!` starts, and whether it is the latter.
+    pub(super) look_aheads: Vec<(usize, bool)>,
     /// How many bytes are white space or comments that `(?x)` ignores.
     pub(super) ignored: usize,
     /// Whether a comment runs to its end, and so would swallow what is put after it.
@@ -56,6 +58,9 @@ pub(super) fn outline(pattern: &str, mut is_verbose: bool) -> Outline<'_> {
             }
             '(' if classes == 0 => {
                 let (flags, is_group) = flags(rest);
+                if rest.starts_with("?=") || rest.starts_with("?!") {
+                    outline.look_aheads.push((at, rest.starts_with("?!")));
+                }
                 groups.extend(is_group.then_some(is_verbose));
                 if let Some(at) = flags.find('x') {
                     is_verbose = !flags[..at].contains('-');

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Lexer;
+use super::contexts::{entered, membership};
 use super::subsets::Determinised;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{graph, words};
@@ -18,26 +19,61 @@ fn used(grammar: &Grammar) -> BTreeSet<TokenId> {
         .collect()
 }
 
-/// Reports the patterns that no text is ever read as.
+/// Reports the tokens that no text is ever read as.
 pub(super) fn never_read(
     grammar: &Grammar,
+    lexer: &Lexer,
     automaton: &Determinised,
     diagnostics: &mut Diagnostics,
 ) {
-    let Determinised { dfa, beaten_by, .. } = automaton;
-    let (live, used) = (graph::reachable(&dfa.edges(), [dfa.starts[0]]), used(grammar));
-    let winners: BTreeSet<TokenId> =
-        dfa.accepts.iter().zip(live).filter_map(|(token, live)| token.filter(|_| live)).collect();
-    for (index, token) in grammar.tokens.iter().enumerate() {
-        let id = TokenId(index);
-        if winners.contains(&id)
-            || !matches!(token.matcher, Matcher::Pattern(_) | Matcher::Delimited { .. })
-        {
+    let (Determinised { dfa, beaten_by, .. }, contexts) = (automaton, &lexer.contexts);
+    let (entered, membership, used) = (entered(grammar), membership(grammar), used(grammar));
+    let open = || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
+    let live = graph::reachable(&dfa.edges(), open().map(|context| dfa.starts[context]));
+    let mut read: BTreeSet<TokenId> =
+        (0..live.len()).filter(|&state| live[state]).flat_map(|state| dfa.winners(state)).collect();
+    read.extend(
+        lexer
+            .keywords
+            .values()
+            .flatten()
+            .map(|&(_, word)| word)
+            .filter(|&word| open().any(|own| contexts.allows(own, word))),
+    );
+    let counted: BTreeSet<TokenId> =
+        read.iter().flat_map(|&token| &contexts.identities[token]).copied().collect();
+    for (id, token) in grammar.token_ids().zip(&grammar.tokens) {
+        let is_lexed = matches!(
+            token.matcher,
+            Matcher::Pattern(_) | Matcher::Delimited { .. } | Matcher::Literal(_)
+        );
+        if !is_lexed || read.contains(&id) || counted.contains(&id) {
             continue;
         }
-        let title = format!("no text is ever read as `{}`", token.spelling());
-        let report =
-            if used.contains(&id) { Diagnostic::error(title) } else { Diagnostic::warning(title) };
+        let report = |title: String| {
+            if used.contains(&id) { Diagnostic::error(title) } else { Diagnostic::warning(title) }
+        };
+        if !open().any(|context| contexts.allows(context, id)) {
+            let modes: Vec<_> = grammar
+                .modes
+                .iter()
+                .zip(&membership)
+                .zip(&entered)
+                .filter(|((_, has), _)| has[id])
+                .collect();
+            let why = match modes.iter().any(|(_, is_entered)| **is_entered) {
+                true => "no token passes its `after` and `not_after`".into(),
+                false => format!(
+                    "it is only in {}, which lexing never enters",
+                    words::names(modes.iter().map(|((own, _), _)| &own.name.text), "and")
+                ),
+            };
+            diagnostics.push(
+                report(format!("no mode can read `{}`", token.spelling())).label(token.span, why),
+            );
+            continue;
+        }
+        let report = report(format!("no text is ever read as `{}`", token.spelling()));
         let Some(winner) = beaten_by.get(&id).map(|&winner| &grammar.tokens[winner]) else {
             diagnostics.push(report.label(token.span, "its pattern matches nothing"));
             continue;
@@ -68,6 +104,10 @@ fn tie(
     let rivals = matches.iter().filter(|all| all.contains(&loser)).map(|all| all[0]);
     let rivals: BTreeSet<TokenId> =
         rivals.filter(|&own| matches!(grammar.tokens[own].matcher, Matcher::Pattern(_))).collect();
+    let winner = rivals
+        .first()
+        .map(|&own| grammar.tokens[grammar.known_as(own)].spelling())
+        .unwrap_or_default();
     let (mut costs, mut leaves_all_some) = (Vec::new(), true);
     report = report.note("of two equally long matches, the token declared first wins");
     for (index, rival) in rivals.into_iter().enumerate() {
@@ -75,7 +115,7 @@ fn tie(
             let fits = |state: usize| {
                 dfa.accepts[state] == Some(rival) && matches[state].contains(&loser) == is_shared
             };
-            dfa.shortest_text(dfa.starts[0], fits).map(|text| words::literal(&text))
+            dfa.shortest_text(&dfa.starts, fits).map(|text| words::literal(&text))
         });
         leaves_all_some &= own.is_some();
         let (Some(shared), true) = (shared, index < MAX_RIVALS) else { continue };
@@ -88,10 +128,14 @@ fn tie(
             },
         ));
     }
+    if costs.is_empty() {
+        return report.help("make the patterns differ");
+    }
     report.note(format!("with `{name}` declared first, {}", costs.join(";\n"))).help(if leaves_all_some {
-        format!("declare `{name}` first, and let the rules take it wherever they need those texts; or make the patterns differ")
+        format!("give `{name}` the key `also = \"{winner}\"`: it then wins, and a rule can still take it as that;\n\
+ or declare it first, put the two in different modes, or make the patterns differ")
     } else {
-        "make the patterns differ, or use one token for both".into()
+        "make the patterns differ, put the two in different modes, or use one token for both".into()
     })
 }
 
@@ -108,17 +152,25 @@ pub(super) fn swallowed(
         grammar.tokens[*token].skipped
             && matches!(grammar.tokens[*token].matcher, Matcher::Pattern(_))
     };
-    let after = |text: &str| text.chars().fold(dfa.starts[0], |state, c| dfa.step(state, c));
+    let walk = |start: usize, text: &str| text.chars().fold(start, |state, c| dfa.step(state, c));
     // Only a token that shares a start or a text with a skip needs its example worked out.
     let is_suspect = |token: &TokenId| {
         let shares = |all: &Vec<TokenId>| all.contains(token) && all.iter().any(is_skip);
-        let is_spaced = |space: &&str| dfa.accepts[after(space)] == Some(*token);
+        let is_spaced = |space: &&str| {
+            dfa.starts.iter().any(|&start| dfa.accepts[walk(start, space)] == Some(*token))
+        };
         grammar.tokens[*token].literal().is_some()
             || matches.iter().any(shares)
             || SPACES.iter().any(is_spaced)
     };
     for token in used(grammar).into_iter().filter(is_suspect) {
         let Some(text) = lexer.example(grammar, token) else { continue };
+        let Some(context) =
+            (0..lexer.contexts.count()).find(|&own| lexer.contexts.allows(own, token))
+        else {
+            continue;
+        };
+        let after = |text: &str| walk(dfa.starts[context], text);
         // A comment holds any token, and is meant to. So the skip must match the text by itself, or
         // among white space.
         let spaced =
@@ -127,7 +179,7 @@ pub(super) fn swallowed(
             spaced.filter(|own| own.len() > text.len() && own.trim().is_empty()).collect();
         let state = after(&text);
         for &skip in matches[state].iter().filter(|own| is_skip(own)) {
-            let more = dfa.shortest_text(state, |state| dfa.accepts[state] == Some(skip));
+            let more = dfa.shortest_text(&[state], |state| dfa.accepts[state] == Some(skip));
             candidates.extend(more.map(|more| format!("{text}{more}")));
         }
         let found =
@@ -135,11 +187,13 @@ pub(super) fn swallowed(
         let Some((skip, witness)) = found else { continue };
         let (skip, token) = (&grammar.tokens[skip], &grammar.tokens[token]);
         let (name, lost) = (skip.spelling(), token.spelling());
+        let layout =
+            if text.contains('\n') { ", or let `[layout]` make tokens of line ends" } else { "" };
         let warning = Diagnostic::warning(format!("the skip `{name}` can swallow {lost}"))
             .label(skip.span, format!("this matches all of {}", words::literal(witness)))
             .label(token.span, "so the rules do not see this there")
             .note("the longest match wins")
-            .help(format!("keep {} out of the pattern of `{name}`", words::literal(&text)));
+            .help(format!("keep {} out of the pattern of `{name}`{layout}", words::literal(&text)));
         diagnostics.push(warning);
     }
 }

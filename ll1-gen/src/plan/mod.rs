@@ -1,13 +1,15 @@
 //! The decided parser: all that a back end or the interpreter needs.
 
+mod lexicon;
 mod program;
 mod simplify;
 mod tables;
 mod tail_calls;
 
+pub use lexicon::Lexicon;
 pub use program::Program;
 pub use simplify::{Shifts, live_registers, simplify};
-pub use tables::Tables;
+pub use tables::{Tables, name as token_name};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::graph;

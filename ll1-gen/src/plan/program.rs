@@ -200,6 +200,7 @@ impl Assembler<'_> {
             }
             Op::Open(to) => self.instruction(op::OPEN, to, 0),
             Op::Close(kind, start) => self.instruction(op::CLOSE, start, kind.0),
+            Op::Join => self.instruction(op::JOIN, 0, 0),
             Op::Last(to) => self.instruction(op::LAST, to, 0),
             Op::Label(None, label) => self.instruction(op::LABEL, 0, label.into()),
             Op::Label(Some(child), label) => self.instruction(op::LABEL_AT, child, label.into()),

@@ -1,12 +1,13 @@
 //! The runtime's `Language` as owned data: printed by the back ends, or lent to the interpreter.
 
 use ll1_runtime::tooling::{DONE, FIRST_SCAN, SPACES, STEP};
-use ll1_runtime::v1 as rt;
+use ll1_runtime::v2 as rt;
 
-use super::Program;
+use super::{Lexicon, Program};
 use crate::analysis::fields::Kinds;
+use crate::base::words;
 use crate::bnf::KindId;
-use crate::grammar::{Grammar, TokenId};
+use crate::grammar::{Grammar, Matcher, Token, TokenId};
 use crate::lexer::{ByteRanges, Lexer, Run};
 
 /// The tables of a parser. The fields are those of the runtime's `Language` and `Dfa`.
@@ -30,8 +31,19 @@ pub struct Tables {
     pub scans: Vec<(bool, ByteRanges)>,
     /// The token that each ASCII byte is by itself.
     pub singles: [u16; 128],
+    /// The tables of the lexer's state, if it has any.
+    pub lexicon: Option<Lexicon>,
     /// The parser.
     pub program: Program,
+}
+
+/// What the runtime calls a token. To it, a piece of a split literal is the literal that it spells.
+pub fn name(token: &Token) -> String {
+    if let Matcher::Piece { text, .. } = &token.matcher {
+        words::literal(text)
+    } else {
+        token.spelling()
+    }
 }
 
 impl Tables {
@@ -81,6 +93,7 @@ impl Tables {
             states,
             scans,
             singles,
+            lexicon: Lexicon::new(grammar, lexer),
             program,
         }
     }
@@ -93,7 +106,7 @@ impl Tables {
         use_language: impl FnOnce(&rt::Language<'_>) -> T,
     ) -> T {
         let ids = || (0..grammar.tokens.len()).map(TokenId);
-        let names: Vec<String> = grammar.tokens.iter().map(|token| token.spelling()).collect();
+        let names: Vec<String> = grammar.tokens.iter().map(name).collect();
         let keywords: Vec<Vec<_>> = ids()
             .map(|id| {
                 lexer
@@ -123,11 +136,17 @@ impl Tables {
             if let Some(delimiter) = lexer.delimiters.get(&id) {
                 terminal = terminal
                     .group(delimiter.margins.0, delimiter.margins.1)
-                    .nested(delimiter.nested.unwrap_or(0) as u16);
+                    .nested(delimiter.nested.map_or(0, |[state, _]| state as u16));
             }
             terminal = token.display.as_ref().map_or(terminal, |display| terminal.display(display));
             terminal = token.error.as_ref().map_or(terminal, |message| terminal.error(message));
             terminal = if token.skipped { terminal.skipped() } else { terminal };
+            terminal = if matches!(token.matcher, Matcher::Piece { .. }) {
+                terminal.tail()
+            } else {
+                terminal
+            };
+            terminal = if grammar.is_indentation(id) { terminal.indentation() } else { terminal };
             if grammar.ignore_case.is_some() { terminal.ignore_case() } else { terminal }
         };
         let scans = self.scans.iter().map(|(until, ranges)| {

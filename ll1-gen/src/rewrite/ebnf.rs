@@ -11,6 +11,7 @@ use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::bnf::{Bnf, KindId, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
 use crate::grammar::{Expr, Form, Grammar, RuleId, TokenId};
+use crate::lexer::StandIns;
 
 /// Bounded repeats are written out, so a short grammar can need this many symbols.
 const MAX_SYMBOLS: usize = 500_000;
@@ -29,14 +30,20 @@ pub struct Lowering<'g> {
 }
 
 impl<'g> Lowering<'g> {
-    /// A lowering with a nonterminal for each rule, and no productions. `soft` gives the token
-    /// that each soft keyword also counts as.
-    pub fn new(grammar: &'g Grammar, kinds: &'g Kinds, soft: &BTreeMap<TokenId, TokenId>) -> Self {
+    /// A lowering with a nonterminal for each rule, and no productions.
+    pub fn new(grammar: &'g Grammar, kinds: &'g Kinds, stand_ins: &StandIns) -> Self {
         let terminal =
             |token: TokenId| Terminal { token, except: Vec::new(), accepts: grammar.set([token]) };
         let mut terminals: Vec<Terminal> =
             (0..grammar.tokens.len()).map(TokenId).map(terminal).collect();
-        soft.iter().for_each(|(word, name)| terminals[name.0].accepts.insert(word.0));
+        for (word, names) in stand_ins {
+            names.iter().for_each(|name| terminals[name.0].accepts.insert(word.0));
+        }
+        for split in &grammar.splits {
+            for (literal, range) in split.parts.iter().filter(|(_, range)| range.len() == 1) {
+                terminals[literal.0].accepts.insert(split.pieces[range.start].0.0);
+            }
+        }
         let starts = grammar.starts.iter().map(|rule| NonterminalId(rule.0)).collect();
         let mut bnf = Bnf { nonterminals: Vec::new(), terminals, starts };
         for rule in grammar.rule_ids() {
@@ -101,7 +108,7 @@ impl<'g> Lowering<'g> {
 
     /// The symbols of `expr`. Under a label, each child gets its number.
     pub(super) fn lower(&mut self, expr: &Expr, label: Option<u16>) -> Vec<Symbol> {
-        let child = |symbol: Symbol| {
+        let child = |symbol: Symbol| -> Vec<Symbol> {
             [symbol]
                 .into_iter()
                 .chain(label.filter(|&number| number != 0).map(Symbol::Label))
@@ -111,7 +118,12 @@ impl<'g> Lowering<'g> {
             return Vec::new();
         }
         match &expr.form {
-            Form::Token(token, except) => child(Symbol::Terminal(self.terminal(*token, except))),
+            Form::Token(token, except) => {
+                let own = Symbol::Terminal(self.terminal(*token, except));
+                let mut symbols = self.pieces(*token, own, expr.span);
+                symbols.extend(child(own).into_iter().skip(1));
+                symbols
+            }
             Form::Rule(rule)
                 if self.grammar.rules[*rule].is_hidden()
                     && label.is_some_and(|number| number != 0) =>
@@ -168,6 +180,46 @@ impl<'g> Lowering<'g> {
                 [item, vec![more]].concat()
             }
         }
+    }
+
+    /// The symbols that take `token`, whose terminal is `own`: from its own pieces if it is split, and
+    /// from those of each split literal that holds it.
+    fn pieces(&mut self, token: TokenId, own: Symbol, span: Span) -> Vec<Symbol> {
+        let joined = |first: Symbol, rest: &[(TokenId, usize)]| -> Vec<Symbol> {
+            let rest = rest
+                .iter()
+                .flat_map(|(piece, _)| [Symbol::Terminal(TerminalId(piece.0)), Symbol::Join]);
+            [first].into_iter().chain(rest).collect()
+        };
+        let mut ways =
+            vec![joined(own, self.grammar.split_of(token).map_or(&[], |split| &split.pieces[1..]))];
+        for split in &self.grammar.splits {
+            for (_, range) in
+                split.parts.iter().filter(|(own, range)| *own == token && range.len() > 1)
+            {
+                // The first piece stands as the literal, as a soft keyword does as a name.
+                let accepts = self.grammar.set([split.pieces[range.start].0]);
+                let known = self
+                    .bnf
+                    .terminals
+                    .iter()
+                    .rposition(|own| own.token == token && own.accepts == accepts);
+                let first = known.unwrap_or_else(|| {
+                    self.bnf.terminals.push(Terminal { token, except: Vec::new(), accepts });
+                    self.bnf.terminals.len() - 1
+                });
+                ways.push(joined(
+                    Symbol::Terminal(TerminalId(first)),
+                    &split.pieces[range.start + 1..range.end],
+                ));
+            }
+        }
+        if ways.len() == 1 {
+            return ways.remove(0);
+        }
+        vec![self.helper(|_, _| {
+            ways.into_iter().map(|symbols| Production::new(symbols, span)).collect()
+        })]
     }
 
     /// The symbols of `expr`, few enough to be written several times.

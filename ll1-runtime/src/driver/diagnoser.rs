@@ -6,12 +6,12 @@
 
 use alloc::vec::Vec;
 
+use super::builder::RecoveryBuilder;
 use super::machine::{Halt, Machine};
-use super::stream::{Queue, RecoveryBuilder};
+use super::queue::{Queue, Queued};
 use super::trial::TrialInput;
 use super::{Checkpoint, Job};
 use crate::Kind;
-use crate::lexer::Token;
 
 /// How many tokens one trial covers while nothing is wrong.
 const STRIDE: usize = 128;
@@ -106,7 +106,7 @@ impl<'a> Diagnoser<'a> {
             let (halt, taken) = self.trial(&kinds, STRIDE.min(kinds.len()));
             if halt == Halt::Accepted {
                 self.take(&kinds, taken);
-                self.commit(TrialInput::new(&[Kind::END], 1));
+                self.commit(&mut TrialInput::new(&[Kind::END], 1));
                 return Ok(halt);
             }
             let safe = taken.saturating_sub(LAG);
@@ -131,7 +131,10 @@ impl<'a> Diagnoser<'a> {
     pub(super) fn expected(&mut self, fault: Fault) -> Vec<Expectation> {
         let mut kinds = self.queue.kinds(fault.index);
         let mut expected = Vec::new();
-        for kind in self.all_kinds().filter(|_| !fault.too_deep) {
+        let terminals = self.job.language.terminals;
+        for kind in
+            self.all_kinds().filter(|kind| !fault.too_deep && !terminals[kind.index()].is_tail)
+        {
             kinds.truncate(fault.index);
             kinds.push(kind);
             expected.extend(self.viable(&mut kinds, fault.index + 1, true));
@@ -155,27 +158,26 @@ impl<'a> Diagnoser<'a> {
     /// Takes `count` tokens from the queue for good. Decisions see `kinds`.
     fn take(&mut self, kinds: &[Kind], count: usize) {
         for index in 0..count {
-            self.commit(TrialInput::new(&kinds[index..], 1));
+            self.commit(&mut TrialInput::new(&kinds[index..], 1));
             self.queue.tokens.pop_front();
         }
     }
 
-    /// Makes up one token on the shortest way to the end, unless the end is reached.
-    pub(super) fn force(&mut self) -> Halt {
-        self.queue.kinds(1);
-        let start = self.queue.tokens[0].start;
-        self.queue.tokens.push_front(Token::new(Kind::UNKNOWN, start, start));
-        let halt = self.commit(TrialInput::forced());
+    /// Makes up one token on the shortest way to the end, and gives its kind unless the end is reached.
+    pub(super) fn force(&mut self) -> Option<Kind> {
+        self.queue.insert(0, Kind::UNKNOWN);
+        let mut input = TrialInput::forced();
+        let halt = self.commit(&mut input);
         self.queue.tokens.pop_front();
-        halt
+        (halt == Halt::Paused).then_some(input.last_kind)
     }
 
     /// Runs `input` for good on the first token of the queue.
-    fn commit(&mut self, mut input: TrialInput<'_>) -> Halt {
-        let token = self.queue.tokens[0];
+    fn commit(&mut self, input: &mut TrialInput<'_>) -> Halt {
+        let Queued { token, is_missing, .. } = self.queue.tokens[0];
         input.span = (token.start, token.end);
         if let Some(tree) = &mut self.tree {
-            tree.horizon = token.start;
+            (tree.horizon, tree.is_missing) = (token.start, is_missing);
         }
         input.run(self.job.program(), &mut self.machine, &mut self.tree)
     }

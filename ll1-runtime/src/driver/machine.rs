@@ -125,6 +125,7 @@ impl Program<'_> {
                 let lowest = u16::from(level) + u16::from(opcode != op::LEFT);
                 registers[usize::from(start)] = sink.reduce(open.base, lowest).into();
             }
+            op::JOIN => sink.join(),
             op::FINISH => _ = sink.reduce(registers[register] as u32, 0),
             op::ACCEPT if input.is_forced() || input.kind() == Kind::END => {
                 return Err(Halt::Accepted);

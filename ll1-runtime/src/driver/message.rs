@@ -5,8 +5,9 @@ use core::{fmt::Write, ops::Range};
 
 use super::Job;
 use super::diagnoser::{Diagnoser, Expectation, Fault};
+use super::queue::{Queue, Queued};
 use crate::language::{FIRST_SCAN, Terminal};
-use crate::lexer::{Token, read};
+use crate::lexer::{Source, Token};
 use crate::position::Locator;
 use crate::text::{is_unsafe_to_print, write_quoted};
 use crate::{Error, ErrorKind, Kind};
@@ -26,14 +27,18 @@ pub(super) struct Reporter<'a> {
     locator: Locator<'a>,
     /// The next error's message. Adding to one string takes far less code than `format!` does.
     message: String,
+    /// Where the last error started. The next starts no earlier.
+    floor: usize,
 }
 
 impl<'a> Reporter<'a> {
     pub(super) fn new(job: Job<'a>) -> Self {
-        Self { job, locator: Locator::new(job.text), message: String::new() }
+        Self { job, locator: Locator::new(job.text), message: String::new(), floor: 0 }
     }
 
     fn error(&mut self, kind: ErrorKind, span: Range<usize>) -> Error {
+        self.floor = self.floor.max(span.start);
+        let span = self.floor..span.end.max(self.floor);
         let position = self.locator.seek(span.start);
         Error::new(kind, self.job.text, span, position, core::mem::take(&mut self.message))
     }
@@ -55,31 +60,41 @@ impl<'a> Reporter<'a> {
 
     pub(super) fn fault(
         &mut self,
-        diagnoser: &Diagnoser<'_>,
+        diagnoser: &mut Diagnoser<'_>,
         fault: Fault,
         expected: &[Expectation],
     ) -> Error {
-        let token = diagnoser.queue.tokens[fault.index];
-        if fault.too_deep {
-            return self.limit(ErrorKind::TooDeep, token.start..token.end);
-        }
-        let language = self.job.language;
-        let terminal = language.terminal(token.kind);
+        let (language, queue) = (self.job.language, &mut diagnoser.queue);
+        let own = queue.get(fault.index);
+        let (token, terminal) =
+            (self.widened(queue, fault.index), language.terminal(own.token.kind));
         let whole = token.start..token.end;
+        if fault.too_deep {
+            return self.limit(ErrorKind::TooDeep, whole);
+        }
+        let opener = self.open_mode(own, token);
         let (kind, span) = match terminal {
-            None => self.unknown(token, expected),
+            None if token.kind.is_fault() => (self.misfit(token), whole),
+            None if opener.is_none() => self.unknown(&queue.source, own, expected),
             Some(Terminal { error: Some(message), .. }) => {
                 self.say(&[message]);
                 (ErrorKind::InvalidToken, whole)
             }
-            Some(terminal) => {
-                self.say_expected(expected);
-                self.say(&[terminal.label()]);
-                if token.kind != Kind::END && !terminal.name.starts_with('\'') {
-                    self.say(&[" "]);
-                    self.say_text(token.start..token.end);
+            _ => {
+                if let Some(opener) = opener.clone() {
+                    self.say(&["unclosed "]);
+                    self.say_bare(&self.job.text[opener]);
+                    self.say(&[": "]);
                 }
-                (ErrorKind::Unexpected, whole)
+                self.say_expected(expected);
+                self.say_found(token);
+                match opener {
+                    Some(opener) => (
+                        ErrorKind::Unclosed,
+                        if opener.start >= self.floor { opener } else { whole },
+                    ),
+                    None => (ErrorKind::Unexpected, whole),
+                }
             }
         };
         let mut error = self.error(kind, span);
@@ -88,37 +103,94 @@ impl<'a> Reporter<'a> {
         error
     }
 
+    /// The token at `index` where a reader would look for it: a split literal whole, and one that
+    /// indents or dedents at the line that it stands for, which may be the end of input.
+    fn widened(&self, queue: &mut Queue<'_>, index: usize) -> Token {
+        let own = queue.get(index);
+        let mut token = own.token;
+        if self.job.language.terminal(token.kind).is_some_and(|terminal| terminal.is_indentation) {
+            (token.start, token.end) = (own.after.offset, own.after.offset);
+            token.kind = if token.start == self.job.text.len() { Kind::END } else { token.kind };
+        }
+        let tails = queue.tokens.iter().skip(index + 1).take_while(|own| own.is_tail);
+        Token { end: tails.last().map_or(token.end, |last| last.token.end), ..token }
+    }
+
+    /// The opener of a mode that the input, or a line end that the mode cannot read, has cut short.
+    fn open_mode(&self, own: Queued, token: Token) -> Option<Range<usize>> {
+        let rest = &self.job.text[token.start..];
+        let is_cut =
+            rest.is_empty() || (token.kind == Kind::UNKNOWN && rest.starts_with(['\n', '\r']));
+        own.after.state.opener().filter(|_| is_cut)
+    }
+
+    fn say_found(&mut self, token: Token) {
+        let Some(terminal) = self.job.language.terminal(token.kind) else {
+            return self.say(&["a line end"]);
+        };
+        self.say(&[terminal.label()]);
+        if token.start < token.end && !terminal.name.starts_with('\'') {
+            self.say(&[" "]);
+            self.say_text(token.start..token.end);
+        }
+    }
+
+    /// Describes a fault that stands among the tokens.
+    fn misfit(&mut self, token: Token) -> ErrorKind {
+        self.say(&[match token.kind {
+            Kind::BAD_INDENT => "wrong indentation: it is that of no open block",
+            Kind::OUT_OF_ORDER => "the range of the next token is out of order",
+            Kind::OUT_OF_BOUNDS => "the range of the next token lies outside the text",
+            Kind::IN_CHARACTER => "the range of the next token cuts a character in two",
+            _ => "the kind that was given for this text is no token of the grammar",
+        }]);
+        if token.kind == Kind::BAD_INDENT { ErrorKind::Indentation } else { ErrorKind::BadToken }
+    }
+
     /// Describes text that is no token, and gives the sort and the place of the error.
-    fn unknown(&mut self, token: Token, expected: &[Expectation]) -> (ErrorKind, Range<usize>) {
-        let Job { language, text, .. } = self.job;
-        let (dfa, (reading, _)) = (&language.dfa, read(language, text, token.start));
-        let [accepted, aim, run] = dfa.states[reading.state];
-        let aim = Kind(if accepted != 0 { accepted } else { aim });
-        let Some(terminal) =
-            language.terminal(aim).filter(|_| aim != Kind::END && reading.reach > token.start)
-        else {
+    fn unknown(
+        &mut self,
+        source: &Source<'_>,
+        own: Queued,
+        expected: &[Expectation],
+    ) -> (ErrorKind, Range<usize>) {
+        let (Job { language, text, .. }, token, first_state) =
+            (self.job, own.token, own.after.start_state.into());
+        let dfa = &language.dfa;
+        let attempt = source.examine(token.start, first_state).and_then(|(reading, closer)| {
+            let aim = if closer.is_empty() {
+                Kind(dfa.states[reading.state][1])
+            } else {
+                reading.token.kind
+            };
+            Some((
+                language
+                    .terminal(aim)
+                    .filter(|_| aim != Kind::END && reading.reach > token.start)?,
+                reading,
+                closer,
+            ))
+        });
+        let Some((terminal, reading, closer)) = attempt else {
             self.say_expected(expected);
             self.say_text(token.start..token.end);
             return (ErrorKind::InvalidToken, token.start..token.end);
         };
+        let (run, has_opener) = (dfa.states[reading.state][2], !closer.is_empty());
         let in_body = run >= FIRST_SCAN && dfa.scans[usize::from(run - FIRST_SCAN)].until;
         let next = text.as_bytes().get(token.end);
-        if matches!(next, None | Some(b'\n' | b'\r')) && (in_body || accepted != 0) {
+        if matches!(next, None | Some(b'\n' | b'\r')) && (in_body || has_opener) {
             self.say(&["unclosed ", bare(terminal.label())]);
-            let closer = if accepted == 0 {
-                dfa.completion(reading.state)
-            } else {
-                terminal.closer_of(&text[token.start..reading.reach])
-            };
+            let closer = if has_opener { closer } else { dfa.completion(reading.state) };
             if !closer.is_empty() {
                 self.say(&[": expected "]);
-                self.say_closer(&closer);
+                self.say_bare(&closer);
             }
-            let end = if accepted == 0 { after(text, token.start) } else { reading.reach };
+            let end = if has_opener { reading.reach } else { after(text, token.start) };
             return (ErrorKind::Unclosed, token.start..end);
         }
         // In a token with a body, the fault is where that was left, as at a bad escape.
-        let start = dfa.end_of_body(text, token.start..token.end, 1);
+        let start = dfa.end_of_body(text, token.start..token.end, first_state);
         let (from, beyond) = (start.unwrap_or(token.start), after(text, token.end));
         self.say(&["malformed ", bare(terminal.label()), ": "]);
         if from < token.end {
@@ -134,17 +206,17 @@ impl<'a> Reporter<'a> {
         (ErrorKind::InvalidToken, from..if start.is_some() { beyond } else { token.end })
     }
 
-    /// Says a closer as it is written, which may repeat a long opener.
-    fn say_closer(&mut self, closer: &str) {
+    /// Says an opener or a closer as it is written.
+    fn say_bare(&mut self, text: &str) {
         self.say(&["`"]);
-        for c in closer.chars().take(QUOTE) {
+        for c in text.chars().take(QUOTE) {
             if is_unsafe_to_print(c) {
                 self.message.extend(c.escape_default())
             } else {
                 self.message.push(c)
             }
         }
-        self.say(&[if closer.chars().nth(QUOTE).is_some() { "…`" } else { "`" }]);
+        self.say(&[if text.chars().nth(QUOTE).is_some() { "…`" } else { "`" }]);
     }
 
     #[inline(never)]

@@ -1,13 +1,14 @@
 //! The table driver: a fast run for the verdict, and a careful one for errors and recovery.
 
+mod builder;
 mod diagnoser;
 pub(crate) mod fast;
 mod machine;
 mod message;
 pub mod op;
+mod queue;
 mod recovery;
 mod repair;
-mod stream;
 mod trial;
 
 pub(crate) use fast::Checkpoint;
@@ -15,6 +16,7 @@ pub use recovery::Strategy;
 pub(crate) use recovery::{first_error, recover, stand_in, too_large};
 
 use crate::language::{Language, Program};
+use crate::lexer::{Input, Origin};
 use crate::options::Limits;
 use machine::Machine;
 
@@ -25,6 +27,7 @@ pub(crate) struct Job<'a> {
     /// The address of the start rule.
     pub(crate) address: u32,
     pub(crate) text: &'a str,
+    pub(crate) origin: Origin<'a>,
     pub(crate) limits: Limits,
 }
 
@@ -32,7 +35,11 @@ impl<'a> Job<'a> {
     /// Whether 32-bit offsets reach the end of the text.
     #[inline]
     pub(crate) fn fits(&self) -> bool {
-        u32::try_from(self.text.len()).is_ok()
+        self.text.len() < u32::MAX as usize
+    }
+
+    pub(crate) fn input(&self) -> Input<'a> {
+        Input { language: self.language, text: self.text }
     }
 
     fn program(&self) -> &'a Program<'a> {

@@ -1,4 +1,4 @@
-//! The table driver's instructions. These numbers are part of format 1.
+//! The table driver's instructions. These numbers are part of the formats.
 //!
 //! An instruction's first word is `opcode | register << 8 | operand << 16`. Further words follow
 //! where noted. Registers are the slots of the current rule's stack frame.
@@ -49,3 +49,8 @@ pub const FINISH: u8 = 19;
 pub const ACCEPT: u8 = 20;
 /// Fails. Address 0 holds it.
 pub const FAIL: u8 = 21;
+
+// Format 2 adds these.
+
+/// Makes the last two tokens, which are pieces of a split literal, one token of the first's kind.
+pub const JOIN: u8 = 22;

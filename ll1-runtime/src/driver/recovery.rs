@@ -7,13 +7,15 @@
 
 use alloc::{vec, vec::Vec};
 
+use super::builder::RecoveryBuilder;
 use super::diagnoser::{Diagnoser, LOOKAHEAD};
 use super::machine::Halt;
 use super::message::Reporter;
-use super::stream::RecoveryBuilder;
+use super::queue::Queued;
 use super::trial::{Journal, TrialInput};
 use super::{Checkpoint, Job};
-use crate::tree::{Entry, sink::Builder};
+use crate::lexer::Origin;
+use crate::tree::{Parsed, sink::Builder};
 use crate::{Error, ErrorKind, Kind};
 
 /// How many tokens must parse after an edit or a skip for it to count.
@@ -42,7 +44,7 @@ pub(crate) fn first_error(job: Job<'_>, from: Option<Checkpoint>) -> Error {
         return too_large(job);
     };
     let expected = diagnoser.expected(fault);
-    Reporter::new(job).fault(&diagnoser, fault, &expected)
+    Reporter::new(job).fault(&mut diagnoser, fault, &expected)
 }
 
 /// The error of an input or a tree that 32 bits cannot index.
@@ -53,9 +55,13 @@ pub(crate) fn too_large(job: Job<'_>) -> Error {
 
 /// The smallest tree, in place of one that is too large.
 #[cold]
-pub(crate) fn stand_in(job: Job<'_>) -> (Vec<Entry>, Vec<Error>) {
-    let smallest =
-        recover_fitting(Job { text: "", ..job }, None, Builder::new(0), Strategy::Repair);
+pub(crate) fn stand_in(job: Job<'_>) -> (Parsed, Vec<Error>) {
+    let smallest = recover_fitting(
+        Job { text: "", origin: Origin::Stateless, ..job },
+        None,
+        Builder::new(0),
+        Strategy::Repair,
+    );
     (smallest.unwrap_or_default().0, vec![too_large(job)])
 }
 
@@ -66,7 +72,7 @@ pub(crate) fn recover(
     from: Option<Checkpoint>,
     builder: Builder,
     strategy: Strategy,
-) -> (Vec<Entry>, Vec<Error>) {
+) -> (Parsed, Vec<Error>) {
     job.fits()
         .then(|| recover_fitting(job, from, builder, strategy))
         .flatten()
@@ -78,81 +84,95 @@ fn recover_fitting(
     from: Option<Checkpoint>,
     builder: Builder,
     strategy: Strategy,
-) -> Option<(Vec<Entry>, Vec<Error>)> {
+) -> Option<(Parsed, Vec<Error>)> {
     let mut diagnoser = Diagnoser::new(job, from, Some(RecoveryBuilder::new(builder)));
     let (mut reporter, mut errors) = (Reporter::new(job), Vec::new());
     // Tokens that start before this offset are settled: no later edit touches them.
-    let mut settled = 0;
+    let (mut settled, mut last_skip) = (0, None);
     loop {
         match diagnoser
             .advance(|diagnoser| errors.is_empty() || diagnoser.can_afford(BUDGET_PER_BYTE))
         {
             Ok(Halt::Accepted) => break,
             Ok(_) => {
-                diagnoser.queue.kinds(1);
-                let next = diagnoser.queue.tokens[0];
-                let start =
-                    next.start.max(errors.last().map_or(0, |last: &Error| last.span().start));
+                let start = diagnoser.queue.get(0).token.start;
                 errors.push(reporter.limit(ErrorKind::TooManyErrors, start..start));
                 diagnoser.give_up();
                 break;
             }
             Err(fault) => {
                 let expected = diagnoser.expected(fault);
-                errors.push(reporter.fault(&diagnoser, fault, &expected));
-                let offset = diagnoser.queue.tokens[fault.index].end;
-                if strategy == Strategy::Repair
+                errors.push(reporter.fault(&mut diagnoser, fault, &expected));
+                let token = diagnoser.queue.get(fault.index).token;
+                // What was read again after a skip may fail where it did before.
+                let is_stuck = last_skip == Some(token.start);
+                if token.kind.is_fault() && !fault.too_deep {
+                    diagnoser.skip_token(fault.index);
+                } else if strategy == Strategy::Repair
                     && !fault.too_deep
+                    && !is_stuck
                     && diagnoser.edit(fault, &expected, settled)
                 {
-                    settled = offset;
-                    continue;
+                    settled = token.end;
+                } else {
+                    diagnoser.take_up_to(fault);
+                    if fault.too_deep || !diagnoser.skip(strategy, is_stuck) {
+                        diagnoser.give_up();
+                        break;
+                    }
+                    (settled, last_skip) = (diagnoser.queue.get(0).token.start, Some(token.start));
                 }
-                diagnoser.take_up_to(fault);
-                if fault.too_deep || !diagnoser.skip(strategy) {
-                    diagnoser.give_up();
-                    break;
-                }
-                settled = diagnoser.queue.tokens[0].start;
             }
         }
     }
-    Some((diagnoser.tree?.finish()?, errors))
+    Some((
+        Parsed { entries: diagnoser.tree?.finish()?, pieces: diagnoser.queue.into_pieces() },
+        errors,
+    ))
 }
 
 impl Diagnoser<'_> {
     pub(super) fn can_afford(&self, per_byte: u64) -> bool {
-        self.steps + self.queue.overshoot <= BASE_BUDGET + per_byte * self.queue.offset as u64
+        self.steps + self.queue.overshoot
+            <= BASE_BUDGET + per_byte * self.queue.cursor.offset as u64
     }
 
-    pub(super) fn skip_token(&mut self, index: usize) {
-        if let (Some(token), Some(tree)) = (self.queue.tokens.remove(index), &mut self.tree) {
-            tree.skip(token);
-        }
+    pub(super) fn skip_token(&mut self, index: usize) -> Option<Queued> {
+        let own = self.queue.tokens.remove(index)?;
+        self.tree.iter_mut().for_each(|tree| tree.skip(own.token));
+        Some(own)
     }
 
     /// Skips to where parsing can go on, and completes the rules that end before it. `false` if
-    /// there is no such place.
-    fn skip(&mut self, strategy: Strategy) -> bool {
+    /// there is no such place. With `must_move`, it skips some text.
+    fn skip(&mut self, strategy: Strategy, mut must_move: bool) -> bool {
         let proof = if strategy == Strategy::Repair { PROOF } else { 1 };
-        let mut hopeless = vec![false; self.job.language.terminals.len()];
+        let (mut hopeless, mut skipped) =
+            (vec![false; self.job.language.terminals.len()], Vec::new());
         while self.can_afford(BUDGET_PER_BYTE) {
             let kinds = self.queue.kinds(proof + LOOKAHEAD);
             if kinds[0] == Kind::END {
                 break;
             }
-            if let Some(hopeless @ false) = hopeless.get_mut(usize::from(kinds[0].0)) {
+            if let Some(hopeless @ false) =
+                hopeless.get_mut(usize::from(kinds[0].0)).filter(|_| !must_move)
+            {
                 match self.missing_before(&kinds, proof.min(kinds.len())) {
                     Ok(missing) => {
-                        for _ in 0..missing {
-                            self.force();
+                        let inserted: Vec<Kind> =
+                            (0..missing).filter_map(|_| self.force()).collect();
+                        if let Some(rereading) = self.queue.rereading(0, &skipped, &inserted) {
+                            self.queue.reread(rereading);
                         }
                         return true;
                     }
                     Err(never_taken) => *hopeless = never_taken,
                 }
             }
-            self.skip_token(0);
+            let own = self.skip_token(0);
+            must_move &= own.is_some_and(|own| own.token.start == own.token.end);
+            // The lexer needs the first of them, and those that have no text.
+            skipped.extend(own.filter(|own| skipped.len() < 2 || own.token.start == own.token.end));
         }
         false
     }
@@ -191,6 +211,6 @@ impl Diagnoser<'_> {
         if let (Some(rest), Some(tree)) = (self.queue.take_rest(), &mut self.tree) {
             tree.skip(rest);
         }
-        while self.force() == Halt::Paused {}
+        while self.force().is_some() {}
     }
 }

@@ -5,10 +5,10 @@ use alloc::{vec, vec::Vec};
 
 use super::diagnoser::{Diagnoser, Expectation, Fault, HINDSIGHT, LOOKAHEAD};
 use super::machine::Halt;
+use super::queue::Rereading;
 use super::recovery::{MAX_MISSING, PROOF};
 use super::trial::{Journal, TrialInput};
 use crate::Kind;
-use crate::lexer::Token;
 
 /// How many tokens past an error edits are compared on.
 const HORIZON: usize = 48;
@@ -27,24 +27,15 @@ struct Edit {
     insert: Vec<Kind>,
 }
 
-/// The tokens that edits are tried on.
-struct Window {
-    kinds: Vec<Kind>,
-    /// How many of them are to be taken. The rest is for peeking.
-    goal: usize,
-}
-
 impl Diagnoser<'_> {
     /// Makes the best edit at `fault` or just before it, if any is good enough. No edit touches a
     /// token that starts before `settled`.
     pub(super) fn edit(&mut self, fault: Fault, expected: &[Expectation], settled: usize) -> bool {
-        let window = self.window(fault.index + HORIZON);
-        let single = self.best_single(fault, expected, settled, &window);
-        let closing =
-            self.can_afford(SEARCH_PER_BYTE).then(|| self.best_closing(fault, &window)).flatten();
-        let Edit { index, remove, insert } = match (single, closing) {
+        let single = self.best_single(fault, expected, settled);
+        let closing = self.can_afford(SEARCH_PER_BYTE).then(|| self.best_closing(fault)).flatten();
+        let edit = match (single, closing) {
             (Some((near, single)), Some((far, closing))) => {
-                let is_tied = near == window.goal && far == near;
+                let is_tied = near == fault.index + HORIZON && far == near;
                 if far > near || (is_tied && self.outlasts(&closing, &single)) {
                     closing
                 } else {
@@ -54,19 +45,14 @@ impl Diagnoser<'_> {
             (Some((_, edit)), None) | (None, Some((_, edit))) => edit,
             (None, None) => return false,
         };
-        if remove {
-            self.skip_token(index);
+        if let Some(rereading) = self.rereading(&edit) {
+            self.queue.reread(rereading);
         }
-        let start = self.queue.tokens[index].start;
-        for (at, kind) in (index..).zip(insert) {
-            self.queue.tokens.insert(at, Token::new(kind, start, start));
+        if edit.remove {
+            self.skip_token(edit.index);
         }
+        (edit.index..).zip(edit.insert).for_each(|(at, kind)| self.queue.insert(at, kind));
         true
-    }
-
-    fn window(&mut self, length: usize) -> Window {
-        let kinds = self.queue.kinds(length + LOOKAHEAD);
-        Window { goal: kinds.len().min(length), kinds }
     }
 
     /// The one-token edit that gets furthest, and how far. Of equals, the one that is nearer the
@@ -76,12 +62,11 @@ impl Diagnoser<'_> {
         fault: Fault,
         expected: &[Expectation],
         settled: usize,
-        window: &Window,
     ) -> Option<(usize, Edit)> {
         let mut best = None;
         for index in (fault.index.saturating_sub(HINDSIGHT)..=fault.index).rev() {
-            let token = self.queue.tokens[index];
-            let is_open = token.start >= settled && token.start < token.end;
+            let own = self.queue.get(index);
+            let is_open = own.token.start >= settled && !own.is_missing;
             if index < fault.index && !(is_open && self.can_afford(SEARCH_PER_BYTE)) {
                 break;
             }
@@ -89,14 +74,16 @@ impl Diagnoser<'_> {
                 true => expected.iter().map(|token| token.kind).collect(),
                 false => self.all_kinds().collect(),
             };
-            tokens.retain(|&kind| kind != Kind::END);
+            tokens.retain(|&kind| {
+                kind != Kind::END && !self.job.language.terminals[kind.index()].is_tail
+            });
             let with = |remove: bool| {
                 tokens.iter().map(move |&kind| Edit { index, remove, insert: vec![kind] })
             };
             let removals =
                 [Edit { index, remove: true, insert: Vec::new() }].into_iter().chain(with(true));
-            for edit in with(false).chain(removals.filter(|_| token.kind != Kind::END)) {
-                if self.compete(edit, fault, window, &mut best) {
+            for edit in with(false).chain(removals.filter(|_| own.token.kind != Kind::END)) {
+                if self.compete(edit, fault, &mut best) {
                     return best;
                 }
             }
@@ -105,11 +92,11 @@ impl Diagnoser<'_> {
     }
 
     /// How many tokens of the shortest way to the end are best put in at `fault`, if several are.
-    fn best_closing(&mut self, fault: Fault, window: &Window) -> Option<(usize, Edit)> {
+    fn best_closing(&mut self, fault: Fault) -> Option<(usize, Edit)> {
         let (way, mut best) = (self.way_out(fault), None);
         for length in 2..=way.len() {
             let edit = Edit { index: fault.index, remove: false, insert: way[..length].to_vec() };
-            if self.compete(edit, fault, window, &mut best) {
+            if self.compete(edit, fault, &mut best) {
                 break;
             }
         }
@@ -135,19 +122,13 @@ impl Diagnoser<'_> {
     }
 
     /// Makes `edit` the best if it is good enough and gets further. Says whether none can beat it.
-    fn compete(
-        &mut self,
-        edit: Edit,
-        fault: Fault,
-        window: &Window,
-        best: &mut Option<(usize, Edit)>,
-    ) -> bool {
-        let reach = self.reach(window, &edit);
+    fn compete(&mut self, edit: Edit, fault: Fault, best: &mut Option<(usize, Edit)>) -> bool {
+        let reach = self.reach(&edit, fault.index + HORIZON);
         let needed = fault.index + usize::from(edit.remove && edit.index == fault.index) + PROOF;
-        if reach >= needed.min(window.goal) && best.as_ref().is_none_or(|&(far, _)| reach > far) {
+        if reach >= needed && best.as_ref().is_none_or(|&(far, _)| reach > far) {
             *best = Some((reach, edit));
         }
-        reach == window.goal
+        reach == fault.index + HORIZON
     }
 
     /// Whether parsing goes on for longer after `edit` than after `rival`.
@@ -155,8 +136,7 @@ impl Diagnoser<'_> {
         let mut length = HORIZON;
         while length < FAR_HORIZON && self.can_afford(SEARCH_PER_BYTE) {
             length *= 4;
-            let window = self.window(length);
-            let (own, other) = (self.reach(&window, edit), self.reach(&window, rival));
+            let (own, other) = (self.reach(edit, length), self.reach(rival, length));
             if own.min(other) < length {
                 return own > other;
             }
@@ -164,12 +144,42 @@ impl Diagnoser<'_> {
         false
     }
 
-    /// How far into the window parsing gets after `edit`.
-    fn reach(&mut self, Window { kinds, goal }: &Window, edit: &Edit) -> usize {
+    fn rereading(&mut self, edit: &Edit) -> Option<Rereading> {
+        let removed = edit.remove.then(|| self.queue.get(edit.index));
+        self.queue.rereading(
+            edit.index + usize::from(edit.remove),
+            removed.as_slice(),
+            &edit.insert,
+        )
+    }
+
+    /// How many tokens of the queue, up to `goal`, parsing gets past after `edit`. The end of the
+    /// input counts as all of them.
+    fn reach(&mut self, edit: &Edit, goal: usize) -> usize {
         let (removed, inserted) = (usize::from(edit.remove), edit.insert.len());
-        let edited = [&kinds[..edit.index], &edit.insert, &kinds[edit.index + removed..]].concat();
-        match self.trial(&edited, goal + inserted - removed) {
-            (Halt::Accepted, _) => *goal,
+        self.queue.get(goal + LOOKAHEAD);
+        let mut kinds = self.queue.kinds(edit.index);
+        kinds.extend(&edit.insert);
+        // Most edits fail on their own tokens, which is seen without reading anything again.
+        if self.trial(&kinds, kinds.len()).0 == Halt::Rejected {
+            return 0;
+        }
+        let (next, lengths) = (edit.index + removed, self.queue.source.stacks.lengths());
+        match self.rereading(edit) {
+            Some(rereading) => {
+                kinds.extend(self.queue.kinds_reread(next, goal + LOOKAHEAD - next, &rereading))
+            }
+            None => kinds.extend(
+                self.queue
+                    .tokens
+                    .range(next..)
+                    .take(goal + LOOKAHEAD - next)
+                    .map(|own| own.token.kind),
+            ),
+        }
+        self.queue.source.stacks.truncate(lengths);
+        match self.trial(&kinds, kinds.len().min(goal + inserted - removed)) {
+            (Halt::Accepted, _) => goal,
             (_, taken) if taken < edit.index + inserted => 0,
             (_, taken) => taken + removed - inserted,
         }

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
+use super::builder::RecoveryBuilder;
 use super::machine::{Halt, Input, Machine, Place};
-use super::stream::RecoveryBuilder;
 use crate::Kind;
 use crate::language::Program;
 use crate::lexer::Token;

@@ -29,7 +29,7 @@ pub(crate) struct Reading {
     pub(crate) token: Token,
     /// The last live state, which tells what an unknown token was meant to be.
     pub(crate) state: usize,
-    /// How far the automaton read, which for an unclosed token is the end of its opener.
+    /// How far the automaton read.
     pub(crate) reach: usize,
 }
 
@@ -43,6 +43,7 @@ impl Dfa<'_> {
     }
 
     /// The class and the length of the character at `at`.
+    #[inline]
     pub(super) fn class(&self, text: &str, at: usize) -> (usize, usize) {
         let ascii = self.ascii_classes.get(usize::from(text.as_bytes()[at]));
         ascii.map_or_else(|| self.wide_class(text, at), |&class| (class.into(), 1))
@@ -52,7 +53,7 @@ impl Dfa<'_> {
     /// a branch, so the processor guesses which it is instead of waiting for the tables. That
     /// gains 35% on JSON.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn run<const HOT: bool>(&self, run: u16, bytes: &[u8], at: usize) -> usize {
+    pub(super) fn run<const HOT: bool>(&self, run: u16, bytes: &[u8], at: usize) -> usize {
         match (usize::from(run).wrapping_sub(FIRST_SCAN.into()), self.scans) {
             (0, [scan, ..]) if HOT => scan.run(bytes, at),
             (1, [_, scan, ..]) if HOT => scan.run(bytes, at),
@@ -63,7 +64,7 @@ impl Dfa<'_> {
     }
 
     #[inline(never)]
-    fn longest(&self, text: &str, start: usize, state: usize) -> Reading {
+    pub(super) fn longest(&self, text: &str, start: usize, state: usize) -> Reading {
         self.longest_inline::<false>(text, start, state)
     }
 
@@ -118,13 +119,10 @@ fn complete(language: &Language<'_>, text: &str, mut reading: Reading) -> (Readi
     if !terminal.keywords.is_empty() {
         token.kind = keyword(terminal, &text.as_bytes()[start..token.end]).unwrap_or(token.kind);
     } else if !terminal.closer.is_empty() {
-        let Some(end) = find_closer(&language.dfa, terminal, text, *token) else {
-            let state = language.dfa.states.iter().position(|state| state[0] == token.kind.0);
-            let unclosed = Token::new(Kind::UNKNOWN, start, text.len());
-            return (
-                Reading { token: unclosed, state: state.unwrap_or(0), reach: token.end },
-                false,
-            );
+        let inner = |at: usize| language.dfa.longest(text, at, terminal.nested_start.into()).token;
+        let Some(end) = find_closer(terminal, text, *token, &inner) else {
+            *token = Token::new(Kind::UNKNOWN, start, text.len());
+            return (reading, false);
         };
         token.end = end;
     }
@@ -179,7 +177,7 @@ pub(crate) fn next_token(language: &Language<'_>, text: &str, mut at: usize) -> 
     }
 }
 
-fn keyword(terminal: &Terminal<'_>, word: &[u8]) -> Option<Kind> {
+pub(super) fn keyword(terminal: &Terminal<'_>, word: &[u8]) -> Option<Kind> {
     let fold = |byte: &u8| if terminal.ignore_case { byte.to_ascii_lowercase() } else { *byte };
     let found = terminal.keywords.binary_search_by(|(keyword, _)| {
         keyword.len().cmp(&word.len()).then_with(|| keyword.bytes().cmp(word.iter().map(fold)))
@@ -187,9 +185,14 @@ fn keyword(terminal: &Terminal<'_>, word: &[u8]) -> Option<Kind> {
     found.ok().map(|index| terminal.keywords[index].1)
 }
 
-/// Where the token that starts with `opener` ends.
+/// Where the token that starts with `opener` ends. `inner` matches an opener inside a nested one.
 #[inline(never)]
-fn find_closer(dfa: &Dfa<'_>, terminal: &Terminal<'_>, text: &str, opener: Token) -> Option<usize> {
+pub(super) fn find_closer(
+    terminal: &Terminal<'_>,
+    text: &str,
+    opener: Token,
+    inner: &dyn Fn(usize) -> Token,
+) -> Option<usize> {
     let bytes = text.as_bytes();
     let (before, after) = terminal.group_margins;
     let group = &bytes[opener.start + before..opener.end - after];
@@ -215,8 +218,7 @@ fn find_closer(dfa: &Dfa<'_>, terminal: &Terminal<'_>, text: &str, opener: Token
             at = end;
             continue;
         }
-        let inner = nested.then(|| dfa.longest(text, at, usize::from(terminal.nested_start)).token);
-        match inner.filter(|inner| inner.kind != Kind::END) {
+        match nested.then(|| inner(at)).filter(|inner| inner.kind != Kind::END) {
             Some(inner) => (at, open) = (inner.end, open + 1),
             None => at += text[at..].chars().next()?.len_utf8(),
         }

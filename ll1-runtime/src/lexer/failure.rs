@@ -57,10 +57,14 @@ impl Dfa<'_> {
 }
 
 impl Terminal<'_> {
-    /// What closes a delimited token that starts with `opener`.
-    pub(crate) fn closer_of(&self, opener: &str) -> String {
-        let (before, after) = self.group_margins;
-        let (mut closer, group) = (String::new(), &opener[before..opener.len() - after]);
+    /// The group of an opener, by its fixed margins.
+    pub(crate) fn group_in<'t>(&self, opener: &'t str) -> &'t str {
+        &opener[self.group_margins.0..opener.len() - self.group_margins.1]
+    }
+
+    /// What closes a delimited token whose opener has this group.
+    pub(crate) fn closer_with(&self, group: &str) -> String {
+        let mut closer = String::new();
         for (index, piece) in self.closer.iter().enumerate() {
             closer.push_str(if index == 0 { "" } else { group });
             closer.push_str(piece);

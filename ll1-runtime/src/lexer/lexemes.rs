@@ -1,11 +1,12 @@
 //! The pieces of a text, comments and spaces included.
 
+use alloc::borrow::Cow;
 use core::{fmt, iter::FusedIterator, ops::Range};
 
-use super::read;
+use super::{Part, Piece, next_token, read};
 use crate::{Kind, language::Language, text::content_start};
 
-/// One piece of the input: a token, or text that the parser skips.
+/// One piece of the input: a token, or text that the parser skips. A token of layout has no text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lexeme<'a> {
     kind: Kind,
@@ -48,12 +49,58 @@ impl<'a> Lexeme<'a> {
 pub struct Lexemes<'a> {
     language: &'a Language<'a>,
     text: &'a str,
+    /// All pieces of the text, or none if the lexer can find them again from any of them.
+    pieces: Cow<'a, [Piece]>,
+    /// What is left: of those pieces, or else of the text.
     range: Range<usize>,
 }
 
 impl<'a> Lexemes<'a> {
-    pub(crate) fn new(language: &'a Language<'a>, text: &'a str, range: Range<usize>) -> Self {
-        Self { language, text, range }
+    /// Those of a whole text.
+    pub(crate) fn all(language: &'a Language<'a>, text: &'a str, pieces: Cow<'a, [Piece]>) -> Self {
+        let range = 0..pieces.len().checked_sub(1).unwrap_or(text.len());
+        Self { language, text, pieces, range }
+    }
+
+    /// The skips from `start` up to the next token that has text, or to `limit`.
+    pub(crate) fn trivia(
+        language: &'a Language<'a>,
+        text: &'a str,
+        pieces: &'a [Piece],
+        start: usize,
+        limit: usize,
+    ) -> Self {
+        let range = if start >= limit {
+            0..0
+        } else if pieces.is_empty() {
+            start..next_token(language, text, start.max(content_start(text))).start.min(limit)
+        } else {
+            // Pieces with no text come first among those with one start.
+            let first = pieces.partition_point(|piece| piece.start() <= start).saturating_sub(1);
+            let is_skip = |piece: &&Piece| {
+                piece.part == Part::Trivia && (start..limit).contains(&piece.start())
+            };
+            first..first + pieces[first..].iter().take_while(is_skip).count()
+        };
+        Self { language, text, pieces: pieces.into(), range }
+    }
+
+    /// The kind, the range and the sort of the next.
+    fn read(&mut self) -> (Kind, Range<usize>, bool) {
+        let at = self.range.start;
+        if let [own, rest @ ..] = self.pieces.get(at..).unwrap_or_default() {
+            let tail = rest.iter().take_while(|piece| piece.part == Part::Tail).count();
+            self.range.start += 1 + tail;
+            return (own.kind, own.start()..rest[tail].start(), own.part == Part::Trivia);
+        }
+        let (kind, end, is_trivia) = if at < content_start(self.text) {
+            (Kind::BYTE_ORDER_MARK, content_start(self.text), true)
+        } else {
+            let (reading, is_skipped) = read(self.language, self.text, at);
+            (reading.token.kind, reading.token.end, is_skipped)
+        };
+        self.range.start = end;
+        (kind, at..end, is_trivia)
     }
 }
 
@@ -61,19 +108,20 @@ impl<'a> Iterator for Lexemes<'a> {
     type Item = Lexeme<'a>;
 
     fn next(&mut self) -> Option<Lexeme<'a>> {
-        if self.range.is_empty() {
-            return None;
+        while !self.range.is_empty() {
+            let (kind, range, trivia) = self.read();
+            if !(kind.is_fault() && range.is_empty()) {
+                let (kind, start) = (kind.shown(), range.start);
+                return Some(Lexeme {
+                    kind,
+                    name: self.language.name(kind),
+                    text: &self.text[range],
+                    start,
+                    trivia,
+                });
+            }
         }
-        let start = self.range.start;
-        let (kind, end, trivia) = if start < content_start(self.text) {
-            (Kind::BYTE_ORDER_MARK, content_start(self.text), true)
-        } else {
-            let (reading, skipped) = read(self.language, self.text, start);
-            (reading.token.kind, reading.token.end, skipped)
-        };
-        self.range.start = end;
-        let (name, text) = (self.language.name(kind), &self.text[start..end]);
-        Some(Lexeme { kind, name, text, start, trivia })
+        None
     }
 }
 

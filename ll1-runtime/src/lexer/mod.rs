@@ -5,9 +5,14 @@ pub(crate) mod direct;
 mod failure;
 mod feed;
 mod lexemes;
+pub(crate) mod piece;
 pub(crate) mod scan;
+mod source;
+pub(crate) mod stateful;
 
 pub use automaton::Token;
-pub(crate) use automaton::{next_token, read, read_significant};
+use automaton::{next_token, read, read_significant};
 pub(crate) use feed::{Direct, Feed, Tabled};
 pub use lexemes::{Lexeme, Lexemes};
+pub(crate) use piece::{Listed, Part, Piece};
+pub(crate) use source::{Cursor, Input, Origin, Source};

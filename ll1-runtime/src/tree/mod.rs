@@ -17,7 +17,7 @@ pub use node::Node;
 pub use view::View;
 pub use walk::{Event, Walk};
 
-use crate::{Kind, Lexemes, language::Language};
+use crate::{Kind, Lexemes, language::Language, lexer::Piece};
 use view::Start;
 
 /// A token or a node.
@@ -33,26 +33,48 @@ pub(crate) struct Entry {
     pub(crate) end: u32,
 }
 
+impl Entry {
+    /// The `first` of a token that recovery made up. No input is that long.
+    pub(crate) const MISSING: u32 = u32::MAX;
+}
+
+/// What parsing makes of a text.
+#[derive(Clone, Default)]
+pub(crate) struct Parsed {
+    pub(crate) entries: Vec<Entry>,
+    /// The tokens and skips, unless the lexer can find them again from any token.
+    pub(crate) pieces: Vec<Piece>,
+}
+
 const _: () = assert!(size_of::<Entry>() == 12);
 
 #[derive(Clone)]
 pub(crate) struct Storage<'a> {
     entries: Vec<Entry>,
+    pieces: Vec<Piece>,
     text: Cow<'a, str>,
     language: &'a Language<'a>,
 }
 
 /// The syntax tree of a text. Each generated parser has an alias, `Tree<'_>`, that fills in `R`.
 ///
-/// `Display` prints it on one line: a node as `(rule child ...)`, a token as a JSON string.
+/// `Display` prints it on one line: a node as `(rule child ...)`, a token as a JSON string, and
+/// a token that has no text, such as those of layout, as its name.
 pub struct Tree<'a, R = ()> {
     storage: Storage<'a>,
     start: PhantomData<fn() -> R>,
 }
 
 impl<'a, R> Tree<'a, R> {
-    pub(crate) fn new(language: &'a Language<'a>, text: &'a str, entries: Vec<Entry>) -> Self {
-        Self { storage: Storage { entries, text: text.into(), language }, start: PhantomData }
+    pub(crate) fn new(
+        language: &'a Language<'a>,
+        text: &'a str,
+        Parsed { entries, pieces }: Parsed,
+    ) -> Self {
+        Self {
+            storage: Storage { entries, pieces, text: text.into(), language },
+            start: PhantomData,
+        }
     }
 
     /// The node of the start rule, untyped.
@@ -67,7 +89,7 @@ impl<'a, R> Tree<'a, R> {
 
     /// Every piece of the input in order, comments and spaces included.
     pub fn lexemes(&self) -> Lexemes<'_> {
-        Lexemes::new(self.storage.language, self.text(), 0..self.text().len())
+        Lexemes::all(self.storage.language, self.text(), self.storage.pieces[..].into())
     }
 }
 
@@ -79,8 +101,9 @@ impl<R: Start> Tree<'_, R> {
 
     /// Copies the text into the tree, so that it can be stored or returned by itself.
     pub fn into_owned(self) -> Tree<'static, R> {
-        let Storage { entries, text, .. } = self.storage;
-        let storage = Storage { entries, text: text.into_owned().into(), language: R::LANGUAGE };
+        let Storage { entries, pieces, text, .. } = self.storage;
+        let storage =
+            Storage { entries, pieces, text: text.into_owned().into(), language: R::LANGUAGE };
         Tree { storage, start: PhantomData }
     }
 }

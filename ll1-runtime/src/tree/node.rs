@@ -4,8 +4,8 @@ use core::{fmt, hash, ops::Range, ptr};
 
 use super::{Children, Entry, Event, Storage, View, Walk};
 use crate::position::{Locator, Position};
-use crate::text::{content_start, write_json_string};
-use crate::{Kind, Lexemes, lexer};
+use crate::text::write_json_string;
+use crate::{Kind, Lexemes};
 
 /// A node or a token of a [`Tree`](crate::Tree). Every typed view dereferences to one.
 ///
@@ -80,7 +80,11 @@ impl<'t> Node<'t> {
 
     /// Whether it is an empty token that recovery put in.
     pub fn is_missing(self) -> bool {
-        self.is_token() && self.is_empty()
+        self.is_token() && self.entry().first == Entry::MISSING
+    }
+
+    fn is_real_token(self) -> bool {
+        self.is_token() && !self.is_missing()
     }
 
     /// Whether it is a node that holds what recovery skipped.
@@ -103,12 +107,12 @@ impl<'t> Node<'t> {
         self.previous_end() == self.entry().end as usize
     }
 
-    /// Its byte range in the input, from its first token to its last. What has no text has an
-    /// empty range that lies inside its parent's.
+    /// Its byte range in the input, from its first token to its last. A token of layout lies at
+    /// the end of the token before it. What else has no text has an empty range inside its parent's.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn span(self) -> Range<usize> {
         let (start, end) = (self.at(self.first()).entry(), self.entry().end);
-        if start.kind.is_token() && start.first < start.end {
+        if start.kind.is_token() && start.first <= start.end {
             start.first as usize..end as usize
         } else {
             self.span_after_empty_start()
@@ -119,8 +123,11 @@ impl<'t> Node<'t> {
     fn span_after_empty_start(self) -> Range<usize> {
         let end = self.entry().end as usize;
         let later = (self.first()..self.storage.entries.len()).map(|index| self.at(index));
-        // If a node with text closes before the next token, this is at that node's end.
-        match later.into_iter().find(|node| !node.is_empty()) {
+        // If a node that holds a token closes before the next token, this is at that node's end.
+        let last = (0..self.first()).rfind(|&index| self.at(index).is_real_token());
+        let holds_token =
+            |node: &Self| !node.is_token() && last.is_some_and(|last| node.first() <= last);
+        match later.into_iter().find(|node| node.is_real_token() || holds_token(node)) {
             Some(next) if next.is_token() => {
                 let start = next.entry().first as usize;
                 start..end.max(start)
@@ -172,19 +179,17 @@ impl<'t> Node<'t> {
 
     /// The comments and spaces between the previous token and its first. What has no text has none.
     pub fn leading_trivia(self) -> Lexemes<'t> {
-        self.trivia(self.previous_end()..self.span().start)
+        self.trivia(self.previous_end(), self.span().start)
     }
 
     /// The comments and spaces between its last token and the next. What has no text has none.
     pub fn trailing_trivia(self) -> Lexemes<'t> {
-        let Storage { language, text, .. } = self.storage;
-        let end = self.entry().end as usize;
-        self.trivia(end..lexer::next_token(language, text, end.max(content_start(text))).start)
+        self.trivia(self.entry().end as usize, self.storage.text.len())
     }
 
-    fn trivia(self, range: Range<usize>) -> Lexemes<'t> {
-        let range = if self.is_empty() { 0..0 } else { range };
-        Lexemes::new(self.storage.language, &self.storage.text, range)
+    fn trivia(self, start: usize, limit: usize) -> Lexemes<'t> {
+        let Storage { language, text, pieces, .. } = self.storage;
+        Lexemes::trivia(language, text, pieces, start, if self.is_empty() { 0 } else { limit })
     }
 }
 
@@ -210,7 +215,9 @@ impl fmt::Display for Node<'_> {
                     if node != *self {
                         f.write_str(" ")?;
                     }
-                    if node.is_token() {
+                    if node.is_real_token() && node.span().is_empty() {
+                        f.write_str(node.name())?;
+                    } else if node.is_token() {
                         write_json_string(f, node.text())?;
                     } else {
                         write!(f, "({}", self.storage.language.name(node.kind()))?;

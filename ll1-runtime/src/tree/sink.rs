@@ -75,6 +75,9 @@ pub trait Sink: Default {
     /// Appends a token.
     #[inline]
     fn token(&mut self, _token: Token) {}
+    /// Makes the last two tokens one.
+    #[inline]
+    fn join(&mut self) {}
     /// Appends a node that holds all since `start`.
     #[inline]
     fn close(&mut self, _kind: Kind, _start: Mark) {}
@@ -124,6 +127,11 @@ impl Builder {
     pub(crate) fn new(input_length: usize) -> Self {
         let entries = Vec::with_capacity((input_length / 4 * 3 + 8).min(1024));
         Self { entries, input_length, ..Self::default() }
+    }
+
+    /// Appends a token that recovery made up.
+    pub(crate) fn missing(&mut self, kind: Kind) {
+        self.push(kind, Entry::MISSING);
     }
 
     /// The entries, unless there were too many to index.
@@ -187,6 +195,17 @@ impl Sink for Builder {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, kind: Kind, start: Mark) {
         self.push(kind, start);
+    }
+
+    #[inline]
+    fn join(&mut self) {
+        // Recovery may have made either up, or put what it skipped between them.
+        if let [.., head, tail] = &mut self.entries[..]
+            && head.kind.is_token()
+        {
+            (head.first, head.end) = (head.first.min(tail.first), tail.end);
+            self.entries.pop();
+        }
     }
 
     #[inline]

@@ -11,9 +11,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
+use super::cause::Rules;
 use crate::analysis::{sets::Sets, shortest::Shortest};
-use crate::bnf::Bnf;
-use crate::grammar::TokenId;
+use crate::grammar::{Grammar, TokenId};
 use crate::rewrite::factor::{Dropped, Factored, Preference};
 use run::Runner;
 use sampler::{PARTS, Recipe, Sampler};
@@ -36,6 +36,7 @@ struct Witness {
 }
 
 struct Search<'a> {
+    grammar: &'a Grammar,
     sampler: Sampler<'a>,
     runner: Runner<'a>,
     rng: Rng,
@@ -43,7 +44,7 @@ struct Search<'a> {
 
 /// For each of `suspects` that is seen to lose inputs, the shortest that was found.
 pub(super) fn search(
-    bnf: &Bnf,
+    Rules { grammar, bnf, .. }: Rules<'_>,
     factored: &Factored,
     suspects: &BTreeSet<Preference>,
 ) -> BTreeMap<Preference, Vec<TokenId>> {
@@ -52,7 +53,8 @@ pub(super) fn search(
     }
     let (sets, shortest) = (Sets::new(bnf), Shortest::new(bnf));
     let sampler = Sampler::new(bnf, &sets, &shortest, &factored.automaton);
-    let mut search = Search { sampler, runner: Runner::new(factored), rng: Rng::with_seed(0) };
+    let mut search =
+        Search { grammar, sampler, runner: Runner::new(factored), rng: Rng::with_seed(0) };
     let mut witnesses: Vec<(Witness, Preference)> = Vec::new();
     for &suspect in suspects {
         let own: Vec<&Dropped> =
@@ -102,6 +104,7 @@ impl Search<'_> {
 
     fn improve<'d>(&mut self, best: &mut Option<(Witness, Recipe<'d>)>, recipe: Recipe<'d>) {
         let Some((start, input)) = self.sampler.sample(recipe) else { return };
+        let Some(input) = self.grammar.with_whole_splits(input) else { return };
         let Some(mut others) = self.runner.rejects(start, &input) else { return };
         if others.remove(&recipe.dropped.reason) {
             let witness = Witness { others, length: input.len(), input };

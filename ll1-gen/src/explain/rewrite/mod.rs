@@ -1,6 +1,7 @@
 //! `ll1-gen rewrite`: the grammar after each pass, and the result as a grammar file.
 
 mod file;
+mod lexical;
 mod notation;
 mod textbook;
 
@@ -57,6 +58,7 @@ impl<'a> Passes<'a> {
 
     /// The generator's own passes.
     pub fn generator(bench: &'a Workbench, notation: Notation) -> Result<Self, Error> {
+        let bench = bench.with_whole_literals();
         let mut this = Self::lowered(bench, notation)?;
         let transformed = Cfg::new(this.grammar, &bench.rewritten()?.transformed.bnf);
         this.passes.push(("Without left recursion", transformed));
@@ -76,6 +78,7 @@ impl<'a> Passes<'a> {
                  leave out `--textbook`",
             ));
         }
+        let bench = bench.with_whole_literals();
         let mut this = Self::lowered(bench, notation)?;
         let order = order.iter().map(|name| bench.rule(name)).collect::<Result<Vec<_>, _>>()?;
         let mut cfg = this.result().clone();

@@ -1,6 +1,7 @@
 //! `ll1-gen sample`: seeded random sentences.
 
 mod spelling;
+mod stateful;
 
 use fastrand::Rng;
 use ll1_runtime::Options;
@@ -23,7 +24,10 @@ pub fn samples(
     count: usize,
     max_tokens: usize,
 ) -> Result<Vec<String>, Error> {
-    let (bnf, name) = (&bench.front_end.bnf, bench.grammar().name(bench.grammar().starts[0]));
+    let (bnf, name) = (
+        &bench.with_whole_literals().front_end.bnf,
+        bench.grammar().name(bench.grammar().starts[0]),
+    );
     let shortest = Shortest::new(bnf);
     let size = shortest
         .of(bnf.starts[0])

@@ -5,6 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use fastrand::Rng;
 use ll1_runtime::tooling::{index, is_unsafe_to_print};
 
+use super::stateful;
 use crate::base::graph;
 use crate::grammar::TokenId;
 use crate::interpreter::Lent;
@@ -51,6 +52,10 @@ impl<'a> Speller<'a> {
         separators: &[&str],
         rng: &mut Rng,
     ) -> Option<String> {
+        if self.front_end.lexer.has_state {
+            return stateful::spell(self.front_end, self, tokens, rng)
+                .filter(|text| self.reads_as(text, tokens));
+        }
         let words: Vec<String> =
             tokens.iter().map(|&token| self.word(token, rng)).collect::<Option<_>>()?;
         let mut text = words.first().cloned().unwrap_or_default();
@@ -70,20 +75,50 @@ impl<'a> Speller<'a> {
     fn word(&mut self, token: TokenId, rng: &mut Rng) -> Option<String> {
         let FrontEnd { grammar, lexer, .. } = self.front_end;
         let random =
-            grammar.tokens[token].literal().is_none().then(|| self.walk(token, rng)).flatten();
+            grammar.tokens[token].literal().is_none().then(|| self.walk(1, token, rng)).flatten();
         random
             .filter(|text| self.reads_as(text, &[token]))
             .or_else(|| lexer.example(grammar, token))
     }
 
-    /// A random way through the automaton to a state that accepts `token`.
-    fn walk(&mut self, token: TokenId, rng: &mut Rng) -> Option<String> {
+    /// A text that the automaton reads as `token` from `start`.
+    pub(super) fn word_from(
+        &mut self,
+        start: usize,
+        token: TokenId,
+        rng: &mut Rng,
+    ) -> Option<String> {
+        let FrontEnd { grammar, lexer, .. } = self.front_end;
+        if let Some(text) = grammar.tokens[token].literal() {
+            return Some(text.into());
+        }
+        let is_keyword = |text: &str| {
+            lexer
+                .keywords
+                .get(&token)
+                .into_iter()
+                .flatten()
+                .any(|(word, _)| word.eq_ignore_ascii_case(text))
+        };
+        // A token such as a line end has no printable text.
+        let plain = || {
+            lexer
+                .dfa
+                .shortest_text(&[start], |state| lexer.dfa.winners(state).any(|own| own == token))
+        };
+        let text = self.walk(start, token, rng).or_else(|| Some(lexer.closed(token, &plain()?)))?;
+        if is_keyword(&text) { lexer.example(grammar, token) } else { Some(text) }
+    }
+
+    /// A random way through the automaton from `start` to a state that accepts `token`.
+    fn walk(&mut self, start: usize, token: TokenId, rng: &mut Rng) -> Option<String> {
         let dfa = &self.front_end.lexer.dfa;
         let distances = self.distances.entry(token).or_insert_with(|| {
             let targets =
                 |state: usize| self.characters.iter().map(|&c| dfa.step(state, c)).collect();
             let sources = graph::reversed(&(0..dfa.rows.len()).map(targets).collect::<Vec<_>>());
-            let accepting = (0..dfa.rows.len()).filter(|&state| dfa.accepts[state] == Some(token));
+            let accepting =
+                (0..dfa.rows.len()).filter(|&state| dfa.winners(state).any(|own| own == token));
             let mut queue: VecDeque<(usize, usize)> = accepting.map(|state| (state, 0)).collect();
             let mut distances = vec![None; dfa.rows.len()];
             while let Some((state, distance)) = queue.pop_front() {
@@ -94,7 +129,7 @@ impl<'a> Speller<'a> {
             }
             distances
         });
-        let (mut text, mut state, free) = (String::new(), 1, rng.usize(..=MAX_FREE));
+        let (mut text, mut state, free) = (String::new(), start, rng.usize(..=MAX_FREE));
         for length in 0.. {
             let most = if length < free { usize::MAX } else { distances[state]? };
             let leads_on =

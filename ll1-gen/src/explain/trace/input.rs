@@ -1,15 +1,13 @@
 //! The tokens that a trace runs on.
 
-use std::collections::HashMap;
-
 use ll1_runtime::tooling::{self, Strategy};
-use ll1_runtime::{Event, Kind, Options};
+use ll1_runtime::{Event, Kind, Lexemes, Options};
 
 use super::derivation;
 use crate::base::words;
 use crate::explain::Workbench;
 use crate::explain::tree::quoted;
-use crate::grammar::TokenId;
+use crate::grammar::{Matcher, TokenId};
 
 /// What recovery did before a token.
 pub(super) enum Repair {
@@ -43,15 +41,31 @@ fn token(kind: Kind) -> TokenId {
     TokenId(tooling::index(kind))
 }
 
+/// The tokens of `text` as the parser meets them: where each starts, what it is, and how it is shown.
+fn pieces(bench: &Workbench, lexemes: Lexemes<'_>) -> Vec<(usize, TokenId, String)> {
+    let mut pieces = Vec::new();
+    for lexeme in lexemes.filter(|lexeme| !lexeme.is_trivia()) {
+        let (id, text, mut at) = (token(lexeme.kind()), lexeme.text(), 0);
+        let whole = [(id, text.len())];
+        let split = bench.grammar().splits.iter().find(|split| split.whole() == id);
+        for &(id, length) in split.map_or(&whole[..], |split| &split.pieces) {
+            pieces.push((
+                lexeme.span().start + at,
+                id,
+                if length == 0 { lexeme.name().into() } else { shown(&text[at..at + length]) },
+            ));
+            at += length;
+        }
+    }
+    pieces
+}
+
 impl Input {
     /// The tokens of `text` as they are.
     pub(super) fn lexed(bench: &Workbench, text: &str) -> Self {
-        bench.lend(|parser| {
-            let lexemes = parser.lexemes(text).filter(|lexeme| !lexeme.is_trivia());
-            let (tokens, texts) =
-                lexemes.map(|lexeme| (token(lexeme.kind()), shown(lexeme.text()))).unzip();
-            Self { tokens, texts, ..Self::default() }
-        })
+        let pieces = bench.lend(|parser| pieces(bench, parser.lexemes(text)));
+        let (tokens, texts) = pieces.into_iter().map(|(_, token, text)| (token, text)).unzip();
+        Self { tokens, texts, ..Self::default() }
     }
 
     /// The tokens of `text` as the parser's recovery leaves them, and `budget` steps of their
@@ -59,9 +73,15 @@ impl Input {
     pub(super) fn recovered(bench: &Workbench, text: &str, budget: usize) -> Self {
         bench.lend(|parser| {
             let (tree, errors) = parser.recover(text, &Options::new(), Strategy::Repair);
-            // The tree has a soft keyword as the name that it turned out to be.
-            let kinds: HashMap<usize, Kind> =
-                parser.lexemes(text).map(|own| (own.span().start, own.kind())).collect();
+            // The tree has a soft keyword as the name that it turned out to be, and pieces joined.
+            let mut pieces = pieces(bench, tree.lexemes());
+            pieces.retain(|&(_, id, _)| {
+                bench
+                    .grammar()
+                    .tokens
+                    .get(id.0)
+                    .is_none_or(|own| !matches!(own.matcher, Matcher::Layout))
+            });
             let mut this = Self {
                 errors,
                 derivation: derivation::of_tree(tree.root(), budget),
@@ -81,10 +101,20 @@ impl Input {
                         this.texts.push(node.name().into());
                     }
                     Event::Enter(node) if node.is_token() => {
-                        this.tokens.push(token(
-                            kinds.get(&node.span().start).copied().unwrap_or(node.kind()),
-                        ));
-                        this.texts.push(shown(node.text()));
+                        let [first, end] = [node.span().start, node.span().end]
+                            .map(|at| pieces.partition_point(|own| own.0 < at));
+                        let text = if node.text().is_empty() {
+                            node.name().into()
+                        } else {
+                            shown(node.text())
+                        };
+                        let own = [(0, token(node.kind()), text)];
+                        for (_, token, text) in
+                            if first < end { &pieces[first..end] } else { &own[..] }
+                        {
+                            this.tokens.push(*token);
+                            this.texts.push(text.clone());
+                        }
                     }
                     _ => {}
                 }

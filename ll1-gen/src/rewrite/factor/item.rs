@@ -122,6 +122,7 @@ impl Item {
             None => Head::Return(self.backpatches.clone()),
             Some(symbol) if !symbol.is_action() => Head::Read(symbol),
             Some(action @ Symbol::Close(_)) => Head::Act { action, start, operators: None },
+            Some(action @ Symbol::Join) => Head::Act { action, start: None, operators: None },
             Some(action @ Symbol::Defer(..)) => Head::Act { action, start, operators },
             Some(action) => Head::Act { action, start: None, operators },
         }

@@ -40,6 +40,7 @@ pub(super) fn advance(
                 .for_each(|reading| reading.item.top_mut().start = Slot::Register(start));
             ops.push(Op::Reduce { operators: held(frame.operators), start, level });
         }
+        Symbol::Join => ops.push(Op::Join),
         Symbol::Finish => ops.push(Op::Finish(held(frame.operators))),
         // The call is the caller's, and `Item::normalise` has run the other actions.
         Symbol::Nonterminal(_)

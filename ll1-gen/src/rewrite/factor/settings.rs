@@ -1,7 +1,7 @@
 //! What factoring may use to settle a choice.
 
 use crate::base::TokenSet;
-use crate::grammar::{Grammar, RuleId, TokenId};
+use crate::grammar::{Grammar, RuleId};
 
 /// The settings of `[grammar]` that bear on choices.
 #[derive(Clone, Debug)]
@@ -10,7 +10,7 @@ pub struct Settings {
     pub lookahead: usize,
     /// For each rule that is greedy, the first rule of its left-recursive cycle, or itself.
     pub greedy: Vec<Option<RuleId>>,
-    /// The soft keywords.
+    /// The soft keywords, and the other tokens that can stand as another.
     pub soft: TokenSet,
 }
 
@@ -23,8 +23,9 @@ impl Settings {
         for cycle in cycles.iter().filter(|cycle| cycle.iter().any(|&rule| is_greedy(rule))) {
             cycle.iter().for_each(|&rule| greedy[rule] = Some(cycle[0]));
         }
-        let tokens = (0..grammar.tokens.len()).map(TokenId);
-        let soft = grammar.set(tokens.filter(|&token| grammar.tokens[token].soft.is_some()));
+        let soft = grammar.set(
+            grammar.token_ids().filter(|&token| grammar.tokens[token].standing_in().is_some()),
+        );
         Self { lookahead: grammar.lookahead(), greedy, soft }
     }
 }

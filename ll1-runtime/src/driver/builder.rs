@@ -1,57 +1,11 @@
-//! The tokens that recovery looks at and edits, and the tree that records its edits.
+//! The tree that records recovery's edits.
 
 use alloc::{collections::VecDeque, vec::Vec};
 
-use super::Job;
 use crate::Kind;
-use crate::lexer::{Token, read};
-use crate::text::content_start;
+use crate::lexer::Token;
 use crate::tree::Entry;
 use crate::tree::sink::{Builder, Deferred, Mark, Sink};
-
-/// The tokens that have been read but not yet parsed. A token that recovery put in is empty, and
-/// lies at the start of the next real one.
-pub(super) struct Queue<'a> {
-    job: Job<'a>,
-    pub(super) tokens: VecDeque<Token>,
-    /// How far the text has been read.
-    pub(super) offset: usize,
-    /// How many bytes the lexer read past the ends of tokens, to read them again.
-    pub(super) overshoot: u64,
-}
-
-impl<'a> Queue<'a> {
-    pub(super) fn new(job: Job<'a>, position: Option<usize>) -> Self {
-        let offset = position.unwrap_or(content_start(job.text));
-        Self { job, tokens: VecDeque::new(), offset, overshoot: 0 }
-    }
-
-    /// The kinds of the next `count` tokens, or of all up to the end.
-    pub(super) fn kinds(&mut self, count: usize) -> Vec<Kind> {
-        while self.tokens.len() < count
-            && self.tokens.back().is_none_or(|last| last.kind != Kind::END)
-        {
-            let (reading, skipped) = read(self.job.language, self.job.text, self.offset);
-            self.offset = reading.token.end;
-            self.overshoot += reading.reach.saturating_sub(self.offset) as u64;
-            if !skipped {
-                self.tokens.push_back(reading.token);
-            }
-        }
-        let mut kinds = alloc::vec![Kind::END; count.min(self.tokens.len())];
-        kinds.iter_mut().enumerate().for_each(|(index, kind)| *kind = self.tokens[index].kind);
-        kinds
-    }
-
-    /// Drops all that is left, and returns it as one token.
-    pub(super) fn take_rest(&mut self) -> Option<Token> {
-        self.kinds(1);
-        let (start, end) = (self.tokens[0].start, self.job.text.len());
-        self.tokens.clear();
-        self.offset = end;
-        (start < end).then_some(Token::new(Kind::UNKNOWN, start, end))
-    }
-}
 
 /// Builds a tree in which skipped tokens sit in error nodes.
 #[derive(Default)]
@@ -60,6 +14,8 @@ pub(super) struct RecoveryBuilder {
     skipped: VecDeque<Token>,
     /// The start of the token being parsed. Skipped tokens before it are due.
     pub(super) horizon: usize,
+    /// Whether that token was made up.
+    pub(super) is_missing: bool,
 }
 
 impl RecoveryBuilder {
@@ -67,8 +23,11 @@ impl RecoveryBuilder {
         Self { builder, ..Self::default() }
     }
 
+    /// Notes a token that was skipped, unless it has no text.
     pub(super) fn skip(&mut self, token: Token) {
-        self.skipped.push_back(token);
+        self.skipped.extend(
+            (token.start < token.end).then_some(Token { kind: token.kind.shown(), ..token }),
+        );
     }
 
     /// Writes the error node that is due. Doing so before a node opens keeps it outside that node.
@@ -117,12 +76,13 @@ impl Sink for Option<RecoveryBuilder> {
     fn token(&mut self, token: Token) {
         let Some(tree) = self else { return };
         tree.flush();
-        let end = tree.builder.end as usize;
-        tree.builder.token(if token.start == token.end {
-            Token::new(token.kind, end, end)
-        } else {
-            token
-        });
+        if tree.is_missing { tree.builder.missing(token.kind) } else { tree.builder.token(token) }
+    }
+
+    fn join(&mut self) {
+        if let Some(tree) = self {
+            tree.builder.join();
+        }
     }
 
     #[inline(never)]

@@ -1,0 +1,130 @@
+//! Writing the tables of a grammar file that describe its tokens.
+
+use super::file::{entry, string};
+use crate::bnf::Symbol;
+use crate::explain::cfg::Cfg;
+use crate::explain::tree::quoted;
+use crate::grammar::{Action, Grammar, Matcher, Mode, Token, TokenId};
+
+/// A token as a setting lists it.
+fn listed(grammar: &Grammar, token: TokenId) -> String {
+    let token = &grammar.tokens[token];
+    quoted(
+        &token.name.clone().unwrap_or_else(|| format!("'{}'", token.literal().unwrap_or_default())),
+    )
+}
+
+fn array(grammar: &Grammar, tokens: impl IntoIterator<Item = TokenId>) -> String {
+    format!(
+        "[{}]",
+        tokens.into_iter().map(|token| listed(grammar, token)).collect::<Vec<_>>().join(", ")
+    )
+}
+
+fn inline_table(fields: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> String {
+    let fields: Vec<String> =
+        fields.into_iter().map(|(key, value)| format!("{} = {value}", key.as_ref())).collect();
+    format!("{{ {} }}", fields.join(", "))
+}
+
+fn definition(grammar: &Grammar, token: &Token, is_ranked_skip: bool) -> String {
+    let mut fields = match &token.matcher {
+        Matcher::Pattern(pattern) => vec![("pattern", string(&pattern.value))],
+        Matcher::Delimited { open, close, nested, by_line } => {
+            let ends = [
+                ("open", string(&open.value)),
+                (if *by_line { "close_line" } else { "close" }, string(&close.value)),
+            ];
+            ends.into_iter().chain(nested.then(|| ("nested", "true".into()))).collect()
+        }
+        Matcher::External => vec![("external", "true".into())],
+        _ => vec![("literal", string(token.literal().unwrap_or_default()))],
+    };
+    fields.extend(token.display.as_deref().map(|display| ("display", string(display))));
+    fields.extend(token.error.as_deref().map(|error| ("error", string(error))));
+    fields.extend(is_ranked_skip.then(|| ("skip", "true".into())));
+    fields.extend(token.also.map(|(name, _)| ("also", listed(grammar, name))));
+    fields.extend(token.alias.map(|(name, _)| ("as", listed(grammar, name))));
+    fields.extend(token.condition.after.clone().map(|tokens| ("after", array(grammar, tokens))));
+    let not_after = Some(token.condition.not_after.clone()).filter(|tokens| !tokens.is_empty());
+    fields.extend(not_after.map(|tokens| ("not_after", array(grammar, tokens))));
+    if let [("pattern", pattern)] = &fields[..] { pattern.clone() } else { inline_table(fields) }
+}
+
+/// The entries of `[tokens]` and of `[skip]`.
+pub(super) fn tokens(grammar: &Grammar, cfg: &Cfg) -> [String; 2] {
+    let mut used = grammar.set([]);
+    for symbol in cfg.shown.iter().flat_map(|&id| cfg.productions(id)).flat_map(|own| &own.symbols)
+    {
+        if let Symbol::Terminal(terminal) = *symbol {
+            used.insert(cfg.bnf.terminals[terminal].token.0);
+        }
+    }
+    let is_declared =
+        |token: &Token| token.name.is_some() && !matches!(token.matcher, Matcher::Layout);
+    // A skip stays among the tokens if one comes after it, or if `[skip]` would end the default.
+    let last_token = grammar.tokens.iter().rposition(|token| is_declared(token) && !token.skipped);
+    let has_default =
+        grammar.tokens.iter().any(|token| matches!(token.matcher, Matcher::Whitespace));
+    let mut tables = [String::new(), String::new()];
+    let mut spare_names =
+        (1..).map(|number| format!("UNUSED_{number}")).filter(|name| !cfg.has_name(name));
+    for (index, token) in grammar.tokens.iter().enumerate() {
+        // A literal that no rule uses any more must still be read as one.
+        let is_lost = token.literal().is_some() && !used.contains(index);
+        let name = token
+            .name
+            .clone()
+            .filter(|_| is_declared(token))
+            .or_else(|| is_lost.then(|| spare_names.next())?);
+        let is_ranked_skip = token.skipped && (has_default || Some(index) < last_token);
+        if let Some(name) = name {
+            tables[usize::from(token.skipped && !is_ranked_skip)] +=
+                &entry(&name, &definition(grammar, token, is_ranked_skip));
+        }
+    }
+    tables
+}
+
+/// The entries of `[modes]`.
+pub(super) fn modes(grammar: &Grammar) -> String {
+    let mode = |mode: &Mode| {
+        let with = |wanted: Option<Action>| {
+            mode.members.iter().filter(move |(_, own)| *own == wanted).map(|&(token, _)| token)
+        };
+        let moves = |is_push: bool| {
+            let own = mode
+                .members
+                .iter()
+                .filter(|(_, own)| matches!(own, Some(Action::Push(_))) == is_push);
+            inline_table(own.filter_map(|&(token, own)| {
+                Some((listed(grammar, token), quoted(&grammar.modes[own?.target()?].name.text)))
+            }))
+        };
+        let fields = [
+            ("tokens", array(grammar, with(None))),
+            ("push", moves(true)),
+            ("pop", array(grammar, with(Some(Action::Pop)))),
+            ("switch", moves(false)),
+        ];
+        let fields = fields.into_iter().filter(|(_, value)| value.contains('"'));
+        format!("{} = {}\n", quoted(&mode.name.text), inline_table(fields))
+    };
+    grammar.modes.iter().filter(|_| grammar.modes.len() > 1).map(mode).collect()
+}
+
+/// The entries of `[layout]`.
+pub(super) fn layout(grammar: &Grammar) -> String {
+    let Some(layout) = &grammar.layout else { return String::new() };
+    let declared = [layout.newline].into_iter().chain(layout.blocks.into_iter().flatten());
+    let names = ["newline", "indent", "dedent"]
+        .into_iter()
+        .zip(declared.map(|token| listed(grammar, token)));
+    let pairs: Vec<String> = layout.brackets.iter().map(|&pair| array(grammar, pair)).collect();
+    let lists = [
+        (!layout.joins.is_empty()).then(|| ("joins", array(grammar, layout.joins.clone()))),
+        layout.after.clone().map(|tokens| ("after", array(grammar, tokens))),
+        (!pairs.is_empty()).then(|| ("brackets", format!("[{}]", pairs.join(", ")))),
+    ];
+    names.chain(lists.into_iter().flatten()).map(|(key, value)| entry(key, &value)).collect()
+}

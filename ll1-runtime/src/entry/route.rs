@@ -1,0 +1,205 @@
+//! The ways to a tree or a verdict, which differ in where tokens come from and who reads them.
+
+use alloc::{vec, vec::Vec};
+use core::ops::Range;
+
+use crate::driver::{self, Checkpoint, Job, Strategy, fast};
+use crate::language::{Language, Tables};
+use crate::lexer::stateful::Lexicon;
+use crate::lexer::{Feed, Listed, Origin, Part, Piece, Tabled, Token, piece};
+use crate::tree::Parsed;
+use crate::tree::sink::{Builder, Discard, Sink};
+use crate::{Error, Kind, Lexemes, Tree};
+
+/// What recursive descent has found.
+#[derive(PartialEq)]
+pub(super) enum Descended {
+    Valid,
+    Invalid,
+    /// There is none, or it may only have run out of stack.
+    Unknown,
+}
+
+/// How a parser reads tokens fast.
+pub(super) trait Route<'a>: Copy {
+    /// Runs recursive descent over the text.
+    fn descend(self, _job: Job<'_>, _sink: &mut impl Sink) -> Descended {
+        Descended::Unknown
+    }
+    /// The tables of the driver.
+    fn tables(self) -> impl Tables<'a>;
+    /// What the driver reads.
+    fn feed(self, text: &'a str) -> impl Feed {
+        Tabled::new(self.tables(), text)
+    }
+
+    #[inline]
+    fn run(self, job: Job<'a>, sink: &mut impl Sink) -> Result<(), Option<Checkpoint>> {
+        match job.fits().then(|| self.descend(job, sink)).ok_or(None)? {
+            Descended::Valid => Ok(()),
+            Descended::Invalid => {
+                Err(fast::run(self.tables(), job, self.feed(job.text), &mut Discard)
+                    .err()
+                    .flatten())
+            }
+            Descended::Unknown => {
+                sink.clear();
+                fast::run(self.tables(), job, self.feed(job.text), sink)
+            }
+        }
+    }
+
+    #[inline]
+    fn parse(self, job: Job<'a>) -> Result<Parsed, Error> {
+        let mut builder = Builder::new(job.text.len());
+        self.run(job, &mut builder).map_err(|checkpoint| driver::first_error(job, checkpoint))?;
+        Ok(Parsed {
+            entries: builder.finish().ok_or_else(|| driver::too_large(job))?,
+            pieces: Vec::new(),
+        })
+    }
+
+    #[inline]
+    fn validate(self, job: Job<'a>) -> Result<(), Error> {
+        self.run(job, &mut Discard).map_err(|checkpoint| driver::first_error(job, checkpoint))
+    }
+
+    #[inline]
+    fn recover(self, job: Job<'a>, strategy: Strategy) -> (Parsed, Vec<Error>) {
+        let mut builder = Builder::new(job.text.len());
+        let Err(checkpoint) = self.run(job, &mut builder) else {
+            let whole = |entries| (Parsed { entries, pieces: Vec::new() }, vec![]);
+            return builder.finish().map_or_else(|| driver::stand_in(job), whole);
+        };
+        builder.clear();
+        let checkpoint = checkpoint
+            .map(|own| fast::replay(self.tables(), job, self.feed(job.text), &mut builder, own));
+        driver::recover(job, checkpoint, builder, strategy)
+    }
+}
+
+/// The table driver and the table lexer.
+#[derive(Clone, Copy)]
+pub(super) struct Driven<T>(pub(super) T);
+
+impl<'a, T: Tables<'a>> Route<'a> for Driven<T> {
+    #[inline]
+    fn tables(self) -> impl Tables<'a> {
+        self.0
+    }
+}
+
+/// The recursive descent of a parser, if it has any, for tokens from a list.
+pub(super) trait OverList: Copy {
+    fn descend_over(self, _job: Job<'_>, _feed: Listed<'_>, _sink: &mut impl Sink) -> Descended {
+        Descended::Unknown
+    }
+}
+
+impl OverList for () {}
+
+/// Tokens that were all read first.
+#[derive(Clone, Copy)]
+struct FromList<'a, D> {
+    descent: D,
+    language: &'a Language<'a>,
+    pieces: &'a [Piece],
+}
+
+impl<'a, D: OverList> Route<'a> for FromList<'a, D> {
+    fn descend(self, job: Job<'_>, sink: &mut impl Sink) -> Descended {
+        self.descent.descend_over(job, Listed::new(self.pieces), sink)
+    }
+
+    fn tables(self) -> impl Tables<'a> {
+        self.language
+    }
+
+    fn feed(self, _text: &'a str) -> impl Feed {
+        Listed::new(self.pieces)
+    }
+}
+
+/// A text with all its pieces, which a lexer with state or the caller has found.
+pub(super) struct Lexed<'a> {
+    job: Job<'a>,
+    pieces: Vec<Piece>,
+}
+
+impl<'a> Lexed<'a> {
+    pub(super) fn by_lexicon(job: Job<'a>, lexicon: &'a Lexicon<'a>) -> Self {
+        let pieces = if job.fits() { lexicon.lex(job.input()) } else { Vec::new() };
+        Self { job: Job { origin: Origin::Stateful(lexicon), ..job }, pieces }
+    }
+
+    pub(super) fn by_caller(
+        job: Job<'a>,
+        lexicon: Option<&Lexicon<'_>>,
+        tokens: &mut dyn Iterator<Item = (Kind, Range<usize>)>,
+    ) -> Self {
+        let expand = |kind: Kind, range: Range<usize>, pieces: &mut Vec<Piece>| {
+            let terminal =
+                job.language.terminal(kind).filter(|own| kind != Kind::END && !own.is_tail);
+            match (terminal, lexicon) {
+                (None, _) => return false,
+                (Some(terminal), _) if terminal.skipped => {
+                    pieces.push(Piece::new(kind, Part::Trivia, range.start))
+                }
+                (_, None) => pieces.push(Piece::new(kind, Part::Token, range.start)),
+                (_, Some(lexicon)) if !lexicon.can_cut(kind, &job.text[range.clone()]) => {
+                    return false;
+                }
+                (_, Some(lexicon)) => lexicon.add(Token::new(kind, range.start, range.end), pieces),
+            }
+            true
+        };
+        Self { job, pieces: piece::from_tokens(job.text, tokens, &expand) }
+    }
+
+    fn route<D>(&self, descent: D) -> (FromList<'_, D>, Job<'_>) {
+        let origin = if let Origin::Stateless = self.job.origin {
+            Origin::Given(&self.pieces)
+        } else {
+            self.job.origin
+        };
+        (
+            FromList { descent, language: self.job.language, pieces: &self.pieces },
+            Job { origin, ..self.job },
+        )
+    }
+
+    pub(super) fn parse<R>(self, descent: impl OverList) -> Result<Tree<'a, R>, Error> {
+        let (route, job) = self.route(descent);
+        let entries = route.parse(job)?.entries;
+        Ok(tree(self.job, Parsed { entries, pieces: self.pieces }))
+    }
+
+    pub(super) fn validate(self, descent: impl OverList) -> Result<(), Error> {
+        let (route, job) = self.route(descent);
+        route.validate(job)
+    }
+
+    pub(super) fn recover<R>(
+        self,
+        descent: impl OverList,
+        strategy: Strategy,
+    ) -> (Tree<'a, R>, Vec<Error>) {
+        let (route, job) = self.route(descent);
+        let (parsed, errors) = route.recover(job, strategy);
+        let pieces = if errors.is_empty() { self.pieces } else { parsed.pieces };
+        (tree(self.job, Parsed { pieces, ..parsed }), errors)
+    }
+}
+
+#[inline]
+pub(super) fn tree<R>(job: Job<'_>, parsed: Parsed) -> Tree<'_, R> {
+    Tree::new(job.language, job.text, parsed)
+}
+
+/// The pieces of a text. One that is too long for a list of them is lexed without state.
+#[inline]
+pub(super) fn lexemes<'a>(job: Job<'a>, lexicon: Option<&Lexicon<'_>>) -> Lexemes<'a> {
+    let pieces =
+        lexicon.filter(|_| job.fits()).map_or(Vec::new(), |lexicon| lexicon.lex(job.input()));
+    Lexemes::all(job.language, job.text, pieces.into())
+}

@@ -1,0 +1,144 @@
+//! The entry points of format 2. Each branches on constants, so the routes that a parser does not
+//! take are compiled out.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::job;
+use super::route::{Descended, Driven, Lexed, OverList, Route, tree};
+use crate::descent::{self, Depth, Parser2, Step};
+use crate::driver::{Job, Strategy};
+use crate::language::{Fixed, Tables};
+use crate::lexer::direct::Lexer;
+use crate::lexer::stateful::Lexicon;
+use crate::lexer::{Direct, Feed, Listed};
+use crate::tree::sink::Sink;
+use crate::tree::view::Start;
+use crate::{Error, Kind, Lexemes, Options, Tree};
+
+/// A start rule of a parser of format 2.
+pub trait Root: Start {
+    /// Its direct-coded lexer, if it [descends](Start::DESCENDS) and has no lexicon.
+    type Lexer: Lexer;
+    /// The tables of its lexer's state, if that has any.
+    const LEXICON: Option<&'static Lexicon<'static>> = None;
+
+    /// Its function, if it descends.
+    fn rule(_parser: &mut impl Parser2, _depth: Depth) -> Step {
+        Ok(())
+    }
+}
+
+/// Recursive descent, whose lexer also serves the table driver.
+struct Descending<R>(Fixed<R>);
+
+impl<R: Root> Descending<R> {
+    const fn new() -> Self {
+        Self(Fixed::new())
+    }
+
+    #[inline]
+    fn over(job: Job<'_>, feed: impl Feed, sink: &mut impl Sink) -> Descended {
+        let is_valid = descent::run(Some(job.language), feed, job.limits, sink, R::rule);
+        if is_valid { Descended::Valid } else { Descended::Invalid }
+    }
+}
+
+impl<R> Clone for Descending<R> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<R> Copy for Descending<R> {}
+
+impl<'a, R: Root> Route<'a> for Descending<R> {
+    #[inline]
+    fn descend(self, job: Job<'_>, sink: &mut impl Sink) -> Descended {
+        Self::over(job, Direct::<R::Lexer>::new(job.text), sink)
+    }
+
+    #[inline]
+    fn tables(self) -> impl Tables<'a> {
+        self.0
+    }
+
+    #[inline]
+    fn feed(self, text: &'a str) -> impl Feed {
+        Direct::<R::Lexer>::new(text)
+    }
+}
+
+impl<R: Root> OverList for Descending<R> {
+    fn descend_over(self, job: Job<'_>, feed: Listed<'_>, sink: &mut impl Sink) -> Descended {
+        if R::DESCENDS { Self::over(job, feed, sink) } else { Descended::Unknown }
+    }
+}
+
+/// Gives `$listed` if a start rule's lexer has state, and otherwise `$direct` for its route.
+macro_rules! by_route {
+    ($root:ty, $job:expr, |$lexed:ident| $listed:expr, |$route:ident| $direct:expr) => {
+        if const { <$root>::LEXICON.is_some() } {
+            let $lexed = Lexed::by_lexicon($job, <$root>::LEXICON.unwrap_or(&Lexicon::EMPTY));
+            $listed
+        } else if <$root>::DESCENDS {
+            let $route = Descending::<$root>::new();
+            $direct
+        } else {
+            let $route = Driven(Fixed::<$root>::new());
+            $direct
+        }
+    };
+}
+
+/// The tree of `text`, or its first error.
+pub fn parse<'a, R: Root>(text: &'a str, options: &Options) -> Result<Tree<'a, R>, Error> {
+    let job = job::<R>(text, options);
+    by_route!(R, job, |lexed| lexed.parse(Descending::<R>::new()), |route| Ok(tree(
+        job,
+        route.parse(job)?
+    )))
+}
+
+/// The verdict of [`parse`], with no tree.
+pub fn validate<R: Root>(text: &str, options: &Options) -> Result<(), Error> {
+    let job = job::<R>(text, options);
+    by_route!(R, job, |lexed| lexed.validate(Descending::<R>::new()), |route| route.validate(job))
+}
+
+/// A tree of `text` whatever it holds, and all its errors.
+pub fn parse_recovering<'a, R: Root>(
+    text: &'a str,
+    options: &Options,
+) -> (Tree<'a, R>, Vec<Error>) {
+    let job = job::<R>(text, options);
+    by_route!(R, job, |lexed| lexed.recover(Descending::<R>::new(), Strategy::Repair), |route| {
+        let (parsed, errors) = route.recover(job, Strategy::Repair);
+        (tree(job, parsed), errors)
+    })
+}
+
+/// As [`parse`], with the caller's tokens in place of the lexer's.
+pub fn parse_tokens<'a, R: Root>(
+    text: &'a str,
+    tokens: impl IntoIterator<Item = (Kind, Range<usize>)>,
+    options: &Options,
+) -> Result<Tree<'a, R>, Error> {
+    Lexed::by_caller(job::<R>(text, options), R::LEXICON, &mut tokens.into_iter())
+        .parse(Descending::<R>::new())
+}
+
+/// As [`parse_recovering`], with the caller's tokens in place of the lexer's.
+pub fn parse_tokens_recovering<'a, R: Root>(
+    text: &'a str,
+    tokens: impl IntoIterator<Item = (Kind, Range<usize>)>,
+    options: &Options,
+) -> (Tree<'a, R>, Vec<Error>) {
+    let lexed = Lexed::by_caller(job::<R>(text, options), R::LEXICON, &mut tokens.into_iter());
+    lexed.recover(Descending::<R>::new(), Strategy::Repair)
+}
+
+/// The pieces of `text`, without parsing it.
+pub fn lexemes<R: Root>(text: &str) -> Lexemes<'_> {
+    super::route::lexemes(job::<R>(text, &Options::new()), R::LEXICON)
+}
