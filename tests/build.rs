@@ -1,5 +1,5 @@
 //! Generates both back ends' parsers for the corpus, a sample of random grammars, and
-//! `grammars/*.toml` here and in the root.
+//! the grammar files here and in the root.
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "src/corpus.rs"]
@@ -13,6 +13,9 @@ mod patterns;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "src/random.rs"]
 mod random;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "src/stateful.rs"]
+mod stateful;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -61,11 +64,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     let lexers = lexers.filter(|(_, text)| Interpreter::if_any(text).is_some());
     write_all(&out, "lexers", &lexers.take(SAMPLE).collect::<Vec<_>>())?;
 
+    let lexers = (0..).map(|seed| (seed, stateful::lexer(seed).to_toml()));
+    let lexers = lexers.filter(|(_, text)| Interpreter::if_any(text).is_some());
+    write_all(&out, "stateful", &lexers.take(SAMPLE / 4).collect::<Vec<_>>())?;
+
     for name in ["json", "lua", "graphql"] {
         let config = Config::new().emit(Emit::Table).output(out.join(format!("{name}_table.rs")));
         config.compile(format!("../grammars/{name}.toml"))?;
     }
-    for entry in fs::read_dir("grammars")? {
+    for entry in fs::read_dir("grammars")?.chain(fs::read_dir("../grammars/languages")?) {
         let grammar = entry?.path();
         let name = grammar.file_stem().unwrap_or_default().to_string_lossy();
         for (back_end, emit) in BACK_ENDS {

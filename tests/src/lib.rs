@@ -8,6 +8,7 @@ pub mod model;
 pub mod mutate;
 pub mod patterns;
 pub mod random;
+pub mod stateful;
 
 pub use engine::{Engine, Outcome};
 

@@ -108,13 +108,14 @@ fn opcodes(parser: &str) -> BTreeSet<u8> {
 #[test]
 fn every_instruction_is_used() {
     let source = runtime("driver/op.rs");
+    let source = source.split("// Format 2").next().unwrap();
     for back_end in [DESCENT, TABLE] {
         let used: Vec<u8> = back_end.iter().flat_map(|name| opcodes(&frozen(&[name]))).collect();
         let number = |name: &&str| {
             let rest = source.split_once(&format!("pub const {name}: u8 = ")).unwrap().1;
             rest.split_once(';').unwrap().0.parse::<u8>().unwrap()
         };
-        let all = after(&source, "pub const ");
+        let all = after(source, "pub const ");
         let found = all.iter().copied().filter(|name| used.contains(&number(name))).collect();
         assert_covered("instructions", all, found);
     }

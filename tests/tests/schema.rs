@@ -14,6 +14,8 @@ fn it_has_the_readers_keys() {
         ("", "[unknown]"),
         ("/properties/grammar", "[grammar]\nunknown = 1"),
         ("/definitions/tokenTable", "[tokens]\nT.unknown = 1"),
+        ("/definitions/mode", "[modes.main]\nunknown = 1"),
+        ("/properties/layout", "[layout]\nunknown = 1"),
         ("/definitions/level", "[precedence]\ne = [{ unknown = [] }]"),
     ] {
         let error = Interpreter::new(&format!("{rules}{unknown}")).unwrap_err().to_string();
@@ -50,6 +52,12 @@ fn it_gives_the_readers_verdict_on_shapes() {
         "[tokens]\nT = { open = 'x' }",
         "[tokens]\nT = { pattern = 'x', literal = 'x' }",
         "[skip]\nT = { pattern = 'x', nested = true }",
+        "[tokens]\nT = { open = 'x', close = 'y', close_line = 'y' }",
+        "[tokens]\nT = { pattern = 'x', external = true }",
+        "[layout]\nindent = 'I'",
+        "[layout]\nnewline = 'N'\nindent = 'I'",
+        "[layout]\nnewline = 'N'\nbrackets = [['a']]",
+        "[modes.main]\npush = ['a']",
         "[fragments]\nF = []",
         "[precedence]\ne = [{ left = ['A'], right = [] }]",
     ] {

@@ -77,7 +77,7 @@ fn split_hint(
 ) -> Option<Diagnostic> {
     let (text, token) = (grammar.tokens[closer].literal()?, &grammar.tokens[double]);
     let meet = (0..lexer.contexts.count())
-        .any(|own| lexer.contexts.allows(own, closer) && lexer.contexts.allows(own, double));
+        .all(|own| !lexer.contexts.allows(own, closer) || lexer.contexts.allows(own, double));
     if token.split.is_some() || !meet || text.starts_with(char::is_alphanumeric) {
         return None;
     }

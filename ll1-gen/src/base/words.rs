@@ -12,6 +12,11 @@ pub fn list(items: impl IntoIterator<Item = impl Display>, conjunction: &str) ->
         items.truncate(7);
         items.push(format!("{more} more"));
     }
+    joined(&items, conjunction)
+}
+
+/// As [`list`], however long.
+pub fn joined(items: &[String], conjunction: &str) -> String {
     match items.split_last() {
         None => String::new(),
         Some((last, [])) => last.clone(),

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::cause::Rules;
 use super::{example, loss};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::grammar::{RuleId, Split, Token, TokenId};
+use crate::grammar::{RuleId, Token, TokenId};
 use crate::ir::Instruction;
 use crate::lexer::Lexer;
 use crate::rewrite::factor::{Factored, Preference, Settings};
@@ -78,13 +78,7 @@ fn losses(
         let own = grammar.rules.iter().zip(leaders).filter(move |(_, own)| **own == Some(leader));
         own.map(|(rule, _)| rule).filter(|rule| rule.greedy.is_some())
     };
-    let listed = |token: TokenId| {
-        let split = grammar
-            .splits
-            .iter()
-            .find(|split| split.pieces.iter().any(|(piece, _)| *piece == token));
-        split.map_or(token, Split::whole)
-    };
+    let listed = |token: TokenId| grammar.piece(token).map_or(token, |(split, _)| split.whole());
     let mut suspects: BTreeSet<Preference> =
         factored.dropped.iter().map(|own| own.reason).collect();
     suspects.retain(|&preference| match preference {

@@ -95,9 +95,10 @@ impl Values<'_> {
     /// Reports each key that is not one of `known`.
     pub(super) fn check_keys(&mut self, entries: &Entries<'_, '_>, known: &[&str], place: &str) {
         for (key, _) in entries.iter().filter(|(key, _)| !known.contains(&key.text.as_str())) {
+            let names: Vec<String> = known.iter().map(|name| format!("`{name}`")).collect();
             let error = Diagnostic::error(format!("unknown key `{}` {place}", key.text))
                 .at(key.span)
-                .note(format!("the keys are {}", words::names(known, "and")));
+                .note(format!("the keys are {}", words::joined(&names, "and")));
             self.report(error.suggest(&key.text, known.iter().copied()));
         }
     }

@@ -73,7 +73,10 @@ impl Lexicon {
             return flag::SPLITS;
         }
         let Some(delimiter) = lexer.delimiters.get(&id) else { return 0 };
-        self.data.extend(delimiter.nested.map(|[_, at_line_start]| at_line_start as u32));
+        if let Some([_, at_line_start]) = delimiter.nested {
+            self.data.push(at_line_start as u32);
+            return flag::NESTS;
+        }
         let Some((nfa, start)) = &delimiter.group_finder else { return 0 };
         self.add_matcher(nfa, *start);
         flag::BY_LINE

@@ -76,6 +76,8 @@ impl Sink for Option<RecoveryBuilder> {
     fn token(&mut self, token: Token) {
         let Some(tree) = self else { return };
         tree.flush();
+        let end = tree.builder.end as usize;
+        let token = if token.start < token.end { token } else { Token::new(token.kind, end, end) };
         if tree.is_missing { tree.builder.missing(token.kind) } else { tree.builder.token(token) }
     }
 

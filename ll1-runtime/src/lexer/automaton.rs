@@ -120,7 +120,9 @@ fn complete(language: &Language<'_>, text: &str, mut reading: Reading) -> (Readi
         token.kind = keyword(terminal, &text.as_bytes()[start..token.end]).unwrap_or(token.kind);
     } else if !terminal.closer.is_empty() {
         let inner = |at: usize| language.dfa.longest(text, at, terminal.nested_start.into()).token;
-        let Some(end) = find_closer(terminal, text, *token, &inner) else {
+        let Some(end) =
+            find_closer(terminal, text, *token, (terminal.nested_start != 0).then_some(&inner))
+        else {
             *token = Token::new(Kind::UNKNOWN, start, text.len());
             return (reading, false);
         };
@@ -191,7 +193,7 @@ pub(super) fn find_closer(
     terminal: &Terminal<'_>,
     text: &str,
     opener: Token,
-    inner: &dyn Fn(usize) -> Token,
+    inner: Option<&dyn Fn(usize) -> Token>,
 ) -> Option<usize> {
     let bytes = text.as_bytes();
     let (before, after) = terminal.group_margins;
@@ -203,8 +205,8 @@ pub(super) fn find_closer(
         }
         Some(bytes.len() - rest.len())
     };
-    let nested = terminal.nested_start != 0;
-    let landmark = terminal.closer[0].bytes().next().filter(|byte| byte.is_ascii() && !nested);
+    let landmark =
+        terminal.closer[0].bytes().next().filter(|byte| byte.is_ascii() && inner.is_none());
     let (mut at, mut open) = (opener.end, 1_usize);
     loop {
         if let Some(byte) = landmark {
@@ -218,7 +220,7 @@ pub(super) fn find_closer(
             at = end;
             continue;
         }
-        match nested.then(|| inner(at)).filter(|inner| inner.kind != Kind::END) {
+        match inner.map(|inner| inner(at)).filter(|inner| inner.kind != Kind::END) {
             Some(inner) => (at, open) = (inner.end, open + 1),
             None => at += text[at..].chars().next()?.len_utf8(),
         }

@@ -53,13 +53,15 @@ pub struct Lexemes<'a> {
     pieces: Cow<'a, [Piece]>,
     /// What is left: of those pieces, or else of the text.
     range: Range<usize>,
+    /// Whether tokens that have no text are left out.
+    is_trivia: bool,
 }
 
 impl<'a> Lexemes<'a> {
     /// Those of a whole text.
     pub(crate) fn all(language: &'a Language<'a>, text: &'a str, pieces: Cow<'a, [Piece]>) -> Self {
         let range = 0..pieces.len().checked_sub(1).unwrap_or(text.len());
-        Self { language, text, pieces, range }
+        Self { language, text, pieces, range, is_trivia: false }
     }
 
     /// The skips from `start` up to the next token that has text, or to `limit`.
@@ -75,14 +77,14 @@ impl<'a> Lexemes<'a> {
         } else if pieces.is_empty() {
             start..next_token(language, text, start.max(content_start(text))).start.min(limit)
         } else {
-            // Pieces with no text come first among those with one start.
-            let first = pieces.partition_point(|piece| piece.start() <= start).saturating_sub(1);
-            let is_skip = |piece: &&Piece| {
-                piece.part == Part::Trivia && (start..limit).contains(&piece.start())
+            let first = pieces.partition_point(|piece| piece.start() < start);
+            let is_between = |pair: &&[Piece]| {
+                pair[0].start() < limit
+                    && (pair[0].part == Part::Trivia || pair[0].start == pair[1].start)
             };
-            first..first + pieces[first..].iter().take_while(is_skip).count()
+            first..first + pieces[first..].windows(2).take_while(is_between).count()
         };
-        Self { language, text, pieces: pieces.into(), range }
+        Self { language, text, pieces: pieces.into(), range, is_trivia: true }
     }
 
     /// The kind, the range and the sort of the next.
@@ -110,7 +112,7 @@ impl<'a> Iterator for Lexemes<'a> {
     fn next(&mut self) -> Option<Lexeme<'a>> {
         while !self.range.is_empty() {
             let (kind, range, trivia) = self.read();
-            if !(kind.is_fault() && range.is_empty()) {
+            if !(range.is_empty() && (kind.is_fault() || self.is_trivia)) {
                 let (kind, start) = (kind.shown(), range.start);
                 return Some(Lexeme {
                     kind,

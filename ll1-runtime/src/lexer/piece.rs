@@ -42,11 +42,17 @@ impl Piece {
 pub(crate) struct Listed<'a> {
     pieces: &'a [Piece],
     index: usize,
+    /// The end of the last token, where one that has no text is put.
+    end: usize,
 }
 
 impl<'a> Listed<'a> {
     pub(crate) fn new(pieces: &'a [Piece]) -> Self {
-        Self { pieces, index: pieces.iter().take_while(|piece| piece.part == Part::Trivia).count() }
+        Self {
+            pieces,
+            index: pieces.iter().take_while(|piece| piece.part == Part::Trivia).count(),
+            end: 0,
+        }
     }
 }
 
@@ -61,7 +67,13 @@ impl Feed for Listed<'_> {
         if let [own, rest @ ..] = &self.pieces[self.index..]
             && let Some(next) = rest.first()
         {
-            use_range(own.start(), next.start());
+            let (start, end) = if own.start < next.start {
+                (own.start(), next.start())
+            } else {
+                (self.end, self.end)
+            };
+            use_range(start, end);
+            self.end = end;
             self.index += 1 + rest.iter().take_while(|piece| piece.part == Part::Trivia).count();
         }
     }

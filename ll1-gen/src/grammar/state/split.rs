@@ -86,20 +86,22 @@ fn cut(whole: TokenId, listed: &Text, scope: &mut Scope) -> Option<Split> {
 }
 
 impl Grammar {
+    /// The split literal that a token is a piece of, and which piece.
+    pub fn piece(&self, token: TokenId) -> Option<(&Split, usize)> {
+        let mut all = self.splits.iter().filter(|_| self.tokens[token].split.is_some());
+        all.find_map(|split| {
+            Some((split, split.pieces.iter().position(|(piece, _)| *piece == token)?))
+        })
+    }
+
     /// `tokens` as the lexer would give them: a piece of a split literal has the others round it.
     /// Nothing if its neighbours cannot be those.
     pub fn with_whole_splits(&self, mut tokens: Vec<TokenId>) -> Option<Vec<TokenId>> {
-        let find = |token: TokenId| {
-            let mut all = self.splits.iter().filter(|_| self.tokens[token].split.is_some());
-            all.find_map(|split| {
-                Some((split, split.pieces.iter().position(|(piece, _)| *piece == token)?))
-            })
-        };
         let mut at = tokens.len();
         // From the right, since a first piece may be another literal standing for a part of this one.
         while let Some(last) = at.checked_sub(1) {
             at = last;
-            let Some((split, index)) = find(tokens[last]) else { continue };
+            let Some((split, index)) = self.piece(tokens[last]) else { continue };
             at = last.checked_sub(index)?;
             for (index, &(piece, _)) in split.pieces.iter().enumerate() {
                 let own = tokens.get_mut(at + index)?;

@@ -1,5 +1,7 @@
 //! The last resorts: a soft keyword beats a name, and a greedy rule reads on.
 
+use std::collections::BTreeMap;
+
 use super::budget::{MAX_COMPARED, Meter};
 use super::context::Context;
 use super::item::{Backpatch, Frame, Item, Slot};
@@ -54,34 +56,77 @@ pub(super) fn by_keyword(
     if !cx.settings.soft.is_disjoint(tokens) {
         readings.iter().for_each(|reading| keywords |= keyword_select(cx, &reading.item));
     }
+    keywords
+        .extend(cx.grammar.splits.iter().flat_map(|split| &split.pieces).map(|(piece, _)| piece.0));
     keywords &= &(&cx.settings.soft & tokens);
     let singles = keywords.ones().map(|keyword| cx.grammar.set([TokenId(keyword)]));
     singles.chain([tokens ^ &keywords]).filter(|tokens| !tokens.is_clear()).collect()
 }
 
-/// Drops the readings in which a soft keyword is a name: the earliest token on which they differ.
+/// How fully a reading takes `token` if it wants it as a `kind`. As itself is best, and then as the
+/// longest literal that starts with this piece of a split one.
+fn fullness(cx: &Context<'_>, token: TokenId, kind: TokenId) -> usize {
+    let parts = cx.grammar.piece(token).into_iter().flat_map(|(split, index)| {
+        split.parts.iter().filter(move |(_, range)| range.start == index)
+    });
+    if kind == token {
+        usize::MAX
+    } else {
+        parts
+            .filter(|(literal, _)| *literal == kind)
+            .map(|(_, range)| range.len())
+            .max()
+            .unwrap_or(0)
+    }
+}
+
+/// Drops the readings that take `token` less fully than another does.
+fn fullest(
+    readings: &[Reading],
+    token: TokenId,
+    fullness: impl Fn(&Item) -> usize,
+) -> Option<Contest> {
+    let most = readings.iter().map(|reading| fullness(&reading.item)).max()?;
+    Contest::new(readings, |reading| {
+        (fullness(&reading.item) < most).then_some(Preference::Keyword(token))
+    })
+}
+
+/// Drops the readings in which a soft keyword is a name, or a split literal is in smaller pieces: at
+/// the earliest token on which they differ.
 pub(super) fn keyword(
     cx: &Context<'_>,
     readings: &[Reading],
     tokens: &TokenSet,
 ) -> Option<Contest> {
-    let renames = |reading: &Reading, slot: Slot| {
-        reading.item.backpatches.iter().find_map(|&(own, patch)| match patch {
-            Backpatch::Rename { keyword, .. } if own == slot => Some(Preference::Keyword(keyword)),
-            _ => None,
-        })
+    let renames = |item: &'_ Item| -> Vec<(Slot, TokenId, TokenId)> {
+        let rename = |&(slot, patch): &(Slot, Backpatch)| match patch {
+            Backpatch::Rename { name, keyword } => Some((slot, keyword, name)),
+            Backpatch::Label(_) => None,
+        };
+        item.backpatches.iter().filter_map(rename).collect()
     };
-    let backpatches = readings.iter().flat_map(|reading| &reading.item.backpatches);
-    let mut slots: Vec<Slot> = backpatches.map(|&(slot, _)| slot).collect();
-    slots.sort_unstable();
-    slots.dedup();
-    let earlier =
-        slots.into_iter().find_map(|slot| Contest::new(readings, |reading| renames(reading, slot)));
+    let taken: BTreeMap<Slot, TokenId> = readings
+        .iter()
+        .flat_map(|own| renames(&own.item))
+        .map(|(slot, token, _)| (slot, token))
+        .collect();
+    let earlier = taken.into_iter().find_map(|(slot, token)| {
+        let kind = |item: &Item| {
+            renames(item).into_iter().find(|own| own.0 == slot).map_or(token, |own| own.2)
+        };
+        fullest(readings, token, |item| fullness(cx, token, kind(item)))
+    });
     earlier.or_else(|| {
-        let next = tokens.minimum().filter(|_| tokens.is_subset(&cx.settings.soft))?;
-        Contest::new(readings, |reading| {
-            let is_name = keyword_select(cx, &reading.item).is_disjoint(tokens);
-            is_name.then_some(Preference::Keyword(TokenId(next)))
+        let next = TokenId(tokens.minimum().filter(|_| tokens.is_subset(&cx.settings.soft))?);
+        fullest(readings, next, |item| {
+            let wanted = keyword_select(cx, item);
+            let is_keyword = !wanted.is_disjoint(tokens);
+            if is_keyword {
+                usize::MAX
+            } else {
+                wanted.ones().map(|kind| fullness(cx, next, TokenId(kind))).max().unwrap_or(0)
+            }
         })
     })
 }

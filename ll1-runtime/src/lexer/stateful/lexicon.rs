@@ -16,6 +16,8 @@ pub mod flag {
     pub const SPLITS: u16 = 1 << 4;
     /// Its closer is a line. Its data is the [matcher](super::group) of its opener.
     pub const BY_LINE: u16 = 1 << 5;
+    /// It counts inner openers. Its data is the state that matches those at the start of a line.
+    pub const NESTS: u16 = 1 << 6;
 }
 
 /// The bits of an action. Those above them are the mode that it goes to.
@@ -80,8 +82,7 @@ impl<'a> Lexicon<'a> {
     pub(crate) const EMPTY: Self = Self::new(&[], &[], 0, &[]);
 
     /// Each token's role is the kind that rules know, its class, its [flags](flag), and where its
-    /// `data` starts. That of a nested token is the state that matches inner openers at the start of
-    /// a line. `starts` has the automaton's state for each mode, then class, then whether a
+    /// `data` starts. `starts` has the automaton's state for each mode, then class, then whether a
     /// line starts.
     pub const fn new(
         roles: &'a [[u32; 4]],

@@ -79,14 +79,20 @@ impl Lexicon<'_> {
         let (text, role) = (input.text, self.role(opener.kind));
         let terminal = &input.language.terminals[usize::from(opener.kind.0)];
         if role.flags & flag::BY_LINE == 0 {
-            return find_closer(terminal, text, opener, &|at| {
+            let inner = |at: usize| {
                 let state = if is_line_start(text, at) {
                     self.data[role.data] as usize
                 } else {
                     terminal.nested_start.into()
                 };
                 self.longest(input, at, state).token
-            });
+            };
+            return find_closer(
+                terminal,
+                text,
+                opener,
+                (role.flags & flag::NESTS != 0).then_some(&inner),
+            );
         }
         let line_end =
             |at: usize| text[at..].find(['\n', '\r']).map_or(text.len(), |length| at + length);
