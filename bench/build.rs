@@ -3,6 +3,7 @@ use ll1_gen::{Config, Emit};
 fn main() -> Result<(), ll1_gen::Error> {
     let out = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap_or_default());
     ll1_gen::compile("grammars/json_textbook.toml")?;
+    ll1_gen::compile("grammars/json_modes.toml")?;
     for name in ["json", "lua"] {
         let grammar = format!("../grammars/{name}.toml");
         ll1_gen::compile(&grammar)?;

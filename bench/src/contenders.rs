@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::hint::black_box;
 
-use crate::{json, json_table, json_textbook, lua, lua_table};
+use crate::{json, json_modes, json_table, json_textbook, lua, lua_table};
 
 /// A name, the work done, and a function that says whether the input is valid.
 pub type Contender = (&'static str, &'static str, fn(&str) -> bool);
@@ -29,6 +29,7 @@ pub const JSON: &[Contender] = &[
     ("ll1-gen rd `validate`", "verdict", |text| kept(json::validate(text))),
     ("ll1-gen rd `parse`", "tree", |text| kept(json::parse(text))),
     ("ll1-gen rd `parse`, other spelling", "tree", |text| kept(json_textbook::parse(text))),
+    ("ll1-gen rd `parse`, with modes", "tree", |text| kept(json_modes::parse(text))),
     ("ll1-gen table `validate`", "verdict", |text| kept(json_table::validate(text))),
     ("ll1-gen table `parse`", "tree", |text| kept(json_table::parse(text))),
     ("simd-json", "tape, decoded", tape),

@@ -11,6 +11,7 @@ mod timing;
 use std::process::ExitCode;
 
 ll1_runtime::include_parser!(mod json);
+ll1_runtime::include_parser!(mod json_modes);
 ll1_runtime::include_parser!(mod json_table);
 ll1_runtime::include_parser!(mod json_textbook);
 ll1_runtime::include_parser!(mod lua);

@@ -27,7 +27,7 @@ pub(super) struct Guard {
 }
 
 /// What is wrong with a pattern, and where in it.
-pub(super) type Fault = (Diagnostic, Option<Range<usize>>);
+pub(super) type Fault = Box<(Diagnostic, Option<Range<usize>>)>;
 
 impl Alternative {
     pub(super) fn plain(body: Hir) -> Self {
@@ -149,7 +149,10 @@ impl Splitter<'_> {
         let characters =
             characters.or_else(|| self.is_sketch.then(ClassUnicode::empty)).ok_or_else(|| {
                 let error = Diagnostic::error("a look-ahead must match exactly one character");
-                (error.help("write a class, as in `(?![.a-z])`"), Some(range(test.span())))
+                Box::new((
+                    error.help("write a class, as in `(?![.a-z])`"),
+                    Some(range(test.span())),
+                ))
             })?;
         Ok(Guard { characters, is_negated })
     }
@@ -187,13 +190,13 @@ fn misplacement(tree: &Ast) -> Fault {
         _ => Diagnostic::error("a look-ahead can only end a pattern, or one of its top-level alternatives")
             .help("write out an alternative for each ending"),
     };
-    (error, Some(range(tree.span())))
+    Box::new((error, Some(range(tree.span()))))
 }
 
 fn invalid(error: &regex_syntax::Error) -> Fault {
     let titled =
         |cause: &dyn std::fmt::Display| Diagnostic::error(format!("invalid pattern: {cause}"));
-    match error {
+    Box::new(match error {
         regex_syntax::Error::Parse(error) => {
             let diagnostic = match error.kind() {
                 ast::ErrorKind::UnsupportedLookAround => Diagnostic::error("a pattern cannot look behind")
@@ -211,5 +214,5 @@ fn invalid(error: &regex_syntax::Error) -> Fault {
         }
         regex_syntax::Error::Translate(error) => (titled(error.kind()), Some(range(error.span()))),
         other => (titled(other), None),
-    }
+    })
 }

@@ -50,7 +50,7 @@ impl<'g> Fragments<'g> {
         diagnostics: &mut Diagnostics,
     ) -> Option<Vec<Alternative>> {
         let parsed = alternatives::parse(&self.expand(text, diagnostics)?, false);
-        parsed.map_err(|(error, _)| diagnostics.push(error.at(text.inside()))).ok()
+        parsed.map_err(|fault| diagnostics.push(fault.0.at(text.inside()))).ok()
     }
 
     fn expand(&self, text: &Text, diagnostics: &mut Diagnostics) -> Option<String> {
@@ -100,7 +100,8 @@ impl<'g> Fragments<'g> {
                 return None;
             }
         }
-        if let Err((error, range)) = alternatives::parse(&stand_in, stand_in != text.value) {
+        if let Err(fault) = alternatives::parse(&stand_in, stand_in != text.value) {
+            let (error, range) = *fault;
             diagnostics.push(error.at(range.map_or(text.inside(), |range| text.span(range))));
             return None;
         }

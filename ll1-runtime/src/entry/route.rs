@@ -153,7 +153,7 @@ impl<'a> Lexed<'a> {
             }
             true
         };
-        Self { job, pieces: piece::from_tokens(job.text, tokens, &expand) }
+        Self { job, pieces: piece::from_tokens(job.text, tokens, expand) }
     }
 
     fn route<D>(&self, descent: D) -> (FromList<'_, D>, Job<'_>) {

@@ -90,7 +90,7 @@ impl Feed for Listed<'_> {
 pub(crate) fn from_tokens(
     text: &str,
     tokens: &mut dyn Iterator<Item = (Kind, Range<usize>)>,
-    expand: &dyn Fn(Kind, Range<usize>, &mut Vec<Piece>) -> bool,
+    expand: impl Fn(Kind, Range<usize>, &mut Vec<Piece>) -> bool,
 ) -> Vec<Piece> {
     let (mut pieces, mut end) = (Vec::with_capacity(tokens.size_hint().0 + 1), 0);
     for (kind, range) in tokens {

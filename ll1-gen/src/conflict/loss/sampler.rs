@@ -32,14 +32,17 @@ pub(super) struct Recipe<'a> {
     pub(super) seeds: [Option<u64>; PARTS],
 }
 
+/// Where a nonterminal is used: the user, and the symbols before and after it.
+type Use<'a> = (NonterminalId, &'a [Symbol], &'a [Symbol]);
+
 pub(super) struct Sampler<'a> {
     bnf: &'a Bnf,
     sets: &'a Sets,
     shortest: &'a Shortest,
     automaton: &'a Automaton,
     paths: Paths,
-    /// For each nonterminal, its uses: the user, and the symbols before and after.
-    uses: Vec<Vec<(NonterminalId, &'a [Symbol], &'a [Symbol])>>,
+    /// For each nonterminal, its uses.
+    uses: Vec<Vec<Use<'a>>>,
     /// For each nonterminal, the size of the shortest input round it.
     depths: Smallest<()>,
     rng: Rng,
