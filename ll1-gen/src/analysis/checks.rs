@@ -87,8 +87,12 @@ pub fn exclusions(grammar: &Grammar, lexer: &Lexer, diagnostics: &mut Diagnostic
             let error =
                 Diagnostic::error(format!("{} is not a soft keyword of `{name}`", word.spelling()))
                     .at(part.span);
-            diagnostics.push(match word.soft {
+            diagnostics.push(match word.soft.or(word.also.map(|(_, span)| span)) {
                 Some(_) => error.help("remove the exclusion"),
+                None if word.literal().is_none() => error.help(
+                    "`-` takes away soft keywords, and tokens with the key `also`; to match a \
+                     minus, write `'-'`",
+                ),
                 None => error.help(
                     "list it under `soft_keywords` in `[grammar]`; an ordinary keyword is \
                      never a name, and needs no exclusion",

@@ -121,7 +121,12 @@ pub(super) fn sample(options: &arguments::Sample) -> Outcome {
     if options.format == Format::Json {
         return print_json(&json!(samples));
     }
-    let text: String = samples.iter().flat_map(|sample| [sample, "\n"]).collect();
+    let has_lines = samples.iter().any(|sample| sample.contains(['\n', '\r']));
+    let text = samples
+        .iter()
+        .map(|sample| format!("{sample}\n"))
+        .collect::<Vec<_>>()
+        .join(if has_lines { "\n" } else { "" });
     print(&if io::stdout().is_terminal() { words::printable(&text) } else { text })
 }
 

@@ -36,6 +36,8 @@ pub(super) struct Trials<'a> {
     cut_off: BTreeSet<(Span, bool)>,
     known: BTreeMap<Remedies, Option<Left>>,
     work: usize,
+    /// Whether a decision has used up a whole budget, as it may well do again in each trial.
+    is_hasty: bool,
 }
 
 fn left(rules: Rules<'_>, factored: &Factored) -> Left {
@@ -46,11 +48,16 @@ fn left(rules: Rules<'_>, factored: &Factored) -> Left {
     Rc::new(causes)
 }
 
+fn is_exhausted(factored: &Factored) -> bool {
+    factored.work >= MAX_WORK
+        && factored.conflicts.iter().any(|own| own.obstacle == Obstacle::Budget)
+}
+
 impl<'a> Trials<'a> {
     pub(super) fn new(rules: Rules<'a>, lexer: &'a Lexer, factored: &Factored) -> Self {
         let cut_off = factored.cut_off.iter().map(|&id| rules.place(id)).collect();
         let known = BTreeMap::from([(Remedies::new(), Some(left(rules, factored)))]);
-        Self { rules, lexer, cut_off, known, work: 0 }
+        Self { rules, lexer, cut_off, known, work: 0, is_hasty: is_exhausted(factored) }
     }
 
     /// What these remedies leave, or nothing if they break the grammar in another way.
@@ -100,8 +107,10 @@ impl<'a> Trials<'a> {
             let transformed = transformed.insert(left_recursion::remove(&grammar, &bnf).ok()?);
             (rules.bnf, rules.cycles) = (&transformed.bnf, &transformed.cycles);
         }
-        let factored =
-            factor::factor_exactly(&grammar, rules.bnf, &Settings::new(&grammar, rules.cycles));
+        let settings =
+            Settings { is_hasty: self.is_hasty, ..Settings::new(&grammar, rules.cycles) };
+        let factored = factor::factor_exactly(&grammar, rules.bnf, &settings);
+        self.is_hasty |= is_exhausted(&factored);
         self.work += factored.work;
         let is_old =
             |&id| !factored.conflicts.is_empty() && self.cut_off.contains(&rules.place(id));

@@ -182,14 +182,12 @@ impl Parser<'_> {
             } else {
                 std::slice::from_ref(&excluded)
             };
-            let literal = |word: &Expr| match word.form {
-                Form::Token(token, _) if self.scope.tokens[token].literal().is_some() => {
-                    Some(token)
-                }
+            let stand_in = |word: &Expr| match word.form {
+                Form::Token(token, _) => Some(token),
                 _ => None,
             };
             item.span = item.span.to(excluded.span);
-            match (&mut item.form, words.iter().map(literal).collect::<Option<Vec<_>>>()) {
+            match (&mut item.form, words.iter().map(stand_in).collect::<Option<Vec<_>>>()) {
                 (Form::Token(_, except), Some(words)) => except.extend(words),
                 _ if self.diagnostics.0.len() > errors => {}
                 _ => {

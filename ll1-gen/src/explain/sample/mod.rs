@@ -10,6 +10,7 @@ use super::Workbench;
 use crate::analysis::{random, shortest::Shortest};
 use crate::bnf::Symbol;
 use crate::compile::Error;
+use crate::grammar::Matcher;
 use spelling::Speller;
 
 /// A sentence may break a `none` level or a preference, or have no spelling. This many are tried.
@@ -56,8 +57,14 @@ pub fn samples(
             (!bench.has_parser() || parser.parse(&text, &Options::new()).is_ok()).then_some(text)
         };
         let none = || {
+            let mut tokens = bench.grammar().tokens.iter();
+            let external =
+                tokens.find(|own| matches!(own.matcher, Matcher::External) && !own.skipped);
+            let cause = external.map_or(String::new(), |own| {
+                format!("; `{}` is external, and so has no text", own.spelling())
+            });
             Error::verdict(format!(
-                "none of {TRIES} random sentences of `{name}` has a text that parses"
+                "none of {TRIES} random sentences of `{name}` has a text that parses{cause}"
             ))
         };
         (0..count).map(|_| (0..TRIES).find_map(&mut attempt).ok_or_else(none)).collect()

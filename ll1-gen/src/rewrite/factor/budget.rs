@@ -12,6 +12,8 @@ const CREDIT: usize = 1_000_000;
 const CREDIT_PER_SYMBOL: usize = 20;
 /// A decision may draw one part in this many of the reserve that is left.
 const SHARES: usize = 4;
+/// In haste, the credit is this many times smaller.
+const HASTE: usize = 16;
 
 /// What rewriting may spend before lookahead gets its turn.
 pub(super) const QUICK: usize = 3_000;
@@ -82,8 +84,9 @@ pub(super) struct Budget {
 
 impl Budget {
     /// The budget for a grammar of so many symbols.
-    pub(super) fn new(symbols: usize) -> Self {
-        let first_credit = CREDIT + CREDIT_PER_SYMBOL * symbols;
+    pub(super) fn new(symbols: usize, is_hasty: bool) -> Self {
+        let first_credit =
+            if is_hasty { CREDIT / HASTE } else { CREDIT } + CREDIT_PER_SYMBOL * symbols;
         Self { accounts: Vec::new(), reserve: SHARES * first_credit, first_credit, spent: 0 }
     }
 
@@ -115,7 +118,7 @@ mod tests {
 
     #[test]
     fn hopeless_decisions_leave_each_later_one_its_allowance() {
-        let mut budget = Budget::new(0);
+        let mut budget = Budget::new(0, false);
         for _ in 0..100 {
             let account = budget.open();
             let mut meter = budget.meter(account);

@@ -109,7 +109,8 @@ pub fn factor(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
 /// is put into its callers, which know what follows it there, and factoring starts again.
 pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
     let facts = Facts::new(bnf, settings);
-    let mut budget = Budget::new(bnf.productions().map(|(_, own)| own.symbols.len()).sum());
+    let mut budget =
+        Budget::new(bnf.productions().map(|(_, own)| own.symbols.len()).sum(), settings.is_hasty);
     let round = |inlined: &BTreeSet<NonterminalId>, budget: &mut Budget, limit: usize| {
         run(&Context::new(grammar, bnf, &facts, settings, inlined), budget, limit)
     };

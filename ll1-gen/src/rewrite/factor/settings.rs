@@ -8,6 +8,8 @@ use crate::grammar::{Grammar, RuleId};
 pub struct Settings {
     /// How many tokens a decision may look at.
     pub lookahead: usize,
+    /// Whether costly decisions get only a small part of their budget.
+    pub is_hasty: bool,
     /// For each rule that is greedy, the first rule of its left-recursive cycle, or itself.
     pub greedy: Vec<Option<RuleId>>,
     /// The soft keywords, and the other tokens that can stand as another.
@@ -26,6 +28,6 @@ impl Settings {
         let soft = grammar.set(
             grammar.token_ids().filter(|&token| grammar.tokens[token].standing_in().is_some()),
         );
-        Self { lookahead: grammar.lookahead(), greedy, soft }
+        Self { is_hasty: false, lookahead: grammar.lookahead(), greedy, soft }
     }
 }
