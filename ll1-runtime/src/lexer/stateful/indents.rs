@@ -20,7 +20,7 @@ enum Standing {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Levels {
     margin: Margin,
-    /// A wrong margin that has been reported, and from then on passes for this level's.
+    /// A wrong margin that has been reported, and passes for this level's until that comes again.
     tolerated: Option<Margin>,
     standing: Standing,
     /// How many entries of the list end with the level outside; 0 if there is none.
@@ -70,6 +70,7 @@ impl Levels {
             *self = outer;
         }
         if fits(self) {
+            self.tolerated = self.tolerated.filter(|_| bytes(self.margin) != own);
         } else if is_extended(self) {
             self.open(list, margin, Standing::Real);
             change.indents = true;
