@@ -7,7 +7,7 @@ use super::machine::{Halt, Input, Machine};
 use crate::Kind;
 use crate::language::{Language, Tables};
 use crate::lexer::{Feed, Token};
-use crate::tree::sink::Sink;
+use crate::tree::sink::{Builder, Sink};
 
 /// How many tokens lie between checkpoints, at least. It is far more than errors look back.
 const STRIDE: usize = 1024;
@@ -15,8 +15,6 @@ const STRIDE: usize = 1024;
 /// A machine that has taken only tokens which lie well before the first error.
 pub(crate) struct Checkpoint {
     pub(super) machine: Machine,
-    /// How many it has taken.
-    taken: usize,
     /// The [position](Feed::position) of the next.
     pub(super) position: usize,
 }
@@ -72,14 +70,14 @@ pub(crate) fn run<'a>(
     mut feed: impl Feed,
     sink: &mut impl Sink,
 ) -> Result<(), Option<Checkpoint>> {
-    let (mut machine, mut taken) = (job.machine(), 0);
+    let mut machine = job.machine();
     let mut checkpoints = [None, None];
     loop {
         // A checkpoint copies the stack, so a deep one has to be earned.
         let count = STRIDE + machine.stack.len();
         match stride(tables, &mut machine, &mut feed, sink, count) {
             Halt::Accepted => return Ok(()),
-            Halt::Paused => taken += count,
+            Halt::Paused => {}
             _ => return Err(checkpoints[0].take()),
         }
         // The older one's stack is used again.
@@ -88,21 +86,27 @@ pub(crate) fn run<'a>(
             checkpoints[1].take().map_or(Vec::new(), |old: Checkpoint| old.machine.stack);
         stack.clone_from(&machine.stack);
         let machine = Machine { stack, place: machine.place };
-        checkpoints[1] = Some(Checkpoint { machine, taken, position: feed.position() });
+        checkpoints[1] = Some(Checkpoint { machine, position: feed.position() });
     }
 }
 
-/// Parses into `sink` as far as a checkpoint, and gives the one whose marks are those of `sink`.
+/// Takes the `builder` of a parse that failed, and builds again as far as a checkpoint. Cutting it
+/// short would not do, since later tokens may have labelled earlier entries.
 pub(crate) fn replay<'a>(
     tables: impl Tables<'a>,
     job: Job<'_>,
     mut feed: impl Feed,
-    sink: &mut impl Sink,
-    checkpoint: Checkpoint,
-) -> Checkpoint {
-    let mut machine = job.machine();
-    stride(tables, &mut machine, &mut feed, sink, checkpoint.taken);
-    Checkpoint { machine, ..checkpoint }
+    builder: &mut Builder,
+) -> Option<Checkpoint> {
+    let taken = builder.entries.iter().filter(|entry| entry.kind.is_token()).count();
+    builder.clear();
+    let (count, mut machine) =
+        (taken.checked_sub(STRIDE).filter(|&count| count > 0)?, job.machine());
+    if let Halt::Paused = stride(tables, &mut machine, &mut feed, builder, count) {
+        return Some(Checkpoint { machine, position: feed.position() });
+    }
+    builder.clear();
+    None
 }
 
 /// Parses the one rule at `address` for recursive descent, and says whether it got to its end.

@@ -33,15 +33,17 @@ pub(super) trait Route<'a>: Copy {
         Tabled::new(self.tables(), text)
     }
 
+    /// Parses into `sink`. Recursive descent leaves no checkpoint, so the error is then `locate`'s.
     #[inline]
-    fn run(self, job: Job<'a>, sink: &mut impl Sink) -> Result<(), Option<Checkpoint>> {
+    fn run(
+        self,
+        job: Job<'a>,
+        sink: &mut impl Sink,
+        locate: impl FnOnce() -> Option<Checkpoint>,
+    ) -> Result<(), Option<Checkpoint>> {
         match job.fits().then(|| self.descend(job, sink)).ok_or(None)? {
             Descended::Valid => Ok(()),
-            Descended::Invalid => {
-                Err(fast::run(self.tables(), job, self.feed(job.text), &mut Discard)
-                    .err()
-                    .flatten())
-            }
+            Descended::Invalid => Err(locate()),
             Descended::Unknown => {
                 sink.clear();
                 fast::run(self.tables(), job, self.feed(job.text), sink)
@@ -49,10 +51,18 @@ pub(super) trait Route<'a>: Copy {
         }
     }
 
+    /// As [`Route::run`], with the first error.
+    #[inline]
+    fn check(self, job: Job<'a>, sink: &mut impl Sink) -> Result<(), Error> {
+        let locate =
+            || fast::run(self.tables(), job, self.feed(job.text), &mut Discard).err().flatten();
+        self.run(job, sink, locate).map_err(|checkpoint| driver::first_error(job, checkpoint))
+    }
+
     #[inline]
     fn parse(self, job: Job<'a>) -> Result<Parsed, Error> {
         let mut builder = Builder::new(job.text.len());
-        self.run(job, &mut builder).map_err(|checkpoint| driver::first_error(job, checkpoint))?;
+        self.check(job, &mut builder)?;
         Ok(Parsed {
             entries: builder.finish().ok_or_else(|| driver::too_large(job))?,
             pieces: Vec::new(),
@@ -61,19 +71,17 @@ pub(super) trait Route<'a>: Copy {
 
     #[inline]
     fn validate(self, job: Job<'a>) -> Result<(), Error> {
-        self.run(job, &mut Discard).map_err(|checkpoint| driver::first_error(job, checkpoint))
+        self.check(job, &mut Discard)
     }
 
     #[inline]
     fn recover(self, job: Job<'a>, strategy: Strategy) -> (Parsed, Vec<Error>) {
         let mut builder = Builder::new(job.text.len());
-        let Err(checkpoint) = self.run(job, &mut builder) else {
+        if self.run(job, &mut builder, || None).is_ok() {
             let whole = |entries| (Parsed { entries, pieces: Vec::new() }, vec![]);
             return builder.finish().map_or_else(|| driver::stand_in(job), whole);
-        };
-        builder.clear();
-        let checkpoint = checkpoint
-            .map(|own| fast::replay(self.tables(), job, self.feed(job.text), &mut builder, own));
+        }
+        let checkpoint = fast::replay(self.tables(), job, self.feed(job.text), &mut builder);
         driver::recover(job, checkpoint, builder, strategy)
     }
 }
