@@ -16,6 +16,10 @@ index!(
     TerminalId
 );
 index!(
+    /// A guard of a [`Bnf`].
+    GuardId
+);
+index!(
     /// A kind of node: a rule, or one of its named alternatives.
     KindId
 );
@@ -27,6 +31,8 @@ pub struct Bnf {
     pub nonterminals: Vec<Nonterminal>,
     /// The terminals.
     pub terminals: Vec<Terminal>,
+    /// For each predicate, the next tokens on which it holds.
+    pub guards: Vec<TokenSet>,
     /// The start rules.
     pub starts: Vec<NonterminalId>,
 }
@@ -87,6 +93,8 @@ pub enum Symbol {
     Terminal(TerminalId),
     /// Reads a nonterminal.
     Nonterminal(NonterminalId),
+    /// Reads nothing, and fails unless the next token is one of these.
+    Guard(GuardId),
     /// The rule's next node starts here.
     Open,
     /// Ends a node that holds all since the start. The start stays, so a later one wraps it.
@@ -120,9 +128,15 @@ impl Symbol {
         if let Self::Nonterminal(id) = self { Some(id) } else { None }
     }
 
-    /// Whether it only builds the tree.
+    /// Whether it reads nothing. FIRST, FOLLOW and shortest inputs pass over it, even if it is a
+    /// guard.
     pub fn is_action(self) -> bool {
         !matches!(self, Self::Terminal(_) | Self::Nonterminal(_))
+    }
+
+    /// Whether it is a predicate.
+    pub fn is_guard(self) -> bool {
+        matches!(self, Self::Guard(_))
     }
 }
 
@@ -169,6 +183,13 @@ impl Bnf {
     pub fn add(&mut self, rule: RuleId, role: Role) -> NonterminalId {
         self.nonterminals.push(Nonterminal { rule, role, productions: Vec::new() });
         NonterminalId(self.nonterminals.len() - 1)
+    }
+
+    /// The symbol that holds before these tokens.
+    pub fn guard(&mut self, tokens: TokenSet) -> Symbol {
+        let index = self.guards.iter().position(|own| *own == tokens).unwrap_or(self.guards.len());
+        self.guards.extend((index == self.guards.len()).then_some(tokens));
+        Symbol::Guard(GuardId(index))
     }
 
     /// A set with no tokens.

@@ -24,13 +24,23 @@ pub type Register = u8;
 pub struct Function {
     /// The rule.
     pub rule: RuleId,
-    /// Whether it parses all of the rule. If not, a caller has read the start, which it shared
-    /// with another alternative.
-    pub is_whole: bool,
+    /// How much of the rule it parses.
+    pub extent: Extent,
     /// What the caller passes in the first registers.
     pub parameters: Vec<Parameter>,
     /// The instructions.
     pub instructions: Vec<Instruction>,
+}
+
+/// How much of its rule a function parses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    /// All of it.
+    Whole,
+    /// An operand that ends at its closing token.
+    Operand,
+    /// What is left once a caller has read the start, which it shared with another alternative.
+    Rest,
 }
 
 /// What a register that is passed holds.
@@ -66,6 +76,8 @@ pub struct Decision {
     pub default: Option<usize>,
     /// Whether `greedy` took tokens from an arm.
     pub is_greedy: bool,
+    /// Whether it is a predicate: it has one arm, and nothing after it checks the token again.
+    pub is_check: bool,
     /// The rule, if a whole operand of it comes next.
     pub operand: Option<RuleId>,
 }
@@ -126,6 +138,13 @@ pub enum Op {
     },
     /// Closes all that was deferred.
     Finish(Register),
+}
+
+impl Decision {
+    /// Goes on at `target` if the next token is one of `tokens`, and fails otherwise.
+    pub fn check(tokens: TokenSet, target: InstructionId) -> Self {
+        Self { arms: vec![Arm { tokens, target }], is_check: true, ..Self::default() }
+    }
 }
 
 impl Op {

@@ -12,7 +12,7 @@ use crate::plan::{Plan, Program, Tables};
 use crate::rewrite::ebnf::Lowering;
 use crate::rewrite::factor::{self, Factored, Settings};
 use crate::rewrite::left_recursion::{self, Transformed};
-use crate::rewrite::precedence;
+use crate::rewrite::precedence::{self, Method};
 
 /// A grammar that has been read, whether or not it can be parsed top-down.
 #[derive(Debug)]
@@ -89,6 +89,7 @@ pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> O
         return None;
     }
     checks::unused(&grammar, diagnostics);
+    checks::full_stops(&grammar, diagnostics);
     checks::ignore_case(&grammar, diagnostics);
     lexer.iter().for_each(|lexer| checks::exclusions(&grammar, lexer, diagnostics));
     let errors = diagnostics.errors();
@@ -138,12 +139,30 @@ fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
     if diagnostics.errors() > errors {
         return None;
     }
-    let with_precedence =
-        report(Lowering::new(grammar, kinds, &lexer.stand_ins).with_precedence(), diagnostics)?;
-    let transformed = report(left_recursion::remove(grammar, &with_precedence), diagnostics)?;
-    let settings = Settings::new(grammar, &transformed.cycles);
-    let factored = factor::factor(grammar, &transformed.bnf, &settings);
-    Some(Rewritten { with_precedence, transformed, factored })
+    let lowering = || Lowering::new(grammar, kinds, &lexer.stand_ins);
+    let rewrite = |method: Method<'_>| {
+        let with_precedence = lowering().with_precedence(method)?;
+        let transformed = left_recursion::remove(grammar, &with_precedence)?;
+        let settings = Settings::new(grammar, &transformed.cycles);
+        let factored = factor::factor(grammar, &transformed.bnf, &settings);
+        Ok(Rewritten { with_precedence, transformed, factored })
+    };
+    let plain = report(rewrite(Method::default()), diagnostics)?;
+    // An operand ends at its closing token only where nothing else settles that.
+    let Factored { conflicts, cut_off, .. } = &plain.factored;
+    let mut closers = if plain.factored.is_clean() {
+        Vec::new()
+    } else {
+        lowering().closers(&plain.with_precedence)
+    };
+    closers.retain(|own| {
+        !cut_off.is_empty()
+            || conflicts.iter().any(|conflict| !conflict.tokens.is_disjoint(&own.tokens))
+    });
+    if closers.is_empty() {
+        return Some(plain);
+    }
+    report(rewrite(Method { closers: &closers, is_ordered: false }), diagnostics)
 }
 
 /// Plans the parser, if there has been no error.

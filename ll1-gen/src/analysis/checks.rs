@@ -7,7 +7,7 @@ use super::shortest::Shortest;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{graph, words};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
-use crate::grammar::{Expr, Form, Grammar, RuleId, Token};
+use crate::grammar::{Expr, Form, Grammar, Rule, RuleId, Token};
 use crate::lexer::Lexer;
 
 /// Recovery fills in a rule's shortest match, so that has to stay a reasonable size.
@@ -33,6 +33,9 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
         if let Form::Token(token, except) = &part.form {
             used.extend(except.iter().chain([token]).map(|token| token.0));
         }
+        if let Form::Any(_) = part.form {
+            used.extend(grammar.wildcard().map(|token| token.0));
+        }
     }
     for token in used.zeroes().map(|index| &grammar.tokens[index]) {
         let is_needed =
@@ -43,6 +46,23 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
                 warning.label(token.span, "it is still read, and is an error wherever it stands");
             diagnostics.push(warning.help("use it, remove it, or move it to `[skip]`"));
         }
+    }
+}
+
+/// Warns if every rule ends in `.`, as Wirth's notation has it.
+pub fn full_stops(grammar: &Grammar, diagnostics: &mut Diagnostics) {
+    let stop = |rule: &Rule| match &rule.alternatives.last()?.body.form {
+        Form::Sequence(parts) => {
+            parts.last().filter(|own| matches!(own.form, Form::Any(None))).map(|own| own.span)
+        }
+        _ => None,
+    };
+    if let Some([first, _, ..]) =
+        grammar.rules.iter().map(stop).collect::<Option<Vec<_>>>().as_deref()
+    {
+        let warning =
+            Diagnostic::warning("every rule ends in `.`").label(*first, "this takes any one token");
+        diagnostics.push(warning.help("a rule needs no mark at its end"));
     }
 }
 
@@ -197,7 +217,8 @@ impl Checker<'_> {
 
     fn is_nullable(&self, expr: &Expr) -> bool {
         match &expr.form {
-            Form::Token(..) => false,
+            Form::Token(..) | Form::Any(_) => false,
+            Form::Predicate { .. } => true,
             Form::Rule(rule) => self.sets.nullable[*rule],
             Form::Choice(parts) => parts.iter().any(|part| self.is_nullable(part)),
             Form::Repeat(_, 0, _) => true,
@@ -286,20 +307,23 @@ impl Checker<'_> {
             self.bnf.nonterminals[id].productions.iter().map(move |production| (id, production))
         });
         for (id, production) in productions {
-            let lead: Vec<NonterminalId> = leading(&production.symbols, &self.sets.nullable)
-                .iter()
-                .filter_map(|symbol| symbol.nonterminal())
-                .collect();
-            let Some(at) = (1..lead.len()).find(|&at| cycle.binary_search(&lead[at].0).is_ok())
-            else {
-                continue;
+            let mut lead = leading(&production.symbols, &self.sets.nullable).to_vec();
+            lead.retain(|own| own.nonterminal().is_some() || own.is_guard());
+            let in_cycle = |at: usize| {
+                lead[at]
+                    .nonterminal()
+                    .filter(|own| cycle.binary_search(&own.0).is_ok())
+                    .map(|own| (at, own))
             };
-            let mut path = graph::path(corners, lead[at].0, |node| node == id)?;
+            let Some((at, corner)) = (1..lead.len()).find_map(in_cycle) else { continue };
+            let mut path = graph::path(corners, corner.0, |node| node == id)?;
             path.rotate_right(1);
-            let describe = |&pad: &NonterminalId| match self.bnf.nonterminals[pad].role.is_inline()
-            {
-                true => "an optional part".to_string(),
-                false => format!("`{}`", self.grammar.name(RuleId(pad.0))),
+            let describe = |pad: &Symbol| match pad.nonterminal() {
+                None => "a predicate".to_string(),
+                Some(pad) if self.bnf.nonterminals[pad].role.is_inline() => {
+                    "an optional part".into()
+                }
+                Some(pad) => format!("`{}`", self.grammar.name(RuleId(pad.0))),
             };
             let pads = words::list(lead[..at].iter().map(describe), "and");
             let name = self.grammar.name(self.bnf.nonterminals[id].rule);
@@ -309,10 +333,15 @@ impl Checker<'_> {
                     format!("{pads} can be empty, and then this starts with `{name}` again"),
                 )
                 .note(format!("the cycle is {}", self.chain(&path)))
-                .help(format!(
-                    "write the alternative twice: once without {pads}, and once with a \
+                .help(match lead[..at].iter().any(|own| own.is_guard()) {
+                    true => format!(
+                        "move the predicate to the alternatives that do not start with `{name}`"
+                    ),
+                    false => format!(
+                        "write the alternative twice: once without {pads}, and once with a \
                      form that cannot be empty"
-                ));
+                    ),
+                });
             return Some(error);
         }
         None

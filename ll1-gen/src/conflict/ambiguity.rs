@@ -3,7 +3,7 @@
 use super::cause::Rules;
 use crate::analysis::fields::{Child, Key, Kinds};
 use crate::bnf::{KindId, NonterminalId, ProductionId, Role, Symbol};
-use crate::grammar::{Associativity, Level, TokenId};
+use crate::grammar::{Associativity, END, Level, TokenId};
 
 /// How many symbols the search may look at.
 const MAX_STEPS: usize = 100_000;
@@ -122,6 +122,10 @@ impl Search<'_> {
                     tail.printed[0].strip_prefix('"')?
                 );
                 head.printed = [text.clone(), text];
+            }
+            Some(Symbol::Guard(id)) => {
+                let next = self.sentence.get(*read).unwrap_or(&END);
+                self.rules.bnf.guards[id].contains(next.0).then_some(())?;
             }
             Some(Symbol::Open) => frame.start = pieces.len(),
             Some(Symbol::Close(kind)) => self.close(kind, frame.start, pieces),

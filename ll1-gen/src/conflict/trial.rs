@@ -12,6 +12,7 @@ use crate::lexer::Lexer;
 use crate::rewrite::ebnf::Lowering;
 use crate::rewrite::factor::{self, Factored, Obstacle, Preference, Settings};
 use crate::rewrite::left_recursion;
+use crate::rewrite::precedence::Method;
 
 /// Once trials have taken this much of factoring's work, those that only polish advice are left out.
 const MAX_WORK: usize = 600_000;
@@ -102,8 +103,9 @@ impl<'a> Trials<'a> {
         let (mut rules, transformed) = (Rules { grammar: &grammar, ..self.rules }, &mut None);
         if let Some(Remedy::Precedence(_)) = remedies.first() {
             let kinds = Kinds::new(&grammar, &mut Diagnostics::default());
-            let bnf =
-                Lowering::new(&grammar, &kinds, &self.lexer.stand_ins).with_precedence().ok()?;
+            let lowering = || Lowering::new(&grammar, &kinds, &self.lexer.stand_ins);
+            let closers = &lowering().closers(&lowering().with_precedence(Method::default()).ok()?);
+            let bnf = lowering().with_precedence(Method { closers, is_ordered: false }).ok()?;
             let transformed = transformed.insert(left_recursion::remove(&grammar, &bnf).ok()?);
             (rules.bnf, rules.cycles) = (&transformed.bnf, &transformed.cycles);
         }

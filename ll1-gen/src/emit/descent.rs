@@ -13,7 +13,9 @@ use super::syntax::{code_block, doc, inline_code, number};
 use super::variables::Variables;
 use crate::base::{TokenSet, graph};
 use crate::grammar::{Associativity, END, TokenId};
-use crate::ir::{Decision, Function, FunctionId, Instruction, Op, Register};
+use crate::ir::{
+    Arm, Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register,
+};
 use crate::plan::{self};
 
 /// The functions of a parser, and how to call them.
@@ -35,7 +37,7 @@ const MANY_TOKENS: usize = 4;
 /// The tokens and the callee, if all that a decision asks is whether to make a call.
 fn guarded_call(function: &Function, decision: &Decision) -> Option<(TokenSet, FunctionId)> {
     let arm = &decision.arms[1 - decision.default.filter(|_| decision.arms.len() == 2)?];
-    let Instruction::Do(Op::Call(callee, _), _) = function.instructions[arm.target] else {
+    let &Instruction::Do(Op::Call(callee, _), _) = function.instructions.get(arm.target.0)? else {
         return None;
     };
     (arm.tokens.count_ones(..) >= MANY_TOKENS).then(|| (arm.tokens.clone(), callee))
@@ -56,12 +58,11 @@ impl<'a> Descent<'a> {
         let mut space = Namespace::default();
         let name = |function: &Function| {
             let rule = snake(grammar.name(function.rule));
-            let suffix = if !function.is_whole {
-                "rest"
-            } else if is_variable(&rule) {
-                "rule"
-            } else {
-                ""
+            let suffix = match function.extent {
+                Extent::Rest => "rest",
+                Extent::Operand => "operand",
+                Extent::Whole if is_variable(&rule) => "rule",
+                Extent::Whole => "",
             };
             space.pick(&[if suffix.is_empty() {
                 rule
@@ -151,14 +152,11 @@ impl<'a> Descent<'a> {
     fn function(&self, id: FunctionId) -> TokenStream {
         let (grammar, function, name) =
             (self.emitter.grammar, &self.functions[id], &self.names[id]);
-        let rule = code_block(&grammar.print_rule(function.rule));
-        let doc = doc(&if function.is_whole {
-            rule
-        } else {
-            format!(
-                "The rest of a {} whose start the caller has read.",
-                inline_code(grammar.name(function.rule))
-            )
+        let rule = inline_code(grammar.name(function.rule));
+        let doc = doc(&match function.extent {
+            Extent::Whole => code_block(&grammar.print_rule(function.rule)),
+            Extent::Operand => format!("A {rule} that ends at its closing token."),
+            Extent::Rest => format!("The rest of a {rule} whose start the caller has read."),
         });
         let block = |(at, instruction): (usize, &Instruction)| match instruction {
             Instruction::Do(_, next) => Block { code: vec![at], exit: Exit::Goto(next.0) },
@@ -205,6 +203,21 @@ impl<'a> Descent<'a> {
     }
 
     fn branch(&self, function: &Function, decision: &Decision) -> Exit {
+        // `!a` reads best as a test for `a`.
+        let mut others = self.emitter.grammar.set(self.emitter.grammar.wildcard().chain([END]));
+        others.extend(
+            self.emitter.grammar.splits.iter().flat_map(|own| &own.pieces).map(|own| own.0.0),
+        );
+        if let ([arm], true) = (&decision.arms[..], decision.is_check) {
+            others.difference_with(&arm.tokens);
+            if (1..arm.tokens.count_ones(..)).contains(&others.count_ones(..)) {
+                let failure =
+                    Arm { tokens: others, target: InstructionId(function.instructions.len()) };
+                let arms = vec![failure, arm.clone()];
+                return self
+                    .branch(function, &Decision { arms, default: Some(1), ..Decision::default() });
+            }
+        }
         // A peek at a token that fits no arm may take any, since that arm will not get past it.
         let widest =
             || (0..decision.arms.len()).max_by_key(|&arm| decision.arms[arm].tokens.count_ones(..));

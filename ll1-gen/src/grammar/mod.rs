@@ -144,6 +144,15 @@ pub enum Form {
     },
     /// `label:a`
     Label(Name, Box<Expr>),
+    /// `.`, or `. - a` with a choice of tokens.
+    Any(Option<Box<Expr>>),
+    /// `&a` or `!a`, where `a` is a choice of tokens.
+    Predicate {
+        /// Whether it is `!a`.
+        is_negative: bool,
+        /// The `a`.
+        tokens: Box<Expr>,
+    },
 }
 
 /// A token: declared, or a literal.
@@ -226,6 +235,15 @@ impl Grammar {
     /// The ids of all tokens.
     pub fn token_ids(&self) -> impl Iterator<Item = TokenId> + use<> {
         (0..self.tokens.len()).map(TokenId)
+    }
+
+    /// The tokens that `.` stands for: all that a rule could name.
+    pub fn wildcard(&self) -> impl Iterator<Item = TokenId> {
+        self.token_ids().filter(|&id| {
+            let Token { matcher, skipped, error, alias, .. } = &self.tokens[id];
+            !(*skipped || error.is_some() || alias.is_some())
+                && !matches!(matcher, Matcher::End | Matcher::Piece { .. })
+        })
     }
 
     /// What rules and trees know a token as.
@@ -331,11 +349,20 @@ impl Expr {
     /// The parts directly inside it.
     pub fn children(&self) -> &[Expr] {
         match &self.form {
-            Form::Token(..) | Form::Rule(_) => &[],
+            Form::Token(..) | Form::Rule(_) | Form::Any(None) => &[],
             Form::Sequence(parts) | Form::Choice(parts) => parts,
-            Form::Repeat(item, ..) | Form::Label(_, item) => std::slice::from_ref(item),
+            Form::Repeat(item, ..)
+            | Form::Label(_, item)
+            | Form::Any(Some(item))
+            | Form::Predicate { tokens: item, .. } => std::slice::from_ref(item),
             Form::Separated { parts, .. } => parts.as_slice(),
         }
+    }
+
+    /// Whether it is a token, or a choice of tokens.
+    pub fn is_tokens(&self) -> bool {
+        self.parts()
+            .all(|part| matches!(part.form, Form::Token(..) | Form::Choice(_) | Form::Any(_)))
     }
 
     /// It and every part inside it, in order.

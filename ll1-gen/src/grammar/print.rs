@@ -10,6 +10,7 @@ enum Binding {
     Separated,
     Label,
     Repeat,
+    Predicate,
     Exclusion,
     Atom,
 }
@@ -94,6 +95,16 @@ impl Grammar {
                 Binding::Separated,
                 join(parts.as_slice(), Binding::Label, if *trailing { " %% " } else { " % " }),
             ),
+            Form::Any(None) => (Binding::Atom, ".".into()),
+            Form::Any(Some(except)) => {
+                let only = Some(except.children()).filter(|all| all.len() == 1);
+                let except = self.print_within(only.map_or(except, |all| &all[0]), Binding::Atom);
+                (Binding::Exclusion, format!(". - {except}"))
+            }
+            Form::Predicate { is_negative, tokens } => {
+                let mark = if *is_negative { '!' } else { '&' };
+                (Binding::Predicate, format!("{mark}{}", self.print_within(tokens, Binding::Atom)))
+            }
             Form::Label(name, item) => (
                 Binding::Label,
                 format!("{}:{}", name.text, self.print_within(item, Binding::Repeat)),

@@ -15,7 +15,7 @@ pub(super) enum Piece {
 
 /// Longer marks come first.
 const MARKS: &[&str] =
-    &["%%", "%", "|", "(", ")", "[", "]", "{", "}", "?", "*", "+", "-", ":", ","];
+    &["%%", "%", "|", "(", ")", "[", "]", "{", "}", "?", "*", "+", "-", ":", ",", ".", "&", "!"];
 
 /// What other notations have, and what to write here.
 const HABITS: &[(&[&str], &str)] = &[
@@ -24,10 +24,10 @@ const HABITS: &[(&[&str], &str)] = &[
         "the key already names the rule, so the string holds only its body: `name = \"a b | c\"`",
     ),
     (&["/*", "//", "(*"], "a comment starts with `#`"),
-    (&["/"], "write `|` between alternatives; their order does not matter"),
+    (&["/"], "write `|` between alternatives; none hides another"),
     (&["<"], "write a rule's name without angle brackets, and a literal in quotes"),
     (&[".."], "a range of characters belongs in a pattern in `[tokens]`"),
-    (&[";", "."], "a rule needs no mark at its end; put a literal in quotes"),
+    (&[";"], "a rule needs no mark at its end; put a literal in quotes"),
     (&["‘", "’", "“", "”", "`"], "put a literal in straight quotes: `'+'`"),
 ];
 

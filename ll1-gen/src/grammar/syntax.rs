@@ -132,7 +132,7 @@ impl Parser<'_> {
 
     fn repeated(&mut self) -> Parsed {
         let start = self.span();
-        let mut item = self.excluding()?;
+        let mut item = self.predicate()?;
         while let Some((least, most)) = self.bounds()? {
             self.deeper()?;
             item = self.since(start, Form::Repeat(Box::new(item), least, most));
@@ -172,6 +172,19 @@ impl Parser<'_> {
         }
     }
 
+    fn predicate(&mut self) -> Parsed {
+        let &Piece::Mark(mark @ ("&" | "!")) = self.peek(0) else { return self.excluding() };
+        let start = self.span();
+        self.at += 1;
+        let tokens = Box::new(self.excluding()?);
+        if !tokens.is_tokens() {
+            let error = Diagnostic::error(format!("`{mark}` looks at one token"))
+                .label(tokens.span, "this is not a token or a choice of tokens");
+            return Err(error.help(format!("write `{mark}NAME` or `{mark}('a' | 'b')`")));
+        }
+        Ok(self.since(start, Form::Predicate { is_negative: mark == "!", tokens }))
+    }
+
     fn excluding(&mut self) -> Parsed {
         let errors = self.diagnostics.0.len();
         let mut item = self.atom()?;
@@ -189,10 +202,17 @@ impl Parser<'_> {
             item.span = item.span.to(excluded.span);
             match (&mut item.form, words.iter().map(stand_in).collect::<Option<Vec<_>>>()) {
                 (Form::Token(_, except), Some(words)) => except.extend(words),
+                (Form::Any(except), Some(_)) => {
+                    let mut all = except.take().map_or(Vec::new(), |own| own.children().to_vec());
+                    all.extend_from_slice(words);
+                    *except = Some(Box::new(Expr { form: Form::Choice(all), span: excluded.span }));
+                }
                 _ if self.diagnostics.0.len() > errors => {}
                 _ => {
-                    let error = Diagnostic::error("`-` takes soft keywords away from a token")
-                        .at(item.span);
+                    let error = Diagnostic::error(
+                        "`-` takes soft keywords away from a token, or tokens from `.`",
+                    )
+                    .at(item.span);
                     return Err(error.help(
                         "write `NAME - 'on'` or `NAME - ('a' | 'b')`; to match a minus, write \
                          `'-'`",
@@ -210,6 +230,7 @@ impl Parser<'_> {
             Piece::Mark("[") => return self.group("]", Some(Some(1))),
             Piece::Mark("{") => return self.group("}", Some(None)),
             Piece::Mark("ε") => Form::Sequence(Vec::new()),
+            Piece::Mark(".") => Form::Any(None),
             Piece::Literal(text) => {
                 let token = self.scope.literal(&text, span);
                 self.token(token, span)

@@ -6,7 +6,7 @@ use super::Plan;
 use crate::base::smallest::Size;
 use crate::base::{TokenSet, graph};
 use crate::grammar::{Associativity, Grammar, RuleId};
-use crate::ir::{self, Decision, FunctionId, Instruction, InstructionId, Op, Register};
+use crate::ir::{self, Decision, Extent, FunctionId, Instruction, InstructionId, Op, Register};
 
 /// The token of a cell that no row uses.
 const NO_TOKEN: u16 = 0x7FFD;
@@ -72,7 +72,7 @@ impl Program {
         graphs().for_each(|graph| offsets.push(offsets[offsets.len() - 1] + graph.len()));
         let exits = ir::shortest_exits(graphs(), &offsets);
         for (index, function) in plan.functions.iter().enumerate() {
-            let is_named = function.is_whole
+            let is_named = function.extent == Extent::Whole
                 && !grammar.rules[function.rule].is_hidden()
                 && exits[offsets[index]].is_some_and(|(size, _)| size.tokens > 0);
             assembler.program.rules.extend(is_named.then(|| (assembler.here(), function.rule)));

@@ -81,6 +81,7 @@ fn merge_equal_steps(function: &mut Function, shifts: Shifts) {
             // What comes next checks the token anyway. Only a peek relies on the check being here.
             let is_peek = |instruction: &Instruction| matches!(instruction, Instruction::Decide(next) if next.distance > decision.distance);
             if let ([Arm { target, .. }], Shifts::Checked) = (&decision.arms[..], shifts)
+                && !decision.is_check
                 && !is_peek(&function.instructions[*target])
             {
                 instruction = Instruction::Goto(*target);

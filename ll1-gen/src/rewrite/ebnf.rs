@@ -8,13 +8,21 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::fields::Kinds;
+use crate::base::TokenSet;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::bnf::{Bnf, KindId, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
-use crate::grammar::{Expr, Form, Grammar, RuleId, TokenId};
+use crate::grammar::{END, Expr, Form, Grammar, Matcher, RuleId, TokenId};
 use crate::lexer::StandIns;
 
 /// Bounded repeats are written out, so a short grammar can need this many symbols.
 const MAX_SYMBOLS: usize = 500_000;
+
+/// The symbols that take the first piece of a split literal, and join the `rest` to it.
+fn joined(first: Symbol, rest: &[(TokenId, usize)]) -> Vec<Symbol> {
+    let rest =
+        rest.iter().flat_map(|(piece, _)| [Symbol::Terminal(TerminalId(piece.0)), Symbol::Join]);
+    [first].into_iter().chain(rest).collect()
+}
 
 /// Builds a [`Bnf`] rule by rule.
 pub struct Lowering<'g> {
@@ -23,6 +31,8 @@ pub struct Lowering<'g> {
     pub(super) bnf: Bnf,
     /// The rule being lowered, and the node that its alternative makes.
     pub(super) owner: (RuleId, Option<KindId>),
+    /// What stands for each operand that ends at its closing token, by its place.
+    pub(super) closed: BTreeMap<Span, NonterminalId>,
     exclusions: BTreeMap<(TokenId, Vec<TokenId>), TerminalId>,
     symbols: usize,
     /// The first part that went over the limit.
@@ -45,7 +55,7 @@ impl<'g> Lowering<'g> {
             }
         }
         let starts = grammar.starts.iter().map(|rule| NonterminalId(rule.0)).collect();
-        let mut bnf = Bnf { nonterminals: Vec::new(), terminals, starts };
+        let mut bnf = Bnf { nonterminals: Vec::new(), terminals, guards: Vec::new(), starts };
         for rule in grammar.rule_ids() {
             bnf.add(rule, if grammar.rules[rule].is_hidden() { Role::Hidden } else { Role::Node });
         }
@@ -54,6 +64,7 @@ impl<'g> Lowering<'g> {
             kinds,
             bnf,
             owner: (RuleId(0), None),
+            closed: BTreeMap::new(),
             exclusions: BTreeMap::new(),
             symbols: 0,
             overflow: None,
@@ -138,7 +149,21 @@ impl<'g> Lowering<'g> {
                     ),
                 ]
             }
-            Form::Rule(rule) => child(Symbol::Nonterminal(NonterminalId(rule.0))),
+            Form::Rule(rule) => {
+                let closed = self.closed.get(&expr.span).copied();
+                child(Symbol::Nonterminal(closed.unwrap_or(NonterminalId(rule.0))))
+            }
+            Form::Any(_) => {
+                let ways = self.wildcard(expr).into_iter().map(|mut symbols| {
+                    symbols.extend(child(symbols[0]).into_iter().skip(1));
+                    Production::new(symbols, expr.span)
+                });
+                vec![self.helper(|_, _| ways.collect())]
+            }
+            Form::Predicate { is_negative, tokens } => {
+                let tokens = self.standing_as(tokens);
+                vec![self.guard(&tokens, *is_negative)]
+            }
             Form::Sequence(parts) => {
                 parts.iter().flat_map(|part| self.lower(part, label)).collect()
             }
@@ -182,17 +207,64 @@ impl<'g> Lowering<'g> {
         }
     }
 
+    /// The next tokens that can stand as one of a choice of tokens.
+    pub(super) fn standing_as(&mut self, expr: &Expr) -> TokenSet {
+        let mut set = self.bnf.no_tokens();
+        match &expr.form {
+            Form::Token(token, except) => {
+                let terminal = self.terminal(*token, except);
+                set |= &self.bnf.terminals[terminal].accepts;
+                for split in &self.grammar.splits {
+                    let parts = split.parts.iter().filter(|(own, _)| own == token);
+                    set.extend(parts.map(|(_, range)| split.pieces[range.start].0.0));
+                }
+            }
+            Form::Any(except) => {
+                self.grammar
+                    .wildcard()
+                    .for_each(|token| set |= &self.bnf.terminals[token.0].accepts);
+                except.iter().for_each(|own| set.difference_with(&self.standing_as(own)));
+            }
+            _ => expr.children().iter().for_each(|part| set |= self.standing_as(part)),
+        }
+        set
+    }
+
+    /// The symbol that holds before `tokens`, or before all else.
+    pub(super) fn guard(&mut self, tokens: &TokenSet, is_negative: bool) -> Symbol {
+        if !is_negative {
+            return self.bnf.guard(tokens.clone());
+        }
+        let mut others = self.grammar.set([END]);
+        self.grammar.wildcard().for_each(|token| others |= &self.bnf.terminals[token.0].accepts);
+        others.difference_with(tokens);
+        self.bnf.guard(others)
+    }
+
+    /// The symbols for each token that a `.` takes. It takes each as itself, and whole.
+    fn wildcard(&mut self, expr: &Expr) -> Vec<Vec<Symbol>> {
+        let (grammar, taken) = (self.grammar, self.standing_as(expr));
+        self.spend(taken.count_ones(..), expr.span);
+        let is_piece = |own: usize| matches!(grammar.tokens[own].matcher, Matcher::Piece { .. });
+        let way = |token: TokenId| {
+            let accepts = self.bnf.terminals[token.0].accepts.ones();
+            let is_other = |&own: &usize| own != token.0 && !(is_piece(own) && taken.contains(own));
+            let others: Vec<TokenId> = accepts.filter(is_other).map(TokenId).collect();
+            let own = Symbol::Terminal(self.terminal(token, &others));
+            self.whole(token, own)
+        };
+        grammar.wildcard().filter(|token| taken.contains(token.0)).map(way).collect()
+    }
+
+    /// The symbols that take `token`, whose terminal is `own`, from its own pieces.
+    fn whole(&self, token: TokenId, own: Symbol) -> Vec<Symbol> {
+        joined(own, self.grammar.split_of(token).map_or(&[], |split| &split.pieces[1..]))
+    }
+
     /// The symbols that take `token`, whose terminal is `own`: from its own pieces if it is split, and
     /// from those of each split literal that holds it.
     fn pieces(&mut self, token: TokenId, own: Symbol, span: Span) -> Vec<Symbol> {
-        let joined = |first: Symbol, rest: &[(TokenId, usize)]| -> Vec<Symbol> {
-            let rest = rest
-                .iter()
-                .flat_map(|(piece, _)| [Symbol::Terminal(TerminalId(piece.0)), Symbol::Join]);
-            [first].into_iter().chain(rest).collect()
-        };
-        let mut ways =
-            vec![joined(own, self.grammar.split_of(token).map_or(&[], |split| &split.pieces[1..]))];
+        let mut ways = vec![self.whole(token, own)];
         for split in &self.grammar.splits {
             for (_, range) in
                 split.parts.iter().filter(|(own, range)| *own == token && range.len() > 1)
@@ -245,7 +317,7 @@ impl<'g> Lowering<'g> {
         })
     }
 
-    fn spend(&mut self, symbols: usize, span: Span) -> bool {
+    pub(super) fn spend(&mut self, symbols: usize, span: Span) -> bool {
         self.symbols += symbols;
         if self.symbols > MAX_SYMBOLS {
             self.overflow.get_or_insert(span);

@@ -11,10 +11,14 @@
 //! those that bind tighter. That is how yacc resolves the same grammar, and an operand pays
 //! neither a call nor a node for a level.
 
+use std::collections::BTreeMap;
+
 use super::ebnf::Lowering;
-use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::bnf::{Bnf, KindId, Production, Role, Symbol};
-use crate::grammar::{Expr, Form, Grammar, Level, Name, RuleId};
+use crate::analysis::sets::Sets;
+use crate::base::TokenSet;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::bnf::{Bnf, KindId, NonterminalId, Production, Role, Symbol};
+use crate::grammar::{Associativity, Expr, Form, Grammar, Level, Name, RuleId};
 
 /// Which ends of an alternative can be the rule itself.
 #[derive(Clone, Copy, Default)]
@@ -102,61 +106,179 @@ type Shape<'e> = (Option<u16>, Vec<&'e Expr>);
 struct Ending {
     kind: KindId,
     level: Option<Level>,
+    /// What comes after its right operand is deferred, and after it is closed.
     operand: Symbol,
+    more: Option<Symbol>,
+}
+
+/// An operand between two tokens, the second of which can also start an operator.
+#[derive(Clone, Debug)]
+pub struct Closer {
+    rule: RuleId,
+    /// The operand.
+    span: Span,
+    /// The tokens that can do both.
+    pub tokens: TokenSet,
+}
+
+/// How to apply `[precedence]`.
+#[derive(Clone, Copy, Default)]
+pub struct Method<'a> {
+    /// The operands that end at their closing token.
+    pub closers: &'a [Closer],
+    /// Whether every reading is kept, and their order is all that counts. An operand then only tries
+    /// to end first, and `none` needs no check: the loop has a copy for each set of levels that wait.
+    pub is_ordered: bool,
+}
+
+/// The two nonterminals of an operator loop.
+#[derive(Clone, Copy)]
+struct Loop {
+    operand: NonterminalId,
+    more: NonterminalId,
+}
+
+/// The copies of one rule's loop, by a bit for each `none` level at which an operator waits.
+struct Loops {
+    rule: RuleId,
+    known: BTreeMap<u32, Loop>,
+    pending: Vec<u32>,
+}
+
+impl Loops {
+    fn get(&mut self, bnf: &mut Bnf, waiting: u32) -> Loop {
+        *self.known.entry(waiting).or_insert_with(|| {
+            self.pending.push(waiting);
+            Loop {
+                operand: bnf.add(self.rule, Role::Operand),
+                more: bnf.add(self.rule, Role::Part),
+            }
+        })
+    }
+}
+
+fn unlabelled(expr: &Expr) -> &Expr {
+    if let Form::Label(_, item) = &expr.form { item } else { expr }
 }
 
 impl Lowering<'_> {
+    /// The operands that could end at their closing token, or go on. `plain` is this grammar with
+    /// `[precedence]` applied.
+    pub fn closers(mut self, plain: &Bnf) -> Vec<Closer> {
+        let (mut closers, mut sets) = (Vec::new(), None);
+        for (index, own) in
+            plain.nonterminals.iter().enumerate().filter(|(_, own)| own.role == Role::Operand)
+        {
+            for part in self.grammar.rules[own.rule].parts() {
+                let Form::Sequence(parts) = &part.form else { continue };
+                for pair in parts.windows(2).skip(1) {
+                    let [operand, closer] = [&pair[0], &pair[1]].map(unlabelled);
+                    if matches!(operand.form, Form::Rule(rule) if rule == own.rule)
+                        && closer.is_tokens()
+                    {
+                        // The loop over operators comes straight after the operand.
+                        let operators =
+                            &sets.get_or_insert_with(|| Sets::new(plain)).first[index + 1];
+                        let tokens = &self.standing_as(closer) & operators;
+                        closers.push(Closer { rule: own.rule, span: operand.span, tokens });
+                    }
+                }
+            }
+        }
+        closers.retain(|own| !own.tokens.is_clear());
+        closers
+    }
+
     /// The grammar with `[precedence]` applied.
-    pub fn with_precedence(mut self) -> Result<Bnf, Diagnostic> {
+    pub fn with_precedence(mut self, method: Method<'_>) -> Result<Bnf, Diagnostic> {
         for id in self.grammar.rule_ids() {
             let rule = &self.grammar.rules[id];
             let operands =
                 || rule.alternatives.iter().map(|alternative| Operands::of(id, &alternative.body));
             let competes = operands().any(|ends| ends.left) && operands().any(|ends| ends.right);
-            if rule.precedence.is_some() && competes && self.kinds.of(id, 0).is_some() {
-                self.operators(id)
-            } else {
-                self.rule(id)
+            if !(rule.precedence.is_some() && competes && self.kinds.of(id, 0).is_some()) {
+                self.rule(id);
+                continue;
             }
+            let mut copies = BTreeMap::new();
+            for Closer { span, tokens, .. } in method.closers.iter().filter(|own| own.rule == id) {
+                let copy = *copies.entry(tokens).or_insert_with(|| self.bnf.add(id, Role::Hidden));
+                self.closed.insert(*span, copy);
+            }
+            self.operators(NonterminalId(id.0), None, method);
+            copies
+                .into_iter()
+                .for_each(|(tokens, copy)| self.operators(copy, Some(tokens), method));
         }
         self.finish()
     }
 
-    fn operators(&mut self, id: RuleId) {
+    /// Defines `whole` as an expression of its rule, which ends at a `closer`.
+    fn operators(&mut self, whole: NonterminalId, closer: Option<&TokenSet>, method: Method<'_>) {
+        let id = self.bnf.nonterminals[whole].rule;
         let rule = &self.grammar.rules[id];
-        let (operand, more) = (self.bnf.add(id, Role::Operand), self.bnf.add(id, Role::Part));
-        for (index, alternative) in rule.alternatives.iter().enumerate() {
-            let Some(kind) = self.kinds.of(id, index) else { continue };
-            self.owner = (id, Some(kind));
-            let level = alternative.level.map(|(level, _)| level);
-            let ending = Ending { kind, level, operand: Symbol::Nonterminal(operand) };
-            let body = labels_pushed_down(&alternative.body, None);
-            for (left, rest) in self.shapes(&body) {
-                let mut symbols = self.end(&rest, ending);
-                if let Some((label, level)) = left.zip(level) {
-                    symbols.splice(
-                        ..0,
-                        [Symbol::Reduce(level)]
-                            .into_iter()
-                            .chain((label != 0).then_some(Symbol::Label(label))),
+        let is_none =
+            |level: &Level| method.is_ordered && level.associativity == Associativity::None;
+        let is_copied =
+            rule.alternatives.iter().filter_map(|own| own.level).any(|(own, _)| is_none(&own));
+        let [at_closer, elsewhere] =
+            [false, true].map(|is_negative| closer.map(|own| self.guard(own, is_negative)));
+        let mut loops = Loops { rule: id, known: BTreeMap::new(), pending: Vec::new() };
+        let first = loops.get(&mut self.bnf, 0);
+        while let Some(waiting) = loops.pending.pop().filter(|_| self.spend(1, rule.name.span)) {
+            let own = loops.known[&waiting];
+            let exit = |guard: Option<Symbol>| Production {
+                symbols: Vec::from_iter(guard),
+                ..Production::exit(rule.name.span)
+            };
+            let early = at_closer.filter(|_| method.is_ordered);
+            self.bnf.nonterminals[own.more].productions.extend(early.map(|_| exit(early)));
+            for (index, alternative) in rule.alternatives.iter().enumerate() {
+                let Some(kind) = self.kinds.of(id, index) else { continue };
+                self.owner = (id, Some(kind));
+                let level = alternative.level.map(|(level, _)| level);
+                let bit = level.filter(is_none).map_or(0, |level| 1 << level.index);
+                let looser = level.map_or(waiting, |level| {
+                    waiting & (u32::MAX >> 31_u8.saturating_sub(level.index))
+                });
+                let body = labels_pushed_down(&alternative.body, None);
+                for (left, rest) in self
+                    .shapes(&body)
+                    .into_iter()
+                    .filter(|(left, _)| left.is_none() || waiting & bit == 0)
+                {
+                    let operand =
+                        Symbol::Nonterminal(loops.get(&mut self.bnf, looser | bit).operand);
+                    let more = Symbol::Nonterminal(
+                        loops
+                            .get(&mut self.bnf, if left.is_some() { looser } else { waiting })
+                            .more,
                     );
-                    symbols.push(Symbol::Nonterminal(more));
+                    let mut symbols = self.end(
+                        &rest,
+                        Ending { kind, level, operand, more: is_copied.then_some(more) },
+                    );
+                    if let Some((label, level)) = left.zip(level) {
+                        let start = [
+                            elsewhere.filter(|_| !method.is_ordered),
+                            Some(Symbol::Reduce(level)),
+                            (label != 0).then_some(Symbol::Label(label)),
+                        ];
+                        symbols.splice(..0, start.into_iter().flatten());
+                        symbols.extend((!is_copied).then_some(more));
+                    }
+                    let home = if left.is_some() { own.more } else { own.operand };
+                    self.bnf.nonterminals[home]
+                        .productions
+                        .push(Production::new(symbols, alternative.body.span));
                 }
-                let home = if left.is_some() { more } else { operand };
-                self.bnf.nonterminals[home]
-                    .productions
-                    .push(Production::new(symbols, alternative.body.span));
             }
+            self.bnf.nonterminals[own.more].productions.push(exit(early.and(elsewhere)));
         }
-        self.bnf.nonterminals[more].productions.push(Production::exit(rule.name.span));
-        let symbols = vec![
-            Symbol::Begin,
-            Symbol::Open,
-            Symbol::Nonterminal(operand),
-            Symbol::Nonterminal(more),
-            Symbol::Finish,
-        ];
-        let whole = &mut self.bnf.nonterminals[id.0];
+        let mut symbols = vec![Symbol::Begin, Symbol::Open, Symbol::Nonterminal(first.operand)];
+        symbols.extend((!is_copied).then_some(Symbol::Nonterminal(first.more)));
+        symbols.push(Symbol::Finish);
+        let whole = &mut self.bnf.nonterminals[whole];
         (whole.role, whole.productions) =
             (Role::Hidden, vec![Production::new(symbols, rule.name.span)]);
     }
@@ -181,12 +303,13 @@ impl Lowering<'_> {
 
     /// The symbols of `parts` and of the end of the node, which is deferred after a right operand.
     fn end(&mut self, parts: &[&Expr], ending: Ending) -> Vec<Symbol> {
-        let close = [Symbol::Close(ending.kind), Symbol::Forget];
-        let Some((&last, others)) = parts.split_last() else { return close.to_vec() };
+        let close: Vec<Symbol> =
+            [Symbol::Close(ending.kind), Symbol::Forget].into_iter().chain(ending.more).collect();
+        let Some((&last, others)) = parts.split_last() else { return close };
         let mut symbols: Vec<Symbol> =
             others.iter().flat_map(|part| self.lower(part, None)).collect();
         let Some(level) = ending.level.filter(|_| Operands::of(self.owner.0, last).right) else {
-            return [symbols, self.lower(last, None), close.to_vec()].concat();
+            return [symbols, self.lower(last, None), close].concat();
         };
         let deferred = |label: u16| {
             vec![
@@ -206,7 +329,7 @@ impl Lowering<'_> {
                     .iter()
                     .map(|part| Production::new(this.end(&[part], ending), part.span));
                 let exit = matches!(form, Form::Repeat(..))
-                    .then(|| Production { symbols: close.to_vec(), ..Production::exit(last.span) });
+                    .then(|| Production { symbols: close, ..Production::exit(last.span) });
                 ways.chain(exit).collect()
             })],
         });

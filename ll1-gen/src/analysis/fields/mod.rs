@@ -41,6 +41,8 @@ pub struct Field {
     pub is_required: bool,
     /// Whether there can be several.
     pub is_repeated: bool,
+    /// Whether only a `.` with no label takes them.
+    pub is_wild: bool,
     /// Where it is first written.
     pub span: Span,
     /// The number that the parser puts on them.

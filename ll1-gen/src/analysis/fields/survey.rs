@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Child, Field, Key};
 use crate::base::graph;
-use crate::grammar::{Expr, Form, Grammar};
+use crate::grammar::{Expr, Form, Grammar, TokenId};
 
 type Fields = BTreeMap<Key, Field>;
 
@@ -19,10 +19,10 @@ pub(super) fn is_single(grammar: &Grammar, expr: &Expr, budget: &mut usize, dept
         Form::Rule(rule) if grammar.rules[*rule].is_hidden() => {
             grammar.rules[*rule].alternatives.iter().all(|alternative| single(&alternative.body))
         }
-        Form::Token(..) | Form::Rule(_) => true,
+        Form::Token(..) | Form::Rule(_) | Form::Any(_) => true,
         Form::Choice(_) | Form::Repeat(..) => expr.children().iter().all(single),
         Form::Sequence(parts) => parts.is_empty(),
-        Form::Separated { .. } | Form::Label(..) => false,
+        Form::Separated { .. } | Form::Label(..) | Form::Predicate { .. } => false,
     }
 }
 
@@ -70,6 +70,7 @@ impl<'g> Survey<'g> {
                     children,
                     is_required: true,
                     is_repeated: false,
+                    is_wild: false,
                     span: expr.span,
                     label: 0,
                 },
@@ -83,6 +84,20 @@ impl<'g> Survey<'g> {
                 .iter()
                 .try_fold(Fields::new(), |fields, part| Some(then(fields, self.fields(part)?))),
             Form::Choice(parts) => self.choice(parts),
+            Form::Predicate { .. } => Some(Fields::new()),
+            Form::Any(except) => {
+                let excepted = except.as_ref().map_or(&[][..], |own| own.children());
+                let is_taken = |id: &TokenId| {
+                    !excepted
+                        .iter()
+                        .any(|own| matches!(own.form, Form::Token(other, _) if other == *id))
+                };
+                let tokens = self.grammar.wildcard().filter(is_taken);
+                let mut fields: Fields =
+                    tokens.filter_map(|id| only(Child::Token(id))).flatten().collect();
+                fields.values_mut().for_each(|own| (own.is_required, own.is_wild) = (false, true));
+                Some(fields)
+            }
             Form::Repeat(item, least, most) => repeat(self.fields(item), *least, *most),
             Form::Separated { parts, .. } => {
                 let item = self.fields(&parts[0])?;
@@ -94,6 +109,7 @@ impl<'g> Survey<'g> {
                     children: BTreeMap::new(),
                     is_required: !self.can_be_childless(item, 0),
                     is_repeated: false,
+                    is_wild: false,
                     span: name.span,
                     label: 0,
                 };
@@ -144,6 +160,7 @@ impl Field {
                 .or_insert(span);
         }
         self.is_repeated |= other.is_repeated;
+        self.is_wild &= other.is_wild;
         self.span = self.span.min(other.span);
     }
 }

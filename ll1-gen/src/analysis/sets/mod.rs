@@ -36,6 +36,7 @@ pub struct Sets {
     pub follow: Vec<TokenSet>,
     /// What each terminal counts as.
     terminals: Vec<TokenSet>,
+    guards: Vec<TokenSet>,
 }
 
 impl Sets {
@@ -62,8 +63,13 @@ impl Sets {
 
     fn with_terminals(bnf: &Bnf, terminals: Vec<TokenSet>) -> Self {
         let empty = vec![bnf.no_tokens(); bnf.nonterminals.len()];
-        let mut sets =
-            Self { nullable: nullable(bnf), first: empty.clone(), follow: empty, terminals };
+        let mut sets = Self {
+            nullable: nullable(bnf),
+            first: empty.clone(),
+            follow: empty,
+            terminals,
+            guards: bnf.guards.clone(),
+        };
         let mut includes = vec![Vec::new(); bnf.nonterminals.len()];
         for (id, _) in bnf.productions() {
             for term in Equation::first(bnf, id).terms(&sets.nullable) {
@@ -122,10 +128,16 @@ impl Sets {
         symbols.iter().all(|&symbol| is_nullable(symbol, &self.nullable))
     }
 
-    /// The tokens that can come next if `symbols` is what is left of `id`.
+    /// The tokens that can come next if `symbols` is what is left of `id`, less those that a
+    /// guard among `symbols` forbids.
     pub fn select_rest(&self, id: NonterminalId, symbols: &[Symbol]) -> TokenSet {
         let mut select = First { tokens: self.follow[id].clone(), is_nullable: false };
-        self.prepend(symbols, &mut select);
+        for part in leading(symbols, &self.nullable).split_inclusive(|own| own.is_guard()).rev() {
+            if let Some(&Symbol::Guard(guard)) = part.last() {
+                select.tokens &= &self.guards[guard];
+            }
+            self.prepend(part, &mut select);
+        }
         select.tokens
     }
 

@@ -12,7 +12,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 
 use super::cause::Rules;
-use crate::analysis::{sets::Sets, shortest::Shortest};
+use crate::analysis::{derives::derives, sets::Sets, shortest::Shortest};
+use crate::bnf::Bnf;
 use crate::grammar::{Grammar, TokenId};
 use crate::rewrite::factor::{Dropped, Factored, Preference};
 use run::Runner;
@@ -37,6 +38,7 @@ struct Witness {
 
 struct Search<'a> {
     grammar: &'a Grammar,
+    bnf: &'a Bnf,
     sampler: Sampler<'a>,
     runner: Runner<'a>,
     rng: Rng,
@@ -54,7 +56,7 @@ pub(super) fn search(
     let (sets, shortest) = (Sets::new(bnf), Shortest::new(bnf));
     let sampler = Sampler::new(bnf, &sets, &shortest, &factored.automaton);
     let mut search =
-        Search { grammar, sampler, runner: Runner::new(factored), rng: Rng::with_seed(0) };
+        Search { grammar, bnf, sampler, runner: Runner::new(factored), rng: Rng::with_seed(0) };
     let mut witnesses: Vec<(Witness, Preference)> = Vec::new();
     for &suspect in suspects {
         let own: Vec<&Dropped> =
@@ -106,6 +108,10 @@ impl Search<'_> {
         let Some((start, input)) = self.sampler.sample(recipe) else { return };
         let Some(input) = self.grammar.with_whole_splits(input) else { return };
         let Some(mut others) = self.runner.rejects(start, &input) else { return };
+        // Samples are made with no regard to guards.
+        if !self.bnf.guards.is_empty() && !derives(self.bnf, self.bnf.starts[start], &input) {
+            return;
+        }
         if others.remove(&recipe.dropped.reason) {
             let witness = Witness { others, length: input.len(), input };
             if best.as_ref().is_none_or(|(known, _)| witness <= *known) {

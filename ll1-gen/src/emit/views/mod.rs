@@ -183,8 +183,12 @@ impl Views<'_> {
         let (rt, doc, constant) = (&self.imports[0], doc(text), self.node(kind));
         let mut methods = Namespace::default();
         let choice = module.and_then(|module| self.choice(kind, module, &mut methods));
-        let mut fields: Vec<(usize, &(Key, Field))> =
-            self.kinds.all[kind].fields.iter().enumerate().collect();
+        let mut fields: Vec<(usize, &(Key, Field))> = self.kinds.all[kind]
+            .fields
+            .iter()
+            .filter(|(_, own)| !own.is_wild)
+            .enumerate()
+            .collect();
         // Labels choose their names first, then rules, then tokens.
         fields.sort_by_key(|(_, (key, _))| match key {
             Key::Label(_) => 0,

@@ -13,7 +13,7 @@ use crate::base::diagnostic::Span;
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
 use crate::compile::Error;
 use crate::grammar::{Associativity, TokenId};
-use crate::ir::{Decision, Function, FunctionId, Instruction, InstructionId, Op, Register};
+use crate::ir::{Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register};
 use crate::pipeline::FrontEnd;
 use crate::plan::{Shifts, simplify};
 
@@ -50,7 +50,9 @@ pub fn factored(front_end: &FrontEnd, functions: &[Function]) -> Result<Cfg, Err
     let mut functions = functions.to_vec();
     functions.iter_mut().for_each(|function| simplify(function, Shifts::Trusting));
     let mut reader = Reader::new(front_end, &functions);
-    for (index, function) in functions.iter().enumerate().filter(|(_, own)| own.is_whole) {
+    for (index, function) in
+        functions.iter().enumerate().filter(|(_, own)| own.extent == Extent::Whole)
+    {
         let (rest, id) = (Rest::entry(FunctionId(index)), NonterminalId(function.rule.0));
         reader.ids.insert(rest.clone(), id);
         reader.pending.push((rest, id));
@@ -196,6 +198,12 @@ impl<'a> Reader<'a> {
         match self.instruction(rest) {
             Instruction::Return => Vec::from_iter((!rest.is_solid).then(Vec::new)),
             Instruction::Goto(next) => vec![vec![self.symbol(rest.at(*next))]],
+            Instruction::Decide(Decision { arms, is_check: true, .. }) => {
+                vec![vec![
+                    self.bnf.guard(arms[0].tokens.clone()),
+                    self.symbol(rest.at(arms[0].target)),
+                ]]
+            }
             Instruction::Decide(decision) => self.arms(rest, decision),
             Instruction::Do(Op::Shift(tokens, kind), next) => {
                 let (terminals, next) =

@@ -1,4 +1,4 @@
-//! A grammar as the textbook has it: named rules, plain productions and no actions.
+//! A grammar as the textbook has it: named rules, plain productions and no actions but guards.
 
 mod factored;
 mod tidy;
@@ -8,8 +8,9 @@ use std::collections::HashSet;
 pub use factored::factored;
 
 use crate::analysis::shortest::Shortest;
+use crate::base::TokenSet;
 use crate::bnf::{Bnf, NonterminalId, Production, ProductionId, Role, Symbol};
-use crate::grammar::{Grammar, RuleId};
+use crate::grammar::{END, Grammar, RuleId, TokenId};
 
 /// A grammar to show. A nonterminal that is not the author's is a helper, named after its rule.
 #[derive(Clone)]
@@ -22,12 +23,32 @@ pub struct Cfg {
     pub greedy: Vec<bool>,
     names: Vec<String>,
     terminals: Vec<String>,
+    guards: Vec<String>,
     /// The names in use, in the form in which they would collide in Rust.
     taken: HashSet<String>,
 }
 
 fn folded(name: &str) -> String {
     name.replace('_', "").to_lowercase()
+}
+
+/// A guard as `&a`, or as `!a` if it holds at the end of input.
+fn spell_guard(grammar: &Grammar, bnf: &Bnf, holds: &TokenSet) -> String {
+    let is_negative = holds.contains(END.0);
+    let is_listed = |token: usize| holds.contains(token) != is_negative;
+    let spell = |token: TokenId| {
+        let except = bnf.terminals[token.0].accepts.ones().filter(|&own| !is_listed(own));
+        grammar.print_token(token, &except.map(TokenId).collect::<Vec<_>>())
+    };
+    let tokens: Vec<String> =
+        grammar.wildcard().filter(|own| is_listed(own.0)).map(spell).collect();
+    let mark = if is_negative { '!' } else { '&' };
+    match &tokens[..] {
+        [] => if is_negative { "ε" } else { "&. !." }.into(),
+        _ if tokens.len() == grammar.wildcard().count() => format!("{mark}."),
+        [only] if !only.contains(" - ") => format!("{mark}{only}"),
+        _ => format!("{mark}({})", tokens.join(" | ")),
+    }
 }
 
 impl Cfg {
@@ -43,12 +64,13 @@ impl Cfg {
             greedy: greedy.collect(),
             names: rules.clone().map(String::from).collect(),
             terminals: terminals.map(|own| grammar.print_token(own.token, &own.except)).collect(),
+            guards: bnf.guards.iter().map(|own| spell_guard(grammar, bnf, own)).collect(),
             taken: rules.chain(tokens).map(folded).collect(),
         };
         for (index, nonterminal) in cfg.bnf.nonterminals.iter_mut().enumerate() {
             nonterminal.role = if index < grammar.rules.len() { Role::Node } else { Role::Part };
             for production in &mut nonterminal.productions {
-                production.symbols.retain(|symbol| !symbol.is_action());
+                production.symbols.retain(|symbol| !symbol.is_action() || symbol.is_guard());
             }
         }
         cfg.names.resize(bnf.nonterminals.len(), String::new());
@@ -126,6 +148,7 @@ impl Cfg {
         match symbol {
             Symbol::Terminal(terminal) => &self.terminals[terminal],
             Symbol::Nonterminal(id) => self.name(id),
+            Symbol::Guard(id) => &self.guards[id],
             _ => "",
         }
     }

@@ -66,6 +66,8 @@ fn part(grammar: &Grammar, expr: &Expr, depth: usize) -> Part {
             NonTerminal::new(grammar.name(*rule).into()),
             format!("#{}", anchor(*rule)),
         )),
+        Form::Any(_) => Box::new(Terminal::new(grammar.print(expr))),
+        Form::Predicate { .. } => Box::new(Comment::new(grammar.print(expr))),
         _ if depth > MAX_DEPTH => Box::new(Comment::new(grammar.print(expr))),
         Form::Sequence(parts) if parts.is_empty() => Box::new(Empty),
         Form::Sequence(parts) => rows(parts.iter().map(inner)),

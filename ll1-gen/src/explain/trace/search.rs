@@ -30,6 +30,8 @@ pub(super) enum Move {
     Start,
     Expand(ProductionId),
     Match,
+    /// Passes a predicate.
+    Check,
 }
 
 /// What became of a configuration.
@@ -143,6 +145,7 @@ impl<'a> Search<'a> {
             Move::Start => (0, self.push(&[Symbol::Nonterminal(cfg.bnf.starts[0])], 0)),
             Move::Expand(id) => (position, self.push(&cfg.bnf.production(id).symbols, below)),
             Move::Match => (position + 1, below),
+            Move::Check => (position, below),
         };
         Configuration { parent, by, position, stack, fate: Fate::Open }
     }
@@ -155,6 +158,9 @@ impl<'a> Search<'a> {
                 if self.cfg.bnf.terminals[terminal].accepts.contains(token.0) =>
             {
                 vec![Move::Match]
+            }
+            Some((Symbol::Guard(id), _)) if self.cfg.bnf.guards[id].contains(token.0) => {
+                vec![Move::Check]
             }
             Some((Symbol::Nonterminal(id), _)) => {
                 self.candidates(id, token).map(Move::Expand).collect()
@@ -189,7 +195,7 @@ impl<'a> Search<'a> {
     /// Whether the rule on top is part of an expansion of itself that has read nothing yet.
     fn is_left_recursive(&self, at: &Configuration) -> bool {
         let (top, mut lowest, mut own) = (self.top(at.stack), self.depth(at.stack), at);
-        while let Move::Expand(_) = own.by {
+        while let Move::Expand(_) | Move::Check = own.by {
             own = &self.tried[own.parent];
             if self.depth(own.stack) <= lowest && self.top(own.stack) == top {
                 return true;

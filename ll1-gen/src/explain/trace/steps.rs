@@ -42,7 +42,8 @@ impl Presenter<'_> {
         match to.by {
             Move::Expand(id) => self.search.cfg.arrow(id),
             _ => format!(
-                "match {}",
+                "{} {}",
+                if to.by == Move::Check { "check" } else { "match" },
                 self.stack(&self.search.tried[to.parent]).next().unwrap_or_default()
             ),
         }
@@ -133,7 +134,7 @@ impl Presenter<'_> {
         let texts: Vec<&str> = self.input.texts.iter().map(String::as_str).collect();
         for at in &self.search.tried {
             // A match makes no new form, but may settle the fate of one.
-            if at.by == Move::Match {
+            if matches!(at.by, Move::Match | Move::Check) {
                 rows.push(rows[at.parent]);
             } else {
                 let (from, action) = match at.by {
@@ -162,6 +163,7 @@ impl Presenter<'_> {
 fn transition(cfg: &Cfg, top: Symbol, by: Move) -> String {
     match by {
         Move::Expand(id) => format!("δ(q, ε, {}) ∋ (q, {})", cfg.spell(top), cfg.body(id)),
+        _ if top.is_guard() => format!("δ(q, ε, {}) ∋ (q, ε) where it holds", cfg.spell(top)),
         _ => format!("δ(q, {0}, {0}) ∋ (q, ε)", cfg.spell(top)),
     }
 }

@@ -117,8 +117,16 @@ impl Builder<'_, '_> {
         let mut decision = Decision::default();
         if let [Reading { item, .. }] = &readings[..] {
             let (top, head) = (item.top(), item.head(cx));
+            if !item.leading(cx).is_some_and(|id| cx.is_inline(id))
+                && let Some(guard) = item.guard.clone()
+            {
+                readings[0].item.guard = None;
+                let next = self.go(Source::State(state), Vec::new(), Vec::new(), readings);
+                return Instruction::Decide(Decision::check((*guard).clone(), next));
+            }
             let is_substituted = item.frames.len() > 1 && !cx.inlined.contains(&top.rule);
             if is_substituted
+                && item.guard.is_none()
                 && !matches!(head, Head::Act { .. })
                 && cx.suffixes.has_parts(top.rest)
             {
@@ -138,7 +146,18 @@ impl Builder<'_, '_> {
             }
         }
         self.tab.meter.spend(readings.len());
-        for (tokens, readings) in reading::by_token(cx, &readings, &cx.all_tokens) {
+        let branches = reading::by_token(cx, &readings, &cx.all_tokens);
+        if branches.is_empty() && !cx.bnf.guards.is_empty() && !readings.is_empty() {
+            // Guards leave no way on, but recovery needs one.
+            readings.truncate(1);
+            return Instruction::Goto(self.go(
+                Source::State(state),
+                Vec::new(),
+                Vec::new(),
+                readings,
+            ));
+        }
+        for (tokens, readings) in branches {
             if reading::are_one(&readings) {
                 self.take(state, readings, tokens, &mut decision);
                 continue;
@@ -296,6 +315,8 @@ impl Builder<'_, '_> {
         tokens: &TokenSet,
     ) -> InstructionId {
         let mut ops = Vec::new();
+        let needs_check = readings.iter().any(|own| own.item.guard.is_some())
+            && matches!(readings[0].item.next(self.cx), None | Some(Symbol::Nonterminal(_)));
         let callee = moves::advance(self.cx, &mut readings, tokens, &mut ops);
         let shifted = match ops.last() {
             Some(Op::Shift(tokens, kind)) if tokens.contains(kind.0) => Some(kind.0),
@@ -306,7 +327,9 @@ impl Builder<'_, '_> {
         let read = callee
             .map(Symbol::Nonterminal)
             .or(shifted.map(|token| Symbol::Terminal(TerminalId(token))));
-        self.go(Source::State(state), Vec::from_iter(read), ops, readings)
+        let next = self.go(Source::State(state), Vec::from_iter(read), ops, readings);
+        let check = || Instruction::Decide(Decision::check(tokens.clone(), next));
+        if needs_check { self.automaton.push(check()) } else { next }
     }
 
     /// Once one reading is left inside a substituted rule, what remains of that rule is a function
@@ -369,7 +392,8 @@ impl Builder<'_, '_> {
         registers::backpatch(&mut readings, &mut ops);
         let first = &readings[0].item;
         let is_alone = readings.iter().all(|own| {
-            own.item.frames == first.frames && own.item.backpatches == first.backpatches
+            (&own.item.frames, &own.item.backpatches, &own.item.guard)
+                == (&first.frames, &first.backpatches, &first.guard)
         });
         if is_alone {
             readings.iter_mut().for_each(|reading| reading.item.ended.clear());

@@ -1,5 +1,7 @@
 //! An item: what is left of one reading of the input so far.
 
+use std::rc::Rc;
+
 use super::budget::MAX_REENTRIES;
 use super::context::Context;
 use super::suffixes::Suffix;
@@ -46,6 +48,8 @@ pub(super) struct Item {
     pub(super) backpatches: Vec<(Slot, Backpatch)>,
     /// The greedy rules that it has left since the last token.
     pub(super) ended: Vec<RuleId>,
+    /// What the next token must be, if it has passed a guard that is not checked yet.
+    pub(super) guard: Option<Rc<TokenSet>>,
 }
 
 /// What an item does next. Items with equal heads can do it together.
@@ -82,7 +86,7 @@ impl Frame {
 
 impl Item {
     pub(super) fn new(frame: Frame) -> Self {
-        Self { frames: vec![frame], backpatches: Vec::new(), ended: Vec::new() }
+        Self { frames: vec![frame], backpatches: Vec::new(), ended: Vec::new(), guard: None }
     }
 
     /// The rule in whose function it is.
@@ -130,15 +134,15 @@ impl Item {
 
     /// The tokens that can come next.
     pub(super) fn select(&self, cx: &Context<'_>) -> TokenSet {
-        let mut select = cx.bnf.no_tokens();
-        for frame in self.frames.iter().rev() {
-            let first = cx.suffixes.first(frame.rest);
-            select |= &first.tokens;
-            if !first.is_nullable {
-                return select;
-            }
+        let is_solid = |frame: &Frame| !cx.suffixes.first(frame.rest).is_nullable;
+        let solid = self.frames.iter().rposition(is_solid);
+        let mut select =
+            solid.map_or_else(|| cx.follow(self.function()).clone(), |_| cx.bnf.no_tokens());
+        for frame in &self.frames[solid.unwrap_or(0)..] {
+            cx.suffixes.guard(frame.rest).inspect(|guard| select &= &**guard);
+            select |= &cx.suffixes.first(frame.rest).tokens;
         }
-        select |= cx.follow(self.function());
+        self.guard.iter().for_each(|guard| select &= &**guard);
         select
     }
 
@@ -151,6 +155,12 @@ impl Item {
     /// All that is left of it, as one sequence.
     pub(super) fn symbols(&self, cx: &Context<'_>) -> Vec<Symbol> {
         self.frames.iter().rev().flat_map(|frame| cx.suffixes.symbols(frame.rest)).collect()
+    }
+
+    /// Forgets what holds only up to the next token.
+    pub(super) fn move_on(&mut self) {
+        self.ended.clear();
+        self.guard = None;
     }
 
     /// Moves past the next symbol of its innermost rule.
@@ -173,6 +183,11 @@ impl Item {
                 None => {
                     (self.top_mut().start, self.top_mut().operators) = (Slot::Unused, Slot::Unused);
                     return;
+                }
+                Some(Symbol::Guard(id)) => {
+                    let (tokens, earlier) = (&cx.bnf.guards[id], self.guard.take());
+                    self.guard =
+                        Some(Rc::new(earlier.map_or_else(|| tokens.clone(), |own| &*own & tokens)));
                 }
                 Some(Symbol::Open) => self.top_mut().start = Slot::Here,
                 Some(Symbol::Forget) => self.top_mut().start = Slot::Unused,

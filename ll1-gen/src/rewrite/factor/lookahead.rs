@@ -171,7 +171,9 @@ impl Search<'_, '_> {
             self.meter.spend(1);
             match (self.cx.suffixes.split(suffix), after) {
                 _ if !seen.insert(place) => {}
-                (Some((symbol, rest)), _) if symbol.is_action() => stack.push((rest, after)),
+                (Some((symbol, rest)), _) if symbol.is_action() && !symbol.is_guard() => {
+                    stack.push((rest, after))
+                }
                 (None, After::Return(call)) => stack.extend(&self.returns[call]),
                 _ => places.push(place),
             }

@@ -51,9 +51,9 @@ pub use settings::Settings;
 
 use crate::analysis::shortest::Shortest;
 use crate::base::graph;
-use crate::bnf::{Bnf, NonterminalId, Production, ProductionId};
+use crate::bnf::{Bnf, NonterminalId, Production, ProductionId, Symbol};
 use crate::grammar::{Grammar, RuleId};
-use crate::ir::{self, Function};
+use crate::ir::{self, Extent, Function};
 use automaton::Entry;
 use budget::{Budget, CONTEXT_ROUNDS};
 use context::{Context, Facts};
@@ -170,7 +170,13 @@ fn run(cx: &Context<'_>, budget: &mut Budget, limit: usize) -> Result<Factored, 
     let (automaton, findings) = decide::build(cx, budget, limit)?;
     let function = |entry: &Entry| Function {
         rule: cx.rule(entry.rule),
-        is_whole: entry.is_whole && entry.rule.0 < cx.grammar.rules.len(),
+        extent: match entry.is_whole {
+            true if entry.rule.0 < cx.grammar.rules.len() => Extent::Whole,
+            true if cx.bnf.production((entry.rule, 0)).symbols.first() == Some(&Symbol::Begin) => {
+                Extent::Operand
+            }
+            _ => Extent::Rest,
+        },
         parameters: entry.parameters.clone(),
         instructions: ir::extract(&automaton.instructions, entry.instruction),
     };

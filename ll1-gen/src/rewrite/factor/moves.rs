@@ -10,7 +10,7 @@ use crate::grammar::TokenId;
 use crate::ir::{Op, Register};
 
 /// Makes all readings do what they do next, on one of `tokens`. If that is to call a rule, the rule
-/// is returned, and its call belongs after `ops`.
+/// is returned, and its call belongs after `ops`. Any move but an action drops their guards.
 pub(super) fn advance(
     cx: &Context<'_>,
     readings: &mut [Reading],
@@ -18,7 +18,7 @@ pub(super) fn advance(
     ops: &mut Vec<Op>,
 ) -> Option<NonterminalId> {
     let Some(symbol) = readings[0].item.next(cx) else {
-        readings.iter_mut().for_each(|reading| reading.item.ended.clear());
+        readings.iter_mut().for_each(|reading| reading.item.move_on());
         return None;
     };
     registers::backpatch(readings, ops);
@@ -44,6 +44,7 @@ pub(super) fn advance(
         Symbol::Finish => ops.push(Op::Finish(held(frame.operators))),
         // The call is the caller's, and `Item::normalise` has run the other actions.
         Symbol::Nonterminal(_)
+        | Symbol::Guard(_)
         | Symbol::Open
         | Symbol::Forget
         | Symbol::Label(_)
@@ -51,7 +52,7 @@ pub(super) fn advance(
     }
     for Reading { item, .. } in readings {
         if !symbol.is_action() {
-            item.ended.clear();
+            item.move_on();
         }
         item.skip(cx);
         item.normalise(cx);

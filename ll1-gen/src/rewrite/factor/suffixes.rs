@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::analysis::sets::{First, Sets};
-use crate::base::index;
+use crate::base::{TokenSet, index};
 use crate::bnf::{Bnf, Symbol};
 
 index!(
@@ -23,6 +23,8 @@ impl Suffix {
 struct Cell {
     split: Option<(Symbol, Suffix)>,
     first: Rc<First>,
+    /// If it can be empty only before some tokens, those.
+    guard: Option<Rc<TokenSet>>,
     has_parts: bool,
 }
 
@@ -36,7 +38,8 @@ pub(super) struct Suffixes<'a> {
 
 impl<'a> Suffixes<'a> {
     pub(super) fn new(bnf: &'a Bnf, sets: &'a Sets) -> Self {
-        let empty = Cell { split: None, first: Rc::new(First::empty(bnf)), has_parts: false };
+        let empty =
+            Cell { split: None, first: Rc::new(First::empty(bnf)), guard: None, has_parts: false };
         Self { bnf, sets, cells: RefCell::new(vec![empty]), ids: RefCell::default() }
     }
 
@@ -46,14 +49,20 @@ impl<'a> Suffixes<'a> {
         symbols.iter().rfold(rest, |rest, &symbol| {
             *ids.entry((symbol, rest)).or_insert_with(|| {
                 let mut first = Rc::clone(&cells[rest].first);
-                if !symbol.is_action() {
+                let mut guard = cells[rest].guard.clone();
+                if let Symbol::Guard(id) = symbol {
+                    let tokens = &self.bnf.guards[id];
+                    Rc::make_mut(&mut first).tokens &= tokens;
+                    guard =
+                        Some(Rc::new(guard.map_or_else(|| tokens.clone(), |own| &*own & tokens)));
+                } else if !symbol.is_action() {
                     self.sets.prepend(&[symbol], Rc::make_mut(&mut first));
                 }
                 let is_part = symbol
                     .nonterminal()
                     .is_some_and(|id| self.bnf.nonterminals[id].role.is_inline());
                 let has_parts = is_part || cells[rest].has_parts;
-                cells.push(Cell { split: Some((symbol, rest)), first, has_parts });
+                cells.push(Cell { split: Some((symbol, rest)), first, guard, has_parts });
                 Suffix(cells.len() - 1)
             })
         })
@@ -71,6 +80,11 @@ impl<'a> Suffixes<'a> {
 
     pub(super) fn first(&self, suffix: Suffix) -> Rc<First> {
         Rc::clone(&self.cells.borrow()[suffix].first)
+    }
+
+    /// If it can be empty only before some tokens, those.
+    pub(super) fn guard(&self, suffix: Suffix) -> Option<Rc<TokenSet>> {
+        self.cells.borrow()[suffix].guard.clone()
     }
 
     /// Whether a group, an option or a loop is in it.
