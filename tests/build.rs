@@ -60,6 +60,11 @@ fn main() -> Result<(), Box<dyn Error>> {
         .filter(|(_, text)| text.len() > 110 && Interpreter::if_any(text).is_some());
     write_all(&out, "sample", &sample.take(SAMPLE).collect::<Vec<_>>())?;
 
+    let grammars = (0..).map(|seed| (seed, random::any_grammar(seed).to_toml()));
+    let chooses = |own: Interpreter| own.lend(|parser| parser.chooses);
+    let sample = grammars.filter(|(_, text)| Interpreter::if_any(text).is_some_and(chooses));
+    write_all(&out, "any", &sample.take(SAMPLE / 2).collect::<Vec<_>>())?;
+
     let lexers = (0..).map(|seed| (seed, patterns::tokens(seed).to_toml()));
     let lexers = lexers.filter(|(_, text)| Interpreter::if_any(text).is_some());
     write_all(&out, "lexers", &lexers.take(SAMPLE).collect::<Vec<_>>())?;

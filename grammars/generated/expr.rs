@@ -637,6 +637,7 @@ impl rt::Start for ast::Expr<'static> {
 #[rustfmt::skip]
 impl rt::Root for ast::Expr<'static> {
     type Lexer = lexer::Lexer;
+    type Chooser = rt::NoChooser;
     #[inline]
     fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {
         descent::expr(p, depth)

@@ -4247,6 +4247,7 @@ impl rt::Start for ast::Document<'static> {
 #[rustfmt::skip]
 impl rt::Root for ast::Document<'static> {
     type Lexer = lexer::Lexer;
+    type Chooser = rt::NoChooser;
     #[inline]
     fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {
         descent::document(p, depth)

@@ -422,6 +422,7 @@ impl rt::Start for ast::Value<'static> {
 #[rustfmt::skip]
 impl rt::Root for ast::Value<'static> {
     type Lexer = lexer::Lexer;
+    type Chooser = rt::NoChooser;
     #[inline]
     fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {
         descent::value(p, depth)

@@ -3080,6 +3080,7 @@ impl rt::Start for ast::Chunk<'static> {
 #[rustfmt::skip]
 impl rt::Root for ast::Chunk<'static> {
     type Lexer = lexer::Lexer;
+    type Chooser = rt::NoChooser;
     #[inline]
     fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {
         descent::chunk(p, depth)

@@ -4,11 +4,18 @@
 
 pub use ll1_runtime::tooling::Interpreted as Lent;
 
+use ll1_runtime::{LineIndex, Options, tooling::Fork};
+
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::compile::{self, Error};
+use crate::conflict::difference::{Second, second};
 use crate::pipeline::{self, FrontEnd, Parser};
-use crate::plan::Tables;
+
+/// Each second tree takes a parse of its own. Once those have read this many bytes, and a few trees are
+/// found, only places are.
+const MAX_BYTES: usize = 5_000_000;
+const MIN_TREES: usize = 5;
 
 /// A grammar that is ready to parse with.
 #[derive(Debug)]
@@ -43,20 +50,41 @@ impl Interpreter {
 
     /// Lends `use_parser` the parser, for as many inputs as it likes.
     pub fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
-        lend(&self.parser.front_end, &self.parser.tables, use_parser)
+        let FrontEnd { grammar, lexer, .. } = &self.parser.front_end;
+        self.parser.tables.interpret(grammar, lexer, use_parser)
     }
-}
 
-/// Lends `tables` as a parser. If they hold no program, they can only lex.
-pub(crate) fn lend<T>(
-    front_end: &FrontEnd,
-    tables: &Tables,
-    use_parser: impl FnOnce(Lent<'_>) -> T,
-) -> T {
-    let FrontEnd { grammar, lexer, .. } = front_end;
-    let address = tables.program.starts.first().copied().unwrap_or(0);
-    let lexicon = tables.lexicon.as_ref().map(|lexicon| lexicon.lend(grammar));
-    tables.lend(grammar, lexer, |language| {
-        use_parser(Lent { language, lexicon: lexicon.as_ref(), address })
-    })
+    /// Each place where a valid text has another tree, as `LINE:COLUMN: ` and a few lines of words.
+    /// There is no answer if following all readings takes too much work.
+    pub fn ambiguities(&self, text: &str, options: &Options) -> Option<Vec<String>> {
+        self.lend(|parser| {
+            let parse = |turns: &[usize]| parser.forks(text, None, turns, options);
+            let (first, lines) = (parse(&[])?, LineIndex::new(text));
+            let place = |(index, fork): (usize, &Fork)| {
+                let is_searched = index < MIN_TREES || index * text.len() < MAX_BYTES;
+                let what = match if is_searched {
+                    second(&first, index, parse)
+                } else {
+                    Second::Unknown
+                } {
+                    Second::Tree(trees) => format!("two trees, of which the first wins:\n{trees}"),
+                    Second::Unknown => "a second reading".into(),
+                    Second::None => return None,
+                };
+                Some(format!(
+                    "{}: `{}` has {what}",
+                    lines.position(fork.offset),
+                    self.rule_choosing(fork.address)?
+                ))
+            };
+            Some(first.1.iter().enumerate().filter_map(place).collect())
+        })
+    }
+
+    /// The name of the rule that makes the choice at `address`.
+    fn rule_choosing(&self, address: u32) -> Option<&str> {
+        let Parser { front_end, tables, sites, .. } = &self.parser;
+        let &(_, site) = tables.program.choices.iter().find(|(own, _)| *own == address)?;
+        Some(front_end.grammar.name(sites[site.0].rule))
+    }
 }

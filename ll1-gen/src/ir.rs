@@ -3,7 +3,7 @@
 //! Factoring builds it, and every later stage reads it.
 
 use crate::base::smallest::{Size, Smallest, Ways};
-use crate::base::{TokenSet, index};
+use crate::base::{TokenSet, graph, index};
 use crate::bnf::KindId;
 use crate::grammar::{Level, RuleId, TokenId};
 
@@ -14,6 +14,11 @@ index!(
 index!(
     /// A function of a parser.
     FunctionId
+);
+
+index!(
+    /// The alternatives that a [`Choice`] is between, as factoring lists them.
+    SiteId
 );
 
 /// A local variable of a function: a place in the tree, or an expression's waiting operators.
@@ -61,8 +66,23 @@ pub enum Instruction {
     Goto(InstructionId),
     /// Branches on a token.
     Decide(Decision),
+    /// Takes the first arm with which the input is valid. A branch on the next token comes before it.
+    Choose(Choice),
     /// Ends the function.
     Return,
+}
+
+/// A choice that is made at run time.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Choice {
+    /// The ways on, in order.
+    pub arms: Vec<InstructionId>,
+    /// Whether the first takes every input that another does.
+    pub first_wins: bool,
+    /// What it is between.
+    pub site: SiteId,
+    /// Its address in the tables. Only descent has it.
+    pub address: Option<u32>,
 }
 
 /// A branch on a token.
@@ -98,6 +118,8 @@ pub enum Op {
     Shift(TokenSet, TokenId),
     /// Calls a function with these registers.
     Call(FunctionId, Vec<Register>),
+    /// As [`Op::Call`], with the address in the tables that it returns to. Only descent has it.
+    CallFrom(u32, FunctionId, Vec<Register>),
     /// Notes where a node starts.
     Open(Register),
     /// Ends a node.
@@ -148,11 +170,19 @@ impl Decision {
 }
 
 impl Op {
+    /// The function that it calls.
+    pub fn callee(&self) -> Option<FunctionId> {
+        match *self {
+            Self::Call(callee, _) | Self::CallFrom(_, callee, _) => Some(callee),
+            _ => None,
+        }
+    }
+
     /// Each register in it, and whether it is given a new value there.
     pub fn registers_mut(&mut self) -> Vec<(&mut Register, bool)> {
         match self {
             Self::Shift(..) | Self::Join | Self::Label(None, _) => Vec::new(),
-            Self::Call(_, arguments) => {
+            Self::Call(_, arguments) | Self::CallFrom(_, _, arguments) => {
                 arguments.iter_mut().map(|argument| (argument, false)).collect()
             }
             Self::Open(to) | Self::Last(to) | Self::Begin(to) => vec![(to, true)],
@@ -185,8 +215,14 @@ impl Instruction {
         match self {
             Self::Do(_, next) | Self::Goto(next) => vec![next.0],
             Self::Decide(decision) => decision.arms.iter().map(|arm| arm.target.0).collect(),
+            Self::Choose(choice) => choice.arms.iter().map(|arm| arm.0).collect(),
             Self::Return => Vec::new(),
         }
+    }
+
+    /// Whether it has to look at the input to know its arm.
+    pub fn is_open_choice(&self) -> bool {
+        matches!(self, Self::Choose(Choice { first_wins: false, .. }))
     }
 
     /// Replaces each successor.
@@ -196,6 +232,7 @@ impl Instruction {
             Self::Decide(decision) => {
                 decision.arms.iter_mut().for_each(|arm| arm.target = target(arm.target))
             }
+            Self::Choose(choice) => choice.arms.iter_mut().for_each(|arm| *arm = target(*arm)),
             Self::Return => {}
         }
     }
@@ -216,9 +253,7 @@ impl Function {
 
     /// The functions that it calls.
     pub fn callees(&self) -> Vec<usize> {
-        self.ops()
-            .filter_map(|op| if let Op::Call(callee, _) = op { Some(callee.0) } else { None })
-            .collect()
+        self.ops().filter_map(|op| Some(op.callee()?.0)).collect()
     }
 
     /// How many registers it uses.
@@ -227,6 +262,14 @@ impl Function {
             self.ops().flat_map(Op::registers).map(|(register, _)| usize::from(register) + 1);
         used.max().unwrap_or(0).max(self.parameters.len())
     }
+}
+
+/// Which functions can get to a choice that has to look at the input.
+pub fn choosing(functions: &[Function]) -> Vec<bool> {
+    let calls: Vec<Vec<usize>> = functions.iter().map(Function::callees).collect();
+    let own = (0..functions.len())
+        .filter(|&at| functions[at].instructions.iter().any(Instruction::is_open_choice));
+    graph::reachable(&graph::reversed(&calls), own)
 }
 
 /// The instructions that `entry` leads to, numbered from it, with every [`Instruction::Goto`] followed through.
@@ -249,6 +292,15 @@ pub fn extract(instructions: &[Instruction], entry: InstructionId) -> Vec<Instru
         extracted.push(instruction);
     }
     extracted
+}
+
+/// The [`shortest_exits`] of some functions, and where each one's instructions start among them.
+pub fn function_exits(functions: &[Function]) -> (Smallest<InstructionId>, Vec<usize>) {
+    let mut offsets = vec![0];
+    functions
+        .iter()
+        .for_each(|own| offsets.push(offsets[offsets.len() - 1] + own.instructions.len()));
+    (shortest_exits(functions.iter().map(|own| &own.instructions[..]), &offsets), offsets)
 }
 
 /// For each instruction that can get to the end of its function, the size of the shortest way there

@@ -2,10 +2,12 @@
 //!
 //! Each stage reports all that it finds, and gives nothing if the next cannot build on it.
 
+use ll1_runtime::tooling::Interpreted;
+
 use crate::analysis::{checks, fields::Kinds, hints, sets::Sets};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::bnf::Bnf;
-use crate::conflict;
+use crate::conflict::{self, Between, Subject};
 use crate::grammar::{self, Grammar};
 use crate::lexer::{self, Lexer};
 use crate::plan::{Plan, Program, Tables};
@@ -38,6 +40,17 @@ pub struct Rewritten {
     pub factored: Factored,
 }
 
+impl Rewritten {
+    /// What each choice at run time is between.
+    pub fn sites(&self, grammar: &Grammar) -> Vec<Between> {
+        self.factored
+            .sites
+            .iter()
+            .map(|site| Between::new(grammar, &self.transformed, site))
+            .collect()
+    }
+}
+
 /// A parser, ready to be printed or interpreted.
 #[derive(Debug)]
 pub struct Parser {
@@ -47,6 +60,8 @@ pub struct Parser {
     pub plan: Plan,
     /// Its tables.
     pub tables: Tables,
+    /// What each of its choices at run time is between.
+    pub sites: Vec<Between>,
 }
 
 /// The whole pipeline. `start` names a rule to make the first start rule.
@@ -57,7 +72,9 @@ pub fn parser(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) ->
 /// The stages after [`read`].
 pub fn finish(front_end: FrontEnd, diagnostics: &mut Diagnostics) -> Option<Parser> {
     let rewritten = rewrite(&front_end, diagnostics)?;
-    assemble(front_end, &rewritten, diagnostics)
+    let parser = assemble(front_end, &rewritten, diagnostics)?;
+    ambiguities(&parser.front_end, &rewritten, &parser.tables, diagnostics);
+    Some(parser)
 }
 
 /// The parser if there is one, without the time that it takes to say why not.
@@ -76,7 +93,8 @@ fn assemble(
     let plan = plan(&front_end.grammar, rewritten, diagnostics)?;
     let FrontEnd { grammar, lexer, kinds, .. } = &front_end;
     let tables = Tables::new(grammar, lexer, kinds, Program::new(grammar, &plan));
-    Some(Parser { front_end, plan, tables })
+    let sites = rewritten.sites(grammar);
+    Some(Parser { front_end, plan, tables, sites })
 }
 
 /// Reads a grammar and builds its lexer.
@@ -147,6 +165,9 @@ fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
         let factored = factor::factor(grammar, &transformed.bnf, &settings);
         Ok(Rewritten { with_precedence, transformed, factored })
     };
+    if grammar.any.is_some() {
+        return report(rewrite_in_order(front_end), diagnostics);
+    }
     let plain = report(rewrite(Method::default()), diagnostics)?;
     // An operand ends at its closing token only where nothing else settles that.
     let Factored { conflicts, cut_off, .. } = &plain.factored;
@@ -165,6 +186,25 @@ fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
     report(rewrite(Method { closers: &closers, is_ordered: false }), diagnostics)
 }
 
+/// The rewrites under `lookahead = "any"`. A grammar that needs no choice at run time gets none.
+fn rewrite_in_order(
+    FrontEnd { grammar, lexer, kinds, .. }: &FrontEnd,
+) -> Result<Rewritten, Diagnostic> {
+    let lowering = || Lowering::new(grammar, kinds, &lexer.stand_ins);
+    let with_precedence = lowering().with_precedence(Method::default())?;
+    let transformed = left_recursion::remove(grammar, &with_precedence)?;
+    let settings = Settings::new(grammar, &transformed.cycles);
+    if let Some(factored) = factor::factor_plainly(grammar, &transformed.bnf, &settings) {
+        return Ok(Rewritten { with_precedence, transformed, factored });
+    }
+    let closers = &lowering().closers(&with_precedence);
+    let with_precedence = lowering().with_precedence(Method { closers, is_ordered: true })?;
+    let mut transformed = left_recursion::remove_in_order(grammar, &with_precedence)?;
+    factor::with_choices_inside(&mut transformed.bnf);
+    let factored = factor::factor_in_order(grammar, &transformed.bnf, &settings);
+    Ok(Rewritten { with_precedence, transformed, factored })
+}
+
 /// Plans the parser, if there has been no error.
 pub fn plan(
     grammar: &Grammar,
@@ -174,7 +214,27 @@ pub fn plan(
     if diagnostics.errors() > 0 {
         return None;
     }
-    report(Plan::new(grammar, rewritten.factored.functions.clone()), diagnostics)
+    let functions = rewritten.factored.functions.clone();
+    report(Plan::new(grammar, &rewritten.transformed.bnf, functions), diagnostics)
+}
+
+/// Warns of the inputs with two trees that running the parser brings to light.
+pub fn ambiguities(
+    FrontEnd { grammar, lexer, .. }: &FrontEnd,
+    rewritten: &Rewritten,
+    tables: &Tables,
+    diagnostics: &mut Diagnostics,
+) {
+    let (written, Program { starts, choices, .. }) = (rewritten.sites(grammar), &tables.program);
+    if starts.is_empty() || written.iter().all(|own| own.is_ordered) {
+        return;
+    }
+    tables.interpret(grammar, lexer, |parser| {
+        let parsers = starts.iter().map(|&address| Interpreted { address, ..parser }).collect();
+        let (bnf, sites) =
+            (&rewritten.transformed.bnf, (&rewritten.factored.sites[..], &written[..]));
+        Subject { grammar, lexer, bnf, sites, choices, parsers }.report(diagnostics);
+    });
 }
 
 fn report<T>(result: Result<T, Diagnostic>, diagnostics: &mut Diagnostics) -> Option<T> {

@@ -3,7 +3,8 @@
 //! Descent only finds out *that* it cannot go on. The table driver then reads the input again and
 //! says why, so both back ends give the same errors, and this path carries no bookkeeping.
 
-use crate::driver::fast;
+use crate::driver::fast::{self, Choices};
+use crate::driver::general::{Choose, NoChooser, Stack};
 use crate::language::Language;
 use crate::lexer::direct::Lexer;
 use crate::lexer::{Direct, Feed, Token};
@@ -101,12 +102,25 @@ pub trait Parser2: Parser {
 
     /// Lets the table driver, whose stack is on the heap, parse the rule at `address`.
     fn hand_over(&mut self, address: u32, depth: Depth, arguments: &[u64]) -> Step;
+
+    /// As [`Parser2::hand_over`], for a rule that may have to [choose](Parser2::choose).
+    fn hand_over_in(
+        &mut self,
+        stack: Stack<'_>,
+        address: u32,
+        depth: Depth,
+        arguments: &[u64],
+    ) -> Step;
+
+    /// The first arm of the choice at `address` with which the input can be valid.
+    fn choose(&mut self, address: u32, stack: Stack<'_>) -> Result<usize, Stop>;
 }
 
 /// The state of one descent.
-pub struct Descent<'a, F, S> {
+pub struct Descent<'a, F, S, C = NoChooser> {
     feed: F,
     sink: S,
+    chooser: C,
     stack_limit: usize,
     /// Format 1 does not pass it, and hands nothing over.
     language: Option<&'a Language<'a>>,
@@ -127,42 +141,81 @@ pub fn descend<'a, L: Lexer, S: Sink>(
     sink: &mut S,
     rule: impl FnOnce(&mut Descent<'a, Direct<'a, L>, S>, Depth) -> Step,
 ) -> bool {
-    run(None, Direct::new(text), options.limits, sink, rule)
+    run(None, Direct::new(text), options.limits, sink, NoChooser, rule)
 }
 
 /// As [`descend`], over any feed.
 #[inline]
-pub(crate) fn run<'a, F: Feed, S: Sink>(
+pub(crate) fn run<'a, F: Feed, S: Sink, C: Choose>(
     language: Option<&'a Language<'a>>,
     feed: F,
     limits: Limits,
     sink: &mut S,
-    rule: impl FnOnce(&mut Descent<'a, F, S>, Depth) -> Step,
+    chooser: C,
+    rule: impl FnOnce(&mut Descent<'a, F, S, C>, Depth) -> Step,
 ) -> bool {
     let stack_limit = stack_address().saturating_sub(limits.stack);
-    let mut descent = Descent { feed, sink: core::mem::take(sink), stack_limit, language };
+    let mut descent = Descent { feed, sink: core::mem::take(sink), chooser, stack_limit, language };
     let accepted = rule(&mut descent, Depth(limits.depth)).is_ok() && descent.at(Kind::END);
     *sink = descent.sink;
     accepted
 }
 
-impl<F: Feed, S: Sink> Parser2 for Descent<'_, F, S> {
+impl<F: Feed, S: Sink, C: Choose> Descent<'_, F, S, C> {
+    #[cold]
+    #[inline(never)]
+    fn drive(
+        &mut self,
+        stack: Option<&Stack<'_>>,
+        address: u32,
+        depth: Depth,
+        arguments: &[u64],
+    ) -> Step {
+        let (language, depth) = self.language.zip(depth.0.checked_sub(1)).ok_or(Stop)?;
+        let choices = Choices { chooser: &mut self.chooser, stack };
+        let has_ended = fast::call(
+            language,
+            address,
+            arguments,
+            depth,
+            &mut self.feed,
+            &mut self.sink,
+            choices,
+        );
+        if has_ended { Ok(()) } else { Err(Stop) }
+    }
+}
+
+impl<F: Feed, S: Sink, C: Choose> Parser2 for Descent<'_, F, S, C> {
     #[inline]
     fn join(&mut self) {
         self.sink.join();
     }
 
-    #[cold]
-    #[inline(never)]
+    #[inline]
     fn hand_over(&mut self, address: u32, depth: Depth, arguments: &[u64]) -> Step {
-        let (language, depth) = self.language.zip(depth.0.checked_sub(1)).ok_or(Stop)?;
-        let has_ended =
-            fast::call(language, address, arguments, depth, &mut self.feed, &mut self.sink);
-        if has_ended { Ok(()) } else { Err(Stop) }
+        self.drive(None, address, depth, arguments)
+    }
+
+    #[inline]
+    fn hand_over_in(
+        &mut self,
+        stack: Stack<'_>,
+        address: u32,
+        depth: Depth,
+        arguments: &[u64],
+    ) -> Step {
+        self.drive(Some(&stack), address, depth, arguments)
+    }
+
+    #[inline(never)]
+    fn choose(&mut self, address: u32, stack: Stack<'_>) -> Result<usize, Stop> {
+        let (language, returns) = (self.language.ok_or(Stop)?, &mut Stack::returns(Some(&stack)));
+        self.chooser.choose(language, address as usize, self.feed, returns).ok_or(Stop)
     }
 }
 
-impl<F: Feed, S: Sink> Parser for Descent<'_, F, S> {
+impl<F: Feed, S: Sink, C: Choose> Parser for Descent<'_, F, S, C> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn kind(&self) -> Kind {
         self.feed.kind()

@@ -26,6 +26,9 @@ pub enum ErrorKind {
     Indentation,
     /// One of a caller's own tokens has a range or a kind that cannot be used.
     BadToken,
+    /// Under `lookahead = "any"`, the input has so many readings that following them was given up.
+    /// It may be valid.
+    TooMuchWork,
 }
 
 /// An error in the input.

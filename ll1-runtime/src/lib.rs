@@ -61,6 +61,7 @@ pub mod v1 {
 #[doc(hidden)]
 pub mod v2 {
     pub use crate::descent::Parser2 as Parser;
+    pub use crate::driver::general::{Chooser, NoChooser, Stack};
     pub use crate::entry::v2::{
         Root, lexemes, parse, parse_recovering, parse_tokens, parse_tokens_recovering, validate,
     };
@@ -72,7 +73,7 @@ pub mod v2 {
 /// What `ll1-gen` itself calls. It may change in any release, so `ll1-gen` pins this crate.
 #[doc(hidden)]
 pub mod tooling {
-    pub use crate::driver::{Strategy, op};
+    pub use crate::driver::{Strategy, general::Fork, op};
     pub use crate::entry::Interpreted;
     pub use crate::language::{DONE, FIRST_SCAN, SPACES, STEP};
     pub use crate::lexer::scan::{MAX_RANGES, scan_while, scan_words};

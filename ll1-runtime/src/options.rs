@@ -13,7 +13,7 @@ pub struct Options {
 
 /// What [`Options`] holds. That may come to hold more, so it is not `Copy` itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Limits {
+pub struct Limits {
     pub(crate) depth: usize,
     pub(crate) stack: usize,
 }

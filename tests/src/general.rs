@@ -133,6 +133,7 @@ impl Parser<'_> {
                 let trees = BTreeSet::from([vec![(None, Tree::Token(*token))]]);
                 soft.into_iter().chain([*token]).map(|text| (text.into(), trees.clone())).collect()
             }
+            Expr::Guard(..) => unreachable!("a chart does not know what comes next"),
             Expr::Rule(rule) => self.charts[*rule].clone(),
             Expr::Sequence(parts) => {
                 parts.iter().fold(empty(), |chart, part| self.then(&chart, &self.chart(part)))

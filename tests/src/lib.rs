@@ -1,5 +1,6 @@
 //! What the tests share: the corpus, reference implementations, and the shipped parsers.
 
+pub mod backtrack;
 pub mod corpus;
 pub mod data;
 mod engine;

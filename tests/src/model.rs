@@ -7,6 +7,8 @@ pub struct Grammar {
     pub rules: Vec<(String, Expr)>,
     /// `lookahead`, or 0 to leave it out.
     pub lookahead: usize,
+    /// Whether it is `"any"` instead.
+    pub any: bool,
     /// The greedy rules.
     pub greedy: Vec<usize>,
     /// Whether `'a'` is a soft keyword of [`NAME`].
@@ -33,13 +35,15 @@ pub enum Expr {
     Separated(Box<Expr>, Box<Expr>, bool),
     /// `label:a`
     Label(char, Box<Expr>),
+    /// `&a`, or if that is not wanted `!a`.
+    Guard(bool, char),
 }
 
 impl Expr {
     /// The tokens and rules that can be written first in it.
-    fn heads(&self) -> Vec<&Self> {
+    pub fn heads(&self) -> Vec<&Self> {
         match self {
-            Self::Token(_) | Self::Rule(_) => vec![self],
+            Self::Token(_) | Self::Rule(_) | Self::Guard(..) => vec![self],
             Self::Sequence(parts) => parts.first().map_or(Vec::new(), Self::heads),
             Self::Choice(parts) => parts.iter().flat_map(Self::heads).collect(),
             Self::Repeat(item, ..) | Self::Separated(item, ..) | Self::Label(_, item) => {
@@ -53,7 +57,9 @@ impl Grammar {
     /// The grammar file.
     pub fn to_toml(&self) -> String {
         let mut text = String::from("[grammar]\n");
-        if self.lookahead > 1 {
+        if self.any {
+            text += "lookahead = 'any'\n";
+        } else if self.lookahead > 1 {
             text += &format!("lookahead = {}\n", self.lookahead);
         }
         if !self.greedy.is_empty() {
@@ -79,6 +85,11 @@ impl Grammar {
         match expr {
             Expr::Token(NAME) if self.soft => "NAME".into(),
             Expr::Token(token) => format!("'{token}'"),
+            Expr::Guard(is_wanted, token) => format!(
+                "{}{}",
+                if *is_wanted { '&' } else { '!' },
+                self.print(&Expr::Token(*token))
+            ),
             Expr::Rule(rule) => self.rules[*rule].0.clone(),
             Expr::Sequence(parts) => parts.iter().map(part).collect::<Vec<_>>().join(" "),
             Expr::Choice(parts) => {
@@ -94,7 +105,7 @@ impl Grammar {
     }
 
     /// What can come first in `expr`, through any number of rules.
-    fn corners<'a>(&'a self, expr: &'a Expr) -> Vec<&'a Expr> {
+    pub fn corners<'a>(&'a self, expr: &'a Expr) -> Vec<&'a Expr> {
         let (mut found, mut work) = (Vec::new(), expr.heads());
         while let Some(head) = work.pop() {
             if !found.contains(&head) {

@@ -23,9 +23,31 @@ pub fn grammar(seed: u64) -> Grammar {
     Grammar {
         rules,
         lookahead: [1, 1, 1, 2, 3][rng.usize(..5)],
+        any: false,
         greedy: if rng.u8(..6) == 0 { vec![rng.usize(..count)] } else { Vec::new() },
         soft: rng.u8(..6) == 0,
     }
+}
+
+/// The grammar of a seed with `lookahead = "any"`, and more often a soft keyword.
+pub fn any_grammar(seed: u64) -> Grammar {
+    let own = grammar(seed);
+    Grammar { any: true, greedy: Vec::new(), soft: own.soft || seed.is_multiple_of(4), ..own }
+}
+
+/// A grammar with predicates put into its alternatives.
+pub fn guarded(mut grammar: Grammar, seed: u64) -> Grammar {
+    let mut rng = Rng::with_seed(seed);
+    for (_, body) in &mut grammar.rules {
+        let Expr::Choice(alternatives) = body else { continue };
+        for alternative in alternatives {
+            if let (Expr::Sequence(parts), 0) = (alternative, rng.u8(..3)) {
+                let guard = Expr::Guard(rng.u8(..3) == 0, ALPHABET[rng.usize(..ALPHABET.len())]);
+                parts.insert(rng.usize(..=parts.len()), guard);
+            }
+        }
+    }
+    grammar
 }
 
 impl Maker {

@@ -1,7 +1,9 @@
 //! What can be known of a grammar without changing it.
 
+pub mod brackets;
 pub mod checks;
 pub mod derives;
+pub mod ends;
 pub mod fields;
 pub mod hints;
 pub mod random;

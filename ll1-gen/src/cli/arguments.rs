@@ -94,6 +94,9 @@ pub(super) struct Parse {
     /// Go on after errors, and print a tree all the same
     #[arg(long)]
     pub(super) recover: bool,
+    /// Show each place where the input has another tree, in place of the tree
+    #[arg(long, conflicts_with_all = ["recover", "format"])]
+    pub(super) ambiguities: bool,
     /// How to print the tree
     #[arg(long, default_value = "tree")]
     pub(super) format: TreeFormat,

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::arguments::{Parse, TreeFormat};
 use super::console::{self, Outcome, Status};
+use crate::base::words;
 use crate::compile;
 use crate::explain::tree;
 use crate::interpreter::Interpreter;
@@ -41,6 +42,9 @@ pub(super) fn parse(options: &Parse) -> Outcome {
         options.max_depth.map_or_else(Options::new, |depth| Options::new().max_depth(depth));
     interpreter.lend(|parser| {
         let (tree, errors) = match parser.parse(&text, &limits) {
+            Ok(_) if options.ambiguities => {
+                return ambiguities(&interpreter, &name, &text, &limits);
+            }
             Ok(tree) => (Some(tree), Vec::new()),
             Err(error) if !options.recover => (None, vec![error]),
             Err(_) => {
@@ -60,6 +64,28 @@ pub(super) fn parse(options: &Parse) -> Outcome {
         console::report_input(&name, &errors);
         Ok(if errors.is_empty() { Status::Success } else { Status::Failed })
     })
+}
+
+/// Prints each place where a valid text has another tree.
+fn ambiguities(interpreter: &Interpreter, name: &str, text: &str, limits: &Options) -> Outcome {
+    let Some(places) = interpreter.ambiguities(text, limits) else {
+        return console::trouble(compile::Error::other(
+            "the input has too many readings to follow them all",
+        ));
+    };
+    console::print(|out| {
+        for place in &places {
+            format!("{name}:{place}")
+                .lines()
+                .try_for_each(|line| writeln!(out, "{}", words::printable(line)))?;
+        }
+        match places.len() {
+            0 => writeln!(out, "The input has one tree."),
+            1 => writeln!(out, "1 place has another tree."),
+            count => writeln!(out, "{count} places have another tree."),
+        }
+    })?;
+    Ok(Status::Success)
 }
 
 fn error_json(

@@ -33,7 +33,7 @@ pub(super) struct Examples<'a> {
 }
 
 /// The text of each token. That of a split literal's first piece is the piece alone.
-fn texts(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> Vec<String> {
+pub(super) fn texts(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> Vec<String> {
     let text = |&token: &TokenId| {
         let own = lexer.example(grammar, token).unwrap_or_else(|| grammar.tokens[token].spelling());
         grammar

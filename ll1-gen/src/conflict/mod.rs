@@ -3,8 +3,11 @@
 
 mod advice;
 mod ambiguity;
+mod between;
 mod cause;
+pub mod difference;
 mod example;
+mod forks;
 mod loss;
 mod settings;
 mod trial;
@@ -19,8 +22,10 @@ use crate::lexer::Lexer;
 use crate::rewrite::factor::{Conflict, Factored, Obstacle};
 use crate::rewrite::left_recursion::Transformed;
 use advice::Symptom;
+pub use between::Between;
 use cause::{Cause, Rules};
 use example::{Example, Examples};
+pub use forks::Subject;
 use trial::{Remedy, Trials};
 
 /// Each example takes a search of the grammar, so later reports go without.

@@ -56,8 +56,27 @@ pub(super) fn describe(
     }
 }
 
-/// Adds the fix to a report.
+/// Adds the fixes to a report. The last always works.
 pub(super) fn advise(
+    error: Diagnostic,
+    rules: Rules<'_>,
+    lexer: &Lexer,
+    advice: &Advice,
+    is_ambiguous: bool,
+) -> Diagnostic {
+    let error = tried(error, rules, lexer, advice, is_ambiguous);
+    let has_greedy = rules.grammar.rules.iter().any(|rule| rule.greedy.is_some());
+    let instead = if has_greedy { ", in place of `greedy`" } else { "" };
+    let outcome = if is_ambiguous {
+        "the first reading then wins"
+    } else {
+        "the parser then reads on until it knows"
+    };
+    error.help(format!("or set `lookahead = \"any\"` in `[grammar]`{instead}: {outcome}"))
+}
+
+/// Adds the fix that keeps the parser deterministic.
+fn tried(
     mut error: Diagnostic,
     rules: Rules<'_>,
     lexer: &Lexer,

@@ -6,6 +6,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::Emitter;
+use super::choices::{Choices, with_addresses};
 use super::flow::{self, Block, Exit, Test};
 use super::known::without_repeated_checks;
 use super::names::{Namespace, snake};
@@ -14,7 +15,7 @@ use super::variables::Variables;
 use crate::base::{TokenSet, graph};
 use crate::grammar::{Associativity, END, TokenId};
 use crate::ir::{
-    Arm, Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register,
+    self, Arm, Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register,
 };
 use crate::plan::{self};
 
@@ -25,6 +26,9 @@ pub(super) struct Descent<'a> {
     names: Vec<Ident>,
     /// Whether each is recursive, or calls one that is.
     needs_depth: Vec<bool>,
+    /// Whether each can get to a choice at run time.
+    needs_stack: Vec<bool>,
+    choices: Choices,
     /// The helpers that take a name or one of its soft keywords.
     name_readers: BTreeMap<(TokenSet, TokenId), Ident>,
     /// The helpers that test for the many tokens at which a rule is called.
@@ -37,10 +41,10 @@ const MANY_TOKENS: usize = 4;
 /// The tokens and the callee, if all that a decision asks is whether to make a call.
 fn guarded_call(function: &Function, decision: &Decision) -> Option<(TokenSet, FunctionId)> {
     let arm = &decision.arms[1 - decision.default.filter(|_| decision.arms.len() == 2)?];
-    let &Instruction::Do(Op::Call(callee, _), _) = function.instructions.get(arm.target.0)? else {
-        return None;
-    };
-    (arm.tokens.count_ones(..) >= MANY_TOKENS).then(|| (arm.tokens.clone(), callee))
+    let Instruction::Do(op, _) = function.instructions.get(arm.target.0)? else { return None };
+    op.callee()
+        .filter(|_| arm.tokens.count_ones(..) >= MANY_TOKENS)
+        .map(|callee| (arm.tokens.clone(), callee))
 }
 
 /// Whether a function's name could be hidden by one of the variables.
@@ -53,15 +57,24 @@ impl<'a> Descent<'a> {
     pub(super) fn new(emitter: &'a Emitter<'a>) -> Self {
         let (grammar, plan) = (emitter.grammar, emitter.plan);
         let all = grammar.set((0..grammar.tokens.len()).map(TokenId));
-        let functions: Vec<Function> =
-            plan.functions.iter().map(|function| without_repeated_checks(function, &all)).collect();
+        let needs_stack = ir::choosing(&plan.functions);
+        let functions: Vec<Function> = (plan.functions.iter().zip(&emitter.tables.program.places))
+            .map(|(function, places)| {
+                without_repeated_checks(&with_addresses(function, places, &needs_stack), &all)
+            })
+            .collect();
+        let choices = Choices::new(emitter, &functions);
         let mut space = Namespace::default();
         let name = |function: &Function| {
             let rule = snake(grammar.name(function.rule));
             let suffix = match function.extent {
                 Extent::Rest => "rest",
                 Extent::Operand => "operand",
-                Extent::Whole if is_variable(&rule) => "rule",
+                Extent::Whole
+                    if is_variable(&rule) || (rule == "stack" && needs_stack.contains(&true)) =>
+                {
+                    "rule"
+                }
                 Extent::Whole => "",
             };
             space.pick(&[if suffix.is_empty() {
@@ -92,7 +105,16 @@ impl<'a> Descent<'a> {
         }
         let recursive = (0..functions.len()).filter(|&function| plan.is_recursive[function]);
         let needs_depth = graph::reachable(&graph::reversed(&plan::calls(&functions)), recursive);
-        Self { emitter, functions, names, needs_depth, name_readers, start_tests }
+        Self {
+            emitter,
+            functions,
+            names,
+            needs_depth,
+            needs_stack,
+            choices,
+            name_readers,
+            start_tests,
+        }
     }
 
     /// What the runtime calls to parse a start rule.
@@ -103,9 +125,12 @@ impl<'a> Descent<'a> {
         } else {
             (quote!(_), quote!())
         };
+        // The call of a start rule takes two words.
+        let address = number(self.emitter.tables.program.starts[start] + 2);
+        let stack = self.needs_stack[start].then(|| quote!(, rt::Stack::new(#address)));
         quote! {
             #[inline]
-            fn rule(p: &mut impl rt::Parser, #parameter: rt::Depth) -> rt::Step { descent::#name(p #argument) }
+            fn rule(p: &mut impl rt::Parser, #parameter: rt::Depth) -> rt::Step { descent::#name(p #argument #stack) }
         }
     }
 
@@ -133,20 +158,21 @@ impl<'a> Descent<'a> {
                 (doc(&format!("Whether the next token leads into {rule}.")), self.pattern(tokens));
             quote!(#doc fn #name(p: &impl Parser) -> bool { matches!(p.kind(), #(#pattern)|*) })
         });
-        let shape = flow::allowed_lints();
+        let (shape, choices) = (flow::allowed_lints(), self.choices.module());
+        let stack = self.needs_stack.contains(&true).then(|| quote!(Stack,));
+        let items: TokenStream =
+            functions.chain(start_tests).chain(name_readers).chain(choices).collect();
         quote! {
             /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
             /// works out why.
             #[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
             #shape
             mod descent {
-                        use super::rt::{self, Depth, Parser, Step, Stop};
-                        use super::{node, token};
-                        #(#functions)*
-                        #(#start_tests)*
-        #(#name_readers)*
-                    }
-                }
+                use super::rt::{self, Depth, Parser, #stack Step, Stop};
+                use super::{node, token};
+                #items
+            }
+        }
     }
 
     fn function(&self, id: FunctionId) -> TokenStream {
@@ -163,6 +189,9 @@ impl<'a> Descent<'a> {
             Instruction::Goto(next) => Block { code: Vec::new(), exit: Exit::Goto(next.0) },
             Instruction::Decide(decision) => {
                 Block { code: Vec::new(), exit: self.branch(function, decision) }
+            }
+            Instruction::Choose(choice) => {
+                Block { code: Vec::new(), exit: self.choices.branch(choice) }
             }
             Instruction::Return => Block { code: Vec::new(), exit: Exit::Return(quote!(Ok(()))) },
         };
@@ -186,13 +215,21 @@ impl<'a> Descent<'a> {
         });
         let visibility = (id.0 < grammar.starts.len()).then(|| quote!(pub(super)));
         let depth = self.needs_depth[id].then(|| quote!(, depth: Depth));
+        let stack = self.needs_stack[id].then(|| quote!(, stack: Stack<'_>));
         let enter = self.emitter.plan.is_recursive[id].then(|| {
-            let (address, arguments) = (number(self.emitter.tables.program.functions[id]), variables.arguments());
-            quote!(let Some(depth) = p.nest(depth) else { return p.hand_over(#address, depth, &[#(#arguments.into()),*]) };)
+            let (address, arguments) =
+                (number(self.emitter.tables.program.functions[id]), variables.arguments());
+            let rest = quote!(#address, depth, &[#(#arguments.into()),*]);
+            let call = if self.needs_stack[id] {
+                quote!(hand_over_in(stack, #rest))
+            } else {
+                quote!(hand_over(#rest))
+            };
+            quote!(let Some(depth) = p.nest(depth) else { return p.#call };)
         });
         quote! {
             #doc
-            #visibility fn #name(p: &mut impl Parser #depth #parameters) -> Step {
+            #visibility fn #name(p: &mut impl Parser #depth #stack #parameters) -> Step {
                 #enter #declarations #body
             }
         }
@@ -281,11 +318,14 @@ impl<'a> Descent<'a> {
                     None => call("expect", &[emitter.token(kind)]),
                 })
             }
-            Op::Call(callee, ref arguments) => {
+            Op::Call(callee, ref arguments) | Op::CallFrom(_, callee, ref arguments) => {
                 let (name, arguments) =
                     (&self.names[callee], arguments.iter().map(|&argument| variable(argument)));
                 let depth = self.needs_depth[callee].then(|| quote!(, depth));
-                quote!(#name(p #depth #(, #arguments)*)?)
+                let address =
+                    if let Op::CallFrom(address, ..) = *op { Some(number(address)) } else { None };
+                let stack = address.map(|address| quote!(, stack.push(#address)));
+                quote!(#name(p #depth #stack #(, #arguments)*)?)
             }
             Op::Open(_) => call("open", &[]),
             Op::Close(kind, start) => {

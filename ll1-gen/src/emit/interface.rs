@@ -137,6 +137,14 @@ impl Emitter<'_> {
                     type Lexer = rt::NoLexer;
                 ),
             };
+            root.extend(match self.tables.program.chooses {
+                true => quote!(
+                    type Chooser = rt::Chooser;
+                ),
+                false => quote!(
+                    type Chooser = rt::NoChooser;
+                ),
+            });
             root.extend(self.lexer.has_state.then(|| {
                 quote!(
                     const LEXICON: ::core::option::Option<&'static rt::Lexicon<'static>> =

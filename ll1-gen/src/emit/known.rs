@@ -49,7 +49,9 @@ fn next_tokens(function: &Function, all: &TokenSet) -> Vec<TokenSet> {
         }
         known[at] |= tokens;
         match &function.instructions[at] {
-            Instruction::Do(Op::Shift(..) | Op::Call(..), next) => work.push((next.0, all.clone())),
+            Instruction::Do(Op::Shift(..) | Op::Call(..) | Op::CallFrom(..), next) => {
+                work.push((next.0, all.clone()))
+            }
             Instruction::Decide(decision) if decision.distance == 0 => {
                 for (index, arm) in decision.arms.iter().enumerate() {
                     work.push((

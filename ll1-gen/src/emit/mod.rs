@@ -1,5 +1,6 @@
 //! The back ends: Rust built with quote, checked by syn and printed by prettyplease.
 
+mod choices;
 mod confusable;
 mod descent;
 mod flow;
@@ -18,6 +19,7 @@ use quote::quote;
 use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::bnf::KindId;
+use crate::conflict::Between;
 use crate::grammar::{Grammar, TokenId};
 use crate::lexer::{Lexer, Run};
 use crate::pipeline::{FrontEnd, Parser};
@@ -42,6 +44,8 @@ struct Emitter<'a> {
     kinds: &'a Kinds,
     plan: &'a Plan,
     tables: &'a Tables,
+    /// What each choice at run time is between.
+    sites: &'a [Between],
     /// How each state of the lexer reads on.
     runs: Vec<Run>,
     names: Names,
@@ -72,13 +76,14 @@ pub fn rust(
     emit: Emit,
     diagnostics: &mut Diagnostics,
 ) -> Option<String> {
-    let Parser { front_end: FrontEnd { grammar, lexer, kinds, .. }, plan, tables } = parser;
+    let Parser { front_end: FrontEnd { grammar, lexer, kinds, .. }, plan, tables, sites } = parser;
     let emitter = Emitter {
         grammar,
         lexer,
         kinds,
         plan,
         tables,
+        sites,
         runs: (0..lexer.dfa.rows.len()).map(|state| lexer.dfa.run(state)).collect(),
         names,
     };

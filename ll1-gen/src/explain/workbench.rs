@@ -8,9 +8,9 @@ use crate::base::source::Source;
 use crate::bnf::NonterminalId;
 use crate::compile::Error;
 use crate::grammar::Grammar;
-use crate::interpreter::{self, Lent};
+use crate::interpreter::Lent;
 use crate::pipeline::{self, FrontEnd, Rewritten};
-use crate::plan::{Program, Tables};
+use crate::plan::{Plan, Program, Tables};
 
 /// A grammar that has been read, whether or not it is LL(1).
 pub struct Workbench {
@@ -29,6 +29,8 @@ pub struct Workbench {
 pub struct Analysis {
     /// The rewrites, unless they cannot be made. They may leave conflicts.
     pub rewritten: Option<Rewritten>,
+    /// The parser's functions, if there is one.
+    pub plan: Option<Plan>,
     /// What those stages report.
     pub diagnostics: Diagnostics,
     /// Without a parser, these only lex.
@@ -96,8 +98,13 @@ impl Workbench {
             let rewritten = pipeline::rewrite(&self.front_end, &mut diagnostics);
             let plan =
                 rewritten.as_ref().and_then(|done| pipeline::plan(grammar, done, &mut diagnostics));
-            let program = plan.map_or_else(Program::default, |plan| Program::new(grammar, &plan));
-            Analysis { rewritten, diagnostics, tables: Tables::new(grammar, lexer, kinds, program) }
+            let program =
+                plan.as_ref().map_or_else(Program::default, |plan| Program::new(grammar, plan));
+            let tables = Tables::new(grammar, lexer, kinds, program);
+            rewritten.iter().for_each(|own| {
+                pipeline::ambiguities(&self.front_end, own, &tables, &mut diagnostics)
+            });
+            Analysis { rewritten, plan, diagnostics, tables }
         })
     }
 
@@ -124,6 +131,6 @@ impl Workbench {
 
     /// Lends the lexer, and the parser if there is one.
     pub(super) fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
-        interpreter::lend(&self.front_end, &self.analysis().tables, use_parser)
+        self.analysis().tables.interpret(self.grammar(), &self.front_end.lexer, use_parser)
     }
 }

@@ -44,8 +44,10 @@ pub struct Grammar {
     pub fragments: Vec<(Name, Text)>,
     /// The start rules. There is at least one.
     pub starts: Vec<RuleId>,
-    /// `lookahead`, if it is set.
+    /// `lookahead`, if it is a number.
     pub lookahead: Option<(usize, Span)>,
+    /// Where `lookahead` is `"any"`.
+    pub any: Option<Span>,
     /// Where `ignore_case` is set, if it is true.
     pub ignore_case: Option<Span>,
     /// Whether every literal that can be is a soft keyword.
@@ -78,6 +80,8 @@ pub struct Rule {
     pub greedy: Option<Span>,
     /// Whether `allow_loss` lists it.
     pub allows_loss: bool,
+    /// Whether `ordered` lists it.
+    pub is_ordered: bool,
     /// Where `[precedence]` lists it.
     pub precedence: Option<Span>,
 }
@@ -222,9 +226,10 @@ pub enum Matcher {
 }
 
 impl Grammar {
-    /// How many tokens a decision may look at.
+    /// How many tokens a decision may look at, short of a choice at run time.
     pub fn lookahead(&self) -> usize {
-        self.lookahead.map_or(1, |(tokens, _)| tokens)
+        self.lookahead
+            .map_or(if self.any.is_some() { MAX_LOOKAHEAD } else { 1 }, |(tokens, _)| tokens)
     }
 
     /// The ids of all rules.
@@ -241,8 +246,10 @@ impl Grammar {
     pub fn wildcard(&self) -> impl Iterator<Item = TokenId> {
         self.token_ids().filter(|&id| {
             let Token { matcher, skipped, error, alias, .. } = &self.tokens[id];
-            !(*skipped || error.is_some() || alias.is_some())
-                && !matches!(matcher, Matcher::End | Matcher::Piece { .. })
+            !(*skipped
+                || error.is_some()
+                || alias.is_some()
+                || matches!(matcher, Matcher::End | Matcher::Piece { .. }))
         })
     }
 

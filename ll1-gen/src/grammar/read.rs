@@ -58,6 +58,7 @@ pub fn read(source: &str, diagnostics: &mut Diagnostics) -> Option<Grammar> {
             alternatives,
             greedy: None,
             allows_loss: false,
+            is_ordered: false,
             precedence: None,
         });
     }

@@ -8,8 +8,16 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::words;
 
 /// The keys of `[grammar]`.
-const KEYS: &[&str] =
-    &["start", "lookahead", "greedy", "ignore_case", "soft_keywords", "split", "allow_loss"];
+const KEYS: &[&str] = &[
+    "start",
+    "lookahead",
+    "ordered",
+    "greedy",
+    "ignore_case",
+    "soft_keywords",
+    "split",
+    "allow_loss",
+];
 /// The keys of a precedence level.
 const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
 
@@ -33,8 +41,10 @@ pub(super) fn read_early(
             Some(tokens @ 1..=MAX_LOOKAHEAD) => {
                 grammar.lookahead = Some((tokens, value.span().into()))
             }
+            _ if value.get_ref().as_str() == Some("any") => grammar.any = Some(value.span().into()),
             _ => {
-                let title = format!("`lookahead` must be a number from 1 to {MAX_LOOKAHEAD}");
+                let title =
+                    format!("`lookahead` must be a number from 1 to {MAX_LOOKAHEAD}, or \"any\"");
                 values.report(Diagnostic::error(title).at(value.span().into()));
             }
         }
@@ -90,6 +100,16 @@ pub(super) fn read_late(
                 .help("drop the `_`, or set `start` in `[grammar]` to another rule"),
         );
     }
+    read_ordered(grammar, options, scope, values);
+    if let Some((any, first)) = grammar.any.zip(greedy.first()) {
+        let error = Diagnostic::error("`greedy` has no place beside `lookahead = \"any\"`")
+            .label(first.inside(), "this would drop readings")
+            .label(any, "this keeps them all");
+        values.report(error.help(
+            "the order of alternatives does its job, and a repeat goes on before it stops;\n\
+             list the rule under `ordered` instead, or write `!a` to forbid stopping before `a`",
+        ));
+    }
     for name in greedy {
         if let Some(rule) = scope.rule(&name.value, name.inside(), values.diagnostics) {
             grammar.rules[rule].greedy = Some(name.inside());
@@ -125,6 +145,28 @@ pub(super) fn read_late(
     if is_true("allow_loss").is_some() {
         grammar.rules.iter_mut().for_each(|rule| rule.allows_loss = true);
         scope.tokens.iter_mut().for_each(|token| token.allows_loss = true);
+    }
+}
+
+fn read_ordered(
+    grammar: &mut Grammar,
+    options: &Entries<'_, '_>,
+    scope: &Scope,
+    values: &mut Values<'_>,
+) {
+    let Some(value) = get(options, "ordered") else { return };
+    if grammar.any.is_none() {
+        let warning = Diagnostic::warning("`ordered` changes nothing")
+            .label(value.span().into(), "order settles no choice here");
+        values.report(warning.help("set `lookahead = \"any\"`, or remove it"));
+    }
+    if value.get_ref().as_str() == Some("all") {
+        return grammar.rules.iter_mut().for_each(|rule| rule.is_ordered = true);
+    }
+    for name in values.texts(value, "`ordered`") {
+        if let Some(rule) = scope.rule(&name.value, name.inside(), values.diagnostics) {
+            grammar.rules[rule].is_ordered = true;
+        }
     }
 }
 

@@ -2,19 +2,22 @@
 
 mod lexicon;
 mod program;
+mod scans;
 mod simplify;
 mod tables;
 mod tail_calls;
 
 pub use lexicon::Lexicon;
 pub use program::Program;
+pub use scans::Scans;
 pub use simplify::{Shifts, live_registers, simplify};
 pub use tables::{Tables, name as token_name};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::graph;
+use crate::bnf::Bnf;
 use crate::grammar::Grammar;
-use crate::ir::{Function, FunctionId, Instruction, Op};
+use crate::ir::{self, Function, FunctionId, Instruction, Op};
 
 /// A parser's functions.
 #[derive(Debug)]
@@ -23,14 +26,20 @@ pub struct Plan {
     pub functions: Vec<Function>,
     /// Which of them can call themselves. Each call of one counts as depth.
     pub is_recursive: Vec<bool>,
+    /// The automata that settle choices by scanning ahead.
+    pub scans: Scans,
 }
 
 impl Plan {
     /// Tidies the functions that factoring made, and turns recursion at their ends into loops.
-    pub fn new(grammar: &Grammar, mut functions: Vec<Function>) -> Result<Self, Diagnostic> {
+    pub fn new(
+        grammar: &Grammar,
+        bnf: &Bnf,
+        mut functions: Vec<Function>,
+    ) -> Result<Self, Diagnostic> {
         functions.iter_mut().for_each(|function| simplify(function, Shifts::Checked));
         tail_calls::make_loops(&mut functions);
-        let functions = without_unused(functions, grammar.starts.len());
+        let mut functions = without_unused(functions, grammar.starts.len());
         if let Some(crowded) = functions.iter().find(|function| function.registers() > 250) {
             let name = &grammar.rules[crowded.rule].name;
             return Err(Diagnostic::error(format!(
@@ -39,13 +48,30 @@ impl Plan {
             ))
             .at(name.span));
         }
+        if let Some(endless) = (!bnf.guards.is_empty()).then(|| endless(&functions)).flatten() {
+            let name = &grammar.rules[endless.rule].name;
+            let error = Diagnostic::error(format!("part of `{}` can never end", name.text));
+            return Err(error
+                .label(name.span, "a predicate forbids every token before which it could stop")
+                .help("remove that part, or change the predicate"));
+        }
         let mut is_recursive = vec![false; functions.len()];
         graph::cycles(&calls(&functions))
             .into_iter()
             .flatten()
             .for_each(|function| is_recursive[function] = true);
-        Ok(Self { functions, is_recursive })
+        let scans = Scans::new(bnf, &mut functions);
+        Ok(Self { functions, is_recursive, scans })
     }
+}
+
+/// A function that has no way to its end from somewhere. Recovery would look for one for ever.
+fn endless(functions: &[Function]) -> Option<&Function> {
+    let (exits, offsets) = ir::function_exits(functions);
+    let stuck = |index: usize| exits[offsets[index]..offsets[index + 1]].contains(&None);
+    // A caller is only stuck in what it calls.
+    let order = graph::postorder(&calls(functions), 0..functions.len());
+    order.into_iter().find(|&index| stuck(index)).map(|index| &functions[index])
 }
 
 /// For each function, those that it calls.

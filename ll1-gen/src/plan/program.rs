@@ -3,10 +3,13 @@
 use ll1_runtime::tooling::op;
 
 use super::Plan;
+use super::scans::State;
 use crate::base::smallest::Size;
 use crate::base::{TokenSet, graph};
 use crate::grammar::{Associativity, Grammar, RuleId};
-use crate::ir::{self, Decision, Extent, FunctionId, Instruction, InstructionId, Op, Register};
+use crate::ir::{
+    self, Arm, Decision, Extent, FunctionId, Instruction, InstructionId, Op, Register, SiteId,
+};
 
 /// The token of a cell that no row uses.
 const NO_TOKEN: u16 = 0x7FFD;
@@ -30,6 +33,12 @@ pub struct Program {
     pub starts: Vec<u32>,
     /// The address of each function.
     pub functions: Vec<u32>,
+    /// For each function, the address of each instruction; for a call, the one that it returns to.
+    pub places: Vec<Vec<u32>>,
+    /// The address of each choice, and what it is between.
+    pub choices: Vec<(u32, SiteId)>,
+    /// Whether any of those has to look at the input.
+    pub chooses: bool,
 }
 
 /// A place in the code whose address may not be known yet.
@@ -37,12 +46,15 @@ pub struct Program {
 enum Target {
     Instruction(FunctionId, InstructionId),
     Address(u32),
+    /// A state of a scan.
+    Scan(usize),
 }
 
 struct Assembler<'a> {
     plan: &'a Plan,
     program: Program,
     addresses: Vec<Vec<u32>>,
+    scans: Vec<u32>,
     /// The words that hold a target.
     patches: Vec<(usize, Target)>,
     /// The words that hold a row, and its cells.
@@ -58,19 +70,19 @@ impl Program {
             plan,
             program: Self::default(),
             addresses,
+            scans: Vec::new(),
             patches: Vec::new(),
             rows: Vec::new(),
         };
+        let mut instructions = plan.functions.iter().flat_map(|function| &function.instructions);
+        assembler.program.chooses = instructions.any(Instruction::is_open_choice);
         assembler.instruction(op::FAIL, 0, 0);
         for start in 0..grammar.starts.len() {
             assembler.program.starts.push(assembler.here());
             assembler.call(FunctionId(start), 0);
             assembler.instruction(op::ACCEPT, 0, 0);
         }
-        let graphs = || plan.functions.iter().map(|function| &function.instructions[..]);
-        let mut offsets = vec![0];
-        graphs().for_each(|graph| offsets.push(offsets[offsets.len() - 1] + graph.len()));
-        let exits = ir::shortest_exits(graphs(), &offsets);
+        let (exits, offsets) = ir::function_exits(&plan.functions);
         for (index, function) in plan.functions.iter().enumerate() {
             let is_named = function.extent == Extent::Whole
                 && !grammar.rules[function.rule].is_hidden()
@@ -79,8 +91,21 @@ impl Program {
             assembler.program.functions.push(assembler.here());
             assembler.function(FunctionId(index), &exits[offsets[index]..]);
         }
+        plan.scans.states.iter().for_each(|state| assembler.scan(state));
         assembler.link()
     }
+}
+
+/// All that a peek and those after it lead to.
+fn peeked(instructions: &[Instruction], peek: &Decision) -> Vec<InstructionId> {
+    let of_arm = |arm: &Arm| match &instructions[arm.target.0] {
+        Instruction::Decide(next) if next.distance > peek.distance => peeked(instructions, next),
+        _ => vec![arm.target],
+    };
+    let mut targets: Vec<InstructionId> = peek.arms.iter().flat_map(of_arm).collect();
+    targets.sort_unstable();
+    targets.dedup();
+    targets
 }
 
 impl Assembler<'_> {
@@ -119,24 +144,69 @@ impl Assembler<'_> {
         self.program.frame = self.program.frame.max(u32::from(frame) + 3);
         let mut order = graph::postorder(&function.edges(), [0]);
         order.reverse();
+        let mut places = vec![FAIL; function.instructions.len()];
         for (position, &at) in order.iter().enumerate() {
-            self.addresses[id][at] = self.here();
+            (self.addresses[id][at], places[at]) = (self.here(), self.here());
             match &function.instructions[at] {
                 Instruction::Do(op, next) => {
                     self.op(op, frame);
+                    places[at] = if let Op::Call(..) = op { self.here() } else { places[at] };
                     if order.get(position + 1) != Some(&next.0) {
                         self.jump(id, *next, frame);
                     }
                 }
                 Instruction::Decide(decision) => {
                     let next = |at: &InstructionId| exits[at.0].map(|(_, next)| next);
-                    let is_peek = |at: &InstructionId| matches!(&function.instructions[*at], Instruction::Decide(peek) if peek.distance > 0);
+                    let is_peek = |at: &InstructionId| match &function.instructions[*at] {
+                        Instruction::Decide(peek) => peek.distance > 0,
+                        other => matches!(other, Instruction::Choose(_)),
+                    };
                     let exit = std::iter::successors(next(&InstructionId(at)), next)
                         .find(|at| !is_peek(at));
                     self.decision(id, decision, exit);
+                    if decision.distance == 1 && self.program.chooses {
+                        self.list(id, &peeked(&function.instructions, decision));
+                    }
+                }
+                Instruction::Choose(choice) => {
+                    self.program.choices.push((self.here(), choice.site));
+                    self.instruction(op::CHOOSE, 0, choice.first_wins.into());
+                    let start = self.plan.scans.starts.get(&(id, InstructionId(at)));
+                    self.target(start.map_or(Target::Address(FAIL), |&state| Target::Scan(state)));
+                    self.list(id, &choice.arms);
                 }
                 Instruction::Goto(next) => self.jump(id, *next, frame),
                 Instruction::Return => self.jump(id, InstructionId(at), frame),
+            }
+        }
+        self.program.places.push(places);
+    }
+
+    fn list(&mut self, id: FunctionId, targets: &[InstructionId]) {
+        self.program.code.push(targets.len() as u32);
+        targets.iter().for_each(|&target| self.target(Target::Instruction(id, target)));
+    }
+
+    fn scan(&mut self, state: &State) {
+        self.scans.push(if state.is_open() { FAIL } else { self.here() });
+        match state {
+            State::Open => {}
+            State::Pick(arm) => self.program.code.push(u32::from(op::PICK) | (*arm as u32) << 8),
+            State::Skip((opener, closer), next) => {
+                self.instruction(op::SKIP, 0, 0);
+                self.program.code.push(opener.0 as u32 | (closer.0 as u32) << 16);
+                self.target(Target::Scan(*next));
+            }
+            // A token that fits no arm may go anywhere, since the input is not valid.
+            State::Read(moves) => {
+                let widest = moves
+                    .iter()
+                    .max_by_key(|(tokens, _)| tokens.count_ones(..))
+                    .map(|&(_, next)| next);
+                self.instruction(op::SCAN, 0, 0);
+                let others = moves.iter().filter(|(_, next)| Some(*next) != widest);
+                self.row(others.map(|(tokens, next)| (tokens, Target::Scan(*next))));
+                self.target(widest.map_or(Target::Address(FAIL), Target::Scan));
             }
         }
     }
@@ -192,7 +262,7 @@ impl Assembler<'_> {
                 self.target(shift);
                 self.instruction(op::SHIFT_AS, 0, kind.0);
             }
-            Op::Call(callee, ref arguments) => {
+            Op::Call(callee, ref arguments) | Op::CallFrom(_, callee, ref arguments) => {
                 (frame + 1..)
                     .zip(arguments)
                     .for_each(|(to, &from)| self.instruction(op::MOVE, to, from.into()));
@@ -231,10 +301,11 @@ impl Assembler<'_> {
 
     /// Fills in the targets, and overlays the rows so that their cells fill each other's gaps.
     fn link(self) -> Program {
-        let Self { mut program, addresses, patches, rows, .. } = self;
+        let Self { mut program, addresses, scans, patches, rows, .. } = self;
         let address = |target: Target| match target {
             Target::Instruction(function, instruction) => addresses[function][instruction],
             Target::Address(address) => address,
+            Target::Scan(state) => scans[state],
         };
         patches.into_iter().for_each(|(word, target)| program.code[word] = address(target));
         // No two rows share an offset, so a cell that holds the right token is the row's own.

@@ -78,8 +78,11 @@ fn merge_equal_steps(function: &mut Function, shifts: Shifts) {
         });
         if let Instruction::Decide(decision) = &mut instruction {
             merge_arms(decision);
-            // What comes next checks the token anyway. Only a peek relies on the check being here.
-            let is_peek = |instruction: &Instruction| matches!(instruction, Instruction::Decide(next) if next.distance > decision.distance);
+            // What comes next checks the token anyway. Only a peek or a choice relies on the check being here.
+            let is_peek = |instruction: &Instruction| match instruction {
+                Instruction::Decide(next) => next.distance > decision.distance,
+                other => matches!(other, Instruction::Choose(_)),
+            };
             if let ([Arm { target, .. }], Shifts::Checked) = (&decision.arms[..], shifts)
                 && !decision.is_check
                 && !is_peek(&function.instructions[*target])

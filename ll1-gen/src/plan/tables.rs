@@ -1,6 +1,6 @@
 //! The runtime's `Language` as owned data: printed by the back ends, or lent to the interpreter.
 
-use ll1_runtime::tooling::{DONE, FIRST_SCAN, SPACES, STEP};
+use ll1_runtime::tooling::{DONE, FIRST_SCAN, Interpreted, SPACES, STEP};
 use ll1_runtime::v2 as rt;
 
 use super::{Lexicon, Program};
@@ -98,8 +98,24 @@ impl Tables {
         }
     }
 
+    /// Lends the tables as the parser of the first start rule. If they hold no program, they can only
+    /// lex.
+    pub fn interpret<T>(
+        &self,
+        grammar: &Grammar,
+        lexer: &Lexer,
+        use_parser: impl FnOnce(Interpreted<'_>) -> T,
+    ) -> T {
+        let (address, chooses) =
+            (self.program.starts.first().copied().unwrap_or(0), self.program.chooses);
+        let lexicon = self.lexicon.as_ref().map(|lexicon| lexicon.lend(grammar));
+        self.lend(grammar, lexer, |language| {
+            use_parser(Interpreted { language, lexicon: lexicon.as_ref(), address, chooses })
+        })
+    }
+
     /// Calls `use_language` with the tables as the runtime reads them.
-    pub fn lend<T>(
+    fn lend<T>(
         &self,
         grammar: &Grammar,
         lexer: &Lexer,

@@ -31,6 +31,20 @@ pub struct Transformed {
 
 /// Removes the left recursion from a grammar in which none is hidden.
 pub fn remove(grammar: &Grammar, before: &Bnf) -> Result<Transformed, Diagnostic> {
+    remove_from(grammar, before, |_| true)
+}
+
+/// As [`remove`], but a repeat that starts with a rule of its own cycle calls that rule anew in each later
+/// round, so that it still goes on before it stops.
+pub fn remove_in_order(grammar: &Grammar, before: &Bnf) -> Result<Transformed, Diagnostic> {
+    remove_from(grammar, before, |role| !role.is_inline())
+}
+
+fn remove_from(
+    grammar: &Grammar,
+    before: &Bnf,
+    is_goal: fn(Role) -> bool,
+) -> Result<Transformed, Diagnostic> {
     let reachable = before.reachable();
     let mut cycles = graph::cycles(&Sets::new(before).left_corners(before));
     cycles.retain(|cycle| reachable[cycle[0]]);
@@ -58,7 +72,7 @@ pub fn remove(grammar: &Grammar, before: &Bnf) -> Result<Transformed, Diagnostic
             continue;
         }
         let first_new = bnf.nonterminals.len();
-        if let Some(cycle) = cycle_of[goal] {
+        if let Some(cycle) = cycle_of[goal].filter(|_| is_goal(before.nonterminals[goal].role)) {
             productions += transform(grammar, before, &mut bnf, goal, cycle);
         }
         if productions > MAX_PRODUCTIONS {
@@ -100,7 +114,7 @@ fn transform(
     let makes_nodes = cycle.iter().any(|&member| before.nonterminals[member].role == Role::Node);
     bnf.nonterminals[goal].role = if makes_nodes { Role::Node } else { Role::Hidden };
     bnf.nonterminals[goal].productions.clear();
-    let mut count = 0;
+    let mut added = Vec::new();
     for (&member, &rest) in cycle.iter().zip(&rests) {
         for production in &before.nonterminals[member].productions {
             let corner =
@@ -110,13 +124,18 @@ fn transform(
                 &[Symbol::Nonterminal(rest)],
             ]
             .concat();
-            bnf.nonterminals[corner.unwrap_or(goal)]
-                .productions
-                .push(Production { symbols, ..*production });
-            count += 1;
+            let rule = before.nonterminals[member].rule;
+            added.push((corner.unwrap_or(goal), rule, Production { symbols, ..*production }));
         }
     }
-
+    if grammar.any.is_some() {
+        // Candidates go by the order of their rules, and then as written, whatever group they are in.
+        added.sort_by_key(|(_, rule, own)| {
+            (*rule, if own.is_exit { own.span.end } else { own.span.start }, !own.is_exit)
+        });
+    }
+    let count = added.len();
+    added.into_iter().for_each(|(home, _, own)| bnf.nonterminals[home].productions.push(own));
     if let Some(finished) = rest_after(goal) {
         bnf.nonterminals[finished]
             .productions

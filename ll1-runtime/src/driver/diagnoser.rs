@@ -8,10 +8,11 @@ use alloc::vec::Vec;
 
 use super::builder::RecoveryBuilder;
 use super::machine::{Halt, Machine};
+use super::pending::Pending;
 use super::queue::{Queue, Queued};
-use super::trial::TrialInput;
+use super::trial::{Outcome, TrialInput};
 use super::{Checkpoint, Job};
-use crate::Kind;
+use crate::{ErrorKind, Kind};
 
 /// How many tokens one trial covers while nothing is wrong.
 const STRIDE: usize = 128;
@@ -26,7 +27,8 @@ const LAG: usize = LOOKAHEAD - 1 + HINDSIGHT;
 #[derive(Clone, Copy)]
 pub(super) struct Fault {
     pub(super) index: usize,
-    pub(super) too_deep: bool,
+    /// The limit that is passed there, if the token itself may be sound.
+    pub(super) limit: Option<ErrorKind>,
 }
 
 /// A token that could stand at a fault.
@@ -41,6 +43,7 @@ pub(super) struct Expectation {
 pub(super) struct Diagnoser<'a> {
     pub(super) job: Job<'a>,
     pub(super) machine: Machine,
+    pub(super) pending: Option<Pending>,
     pub(super) queue: Queue<'a>,
     /// Where tokens go, if a tree is wanted.
     pub(super) tree: Option<RecoveryBuilder>,
@@ -57,7 +60,12 @@ impl<'a> Diagnoser<'a> {
     ) -> Self {
         let queue = Queue::new(job, from.as_ref().map(|checkpoint| checkpoint.position));
         let machine = from.map_or_else(|| job.machine(), |checkpoint| checkpoint.machine);
-        Self { job, machine, queue, tree, steps: 0 }
+        let pending = job.readings.map(|new| Pending {
+            readings: new(job.text.len()),
+            tokens: Vec::new(),
+            is_too_deep: false,
+        });
+        Self { job, machine, pending, queue, tree, steps: 0 }
     }
 
     pub(super) fn all_kinds(&self) -> impl Iterator<Item = Kind> + use<> {
@@ -66,26 +74,38 @@ impl<'a> Diagnoser<'a> {
 
     /// How the machine would fare on the first `goal` of `kinds`, and how many it would take.
     pub(super) fn trial(&mut self, kinds: &[Kind], goal: usize) -> (Halt, usize) {
-        let mut input = TrialInput::new(kinds, goal);
-        let halt = input.try_out(self.job.program(), &mut self.machine);
-        self.steps += input.steps;
-        (halt, input.taken)
+        let Outcome { halt, taken, .. } = self.try_out(kinds, goal, &[]);
+        (halt, taken)
+    }
+
+    fn try_out(&mut self, kinds: &[Kind], goal: usize, landmarks: &[u32]) -> Outcome {
+        let outcome = match &mut self.pending {
+            Some(pending) => pending.readings.trial(
+                self.job,
+                &self.machine,
+                &kinds[..goal.min(kinds.len())],
+                landmarks,
+            ),
+            None => {
+                let mut input = TrialInput::new(kinds, goal);
+                input.landmarks = landmarks;
+                input.try_out(self.job.program(), &mut self.machine)
+            }
+        };
+        self.steps += outcome.steps;
+        outcome
     }
 
     /// Whether some input goes on with the first `goal` of `kinds`. If so, `kinds` gains what
     /// decisions need to peek at, and the result describes the last token.
     /// With `exact`, a soft keyword that is read as a name does not count.
     fn viable(&mut self, kinds: &mut Vec<Kind>, goal: usize, exact: bool) -> Option<Expectation> {
-        let mut input = TrialInput::new(kinds, goal);
-        if exact {
-            input.landmarks = self.job.language.program.rule_addresses;
-        }
-        let halt = input.try_out(self.job.program(), &mut self.machine);
-        self.steps += input.steps;
-        let found = Expectation { kind: input.last_kind, rule: input.landmark, frame: input.frame };
+        let landmarks = if exact { self.job.program().rule_addresses } else { &[] };
+        let Outcome { halt, last_kind, landmark, frame, .. } = self.try_out(kinds, goal, landmarks);
+        let found = Expectation { kind: last_kind, rule: landmark, frame };
         match halt {
             Halt::Accepted => Some(Expectation { kind: Kind::END, rule: None, frame: 0 }),
-            Halt::Paused if !exact || input.last_kind == kinds[goal - 1] => Some(found),
+            Halt::Paused if !exact || last_kind == kinds[goal - 1] => Some(found),
             Halt::NeedsToken => self.all_kinds().find_map(|kind| {
                 kinds.push(kind);
                 let found = self.viable(kinds, goal, exact);
@@ -104,24 +124,28 @@ impl<'a> Diagnoser<'a> {
         while go_on(self) {
             let kinds = self.queue.kinds(STRIDE + LOOKAHEAD);
             let (halt, taken) = self.trial(&kinds, STRIDE.min(kinds.len()));
-            if halt == Halt::Accepted {
-                self.take(&kinds, taken);
-                self.commit(&mut TrialInput::new(&[Kind::END], 1));
-                return Ok(halt);
-            }
-            let safe = taken.saturating_sub(LAG);
+            let safe = if halt == Halt::Accepted { taken + 1 } else { taken.saturating_sub(LAG) };
             self.take(&kinds, safe);
-            if halt != Halt::Paused {
+            if self.is_too_deep() {
+                return Err(Fault { index: 0, limit: Some(ErrorKind::TooDeep) });
+            } else if halt == Halt::Accepted {
+                return Ok(halt);
+            } else if halt != Halt::Paused {
+                let limit = match halt {
+                    Halt::TooDeep => Some(ErrorKind::TooDeep),
+                    Halt::Exhausted => Some(ErrorKind::TooMuchWork),
+                    _ => None,
+                };
                 // A decision that peeked may have failed short of the token that is to blame.
                 let mut index = taken - safe;
                 let kinds = &kinds[safe..];
-                while halt != Halt::TooDeep
+                while limit.is_none()
                     && index + 1 < kinds.len()
                     && self.viable(&mut kinds[..=index].to_vec(), index + 1, false).is_some()
                 {
                     index += 1;
                 }
-                return Err(Fault { index, too_deep: halt == Halt::TooDeep });
+                return Err(Fault { index, limit });
             }
         }
         Ok(Halt::Paused)
@@ -132,8 +156,9 @@ impl<'a> Diagnoser<'a> {
         let mut kinds = self.queue.kinds(fault.index);
         let mut expected = Vec::new();
         let terminals = self.job.language.terminals;
-        for kind in
-            self.all_kinds().filter(|kind| !fault.too_deep && !terminals[kind.index()].is_tail)
+        for kind in self
+            .all_kinds()
+            .filter(|kind| fault.limit.is_none() && !terminals[kind.index()].is_tail)
         {
             kinds.truncate(fault.index);
             kinds.push(kind);
@@ -153,28 +178,29 @@ impl<'a> Diagnoser<'a> {
         if let Some(kinds) = self.sound_start(fault) {
             self.take(&kinds, fault.index);
         }
+        self.settle();
     }
 
     /// Takes `count` tokens from the queue for good. Decisions see `kinds`.
     fn take(&mut self, kinds: &[Kind], count: usize) {
-        for index in 0..count {
-            self.commit(&mut TrialInput::new(&kinds[index..], 1));
-            self.queue.tokens.pop_front();
-        }
+        (0..count).for_each(|index| self.take_one(&mut TrialInput::new(&kinds[index..], 1)));
     }
 
     /// Makes up one token on the shortest way to the end, and gives its kind unless the end is reached.
     pub(super) fn force(&mut self) -> Option<Kind> {
         self.queue.insert(0, Kind::UNKNOWN);
         let mut input = TrialInput::forced();
-        let halt = self.commit(&mut input);
-        self.queue.tokens.pop_front();
+        let own = self.queue.tokens.pop_front()?;
+        let halt = self.commit(&mut input, own);
         (halt == Halt::Paused).then_some(input.last_kind)
     }
 
-    /// Runs `input` for good on the first token of the queue.
-    fn commit(&mut self, input: &mut TrialInput<'_>) -> Halt {
-        let Queued { token, is_missing, .. } = self.queue.tokens[0];
+    /// Runs `input` for good on a token.
+    pub(super) fn commit(
+        &mut self,
+        input: &mut TrialInput<'_>,
+        Queued { token, is_missing, .. }: Queued,
+    ) -> Halt {
         input.span = (token.start, token.end);
         if let Some(tree) = &mut self.tree {
             (tree.horizon, tree.is_missing) = (token.start, is_missing);

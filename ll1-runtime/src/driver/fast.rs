@@ -3,11 +3,12 @@
 use alloc::vec::Vec;
 
 use super::Job;
-use super::machine::{Halt, Input, Machine};
+use super::general::{Choose, Stack};
+use super::machine::{Halt, Input, Machine, Returns};
 use crate::Kind;
-use crate::language::{Language, Tables};
+use crate::language::{Language, Program, Tables};
 use crate::lexer::{Feed, Token};
-use crate::tree::sink::{Builder, Sink};
+use crate::tree::sink::{Builder, Discard, Sink};
 
 /// How many tokens lie between checkpoints, at least. It is far more than errors look back.
 const STRIDE: usize = 1024;
@@ -15,17 +16,33 @@ const STRIDE: usize = 1024;
 /// A machine that has taken only tokens which lie well before the first error.
 pub(crate) struct Checkpoint {
     pub(super) machine: Machine,
+    /// How many it has taken.
+    taken: usize,
     /// The [position](Feed::position) of the next.
     pub(super) position: usize,
 }
 
-/// A feed that pauses the machine after some tokens.
-struct Counted<F> {
-    feed: F,
-    left: usize,
+/// What makes a machine's choices, and the rules of recursive descent that are open around it.
+pub(crate) struct Choices<'a, C> {
+    pub(crate) chooser: &'a mut C,
+    pub(crate) stack: Option<&'a Stack<'a>>,
 }
 
-impl<F: Feed> Input for Counted<F> {
+/// A feed that pauses the machine after some tokens.
+struct Counted<'a, 'b, T, F, C> {
+    tables: T,
+    feed: F,
+    left: usize,
+    choices: &'a mut Choices<'b, C>,
+}
+
+impl<'t, T: Tables<'t>, F: Feed, C: Choose> Input for Counted<'_, '_, T, F, C> {
+    #[inline]
+    fn choose(&mut self, _: &Program<'_>, address: usize, returns: Returns<'_>) -> Option<usize> {
+        let returns = &mut returns.chain(Stack::returns(self.choices.stack));
+        self.choices.chooser.choose(self.tables.language(), address, self.feed, returns)
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn kind(&self) -> Kind {
         self.feed.kind()
@@ -52,10 +69,12 @@ fn stride<'a, F: Feed>(
     machine: &mut Machine,
     feed: &mut F,
     sink: &mut impl Sink,
+    choices: &mut Choices<'_, impl Choose>,
     count: usize,
 ) -> Halt {
     // As locals, these need no pointers to them.
-    let (mut input, mut local) = (Counted { feed: *feed, left: count }, core::mem::take(sink));
+    let (mut input, mut local) =
+        (Counted { tables, feed: *feed, left: count, choices }, core::mem::take(sink));
     let halt = machine.run(&tables.language().program, &mut input, &mut local);
     (*feed, *sink) = (input.feed, local);
     halt
@@ -69,16 +88,21 @@ pub(crate) fn run<'a>(
     job: Job<'_>,
     mut feed: impl Feed,
     sink: &mut impl Sink,
+    chooser: &mut impl Choose,
 ) -> Result<(), Option<Checkpoint>> {
-    let mut machine = job.machine();
+    let (mut machine, mut taken, choices) =
+        (job.machine(), 0, &mut Choices { chooser, stack: None });
     let mut checkpoints = [None, None];
     loop {
         // A checkpoint copies the stack, so a deep one has to be earned.
         let count = STRIDE + machine.stack.len();
-        match stride(tables, &mut machine, &mut feed, sink, count) {
+        match stride(tables, &mut machine, &mut feed, sink, choices, count) {
             Halt::Accepted => return Ok(()),
-            Halt::Paused => {}
+            Halt::Paused => taken += count,
             _ => return Err(checkpoints[0].take()),
+        }
+        if !choices.chooser.is_behind(feed.position()) {
+            continue;
         }
         // The older one's stack is used again.
         checkpoints.swap(0, 1);
@@ -86,24 +110,29 @@ pub(crate) fn run<'a>(
             checkpoints[1].take().map_or(Vec::new(), |old: Checkpoint| old.machine.stack);
         stack.clone_from(&machine.stack);
         let machine = Machine { stack, place: machine.place };
-        checkpoints[1] = Some(Checkpoint { machine, position: feed.position() });
+        checkpoints[1] = Some(Checkpoint { machine, taken, position: feed.position() });
     }
 }
 
 /// Takes the `builder` of a parse that failed, and builds again as far as a checkpoint. Cutting it
 /// short would not do, since later tokens may have labelled earlier entries.
-pub(crate) fn replay<'a>(
+pub(crate) fn replay<'a, C: Choose>(
     tables: impl Tables<'a>,
     job: Job<'_>,
     mut feed: impl Feed,
     builder: &mut Builder,
 ) -> Option<Checkpoint> {
-    let taken = builder.entries.iter().filter(|entry| entry.kind.is_token()).count();
+    let tokens = builder.entries.iter().filter(|entry| entry.kind.is_token()).count();
     builder.clear();
-    let (count, mut machine) =
-        (taken.checked_sub(STRIDE).filter(|&count| count > 0)?, job.machine());
-    if let Halt::Paused = stride(tables, &mut machine, &mut feed, builder, count) {
-        return Some(Checkpoint { machine, position: feed.position() });
+    // A choice may look any distance ahead, so not every place will do.
+    let taken = match C::READINGS {
+        None => tokens.checked_sub(STRIDE).filter(|&count| count > 0)?,
+        Some(_) => run(tables, job, feed, &mut Discard, &mut job.chooser::<C>()).err()??.taken,
+    };
+    let (mut machine, choices) =
+        (job.machine(), &mut Choices { chooser: &mut job.chooser::<C>(), stack: None });
+    if let Halt::Paused = stride(tables, &mut machine, &mut feed, builder, choices, taken) {
+        return Some(Checkpoint { machine, taken, position: feed.position() });
     }
     builder.clear();
     None
@@ -117,8 +146,9 @@ pub(crate) fn call(
     depth: usize,
     feed: &mut impl Feed,
     sink: &mut impl Sink,
+    mut choices: Choices<'_, impl Choose>,
 ) -> bool {
     let mut machine = Machine::called(&language.program, address, arguments, depth);
-    stride(language, &mut machine, feed, sink, usize::MAX);
+    stride(language, &mut machine, feed, sink, &mut choices, usize::MAX);
     machine.has_returned()
 }

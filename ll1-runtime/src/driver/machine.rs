@@ -9,10 +9,12 @@ use crate::tree::sink::{Deferred, Operators, Sink};
 
 /// Why the machine stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Halt {
+pub(crate) enum Halt {
     Accepted,
     Rejected,
     TooDeep,
+    /// Following all readings took too much work.
+    Exhausted,
     /// The input asked it to, after a token. It can go on from there.
     Paused,
     /// A decision peeked further than the input knows.
@@ -26,6 +28,18 @@ pub(super) trait Input {
     /// Moves past the next token, which was read as `kind`. `false` pauses the machine.
     fn shift(&mut self, kind: Kind, sink: &mut impl Sink) -> bool;
 
+    /// The arm to take at a choice, unless the input is not valid. `returns` has the addresses at
+    /// which the open rules go on.
+    fn choose(
+        &mut self,
+        program: &Program<'_>,
+        address: usize,
+        returns: Returns<'_>,
+    ) -> Option<usize>;
+    /// Whether [`Input::choose`] settles peeks too.
+    fn is_scripted(&self) -> bool {
+        false
+    }
     /// Whether to take the shortest way out, and make up the tokens on it.
     fn is_forced(&self) -> bool {
         false
@@ -45,9 +59,26 @@ pub(super) struct Place {
     depth_left: usize,
 }
 
-pub(super) struct Machine {
+pub(crate) struct Machine {
     pub(super) stack: Vec<u64>,
     pub(super) place: Place,
+}
+
+/// The addresses at which a machine's open rules go on, the innermost first.
+pub(super) struct Returns<'a> {
+    stack: &'a [u64],
+    frame: usize,
+}
+
+impl Iterator for Returns<'_> {
+    type Item = u32;
+
+    fn next(&mut self) -> Option<u32> {
+        let link = self.stack[self.frame.checked_sub(1)?];
+        self.frame = (link >> 32) as usize;
+        // The rule of `Machine::called` returns to address 0.
+        Some(link as u32).filter(|&address| address != 0)
+    }
 }
 
 fn operators(slot: u64) -> Operators {
@@ -136,7 +167,7 @@ impl Program<'_> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn cell(&self, row: u32, token: Kind) -> Option<u32> {
+    pub(super) fn cell(&self, row: u32, token: Kind) -> Option<u32> {
         let index = row as usize + usize::from(token.0);
         (self.cell_tokens.get(index) == Some(&token.0)).then(|| self.cell_targets[index])
     }
@@ -162,6 +193,14 @@ impl Machine {
         machine.place.frame = 1;
         machine.stack[1..=arguments.len()].copy_from_slice(arguments);
         machine
+    }
+
+    pub(super) fn address(&self) -> u32 {
+        self.place.address as u32
+    }
+
+    pub(super) fn returns(&self) -> Returns<'_> {
+        Returns { stack: &self.stack, frame: self.place.frame }
     }
 
     /// Whether the rule of [`Machine::called`] has ended.
@@ -235,6 +274,13 @@ impl Machine {
                 input.expose(stack, frame);
             } else if word.opcode() == op::JUMP {
                 address = code[address + 1] as usize;
+            } else if word.opcode() == op::CHOOSE
+                || (word.opcode() == op::PEEK && input.is_scripted())
+            {
+                match input.choose(program, address, Returns { stack, frame }) {
+                    Some(arm) => address = program.arms(address)[arm] as usize,
+                    None => break Halt::Rejected,
+                }
             } else if word.opcode() >= op::PEEK {
                 match program.step(address, &mut stack[frame..], input, sink) {
                     Ok(next) => address = next,

@@ -50,6 +50,8 @@ impl<'a> Reporter<'a> {
                 self.say_number(self.job.limits.depth);
                 self.say(&[" rules"]);
             }
+            ErrorKind::TooMuchWork => self
+                .say(&["too much work: the grammar has too many readings of the input up to here"]),
             ErrorKind::TooLarge => {
                 self.say(&["the input is too large: the limit is 4 GiB, or 2^32 nodes"])
             }
@@ -69,8 +71,8 @@ impl<'a> Reporter<'a> {
         let (token, terminal) =
             (self.widened(queue, fault.index), language.terminal(own.token.kind));
         let whole = token.start..token.end;
-        if fault.too_deep {
-            return self.limit(ErrorKind::TooDeep, whole);
+        if let Some(limit) = fault.limit {
+            return self.limit(limit, whole);
         }
         let opener = self.open_mode(own, token);
         let (kind, span) = match terminal {

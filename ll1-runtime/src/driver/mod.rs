@@ -3,9 +3,11 @@
 mod builder;
 mod diagnoser;
 pub(crate) mod fast;
+pub(crate) mod general;
 mod machine;
 mod message;
 pub mod op;
+mod pending;
 mod queue;
 mod recovery;
 mod repair;
@@ -29,6 +31,8 @@ pub(crate) struct Job<'a> {
     pub(crate) text: &'a str,
     pub(crate) origin: Origin<'a>,
     pub(crate) limits: Limits,
+    /// What keeps all readings, if the parser makes choices at run time.
+    pub(crate) readings: Option<general::NewReadings>,
 }
 
 impl<'a> Job<'a> {
@@ -40,6 +44,12 @@ impl<'a> Job<'a> {
 
     pub(crate) fn input(&self) -> Input<'a> {
         Input { language: self.language, text: self.text }
+    }
+
+    /// What makes its choices.
+    #[inline]
+    pub(crate) fn chooser<C: general::Choose>(&self) -> C {
+        C::new(self.text.len(), self.limits)
     }
 
     fn program(&self) -> &'a Program<'a> {

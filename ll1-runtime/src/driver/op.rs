@@ -54,3 +54,14 @@ pub const FAIL: u8 = 21;
 
 /// Makes the last two tokens, which are pieces of a split literal, one token of the first's kind.
 pub const JOIN: u8 = 22;
+/// Takes the first arm with which the input is valid. The operand is 1 if that is always the first.
+/// Words: the address of its scan, how many arms there are, and the target of each. In a program that
+/// has it, a [`PEEK`] at distance 1 is followed by such a list too, of all that its peeks lead to.
+pub const CHOOSE: u8 = 23;
+/// In a scan: moves past a token, and jumps by it. Words: the row, the default target. A scan that
+/// gets to any other instruction than these three leaves the choice open.
+pub const SCAN: u8 = 24;
+/// In a scan: moves past the end of the open bracket. Words: `opener | closer << 16`, the target.
+pub const SKIP: u8 = 25;
+/// Ends a scan with the arm that is in all bits above the opcode.
+pub const PICK: u8 = 26;

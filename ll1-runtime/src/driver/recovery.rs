@@ -41,7 +41,10 @@ pub enum Strategy {
 pub(crate) fn first_error(job: Job<'_>, from: Option<Checkpoint>) -> Error {
     let mut diagnoser = Diagnoser::new(job, from, None);
     let Some(Err(fault)) = job.fits().then(|| diagnoser.advance(|_| true)) else {
-        return too_large(job);
+        // The fast path met a limit that this one did not.
+        let is_work = job.fits() && job.readings.is_some();
+        return Reporter::new(job)
+            .limit(if is_work { ErrorKind::TooMuchWork } else { ErrorKind::TooLarge }, 0..0);
     };
     let expected = diagnoser.expected(fault);
     Reporter::new(job).fault(&mut diagnoser, fault, &expected)
@@ -106,17 +109,19 @@ fn recover_fitting(
                 let token = diagnoser.queue.get(fault.index).token;
                 // What was read again after a skip may fail where it did before.
                 let is_stuck = last_skip == Some(token.start);
-                if token.kind.is_fault() && !fault.too_deep {
+                if token.kind.is_fault() && fault.limit.is_none() {
                     diagnoser.skip_token(fault.index);
                 } else if strategy == Strategy::Repair
-                    && !fault.too_deep
+                    && fault.limit.is_none()
                     && !is_stuck
                     && diagnoser.edit(fault, &expected, settled)
                 {
                     settled = token.end;
                 } else {
                     diagnoser.take_up_to(fault);
-                    if fault.too_deep || !diagnoser.skip(strategy, is_stuck) {
+                    if fault.limit.is_none() && diagnoser.is_too_deep() {
+                        continue;
+                    } else if fault.limit.is_some() || !diagnoser.skip(strategy, is_stuck) {
                         diagnoser.give_up();
                         break;
                     }
@@ -208,6 +213,7 @@ impl Diagnoser<'_> {
 
     /// Skips the rest of the input, and completes every open rule.
     fn give_up(&mut self) {
+        self.settle();
         if let (Some(rest), Some(tree)) = (self.queue.take_rest(), &mut self.tree) {
             tree.skip(rest);
         }

@@ -5,6 +5,7 @@ use alloc::{vec, vec::Vec};
 
 use super::diagnoser::{Diagnoser, Expectation, Fault, HINDSIGHT, LOOKAHEAD};
 use super::machine::Halt;
+use super::pending::Pending;
 use super::queue::Rereading;
 use super::recovery::{MAX_MISSING, PROOF};
 use super::trial::{Journal, TrialInput};
@@ -105,8 +106,15 @@ impl Diagnoser<'_> {
 
     /// The start of the shortest way from `fault` to the end.
     fn way_out(&mut self, fault: Fault) -> Vec<Kind> {
-        let (mut way, kinds) = (Vec::new(), self.sound_start(fault).unwrap_or_default());
-        let mut input = TrialInput::new(&kinds, fault.index.min(kinds.len()));
+        let (mut way, mut kinds) = (Vec::new(), self.sound_start(fault).unwrap_or_default());
+        let (mut goal, mut script) = (fault.index.min(kinds.len()), None);
+        if let Some(Pending { readings, tokens, .. }) = &mut self.pending {
+            script = Some(readings.first(self.job, &self.machine, &kinds));
+            kinds = tokens.iter().map(|own| own.token.kind).chain(kinds).collect();
+            goal = kinds.len();
+        }
+        let mut input = TrialInput::new(&kinds, goal);
+        input.script = script.as_deref();
         input.journal = Some(Journal::new(self.job.program(), &self.machine));
         input.run(self.job.program(), &mut self.machine, &mut None);
         while way.len() < MAX_MISSING {

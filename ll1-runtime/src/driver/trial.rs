@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::builder::RecoveryBuilder;
-use super::machine::{Halt, Input, Machine, Place};
+use super::machine::{Halt, Input, Machine, Place, Returns};
 use crate::Kind;
 use crate::language::Program;
 use crate::lexer::Token;
@@ -44,6 +44,17 @@ impl Journal {
     }
 }
 
+/// What came of a trial. The fields are those of a [`TrialInput`].
+pub(crate) struct Outcome {
+    pub(super) halt: Halt,
+    pub(super) taken: usize,
+    pub(super) last_kind: Kind,
+    pub(super) landmark: Option<usize>,
+    /// A number that grows with the depth at which it ended.
+    pub(super) frame: usize,
+    pub(super) steps: u64,
+}
+
 /// A fixed list of tokens for the machine, and a record of what it did with them.
 pub(super) struct TrialInput<'a> {
     kinds: &'a [Kind],
@@ -60,8 +71,8 @@ pub(super) struct TrialInput<'a> {
     pub(super) taken: usize,
     /// What the last token was read as.
     pub(super) last_kind: Kind,
-    /// The frame in which a trial ended.
-    pub(super) frame: usize,
+    /// The arms of the choices and peeks to come, if a chart has settled those.
+    pub(super) script: Option<&'a [u32]>,
     pub(super) steps: u64,
 }
 
@@ -78,7 +89,7 @@ impl<'a> TrialInput<'a> {
             landmark: None,
             taken: 0,
             last_kind: Kind::END,
-            frame: 0,
+            script: None,
             steps: 0,
         }
     }
@@ -104,14 +115,15 @@ impl<'a> TrialInput<'a> {
     }
 
     /// Runs, and leaves the machine as it was.
-    pub(super) fn try_out(&mut self, program: &Program<'_>, machine: &mut Machine) -> Halt {
+    pub(super) fn try_out(&mut self, program: &Program<'_>, machine: &mut Machine) -> Outcome {
         self.journal = Some(Journal::new(program, machine));
         let halt = self.run(program, machine, &mut None);
-        self.frame = machine.place.frame;
+        let frame = machine.place.frame;
         if let Some(journal) = self.journal.take() {
             journal.undo(machine);
         }
-        halt
+        let Self { taken, last_kind, landmark, steps, .. } = *self;
+        Outcome { halt, taken, last_kind, landmark, frame, steps }
     }
 }
 
@@ -130,6 +142,19 @@ impl Input for TrialInput<'_> {
         self.last_kind = kind;
         self.taken += 1;
         self.taken < self.goal
+    }
+
+    fn choose(&mut self, program: &Program<'_>, address: usize, _: Returns<'_>) -> Option<usize> {
+        match &mut self.script {
+            Some(script) if !program.first_wins(address) => {
+                script.split_off_first().map(|&arm| arm as usize)
+            }
+            _ => Some(0),
+        }
+    }
+
+    fn is_scripted(&self) -> bool {
+        self.script.is_some()
     }
 
     fn is_forced(&self) -> bool {

@@ -1,13 +1,16 @@
 //! The entry points for a language that was built in memory.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::route::{self, Driven, Lexed, Route, tree};
-use crate::driver::{Job, Strategy};
+use crate::driver::general::{Choose, Chooser, Fork, Survey};
+use crate::driver::{Job, Strategy, fast};
 use crate::language::Language;
-use crate::lexer::Origin;
 use crate::lexer::stateful::Lexicon;
-use crate::{Error, Lexemes, Options, Tree};
+use crate::lexer::{Listed, Origin, Part, Piece, Tabled, piece};
+use crate::tree::{Parsed, sink::Builder};
+use crate::{Error, Kind, Lexemes, Options, Tree};
 
 /// A parser whose tables are in memory.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +21,8 @@ pub struct Interpreted<'a> {
     pub lexicon: Option<&'a Lexicon<'a>>,
     /// The address of its start rule.
     pub address: u32,
+    /// Whether it makes choices at run time.
+    pub chooses: bool,
 }
 
 impl<'a> Interpreted<'a> {
@@ -28,6 +33,7 @@ impl<'a> Interpreted<'a> {
             text,
             origin: Origin::Stateless,
             limits: options.limits,
+            readings: Chooser::READINGS.filter(|_| self.chooses),
         }
     }
 
@@ -36,7 +42,7 @@ impl<'a> Interpreted<'a> {
         let job = self.job(text, options);
         match self.lexicon {
             Some(lexicon) => Lexed::by_lexicon(job, lexicon).parse(()),
-            None => Ok(tree(job, Driven(self.language).parse(job)?)),
+            None => Ok(tree(job, Driven::<_, Chooser>::new(self.language).parse(job)?)),
         }
     }
 
@@ -51,8 +57,44 @@ impl<'a> Interpreted<'a> {
         if let Some(lexicon) = self.lexicon {
             return Lexed::by_lexicon(job, lexicon).recover((), strategy);
         }
-        let (parsed, errors) = Driven(self.language).recover(job, strategy);
+        let (parsed, errors) = Driven::<_, Chooser>::new(self.language).recover(job, strategy);
         (tree(job, parsed), errors)
+    }
+
+    /// The tree of a valid text, and each place where a second reading parts from it. For each of
+    /// `turns`, the tree passes over one way at the place of that index. `tokens` stand in for the
+    /// lexer's, with a split literal in its pieces.
+    pub fn forks(
+        self,
+        text: &'a str,
+        tokens: Option<&[(Kind, Range<usize>)]>,
+        turns: &[usize],
+        options: &Options,
+    ) -> Option<(Tree<'a>, Vec<Fork>)> {
+        let job = Some(self.job(text, options)).filter(Job::fits)?;
+        let add = |kind: Kind, range: Range<usize>, pieces: &mut Vec<Piece>| {
+            pieces.push(Piece::new(kind, Part::Token, range.start));
+            true
+        };
+        let given = tokens.map(|tokens| piece::from_tokens(text, &mut tokens.iter().cloned(), add));
+        let pieces = given.or_else(|| Some(self.lexicon?.lex(job.input())));
+        let (mut builder, mut chooser) = (Builder::new(text.len()), job.chooser::<Chooser>());
+        chooser.survey.insert(Survey::default()).turns = turns.to_vec();
+        match &pieces {
+            Some(pieces) => {
+                fast::run(self.language, job, Listed::new(pieces), &mut builder, &mut chooser)
+            }
+            None => fast::run(
+                self.language,
+                job,
+                Tabled::new(self.language, text),
+                &mut builder,
+                &mut chooser,
+            ),
+        }
+        .ok()?;
+        let parsed = Parsed { entries: builder.finish()?, pieces: pieces.unwrap_or_default() };
+        Some((tree(job, parsed), chooser.survey?.forks))
     }
 
     /// As a generated `lexemes`.

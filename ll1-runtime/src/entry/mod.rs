@@ -8,16 +8,17 @@ pub(crate) mod v2;
 pub use interpreted::Interpreted;
 
 use crate::Options;
-use crate::driver::Job;
+use crate::driver::{Job, general::Choose};
 use crate::lexer::Origin;
 use crate::tree::view::Start;
 
-fn job<'a, R: Start>(text: &'a str, options: &Options) -> Job<'a> {
+fn job<'a, R: Start, C: Choose>(text: &'a str, options: &Options) -> Job<'a> {
     Job {
         language: R::LANGUAGE,
         address: R::ADDRESS,
         text,
         origin: Origin::Stateless,
         limits: options.limits,
+        readings: C::READINGS,
     }
 }

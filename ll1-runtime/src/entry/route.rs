@@ -1,8 +1,9 @@
 //! The ways to a tree or a verdict, which differ in where tokens come from and who reads them.
 
 use alloc::{vec, vec::Vec};
-use core::ops::Range;
+use core::{marker::PhantomData, ops::Range};
 
+use crate::driver::general::{Choose, Chooser};
 use crate::driver::{self, Checkpoint, Job, Strategy, fast};
 use crate::language::{Language, Tables};
 use crate::lexer::stateful::Lexicon;
@@ -22,6 +23,9 @@ pub(super) enum Descended {
 
 /// How a parser reads tokens fast.
 pub(super) trait Route<'a>: Copy {
+    /// What makes the driver's choices.
+    type Chooser: Choose;
+
     /// Runs recursive descent over the text.
     fn descend(self, _job: Job<'_>, _sink: &mut impl Sink) -> Descended {
         Descended::Unknown
@@ -46,7 +50,13 @@ pub(super) trait Route<'a>: Copy {
             Descended::Invalid => Err(locate()),
             Descended::Unknown => {
                 sink.clear();
-                fast::run(self.tables(), job, self.feed(job.text), sink)
+                fast::run(
+                    self.tables(),
+                    job,
+                    self.feed(job.text),
+                    sink,
+                    &mut job.chooser::<Self::Chooser>(),
+                )
             }
         }
     }
@@ -54,8 +64,17 @@ pub(super) trait Route<'a>: Copy {
     /// As [`Route::run`], with the first error.
     #[inline]
     fn check(self, job: Job<'a>, sink: &mut impl Sink) -> Result<(), Error> {
-        let locate =
-            || fast::run(self.tables(), job, self.feed(job.text), &mut Discard).err().flatten();
+        let locate = || {
+            fast::run(
+                self.tables(),
+                job,
+                self.feed(job.text),
+                &mut Discard,
+                &mut job.chooser::<Self::Chooser>(),
+            )
+            .err()
+            .flatten()
+        };
         self.run(job, sink, locate).map_err(|checkpoint| driver::first_error(job, checkpoint))
     }
 
@@ -81,16 +100,32 @@ pub(super) trait Route<'a>: Copy {
             let whole = |entries| (Parsed { entries, pieces: Vec::new() }, vec![]);
             return builder.finish().map_or_else(|| driver::stand_in(job), whole);
         }
-        let checkpoint = fast::replay(self.tables(), job, self.feed(job.text), &mut builder);
+        let checkpoint =
+            fast::replay::<Self::Chooser>(self.tables(), job, self.feed(job.text), &mut builder);
         driver::recover(job, checkpoint, builder, strategy)
     }
 }
 
 /// The table driver and the table lexer.
-#[derive(Clone, Copy)]
-pub(super) struct Driven<T>(pub(super) T);
+pub(super) struct Driven<T, C>(T, PhantomData<C>);
 
-impl<'a, T: Tables<'a>> Route<'a> for Driven<T> {
+impl<T, C> Driven<T, C> {
+    pub(super) const fn new(tables: T) -> Self {
+        Self(tables, PhantomData)
+    }
+}
+
+impl<T: Copy, C> Clone for Driven<T, C> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: Copy, C> Copy for Driven<T, C> {}
+
+impl<'a, T: Tables<'a>, C: Choose> Route<'a> for Driven<T, C> {
+    type Chooser = C;
+
     #[inline]
     fn tables(self) -> impl Tables<'a> {
         self.0
@@ -99,12 +134,16 @@ impl<'a, T: Tables<'a>> Route<'a> for Driven<T> {
 
 /// The recursive descent of a parser, if it has any, for tokens from a list.
 pub(super) trait OverList: Copy {
+    type Chooser: Choose;
+
     fn descend_over(self, _job: Job<'_>, _feed: Listed<'_>, _sink: &mut impl Sink) -> Descended {
         Descended::Unknown
     }
 }
 
-impl OverList for () {}
+impl OverList for () {
+    type Chooser = Chooser;
+}
 
 /// Tokens that were all read first.
 #[derive(Clone, Copy)]
@@ -115,6 +154,8 @@ struct FromList<'a, D> {
 }
 
 impl<'a, D: OverList> Route<'a> for FromList<'a, D> {
+    type Chooser = D::Chooser;
+
     fn descend(self, job: Job<'_>, sink: &mut impl Sink) -> Descended {
         self.descent.descend_over(job, Listed::new(self.pieces), sink)
     }

@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::job;
 use super::route::{Descended, Driven, Lexed, OverList, Route, tree};
 use crate::descent::{self, Depth, Parser2, Step};
-use crate::driver::{Job, Strategy};
+use crate::driver::{Job, Strategy, general::Choose};
 use crate::language::{Fixed, Tables};
 use crate::lexer::direct::Lexer;
 use crate::lexer::stateful::Lexicon;
@@ -20,6 +20,8 @@ use crate::{Error, Kind, Lexemes, Options, Tree};
 pub trait Root: Start {
     /// Its direct-coded lexer, if it [descends](Start::DESCENDS) and has no lexicon.
     type Lexer: Lexer;
+    /// What makes its choices at run time.
+    type Chooser: Choose;
     /// The tables of its lexer's state, if that has any.
     const LEXICON: Option<&'static Lexicon<'static>> = None;
 
@@ -39,7 +41,14 @@ impl<R: Root> Descending<R> {
 
     #[inline]
     fn over(job: Job<'_>, feed: impl Feed, sink: &mut impl Sink) -> Descended {
-        let is_valid = descent::run(Some(job.language), feed, job.limits, sink, R::rule);
+        let is_valid = descent::run(
+            Some(job.language),
+            feed,
+            job.limits,
+            sink,
+            job.chooser::<R::Chooser>(),
+            R::rule,
+        );
         if is_valid { Descended::Valid } else { Descended::Invalid }
     }
 }
@@ -53,6 +62,8 @@ impl<R> Clone for Descending<R> {
 impl<R> Copy for Descending<R> {}
 
 impl<'a, R: Root> Route<'a> for Descending<R> {
+    type Chooser = R::Chooser;
+
     #[inline]
     fn descend(self, job: Job<'_>, sink: &mut impl Sink) -> Descended {
         Self::over(job, Direct::<R::Lexer>::new(job.text), sink)
@@ -70,6 +81,8 @@ impl<'a, R: Root> Route<'a> for Descending<R> {
 }
 
 impl<R: Root> OverList for Descending<R> {
+    type Chooser = R::Chooser;
+
     fn descend_over(self, job: Job<'_>, feed: Listed<'_>, sink: &mut impl Sink) -> Descended {
         if R::DESCENDS { Self::over(job, feed, sink) } else { Descended::Unknown }
     }
@@ -85,7 +98,7 @@ macro_rules! by_route {
             let $route = Descending::<$root>::new();
             $direct
         } else {
-            let $route = Driven(Fixed::<$root>::new());
+            let $route = Driven::<_, <$root>::Chooser>::new(Fixed::<$root>::new());
             $direct
         }
     };
@@ -93,7 +106,7 @@ macro_rules! by_route {
 
 /// The tree of `text`, or its first error.
 pub fn parse<'a, R: Root>(text: &'a str, options: &Options) -> Result<Tree<'a, R>, Error> {
-    let job = job::<R>(text, options);
+    let job = job::<R, R::Chooser>(text, options);
     by_route!(R, job, |lexed| lexed.parse(Descending::<R>::new()), |route| Ok(tree(
         job,
         route.parse(job)?
@@ -102,7 +115,7 @@ pub fn parse<'a, R: Root>(text: &'a str, options: &Options) -> Result<Tree<'a, R
 
 /// The verdict of [`parse`], with no tree.
 pub fn validate<R: Root>(text: &str, options: &Options) -> Result<(), Error> {
-    let job = job::<R>(text, options);
+    let job = job::<R, R::Chooser>(text, options);
     by_route!(R, job, |lexed| lexed.validate(Descending::<R>::new()), |route| route.validate(job))
 }
 
@@ -111,7 +124,7 @@ pub fn parse_recovering<'a, R: Root>(
     text: &'a str,
     options: &Options,
 ) -> (Tree<'a, R>, Vec<Error>) {
-    let job = job::<R>(text, options);
+    let job = job::<R, R::Chooser>(text, options);
     by_route!(R, job, |lexed| lexed.recover(Descending::<R>::new(), Strategy::Repair), |route| {
         let (parsed, errors) = route.recover(job, Strategy::Repair);
         (tree(job, parsed), errors)
@@ -124,7 +137,7 @@ pub fn parse_tokens<'a, R: Root>(
     tokens: impl IntoIterator<Item = (Kind, Range<usize>)>,
     options: &Options,
 ) -> Result<Tree<'a, R>, Error> {
-    Lexed::by_caller(job::<R>(text, options), R::LEXICON, &mut tokens.into_iter())
+    Lexed::by_caller(job::<R, R::Chooser>(text, options), R::LEXICON, &mut tokens.into_iter())
         .parse(Descending::<R>::new())
 }
 
@@ -134,11 +147,12 @@ pub fn parse_tokens_recovering<'a, R: Root>(
     tokens: impl IntoIterator<Item = (Kind, Range<usize>)>,
     options: &Options,
 ) -> (Tree<'a, R>, Vec<Error>) {
-    let lexed = Lexed::by_caller(job::<R>(text, options), R::LEXICON, &mut tokens.into_iter());
+    let lexed =
+        Lexed::by_caller(job::<R, R::Chooser>(text, options), R::LEXICON, &mut tokens.into_iter());
     lexed.recover(Descending::<R>::new(), Strategy::Repair)
 }
 
 /// The pieces of `text`, without parsing it.
 pub fn lexemes<R: Root>(text: &str) -> Lexemes<'_> {
-    super::route::lexemes(job::<R>(text, &Options::new()), R::LEXICON)
+    super::route::lexemes(job::<R, R::Chooser>(text, &Options::new()), R::LEXICON)
 }

@@ -65,6 +65,8 @@ impl<'a> Runner<'a> {
                     attempts.extend(targets.map(|target| (target, read, returns.clone())));
                     (first, read)
                 }
+                // No reading is dropped in a parser that has one.
+                Instruction::Choose(_) => return None,
                 Instruction::Return if returns.is_empty() && read == input.len() => return None,
                 Instruction::Return => (returns.pop(), read),
             };

@@ -197,6 +197,9 @@ impl<'a> Reader<'a> {
     fn bodies(&mut self, rest: &Rest) -> Vec<Vec<Symbol>> {
         match self.instruction(rest) {
             Instruction::Return => Vec::from_iter((!rest.is_solid).then(Vec::new)),
+            Instruction::Choose(choice) => {
+                choice.arms.iter().map(|&arm| vec![self.symbol(rest.at(arm))]).collect()
+            }
             Instruction::Goto(next) => vec![vec![self.symbol(rest.at(*next))]],
             Instruction::Decide(Decision { arms, is_check: true, .. }) => {
                 vec![vec![

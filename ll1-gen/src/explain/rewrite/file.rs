@@ -40,6 +40,15 @@ pub(super) fn write(grammar: &Grammar, cfg: &Cfg, notation: Notation) -> String 
     let settings = [
         list("start", cfg.bnf.starts.iter().map(|&start| cfg.name(start))),
         grammar.lookahead.map(|(tokens, _)| entry("lookahead", &tokens.to_string())),
+        grammar.any.map(|_| entry("lookahead", "\"any\"")),
+        list(
+            "ordered",
+            rules
+                .iter()
+                .map(|(id, _)| *id)
+                .filter(|&id| grammar.rules[cfg.bnf.nonterminals[id].rule].is_ordered)
+                .map(|id| cfg.name(id)),
+        ),
         list("greedy", greedy.map(|&(id, _)| cfg.name(id))),
         grammar.ignore_case.map(|_| entry("ignore_case", "true")),
         list("soft_keywords", soft)

@@ -1,5 +1,6 @@
 //! `ll1-gen table`: the predictive table, and the verdict on the grammar.
 
+mod further;
 mod verdict;
 
 use serde_json::{Map, Value, json};
@@ -105,9 +106,12 @@ impl<'a> Predictive<'a> {
         let mut document = Document::default();
         document.table(self.matrix().unwrap_or_else(|| self.list()));
         if self.has_conflicts() {
-            document.text(
-                "`!` marks a conflict: a cell in which one token does not pick one production.",
-            );
+            document.text(match self.grammar.any {
+                Some(_) => "`!` marks a cell in which one token does not pick one production.",
+                None => {
+                    "`!` marks a conflict: a cell in which one token does not pick one production."
+                }
+            });
         }
         document
     }

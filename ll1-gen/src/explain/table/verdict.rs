@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::{Value, json};
 
 use super::Predictive;
+use super::further::Further;
 use crate::base::{TokenSet, words};
 use crate::bnf::Role;
 use crate::compile::Error;
@@ -19,6 +20,8 @@ enum Class {
     AsWritten,
     Rewritten,
     Lookahead,
+    /// Some choices are made at run time.
+    Any,
     #[default]
     None,
     /// Its only conflicts are decisions that ran out of budget.
@@ -41,6 +44,7 @@ pub struct Verdict {
     /// The rules that each rewrite changed, by its key in [`REWRITES`].
     rewrites: Vec<(&'static str, Vec<String>)>,
     peeks: Vec<Peek>,
+    choices: Vec<Further>,
     /// The rules in which `greedy` settles a choice.
     greedy: Vec<String>,
     /// The rules in which a soft keyword beats a name.
@@ -123,6 +127,15 @@ impl Verdict {
                 class: if is_certain { Class::None } else { Class::Unknown },
                 ..Self::default()
             });
+        } else if let Some(plan) =
+            bench.analysis().plan.as_ref().filter(|_| !factored.sites.is_empty())
+        {
+            let choices = Further::all(grammar, rewritten, plan);
+            return Ok(Self {
+                class: Class::Any,
+                choices,
+                ..Self::rewritten(grammar, rewritten, factored)
+            });
         } else if !Predictive::new(bench, Form::Written)?.has_conflicts() {
             return Ok(Self { class: Class::AsWritten, ..Self::default() });
         }
@@ -152,6 +165,7 @@ impl Verdict {
             class: if peeks.is_empty() { Class::Rewritten } else { Class::Lookahead },
             rewrites: REWRITES.iter().map(|&(key, _)| key).zip(changed.iter().map(names)).collect(),
             peeks,
+            choices: Vec::new(),
             greedy: names(&grammar.rule_ids().filter(is_used).collect()),
             keywords: names(
                 &renounced
@@ -180,6 +194,7 @@ impl Verdict {
                 words::list(tokens, "or")
             ));
         }
+        lines.extend(self.choices.iter().map(Further::text));
         for (rules, doing) in [
             (&self.greedy, "reading on greedily"),
             (&self.keywords, "taking a soft keyword where a name could stand"),
@@ -202,6 +217,7 @@ impl Verdict {
                 "No parser: the grammar has a fault that rewriting cannot mend.".into()
             }
             Class::Unknown => "No parser: the search for one ran out of budget.".into(),
+            Class::Any => "Any lookahead, after:".into(),
             Class::Lookahead => format!("LL({}) after:", self.k()),
             Class::None => format!(
                 "Not LL(1), even after rewriting, and not LL(k) for k up to {MAX_LOOKAHEAD}."
@@ -215,19 +231,24 @@ impl Verdict {
             Class::AsWritten => "as_written",
             Class::Rewritten => "rewritten",
             Class::Lookahead => "lookahead",
+            Class::Any => "any",
             Class::None | Class::Unknown | Class::Faulty => "none",
         };
         let peek =
             |Peek { rule, tokens, k }: &Peek| json!({ "rule": rule, "tokens": tokens, "k": k });
         let rewrites = self.rewrites.iter().map(|(key, rules)| (*key, json!(rules)));
-        json!({
+        let mut json = json!({
             "class": class,
-            "k": (class != "none").then(|| self.k()),
+            "k": (class != "none" && class != "any").then(|| self.k()),
             "rewrites": rewrites.collect::<Value>(),
             "decisions": self.peeks.iter().map(peek).collect::<Value>(),
             "greedy": self.greedy,
             "soft_keywords": self.keywords,
             "text": self.text(),
-        })
+        });
+        if self.class == Class::Any {
+            json["choices"] = self.choices.iter().map(Further::json).collect();
+        }
+        json
     }
 }

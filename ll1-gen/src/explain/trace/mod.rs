@@ -90,7 +90,8 @@ impl Trace {
         let (cfg, input) = (bench.cfg(Form::Written)?, Input::lexed(bench, text));
         let order =
             if method == Method::Backtrack { Order::DepthFirst } else { Order::BreadthFirst };
-        let mut this = Self::of(method, &Search::run(&cfg, &input.tokens, order, budget), &input);
+        let mut this =
+            Self::of(bench, method, &Search::run(&cfg, &input.tokens, order, budget), &input);
         this.predictive_moves = predictive_moves;
         this.predictive_accepts = predictive.is_accepted == Some(true);
         this.notes.extend(left_recursion(&cfg).map(|cycle| {
@@ -113,8 +114,12 @@ impl Trace {
             true => (Input::recovered(bench, text, budget), Order::TableInTurn),
             false => (Input::lexed(bench, text), Order::Table),
         };
-        let mut this =
-            Self::of(Method::Predictive, &Search::run(&cfg, &input.tokens, order, budget), &input);
+        let mut this = Self::of(
+            bench,
+            Method::Predictive,
+            &Search::run(&cfg, &input.tokens, order, budget),
+            &input,
+        );
         if bench.has_parser() {
             this.is_accepted = this.is_accepted.map(|_| input.errors.is_empty());
             (this.derivation, this.errors) = (input.derivation, input.errors);
@@ -123,8 +128,11 @@ impl Trace {
         Ok(this)
     }
 
-    fn of(method: Method, search: &Search<'_>, input: &Input) -> Self {
-        let (presenter, fate) = (Presenter { search, input }, search.last().fate);
+    fn of(bench: &Workbench, method: Method, search: &Search<'_>, input: &Input) -> Self {
+        let (presenter, fate) = (
+            Presenter { search, input, looks_further: bench.grammar().any.is_some() },
+            search.last().fate,
+        );
         let is_open = search.is_cut_short || matches!(fate, Fate::LeftRecursive | Fate::Conflict);
         let stopped = "The search stopped at its budget of moves: raise `--max-steps`.";
         Self {

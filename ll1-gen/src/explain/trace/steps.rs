@@ -20,6 +20,7 @@ pub(super) struct Step {
 pub(super) struct Presenter<'a> {
     pub(super) search: &'a Search<'a>,
     pub(super) input: &'a Input,
+    pub(super) looks_further: bool,
 }
 
 impl Presenter<'_> {
@@ -46,6 +47,23 @@ impl Presenter<'_> {
                 if to.by == Move::Check { "check" } else { "match" },
                 self.stack(&self.search.tried[to.parent]).next().unwrap_or_default()
             ),
+        }
+    }
+
+    /// The other productions in the table's cell, if the parser may look any distance past it.
+    fn rivals(&self, at: &Configuration, next: &Configuration) -> String {
+        let (Move::Expand(taken), true) = (next.by, self.looks_further) else {
+            return String::new();
+        };
+        let others = self
+            .search
+            .candidates(taken.0, self.search.token(at.position))
+            .filter(|&own| own != taken);
+        let others: Vec<String> = others.map(|own| self.search.cfg.body(own)).collect();
+        if others.is_empty() {
+            String::new()
+        } else {
+            format!(" (looking further; not {})", words::list(others, "or"))
         }
     }
 
@@ -88,7 +106,9 @@ impl Presenter<'_> {
                 done += 1;
             }
             steps.extend(match path.get(index + 1) {
-                Some(next) => Some(self.step(at, done, self.action(next), false)),
+                Some(next) => {
+                    Some(self.step(at, done, self.action(next) + &self.rivals(at, next), false))
+                }
                 None => self.last_step(at, done),
             });
         }

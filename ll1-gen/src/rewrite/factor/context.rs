@@ -1,10 +1,11 @@
 //! The facts about a grammar that every part of factoring reads, and none changes.
 
-use std::collections::BTreeSet;
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashMap};
 
 use super::settings::Settings;
 use super::suffixes::Suffixes;
-use crate::analysis::sets::Sets;
+use crate::analysis::{ends, sets::Sets};
 use crate::base::{TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::{END, Grammar, RuleId, TokenId};
@@ -18,6 +19,8 @@ pub(super) struct Facts<'a> {
     pub(super) heights: Vec<usize>,
     /// For each nonterminal, where it is used and what comes after it there.
     pub(super) uses: Vec<Vec<(NonterminalId, &'a [Symbol])>>,
+    /// For each nonterminal that was asked about, the tokens before which it may have to stop.
+    stops: RefCell<HashMap<NonterminalId, Option<TokenSet>>>,
 }
 
 impl<'a> Facts<'a> {
@@ -34,7 +37,14 @@ impl<'a> Facts<'a> {
             }
         }
         let keyword_sets = (!settings.soft.is_clear()).then(|| Sets::of_keywords(bnf));
-        Self { sets, keyword_sets, heights, uses }
+        Self { sets, keyword_sets, heights, uses, stops: RefCell::default() }
+    }
+
+    /// Those of `tokens` before which the last production of `id` is never in the first tree.
+    pub(super) fn never_stops(&self, bnf: &Bnf, id: NonterminalId, tokens: &TokenSet) -> TokenSet {
+        let mut known = self.stops.borrow_mut();
+        let stops = known.entry(id).or_insert_with(|| ends::stops(bnf, &self.sets, &self.uses, id));
+        stops.as_ref().map_or_else(|| bnf.no_tokens(), |stops| &(tokens ^ stops) & tokens)
     }
 
     /// The sets in which a soft keyword is only a keyword.

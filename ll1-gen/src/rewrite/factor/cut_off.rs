@@ -48,6 +48,9 @@ fn arrivals(cx: &Context<'_>, automaton: &Automaton, functions: usize) -> Vec<To
                     if decision.distance == 0 { &tokens & &arm.tokens } else { tokens.clone() },
                 )
             })),
+            Instruction::Choose(choice) => {
+                work.extend(choice.arms.iter().map(|&arm| (arm, tokens.clone())))
+            }
             Instruction::Return => {
                 for &function in &owners[at] {
                     exits[function] |= &tokens;

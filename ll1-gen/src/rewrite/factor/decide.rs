@@ -10,19 +10,23 @@ use super::item::{Frame, Head, Item, Slot};
 use super::lookahead::{Arms, Trie};
 use super::outlook::Explorer;
 use super::reading::{self, Reading};
-use super::resolve::{self, Obstacle, Resolution};
+use super::resolve::{self, Obstacle, Outlook, Resolution};
 use super::split::Branch;
 use super::{moves, registers};
 use crate::base::TokenSet;
 use crate::bnf::{NonterminalId, Role, Symbol, TerminalId};
-use crate::ir::{Arm, Decision, FunctionId, Instruction, InstructionId, Op, Parameter, Register};
+use crate::ir::{
+    Arm, Choice, Decision, FunctionId, Instruction, InstructionId, Op, Parameter, Register,
+};
 
-/// Why a round that puts rules into their callers was abandoned.
+/// Why a round was abandoned.
 #[derive(Debug, PartialEq)]
 pub(super) enum Abandoned {
-    /// One of them is put into itself again and again.
+    /// A rule that is put into its callers is put into itself again and again.
     Recursive,
     TooLarge,
+    /// It was impatient, and met this.
+    Hopeless(Obstacle),
 }
 
 /// What a function parses.
@@ -97,6 +101,10 @@ impl Builder<'_, '_> {
             let instruction = state.instruction;
             self.automaton.instructions[instruction] = self.decide(StateId(next));
             self.switch(None);
+            if let Some(obstacle) = self.findings.hopeless.filter(|_| self.cx.settings.is_impatient)
+            {
+                return Err(Abandoned::Hopeless(obstacle));
+            }
             next += 1;
         }
         Ok(next)
@@ -176,9 +184,13 @@ impl Builder<'_, '_> {
             self.switch(Some(account));
             // Past this, the registers that a move needs could not be numbered.
             let mut readings = readings;
-            if self.tab.meter.is_empty() || registers::fresh(&mut readings) > Register::MAX / 2 {
+            let is_crowded = registers::fresh(&mut readings) > Register::MAX / 2;
+            if let Some(id) = self.open_choice(state) {
+                self.choose_in_order(state, id, readings, tokens, &mut decision);
+            } else if self.tab.meter.is_empty() || is_crowded {
                 if self.overdrawn.insert(account) {
                     self.findings.clashes.extend(self.decisions.remove(&account));
+                    self.findings.hopeless.get_or_insert(Obstacle::Budget);
                 }
                 self.part(state, readings, &tokens, &mut decision);
             } else {
@@ -186,6 +198,73 @@ impl Builder<'_, '_> {
             }
         }
         Instruction::Decide(decision)
+    }
+
+    /// The nonterminal whose productions a state is about to choose from, if that may be left to run
+    /// time. Readings that have made a move together may not: it would come before their choice.
+    fn open_choice(&self, state: StateId) -> Option<NonterminalId> {
+        match (&self.cx.settings.order, &self.automaton.states[state].items[..]) {
+            (Some(_), [item]) => item.leading(self.cx),
+            _ => None,
+        }
+    }
+
+    /// As [`Builder::choose`], where stopping may be known never to win.
+    fn choose_in_order(
+        &mut self,
+        state: StateId,
+        id: NonterminalId,
+        mut readings: Vec<Reading>,
+        mut tokens: TokenSet,
+        decision: &mut Decision,
+    ) {
+        let last = (id, self.cx.bnf.nonterminals[id].productions.len() - 1);
+        let mut greedy = self.cx.bnf.no_tokens();
+        if readings[readings.len() - 1].choices == [last] {
+            greedy = self.cx.facts.never_stops(self.cx.bnf, id, &tokens);
+        }
+        tokens.difference_with(&greedy);
+        if !tokens.is_clear() {
+            self.choose(state, &readings, &tokens, decision);
+        }
+        if !greedy.is_clear() {
+            let (site, mut inner) = (self.findings.site(&readings, &greedy), Decision::default());
+            let exit = readings.split_off(readings.len() - 1);
+            self.choose(state, &readings, &greedy, &mut inner);
+            let arms = vec![
+                self.automaton.push(Instruction::Decide(inner)),
+                self.go(Source::State(state), Vec::new(), Vec::new(), exit),
+            ];
+            let target = self.automaton.push(Instruction::Choose(Choice {
+                arms,
+                first_wins: true,
+                site,
+                address: None,
+            }));
+            decision.arms.push(Arm { tokens: greedy, target });
+        }
+    }
+
+    /// Adds the arm that tries `readings` in turn.
+    fn postpone(
+        &mut self,
+        state: StateId,
+        readings: &[Reading],
+        tokens: TokenSet,
+        decision: &mut Decision,
+    ) {
+        let (site, mut arms) = (self.findings.site(readings, &tokens), Vec::new());
+        for reading in readings {
+            let arm = self.go(Source::State(state), Vec::new(), Vec::new(), vec![reading.clone()]);
+            arms.extend((!arms.contains(&arm)).then_some(arm));
+        }
+        let target = self.automaton.push(Instruction::Choose(Choice {
+            arms,
+            first_wins: false,
+            site,
+            address: None,
+        }));
+        decision.arms.push(Arm { tokens, target });
     }
 
     /// Adds the arms for `tokens`, with which all of `readings` can go on.
@@ -197,8 +276,16 @@ impl Builder<'_, '_> {
         decision: &mut Decision,
     ) {
         let cx = self.cx;
-        let foresee =
-            &mut |branch: &Branch, meter: &mut Meter| self.explorer.outlook(cx, branch, meter);
+        let open = self.open_choice(state);
+        let is_apart = open
+            .zip(cx.settings.order.as_ref())
+            .is_some_and(|(id, order)| order.choices.contains(&id));
+        let foresee = &mut |branch: &Branch, meter: &mut Meter| match is_apart
+            && !reading::are_one(&branch.readings)
+        {
+            true => Outlook::Stuck,
+            false => self.explorer.outlook(cx, branch, meter),
+        };
         for resolution in resolve::resolve(cx, readings, tokens, foresee, &mut self.tab.meter) {
             match resolution {
                 Resolution::Share(branch) => {
@@ -208,6 +295,9 @@ impl Builder<'_, '_> {
                 Resolution::Prefer { contest, tokens, arms } => {
                     decision.is_greedy |= self.findings.prefer(cx, state, &contest, &tokens);
                     self.add_arms(state, arms, &contest.groups, decision);
+                }
+                Resolution::Conflict(branch, _) if open.is_some() => {
+                    self.postpone(state, readings, branch.tokens, decision)
                 }
                 Resolution::Conflict(branch, obstacle) => {
                     let is_new = obstacle != Obstacle::Budget
@@ -315,6 +405,7 @@ impl Builder<'_, '_> {
         tokens: &TokenSet,
     ) -> InstructionId {
         let mut ops = Vec::new();
+        let is_shared = !reading::are_one(&readings);
         let needs_check = readings.iter().any(|own| own.item.guard.is_some())
             && matches!(readings[0].item.next(self.cx), None | Some(Symbol::Nonterminal(_)));
         let callee = moves::advance(self.cx, &mut readings, tokens, &mut ops);
@@ -323,6 +414,7 @@ impl Builder<'_, '_> {
             Some(Op::Shift(tokens, _)) => tokens.minimum(),
             _ => None,
         };
+        self.findings.shared_calls.extend(callee.filter(|_| is_shared));
         ops.extend(callee.map(|rule| Op::Call(self.function(rule), Vec::new())));
         let read = callee
             .map(Symbol::Nonterminal)

@@ -11,6 +11,7 @@ use super::split::Branch;
 use crate::base::TokenSet;
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
 use crate::grammar::RuleId;
+use crate::ir::SiteId;
 
 /// Readings that nothing tells apart.
 pub(super) struct Clash {
@@ -37,8 +38,22 @@ pub struct Dropped {
     pub choices: Vec<ProductionId>,
 }
 
+/// The productions that a choice at run time is between.
+#[derive(Debug)]
+pub struct Site {
+    /// The productions, in order.
+    pub productions: Vec<ProductionId>,
+    /// The next tokens with which it is met.
+    pub tokens: TokenSet,
+}
+
 #[derive(Default)]
 pub(super) struct Findings {
+    pub(super) sites: Vec<Site>,
+    /// The rules that several readings call together.
+    pub(super) shared_calls: BTreeSet<NonterminalId>,
+    /// Why the first choice that no context can help is not settled without a preference.
+    pub(super) hopeless: Option<Obstacle>,
     pub(super) clashes: Vec<Clash>,
     pub(super) dropped: Vec<Dropped>,
     /// The rules in which a prefix was shared.
@@ -61,6 +76,7 @@ impl Findings {
         obstacle: Obstacle,
     ) {
         self.note_returns(cx, &branch.readings, &branch.tokens);
+        self.note_hopeless(cx, &branch.readings, &branch.tokens, obstacle);
         let origin = branch.origin.as_deref().filter(|_| obstacle != Obstacle::Tie);
         let readings = origin.unwrap_or(&branch.readings).to_vec();
         self.clashes.push(Clash { state, tokens: branch.tokens.clone(), readings, obstacle });
@@ -77,6 +93,7 @@ impl Findings {
         let Contest { groups: [winners, losers], reasons } = contest;
         let (function, is_greedy) =
             (winners[0].item.function(), matches!(reasons[0], Preference::Greedy(_)));
+        self.note_hopeless(cx, winners, tokens, Obstacle::Tie);
         if !is_greedy {
             self.note_returns(cx, winners, tokens);
         } else if cx.grammar.rules[cx.rule(function)].is_hidden() {
@@ -87,6 +104,39 @@ impl Findings {
             self.dropped.push(Dropped { reason, function, state, tokens, rest, choices });
         }
         is_greedy
+    }
+
+    /// The site of a choice between `readings`, which came from one item.
+    pub(super) fn site(&mut self, readings: &[Reading], tokens: &TokenSet) -> SiteId {
+        let is_shared = |&at: &usize| {
+            readings.iter().all(|own| own.choices.get(at) == readings[0].choices.get(at))
+        };
+        let fork = (0..readings[0].choices.len()).take_while(is_shared).count();
+        let mut productions: Vec<ProductionId> =
+            readings.iter().filter_map(|own| own.choices.get(fork)).copied().collect();
+        productions.dedup();
+        let index = self
+            .sites
+            .iter()
+            .position(|own| own.productions == productions)
+            .unwrap_or(self.sites.len());
+        match self.sites.get_mut(index) {
+            Some(site) => site.tokens |= tokens,
+            None => self.sites.push(Site { productions, tokens: tokens.clone() }),
+        }
+        SiteId(index)
+    }
+
+    fn note_hopeless(
+        &mut self,
+        cx: &Context<'_>,
+        readings: &[Reading],
+        tokens: &TokenSet,
+        obstacle: Obstacle,
+    ) {
+        if !readings.iter().any(|reading| reading.item.can_return_before(cx, tokens)) {
+            self.hopeless.get_or_insert(obstacle);
+        }
     }
 
     fn note_returns(&mut self, cx: &Context<'_>, readings: &[Reading], tokens: &TokenSet) {

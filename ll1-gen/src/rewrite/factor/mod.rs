@@ -36,6 +36,7 @@ mod conflicts;
 mod cut_off;
 mod decide;
 mod findings;
+mod ordered;
 
 #[cfg(test)]
 mod fixture;
@@ -44,7 +45,8 @@ use std::collections::BTreeSet;
 
 pub use automaton::{Automaton, Paths};
 pub use conflicts::Conflict;
-pub use findings::Dropped;
+pub use findings::{Dropped, Site};
+pub use ordered::{factor_in_order, factor_plainly, with_choices_inside};
 pub use prefer::Preference;
 pub use resolve::Obstacle;
 pub use settings::Settings;
@@ -74,15 +76,19 @@ pub struct Factored {
     pub dropped: Vec<Dropped>,
     /// The rules in which a prefix was shared.
     pub factored: BTreeSet<RuleId>,
+    /// What the choices at run time are between.
+    pub sites: Vec<Site>,
     /// The work that it took.
     pub work: usize,
     needs_context: BTreeSet<NonterminalId>,
+    /// What made it give up, if it was impatient.
+    hopeless: Option<Obstacle>,
 }
 
 impl Factored {
     /// Whether it is a parser.
     pub fn is_clean(&self) -> bool {
-        self.conflicts.is_empty() && self.cut_off.is_empty()
+        self.conflicts.is_empty() && self.cut_off.is_empty() && self.hopeless.is_none()
     }
 
     /// Whether a preference settled anything.
@@ -115,7 +121,12 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
         run(&Context::new(grammar, bnf, &facts, settings, inlined), budget, limit)
     };
     let (mut inlined, mut barred) = (BTreeSet::new(), BTreeSet::new());
-    let mut best = round(&inlined, &mut budget, usize::MAX).unwrap_or_default();
+    let mut best = match round(&inlined, &mut budget, usize::MAX) {
+        Err(Abandoned::Hopeless(obstacle)) => {
+            return Factored { hopeless: Some(obstacle), ..Factored::default() };
+        }
+        other => other.unwrap_or_default(),
+    };
     let limit = budget.first_credit + (2 + 2 * CONTEXT_ROUNDS) * budget.spent;
     let (mut wanted, mut remaining) = (best.needs_context.clone(), None);
     let mut rounds = 0..CONTEXT_ROUNDS;
@@ -165,9 +176,8 @@ fn recursive(bnf: &Bnf, inlined: &BTreeSet<NonterminalId>) -> BTreeSet<Nontermin
     cycles.into_iter().flatten().map(NonterminalId).filter(|id| inlined.contains(id)).collect()
 }
 
-/// One round.
-fn run(cx: &Context<'_>, budget: &mut Budget, limit: usize) -> Result<Factored, Abandoned> {
-    let (automaton, findings) = decide::build(cx, budget, limit)?;
+/// The first `count` functions of an automaton.
+fn functions(cx: &Context<'_>, automaton: &Automaton, count: usize) -> Vec<Function> {
     let function = |entry: &Entry| Function {
         rule: cx.rule(entry.rule),
         extent: match entry.is_whole {
@@ -180,6 +190,12 @@ fn run(cx: &Context<'_>, budget: &mut Budget, limit: usize) -> Result<Factored, 
         parameters: entry.parameters.clone(),
         instructions: ir::extract(&automaton.instructions, entry.instruction),
     };
+    automaton.entries[..count].iter().map(function).collect()
+}
+
+/// One round.
+fn run(cx: &Context<'_>, budget: &mut Budget, limit: usize) -> Result<Factored, Abandoned> {
+    let (automaton, findings) = decide::build(cx, budget, limit)?;
     let mut conflicts = Vec::new();
     if !findings.clashes.is_empty() {
         let paths = automaton.paths(&Shortest::new(cx.bnf));
@@ -188,14 +204,14 @@ fn run(cx: &Context<'_>, budget: &mut Budget, limit: usize) -> Result<Factored, 
         );
     }
     Ok(Factored {
-        functions: automaton.entries[..findings.entries].iter().map(function).collect(),
+        functions: functions(cx, &automaton, findings.entries),
         conflicts,
         cut_off: cut_off::cut_off(cx, &automaton, &findings),
         automaton,
         dropped: findings.dropped,
         factored: findings.factored,
-        work: 0,
         needs_context: findings.needs_context,
+        ..Factored::default()
     })
 }
 

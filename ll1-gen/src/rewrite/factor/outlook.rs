@@ -98,6 +98,10 @@ impl Explorer {
                         continue;
                     }
                     Resolution::Conflict(_, Obstacle::Budget) => return Err(Outlook::Unknown),
+                    // Readings that share their start have to part for certain.
+                    Resolution::Conflict(..) if cx.settings.order.is_some() => {
+                        return Err(Outlook::Endless);
+                    }
                     Resolution::Conflict(branch, _) => {
                         outlook = Outlook::Stuck;
                         for group in reading::by_head(cx, &branch.readings) {

@@ -101,6 +101,10 @@ pub(super) fn resolve(
             Err(Failure::Tie(_)) if !ran_out && outlook == Outlook::Endless => Obstacle::Endless,
             Err(_) => Obstacle::Budget,
         };
+        if cx.settings.order.is_some() {
+            resolutions.push(Resolution::Conflict(branch, obstacle));
+            continue;
+        }
         for tokens in prefer::by_keyword(cx, &branch.readings, &branch.tokens) {
             resolutions.push(last_resort(
                 cx,

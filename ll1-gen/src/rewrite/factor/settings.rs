@@ -1,6 +1,9 @@
 //! What factoring may use to settle a choice.
 
+use std::collections::BTreeSet;
+
 use crate::base::TokenSet;
+use crate::bnf::NonterminalId;
 use crate::grammar::{Grammar, RuleId};
 
 /// The settings of `[grammar]` that bear on choices.
@@ -14,6 +17,19 @@ pub struct Settings {
     pub greedy: Vec<Option<RuleId>>,
     /// The soft keywords, and the other tokens that can stand as another.
     pub soft: TokenSet,
+    /// Whether to give up at the first choice that needs a preference, or that nothing settles.
+    pub is_impatient: bool,
+    /// With it, what nothing settles is chosen at run time.
+    pub order: Option<Order>,
+}
+
+/// What must not be shared, so that choices at run time come in the order of the grammar.
+#[derive(Clone, Debug, Default)]
+pub struct Order {
+    /// The rules that readings may not call together.
+    pub(super) callees: BTreeSet<NonterminalId>,
+    /// The nonterminals whose productions may not start together.
+    pub(super) choices: BTreeSet<NonterminalId>,
 }
 
 impl Settings {
@@ -28,6 +44,13 @@ impl Settings {
         let soft = grammar.set(
             grammar.token_ids().filter(|&token| grammar.tokens[token].standing_in().is_some()),
         );
-        Self { is_hasty: false, lookahead: grammar.lookahead(), greedy, soft }
+        Self {
+            is_hasty: false,
+            lookahead: grammar.lookahead(),
+            greedy,
+            soft,
+            is_impatient: false,
+            order: None,
+        }
     }
 }

@@ -38,6 +38,25 @@ pub(super) struct Branch {
     pub(super) origin: Option<Rc<[Reading]>>,
 }
 
+/// Whether making these moves together could change which tree comes first: they call a rule that can
+/// end in several places, or take a token as different kinds.
+fn would_reorder(cx: &Context<'_>, heads: &[Head]) -> bool {
+    let Some(order) = &cx.settings.order else { return false };
+    let kind = |head: &Head| match *head {
+        Head::Read(Symbol::Terminal(terminal)) => Some(cx.bnf.terminals[terminal].token),
+        _ => None,
+    };
+    match heads[0] {
+        Head::Read(Symbol::Nonterminal(id)) => {
+            order.callees.contains(&id) && heads.iter().all(|own| *own == heads[0])
+        }
+        _ => {
+            heads.iter().all(|own| kind(own).is_some())
+                && heads.iter().any(|own| kind(own) != kind(&heads[0]))
+        }
+    }
+}
+
 /// Substitutes the outermost leading rule until, for each token, one reading is left, or all do the
 /// same, or there is nothing more to substitute. All `readings` can go on with all `tokens`.
 pub(super) fn split(
@@ -55,7 +74,10 @@ pub(super) fn split(
         let leading = readings.iter().filter_map(|reading| reading.item.leading(cx));
         let outermost = leading.max_by_key(|&id| cx.facts.heights[id]);
         let has_one_head = heads.iter().all(|head| *head == heads[0]);
-        if heads.iter().all(|head| matches!(head, Head::Read(Symbol::Terminal(_))))
+        if !reading::are_one(readings) && would_reorder(cx, &heads) {
+            branches.push(branch);
+            continue;
+        } else if heads.iter().all(|head| matches!(head, Head::Read(Symbol::Terminal(_))))
             || (has_one_head && outermost.is_none_or(|id| !cx.is_inline(id)))
             || reading::are_one(readings)
         {
