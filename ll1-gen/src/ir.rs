@@ -3,7 +3,7 @@
 //! Factoring builds it, and every later stage reads it.
 
 use crate::base::smallest::{Size, Smallest, Ways};
-use crate::base::{TokenSet, graph, index};
+use crate::base::{HashMap, TokenSet, graph, index};
 use crate::bnf::KindId;
 use crate::grammar::{Level, RuleId, TokenId};
 
@@ -274,7 +274,7 @@ pub fn choosing(functions: &[Function]) -> Vec<bool> {
 
 /// The instructions that `entry` leads to, numbered from it, with every [`Instruction::Goto`] followed through.
 pub fn extract(instructions: &[Instruction], entry: InstructionId) -> Vec<Instruction> {
-    let (mut order, mut numbers) = (Vec::new(), std::collections::HashMap::new());
+    let (mut order, mut numbers) = (Vec::new(), HashMap::default());
     let mut number = |mut id: InstructionId, order: &mut Vec<InstructionId>| {
         while let Instruction::Goto(next) = instructions[id.0] {
             id = next;

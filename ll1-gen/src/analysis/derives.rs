@@ -1,7 +1,8 @@
 //! Whether a grammar without left recursion derives a short input, guards included.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
+use crate::base::HashMap;
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::{END, TokenId};
 
@@ -10,7 +11,7 @@ type Chart = HashMap<(NonterminalId, usize), BTreeSet<usize>>;
 
 /// Whether `start` derives `input`.
 pub fn derives(bnf: &Bnf, start: NonterminalId, input: &[TokenId]) -> bool {
-    ends(bnf, Symbol::Nonterminal(start), 0, input, &mut Chart::new()).contains(&input.len())
+    ends(bnf, Symbol::Nonterminal(start), 0, input, &mut Chart::default()).contains(&input.len())
 }
 
 fn ends(

@@ -1,10 +1,8 @@
 //! Where rules can end. Choices at run time need less care where there is only one place.
 
-use std::collections::HashSet;
-
 use super::brackets::brackets;
 use super::sets::{Sets, leading};
-use crate::base::{TokenSet, graph};
+use crate::base::{HashSet, TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::END;
 
@@ -26,7 +24,7 @@ pub fn stops(
         return None;
     }
     let (mut tokens, mut next) = (bnf.no_tokens(), Vec::new());
-    let (mut ended, mut seen) = (vec![id], HashSet::from([id]));
+    let (mut ended, mut seen) = (vec![id], HashSet::from_iter([id]));
     while let Some(owner) = ended.pop() {
         tokens.extend(bnf.starts.contains(&owner).then_some(END.0));
         for &(user, rest) in &uses[owner.0] {
@@ -34,7 +32,7 @@ pub fn stops(
             ended.extend((sets.is_nullable(rest) && seen.insert(user)).then_some(user));
         }
     }
-    let mut seen = HashSet::from([id]);
+    let mut seen = HashSet::from_iter([id]);
     while let Some(symbol) = next.pop() {
         match symbol {
             Symbol::Terminal(terminal) => tokens |= &bnf.terminals[terminal].accepts,

@@ -6,6 +6,9 @@ pub mod smallest;
 pub mod source;
 pub mod words;
 
+// Most of what the generator hashes is a few indices, for which the standard hasher is slow.
+pub use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
+
 /// A set of tokens, by index.
 pub type TokenSet = fixedbitset::FixedBitSet;
 

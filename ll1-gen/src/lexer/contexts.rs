@@ -1,9 +1,9 @@
 //! Which tokens are candidates where: by mode, and by the token before.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::graph;
+use crate::base::{HashMap, graph};
 use crate::grammar::{Action, Grammar, MAIN, Matcher, ModeId, TokenId};
 
 /// For each token that can stand as others, those others.
@@ -85,7 +85,7 @@ impl Contexts {
         }
         let conditional: Vec<TokenId> =
             grammar.token_ids().filter(|&id| !grammar.tokens[id].condition.is_none()).collect();
-        let (mut barred, mut classes) = (Vec::new(), HashMap::new());
+        let (mut barred, mut classes) = (Vec::new(), HashMap::default());
         let mut class = |previous: &[TokenId]| {
             let own = conditional
                 .iter()

@@ -1,10 +1,10 @@
 //! The deterministic automaton, and making it minimal.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use ll1_runtime::tooling::MAX_RANGES;
 
-use crate::base::graph;
+use crate::base::{HashMap, graph};
 use crate::grammar::TokenId;
 
 /// Inclusive ranges of ASCII bytes.
@@ -145,7 +145,7 @@ impl Dfa {
         let block_of = self.equivalence();
         // The start state is 1 even if it is dead, as the runtime expects.
         let mut order = vec![0, self.starts[0]];
-        let mut numbers = HashMap::from([(block_of[self.starts[0]], 1), (block_of[0], 0)]);
+        let mut numbers = HashMap::from_iter([(block_of[self.starts[0]], 1), (block_of[0], 0)]);
         let mut number = |state: usize, order: &mut Vec<usize>| {
             *numbers.entry(block_of[state]).or_insert_with(|| {
                 order.push(state);
@@ -159,7 +159,7 @@ impl Dfa {
             rows.push(self.rows[state].iter().map(|&next| number(next, &mut order)).collect());
         }
 
-        let (mut columns, mut kept) = (HashMap::new(), Vec::new());
+        let (mut columns, mut kept) = (HashMap::default(), Vec::new());
         let merge = |class: usize| {
             let guard = |&state: &usize| self.guards[state].get(class).copied();
             let column = rows.iter().map(|row| row[class]).zip(order.iter().map(guard));

@@ -1,8 +1,9 @@
 //! Short texts that the lexer reads as a given token.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 
 use super::{Dfa, Lexer};
+use crate::base::HashSet;
 use crate::grammar::{Grammar, Matcher, TokenId};
 
 impl Dfa {
@@ -15,7 +16,7 @@ impl Dfa {
             .chain('!'..='~')
             .chain([' ', '\n', '\t', 'é']);
         let others = self.intervals.iter().rev().filter_map(|&(start, _)| char::from_u32(start));
-        let (mut seen, mut counts) = (HashSet::new(), vec![0; self.rows[0].len()]);
+        let (mut seen, mut counts) = (HashSet::default(), vec![0; self.rows[0].len()]);
         let mut is_wanted = |c: char, most: usize| {
             let count = &mut counts[self.class(c)];
             let wanted = *count < most && seen.insert(c);
@@ -56,6 +57,10 @@ impl Lexer {
 
     /// A shortest text of `token`, if there is one.
     pub fn example(&self, grammar: &Grammar, token: TokenId) -> Option<String> {
+        self.examples[token.0].get_or_init(|| self.find_example(grammar, token)).clone()
+    }
+
+    fn find_example(&self, grammar: &Grammar, token: TokenId) -> Option<String> {
         if let Some(text) = grammar.tokens[token].literal() {
             return Some(text.into());
         }

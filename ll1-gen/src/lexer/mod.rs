@@ -16,6 +16,7 @@ mod pattern;
 mod subsets;
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
@@ -49,6 +50,8 @@ pub struct Lexer {
     pub contexts: Contexts,
     /// Whether reading a token takes more than the automaton and an offset.
     pub has_state: bool,
+    /// Each token's [example](Lexer::example), once it has been asked for.
+    examples: Vec<OnceLock<Option<String>>>,
 }
 
 impl Lexer {
@@ -145,7 +148,8 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
         .zip(dfa.starts[contexts.count()..].chunks(2))
         .for_each(|(own, states)| own.copy_from_slice(states));
     let has_state = contexts::need_state(grammar) || !anchored.is_clear() || dfa.has_guards();
-    let lexer = Lexer { dfa, keywords, delimiters, stand_ins, contexts, has_state };
+    let examples = vec![OnceLock::new(); grammar.tokens.len()];
+    let lexer = Lexer { dfa, keywords, delimiters, stand_ins, contexts, has_state, examples };
     overlap::never_read(grammar, &lexer, &determinised, diagnostics);
     overlap::swallowed(grammar, &lexer, &determinised, diagnostics);
     (diagnostics.errors() == errors).then_some(lexer)

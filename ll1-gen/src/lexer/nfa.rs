@@ -1,11 +1,11 @@
 //! From patterns to one nondeterministic automaton over sets of characters.
 
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::alternatives::{Alternative, is_lazy};
+use crate::base::{HashMap, HashSet};
 use crate::grammar::TokenId;
 
 /// Bounded repeats are written out, so a short pattern can need this many.
@@ -94,7 +94,7 @@ impl Nfa {
 
     /// Where the group lies in `text`, all of which matches from `start`.
     pub(super) fn group(&self, start: usize, text: &str) -> Range<usize> {
-        let (mut stack, mut seen) = (vec![(start, 0, 0..0)], HashSet::new());
+        let (mut stack, mut seen) = (vec![(start, 0, 0..0)], HashSet::default());
         while let Some((state, at, group)) = stack.pop() {
             match self.nodes[state].state {
                 _ if !seen.insert((state, at)) => {}
@@ -215,7 +215,8 @@ impl Nfa {
                 members[covered].iter_mut().for_each(|sets: &mut Vec<usize>| sets.push(set));
             }
         }
-        let (mut classes, mut set_classes) = (HashMap::new(), vec![Vec::new(); self.sets.len()]);
+        let (mut classes, mut set_classes) =
+            (HashMap::default(), vec![Vec::new(); self.sets.len()]);
         let mut intervals = Vec::new();
         for (start, sets) in starts.into_iter().zip(members) {
             let fresh = classes.len();

@@ -1,11 +1,9 @@
 //! Checking patterns, and putting fragments into them.
 
-use std::collections::HashMap;
-
 use super::alternatives::{self, Alternative};
 use super::outline::{Reference, outline};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::{graph, words};
+use crate::base::{HashMap, graph, words};
 use crate::grammar::{Grammar, Text};
 
 /// Fragments that use each other twice over can double at each step, so the result is bounded.

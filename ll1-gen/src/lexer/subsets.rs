@@ -1,9 +1,10 @@
 //! The subset construction, with the rules for which token wins.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::dfa::Dfa;
 use super::nfa::{Alphabet, Nfa, Node, State};
+use crate::base::HashMap;
 use crate::grammar::{Grammar, Matcher, TokenId};
 
 /// Limits that stop an exponential automaton within seconds in an unoptimised build.
@@ -67,7 +68,7 @@ pub(super) fn determinise(
         let (targets, guard) = builder.moves(&subset.clone(), &alphabet);
         guards.push(guard);
         builder.work += alphabet.classes + targets.iter().map(Vec::len).sum::<usize>();
-        let mut known = HashMap::new();
+        let mut known = HashMap::default();
         let mut target = |states: Vec<usize>| {
             *known.entry(states).or_insert_with_key(|states| builder.closure(states.clone()))
         };

@@ -5,7 +5,7 @@ use ll1_runtime::tooling::op;
 use super::Plan;
 use super::scans::State;
 use crate::base::smallest::Size;
-use crate::base::{TokenSet, graph};
+use crate::base::{HashSet, TokenSet, graph};
 use crate::grammar::{Associativity, Grammar, RuleId};
 use crate::ir::{
     self, Arm, Decision, Extent, FunctionId, Instruction, InstructionId, Op, Register, SiteId,
@@ -309,7 +309,7 @@ impl Assembler<'_> {
         };
         patches.into_iter().for_each(|(word, target)| program.code[word] = address(target));
         // No two rows share an offset, so a cell that holds the right token is the row's own.
-        let mut offsets = std::collections::HashSet::new();
+        let mut offsets = HashSet::default();
         for (word, cells) in rows {
             let lowest = cells.iter().map(|&(token, _)| token).min().unwrap_or(0);
             let is_free =

@@ -1,10 +1,8 @@
 //! Tidying a function: no dead registers, no branch with one way on, no instruction twice.
 
-use std::collections::HashMap;
-
 use fixedbitset::FixedBitSet;
 
-use crate::base::graph;
+use crate::base::{HashMap, graph};
 use crate::ir::extract;
 use crate::ir::{Arm, Decision, Function, Instruction, InstructionId, Op};
 
@@ -67,7 +65,7 @@ fn drop_dead_stores(function: &mut Function) {
 }
 
 fn merge_equal_steps(function: &mut Function, shifts: Shifts) {
-    let mut known: HashMap<Instruction, InstructionId> = HashMap::new();
+    let mut known: HashMap<Instruction, InstructionId> = HashMap::default();
     for id in graph::postorder(&function.edges(), [0]) {
         let mut instruction = function.instructions[id].clone();
         instruction.retarget(|mut target| {
@@ -98,7 +96,7 @@ fn merge_equal_steps(function: &mut Function, shifts: Shifts) {
 
 fn merge_arms(decision: &mut Decision) {
     let default = decision.default.map(|index| decision.arms[index].target);
-    let mut indices = HashMap::new();
+    let mut indices = HashMap::default();
     for arm in std::mem::take(&mut decision.arms) {
         let index = *indices.entry(arm.target).or_insert(decision.arms.len());
         match decision.arms.get_mut(index) {

@@ -1,7 +1,8 @@
 //! Running the factored parser on a list of tokens, for its verdict alone.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
+use crate::base::HashMap;
 use crate::grammar::{END, TokenId};
 use crate::ir::{Instruction, InstructionId, Op};
 use crate::rewrite::factor::{Automaton, Dropped, Factored, Preference};
@@ -19,7 +20,7 @@ pub(super) struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub(super) fn new(Factored { automaton, dropped: all, .. }: &'a Factored) -> Self {
-        let mut dropped = HashMap::<_, Vec<_>>::new();
+        let mut dropped = HashMap::<_, Vec<_>>::default();
         all.iter().for_each(|own| {
             dropped.entry(automaton.states[own.state].instruction).or_default().push(own)
         });

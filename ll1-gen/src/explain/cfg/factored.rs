@@ -4,12 +4,12 @@
 //! some first tokens, so a nonterminal also carries those; and it carries which `none` operators
 //! wait, so that the grammar has exactly the parser's language.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Cfg, drop_useless, tidy};
 use crate::analysis::sets::Sets;
-use crate::base::TokenSet;
 use crate::base::diagnostic::Span;
+use crate::base::{HashMap, TokenSet};
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
 use crate::compile::Error;
 use crate::grammar::{Associativity, TokenId};
@@ -156,7 +156,7 @@ impl<'a> Reader<'a> {
             none_levels: none_levels.collect(),
             terminals: terminals.map(|(id, own)| (own.accepts.clone(), TerminalId(id))).collect(),
             bnf,
-            ids: HashMap::new(),
+            ids: HashMap::default(),
             pending: Vec::new(),
         }
     }

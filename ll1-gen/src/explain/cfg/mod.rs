@@ -3,12 +3,10 @@
 mod factored;
 mod tidy;
 
-use std::collections::HashSet;
-
 pub use factored::factored;
 
 use crate::analysis::shortest::Shortest;
-use crate::base::TokenSet;
+use crate::base::{HashSet, TokenSet};
 use crate::bnf::{Bnf, NonterminalId, Production, ProductionId, Role, Symbol};
 use crate::grammar::{END, Grammar, RuleId, TokenId};
 

@@ -1,8 +1,7 @@
 //! From a helper for every step to the few that a person would write.
 
-use std::collections::HashMap;
-
 use super::drop_useless;
+use crate::base::HashMap;
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol};
 
 /// A helper that is longer than this is not copied to several places.
@@ -82,7 +81,7 @@ fn inline(bnf: &mut Bnf, greedy: &mut [bool]) {
 
 /// A rule that is nothing but one of its helpers takes that helper's place.
 fn adopt(bnf: &mut Bnf, greedy: &mut [bool]) {
-    let mut heirs = HashMap::new();
+    let mut heirs = HashMap::default();
     for id in bnf.ids() {
         let own = &bnf.nonterminals[id];
         if let ([only], Role::Node) = (&own.productions[..], own.role)
@@ -114,7 +113,7 @@ fn merge(bnf: &mut Bnf, greedy: &mut [bool]) {
         if round == MAX_ROUNDS {
             return;
         }
-        let (mut classes, mut next) = (HashMap::new(), leaders.clone());
+        let (mut classes, mut next) = (HashMap::default(), leaders.clone());
         for &id in &live {
             let own = &bnf.nonterminals[id];
             let body = |production: &Production| -> Vec<Symbol> {

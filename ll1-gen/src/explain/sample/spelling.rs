@@ -1,12 +1,12 @@
 //! From tokens to a text that the lexer reads as those tokens.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
 use fastrand::Rng;
 use ll1_runtime::tooling::{index, is_unsafe_to_print};
 
 use super::stateful;
-use crate::base::graph;
+use crate::base::{HashMap, graph};
 use crate::grammar::TokenId;
 use crate::interpreter::Lent;
 use crate::pipeline::FrontEnd;
@@ -37,7 +37,7 @@ impl<'a> Speller<'a> {
         let skipped =
             (0..grammar.tokens.len()).map(TokenId).filter(|&token| grammar.tokens[token].skipped);
         let skipped = skipped.filter_map(|token| automaton.example(grammar, token)).collect();
-        Self { front_end, lexer, characters, distances: HashMap::new(), skipped }
+        Self { front_end, lexer, characters, distances: HashMap::default(), skipped }
     }
 
     fn reads_as(&self, text: &str, tokens: &[TokenId]) -> bool {

@@ -4,9 +4,10 @@
 //! stack, or matches the token there. The methods differ in which moves they try, and in what
 //! order.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
 
 use crate::analysis::{sets::Sets, shortest::Shortest};
+use crate::base::{HashMap, HashSet};
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
 use crate::explain::cfg::Cfg;
 use crate::grammar::{END, TokenId};
@@ -94,11 +95,11 @@ impl<'a> Search<'a> {
             sets: Sets::new(&cfg.bnf),
             shortest: Shortest::new(&cfg.bnf),
             cells: vec![Cell { top: None, depth: 0, least: 0 }],
-            stacks: HashMap::new(),
+            stacks: HashMap::default(),
             tried: Vec::new(),
             is_cut_short: false,
         };
-        let (mut pending, mut seen) = (VecDeque::from([(0, Move::Start)]), HashSet::new());
+        let (mut pending, mut seen) = (VecDeque::from([(0, Move::Start)]), HashSet::default());
         while let Some((parent, by)) = pending.pop_front() {
             if this.tried.len() > budget {
                 this.is_cut_short = true;

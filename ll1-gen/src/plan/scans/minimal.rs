@@ -1,15 +1,15 @@
 //! Making the automata small: none reads on once its result is certain, and no state is there twice.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::{Scans, State};
-use crate::base::{TokenSet, graph};
+use crate::base::{HashMap, TokenSet, graph};
 
 pub(super) fn minimise(scans: &mut Scans) {
     end_early(&mut scans.states);
     let mut classes = vec![0; scans.states.len()];
     loop {
-        let mut known = HashMap::new();
+        let mut known = HashMap::default();
         let mut class = |(state, own): (&State, &usize)| {
             let count = known.len();
             *known.entry((*own, renumbered(state, &classes))).or_insert(count)
@@ -20,7 +20,7 @@ pub(super) fn minimise(scans: &mut Scans) {
         }
     }
     let edges: Vec<Vec<usize>> = scans.states.iter().map(State::successors).collect();
-    let (mut numbers, mut kept) = (HashMap::new(), Vec::new());
+    let (mut numbers, mut kept) = (HashMap::default(), Vec::new());
     for state in graph::postorder(&edges, scans.starts.values().copied()) {
         numbers.entry(classes[state]).or_insert_with(|| {
             kept.push(state);

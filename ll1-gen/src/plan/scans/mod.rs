@@ -10,6 +10,7 @@
 
 mod minimal;
 mod places;
+mod pool;
 mod subsets;
 
 use std::collections::BTreeMap;

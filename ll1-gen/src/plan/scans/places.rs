@@ -1,10 +1,11 @@
 //! Where a parser can be between two tokens, and where each token takes it.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Bracket;
-use crate::base::{TokenSet, index};
+use super::pool::{ALL, EMPTY, Pool, SetId};
+use crate::base::{HashMap, HashSet, TokenSet, index};
 use crate::bnf::Bnf;
 use crate::grammar::{END, TokenId};
 use crate::ir::{Extent, Function, FunctionId, Instruction, InstructionId, Op};
@@ -41,7 +42,7 @@ enum Stack {
 
 /// Taking one of some tokens as a kind.
 pub(super) struct Move {
-    pub(super) tokens: TokenSet,
+    pub(super) tokens: SetId,
     pub(super) kind: TokenId,
     pub(super) to: Place,
 }
@@ -56,7 +57,8 @@ pub(super) struct Bracketed {
 pub(super) struct Places<'a> {
     functions: &'a [Function],
     starts: usize,
-    pub(super) all_tokens: TokenSet,
+    pub(super) pool: Pool,
+    end: TokenSet,
     /// For each function, where its callers go on.
     callers: Vec<Vec<Address>>,
     stacks: Vec<Stack>,
@@ -68,8 +70,8 @@ pub(super) struct Places<'a> {
 
 impl<'a> Places<'a> {
     pub(super) fn new(functions: &'a [Function], bnf: &Bnf) -> Self {
-        let (mut callers, mut all_tokens) = (vec![Vec::new(); functions.len()], bnf.no_tokens());
-        all_tokens.insert_range(..);
+        let (mut callers, mut end) = (vec![Vec::new(); functions.len()], bnf.no_tokens());
+        end.insert(END.0);
         for (index, function) in functions.iter().enumerate() {
             for instruction in &function.instructions {
                 if let Instruction::Do(Op::Call(callee, _), next) = instruction {
@@ -81,7 +83,8 @@ impl<'a> Places<'a> {
         Self {
             functions,
             starts: bnf.starts.len(),
-            all_tokens,
+            pool: Pool::new(bnf.no_tokens()),
+            end,
             callers,
             stacks,
             ids,
@@ -159,21 +162,19 @@ impl<'a> Places<'a> {
         if let Some(known) = self.moves.get(&from) {
             return Rc::clone(known);
         }
-        let (mut work, mut moves) = (vec![(from, self.all_tokens.clone())], Vec::new());
-        let mut seen = HashMap::<Place, TokenSet>::new();
-        while let Some((place, mut tokens)) = work.pop() {
+        let (mut work, mut moves) = (vec![(from, ALL)], Vec::new());
+        let mut seen = HashMap::<Place, SetId>::default();
+        while let Some((place, tokens)) = work.pop() {
             self.work += 1;
-            let known = seen.entry(place).or_default();
-            tokens.difference_with(known);
-            if tokens.is_clear() {
+            let tokens = self.pool.add(seen.entry(place).or_insert(EMPTY), tokens);
+            if tokens == EMPTY {
                 continue;
             }
-            known.union_with(&tokens);
             match place {
                 Place::At(at, stack) => match self.instruction(at) {
                     Instruction::Do(Op::Shift(wanted, kind), next) => {
                         moves.push(Move {
-                            tokens: &tokens & wanted,
+                            tokens: self.pool.within(tokens, wanted),
                             kind: *kind,
                             to: self.place((at.0, *next), stack),
                         });
@@ -182,36 +183,37 @@ impl<'a> Places<'a> {
                         work.push((self.call(*callee, (at.0, *next), stack), tokens))
                     }
                     Instruction::Decide(decision) if decision.distance == 0 => {
-                        let arms =
-                            decision.arms.iter().filter(|arm| !arm.tokens.is_disjoint(&tokens));
-                        work.extend(arms.map(|arm| {
-                            (self.place((at.0, arm.target), stack), &tokens & &arm.tokens)
-                        }));
+                        for arm in &decision.arms {
+                            if !arm.tokens.is_disjoint(&self.pool.sets[tokens]) {
+                                let tokens = self.pool.within(tokens, &arm.tokens);
+                                work.push((self.place((at.0, arm.target), stack), tokens));
+                            }
+                        }
                     }
                     other => {
                         let arms = other.successors().into_iter();
-                        work.extend(arms.map(|arm| {
-                            (self.place((at.0, InstructionId(arm)), stack), tokens.clone())
-                        }));
+                        work.extend(
+                            arms.map(|arm| (self.place((at.0, InstructionId(arm)), stack), tokens)),
+                        );
                     }
                 },
                 Place::Leaving(stack) => {
                     let (Stack::Root(function) | Stack::Any(function)) = self.stacks[stack] else {
                         continue;
                     };
-                    work.extend((function.0 < self.starts).then(|| (Place::End, tokens.clone())));
+                    work.extend((function.0 < self.starts).then_some((Place::End, tokens)));
                     for next in self.callers[function].clone() {
                         let any = self.intern(Stack::Any(next.0));
-                        work.push((self.place(next, any), tokens.clone()));
+                        work.push((self.place(next, any), tokens));
                     }
                 }
                 Place::End => {
-                    tokens.remove_range(END.0 + 1..);
+                    let tokens = self.pool.within(tokens, &self.end);
                     moves.push(Move { tokens, kind: END, to: Place::End });
                 }
             }
         }
-        moves.retain(|own| !own.tokens.is_clear());
+        moves.retain(|own| own.tokens != EMPTY);
         Rc::clone(self.moves.entry(from).or_insert(moves.into()))
     }
 
@@ -219,7 +221,7 @@ impl<'a> Places<'a> {
     /// steps over their calls.
     pub(super) fn close(&mut self, from: Place, (opener, closer): Bracket) -> Option<Bracketed> {
         let mut found = Bracketed { contents: BTreeSet::new(), after: Vec::new() };
-        let (mut work, mut seen) = (vec![(from, 1_usize)], HashSet::new());
+        let (mut work, mut seen) = (vec![(from, 1_usize)], HashSet::default());
         while let Some(own @ (place, depth)) = work.pop() {
             self.work += 1;
             if depth == 0 {

@@ -1,10 +1,11 @@
 //! The subset construction for one choice: a state is the places at which each arm can be.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::places::{Address, Move, Place, Places};
+use super::pool::{ALL, SetId};
 use super::{Bracket, State};
-use crate::base::{TokenSet, partition};
+use crate::base::{HashMap, TokenSet, partition};
 use crate::grammar::TokenId;
 
 /// How many states a choice may have. The nearest are built first, and the others leave it open.
@@ -47,12 +48,20 @@ pub(super) fn build(
 ) {
     let reading = |(arm, place): (usize, Place)| Reading { place, arm, is_unsure: false };
     let readings = places.arms(choice).into_iter().enumerate().map(reading).collect();
-    let (all, most) =
-        (places.all_tokens.clone(), if places.work < MAX_WORK { MAX_STATES } else { FEW_STATES });
+    let (all, most) = (
+        places.pool.sets[ALL].clone(),
+        if places.work < MAX_WORK { MAX_STATES } else { FEW_STATES },
+    );
     let queue = vec![(states.len(), Subset { readings, inside: None })];
     states.push(State::Open);
-    let mut builder =
-        Builder { places, brackets, states, ids: HashMap::new(), picks: BTreeMap::new(), queue };
+    let mut builder = Builder {
+        places,
+        brackets,
+        states,
+        ids: HashMap::default(),
+        picks: BTreeMap::new(),
+        queue,
+    };
     for index in 0..most {
         let Some((id, subset)) = builder.queue.get(index).cloned() else { break };
         builder.states[id] =
@@ -67,25 +76,27 @@ fn is_one_arm(readings: &[Reading]) -> bool {
 impl Builder<'_, '_> {
     fn read(&mut self, subset: &Subset, tokens: &TokenSet, is_first: bool) -> State {
         let all: Vec<_> = subset.readings.iter().map(|own| self.places.moves(own.place)).collect();
-        let moves: Vec<(&Reading, &Move)> = subset
-            .readings
-            .iter()
-            .zip(&all)
-            .flat_map(|(own, moves)| moves.iter().map(move |step| (own, step)))
-            .collect();
-        self.places.work += moves.len();
-        let (mut targets, sets) = (
-            BTreeMap::<usize, TokenSet>::new(),
-            Vec::from_iter(moves.iter().map(|own| own.1.tokens.clone())),
-        );
+        let mut groups = BTreeMap::<SetId, Vec<(&Reading, &Move)>>::new();
+        for (reading, moves) in subset.readings.iter().zip(&all) {
+            self.places.work += moves.len();
+            moves
+                .iter()
+                .for_each(|step| groups.entry(step.tokens).or_default().push((reading, step)));
+        }
+        let sets: Vec<TokenSet> =
+            groups.keys().map(|&id| self.places.pool.sets[id].clone()).collect();
+        let (groups, mut targets) =
+            (Vec::from_iter(groups.values()), BTreeMap::<usize, TokenSet>::new());
         for (tokens, indices) in partition(tokens, &sets) {
-            let is_mixed = is_first
-                && indices.iter().any(|&index| moves[index].1.kind != moves[indices[0]].1.kind);
-            let after = |&index: &usize| {
-                let (reading, step) = moves[index];
-                Reading { place: step.to, is_unsure: reading.is_unsure || is_mixed, ..*reading }
+            let moves = || indices.iter().flat_map(|&index| groups[index]);
+            let is_mixed =
+                is_first && moves().any(|own| own.1.kind != groups[indices[0]][0].1.kind);
+            let after = |&(reading, step): &(&Reading, &Move)| Reading {
+                place: step.to,
+                is_unsure: reading.is_unsure || is_mixed,
+                ..*reading
             };
-            let readings = self.prune(indices.iter().map(after).collect());
+            let readings = self.prune(moves().map(after).collect());
             let inside = subset.inside.filter(|closer| !tokens.contains(closer.0));
             let is_opened = |own: &&Bracket| tokens.ones().eq([own.0.0]) && !is_one_arm(&readings);
             let next = match self.brackets.iter().find(is_opened) {
@@ -165,7 +176,10 @@ impl Builder<'_, '_> {
         let mut nexts = BTreeMap::<usize, TokenSet>::new();
         for reading in readings {
             let next = nexts.entry(reading.arm).or_default();
-            self.places.moves(reading.place).iter().for_each(|own| next.union_with(&own.tokens));
+            self.places
+                .moves(reading.place)
+                .iter()
+                .for_each(|own| next.union_with(&self.places.pool.sets[own.tokens]));
         }
         let sets: Vec<TokenSet> = nexts.into_values().collect();
         sets.iter()

@@ -1,13 +1,12 @@
 //! The states that factoring builds, their instructions, and how each state is reached.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::item::Item;
 use super::reading::{self, Reading};
 use crate::analysis::shortest::Shortest;
-use crate::base::index;
 use crate::base::smallest::{Size, Ways};
+use crate::base::{HashMap, index};
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
 use crate::ir::{Instruction, InstructionId, Op, Parameter};
 

@@ -1,12 +1,12 @@
 //! The facts about a grammar that every part of factoring reads, and none changes.
 
 use std::cell::RefCell;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::settings::Settings;
 use super::suffixes::Suffixes;
 use crate::analysis::{ends, sets::Sets};
-use crate::base::{TokenSet, graph};
+use crate::base::{HashMap, TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::{END, Grammar, RuleId, TokenId};
 

@@ -1,6 +1,6 @@
 //! Building the automaton: deciding each state in turn, which makes the states after it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::automaton::{Automaton, Entry, Source, StateId};
 use super::budget::{AccountId, Budget, Meter};
@@ -13,7 +13,7 @@ use super::reading::{self, Reading};
 use super::resolve::{self, Obstacle, Outlook, Resolution};
 use super::split::Branch;
 use super::{moves, registers};
-use crate::base::TokenSet;
+use crate::base::{HashMap, TokenSet};
 use crate::bnf::{NonterminalId, Role, Symbol, TerminalId};
 use crate::ir::{
     Arm, Choice, Decision, FunctionId, Instruction, InstructionId, Op, Parameter, Register,
@@ -72,9 +72,9 @@ pub(super) fn build(
         automaton: Automaton::default(),
         explorer: Explorer::default(),
         findings: Findings::default(),
-        functions: HashMap::new(),
+        functions: HashMap::default(),
         accounts: Vec::new(),
-        decisions: HashMap::new(),
+        decisions: HashMap::default(),
         overdrawn: BTreeSet::new(),
         tab: Tab::default(),
     };

@@ -3,13 +3,13 @@
 //! The readings run on a graph-structured stack: a rule that several of them enter at one token is
 //! entered once. So a token costs at most the size of the grammar, however its rules nest.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 
 use super::budget::{Meter, SEARCH};
 use super::context::Context;
 use super::reading::Reading;
 use super::suffixes::Suffix;
-use crate::base::{TokenSet, index, partition};
+use crate::base::{HashMap, HashSet, TokenSet, index, partition};
 use crate::bnf::{NonterminalId, Symbol, TerminalId};
 use crate::grammar::END;
 
@@ -166,7 +166,7 @@ impl Search<'_, '_> {
 
     /// Moves places past their actions, and out of the calls that are done.
     fn unwind(&mut self, mut stack: Vec<Place>) -> Vec<Place> {
-        let (mut seen, mut places) = (HashSet::new(), Vec::new());
+        let (mut seen, mut places) = (HashSet::default(), Vec::new());
         while let Some(place @ (suffix, after)) = stack.pop() {
             self.meter.spend(1);
             match (self.cx.suffixes.split(suffix), after) {
@@ -185,7 +185,7 @@ impl Search<'_, '_> {
     /// The tokens that can come next at any of `places`.
     fn select(&mut self, places: &[Place]) -> TokenSet {
         let (mut stack, mut seen, mut select) =
-            (places.to_vec(), HashSet::new(), self.cx.bnf.no_tokens());
+            (places.to_vec(), HashSet::default(), self.cx.bnf.no_tokens());
         while let Some((suffix, after)) = stack.pop() {
             self.meter.spend(1);
             let first = self.cx.suffixes.first(suffix);
@@ -203,8 +203,8 @@ impl Search<'_, '_> {
     /// Each terminal that can take one of `tokens` next from `places`, and the place after it.
     fn moves(&mut self, places: &[Place], tokens: &TokenSet) -> Vec<(TerminalId, Place)> {
         let Context { bnf, facts, suffixes, .. } = self.cx;
-        let (mut stack, mut seen, mut moves) = (places.to_vec(), HashSet::new(), Vec::new());
-        let (first_call, mut calls) = (CallId(self.returns.len()), HashMap::new());
+        let (mut stack, mut seen, mut moves) = (places.to_vec(), HashSet::default(), Vec::new());
+        let (first_call, mut calls) = (CallId(self.returns.len()), HashMap::default());
         while let Some(place @ (suffix, after)) = stack.pop() {
             self.meter.spend(1);
             match (suffixes.split(suffix), after) {

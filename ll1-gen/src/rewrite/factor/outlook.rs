@@ -1,6 +1,6 @@
 //! Looking at where readings lead if they go on together, before any state is built for them.
 
-use std::collections::{BinaryHeap, HashMap};
+use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::budget::{MAX_REGISTERS, Meter, SEARCH};
@@ -10,7 +10,7 @@ use super::reading::{self, Reading};
 use super::resolve::{self, Obstacle, Outlook, Resolution};
 use super::split::Branch;
 use super::{lookahead, moves, registers};
-use crate::base::{TokenSet, graph, index};
+use crate::base::{HashMap, TokenSet, graph, index};
 
 index!(
     /// A set of items that an [`Explorer`] has met.
@@ -124,7 +124,7 @@ impl Explorer {
 
     /// Visits all that `root` leads to. The largest items go first, since a runaway is among them.
     fn explore(&mut self, cx: &Context<'_>, root: NodeId, meter: &mut Meter) -> Outlook {
-        let (mut parents, mut visited) = (HashMap::from([(root, None)]), Vec::new());
+        let (mut parents, mut visited) = (HashMap::from_iter([(root, None)]), Vec::new());
         let mut heap = BinaryHeap::from([(0, root)]);
         while let Some((_, id)) = heap.pop() {
             meter.spend(1);

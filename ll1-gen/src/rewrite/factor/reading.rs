@@ -1,11 +1,9 @@
 //! Readings: the items of a state, each with the choices made for it while the state is decided.
 
-use std::collections::HashMap;
-
 use super::context::Context;
 use super::item::{Frame, Item};
 use super::suffixes::Suffix;
-use crate::base::{TokenSet, partition};
+use crate::base::{HashMap, TokenSet, partition};
 use crate::bnf::{NonterminalId, ProductionId};
 
 /// An item, and how it came from an item of the state being decided.
@@ -92,7 +90,7 @@ pub(super) fn by_token(
 
 /// Groups readings by what they do next.
 pub(super) fn by_head(cx: &Context<'_>, readings: &[Reading]) -> Vec<Vec<Reading>> {
-    let (mut groups, mut indices) = (Vec::<Vec<Reading>>::new(), HashMap::new());
+    let (mut groups, mut indices) = (Vec::<Vec<Reading>>::new(), HashMap::default());
     for reading in readings {
         let index = *indices.entry(reading.item.head(cx)).or_insert_with(|| {
             groups.push(Vec::new());

@@ -3,11 +3,10 @@
 //! Equal suffixes have equal ids, which is what lets loops close and branches join.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::analysis::sets::{First, Sets};
-use crate::base::{TokenSet, index};
+use crate::base::{HashMap, TokenSet, index};
 use crate::bnf::{Bnf, Symbol};
 
 index!(
