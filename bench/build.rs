@@ -4,6 +4,7 @@ fn main() -> Result<(), ll1_gen::Error> {
     let out = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap_or_default());
     ll1_gen::compile("grammars/json_textbook.toml")?;
     ll1_gen::compile("grammars/json_modes.toml")?;
+    ll1_gen::compile("../tests/grammars/choices.toml")?;
     for name in ["json", "lua"] {
         let grammar = format!("../grammars/{name}.toml");
         ll1_gen::compile(&grammar)?;

@@ -77,8 +77,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         let config = Config::new().emit(Emit::Table).output(out.join(format!("{name}_table.rs")));
         config.compile(format!("../grammars/{name}.toml"))?;
     }
-    for entry in fs::read_dir("grammars")?.chain(fs::read_dir("../grammars/languages")?) {
-        let grammar = entry?.path();
+    let own = fs::read_dir("grammars")?.map(|entry| entry.map(|own| own.path()));
+    for grammar in own.chain([Ok("../grammars/languages/toml.toml".into())]) {
+        let grammar = grammar?;
         let name = grammar.file_stem().unwrap_or_default().to_string_lossy();
         for (back_end, emit) in BACK_ENDS {
             let output = out.join(format!("{name}_{back_end}.rs"));

@@ -1,6 +1,7 @@
 //! The benchmarks. `docs/performance.md` has the method and the figures.
 
 mod building;
+mod choices;
 mod contenders;
 #[path = "../../tests/src/data.rs"]
 mod data;
@@ -10,6 +11,7 @@ mod timing;
 
 use std::process::ExitCode;
 
+ll1_runtime::include_parser!(mod choices_rd = "choices");
 ll1_runtime::include_parser!(mod json);
 ll1_runtime::include_parser!(mod json_modes);
 ll1_runtime::include_parser!(mod json_table);
@@ -17,13 +19,14 @@ ll1_runtime::include_parser!(mod json_textbook);
 ll1_runtime::include_parser!(mod lua);
 ll1_runtime::include_parser!(mod lua_table);
 
-const PARTS: [(&str, fn()); 9] = [
+const PARTS: [(&str, fn()); 10] = [
     ("json", speed::json),
     ("lua", speed::lua),
     ("views", speed::views),
     ("scale", speed::scale),
     ("detours", speed::detours),
     ("recovery", speed::recovery),
+    ("choices", choices::growth),
     ("generate", building::generation_time),
     ("size", building::binary_size),
     ("build", building::build_time),

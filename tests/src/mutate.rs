@@ -5,10 +5,34 @@ use ll1_runtime::Lexeme;
 
 /// `text` with one of its `tokens` deleted, replaced by one of `pool`, or preceded by one.
 pub fn mutant(rng: &mut Rng, text: &str, tokens: &[Lexeme<'_>], pool: &[&str]) -> String {
+    let (before, new, after) = parts(rng, text, tokens, pool);
+    format!("{before} {new} {after}")
+}
+
+/// As [`mutant`], but no line's margin changes.
+pub fn tidy_mutant(rng: &mut Rng, text: &str, tokens: &[Lexeme<'_>], pool: &[&str]) -> String {
+    match parts(rng, text, tokens, pool) {
+        (before, "", after) if before.ends_with(char::is_whitespace) => {
+            format!("{before}{}", after.trim_start_matches(' '))
+        }
+        (before, new, after) if before.is_empty() || before.ends_with(char::is_whitespace) => {
+            format!("{before}{new} {after}")
+        }
+        (before, new, after) => format!("{before} {new} {after}"),
+    }
+}
+
+/// What stays before a mutation, what it puts in, and what stays after it.
+fn parts<'a>(
+    rng: &mut Rng,
+    text: &'a str,
+    tokens: &[Lexeme<'_>],
+    pool: &[&'a str],
+) -> (&'a str, &'a str, &'a str) {
     let span = tokens[rng.usize(..tokens.len())].span();
     let new = pool[rng.usize(..pool.len())];
     let (new, end) = [("", span.end), (new, span.end), (new, span.start)][rng.usize(..3)];
-    format!("{} {new} {}", &text[..span.start], &text[end..])
+    (&text[..span.start], new, &text[end..])
 }
 
 /// One text for each kind of token among `tokens`.

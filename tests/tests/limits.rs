@@ -8,6 +8,8 @@ use ll1_gen::unstable::generate;
 use ll1_runtime::{Error, ErrorKind, Options};
 use ll1_tests::{json, json_table, lua, lua_table};
 
+ll1_runtime::include_parser!(mod choices_rd);
+ll1_runtime::include_parser!(mod choices_table);
 ll1_runtime::include_parser!(mod lists_rd);
 ll1_runtime::include_parser!(mod lists_table);
 
@@ -180,4 +182,53 @@ fn grammars_that_explode_are_refused_with_their_cause() {
             assert!(error.contains(cause), "{cause}: {error:.300}");
         }
     });
+}
+
+/// Work is limited for each byte, so these would fail if it grew faster than the input.
+#[test]
+fn choices_at_run_time_nest_to_any_depth_on_any_stack() {
+    macro_rules! check {
+        ($start:ident, $text:expr, $wanted:expr) => {
+            let (text, options) = ($text, Options::new().max_depth(usize::MAX));
+            let (table, errors) =
+                choices_table::start::$start::parse_recovering_with(&text, &options);
+            assert_eq!(errors.first().map(Error::kind), $wanted, "{text:.20}");
+            for options in [options.clone().max_stack(0), options] {
+                let (tree, same) =
+                    choices_rd::start::$start::parse_recovering_with(&text, &options);
+                assert!(same == errors && tree.to_string() == table.to_string(), "{text:.20}");
+            }
+        };
+    }
+    on_a_small_stack(|| {
+        let depth = 20_000;
+        check!(assignment, nested("(", "x", ")", depth), None);
+        check!(assignment, nested("(", "x", ")", depth) + "=1", None);
+        check!(lambda, nested("(x=", "x", ")->x", depth), None);
+        check!(generic, nested("x<", "x", ">", depth) + "x;", None);
+        check!(generic, nested("x<", "x;", "", depth), None);
+        check!(stmt, nested("if x ", "x; else x; else >", "", depth), Some(ErrorKind::Unexpected));
+    });
+}
+
+#[test]
+fn the_depth_limit_holds_for_choices_at_run_time() {
+    use {choices_rd as rd, choices_table as table};
+    on_a_small_stack(|| {
+        let deep = Some(ErrorKind::TooDeep);
+        for (depth, wanted) in [(1000, None), (5000, deep), (MILLION / 10, deep)] {
+            for end in ["", "=1"] {
+                let text = nested("(", "x", ")", depth) + end;
+                assert_eq!(first_errors!(&text, rd, table), [wanted; 6], "{depth}");
+            }
+        }
+    });
+}
+
+#[test]
+#[ignore = "takes a minute unless it is optimised"]
+fn a_hopeless_grammar_gives_a_tree_or_says_that_the_work_is_too_much() {
+    let parse = |length: usize| choices_rd::start::hopeless::validate(&"x".repeat(length));
+    assert_eq!(parse(100), Ok(()));
+    assert_eq!(parse(20_000).unwrap_err().kind(), ErrorKind::TooMuchWork);
 }

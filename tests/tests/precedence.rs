@@ -110,12 +110,17 @@ fn trees_are_yaccs_and_the_rewritten_grammar_keeps_none() {
         let rewritten = rewrite(&grammar, false, Notation::Bnf).unwrap();
         let [parser, rewritten] = [&grammar, rewritten["grammar"].as_str().unwrap()]
             .map(|own| Interpreter::new(own).unwrap());
+        // The second `e` needs a choice at run time, so the whole grammar is factored in order.
+        let any = "[grammar]\nlookahead = 'any'\n[rules]\ns = \"e | e | '!' e\"\n";
+        let any = Interpreter::new(&grammar.replace("[rules]\n", any)).unwrap();
         for text in (0..60).map(|_| table.sentence(rng, 3)) {
             let parse = |own: &Interpreter| {
                 own.lend(|own| own.parse(&text, &Options::new()).ok().map(|tree| tree.to_string()))
             };
             let wanted = table.parse(&mut text.chars().peekable());
             assert_eq!(parse(&parser), wanted, "{text} under\n{grammar}");
+            let wrapped = wanted.as_ref().map(|tree| format!("(s {tree})"));
+            assert_eq!(parse(&any), wrapped, "{text} under \"any\" and\n{grammar}");
             assert_eq!(parse(&rewritten).is_some(), wanted.is_some(), "{text} under\n{grammar}");
             outcomes[usize::from(wanted.is_some())] += 1;
         }

@@ -1,0 +1,64 @@
+//! How the time of choices at run time grows with nesting, and with the length of a shared start.
+
+use std::time::Instant;
+
+use ll1_runtime::{Error, ErrorKind, Options};
+
+use crate::choices_rd::start;
+use crate::heap;
+use crate::timing::interleaved;
+
+type Parse = fn(&str, &Options) -> Result<(), Error>;
+
+/// A name, a parser, and its input: what is repeated before the middle, the middle, what is repeated
+/// after it, and the end.
+type Row = (&'static str, Parse, [&'static str; 4]);
+
+macro_rules! parse {
+    ($rule:ident) => {
+        |text, options| start::$rule::parse_with(text, options).map(drop)
+    };
+}
+
+const ROWS: [Row; 9] = [
+    ("`((x))` as a value", parse!(assignment), ["(", "x", ")", ""]),
+    ("`((x))` as a pattern", parse!(assignment), ["(", "x", ")", "=1"]),
+    ("nested lambdas, in bodies", parse!(lambda), ["(x)->(", "x", ")", ""]),
+    ("nested lambdas, in parameters", parse!(lambda), ["(x=", "x", ")->x", ""]),
+    ("`x<x<…` as a type", parse!(generic), ["x<", "x", ">", "x;"]),
+    ("`x<x<…` as a comparison", parse!(generic), ["x<", "x", "", ";"]),
+    ("a chain of `if`", parse!(stmt), ["if x ", "x; else x;", "", ""]),
+    ("a chain of `if`, with a late error", parse!(stmt), ["if x ", "x; else x; else >", "", ""]),
+    ("a chain of `else if`, with a late error", parse!(stmt), ["if x x; else ", "x >", "", ""]),
+];
+
+pub fn growth() {
+    let options = Options::new().max_depth(usize::MAX);
+    println!(
+        "| | µs at 1,000 | × time at 10,000 | × that at 100,000 |\n| --- | ---: | ---: | ---: |"
+    );
+    for (name, parse, [open, middle, close, end]) in ROWS {
+        let texts =
+            [1_000, 10_000, 100_000].map(|n| open.repeat(n) + middle + &close.repeat(n) + end);
+        let wanted = name.ends_with("error").then_some(ErrorKind::Unexpected);
+        let [a, b, c] = texts
+            .each_ref()
+            .map(|text| || parse(text, &options).err().map(|own| own.kind()) == wanted);
+        let times = interleaved(9, &[&a, &b, &c]);
+        println!(
+            "| {name} | {:.0} | {:.1} | {:.1} |",
+            times[0] * 1e6,
+            times[1] / times[0],
+            times[2] / times[1]
+        );
+    }
+    let (text, start) = ("x".repeat(1_000_000), Instant::now());
+    let ends = || {
+        start::hopeless::parse(&text).err().is_none_or(|own| own.kind() == ErrorKind::TooMuchWork)
+    };
+    let megabytes = heap::peak(ends) / 1e6;
+    println!(
+        "\n`s = s s | 'x'` on 1 MB ends after {:.1} s, with {megabytes:.0} MB",
+        start.elapsed().as_secs_f64()
+    );
+}
