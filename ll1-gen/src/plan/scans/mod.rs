@@ -22,6 +22,11 @@ use crate::grammar::TokenId;
 use crate::ir::{Function, FunctionId, Instruction, InstructionId};
 use places::Places;
 
+/// How much work all automata may take. Most need little, so one may have several even shares of what
+/// is left.
+const MAX_WORK: usize = 6_000_000;
+const SHARES: usize = 6;
+
 /// An opener and its closer.
 type Bracket = (TokenId, TokenId);
 
@@ -71,9 +76,10 @@ impl Scans {
         }
         let (mut places, brackets) = (Places::new(functions, bnf), brackets(bnf));
         let mut scans = Self::default();
-        for (choice, tokens) in arrivals {
+        for (left, (choice, tokens)) in (1..=arrivals.len()).rev().zip(arrivals) {
+            let limit = places.work + MAX_WORK.saturating_sub(places.work) / left.div_ceil(SHARES);
             scans.starts.insert(choice, scans.states.len());
-            subsets::build(&mut places, &brackets, choice, &tokens, &mut scans.states);
+            subsets::build(&mut places, &brackets, choice, &tokens, limit, &mut scans.states);
         }
         minimal::minimise(&mut scans);
         for (&(function, at), &start) in &scans.starts {

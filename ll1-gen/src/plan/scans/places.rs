@@ -1,6 +1,6 @@
 //! Where a parser can be between two tokens, and where each token takes it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::Bracket;
@@ -8,7 +8,7 @@ use super::pool::{ALL, EMPTY, Pool, SetId};
 use crate::base::{HashMap, HashSet, TokenSet, index};
 use crate::bnf::Bnf;
 use crate::grammar::{END, TokenId};
-use crate::ir::{Extent, Function, FunctionId, Instruction, InstructionId, Op};
+use crate::ir::{Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op};
 
 index!(
     /// The calls that are open at a place.
@@ -43,8 +43,18 @@ enum Stack {
 /// Taking one of some tokens as a kind.
 pub(super) struct Move {
     pub(super) tokens: SetId,
-    pub(super) kind: TokenId,
+    /// The kind, unless each token is taken as itself.
+    pub(super) kind: Option<TokenId>,
     pub(super) to: Place,
+}
+
+/// Some arms of a decision, which lead to one instruction.
+#[derive(Clone, Copy)]
+struct Branch {
+    tokens: SetId,
+    target: InstructionId,
+    /// Whether they first take their token as itself. A list of a thousand keywords is one such branch.
+    has_shifted: bool,
 }
 
 /// What lies between an opener and its closer, and after them.
@@ -64,6 +74,7 @@ pub(super) struct Places<'a> {
     stacks: Vec<Stack>,
     ids: HashMap<Stack, StackId>,
     moves: HashMap<Place, Rc<[Move]>>,
+    branches: HashMap<Address, Rc<[Branch]>>,
     /// How many places have been looked at.
     pub(super) work: usize,
 }
@@ -79,7 +90,7 @@ impl<'a> Places<'a> {
                 }
             }
         }
-        let (stacks, ids, moves) = Default::default();
+        let (stacks, ids, moves, branches) = Default::default();
         Self {
             functions,
             starts: bnf.starts.len(),
@@ -89,6 +100,7 @@ impl<'a> Places<'a> {
             stacks,
             ids,
             moves,
+            branches,
             work: 0,
         }
     }
@@ -157,6 +169,33 @@ impl<'a> Places<'a> {
         matches!(self.frames(stack).last(), Some(Stack::Root(_)))
     }
 
+    fn branches(&mut self, at: Address, decision: &Decision) -> Rc<[Branch]> {
+        if let Some(known) = self.branches.get(&at) {
+            return Rc::clone(known);
+        }
+        let mut groups = BTreeMap::<_, (TokenSet, InstructionId)>::new();
+        for arm in &decision.arms {
+            let (has_shifted, target) =
+                match self.settled((at.0, arm.target)).map(|own| self.instruction(own)) {
+                    Some(Instruction::Do(Op::Shift(wanted, kind), next))
+                        if *wanted == arm.tokens && wanted.ones().eq([kind.0]) =>
+                    {
+                        (true, *next)
+                    }
+                    _ => (false, arm.target),
+                };
+            let group = groups.entry((has_shifted, self.settled((at.0, target))));
+            group.or_insert_with(|| (arm.tokens.clone(), target)).0.union_with(&arm.tokens);
+        }
+        let branch = |((has_shifted, _), (tokens, target)): ((bool, _), (TokenSet, _))| Branch {
+            tokens: self.pool.within(ALL, &tokens),
+            target,
+            has_shifted,
+        };
+        let branches = groups.into_iter().map::<Branch, _>(branch).collect();
+        Rc::clone(self.branches.entry(at).or_insert(branches))
+    }
+
     /// The tokens that can be taken next from a place.
     pub(super) fn moves(&mut self, from: Place) -> Rc<[Move]> {
         if let Some(known) = self.moves.get(&from) {
@@ -175,7 +214,7 @@ impl<'a> Places<'a> {
                     Instruction::Do(Op::Shift(wanted, kind), next) => {
                         moves.push(Move {
                             tokens: self.pool.within(tokens, wanted),
-                            kind: *kind,
+                            kind: Some(*kind).filter(|kind| !wanted.ones().eq([kind.0])),
                             to: self.place((at.0, *next), stack),
                         });
                     }
@@ -183,10 +222,17 @@ impl<'a> Places<'a> {
                         work.push((self.call(*callee, (at.0, *next), stack), tokens))
                     }
                     Instruction::Decide(decision) if decision.distance == 0 => {
-                        for arm in &decision.arms {
-                            if !arm.tokens.is_disjoint(&self.pool.sets[tokens]) {
-                                let tokens = self.pool.within(tokens, &arm.tokens);
-                                work.push((self.place((at.0, arm.target), stack), tokens));
+                        for branch in self.branches(at, decision).iter() {
+                            self.work += 1;
+                            let tokens = self.pool.both(tokens, branch.tokens);
+                            if tokens == EMPTY {
+                                continue;
+                            }
+                            let to = self.place((at.0, branch.target), stack);
+                            if branch.has_shifted {
+                                moves.push(Move { tokens, kind: None, to })
+                            } else {
+                                work.push((to, tokens))
                             }
                         }
                     }
@@ -209,10 +255,15 @@ impl<'a> Places<'a> {
                 }
                 Place::End => {
                     let tokens = self.pool.within(tokens, &self.end);
-                    moves.push(Move { tokens, kind: END, to: Place::End });
+                    moves.push(Move { tokens, kind: None, to: Place::End });
                 }
             }
         }
+        moves.sort_unstable_by_key(|own| (own.to, own.kind));
+        moves.dedup_by(|own, kept| {
+            let is_alike = (own.to, own.kind) == (kept.to, kept.kind);
+            is_alike.then(|| self.pool.add(&mut kept.tokens, own.tokens)).is_some()
+        });
         moves.retain(|own| own.tokens != EMPTY);
         Rc::clone(self.moves.entry(from).or_insert(moves.into()))
     }

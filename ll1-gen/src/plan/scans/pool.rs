@@ -13,12 +13,18 @@ pub(super) const ALL: SetId = SetId(1);
 pub(super) struct Pool {
     pub(super) sets: Vec<TokenSet>,
     ids: HashMap<TokenSet, SetId>,
+    meets: HashMap<[SetId; 2], SetId>,
     scratch: TokenSet,
 }
 
 impl Pool {
     pub(super) fn new(no_tokens: TokenSet) -> Self {
-        let mut pool = Self { sets: Vec::new(), ids: HashMap::default(), scratch: no_tokens };
+        let mut pool = Self {
+            sets: Vec::new(),
+            ids: HashMap::default(),
+            meets: HashMap::default(),
+            scratch: no_tokens,
+        };
         pool.intern();
         pool.scratch.insert_range(..);
         pool.intern();
@@ -42,11 +48,23 @@ impl Pool {
         self.changed(id, |own, _| own.intersect_with(tokens))
     }
 
+    pub(super) fn both(&mut self, a: SetId, b: SetId) -> SetId {
+        if a == ALL || a == b {
+            return b;
+        }
+        self.meets.get(&[a, b]).copied().unwrap_or_else(|| {
+            let both = self.changed(a, |own, sets| own.intersect_with(&sets[b.0]));
+            *self.meets.entry([a, b]).or_insert(both)
+        })
+    }
+
     /// Adds `id` to `known`, and gives what was new.
     pub(super) fn add(&mut self, known: &mut SetId, id: SetId) -> SetId {
         if *known == EMPTY {
             *known = id;
             return id;
+        } else if *known == id {
+            return EMPTY;
         }
         let new = self.changed(id, |own, sets| own.difference_with(&sets[known.0]));
         *known = self.changed(id, |own, sets| own.union_with(&sets[known.0]));

@@ -10,9 +10,6 @@ use crate::grammar::TokenId;
 
 /// How many states a choice may have. The nearest are built first, and the others leave it open.
 const MAX_STATES: usize = 120;
-/// Once all choices have done this much work, each has only a few.
-const MAX_WORK: usize = 3_000_000;
-const FEW_STATES: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Reading {
@@ -38,20 +35,19 @@ struct Builder<'a, 'b> {
     queue: Vec<(usize, Subset)>,
 }
 
-/// Adds the states for a choice that is met with `tokens`, the first one first.
+/// Adds the states for a choice that is met with `tokens`, the first one first. It stops once
+/// [`Places::work`] has got to `limit`.
 pub(super) fn build(
     places: &mut Places<'_>,
     brackets: &[Bracket],
     choice: Address,
     tokens: &TokenSet,
+    limit: usize,
     states: &mut Vec<State>,
 ) {
     let reading = |(arm, place): (usize, Place)| Reading { place, arm, is_unsure: false };
     let readings = places.arms(choice).into_iter().enumerate().map(reading).collect();
-    let (all, most) = (
-        places.pool.sets[ALL].clone(),
-        if places.work < MAX_WORK { MAX_STATES } else { FEW_STATES },
-    );
+    let all = places.pool.sets[ALL].clone();
     let queue = vec![(states.len(), Subset { readings, inside: None })];
     states.push(State::Open);
     let mut builder = Builder {
@@ -62,8 +58,12 @@ pub(super) fn build(
         picks: BTreeMap::new(),
         queue,
     };
-    for index in 0..most {
-        let Some((id, subset)) = builder.queue.get(index).cloned() else { break };
+    for index in 0..MAX_STATES {
+        let Some((id, subset)) =
+            builder.queue.get(index).filter(|_| builder.places.work < limit).cloned()
+        else {
+            break;
+        };
         builder.states[id] =
             builder.read(&subset, if index == 0 { tokens } else { &all }, index == 0);
     }
@@ -96,6 +96,7 @@ impl Builder<'_, '_> {
                 is_unsure: reading.is_unsure || is_mixed,
                 ..*reading
             };
+            self.places.work += moves().count();
             let readings = self.prune(moves().map(after).collect());
             let inside = subset.inside.filter(|closer| !tokens.contains(closer.0));
             let is_opened = |own: &&Bracket| tokens.ones().eq([own.0.0]) && !is_one_arm(&readings);
