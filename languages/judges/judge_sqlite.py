@@ -22,7 +22,6 @@ sqlite.sqlite3_errmsg.restype = ctypes.c_char_p
 sqlite.sqlite3_column_text.restype = ctypes.c_char_p
 
 
-@ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int)
 def authorise(_data: int, action: int) -> int:
     """Keeps pragmas, which act as they are prepared, from doing so."""
     return SQLITE_IGNORE if action == SQLITE_PRAGMA else 0
@@ -81,10 +80,11 @@ def judge(database: ctypes.c_void_p, text: bytes) -> str:
 
 
 def main() -> None:
+    authoriser = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int)(authorise)
     for text in sys.stdin.buffer.read().split(b"\0")[:-1]:
         database = ctypes.c_void_p()
         sqlite.sqlite3_open(b":memory:", ctypes.byref(database))
-        sqlite.sqlite3_set_authorizer(database, authorise, None)
+        sqlite.sqlite3_set_authorizer(database, authoriser, None)
         verdict = judge(database, text)
         print(verdict + (shape(database, text) if verdict == "valid" else ""))
         sqlite.sqlite3_close(database)

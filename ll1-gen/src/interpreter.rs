@@ -10,6 +10,7 @@ use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::compile::{self, Error};
 use crate::conflict::difference::{Second, second};
+use crate::grammar::Grammar;
 use crate::pipeline::{self, FrontEnd, Parser};
 
 /// Each second tree takes a parse of its own. Once those have read this many bytes, and a few trees are
@@ -29,11 +30,21 @@ impl Interpreter {
         compile::with_large_stack(|| {
             let mut diagnostics = Diagnostics::default();
             (
-                pipeline::parser(&source.text, start, &mut diagnostics)
-                    .map(|parser| Self { parser }),
+                pipeline::parser(source, start, &mut diagnostics).map(|parser| Self { parser }),
                 diagnostics,
             )
         })
+    }
+
+    /// The interpreter for a grammar that has been read.
+    pub(crate) fn from_grammar(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<Self> {
+        Some(Self {
+            parser: pipeline::finish(pipeline::front_end(grammar, diagnostics)?, diagnostics)?,
+        })
+    }
+
+    pub(crate) fn grammar(&self) -> &Grammar {
+        &self.parser.front_end.grammar
     }
 
     /// The interpreter for the text of a grammar.
@@ -45,7 +56,9 @@ impl Interpreter {
 
     /// As [`Interpreter::new`], but quicker where there is none, since it does not say why.
     pub fn if_any(grammar: &str) -> Option<Self> {
-        compile::with_large_stack(|| pipeline::parser_if_any(grammar).map(|parser| Self { parser }))
+        compile::with_large_stack(|| {
+            pipeline::parser_if_any(&Source::new("", grammar)).map(|parser| Self { parser })
+        })
     }
 
     /// Lends `use_parser` the parser, for as many inputs as it likes.

@@ -54,6 +54,9 @@ mod interpreter;
 mod explain;
 
 #[cfg(feature = "cli")]
+mod import;
+
+#[cfg(feature = "cli")]
 mod cli;
 
 pub use compile::{Config, Error, compile};

@@ -6,6 +6,7 @@ use ll1_runtime::tooling::Interpreted;
 
 use crate::analysis::{checks, fields::Kinds, hints, sets::Sets};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::source::Source;
 use crate::bnf::Bnf;
 use crate::conflict::{self, Between, Subject};
 use crate::grammar::{self, Grammar};
@@ -65,8 +66,12 @@ pub struct Parser {
 }
 
 /// The whole pipeline. `start` names a rule to make the first start rule.
-pub fn parser(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> Option<Parser> {
-    finish(read(text, start, diagnostics)?, diagnostics)
+pub fn parser(
+    source: &Source,
+    start: Option<&str>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Parser> {
+    finish(read(source, start, diagnostics)?, diagnostics)
 }
 
 /// The stages after [`read`].
@@ -78,9 +83,9 @@ pub fn finish(front_end: FrontEnd, diagnostics: &mut Diagnostics) -> Option<Pars
 }
 
 /// The parser if there is one, without the time that it takes to say why not.
-pub fn parser_if_any(text: &str) -> Option<Parser> {
+pub fn parser_if_any(source: &Source) -> Option<Parser> {
     let diagnostics = &mut Diagnostics::default();
-    let front_end = read(text, None, diagnostics)?;
+    let front_end = read(source, None, diagnostics)?;
     let rewritten = unexplained(&front_end, diagnostics).filter(|own| own.factored.is_clean())?;
     assemble(front_end, &rewritten, diagnostics)
 }
@@ -98,9 +103,18 @@ fn assemble(
 }
 
 /// Reads a grammar and builds its lexer.
-pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> Option<FrontEnd> {
-    let mut grammar = grammar::read(text, diagnostics)?;
+pub fn read(
+    source: &Source,
+    start: Option<&str>,
+    diagnostics: &mut Diagnostics,
+) -> Option<FrontEnd> {
+    let mut grammar = grammar::read(source, diagnostics)?;
     start.into_iter().for_each(|rule| _ = report(grammar.start_from(rule), diagnostics));
+    front_end(grammar, diagnostics)
+}
+
+/// Checks a grammar, and builds its lexer.
+pub fn front_end(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<FrontEnd> {
     let rules_are_whole = diagnostics.errors() == 0;
     let lexer = lexer::build(&grammar, diagnostics);
     if !rules_are_whole {
@@ -126,8 +140,8 @@ pub fn read(text: &str, start: Option<&str>, diagnostics: &mut Diagnostics) -> O
 }
 
 /// As [`read`], with rules that take each split literal only whole, as one token.
-pub fn read_unsplit(text: &str, start: Option<&str>) -> Option<FrontEnd> {
-    let mut front_end = read(text, start, &mut Diagnostics::default())?;
+pub fn read_unsplit(source: &Source, start: Option<&str>) -> Option<FrontEnd> {
+    let mut front_end = read(source, start, &mut Diagnostics::default())?;
     let FrontEnd { grammar, lexer, kinds, bnf } = &mut front_end;
     grammar.splits.clear();
     *bnf = Lowering::new(grammar, kinds, &lexer.stand_ins).written().ok()?;

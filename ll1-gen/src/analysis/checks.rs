@@ -7,18 +7,38 @@ use super::shortest::Shortest;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{graph, words};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
-use crate::grammar::{Expr, Form, Grammar, Rule, RuleId, Token};
+use crate::grammar::{Expr, Form, Grammar, Rule, RuleId, Token, TokenId};
 use crate::lexer::Lexer;
 
 /// Recovery fills in a rule's shortest match, so that has to stay a reasonable size.
 const MAX_SHORTEST: u64 = 100_000;
+
+fn tokens_of(rule: &Rule) -> impl Iterator<Item = TokenId> {
+    rule.parts()
+        .filter_map(|part| if let Form::Token(token, _) = part.form { Some(token) } else { None })
+}
 
 /// Warns of rules and tokens that nothing uses.
 pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     let references = grammar.references();
     let reachable = graph::reachable(&references, grammar.starts.iter().map(|rule| rule.0));
     let starts = words::names(grammar.starts.iter().map(|&rule| grammar.name(rule)), "or");
-    for rule in grammar.rule_ids().filter(|&rule| !reachable[rule]) {
+    let live = grammar.rule_ids().filter(|&rule| reachable[rule]);
+    let live = grammar.set(live.flat_map(|rule| tokens_of(&grammar.rules[rule])));
+    // An included file may hold more than is needed. But its literals are keywords all the same.
+    let is_spare = |rule: &Rule| {
+        let is_harmless =
+            |token: TokenId| live.contains(token.0) || grammar.tokens[token].literal().is_none();
+        (rule.name.span.start > grammar.own_length || rule.instance.is_some())
+            && tokens_of(rule).all(is_harmless)
+    };
+    for key in grammar.unused_templates.iter().filter(|own| own.span.start <= grammar.own_length) {
+        let warning = Diagnostic::warning(format!("the rule `{}` is never used", key.text));
+        diagnostics.push(warning.at(key.span).help("use it, or remove it"));
+    }
+    for rule in
+        grammar.rule_ids().filter(|&rule| !reachable[rule] && !is_spare(&grammar.rules[rule]))
+    {
         let warning =
             Diagnostic::warning(format!("the rule `{}` is never used", grammar.name(rule)));
         let warning = warning.label(
@@ -40,7 +60,8 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     for token in used.zeroes().map(|index| &grammar.tokens[index]) {
         let is_needed =
             token.skipped || token.error.is_some() || token.also.is_some() || token.alias.is_some();
-        if let Some(name) = token.name.as_ref().filter(|_| !is_needed) {
+        let is_spare = token.span.start > grammar.own_length && token.literal().is_none();
+        if let Some(name) = token.name.as_ref().filter(|_| !is_needed && !is_spare) {
             let warning = Diagnostic::warning(format!("the token `{name}` is never used"));
             let warning =
                 warning.label(token.span, "it is still read, and is an error wherever it stands");

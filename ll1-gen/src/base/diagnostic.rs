@@ -3,9 +3,10 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use ll1_runtime::tooling::is_unsafe_to_print;
 
-use super::{source::Source, words};
+use super::source::{File, Source};
+use super::words;
 
-/// A byte range in a grammar file.
+/// A byte range in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     /// The first byte.
@@ -81,21 +82,32 @@ impl Diagnostic {
         }
     }
 
-    fn render(&self, name: &str, text: &str, renderer: &Renderer) -> String {
+    /// `text` is that of `source`, fit for a terminal.
+    fn render(&self, source: &Source, text: &str, renderer: &Renderer) -> String {
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(words::printable(&self.title)));
         if self.labels.is_empty() {
-            group = group.element(Origin::path(name));
-        } else {
-            let boundary =
-                |at: usize| (0..=at.min(text.len())).rfind(|&at| text.is_char_boundary(at));
-            let annotations = self.labels.iter().enumerate().map(|(index, (span, label))| {
+            group = group.element(Origin::path(words::printable(source.name())));
+        }
+        let mut labels = Vec::from_iter(self.labels.iter().enumerate());
+        while let Some((_, (first, _))) = labels.first() {
+            let File { name, range } = source.file_at(first.start);
+            let text = &text[range.clone()];
+            let boundary = |at: usize| {
+                (0..=at.saturating_sub(range.start).min(text.len()))
+                    .rfind(|&at| text.is_char_boundary(at))
+            };
+            let own =
+                labels.extract_if(.., |(_, (span, _))| source.file_at(span.start).range == *range);
+            let annotations = own.map(|(index, (span, label))| {
                 let kind =
                     if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
                 let range = boundary(span.start).unwrap_or(0)..boundary(span.end).unwrap_or(0);
                 kind.span(range).label((!label.is_empty()).then(|| words::printable(label)))
             });
-            group = group.element(Snippet::source(text).path(name).annotations(annotations));
+            group = group.element(
+                Snippet::source(text).path(words::printable(name)).annotations(annotations),
+            );
         }
         let notes = self.notes.iter().map(|note| Level::NOTE.message(words::printable(note)));
         let helps = self.helps.iter().map(|help| Level::HELP.message(words::printable(help)));
@@ -134,9 +146,8 @@ impl Diagnostics {
         sorted.dedup();
         let hidden = sorted.split_off(sorted.len().min(MAX_SHOWN)).len();
         sorted.sort_by_key(|found| found.is_error);
-        let name = words::printable(&source.name);
         let mut parts: Vec<String> =
-            sorted.iter().map(|found| found.render(&name, &text, renderer)).collect();
+            sorted.iter().map(|found| found.render(source, &text, renderer)).collect();
         if hidden > 0 {
             parts.push(format!("and {hidden} more"));
         }

@@ -1,23 +1,58 @@
 //! Text files as people save them.
 
 use std::fmt;
+use std::ops::Range;
 
 use ll1_runtime::{LineIndex, Position};
 
-/// A grammar's text, with line feeds for line ends, and the name that messages give it.
-#[derive(Clone, Debug)]
+use super::diagnostic::Span;
+
+/// A grammar's text, with line feeds for line ends: its own file, and then those that it includes.
+/// A span is a range of all that.
+#[derive(Clone, Debug, Default)]
 pub struct Source {
-    /// The path as the user gave it.
-    pub name: String,
     /// The text.
     pub text: String,
+    /// The files in it. There is at least one.
+    pub files: Vec<File>,
+    /// Where a file is named that could not be read, and why not.
+    pub unread: Vec<(Span, String)>,
+}
+
+/// A part of a [`Source`].
+#[derive(Clone, Debug)]
+pub struct File {
+    /// The path as the user gave it.
+    pub name: String,
+    /// Its text.
+    pub range: Range<usize>,
 }
 
 impl Source {
-    /// A source with this name and text.
+    /// A source with one file.
     pub fn new(name: &str, text: &str) -> Self {
-        let text = text.trim_start_matches('\u{feff}');
-        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n") }
+        let mut source = Self::default();
+        source.add(name, text);
+        source
+    }
+
+    /// Adds a file.
+    pub fn add(&mut self, name: &str, text: &str) {
+        // The end of one file is not the start of the next.
+        self.text.extend(self.files.last().map(|_| '\n'));
+        let start = self.text.len();
+        self.text += &text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        self.files.push(File { name: name.into(), range: start..self.text.len() });
+    }
+
+    /// The name of the first file.
+    pub fn name(&self) -> &str {
+        &self.files[0].name
+    }
+
+    /// The file that an offset lies in.
+    pub fn file_at(&self, offset: usize) -> &File {
+        &self.files[self.files.partition_point(|own| own.range.start <= offset) - 1]
     }
 }
 

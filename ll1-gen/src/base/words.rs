@@ -4,6 +4,12 @@ use std::fmt::Display;
 
 use ll1_runtime::tooling::is_unsafe_to_print;
 
+/// The ASCII punctuation marks, and their names in the same order.
+const MARKS: &str = " !\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~\n\r\t";
+const MARK_NAMES: &str = "space bang double_quote hash dollar percent amp quote l_paren r_paren \
+    star plus comma minus dot slash colon semicolon lt eq gt question at l_bracket backslash \
+    r_bracket caret underscore backtick l_brace pipe r_brace tilde newline carriage_return tab";
+
 /// `a`, `a and b`, `a, b and c`; a long list is cut short.
 pub fn list(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
     let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
@@ -59,4 +65,19 @@ pub fn printable(text: &str) -> String {
 pub fn literal(text: &str) -> String {
     let escaped = text.replace('\\', "\\\\").replace('\'', "\\'").replace('\n', "\\n");
     format!("'{}'", printable(&escaped))
+}
+
+/// A literal in words: `if`, `minus_gt`. One that starts as a word does is a keyword.
+pub fn literal_words(text: &str) -> (String, bool) {
+    let is_keyword = text.starts_with(char::is_alphanumeric);
+    let mut words = String::new();
+    for c in text.chars() {
+        match MARKS.find(c).and_then(|index| MARK_NAMES.split(' ').nth(index)) {
+            _ if is_keyword && c == '_' => words.push(c),
+            Some(mark) => words += &format!("_{mark}_"),
+            None if c.is_alphanumeric() && unicode_ident::is_xid_continue(c) => words.push(c),
+            None => words += &format!("_u{:x}_", u32::from(c)),
+        }
+    }
+    (words.trim_matches('_').into(), is_keyword)
 }

@@ -28,6 +28,10 @@ pub(super) enum Command {
     },
     /// Parse an input at once, with no Rust compiled
     Parse(Parse),
+    /// Check that files parse, and that cases give their trees or errors
+    Test(Test),
+    /// Turn an ANTLR 4 grammar into a grammar file
+    Import(Import),
     /// Show nullable, FIRST, FOLLOW and SELECT
     Sets(Sets),
     /// Show the predictive table, and whether the grammar is LL(1)
@@ -103,6 +107,43 @@ pub(super) struct Parse {
     /// How many recursive rules may be open at once [default: 4096]
     #[arg(long, value_name = "N")]
     pub(super) max_depth: Option<usize>,
+}
+
+#[derive(Args)]
+pub(super) struct Test {
+    /// The grammar
+    pub(super) grammar: PathBuf,
+    /// Inputs, folders of them, and *.cases.toml files [default: NAME.cases.toml beside the grammar]
+    #[arg(value_name = "PATH")]
+    pub(super) paths: Vec<PathBuf>,
+    /// Write into each case the tree or the error that it gives now
+    #[arg(long)]
+    pub(super) update: bool,
+    /// List the alternatives that no input used
+    #[arg(long)]
+    pub(super) coverage: bool,
+    /// The rule to start from [default: the grammar's first start rule]
+    #[arg(long, value_name = "RULE")]
+    pub(super) start: Option<String>,
+    /// How many recursive rules may be open at once [default: 4096]
+    #[arg(long, value_name = "N")]
+    pub(super) max_depth: Option<usize>,
+}
+
+#[derive(Args)]
+pub(super) struct Import {
+    /// A combined grammar, or a parser and its lexer. Those that they name are looked for beside them
+    #[arg(required = true, value_name = "FILE")]
+    pub(super) files: Vec<PathBuf>,
+    /// The start rule [default: those that end in EOF and that no rule uses]
+    #[arg(long, value_name = "RULE")]
+    pub(super) start: Option<String>,
+    /// The grammar to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+    /// Replace that file if it differs
+    #[arg(long, requires = "output")]
+    pub(super) force: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

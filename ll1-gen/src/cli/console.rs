@@ -1,6 +1,6 @@
 //! Standard output, standard error and the exit status.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use annotate_snippets::Renderer;
 
@@ -8,6 +8,9 @@ use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::base::words;
 use crate::compile::Error;
+
+/// How many lines of a difference are shown.
+const DIFF_LINES: usize = 60;
 
 /// The exit status.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,4 +70,50 @@ pub(super) fn finish(outcome: Outcome) -> Status {
 pub(super) fn trouble(error: Error) -> Outcome {
     finish(Err(error));
     Ok(Status::Trouble)
+}
+
+/// How the second text differs from the first. Each comes after its name.
+pub(super) fn difference([(old_name, old), (new_name, new)]: [(&str, &str); 2]) -> String {
+    let diff = similar::TextDiff::configure()
+        .timeout(std::time::Duration::from_secs(1))
+        .diff_lines(old, new);
+    let diff = diff.unified_diff().header(old_name, new_name).to_string();
+    let mut lines: Vec<String> = diff.lines().take(DIFF_LINES).map(words::printable).collect();
+    lines.extend(
+        diff.lines()
+            .nth(DIFF_LINES)
+            .map(|_| format!("... and {} more lines", diff.lines().count() - DIFF_LINES)),
+    );
+    lines.join("\n")
+}
+
+/// A line on a terminal that says how far the work is.
+pub(super) struct Progress {
+    total: usize,
+    is_shown: bool,
+}
+
+impl Progress {
+    /// How many characters of a name are shown. A line that wraps could not be cleared.
+    const WIDTH: usize = 50;
+
+    pub(super) fn new(total: usize) -> Self {
+        Self { total, is_shown: io::stderr().is_terminal() }
+    }
+
+    pub(super) fn show(&self, done: usize, name: &str) {
+        let name: Vec<char> = words::printable(name).replace('\n', " ").chars().collect();
+        let end = String::from_iter(&name[name.len().saturating_sub(Self::WIDTH)..]);
+        self.write(&format!("{}/{} {end}", done + 1, self.total));
+    }
+
+    pub(super) fn clear(&self) {
+        self.write("");
+    }
+
+    fn write(&self, line: &str) {
+        if self.is_shown {
+            let _ = write!(io::stderr(), "\r{line:0$}\r", Self::WIDTH + 20);
+        }
+    }
 }

@@ -10,9 +10,6 @@ use crate::base::words;
 use crate::compile::{self, Error, file, header};
 use crate::emit::Emit;
 
-/// How many lines of a difference `--check` shows.
-const DIFF_LINES: usize = 60;
-
 pub(super) fn generate(options: &Generate) -> Outcome {
     let grammars =
         if options.grammars.is_empty() { default_grammars()? } else { options.grammars.clone() };
@@ -45,11 +42,24 @@ fn default_grammars() -> Result<Vec<PathBuf>, Error> {
         fs::read_dir("grammars").map_err(|_| none())?.filter_map(|entry| Some(entry.ok()?.path()));
     let is_grammar = |path: &PathBuf| {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        name.ends_with(".toml") && name != "Cargo.toml" && !name.starts_with('.') && path.is_file()
+        let is_other = name == "Cargo.toml" || name.starts_with('.');
+        let is_cases = name.ends_with(".cases.toml") && !file::committed_path(path).exists();
+        name.ends_with(".toml") && !is_other && !is_cases && path.is_file()
     };
-    Some(paths.filter(is_grammar).collect::<Vec<_>>())
-        .filter(|grammars| !grammars.is_empty())
-        .ok_or_else(none)
+    let mut grammars: Vec<PathBuf> = paths.filter(is_grammar).collect();
+    // A file that another includes is only a part, unless it has a parser already.
+    let included = |path: &PathBuf| {
+        compile::load(path).map(|own| own.files).unwrap_or_default().into_iter().skip(1)
+    };
+    let parts: Vec<PathBuf> = grammars
+        .iter()
+        .flat_map(included)
+        .map(|own| compile::identity(own.name.as_ref()))
+        .collect();
+    grammars.retain(|path| {
+        !parts.contains(&compile::identity(path)) || file::committed_path(path).exists()
+    });
+    Some(grammars).filter(|grammars| !grammars.is_empty()).ok_or_else(none)
 }
 
 fn generate_one(options: &Generate, grammar: &Path, output: &Path) -> Outcome {
@@ -65,7 +75,10 @@ fn generate_one(options: &Generate, grammar: &Path, output: &Path) -> Outcome {
     let Some(rust) = rust else { return Ok(Status::Failed) };
     if options.check {
         if let Some(old) = old.as_deref().filter(|&old| old != rust) {
-            console::say(&difference(output, old, &rust));
+            console::say(&console::difference([
+                (&output.display().to_string(), old),
+                ("as the grammar gives it", &rust),
+            ]));
         }
         file::compare(output, grammar, old.as_deref(), &rust)?;
     } else if output == Path::new("-") {
@@ -74,23 +87,6 @@ fn generate_one(options: &Generate, grammar: &Path, output: &Path) -> Outcome {
         console::say(&words::printable(&format!("wrote {}", output.display())));
     }
     Ok(Status::Success)
-}
-
-fn difference(path: &Path, old: &str, new: &str) -> String {
-    let diff = similar::TextDiff::configure()
-        .timeout(std::time::Duration::from_secs(1))
-        .diff_lines(old, new);
-    let diff = diff
-        .unified_diff()
-        .header(&path.display().to_string(), "as the grammar gives it")
-        .to_string();
-    let mut lines: Vec<String> = diff.lines().take(DIFF_LINES).map(words::printable).collect();
-    lines.extend(
-        diff.lines()
-            .nth(DIFF_LINES)
-            .map(|_| format!("... and {} more lines", diff.lines().count() - DIFF_LINES)),
-    );
-    lines.join("\n")
 }
 
 pub(super) fn lint(grammars: &[PathBuf]) -> Status {

@@ -4,8 +4,10 @@ mod arguments;
 mod console;
 mod explain;
 mod generate;
+mod import;
 mod input;
 mod parse;
+mod test;
 
 use std::process::ExitCode;
 
@@ -26,6 +28,8 @@ fn run(arguments: &Arguments) -> Outcome {
         None => generate::generate(&arguments.generate),
         Some(Command::Lint { grammars }) => Ok(generate::lint(grammars)),
         Some(Command::Parse(options)) => parse::parse(options),
+        Some(Command::Test(options)) => test::test(options),
+        Some(Command::Import(options)) => import::import(options),
         Some(Command::Sets(options)) => explain::sets(options),
         Some(Command::Table(options)) => explain::table(options),
         Some(Command::Rewrite(options)) => explain::rewrite(options),

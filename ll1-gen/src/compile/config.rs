@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use annotate_snippets::Renderer;
 
-use super::{Error, file, generate, header, load};
+use super::{Error, file, generate, header, load, load_with};
 use crate::base::words;
 use crate::emit::Emit;
 
@@ -60,8 +60,8 @@ impl Config {
 
     /// Generates the parser.
     ///
-    /// It tells Cargo to run the script again when the grammar changes, or an output outside
-    /// `OUT_DIR` does, and passes warnings on. The output is replaced in one step, and only if it
+    /// It tells Cargo to run the script again when the grammar, a file that it includes, or an output
+    /// outside `OUT_DIR` changes, and passes warnings on. The output is replaced in one step, and only if it
     /// differs and ll1-gen wrote it.
     ///
     /// # Errors
@@ -93,7 +93,13 @@ impl Config {
                 watch(&output);
             }
         }
-        let written = load(grammar).and_then(|source| {
+        let mut read = |path: &Path| {
+            if out_dir.is_some() && path != grammar {
+                watch(path);
+            }
+            file::read_text(path)
+        };
+        let written = load_with(grammar, &mut read).and_then(|source| {
             let (rust, diagnostics) = generate(&source, emit);
             let Some(rust) = rust else { return Err(Error::grammar(&source, diagnostics)) };
             for line in diagnostics.render(&source, &Renderer::plain()).lines() {

@@ -59,6 +59,14 @@ impl Error {
         !matches!(*self.0, Cause::Other(..))
     }
 
+    /// What it says, as part of another message.
+    pub(crate) fn message(&self) -> String {
+        match &*self.0 {
+            Cause::Grammar(..) => self.to_string(),
+            Cause::Verdict(message) | Cause::Other(message, _) => message.clone(),
+        }
+    }
+
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
         match &*self.0 {
             Cause::Grammar(source, diagnostics) => diagnostics.render(source, renderer),

@@ -4,9 +4,11 @@ mod config;
 mod error;
 pub mod file;
 pub mod header;
+mod load;
 
 pub use config::{Config, compile};
 pub use error::Error;
+pub use load::{beside, identity, load, load_with};
 
 use std::path::Path;
 
@@ -29,22 +31,17 @@ pub fn with_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
     })
 }
 
-/// Reads a grammar file.
-pub fn load(path: &Path) -> Result<Source, Error> {
-    Ok(Source::new(&path.display().to_string(), &file::read_text(path)?))
-}
-
 /// The whole Rust file for a grammar, unless it has errors, and what there is to say about it.
 pub fn generate(source: &Source, emit: Emit) -> (Option<String>, Diagnostics) {
     with_large_stack(|| {
         let mut diagnostics = Diagnostics::default();
-        let rust = pipeline::read(&source.text, None, &mut diagnostics).and_then(|front_end| {
+        let rust = pipeline::read(source, None, &mut diagnostics).and_then(|front_end| {
             // Names that collide are reported whether or not there are conflicts too.
             let api = Api::new(&front_end, &mut diagnostics);
             let parser = pipeline::finish(front_end, &mut diagnostics)?;
             emit::rust(&parser, api, emit, &mut diagnostics)
         });
-        (rust.map(|rust| header::header(Path::new(&source.name), emit) + &rust), diagnostics)
+        (rust.map(|rust| header::header(Path::new(source.name()), emit) + &rust), diagnostics)
     })
 }
 

@@ -48,7 +48,7 @@ impl Choices {
                 continue;
             };
             let between = &emitter.sites[site.0];
-            let name = space.pick(&[shout(emitter.grammar.name(between.rule))]);
+            let name = space.pick(&[shout(emitter.grammar.rules[between.rule].identifier())]);
             let ways: Vec<String> = between.ways.iter().map(|way| inline_code(way)).collect();
             constants.insert(*address, (name, format!("{}.", ways.join(", or "))));
         }

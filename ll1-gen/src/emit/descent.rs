@@ -66,7 +66,7 @@ impl<'a> Descent<'a> {
         let choices = Choices::new(emitter, &functions);
         let mut space = Namespace::default();
         let name = |function: &Function| {
-            let rule = snake(grammar.name(function.rule));
+            let rule = snake(grammar.rules[function.rule].identifier());
             let suffix = match function.extent {
                 Extent::Rest => "rest",
                 Extent::Operand => "operand",
@@ -89,7 +89,8 @@ impl<'a> Descent<'a> {
             for instruction in &function.instructions {
                 let Instruction::Decide(decision) = instruction else { continue };
                 let Some((tokens, callee)) = guarded_call(function, decision) else { continue };
-                let name = snake(&format!("at_{}", grammar.name(functions[callee].rule)));
+                let name =
+                    snake(&format!("at_{}", grammar.rules[functions[callee].rule].identifier()));
                 start_tests.entry((tokens, callee)).or_insert_with(|| space.pick(&[name]));
             }
         }

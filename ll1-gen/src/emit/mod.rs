@@ -26,6 +26,7 @@ use crate::pipeline::{FrontEnd, Parser};
 use crate::plan::{Plan, Tables};
 use descent::Descent;
 use names::Names;
+pub use names::{camel, shout, snake};
 
 /// Which kind of parser to generate. Both offer the same items, and give the same trees and errors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -10,6 +10,7 @@ use unicode_normalization::char::is_combining_mark;
 
 use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+pub use crate::base::words::literal_words;
 use crate::bnf::KindId;
 use crate::grammar::{Grammar, Matcher, Name, Rule};
 
@@ -18,12 +19,6 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
     ref return static struct trait true try type typeof unsafe unsized use virtual where while \
     yield";
-
-/// The ASCII punctuation marks, and their names in the same order.
-const MARKS: &str = " !\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~\n\r\t";
-const MARK_NAMES: &str = "space bang double_quote hash dollar percent amp quote l_paren r_paren \
-    star plus comma minus dot slash colon semicolon lt eq gt question at l_bracket backslash \
-    r_bracket caret underscore backtick l_brace pipe r_brace tilde newline carriage_return tab";
 
 /// `name` in another case, made a valid identifier in the normal form in which rustc compares
 /// those. It keeps the underscores that `name` ends in, as in `E_`.
@@ -69,21 +64,6 @@ pub fn ident(name: &str) -> Ident {
     } else {
         Ident::new(name, span)
     }
-}
-
-/// A literal in words: `if`, `minus_gt`. One that starts as a word does is a keyword.
-pub fn literal_words(text: &str) -> (String, bool) {
-    let is_keyword = text.starts_with(char::is_alphanumeric);
-    let mut words = String::new();
-    for c in text.chars() {
-        match MARKS.find(c).and_then(|index| MARK_NAMES.split(' ').nth(index)) {
-            _ if is_keyword && c == '_' => words.push(c),
-            Some(mark) => words += &format!("_{mark}_"),
-            None if c.is_alphanumeric() && unicode_ident::is_xid_continue(c) => words.push(c),
-            None => words += &format!("_u{:x}_", u32::from(c)),
-        }
-    }
-    (words.trim_matches('_').into(), is_keyword)
 }
 
 /// Names that must differ.
@@ -164,7 +144,7 @@ impl Names {
                     space.claim(&rust, name, diagnostics)
                 }
             };
-            let (view, module) = (camel(&rule.name.text), snake(&rule.name.text));
+            let (view, module) = (camel(rule.identifier()), snake(rule.identifier()));
             // In a script without capitals the two would be the same.
             let module = if module == view { module + "_" } else { module };
             let (view, module) =
@@ -177,7 +157,7 @@ impl Names {
                 .map(|name| claim(own, shout(&name.text), name))
                 .collect();
             if !rule.is_named() {
-                names.push(claim(&mut constants, shout(&rule.name.text), &rule.name));
+                names.push(claim(&mut constants, shout(rule.identifier()), &rule.name));
             }
             rules[id] = Some(RuleNames { view, module, constants: names });
         }

@@ -43,7 +43,8 @@ impl Emitter<'_> {
         let [range_starts, code, cell_targets, rule_addresses] =
             [&tables.range_starts, &program.code, &program.cell_targets, &addresses]
                 .map(|values| numbers(values));
-        let rule_names = program.rules.iter().map(|&(_, rule)| self.grammar.name(rule));
+        let rule_names =
+            program.rules.iter().map(|&(_, rule)| self.grammar.rules[rule].node_name());
         let (nodes, classes, frame) =
             (&tables.nodes, number(tables.classes), number(program.frame));
         let lexicon = tables.lexicon.as_ref().map(|lexicon| self.lexicon(lexicon));

@@ -50,10 +50,10 @@ impl Workbench {
     /// Reads a grammar. `start` names a rule to make the first start rule.
     pub fn new(source: Source, start: Option<&str>) -> Result<Self, Error> {
         let mut warnings = Diagnostics::default();
-        match pipeline::read(&source.text, start, &mut warnings) {
+        match pipeline::read(&source, start, &mut warnings) {
             Some(front_end) if warnings.errors() == 0 => {
                 let whole = (!front_end.grammar.splits.is_empty())
-                    .then(|| pipeline::read_unsplit(&source.text, start))
+                    .then(|| pipeline::read_unsplit(&source, start))
                     .flatten();
                 let bench = |front_end: FrontEnd, unsplit: Option<Box<Self>>| Self {
                     source: source.clone(),

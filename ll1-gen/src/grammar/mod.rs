@@ -1,7 +1,10 @@
 //! The grammar as its author wrote it, and reading it from TOML.
 
+mod files;
+mod parameters;
 mod print;
 mod read;
+mod rules;
 mod scanner;
 mod scope;
 mod settings;
@@ -11,6 +14,7 @@ mod text;
 mod tokens;
 mod value;
 
+pub use files::includes;
 pub use read::read;
 pub use state::{Action, Condition, Layout, MAIN, Mode, ModeId, Split};
 pub use text::Text;
@@ -36,7 +40,7 @@ pub const MAX_LOOKAHEAD: usize = 4;
 /// A grammar file.
 #[derive(Clone, Debug, Default)]
 pub struct Grammar {
-    /// The rules, in the order of the file.
+    /// The rules in the order of the files, and then the uses of those with parameters.
     pub rules: Vec<Rule>,
     /// The end of input, `[tokens]`, `[skip]`, `[layout]`, literals in order of use, and pieces.
     pub tokens: Vec<Token>,
@@ -58,6 +62,10 @@ pub struct Grammar {
     pub layout: Option<Layout>,
     /// `split`.
     pub splits: Vec<Split>,
+    /// The rules with parameters that have no use.
+    pub unused_templates: Vec<Name>,
+    /// Where its own file ends. Later spans are in the files that it includes.
+    pub own_length: usize,
 }
 
 /// A name, and where it is written.
@@ -74,6 +82,8 @@ pub struct Name {
 pub struct Rule {
     /// Its name.
     pub name: Name,
+    /// What else it is called, if it is one use of a rule with parameters. Its name is then that use.
+    pub instance: Option<Instance>,
     /// Its alternatives. Either all are named or none is.
     pub alternatives: Vec<Alternative>,
     /// Where `greedy` lists it.
@@ -84,6 +94,15 @@ pub struct Rule {
     pub is_ordered: bool,
     /// Where `[precedence]` lists it.
     pub precedence: Option<Span>,
+}
+
+/// The other names of a use such as `list<expr, ','>`.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    /// That of its nodes: `list`.
+    pub node: String,
+    /// One that no other rule has: `list_expr_comma`.
+    pub identifier: String,
 }
 
 /// One alternative of a rule.
@@ -280,7 +299,8 @@ impl Grammar {
 
     /// The rule of this name.
     pub fn find(&self, name: &str) -> Option<RuleId> {
-        self.rule_ids().find(|&rule| self.name(rule) == name)
+        self.rule_ids()
+            .find(|&rule| self.name(rule) == name || self.rules[rule].identifier() == name)
     }
 
     /// Makes a rule the first start rule.
@@ -325,6 +345,28 @@ impl Grammar {
 }
 
 impl Rule {
+    fn new(name: Name, alternatives: Vec<Alternative>) -> Self {
+        Self {
+            name,
+            instance: None,
+            alternatives,
+            greedy: None,
+            allows_loss: false,
+            is_ordered: false,
+            precedence: None,
+        }
+    }
+
+    /// What trees and settings call it.
+    pub fn node_name(&self) -> &str {
+        self.instance.as_ref().map_or(&self.name.text, |own| &own.node)
+    }
+
+    /// Its name as an identifier.
+    pub fn identifier(&self) -> &str {
+        self.instance.as_ref().map_or(&self.name.text, |own| &own.identifier)
+    }
+
     /// Whether it makes no node.
     pub fn is_hidden(&self) -> bool {
         self.name.text.starts_with('_')

@@ -1,13 +1,12 @@
-//! Reading a grammar file: the top-level tables, and `[rules]`.
-
-use toml::de::{DeTable, DeValue};
+//! Reading a grammar: the top-level tables of its files.
 
 use super::scope::Scope;
 use super::state::{self, Links};
-use super::syntax::parse_alternatives;
-use super::value::{Value, Values, entries, get};
-use super::{Alternative, Expr, Form, Grammar, Matcher, Name, Rule, Token, settings, tokens};
+use super::value::{Entries, Values, entries, get};
+use super::{Grammar, Matcher, Token, files, rules, settings, tokens};
+use crate::base::HashMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::base::source::Source;
 
 /// The tables of a grammar file.
 const TABLES: &[&str] =
@@ -17,17 +16,28 @@ const TABLES: &[&str] =
 const MAX_KINDS: usize = 32_000;
 
 /// Reads a grammar. If there are errors, the rules may be incomplete, but each token is sound.
-pub fn read(source: &str, diagnostics: &mut Diagnostics) -> Option<Grammar> {
-    let document = parse_toml(source, diagnostics)?;
-    let top = entries(document.get_ref());
-    let values = &mut Values { source, diagnostics };
-    values.check_keys(&top, TABLES, "at the top of the file");
-    let [options, declared, skipped, fragments, rules, precedence, modes, layout] =
-        std::array::from_fn(|index| {
-            values.table(get(&top, TABLES[index]), &format!("`{}`", TABLES[index]))
-        });
+pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
+    for (span, why) in &source.unread {
+        diagnostics.push(Diagnostic::error("this file cannot be included").label(*span, why));
+    }
+    let documents: Vec<_> =
+        (0..source.files.len()).map(|file| files::parse(source, file, diagnostics)).collect();
+    let documents: Vec<_> =
+        documents.into_iter().collect::<Option<_>>().filter(|_| source.unread.is_empty())?;
+    let tops: Vec<_> = documents.iter().map(entries).collect();
+    let (top, values) = (&tops[0], &mut Values { source: &source.text, diagnostics });
+    for top in &tops {
+        values.check_keys(top, TABLES, "at the top of the file");
+        let options = values.table(get(top, "grammar"), "`grammar`");
+        get(&options, "include").into_iter().for_each(|value| _ = values.texts(value, "`include`"));
+    }
+    let [options, modes, layout] =
+        ["grammar", "modes", "layout"].map(|table| merged(&tops[..1], table, values));
+    let [declared, skipped, fragments, rules, precedence] =
+        ["tokens", "skip", "fragments", "rules", "precedence"]
+            .map(|table| merged(&tops, table, values));
 
-    let mut grammar = Grammar::default();
+    let mut grammar = Grammar { own_length: source.files[0].range.end, ..Grammar::default() };
     settings::read_early(&mut grammar, &options, values);
     for (name, value) in fragments {
         values.check_name(&name);
@@ -47,21 +57,8 @@ pub fn read(source: &str, diagnostics: &mut Diagnostics) -> Option<Grammar> {
         top.iter().find(|(key, value)| key.text == "layout" && value.get_ref().is_table());
     grammar.layout = layout_key
         .and_then(|(key, _)| state::declare_layout(&layout, key.span, &mut scope, values));
-    for (name, _) in &rules {
-        scope.declare_rule(name, values);
-    }
     scope.fragments = grammar.fragments.iter().map(|(name, _)| name.text.clone()).collect();
-    for (name, value) in rules {
-        let alternatives = read_alternatives(&name, value, &mut scope, values);
-        grammar.rules.push(Rule {
-            name,
-            alternatives,
-            greedy: None,
-            allows_loss: false,
-            is_ordered: false,
-            precedence: None,
-        });
-    }
+    grammar.rules = rules::read(&rules, &mut scope, values);
     if grammar.rules.is_empty() {
         let error = Diagnostic::error("the grammar has no rules").at(Span::default());
         values.report(error.help("add a `[rules]` table with a line such as `list = \"'x'*\"`"));
@@ -72,8 +69,8 @@ pub fn read(source: &str, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     grammar.layout.iter_mut().for_each(|own| state::read_layout(own, &layout, &scope, values));
     settings::read_late(&mut grammar, &options, &mut scope, values);
     settings::read_precedence(&mut grammar, &precedence, &scope, values);
-    grammar.tokens = scope.tokens;
-    if get(&top, "skip").is_none() {
+    (grammar.tokens, grammar.unused_templates) = (scope.tokens, scope.unused_templates);
+    if tops.iter().all(|top| get(top, "skip").is_none()) {
         grammar
             .tokens
             .push(Token { skipped: true, ..Token::new(Matcher::Whitespace, Span::default()) });
@@ -89,93 +86,29 @@ pub fn read(source: &str, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     Some(grammar)
 }
 
-fn parse_toml<'s>(
-    source: &'s str,
-    diagnostics: &mut Diagnostics,
-) -> Option<toml::Spanned<DeTable<'s>>> {
-    let (document, errors) = DeTable::parse_recoverable(source);
-    let mut spans: Vec<_> =
-        errors.iter().map(|error| (error.span().unwrap_or_default(), error)).collect();
-    spans.sort_by_key(|(span, _)| span.start);
-    // One slip makes TOML stumble several times, so each line gets one report.
-    let mut reported_to = None;
-    for (span, error) in spans {
-        if reported_to.is_some_and(|end| span.start <= end) {
-            continue;
-        }
-        let (before, after) = source.split_at_checked(span.start).unwrap_or((source, ""));
-        let end = before.len() + after.find('\n').unwrap_or(after.len());
-        let line = &source[before.rfind('\n').map_or(0, |at| at + 1)..end];
-        reported_to = Some(end);
-        let mut diagnostic =
-            Diagnostic::error(format!("invalid TOML: {}", error.message())).at(span.into());
-        let head = line.split(['"', '\'']).next().unwrap_or_default();
-        if let Some(arrow) =
-            ["::=", ":=", "->", "→", "<-"].into_iter().find(|arrow| head.contains(arrow))
-        {
-            diagnostic = diagnostic
-                .help(format!("write `=` for `{arrow}`, and quote the body: `name = \"a b | c\"`"));
-        } else if let Some(space) = head.chars().find(|c| c.is_whitespace() && !c.is_ascii()) {
-            let code = u32::from(space);
-            diagnostic = diagnostic.help(format!(
-                "this line has U+{code:04X}, which only looks like a space: retype it"
-            ));
-        } else if error.message().contains("escape") {
-            diagnostic = diagnostic
-                .help("put a pattern in single quotes, where a backslash needs no escape");
-        } else if error.message().contains("duplicate") {
-            diagnostic =
-                diagnostic.help("define a name once, and put `|` between a rule's alternatives");
-        } else if error.message().contains("key") && !head.is_ascii() {
-            diagnostic = diagnostic.help("TOML wants quotes round a key that is not ASCII");
-        }
-        diagnostics.push(diagnostic);
-    }
-    errors.is_empty().then_some(document)
-}
-
-fn read_alternatives(
-    rule: &Name,
-    value: &Value<'_>,
-    scope: &mut Scope,
+/// The entries of one of [`TABLES`] in all files. A name that comes again is an error.
+fn merged<'v, 'a>(
+    tops: &[Entries<'v, 'a>],
+    table: &str,
     values: &mut Values<'_>,
-) -> Vec<Alternative> {
-    let mut bodies = |value: &Value<'_>, values: &mut Values<'_>| -> Vec<Expr> {
-        if value.get_ref().as_array().is_some_and(|items| items.is_empty()) {
-            let error = Diagnostic::error(format!("`{}` has no alternatives", rule.text));
+) -> Entries<'v, 'a> {
+    let (mut all, mut seen) = (Vec::new(), HashMap::default());
+    for top in tops {
+        all.extend(values.table(get(top, table), &format!("`{table}`")));
+    }
+    all.retain(|(name, _)| {
+        let first = *seen.entry(name.text.clone()).or_insert(name.span);
+        if first != name.span {
+            let error =
+                Diagnostic::error(format!("`{}` is defined twice in `[{table}]`", name.text));
             values.report(
-                error.at(value.span().into()).help("write `\"ε\"` for a rule that matches nothing"),
+                error
+                    .at(name.span)
+                    .label(first, "also defined here")
+                    .help("rename one, or remove it"),
             );
         }
-        let texts = values.texts(value, "a rule");
-        texts.iter().flat_map(|text| parse_alternatives(text, scope, values.diagnostics)).collect()
-    };
-    let DeValue::Table(table) = value.get_ref() else {
-        let unnamed = |body| Alternative { name: None, body, level: None };
-        return bodies(value, values).into_iter().map(unnamed).collect();
-    };
-    if table.is_empty() {
-        values.report(
-            Diagnostic::error(format!("`{}` has no alternatives", rule.text)).at(rule.span),
-        );
-    }
-    let mut alternatives = Vec::new();
-    for (name, value) in entries(table) {
-        values.check_name(&name);
-        if name.text.starts_with(|c: char| c.is_lowercase() || c == '_') {
-            let error = Diagnostic::error("an alternative's name must start with a capital letter")
-                .label(name.span, "lower-case keys are reserved here");
-            let capitalised = heck::AsUpperCamelCase(&name.text);
-            values.report(error.help(format!("write `{}.{capitalised}`", rule.text)));
-        }
-        let mut choices = bodies(value, values);
-        let span = choices.iter().map(|choice| choice.span).reduce(Span::to).unwrap_or(name.span);
-        let body = if choices.len() == 1 {
-            choices.remove(0)
-        } else {
-            Expr { form: Form::Choice(choices), span }
-        };
-        alternatives.push(Alternative { name: Some(name), body, level: None });
-    }
-    alternatives
+        first == name.span
+    });
+    all
 }

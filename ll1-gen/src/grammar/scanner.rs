@@ -14,8 +14,10 @@ pub(super) enum Piece {
 }
 
 /// Longer marks come first.
-const MARKS: &[&str] =
-    &["%%", "%", "|", "(", ")", "[", "]", "{", "}", "?", "*", "+", "-", ":", ",", ".", "&", "!"];
+const MARKS: &[&str] = &[
+    "%%", "%", "|", "(", ")", "[", "]", "{", "}", "?", "*", "+", "-", ":", ",", ".", "&", "!", "<",
+    ">",
+];
 
 /// What other notations have, and what to write here.
 const HABITS: &[(&[&str], &str)] = &[
@@ -25,7 +27,6 @@ const HABITS: &[(&[&str], &str)] = &[
     ),
     (&["/*", "//", "(*"], "a comment starts with `#`"),
     (&["/"], "write `|` between alternatives; none hides another"),
-    (&["<"], "write a rule's name without angle brackets, and a literal in quotes"),
     (&[".."], "a range of characters belongs in a pattern in `[tokens]`"),
     (&[";"], "a rule needs no mark at its end; put a literal in quotes"),
     (&["‘", "’", "“", "”", "`"], "put a literal in straight quotes: `'+'`"),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::parameters::{Template, Uses};
 use super::value::Values;
 use super::{Matcher, Name, RuleId, Text, Token, TokenId};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
@@ -11,17 +12,24 @@ use crate::base::words;
 pub(super) enum Meaning {
     Rule(RuleId),
     Token(TokenId),
+    /// A rule with parameters.
+    Template(usize),
     /// A token whose definition has an error.
     Broken,
 }
 
 /// The names and literals of a grammar.
+#[derive(Clone, Default)]
 pub(super) struct Scope {
     pub(super) tokens: Vec<Token>,
     pub(super) fragments: Vec<String>,
     pub(super) names: BTreeMap<String, (Meaning, Span)>,
+    pub(super) templates: Vec<Template>,
+    pub(super) unused_templates: Vec<Name>,
+    pub(super) uses: Uses,
     literals: BTreeMap<String, TokenId>,
-    rules: usize,
+    /// How many have no parameters.
+    pub(super) rules: usize,
     ignore_case: bool,
 }
 
@@ -31,8 +39,7 @@ impl Scope {
             display: Some("the end of input".into()),
             ..Token::new(Matcher::End, Span::default())
         };
-        let (names, literals) = (BTreeMap::new(), BTreeMap::new());
-        Self { tokens: vec![end], fragments: Vec::new(), names, literals, rules: 0, ignore_case }
+        Self { tokens: vec![end], ignore_case, ..Self::default() }
     }
 
     fn declare(&mut self, name: &Name, meaning: Meaning, values: &mut Values<'_>) {
@@ -51,6 +58,11 @@ impl Scope {
     pub(super) fn declare_rule(&mut self, name: &Name, values: &mut Values<'_>) {
         self.rules += 1;
         self.declare(name, Meaning::Rule(RuleId(self.rules - 1)), values);
+    }
+
+    pub(super) fn declare_template(&mut self, template: Template, values: &mut Values<'_>) {
+        self.declare(&template.name, Meaning::Template(self.templates.len()), values);
+        self.templates.push(template);
     }
 
     /// Declares a token, unless it is broken. Rules do not get an alias by its literal.
@@ -167,21 +179,30 @@ impl Scope {
         })
     }
 
-    /// The rule that a setting names.
-    pub(super) fn rule(
+    /// The rule that a setting names, or all uses of it if it has parameters.
+    pub(super) fn rules(
         &self,
         name: &str,
         span: Span,
         diagnostics: &mut Diagnostics,
-    ) -> Option<RuleId> {
-        if let Some((Meaning::Rule(rule), _)) = self.names.get(name) {
-            return Some(*rule);
+    ) -> Vec<RuleId> {
+        let uses = || (self.rules..).map(RuleId).zip(&self.uses.all);
+        match self.names.get(name.split('<').next().unwrap_or(name)) {
+            Some((Meaning::Rule(rule), _)) if !name.contains('<') => return vec![*rule],
+            Some((Meaning::Template(index), _)) => {
+                let is_one = uses().any(|(_, own)| own.name.text == name);
+                let meant = uses().filter(|(_, own)| {
+                    own.template == *index && (!is_one || own.name.text == name)
+                });
+                return meant.map(|(rule, _)| rule).collect();
+            }
+            _ => {}
         }
         let rules =
             self.names.iter().filter(|(_, (meaning, _))| matches!(meaning, Meaning::Rule(_)));
         let error = Diagnostic::error(format!("there is no rule `{name}`")).at(span);
         diagnostics.push(error.suggest(name, rules.map(|(name, _)| name.as_str())));
-        None
+        Vec::new()
     }
 
     pub(super) fn undefined(&self, name: &str, span: Span) -> Diagnostic {

@@ -1,6 +1,6 @@
 //! Reading `[grammar]` and `[precedence]`.
 
-use super::scope::Scope;
+use super::scope::{Meaning, Scope};
 use super::state;
 use super::value::{Entries, Value, Values, get};
 use super::{Associativity, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId, Text, Token};
@@ -10,6 +10,7 @@ use crate::base::words;
 /// The keys of `[grammar]`.
 const KEYS: &[&str] = &[
     "start",
+    "include",
     "lookahead",
     "ordered",
     "greedy",
@@ -72,7 +73,14 @@ pub(super) fn read_late(
             .map(|key| list(key).unwrap_or_default());
     let mut spans = Vec::new();
     for name in &starts {
-        let rule = scope.rule(&name.value, name.inside(), values.diagnostics);
+        if let Some((Meaning::Template(_), _)) =
+            scope.names.get(name.value.split('<').next().unwrap_or_default())
+        {
+            let error = Diagnostic::error("a rule with parameters cannot be a start rule");
+            values.report(error.at(name.inside()).help("start from a rule that uses it"));
+            continue;
+        }
+        let rule = scope.rules(&name.value, name.inside(), values.diagnostics).pop();
         if let Some(rule) = rule.filter(|rule| !grammar.starts.contains(rule)) {
             grammar.starts.push(rule);
             spans.push(name.inside());
@@ -111,7 +119,7 @@ pub(super) fn read_late(
         ));
     }
     for name in greedy {
-        if let Some(rule) = scope.rule(&name.value, name.inside(), values.diagnostics) {
+        for rule in scope.rules(&name.value, name.inside(), values.diagnostics) {
             grammar.rules[rule].greedy = Some(name.inside());
         }
     }
@@ -164,7 +172,7 @@ fn read_ordered(
         return grammar.rules.iter_mut().for_each(|rule| rule.is_ordered = true);
     }
     for name in values.texts(value, "`ordered`") {
-        if let Some(rule) = scope.rule(&name.value, name.inside(), values.diagnostics) {
+        for rule in scope.rules(&name.value, name.inside(), values.diagnostics) {
             grammar.rules[rule].is_ordered = true;
         }
     }
@@ -183,10 +191,12 @@ fn means_all(value: &Value<'_>, scope: &Scope, values: &mut Values<'_>) -> bool 
 }
 
 fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, values: &mut Values<'_>) {
-    let rule = grammar.find(&entry.value).filter(|&rule| grammar.rules[rule].greedy.is_some());
+    let is_meant = |rule: &&mut Rule| {
+        rule.greedy.is_some() && [rule.node_name(), &rule.name.text].contains(&entry.value.as_str())
+    };
+    let rule = grammar.rules.iter_mut().filter(is_meant).map(|rule| rule.allows_loss = true).last();
     let words = [scope.find_literal(&entry.value), scope.listed(&entry.value).ok()];
     let word = words.into_iter().flatten().find(|&word| scope.tokens[word].standing_in().is_some());
-    rule.into_iter().for_each(|rule| grammar.rules[rule].allows_loss = true);
     word.into_iter().for_each(|word| scope.tokens[word].allows_loss = true);
     if rule.is_none() && word.is_none() {
         let rules = grammar.rules.iter().filter(|rule| rule.greedy.is_some());
@@ -212,8 +222,12 @@ pub(super) fn read_precedence(
     scope: &Scope,
     values: &mut Values<'_>,
 ) {
+    let mut listed = Vec::new();
     for (name, value) in table {
-        let Some(rule) = scope.rule(&name.text, name.span, values.diagnostics) else { continue };
+        let rules = scope.rules(&name.text, name.span, values.diagnostics);
+        listed.extend(rules.into_iter().map(|rule| (name, value, rule)));
+    }
+    for (name, value, rule) in listed {
         let rule = &mut grammar.rules[rule];
         let Some(levels) = value.get_ref().as_array() else {
             values.wrong_type(

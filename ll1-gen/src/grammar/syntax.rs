@@ -1,23 +1,26 @@
 //! Parsing a rule's body.
 
+use super::parameters::Binding;
 use super::scanner::{Piece, scan};
 use super::scope::{Meaning, Scope};
 use super::{END, Expr, Form, Name, Text, TokenId};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, MAX_SHOWN, Span};
 
 /// Later stages recurse over bodies, so their depth is bounded.
-const MAX_NESTING: usize = 200;
+pub(super) const MAX_NESTING: usize = 200;
 /// A bounded repeat is written out, so its bounds are too.
 const MAX_REPEAT: usize = 1000;
 
-/// The alternatives in one string.
+/// The alternatives in one string, in which some names may be bound to arguments.
 pub(super) fn parse_alternatives(
     text: &Text,
+    bindings: &[Binding],
     scope: &mut Scope,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Expr> {
     let parsed = scan(text).and_then(|pieces| {
-        let mut parser = Parser { pieces, at: 0, depth: 0, scope, diagnostics };
+        let mut parser =
+            Parser { pieces, at: 0, depth: 0, arguments: 0, bindings, scope, diagnostics };
         let alternatives = parser.alternatives()?;
         if *parser.peek(0) == Piece::End { Ok(alternatives) } else { Err(parser.stray()) }
     });
@@ -28,6 +31,9 @@ struct Parser<'a> {
     pieces: Vec<(Piece, Span)>,
     at: usize,
     depth: usize,
+    /// How many lists of arguments are open.
+    arguments: usize,
+    bindings: &'a [Binding],
     scope: &'a mut Scope,
     diagnostics: &'a mut Diagnostics,
 }
@@ -71,6 +77,10 @@ impl Parser<'_> {
                 "`,` has no meaning here".into(),
                 "a sequence needs no commas; write `','` to match one".into(),
             ),
+            Piece::Mark("<") => (
+                "`<` has no meaning here".into(),
+                "write a rule's name without angle brackets, and a literal in quotes".into(),
+            ),
             Piece::Mark(mark) => (
                 format!("`{mark}` cannot stand here"),
                 format!("to match it, put it in quotes: `'{mark}'`"),
@@ -97,7 +107,9 @@ impl Parser<'_> {
 
     fn sequence(&mut self) -> Parsed {
         let (start, mut parts) = (self.span(), Vec::new());
-        while !matches!(self.peek(0), Piece::End | Piece::Mark("|" | ")" | "]" | "}")) {
+        while !matches!(self.peek(0), Piece::End | Piece::Mark("|" | ")" | "]" | "}"))
+            && !(self.arguments > 0 && matches!(self.peek(0), Piece::Mark("," | ">")))
+        {
             parts.push(self.separated()?);
         }
         Ok(match parts.len() {
@@ -235,7 +247,15 @@ impl Parser<'_> {
                 let token = self.scope.literal(&text, span);
                 self.token(token, span)
             }
+            Piece::Name(name) if self.binding(&name).is_some() => {
+                self.at += 1;
+                return self
+                    .scope
+                    .uses
+                    .substitute(&self.bindings[self.binding(&name).unwrap_or(0)], span);
+            }
             Piece::Name(name) => match self.scope.names.get(&name) {
+                Some(&(Meaning::Template(template), _)) => return self.instance(template),
                 Some(&(Meaning::Rule(rule), _)) => Form::Rule(rule),
                 Some(&(Meaning::Token(token), _)) => self.token(token, span),
                 Some((Meaning::Broken, _)) => Form::Token(END, Vec::new()),
@@ -255,6 +275,39 @@ impl Parser<'_> {
         };
         self.at += 1;
         Ok(Expr { form, span })
+    }
+
+    fn binding(&self, name: &str) -> Option<usize> {
+        self.bindings.iter().position(|own| own.parameter == name)
+    }
+
+    /// A use of a rule with parameters.
+    fn instance(&mut self, template: usize) -> Parsed {
+        let (start, mut arguments) = (self.span(), Vec::new());
+        self.deeper()?;
+        (self.at, self.arguments) = (self.at + 1, self.arguments + 1);
+        while self.eat(if arguments.is_empty() { "<" } else { "," }) {
+            let first = self.at;
+            let expr = self.choice()?;
+            arguments.push(Binding::new(expr, &self.pieces[first..self.at], self.bindings));
+        }
+        if !arguments.is_empty() && !self.eat(">") {
+            let error = Diagnostic::error("these arguments are never closed").at(start);
+            return Err(error.label(self.span(), "expected `,` or `>`"));
+        }
+        (self.depth, self.arguments) = (self.depth - 1, self.arguments - 1);
+        let span = start.to(self.pieces[self.at - 1].1);
+        Ok(Expr { form: Form::Rule(self.scope.instance(template, arguments, span)?), span })
+    }
+
+    /// Alternatives, as one expression.
+    fn choice(&mut self) -> Parsed {
+        let (start, mut alternatives) = (self.span(), self.alternatives()?);
+        Ok(if alternatives.len() == 1 {
+            alternatives.remove(0)
+        } else {
+            self.since(start, Form::Choice(alternatives))
+        })
     }
 
     fn token(&mut self, id: TokenId, span: Span) -> Form {

@@ -94,6 +94,19 @@ impl Splitter<'_> {
             .or_else(|| children(tree).iter().find_map(|child| self.assertion(child)))
     }
 
+    /// As [`Splitter::assertion`] for a sequence, at whose end `\z` may stand.
+    fn misplaced<'t>(&self, items: &'t [Ast]) -> Option<&'t Ast> {
+        let (last, others) = items.split_last()?;
+        others.iter().find_map(|own| self.assertion(own)).or_else(|| match last {
+            Ast::Assertion(own) if own.kind == AssertionKind::EndText => None,
+            Ast::Alternation(choice) => choice.asts.chunks(1).find_map(|own| self.misplaced(own)),
+            Ast::Group(_) | Ast::Concat(_) if self.test(last).is_none() => {
+                self.misplaced(children(last))
+            }
+            _ => self.assertion(last),
+        })
+    }
+
     fn translate(&self, asts: Vec<Ast>) -> Result<Hir, Fault> {
         let span = ast::Span::splat(ast::Position::new(0, 1, 1));
         Translator::new()
@@ -130,8 +143,12 @@ impl Splitter<'_> {
             items = &items[usize::from(needs_line_start)..];
             let test = items.last().and_then(|last| Some((last, self.test(last)?)));
             items = &items[..items.len() - usize::from(test.is_some())];
-            let inner = items.iter().chain(test.iter().flat_map(|(last, _)| children(last)));
-            if let Some(misplaced) = inner.into_iter().find_map(|item| self.assertion(item)) {
+            let mut tested = test.iter().flat_map(|(last, _)| children(last));
+            let misplaced = match test {
+                None => self.misplaced(items),
+                Some(_) => items.iter().chain(&mut tested).find_map(|item| self.assertion(item)),
+            };
+            if let Some(misplaced) = misplaced {
                 return Err(misplacement(misplaced));
             }
             let body = self.translate([&flags, items].concat())?;
@@ -185,7 +202,7 @@ fn misplacement(tree: &Ast) -> Fault {
         }
         Ast::Assertion(_) => Diagnostic::error("a pattern cannot have this anchor").help(
             "the longest match wins, so it may not be needed; to test the next character, end \
-             with `(?=c)` or `(?!c)`: `(?![^\\r\\n])` is the end of a line, and `\\$` matches a dollar sign",
+             with `(?=c)` or `(?!c)`: `(?![^\\r\\n])` is the end of a line, a final `\\z` that of the input,\nand `\\$` matches a dollar sign",
         ),
         _ => Diagnostic::error("a look-ahead can only end a pattern, or one of its top-level alternatives")
             .help("write out an alternative for each ending"),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use regex_syntax::hir::{Class, Hir, HirKind};
+use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::alternatives::{Alternative, is_lazy};
 use crate::base::{HashMap, HashSet};
@@ -144,6 +144,11 @@ impl Nfa {
     /// The first state of `pattern` followed by `next`. The regex parser bounds the recursion.
     fn compile(&mut self, owner: Owner, pattern: &Hir, next: usize) -> Option<usize> {
         match pattern.kind() {
+            // It stands last, so the token ends there.
+            HirKind::Look(Look::End) => {
+                let set = self.set(vec![(0, char::MAX.into())]);
+                self.push(State::Guard { set, is_negated: true }, owner)
+            }
             HirKind::Empty | HirKind::Look(_) => self.push(State::Fork(vec![next]), owner),
             HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0)
                 .chars()

@@ -19,6 +19,22 @@ fn used(grammar: &Grammar) -> BTreeSet<TokenId> {
         .collect()
 }
 
+impl Lexer {
+    /// The tokens that some text is read as.
+    pub fn tokens_read(&self, grammar: &Grammar) -> BTreeSet<TokenId> {
+        let (Self { dfa, contexts, .. }, entered) = (self, entered(grammar));
+        let open = || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
+        let live = graph::reachable(&dfa.edges(), open().map(|context| dfa.starts[context]));
+        let words = self.keywords.values().flatten().map(|&(_, word)| word);
+        let words = words.filter(|&word| open().any(|own| contexts.allows(own, word)));
+        (0..live.len())
+            .filter(|&state| live[state])
+            .flat_map(|state| dfa.winners(state))
+            .chain(words)
+            .collect()
+    }
+}
+
 /// Reports the tokens that no text is ever read as.
 pub(super) fn never_read(
     grammar: &Grammar,
@@ -26,20 +42,10 @@ pub(super) fn never_read(
     automaton: &Determinised,
     diagnostics: &mut Diagnostics,
 ) {
-    let (Determinised { dfa, beaten_by, .. }, contexts) = (automaton, &lexer.contexts);
+    let (Determinised { beaten_by, .. }, contexts) = (automaton, &lexer.contexts);
     let (entered, membership, used) = (entered(grammar), membership(grammar), used(grammar));
     let open = || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
-    let live = graph::reachable(&dfa.edges(), open().map(|context| dfa.starts[context]));
-    let mut read: BTreeSet<TokenId> =
-        (0..live.len()).filter(|&state| live[state]).flat_map(|state| dfa.winners(state)).collect();
-    read.extend(
-        lexer
-            .keywords
-            .values()
-            .flatten()
-            .map(|&(_, word)| word)
-            .filter(|&word| open().any(|own| contexts.allows(own, word))),
-    );
+    let read = lexer.tokens_read(grammar);
     let counted: BTreeSet<TokenId> =
         read.iter().flat_map(|&token| &contexts.identities[token]).copied().collect();
     for (id, token) in grammar.token_ids().zip(&grammar.tokens) {

@@ -195,7 +195,7 @@ impl Tables {
                 rule_names: &program
                     .rules
                     .iter()
-                    .map(|&(_, rule)| grammar.name(rule))
+                    .map(|&(_, rule)| grammar.rules[rule].node_name())
                     .collect::<Vec<_>>(),
             },
         })

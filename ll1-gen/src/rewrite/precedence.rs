@@ -192,6 +192,8 @@ impl Lowering<'_> {
     /// The grammar with `[precedence]` applied.
     pub fn with_precedence(mut self, method: Method<'_>) -> Result<Bnf, Diagnostic> {
         for id in self.grammar.rule_ids() {
+            // Uses of one rule with parameters have the same spans.
+            self.closed.clear();
             let rule = &self.grammar.rules[id];
             let operands =
                 || rule.alternatives.iter().map(|alternative| Operands::of(id, &alternative.body));

@@ -148,8 +148,8 @@ impl Kinds {
     pub fn name(&self, grammar: &Grammar, kind: KindId) -> String {
         let Kind { rule, alternative, .. } = self.all[kind];
         match alternative.and_then(|index| grammar.rules[rule].alternatives[index].name.as_ref()) {
-            Some(name) => format!("{}.{}", grammar.name(rule), name.text),
-            None => grammar.name(rule).into(),
+            Some(name) => format!("{}.{}", grammar.rules[rule].node_name(), name.text),
+            None => grammar.rules[rule].node_name().into(),
         }
     }
 

@@ -107,7 +107,10 @@ impl Views<'_> {
                         (None, Some(self.token(id)))
                     }
                     Child::Rule(rule) => {
-                        candidates.push(grammar.name(rule).into());
+                        candidates.extend(
+                            [grammar.rules[rule].node_name(), grammar.rules[rule].identifier()]
+                                .map(String::from),
+                        );
                         (
                             Some(self.view_of(rule, false)),
                             kinds

@@ -199,7 +199,7 @@ impl Views<'_> {
         });
         let mut accessors = vec![None; fields.len()];
         for (index, (key, field)) in fields {
-            let method = self.method_name(key, field, choice.is_some(), &mut methods);
+            let method = self.method_name(kind, key, field, choice.is_some(), &mut methods);
             accessors[index] =
                 method.map(|method| self.accessor(name, module, &method, key, field));
         }
@@ -224,6 +224,7 @@ impl Views<'_> {
     /// optional.
     fn method_name(
         &mut self,
+        kind: KindId,
         key: &Key,
         field: &Field,
         has_choice: bool,
@@ -232,7 +233,22 @@ impl Views<'_> {
         let grammar = self.grammar;
         let written = match *key {
             Key::Label(ref label) => label,
-            Key::Child(Child::Rule(rule)) => grammar.name(rule),
+            Key::Child(Child::Rule(rule)) => {
+                // A use of a rule with parameters goes by that rule's name, unless another field does.
+                let (rule, fields) = (&grammar.rules[rule], &self.kinds.all[kind].fields);
+                let is_namesake = |(key, _): &&(Key, Field)| match key {
+                    Key::Child(Child::Rule(other)) => {
+                        grammar.rules[*other].node_name() == rule.node_name()
+                    }
+                    Key::Label(label) => label == rule.node_name(),
+                    Key::Child(_) => false,
+                };
+                if fields.iter().filter(is_namesake).count() > 1 {
+                    rule.identifier()
+                } else {
+                    rule.node_name()
+                }
+            }
             Key::Child(Child::Token(id)) => {
                 let token = &grammar.tokens[id];
                 let name = token

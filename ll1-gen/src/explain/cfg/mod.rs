@@ -8,7 +8,7 @@ pub use factored::factored;
 use crate::analysis::shortest::Shortest;
 use crate::base::{HashSet, TokenSet};
 use crate::bnf::{Bnf, NonterminalId, Production, ProductionId, Role, Symbol};
-use crate::grammar::{END, Grammar, RuleId, TokenId};
+use crate::grammar::{END, Grammar, Rule, RuleId, TokenId};
 
 /// A grammar to show. A nonterminal that is not the author's is a helper, named after its rule.
 #[derive(Clone)]
@@ -53,7 +53,7 @@ impl Cfg {
     /// The productions of `bnf` without its actions.
     pub fn new(grammar: &Grammar, bnf: &Bnf) -> Self {
         let greedy = bnf.nonterminals.iter().map(|own| grammar.rules[own.rule].greedy.is_some());
-        let rules = grammar.rules.iter().map(|rule| rule.name.text.as_str());
+        let rules = grammar.rules.iter().map(Rule::identifier);
         let tokens = grammar.tokens.iter().filter_map(|token| token.name.as_deref());
         let terminals = bnf.terminals.iter();
         let mut cfg = Self {

@@ -132,7 +132,7 @@ pub fn page(bench: &Workbench, text: Option<&str>) -> Result<String, Error> {
         main += &format!("<section id=\"{id}\"><h2>{title}</h2>\n{html}</section>\n");
     }
     nav.extend(bench.grammar().rule_ids().map(|rule| link(bench, rule, "rule") + "\n"));
-    let (title, style) = (escape(&bench.source.name), include_str!("style.css"));
+    let (title, style) = (escape(bench.source.name()), include_str!("style.css"));
     Ok(format!(
         "{START}<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

@@ -21,7 +21,12 @@ fn read(rules: &str, k: usize) -> (String, Grammar, Bnf, Settings) {
     );
     text += "[rules]\n";
     text.extend(rules.lines().map(|rule| rule.replacen(" = ", " = \"", 1) + "\"\n"));
-    let front_end = pipeline::read(&text, None, &mut Diagnostics::default()).unwrap();
+    let front_end = pipeline::read(
+        &crate::base::source::Source::new("", &text),
+        None,
+        &mut Diagnostics::default(),
+    )
+    .unwrap();
     let transformed = left_recursion::remove(&front_end.grammar, &front_end.bnf).unwrap();
     let settings = Settings::new(&front_end.grammar, &transformed.cycles);
     (text, front_end.grammar, transformed.bnf, settings)

@@ -1,0 +1,31 @@
+//! `ll1-gen import`.
+
+use std::path::Path;
+
+use super::arguments::Import;
+use super::console::{self, Outcome, Status};
+use crate::base::words;
+use crate::compile::{Error, file};
+use crate::import::{self, Imported};
+
+pub(super) fn import(options: &Import) -> Outcome {
+    let Imported { source, toml, diagnostics } =
+        import::import(&options.files, options.start.as_deref())?;
+    console::report(&source, &diagnostics);
+    let Some(toml) = toml else { return Ok(Status::Failed) };
+    let Some(output) = options.output.as_deref().filter(|&own| own != Path::new("-")) else {
+        return console::print(|out| out.write_all(toml.as_bytes())).map(|()| Status::Success);
+    };
+    // An imported grammar is there to be edited, so one that differs may hold work.
+    let old = if output.is_file() { file::read_output(output)? } else { None };
+    if !options.force && old.is_some_and(|old| !old.is_empty() && old != toml) {
+        return Err(Error::other(format!(
+            "`{}` exists and differs, so it is left as it is: add `--force` to replace it",
+            output.display()
+        )));
+    }
+    if file::write_own(output, &toml, |_| true)? {
+        console::say(&words::printable(&format!("wrote {}", output.display())));
+    }
+    Ok(Status::Success)
+}

@@ -1,0 +1,89 @@
+//! The TOML of a grammar's files, with spans in the whole [`Source`].
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::Text;
+use super::value::{Value, Values, entries, get};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::source::Source;
+
+/// What `include` lists in one of the files, as far as that can be told.
+pub fn includes(source: &Source, file: usize) -> Vec<Text> {
+    let diagnostics = &mut Diagnostics::default();
+    let Some(document) = parse(source, file, diagnostics) else { return Vec::new() };
+    let values = &mut Values { source: &source.text, diagnostics };
+    let options = values.table(get(&entries(&document), "grammar"), "");
+    get(&options, "include").map(|value| values.texts(value, "")).unwrap_or_default()
+}
+
+fn shift_table(table: DeTable<'_>, by: usize) -> DeTable<'_> {
+    let entry = |(key, value): (Spanned<_>, _)| {
+        (
+            Spanned::new(key.span().start + by..key.span().end + by, key.into_inner()),
+            shift(value, by),
+        )
+    };
+    table.into_iter().map(entry).collect()
+}
+
+fn shift(value: Value<'_>, by: usize) -> Value<'_> {
+    let span = value.span().start + by..value.span().end + by;
+    let value = match value.into_inner() {
+        DeValue::Table(table) => DeValue::Table(shift_table(table, by)),
+        DeValue::Array(items) => {
+            DeValue::Array(items.into_iter().map(|own| shift(own, by)).collect())
+        }
+        other => other,
+    };
+    Spanned::new(span, value)
+}
+
+/// The tables of one of the files, if it is valid TOML.
+pub(super) fn parse<'s>(
+    source: &'s Source,
+    file: usize,
+    diagnostics: &mut Diagnostics,
+) -> Option<DeTable<'s>> {
+    let range = source.files[file].range.clone();
+    let (offset, source) = (range.start, &source.text[range]);
+    let (document, errors) = DeTable::parse_recoverable(source);
+    let mut spans: Vec<_> =
+        errors.iter().map(|error| (error.span().unwrap_or_default(), error)).collect();
+    spans.sort_by_key(|(span, _)| span.start);
+    // One slip makes TOML stumble several times, so each line gets one report.
+    let mut reported_to = None;
+    for (span, error) in spans {
+        if reported_to.is_some_and(|end| span.start <= end) {
+            continue;
+        }
+        let (before, after) = source.split_at_checked(span.start).unwrap_or((source, ""));
+        let end = before.len() + after.find('\n').unwrap_or(after.len());
+        let line = &source[before.rfind('\n').map_or(0, |at| at + 1)..end];
+        reported_to = Some(end);
+        let mut diagnostic = Diagnostic::error(format!("invalid TOML: {}", error.message()))
+            .at((offset + span.start..offset + span.end).into());
+        let head = line.split(['"', '\'']).next().unwrap_or_default();
+        if let Some(arrow) =
+            ["::=", ":=", "->", "→", "<-"].into_iter().find(|arrow| head.contains(arrow))
+        {
+            diagnostic = diagnostic
+                .help(format!("write `=` for `{arrow}`, and quote the body: `name = \"a b | c\"`"));
+        } else if let Some(space) = head.chars().find(|c| c.is_whitespace() && !c.is_ascii()) {
+            let code = u32::from(space);
+            diagnostic = diagnostic.help(format!(
+                "this line has U+{code:04X}, which only looks like a space: retype it"
+            ));
+        } else if error.message().contains("escape") {
+            diagnostic = diagnostic
+                .help("put a pattern in single quotes, where a backslash needs no escape");
+        } else if error.message().contains("duplicate") {
+            diagnostic =
+                diagnostic.help("define a name once, and put `|` between a rule's alternatives");
+        } else if error.message().contains("key") && !head.is_ascii() {
+            diagnostic = diagnostic.help("TOML wants quotes round a key that is not ASCII");
+        }
+        diagnostics.push(diagnostic);
+    }
+    errors.is_empty().then(|| shift_table(document.into_inner(), offset))
+}

@@ -1,0 +1,140 @@
+//! Finding the files that make up a grammar, and merging them.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::model::{Expr, Grammar, Name, Rule};
+use super::read;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::source::Source;
+use crate::base::{HashMap, graph, words};
+use crate::compile::{self, Error, file};
+
+/// The given files and all that they name, as one grammar. An importing grammar's rule comes ahead of
+/// an imported one's, and hides one of its name.
+pub(super) fn gather(
+    paths: &[PathBuf],
+    source: &mut Source,
+    diagnostics: &mut Diagnostics,
+) -> Result<Option<Grammar>, Error> {
+    let (mut paths, mut files, mut seen) = (paths.to_vec(), Vec::<Grammar>::new(), BTreeSet::new());
+    paths.retain(|path| seen.insert(compile::identity(path)));
+    let mut edges = Vec::<Vec<usize>>::new();
+    while edges.len() < paths.len() {
+        for path in &paths[files.len()..] {
+            source.add(&path.display().to_string(), &file::read_text(path)?);
+            let Some(own) = read::read(source, diagnostics) else { return Ok(None) };
+            files.push(own);
+        }
+        let (own, origin) = (&files[edges.len()], paths[edges.len()].clone());
+        let named = own.imports.iter().chain(&own.vocabulary);
+        edges.push(
+            named.filter_map(|name| find(name, &origin, &files, &mut paths, diagnostics)).collect(),
+        );
+    }
+    let roots: Vec<usize> =
+        (0..files.len()).filter(|own| !edges.iter().flatten().any(|other| other == own)).collect();
+    let has_rules = |root: usize| {
+        graph::postorder(&edges, [root]).iter().any(|&own| !files[own].rules.is_empty())
+    };
+    if let [first, second, ..] = Vec::from_iter(roots.iter().filter(|&&own| has_rules(own)))[..] {
+        let error = Diagnostic::error(
+            "there are two grammars with parser rules, and neither imports the other",
+        );
+        diagnostics.push(
+            error
+                .at(files[*second].name.span)
+                .label(files[*first].name.span, "the other one")
+                .help("import one at a time"),
+        );
+    }
+    let (mut all, mut work) = (
+        Grammar::default(),
+        Vec::from_iter(roots.into_iter().chain(0..files.len()).rev().map(|own| (own, None))),
+    );
+    let mut files: Vec<Option<Grammar>> = files.into_iter().map(Some).collect();
+    while let Some((index, inherited)) = work.pop() {
+        let Some(mut own) = files[index].take() else { continue };
+        let ignore_case = own.ignore_case.or(inherited);
+        work.extend(edges[index].iter().rev().map(|&inner| (inner, ignore_case)));
+        own.tokens.iter_mut().for_each(|rule| rule.ignore_case = rule.ignore_case.or(ignore_case));
+        all.ignore_case = all.ignore_case.or(ignore_case);
+        // The files of one grammar mostly start with the same licence.
+        let shared = all.comments.iter().zip(&own.comments).take_while(|(a, b)| a == b).count();
+        all.comments.extend(own.comments.drain(shared..));
+        all.declared.append(&mut own.declared);
+        merge(&mut all.tokens, own.tokens, diagnostics);
+        merge(&mut all.rules, own.rules, diagnostics);
+    }
+    check_names(&all, diagnostics);
+    Ok(Some(all))
+}
+
+/// The index of a grammar among `paths`, to which a file beside `origin` is added if need be.
+fn find(
+    name: &Name,
+    origin: &Path,
+    files: &[Grammar],
+    paths: &mut Vec<PathBuf>,
+    diagnostics: &mut Diagnostics,
+) -> Option<usize> {
+    let text = name.text.trim_matches('\'');
+    let path = compile::beside(origin, &format!("{text}.g4"));
+    let known = files.iter().position(|own| own.name.text == text);
+    let known = known.or_else(|| {
+        paths.iter().position(|own| compile::identity(own) == compile::identity(&path))
+    });
+    if known.is_none() && !path.is_file() {
+        let error = Diagnostic::error(format!("there is no grammar `{text}`"))
+            .label(name.span, format!("`{}` is not a file", path.display()));
+        diagnostics.push(error.help("name its file on the command line too"));
+        return None;
+    }
+    paths.extend(known.is_none().then_some(path));
+    known.or(Some(paths.len() - 1))
+}
+
+fn merge(all: &mut Vec<Rule>, own: Vec<Rule>, diagnostics: &mut Diagnostics) {
+    let (hidden, mut seen) =
+        (BTreeSet::from_iter(all.iter().map(|rule| rule.name.text.clone())), HashMap::default());
+    for rule in own {
+        if let Some(first) = seen.insert(rule.name.text.clone(), rule.name.span) {
+            let error = Diagnostic::error(format!("`{}` is defined twice", rule.name.text));
+            diagnostics.push(error.at(rule.name.span).label(first, "also defined here"));
+        }
+        all.extend((!hidden.contains(&rule.name.text)).then_some(rule));
+    }
+}
+
+/// Reports what names no rule. Only the parser may name a token that has none.
+fn check_names(grammar: &Grammar, diagnostics: &mut Diagnostics) {
+    for (rules, is_parser) in [(&grammar.tokens, false), (&grammar.rules, true)] {
+        let known: BTreeSet<&str> = rules.iter().map(|own| own.name.text.as_str()).collect();
+        for (rule, part) in rules.iter().flat_map(|rule| rule.parts().map(move |part| (rule, part)))
+        {
+            match part {
+                Expr::Name(name)
+                    if !(known.contains(name.text.as_str())
+                        || is_parser && name.text.starts_with(char::is_uppercase)) =>
+                {
+                    let what = if is_parser { "rule" } else { "lexer rule" };
+                    let error = Diagnostic::error(format!("there is no {what} `{}`", name.text))
+                        .at(name.span);
+                    diagnostics.push(error.suggest(&name.text, known.iter().copied()));
+                }
+                Expr::Set(..) if is_parser => {
+                    let title = format!(
+                        "the parser rule {} has a set of characters",
+                        words::names([&rule.name.text], "")
+                    );
+                    diagnostics.push(
+                        Diagnostic::error(title)
+                            .at(rule.name.span)
+                            .help("give the set a lexer rule"),
+                    );
+                }
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! From ANTLR 4's grammars to ours.
+//!
+//! The files are [read](read) and [gathered](gather) into one [model]. Its lexer rules become
+//! [tokens] and its parser rules [rules], and those are [written](write) as TOML. Whatever does not carry
+//! over is a warning, and a comment on the entry that it belonged to.
+
+#[path = "../../grammars/generated/antlr.rs"]
+mod antlr;
+mod gather;
+mod model;
+mod more;
+mod names;
+mod operators;
+mod pattern;
+mod read;
+mod recursion;
+mod rules;
+mod shadowed;
+mod tokens;
+mod write;
+
+use std::path::PathBuf;
+
+use crate::base::diagnostic::Diagnostics;
+use crate::base::source::Source;
+use crate::compile::Error;
+
+/// What comes of some `.g4` files.
+pub struct Imported {
+    /// The files, and those that they name.
+    pub source: Source,
+    /// The grammar file, unless they have errors.
+    pub toml: Option<String>,
+    /// What there is to say about them.
+    pub diagnostics: Diagnostics,
+}
+
+/// Imports a combined grammar, or a lexer and a parser. `start` names the start rule.
+pub fn import(paths: &[PathBuf], start: Option<&str>) -> Result<Imported, Error> {
+    let (mut source, mut diagnostics) = (Source::default(), Diagnostics::default());
+    let grammar = gather::gather(paths, &mut source, &mut diagnostics)?;
+    let toml = grammar.filter(|_| diagnostics.errors() == 0).and_then(|mut grammar| {
+        let starts = rules::starts(&mut grammar.rules, start, &mut diagnostics)?;
+        rules::end_endless(&mut grammar, &mut diagnostics);
+        let mut tokens = tokens::convert(&grammar, &mut diagnostics);
+        let renamed = names::rename(&mut grammar.rules, &mut tokens);
+        let starts: Vec<String> =
+            starts.iter().map(|&index| grammar.rules[index].name.text.clone()).collect();
+        let rules = rules::convert(grammar.rules, &tokens, &renamed, &mut diagnostics);
+        Some(write::toml(&grammar.comments, &starts, &tokens, &rules))
+    });
+    Ok(Imported { source, toml: toml.filter(|_| diagnostics.errors() == 0), diagnostics })
+}
