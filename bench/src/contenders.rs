@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::hint::black_box;
 
-use crate::{json, json_modes, json_table, json_textbook, lua, lua_table};
+use crate::{json, json_modes, json_table, json_textbook, lua, lua_table, owned};
 
 /// A name, the work done, and a function that says whether the input is valid.
 pub type Contender = (&'static str, &'static str, fn(&str) -> bool);
@@ -37,6 +37,10 @@ pub const JSON: &[Contender] = &[
     ("lelwel", "tree", json_lelwel::parse),
     ("serde_json `Value`", "owned value, decoded", |text| {
         kept(serde_json::from_str::<serde_json::Value>(text))
+    }),
+    ("ll1-gen rd `parse` and `Fold`", "the same `Value`", |text| {
+        use owned::json::Fold;
+        owned::json::parse(text).is_ok_and(|tree| kept(owned::Owned.fold(tree.ast())))
     }),
     ("lalrpop", "borrowed value", json_lalrpop::parse),
     ("pest", "pairs", json_pest::parse),

@@ -6,6 +6,9 @@ mod contenders;
 #[path = "../../tests/src/data.rs"]
 mod data;
 mod heap;
+#[allow(dead_code, reason = "its `main` is not called here")]
+#[path = "../../tests/examples/json_value.rs"]
+mod owned;
 mod speed;
 mod timing;
 

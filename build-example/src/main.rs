@@ -1,68 +1,37 @@
 //! A calculator: `cargo run -p build-example -- '2 * (3 + 4)'`.
 
+use std::num::ParseFloatError;
 use std::process::ExitCode;
 
 ll1_runtime::include_parser!(mod expr);
 
-use expr::ast::{Expr, Factor, Term, expr::SumOp, term::ProductOp};
+use expr::Fold;
 
 const SAMPLE: &str = "8 - 3 - 2 * (1 + 0.5)";
 
-// A left-recursive rule nests as deeply as the input is long. So these functions go down the left
-// side in a loop, and recurse only for brackets, whose depth the parser limits.
+struct Calculator;
 
-fn sum(mut expr: Expr<'_>) -> f64 {
-    let mut steps = Vec::new();
-    let first = loop {
-        match expr {
-            Expr::Term(only) => break product(only.term()),
-            Expr::Sum(step) => {
-                steps.push(step);
-                expr = step.left();
-            }
-        }
-    };
-    steps.iter().rfold(first, |left, step| match step.op() {
-        SumOp::Plus(_) => left + product(step.right()),
-        SumOp::Minus(_) => left - product(step.right()),
-    })
-}
+// `expr.Term`, `term.Factor` and `factor.Group` only pass a child on, so they need no method.
+ll1_runtime::fold!(impl expr::Fold for Calculator {
+    type Error = ParseFloatError;
+    type Expr, Term, Factor = f64;
+    fn expr_sum(n) = if n.op.text() == "+" { n.left + n.right } else { n.left - n.right };
+    fn term_product(n) = if n.op.text() == "*" { n.left * n.right } else { n.left / n.right };
+    fn factor_number(n) = n.number.text().parse()?;
+    fn factor_negate(n) = -n.factor;
+});
 
-fn product(mut term: Term<'_>) -> f64 {
-    let mut steps = Vec::new();
-    let first = loop {
-        match term {
-            Term::Factor(only) => break value(only.factor()),
-            Term::Product(step) => {
-                steps.push(step);
-                term = step.left();
-            }
-        }
-    };
-    steps.iter().rfold(first, |left, step| match step.op() {
-        ProductOp::Star(_) => left * value(step.right()),
-        ProductOp::Slash(_) => left / value(step.right()),
-    })
-}
-
-fn value(mut factor: Factor<'_>) -> f64 {
-    let mut sign = 1.0;
-    loop {
-        match factor {
-            Factor::Number(number) => return sign * number.text().parse().unwrap_or(f64::NAN),
-            Factor::Group(group) => return sign * sum(group.expr()),
-            Factor::Negate(negate) => (sign, factor) = (-sign, negate.factor()),
-        }
-    }
+fn calculate(text: &str) -> Result<f64, Box<dyn std::error::Error>> {
+    Ok(Calculator.fold(expr::parse(text)?.ast())?)
 }
 
 fn main() -> ExitCode {
     let arguments: Vec<String> =
         std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
     let text = if arguments.is_empty() { SAMPLE.into() } else { arguments.join(" ") };
-    match expr::parse(&text) {
-        Ok(tree) if arguments.is_empty() => println!("{text} = {}\n{tree}", sum(tree.ast())),
-        Ok(tree) => println!("{}", sum(tree.ast())),
+    match calculate(&text) {
+        Ok(value) if arguments.is_empty() => println!("{text} = {value}"),
+        Ok(value) => println!("{value}"),
         Err(error) => {
             eprintln!("error: {error:#}");
             return ExitCode::FAILURE;
@@ -73,8 +42,13 @@ fn main() -> ExitCode {
 
 #[test]
 fn operators_group_to_the_left() {
-    let evaluate = |text| sum(expr::parse(text).unwrap().ast());
-    assert_eq!(evaluate(SAMPLE), 2.0);
-    assert_eq!(evaluate("8 / 4 / --2"), 1.0);
-    assert_eq!(sum(expr::parse(&("1+".repeat(100_000) + "1")).unwrap().ast()), 100_001.0);
+    assert_eq!(calculate(SAMPLE).unwrap(), 2.0);
+    assert_eq!(calculate("8 / 4 / --2").unwrap(), 1.0);
+}
+
+#[test]
+fn a_million_terms_fit_a_small_stack() {
+    let sum = || calculate(&("1+".repeat(999_999) + "1")).ok();
+    let thread = std::thread::Builder::new().stack_size(64 << 10).spawn(sum).unwrap();
+    assert_eq!(thread.join().unwrap(), Some(1e6));
 }

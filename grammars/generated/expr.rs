@@ -44,6 +44,15 @@ pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
+/// The tokens that could come at the byte `offset`, or in place of the token that holds it,
+/// also after errors. They are spelled `'+'`, `NUMBER`, and `$` for the end.
+#[must_use]
+pub fn expected_at(text: &str, offset: usize) -> rt::Vec<&'static str> {
+    rt::expected_at::<ast::Expr<'static>>(text, offset)
+}
+
+#[rustfmt::skip]
+#[allow(dead_code, reason = "a program may not need this")]
 /// [`parse`] with other limits.
 ///
 /// # Errors

@@ -44,6 +44,15 @@ pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
+/// The tokens that could come at the byte `offset`, or in place of the token that holds it,
+/// also after errors. They are spelled `'+'`, `NUMBER`, and `$` for the end.
+#[must_use]
+pub fn expected_at(text: &str, offset: usize) -> rt::Vec<&'static str> {
+    rt::expected_at::<ast::Value<'static>>(text, offset)
+}
+
+#[rustfmt::skip]
+#[allow(dead_code, reason = "a program may not need this")]
 /// [`parse`] with other limits.
 ///
 /// # Errors
@@ -408,6 +417,287 @@ pub mod ast {
         fn deref(&self) -> &rt::Node<'t> {
             &self.node
         }
+    }
+}
+
+#[rustfmt::skip]
+#[allow(unused_imports, reason = "a program may not need this")]
+pub use fold::Fold;
+
+#[rustfmt::skip]
+/// What the methods of [`Fold`] are given: for each kind of node, its children by name.
+#[allow(
+    dead_code,
+    unused_imports,
+    unused_variables,
+    reason = "a program uses only some of it"
+)]
+#[allow(
+    clippy::enum_variant_names,
+    clippy::upper_case_acronyms,
+    clippy::wrong_self_convention,
+    clippy::struct_field_names,
+    clippy::large_enum_variant,
+    clippy::single_match,
+    clippy::missing_errors_doc,
+    clippy::too_many_lines,
+    reason = "the names and the shapes are the grammar's"
+)]
+pub mod fold {
+    use super::{ast, node, rt, token};
+
+    /// Turns a tree into your own types, children first and without recursion.
+    pub trait Fold<'t>: Sized {
+        /// Why a method fails.
+        type Error;
+        /// What a `value` becomes.
+        type Value;
+        /// What a `object` becomes.
+        type Object;
+        /// What a `member` becomes.
+        type Member;
+        /// What a `array` becomes.
+        type Array;
+        /// `value = object | array | STRING | NUMBER | 'true' | 'false' | 'null'`
+        fn value(&mut self, node: Value<'t, Self>) -> Result<Self::Value, Self::Error>;
+        /// `object = '{' (member % ',')? '}'`
+        fn object(
+            &mut self,
+            node: Object<'t, Self>,
+        ) -> Result<Self::Object, Self::Error>;
+        /// `member = key:STRING ':' value`
+        fn member(
+            &mut self,
+            node: Member<'t, Self>,
+        ) -> Result<Self::Member, Self::Error>;
+        /// `array = '[' (value % ',')? ']'`
+        fn array(&mut self, node: Array<'t, Self>) -> Result<Self::Array, Self::Error>;
+        /// Folds the node of `view` and all below it, up to the first error.
+        fn fold<V: Folded<'t, Self>>(
+            &mut self,
+            view: V,
+        ) -> Result<V::Output, Self::Error> {
+            view.fold_with(self)
+        }
+    }
+
+    /// `value = object | array | STRING | NUMBER | 'true' | 'false' | 'null'`
+    pub struct Value<'t, F: Fold<'t>> {
+        /// As the view's `choice`.
+        pub choice: ValueChoice<'t, F>,
+        /// The node itself, for its span and all its tokens.
+        pub node: ast::Value<'t>,
+        folder: ::core::marker::PhantomData<fn() -> F>,
+    }
+
+    impl<'t, F: Fold<'t>> Value<'t, F> {
+        #[inline]
+        fn take(node: rt::Node<'t>, results: &mut Results<'t, F>) -> Self {
+            let view: ast::Value<'t> = rt::sure(node.cast());
+            let mut part0 = None;
+            for child in rt::backwards(node) {
+                if rt::is_token(child, token::STRING, 0) {
+                    part0 = Some(ValueChoice::String(child));
+                } else if rt::is_token(child, token::NUMBER, 0) {
+                    part0 = Some(ValueChoice::Number(child));
+                } else if rt::is_token(child, token::KW_TRUE, 0) {
+                    part0 = Some(ValueChoice::True(child));
+                } else if rt::is_token(child, token::KW_FALSE, 0) {
+                    part0 = Some(ValueChoice::False(child));
+                } else if rt::is_token(child, token::KW_NULL, 0) {
+                    part0 = Some(ValueChoice::Null(child));
+                } else if rt::is::<ast::Object<'t>>(child, 0) {
+                    part0 = results.object.pop().map(ValueChoice::Object);
+                } else if rt::is::<ast::Array<'t>>(child, 0) {
+                    part0 = results.array.pop().map(ValueChoice::Array);
+                }
+            }
+            Self {
+                choice: rt::sure(part0),
+                node: view,
+                folder: ::core::marker::PhantomData,
+            }
+        }
+    }
+
+    /// What `choice` can be.
+    pub enum ValueChoice<'t, F: Fold<'t>> {
+        /// `object`
+        Object(F::Object),
+        /// `array`
+        Array(F::Array),
+        /// `STRING`
+        String(rt::Node<'t>),
+        /// `NUMBER`
+        Number(rt::Node<'t>),
+        /// `'true'`
+        True(rt::Node<'t>),
+        /// `'false'`
+        False(rt::Node<'t>),
+        /// `'null'`
+        Null(rt::Node<'t>),
+    }
+
+    /// `object = '{' (member % ',')? '}'`
+    pub struct Object<'t, F: Fold<'t>> {
+        /// As the view's `member`.
+        pub member: rt::Vec<F::Member>,
+        /// The node itself, for its span and all its tokens.
+        pub node: ast::Object<'t>,
+        folder: ::core::marker::PhantomData<fn() -> F>,
+    }
+
+    impl<'t, F: Fold<'t>> Object<'t, F> {
+        #[inline]
+        fn take(node: rt::Node<'t>, results: &mut Results<'t, F>) -> Self {
+            let view: ast::Object<'t> = rt::sure(node.cast());
+            Self {
+                member: rt::take_all::<ast::Member<'t>, _>(node, &mut results.member),
+                node: view,
+                folder: ::core::marker::PhantomData,
+            }
+        }
+    }
+
+    /// `member = key:STRING ':' value`
+    pub struct Member<'t, F: Fold<'t>> {
+        /// As the view's `key`.
+        pub key: rt::Node<'t>,
+        /// As the view's `value`.
+        pub value: F::Value,
+        /// The node itself, for its span and all its tokens.
+        pub node: ast::Member<'t>,
+        folder: ::core::marker::PhantomData<fn() -> F>,
+    }
+
+    impl<'t, F: Fold<'t>> Member<'t, F> {
+        #[inline]
+        fn take(node: rt::Node<'t>, results: &mut Results<'t, F>) -> Self {
+            let view: ast::Member<'t> = rt::sure(node.cast());
+            Self {
+                key: view.key(),
+                value: rt::sure(results.value.pop()),
+                node: view,
+                folder: ::core::marker::PhantomData,
+            }
+        }
+    }
+
+    /// `array = '[' (value % ',')? ']'`
+    pub struct Array<'t, F: Fold<'t>> {
+        /// As the view's `value`.
+        pub value: rt::Vec<F::Value>,
+        /// The node itself, for its span and all its tokens.
+        pub node: ast::Array<'t>,
+        folder: ::core::marker::PhantomData<fn() -> F>,
+    }
+
+    impl<'t, F: Fold<'t>> Array<'t, F> {
+        #[inline]
+        fn take(node: rt::Node<'t>, results: &mut Results<'t, F>) -> Self {
+            let view: ast::Array<'t> = rt::sure(node.cast());
+            Self {
+                value: rt::take_all::<ast::Value<'t>, _>(node, &mut results.value),
+                node: view,
+                folder: ::core::marker::PhantomData,
+            }
+        }
+    }
+
+    /// The view of a rule that is folded, or of a start rule.
+    pub trait Folded<'t, F: Fold<'t>> {
+        /// What it becomes.
+        type Output;
+        /// As [`Fold::fold`].
+        fn fold_with(self, folder: &mut F) -> Result<Self::Output, F::Error>;
+    }
+
+    impl<'t, F: Fold<'t>> Folded<'t, F> for ast::Value<'t> {
+        type Output = F::Value;
+        fn fold_with(self, folder: &mut F) -> Result<F::Value, F::Error> {
+            Ok(rt::sure(run(folder, *self)?.value.pop()))
+        }
+    }
+
+    impl<'t, F: Fold<'t>> Folded<'t, F> for ast::Object<'t> {
+        type Output = F::Object;
+        fn fold_with(self, folder: &mut F) -> Result<F::Object, F::Error> {
+            Ok(rt::sure(run(folder, *self)?.object.pop()))
+        }
+    }
+
+    impl<'t, F: Fold<'t>> Folded<'t, F> for ast::Member<'t> {
+        type Output = F::Member;
+        fn fold_with(self, folder: &mut F) -> Result<F::Member, F::Error> {
+            Ok(rt::sure(run(folder, *self)?.member.pop()))
+        }
+    }
+
+    impl<'t, F: Fold<'t>> Folded<'t, F> for ast::Array<'t> {
+        type Output = F::Array;
+        fn fold_with(self, folder: &mut F) -> Result<F::Array, F::Error> {
+            Ok(rt::sure(run(folder, *self)?.array.pop()))
+        }
+    }
+
+    /// The results that wait for their parent.
+    struct Results<'t, F: Fold<'t>> {
+        value: rt::Vec<F::Value>,
+        object: rt::Vec<F::Object>,
+        member: rt::Vec<F::Member>,
+        array: rt::Vec<F::Array>,
+    }
+
+    fn run<'t, F: Fold<'t>>(
+        folder: &mut F,
+        root: rt::Node<'t>,
+    ) -> Result<Results<'t, F>, F::Error> {
+        let mut results = Results::<F> {
+            value: rt::Vec::new(),
+            object: rt::Vec::new(),
+            member: rt::Vec::new(),
+            array: rt::Vec::new(),
+        };
+        for node in root.postorder() {
+            match node.kind() {
+                node::VALUE => {
+                    let result = folder.value(Value::take(node, &mut results))?;
+                    results.value.push(result);
+                }
+                node::OBJECT => {
+                    let result = folder.object(Object::take(node, &mut results))?;
+                    results.object.push(result);
+                }
+                node::MEMBER => {
+                    let result = folder.member(Member::take(node, &mut results))?;
+                    results.member.push(result);
+                }
+                node::ARRAY => {
+                    let result = folder.array(Array::take(node, &mut results))?;
+                    results.array.push(result);
+                }
+                _ => {}
+            }
+        }
+        Ok(results)
+    }
+
+    #[doc(hidden)]
+    #[allow(non_camel_case_types, reason = "they are named after methods")]
+    pub mod given {
+        pub type value<'t, F> = super::Value<'t, F>;
+        pub type object<'t, F> = super::Object<'t, F>;
+        pub type member<'t, F> = super::Member<'t, F>;
+        pub type array<'t, F> = super::Array<'t, F>;
+    }
+
+    #[doc(hidden)]
+    #[allow(non_camel_case_types, reason = "they are named after methods")]
+    pub mod gives {
+        pub type value<'t, F> = <F as super::Fold<'t>>::Value;
+        pub type object<'t, F> = <F as super::Fold<'t>>::Object;
+        pub type member<'t, F> = <F as super::Fold<'t>>::Member;
+        pub type array<'t, F> = <F as super::Fold<'t>>::Array;
     }
 }
 

@@ -3,7 +3,8 @@
 //! Bring a parser that `build.rs` generated into your crate with [`include_parser!`], call its
 //! `parse`, and read the result through [`Tree::ast`] (typed) or [`Tree::root`] (untyped).
 //!
-//! The crate is `no_std`, needs `alloc`, and has no dependencies.
+//! The crate is `no_std`, needs `alloc`, and by default has no dependencies. The feature `serde`
+//! implements `Serialize` for [`Tree`], [`Node`] and [`Error`].
 
 #![no_std]
 #![deny(unsafe_code)]
@@ -17,8 +18,11 @@ mod error;
 mod kind;
 mod language;
 mod lexer;
+mod once;
 mod options;
 mod position;
+#[cfg(feature = "serde")]
+mod serial;
 mod text;
 mod tree;
 
@@ -63,10 +67,12 @@ pub mod v2 {
     pub use crate::descent::Parser2 as Parser;
     pub use crate::driver::general::{Chooser, NoChooser, Stack};
     pub use crate::entry::v2::{
-        Root, lexemes, parse, parse_recovering, parse_tokens, parse_tokens_recovering, validate,
+        Root, expected_at, lexemes, parse, parse_recovering, parse_tokens, parse_tokens_recovering,
+        validate,
     };
     pub use crate::lexer::direct::NoLexer;
     pub use crate::lexer::stateful::Lexicon;
+    pub use crate::tree::fold::{backwards, is, is_token, sure, take_all};
     pub use crate::v1::*;
 }
 
@@ -78,6 +84,8 @@ pub mod tooling {
     pub use crate::language::{DONE, FIRST_SCAN, SPACES, STEP};
     pub use crate::lexer::scan::{MAX_RANGES, scan_while, scan_words};
     pub use crate::lexer::stateful::{action, flag, group};
+    #[cfg(feature = "serde")]
+    pub use crate::serial::{ErrorShape, NodeShape};
     pub use crate::text::{is_unsafe_to_print, write_quoted};
 
     /// The number that the parser put on a child for its label.

@@ -31,7 +31,7 @@ fn the_benchmark_files_give_serde_jsons_values() {
         let (descent, table) = (json::parse(&text).unwrap(), json_table::parse(&text).unwrap());
         assert!(descent.to_string() == table.to_string(), "{name}");
         let wanted: serde_json::Value = serde_json::from_str(&text).unwrap();
-        assert!(example::value(descent.ast()) == wanted, "{name}");
+        assert!(value(&text) == wanted, "{name}");
     }
 }
 
@@ -39,9 +39,15 @@ fn the_benchmark_files_give_serde_jsons_values() {
 #[path = "../examples/json_value.rs"]
 mod example;
 
+fn value(text: &str) -> serde_json::Value {
+    use example::json::{Fold, parse};
+    let Ok(value) = example::Owned.fold(parse(text).unwrap().ast());
+    value
+}
+
 #[test]
 fn the_example_decodes_escapes_and_numbers() {
     let text = r#"{"a\n\u00e9\ud83d\ude00\/": [1, -2, 0.5, 1e3, true, null, {}]}"#;
     let wanted: serde_json::Value = serde_json::from_str(text).unwrap();
-    assert_eq!(example::value(json::parse(text).unwrap().ast()), wanted);
+    assert_eq!(value(text), wanted);
 }

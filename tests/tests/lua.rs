@@ -135,3 +135,21 @@ fn the_outline_lists_functions_with_their_comments() {
         "-- far\n\n-- Adds.\n-- More.\nfunction m.add(a)\n  local function f() x = = 1 end\nend\n";
     assert_eq!(example::outline(text), ["5: m.add -- Adds.", "6: f"]);
 }
+
+#[allow(dead_code, reason = "its `main` is not called here")]
+#[path = "../examples/lua_rename.rs"]
+mod renaming;
+
+#[test]
+fn renaming_follows_scopes_and_keeps_all_else() {
+    let text = "local @ = x -- x\nf(@.x, {x = @}) --[[ x ]]\ndo local x = @; g(x) end\n\
+        for x = @, 2 do g(x) end\nlocal function h(x) return x end\n\
+        repeat local x until x\nfunction @.y() return @ end";
+    let (old, new) = (text.replace('@', "x"), text.replace('@', "total"));
+    for offset in [6, old.len() - 5] {
+        assert_eq!(renaming::rename(&old, offset, "total"), Ok(new.clone()));
+    }
+    assert!(renaming::rename(&old, 10, "total").unwrap_err().contains("no local"));
+    assert!(renaming::rename(&old, 6, "g").unwrap_err().contains("in use"));
+    assert!(renaming::rename(&old, 6, "end").unwrap_err().contains("no name"));
+}

@@ -44,8 +44,8 @@ fn between<'a>(text: &'a str, before: &str, after: &str) -> Option<&'a str> {
 
 /// Makes the change of settings that a report suggests, and says whether there is one.
 fn apply(report: &str, grammar: &mut Grammar) -> bool {
-    if let Some(tokens) = between(report, "set `lookahead = ", "`") {
-        grammar.lookahead = grammar.lookahead.max(tokens.parse().unwrap());
+    if let Some(Ok(tokens)) = between(report, "set `lookahead = ", "`").map(str::parse) {
+        grammar.lookahead = grammar.lookahead.max(tokens);
     } else if let Some(name) = between(report, "add `greedy = [\"", "\"") {
         grammar.greedy.push(grammar.rules.iter().position(|(own, _)| own == name).unwrap());
     } else {
@@ -81,7 +81,7 @@ fn a_suggested_fix_removes_its_conflict() {
 
 fn children(expr: &mut Expr) -> Vec<&mut Expr> {
     match expr {
-        Expr::Token(_) | Expr::Rule(_) => Vec::new(),
+        Expr::Token(_) | Expr::Rule(_) | Expr::Guard(..) => Vec::new(),
         Expr::Sequence(parts) | Expr::Choice(parts) => parts.iter_mut().collect(),
         Expr::Repeat(item, ..) | Expr::Label(_, item) => vec![item],
         Expr::Separated(item, separator, _) => vec![item, separator],

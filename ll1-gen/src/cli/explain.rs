@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::arguments::{self, Format, Input, SetsFormat};
 use super::console::{self, Outcome, Status};
@@ -38,8 +38,9 @@ fn print_document(document: &Document) -> Outcome {
     print(&document.to_text(console::wants_colour()))
 }
 
-fn print_json(json: &Value) -> Outcome {
-    print(&format!("{json}\n"))
+fn print_json(json: &impl Serialize) -> Outcome {
+    console::print(|out| writeln!(out, "{}", serde_json::to_string(json)?))
+        .map(|()| Status::Success)
 }
 
 pub(super) fn sets(options: &arguments::Sets) -> Outcome {
@@ -119,7 +120,7 @@ pub(super) fn sample(options: &arguments::Sample) -> Outcome {
     let samples =
         sample::samples(&bench, options.seed, options.count as usize, options.max_tokens as usize)?;
     if options.format == Format::Json {
-        return print_json(&json!(samples));
+        return print_json(&samples);
     }
     let has_lines = samples.iter().any(|sample| sample.contains(['\n', '\r']));
     let text = samples

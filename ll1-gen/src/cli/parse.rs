@@ -1,11 +1,9 @@
 //! `ll1-gen parse`.
 
 use std::io::{self, Write};
-use std::ops::Range;
 
-use ll1_runtime::tooling::Strategy;
+use ll1_runtime::tooling::{ErrorShape, Strategy};
 use ll1_runtime::{Node, Options};
-use serde_json::{Value, json};
 
 use super::arguments::{Parse, TreeFormat};
 use super::console::{self, Outcome, Status};
@@ -30,10 +28,9 @@ pub(super) fn parse(options: &Parse) -> Outcome {
         Err(error) => {
             console::say(&format!("error: {name}:{error}"));
             if options.format == TreeFormat::Json {
-                let span = error.offset..error.offset;
-                let json =
-                    error_json(span, error.position.line, error.position.column, &[], &error.cause);
-                console::print(|out| write_json(out, None, vec![json]))?;
+                let shape =
+                    ErrorShape::new(error.offset..error.offset, error.position, &error.cause);
+                console::print(|out| write_json(out, None, &[shape]))?;
             }
             return Ok(Status::Failed);
         }
@@ -54,7 +51,7 @@ pub(super) fn parse(options: &Parse) -> Outcome {
         };
         console::print(|out| match (options.format, tree.as_ref().map(|tree| tree.root())) {
             (TreeFormat::Json, root) => {
-                write_json(out, root, errors.iter().map(parse_error_json).collect())
+                write_json(out, root, &Vec::from_iter(errors.iter().map(ErrorShape::from)))
             }
             (_, None) => Ok(()),
             (TreeFormat::Sexpr, Some(root)) => writeln!(out, "{root}"),
@@ -88,29 +85,15 @@ fn ambiguities(interpreter: &Interpreter, name: &str, text: &str, limits: &Optio
     Ok(Status::Success)
 }
 
-fn error_json(
-    span: Range<usize>,
-    line: usize,
-    column: usize,
-    expected: &[&str],
-    message: &str,
-) -> Value {
-    json!({
-        "start": span.start, "end": span.end, "line": line, "column": column,
-        "expected": expected, "message": message,
-    })
-}
-
-fn parse_error_json(error: &ll1_runtime::Error) -> Value {
-    let expected: Vec<&str> = error.expected().collect();
-    error_json(error.span(), error.line(), error.column(), &expected, error.message())
-}
-
-fn write_json(out: &mut dyn Write, root: Option<Node<'_>>, errors: Vec<Value>) -> io::Result<()> {
+fn write_json(
+    out: &mut dyn Write,
+    root: Option<Node<'_>>,
+    errors: &[ErrorShape<'_>],
+) -> io::Result<()> {
     write!(out, "{{\"tree\":")?;
     match root {
         Some(root) => tree::json(out, root)?,
         None => write!(out, "null")?,
     }
-    writeln!(out, ",\"errors\":{}}}", Value::Array(errors))
+    writeln!(out, ",\"errors\":{}}}", serde_json::to_string(errors)?)
 }

@@ -44,6 +44,14 @@ impl Emitter<'_> {
                 }
             },
             quote! {
+                /// The tokens that could come at the byte `offset`, or in place of the token that holds it,
+                /// also after errors. They are spelled `'+'`, `NUMBER`, and `$` for the end.
+                #[must_use]
+                pub fn expected_at(text: &str, offset: usize) -> rt::Vec<&'static str> {
+                    rt::expected_at::<ast::#view<'static>>(text, offset)
+                }
+            },
+            quote! {
                 /// [`parse`] with other limits.
                 #errors
                 pub fn parse_with<'a>(text: &'a str, options: &rt::Options)

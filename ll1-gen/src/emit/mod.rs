@@ -4,6 +4,7 @@ mod choices;
 mod confusable;
 mod descent;
 mod flow;
+mod fold;
 mod interface;
 mod known;
 mod lexer;
@@ -55,7 +56,8 @@ struct Emitter<'a> {
 /// What a parser's users see of the grammar. It is the same however that is parsed.
 pub struct Api {
     names: Names,
-    views: TokenStream,
+    /// The module `ast`, and what folds it.
+    views: Vec<TokenStream>,
 }
 
 impl Api {
@@ -64,8 +66,13 @@ impl Api {
         let errors = diagnostics.errors();
         let names = Names::new(grammar, kinds, diagnostics);
         let is_sound = diagnostics.errors() == errors;
-        let views =
-            if is_sound { views::module(grammar, kinds, &names, diagnostics) } else { quote!() };
+        let (views, shapes) = is_sound
+            .then(|| views::module(grammar, kinds, &names, diagnostics))
+            .unwrap_or_default();
+        let is_sound = diagnostics.errors() == errors;
+        let fold =
+            is_sound.then(|| fold::items(grammar, kinds, &names, &shapes)).unwrap_or_default();
+        let views = [views].into_iter().chain(fold).collect();
         Self { names, views }
     }
 }
@@ -105,7 +112,7 @@ pub fn rust(
             .iter()
             .map(|item| quote!(#[allow(dead_code, reason = "a program may not need this")] #item)),
     );
-    items.push(views);
+    items.extend(views);
     items.extend(emitter.start_impls(descent.as_ref()));
     items.extend(descent.as_ref().map(Descent::module));
     items.extend((descent.is_some() && !lexer.has_state).then(|| emitter.lexer()));

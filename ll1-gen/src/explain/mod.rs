@@ -5,6 +5,7 @@
 
 mod cfg;
 pub mod document;
+mod json;
 pub mod report;
 pub mod rewrite;
 pub mod sample;

@@ -2,9 +2,8 @@
 
 use std::io::{self, Write};
 
-use ll1_runtime::tooling::{is_unsafe_to_print, write_quoted};
+use ll1_runtime::tooling::{NodeShape, is_unsafe_to_print, write_quoted};
 use ll1_runtime::{Event, Node};
-use serde_json::json;
 
 use super::document::{BOLD, GREEN, RED, paint};
 use crate::base::words;
@@ -95,32 +94,20 @@ pub fn dot(out: &mut dyn Write, root: Node<'_>) -> io::Result<()> {
     writeln!(out, "}}")
 }
 
-/// Prints the tree as one JSON value.
+/// Prints the tree as one JSON value. Serde would recurse, so each node is written with no children,
+/// and left open for them.
 pub fn json(out: &mut dyn Write, root: Node<'_>) -> io::Result<()> {
-    let mut is_first = true;
+    const END: &[u8] = b"]}";
+    let (mut is_first, mut own) = (true, Vec::new());
     for event in root.walk() {
         match event {
             Event::Enter(node) => {
-                let (comma, name, span) =
-                    (if is_first { "" } else { "," }, json!(node.name()), node.span());
-                let span = format!("\"start\":{},\"end\":{}", span.start, span.end);
-                if node.is_token() {
-                    let missing = if node.is_missing() { ",\"missing\":true" } else { "" };
-                    write!(
-                        out,
-                        "{comma}{{\"token\":{name},\"text\":{},{span}{missing}}}",
-                        json!(node.text())
-                    )?;
-                } else {
-                    write!(
-                        out,
-                        "{comma}{{\"rule\":{name},\"alternative\":{},{span},\"children\":[",
-                        json!(node.alternative())
-                    )?;
-                }
+                own.splice(.., (!is_first).then_some(b','));
+                serde_json::to_writer(&mut own, &NodeShape::new(node, [(); 0]))?;
+                out.write_all(own.strip_suffix(END).unwrap_or(&own))?;
             }
             Event::Leave(node) if node.is_token() => {}
-            Event::Leave(_) => write!(out, "]}}")?,
+            Event::Leave(_) => out.write_all(END)?,
         }
         is_first = matches!(event, Event::Enter(_));
     }

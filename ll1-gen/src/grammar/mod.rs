@@ -92,8 +92,19 @@ pub struct Rule {
     pub allows_loss: bool,
     /// Whether `ordered` lists it.
     pub is_ordered: bool,
+    /// Whether `fold` lists it, or is `true`.
+    pub fold: Option<Fold>,
     /// Where `[precedence]` lists it.
     pub precedence: Option<Span>,
+}
+
+/// How `fold` takes a rule in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fold {
+    /// It is `true`.
+    WithAll,
+    /// It names the rule.
+    Listed,
 }
 
 /// The other names of a use such as `list<expr, ','>`.
@@ -353,6 +364,7 @@ impl Rule {
             greedy: None,
             allows_loss: false,
             is_ordered: false,
+            fold: None,
             precedence: None,
         }
     }

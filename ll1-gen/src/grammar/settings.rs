@@ -3,7 +3,7 @@
 use super::scope::{Meaning, Scope};
 use super::state;
 use super::value::{Entries, Value, Values, get};
-use super::{Associativity, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId, Text, Token};
+use super::{Associativity, Fold, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId, Text, Token};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::words;
 
@@ -18,6 +18,7 @@ const KEYS: &[&str] = &[
     "soft_keywords",
     "split",
     "allow_loss",
+    "fold",
 ];
 /// The keys of a precedence level.
 const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
@@ -109,6 +110,7 @@ pub(super) fn read_late(
         );
     }
     read_ordered(grammar, options, scope, values);
+    read_fold(grammar, options, scope, values);
     if let Some((any, first)) = grammar.any.zip(greedy.first()) {
         let error = Diagnostic::error("`greedy` has no place beside `lookahead = \"any\"`")
             .label(first.inside(), "this would drop readings")
@@ -153,6 +155,33 @@ pub(super) fn read_late(
     if is_true("allow_loss").is_some() {
         grammar.rules.iter_mut().for_each(|rule| rule.allows_loss = true);
         scope.tokens.iter_mut().for_each(|token| token.allows_loss = true);
+    }
+}
+
+fn read_fold(
+    grammar: &mut Grammar,
+    options: &Entries<'_, '_>,
+    scope: &Scope,
+    values: &mut Values<'_>,
+) {
+    let Some(value) = get(options, "fold") else { return };
+    if let Some(is_on) = value.get_ref().as_bool() {
+        return grammar
+            .rules
+            .iter_mut()
+            .for_each(|rule| rule.fold = is_on.then_some(Fold::WithAll));
+    }
+    for name in values.texts(value, "`fold`, unless it is `true`,") {
+        for rule in scope.rules(&name.value, name.inside(), values.diagnostics) {
+            grammar.rules[rule].fold = Some(Fold::Listed);
+            if grammar.rules[rule].is_hidden() {
+                let error = Diagnostic::error(format!(
+                    "`{}` makes no node, so it cannot be folded",
+                    name.value
+                ));
+                values.report(error.at(name.inside()).help("drop the `_`"));
+            }
+        }
     }
 }
 

@@ -15,6 +15,15 @@ const MAX_DEPTH: usize = 300;
 /// The options that say where generated code goes, or in which language.
 const HARMLESS: [&str; 3] = ["language", "exportMacro", "accessLevel"];
 
+/// The properties that ANTLR has besides Unicode's, as the insides of classes.
+const OWN_PROPERTIES: [(&str, &str); 5] = [
+    ("EmojiPresentation=EmojiDefault", r"\p{Emoji_Presentation}"),
+    ("EmojiPresentation=TextDefault", r"\p{Emoji}--\p{Emoji_Presentation}"),
+    ("EmojiPresentation=Text", r"\P{Emoji}"),
+    ("EmojiRK", r"\p{Regional_Indicator}*#0-9©®™〰〽"),
+    ("EmojiNRK", r"\p{Emoji}--\p{Regional_Indicator}*#0-9©®™〰〽"),
+];
+
 struct Reader<'a> {
     text: &'a str,
     /// Where the file starts in the source.
@@ -272,8 +281,14 @@ impl Reader<'_> {
                 rest.find('}').filter(|_| rest.starts_with("\\p{") || rest.starts_with("\\P{"))
             {
                 let property = &rest[..=end];
-                match regex_syntax::parse(property) {
-                    Ok(_) => properties.push(property.into()),
+                let own = OWN_PROPERTIES
+                    .iter()
+                    .find(|(name, _)| name.eq_ignore_ascii_case(&rest[3..end]));
+                let spelled = own.map_or(property.into(), |(_, class)| {
+                    format!("[{}{class}]", if rest.starts_with("\\P") { "^" } else { "" })
+                });
+                match regex_syntax::parse(&spelled) {
+                    Ok(_) => properties.push(spelled),
                     Err(_) => self.notes.warn(
                         &format!("the property `{property}` is unknown, and left out"),
                         self.span(node),

@@ -97,6 +97,23 @@ impl<'a> Interpreted<'a> {
         Some((tree(job, parsed), chooser.survey?.forks))
     }
 
+    /// The kinds that a generated `expected_at` names.
+    pub fn expected_at(self, text: &'a str, offset: usize) -> Vec<Kind> {
+        let recover = || self.recover(text, &Options::new(), Strategy::Repair).0;
+        super::expected::expected_at(
+            self.job(text, &Options::new()),
+            self.lexicon,
+            (),
+            offset,
+            recover,
+        )
+    }
+
+    /// How errors spell a kind.
+    pub fn name(self, kind: Kind) -> &'a str {
+        self.language.name(kind)
+    }
+
     /// As a generated `lexemes`.
     pub fn lexemes(self, text: &'a str) -> Lexemes<'a> {
         route::lexemes(self.job(text, &Options::new()), self.lexicon)

@@ -1,5 +1,6 @@
 //! The entry points: try the fast path, and on failure ask the slow one why.
 
+mod expected;
 mod interpreted;
 mod route;
 pub(crate) mod v1;

@@ -152,6 +152,16 @@ pub fn parse_tokens_recovering<'a, R: Root>(
     lexed.recover(Descending::<R>::new(), Strategy::Repair)
 }
 
+/// The tokens that could come at `offset`, spelled as in [`Error::expected`].
+pub fn expected_at<R: Root>(text: &str, offset: usize) -> Vec<&'static str> {
+    let options = &Options::new();
+    let (job, recover) =
+        (job::<R, R::Chooser>(text, options), || parse_recovering::<R>(text, options).0);
+    let kinds =
+        super::expected::expected_at(job, R::LEXICON, Descending::<R>::new(), offset, recover);
+    kinds.into_iter().map(|kind| R::LANGUAGE.name(kind)).collect()
+}
+
 /// The pieces of `text`, without parsing it.
 pub fn lexemes<R: Root>(text: &str) -> Lexemes<'_> {
     super::route::lexemes(job::<R, R::Chooser>(text, &Options::new()), R::LEXICON)

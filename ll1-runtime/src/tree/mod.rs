@@ -4,12 +4,14 @@
 //! building only ever appends, and wrapping a left operand moves nothing.
 
 mod children;
+pub(crate) mod fold;
+mod links;
 mod node;
 pub(crate) mod sink;
 pub(crate) mod view;
 mod walk;
 
-use alloc::{borrow::Cow, vec::Vec};
+use alloc::{borrow::Cow, boxed::Box, vec::Vec};
 use core::{fmt, marker::PhantomData};
 
 pub use children::Children;
@@ -17,7 +19,7 @@ pub use node::Node;
 pub use view::View;
 pub use walk::{Event, Walk};
 
-use crate::{Kind, Lexemes, language::Language, lexer::Piece};
+use crate::{Kind, Lexemes, language::Language, lexer::Piece, once::Once};
 use view::Start;
 
 /// A token or a node.
@@ -54,6 +56,7 @@ pub(crate) struct Storage<'a> {
     pieces: Vec<Piece>,
     text: Cow<'a, str>,
     language: &'a Language<'a>,
+    links: Once<Box<[links::Link]>>,
 }
 
 /// The syntax tree of a text. Each generated parser has an alias, `Tree<'_>`, that fills in `R`.
@@ -72,7 +75,7 @@ impl<'a, R> Tree<'a, R> {
         Parsed { entries, pieces }: Parsed,
     ) -> Self {
         Self {
-            storage: Storage { entries, pieces, text: text.into(), language },
+            storage: Storage { entries, pieces, text: text.into(), language, links: Once::new() },
             start: PhantomData,
         }
     }
@@ -101,9 +104,14 @@ impl<R: Start> Tree<'_, R> {
 
     /// Copies the text into the tree, so that it can be stored or returned by itself.
     pub fn into_owned(self) -> Tree<'static, R> {
-        let Storage { entries, pieces, text, .. } = self.storage;
-        let storage =
-            Storage { entries, pieces, text: text.into_owned().into(), language: R::LANGUAGE };
+        let Storage { entries, pieces, text, links, .. } = self.storage;
+        let storage = Storage {
+            entries,
+            pieces,
+            text: text.into_owned().into(),
+            language: R::LANGUAGE,
+            links,
+        };
         Tree { storage, start: PhantomData }
     }
 }

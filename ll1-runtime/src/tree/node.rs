@@ -12,7 +12,7 @@ use crate::{Kind, Lexemes};
 /// Two handles are equal if they are the same place in the same tree.
 #[derive(Clone, Copy)]
 pub struct Node<'t> {
-    storage: &'t Storage<'t>,
+    pub(super) storage: &'t Storage<'t>,
     pub(super) index: usize,
 }
 
@@ -96,6 +96,11 @@ impl<'t> Node<'t> {
     #[inline]
     pub fn cast<V: View<'t>>(self) -> Option<V> {
         V::cast(self)
+    }
+
+    /// The end of the last token in it or before it.
+    pub(crate) fn end(self) -> usize {
+        self.entry().end as usize
     }
 
     /// The end of the last token before it.

@@ -37,7 +37,7 @@ pub trait Start {
     const DESCENDS: bool = false;
 }
 
-const GUARANTEED: &str = "the grammar guarantees this child";
+pub(super) const GUARANTEED: &str = "the grammar guarantees this child";
 
 /// The child that may be there.
 #[inline]

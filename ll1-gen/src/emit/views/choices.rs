@@ -3,8 +3,8 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::{Variant, Views};
-use crate::analysis::fields::{Child, Key};
+use super::{Member, Variant, Views};
+use crate::analysis::fields::{Child, Field, Key};
 use crate::bnf::KindId;
 use crate::emit::names::{Namespace, camel, literal_words};
 use crate::emit::syntax::{doc, inline_code};
@@ -62,11 +62,19 @@ impl Views<'_> {
             methods.pick(&["choice".into()]),
             &self.imports[0],
         );
-        self.add_choice(
+        let variants = self.add_choice(
             &format!("What a {} can be.", inline_code(grammar.name(self.rule))),
             &name,
             children.into_iter(),
         );
+        let first = &kinds.all[kind].fields[0].1;
+        let children = variants.iter().map(|(child, _)| (*child, first.span)).collect();
+        let field = Field { children, is_required: true, is_repeated: false, ..first.clone() };
+        self.members.push(Member {
+            method: method.clone(),
+            field,
+            choice: Some((name.clone(), variants)),
+        });
         Some(quote! {
             /// The one child, to `match` on.
             #[inline]
@@ -81,7 +89,7 @@ impl Views<'_> {
         text: &str,
         name: &Ident,
         children: impl Iterator<Item = (Child, Option<&'n Name>)>,
-    ) {
+    ) -> Vec<(Child, Ident)> {
         let Self { grammar, kinds, names, .. } = *self;
         let mut children: Vec<(usize, (Child, Option<&Name>))> = children.enumerate().collect();
         children.sort_by_key(|&(_, (child, _))| {
@@ -121,16 +129,21 @@ impl Views<'_> {
                     }
                 };
             let name = space.pick(&candidates.iter().map(|name| camel(name)).collect::<Vec<_>>());
-            variants
-                .push((index, Variant { doc: inline_code(&self.spell(child)), name, view, kind }));
+            variants.push((
+                index,
+                child,
+                Variant { doc: inline_code(&self.spell(child)), name, view, kind },
+            ));
         }
-        variants.sort_by_key(|&(index, _)| index);
+        variants.sort_by_key(|&(index, ..)| index);
+        let named = variants.iter().map(|(_, child, own)| (*child, own.name.clone())).collect();
         let enumeration = self.enumeration(
             text,
             name,
-            &variants.into_iter().map(|(_, variant)| variant).collect::<Vec<_>>(),
+            &variants.into_iter().map(|(.., variant)| variant).collect::<Vec<_>>(),
         );
         self.items.extend(enumeration);
+        named
     }
 
     pub(super) fn enumeration(

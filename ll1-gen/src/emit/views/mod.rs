@@ -25,6 +25,22 @@ struct Variant {
     kind: Option<TokenStream>,
 }
 
+/// An accessor of a view.
+pub(super) struct Member {
+    pub(super) method: Ident,
+    /// What it gives. For `choice`, that is each child.
+    pub(super) field: Field,
+    /// Its enum in the rule's module, and the variant for each child, if there are several.
+    pub(super) choice: Option<(Ident, Vec<(Child, Ident)>)>,
+}
+
+/// The struct of a kind of node.
+pub(super) struct Shape {
+    pub(super) name: Ident,
+    /// Its accessors, or only `choice` if it has that.
+    pub(super) members: Vec<Member>,
+}
+
 /// Writes the views of one rule.
 struct Views<'a> {
     grammar: &'a Grammar,
@@ -35,19 +51,22 @@ struct Views<'a> {
     /// What is in the rule's own module.
     items: TokenStream,
     types: Namespace,
+    /// The structs so far, in the order of their kinds, and the accessors of the next.
+    shapes: &'a mut Vec<Shape>,
+    members: Vec<Member>,
     /// The path of `Option`, and the names of the modules `rt`, `node` and `token`, none of which
     /// a rule may hide.
     option: TokenStream,
     imports: &'a [Ident; 3],
 }
 
-/// The module.
+/// The module, and the shape of each kind.
 pub(super) fn module(
     grammar: &Grammar,
     kinds: &Kinds,
     names: &Names,
     diagnostics: &mut Diagnostics,
-) -> TokenStream {
+) -> (TokenStream, Vec<Shape>) {
     let free = |name: &str| {
         ident(
             &(0..)
@@ -57,7 +76,7 @@ pub(super) fn module(
         )
     };
     let imports = &["rt", "node", "token"].map(free);
-    let mut rules = TokenStream::new();
+    let (mut rules, mut shapes) = (TokenStream::new(), Vec::new());
     let mut inner = grammar.rules.iter().flat_map(|rule| rule.names().skip(1));
     let is_hidden =
         names.ast.has("Option") || inner.any(|name| "Option".ends_with(&camel(&name.text)));
@@ -72,6 +91,8 @@ pub(super) fn module(
             rule,
             items: quote!(),
             types: Namespace::default(),
+            shapes: &mut shapes,
+            members: Vec::new(),
             option,
             imports,
         };
@@ -86,7 +107,7 @@ pub(super) fn module(
         ["rt", "node", "token"].map(ident).into_iter().zip(imports).map(|(name, alias)| {
             if name == *alias { quote!(#name) } else { quote!(#name as #alias) }
         });
-    quote! {
+    let module = quote! {
         /// Typed views of the tree. Each is `Copy`, and dereferences to its untyped `Node`.
         #[allow(dead_code, unused_imports, reason = "a program uses only some of them")]
         #[allow(
@@ -105,7 +126,8 @@ pub(super) fn module(
             use super::{#(#imports),*};
             #rules
         }
-    }
+    };
+    (module, shapes)
 }
 
 impl Views<'_> {
@@ -203,6 +225,10 @@ impl Views<'_> {
             accessors[index] =
                 method.map(|method| self.accessor(name, module, &method, key, field));
         }
+        let mut members = std::mem::take(&mut self.members);
+        members.truncate(if choice.is_some() { 1 } else { usize::MAX });
+        members.sort_by_key(|own| own.field.span);
+        self.shapes.push(Shape { name: name.clone(), members });
         let accessors: TokenStream =
             choice.into_iter().chain(accessors.into_iter().flatten()).collect();
         let accessors = (!accessors.is_empty()).then(|| quote!(impl<'t> #name<'t> { #accessors }));
@@ -287,6 +313,7 @@ impl Views<'_> {
         children.sort_by_key(|child| field.children[child]);
         let written =
             if let Key::Label(label) = key { label.clone() } else { self.spell(children[0]) };
+        let mut choice = None;
         let (view, kind) = match children[..] {
             [Child::Token(token)] => (quote!(#rt::Node<'t>), Some(self.token(token))),
             [Child::Rule(rule)] => (self.view_of(rule, module.is_some()), None),
@@ -301,15 +328,17 @@ impl Views<'_> {
                     &Name { text: written.clone(), span: field.span },
                     self.diagnostics,
                 );
-                self.add_choice(
+                let variants = self.add_choice(
                     &format!("What {} can be.", inline_code(&written)),
                     &name,
                     children.iter().map(|&child| (child, None)),
                 );
+                choice = Some((name.clone(), variants));
                 let module = module.into_iter();
                 (quote!(#(#module::)* #name<'t>), None)
             }
         };
+        self.members.push(Member { method: method.clone(), field: field.clone(), choice });
         let (option, written) = (&self.option, inline_code(&written));
         let (text, function, result) = match (field.is_repeated, field.is_required) {
             (true, _) => {

@@ -5,7 +5,8 @@ mod lexical;
 mod notation;
 mod textbook;
 
-use serde_json::{Map, Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
 pub use notation::Notation;
 
@@ -14,6 +15,7 @@ use super::document::Document;
 use super::{Form, Workbench};
 use crate::base::source::Source;
 use crate::compile::Error;
+use crate::explain::json;
 use crate::grammar::{Associativity, Grammar};
 
 /// What `ll1-gen rewrite --format json` prints for the text of a grammar.
@@ -24,7 +26,7 @@ pub fn rewrite_text(grammar: &str, textbook: bool, notation: Notation) -> Result
     } else {
         Passes::generator(&bench, notation)
     };
-    Ok(passes?.json())
+    serde_json::to_value(passes?.json()).map_err(|error| Error::other(error.to_string()))
 }
 
 /// The passes over a grammar, each with its title and its outcome. The last is the result.
@@ -148,20 +150,22 @@ impl<'a> Passes<'a> {
     }
 
     /// Each pass as lists of symbols, and the result as a grammar file.
-    pub fn json(&self) -> Value {
-        let pass = |(title, cfg): &(&str, Cfg)| {
-            let rule = |&id| {
-                let bodies = cfg.productions(id).iter();
-                let bodies = bodies.map(|own| {
-                    own.symbols.iter().map(|&symbol| cfg.spell(symbol)).collect::<Value>()
-                });
-                (cfg.name(id).into(), bodies.collect())
+    pub fn json(&self) -> impl Serialize {
+        let passes = self.passes.iter().map(|(title, cfg)| {
+            let bodies = |id| {
+                cfg.productions(id)
+                    .iter()
+                    .map(|own| own.symbols.iter().map(|&symbol| cfg.spell(symbol)).collect())
+                    .collect()
             };
-            json!({ "title": title, "rules": cfg.shown.iter().map(rule).collect::<Map<_, _>>() })
-        };
-        json!({
-            "passes": self.passes.iter().map(pass).collect::<Value>(),
-            "grammar": file::write(self.grammar, self.result(), self.notation),
-        })
+            json::Pass {
+                title,
+                rules: cfg.shown.iter().map(|&id| (cfg.name(id), bodies(id))).collect(),
+            }
+        });
+        json::Rewrite {
+            passes: passes.collect(),
+            grammar: file::write(self.grammar, self.result(), self.notation),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::analysis::sets::{Equation, Set, Sets, Term};
 use crate::base::{graph, words};
@@ -10,6 +10,7 @@ use crate::bnf::{NonterminalId, ProductionId};
 use crate::compile::Error;
 use crate::explain::cfg::Cfg;
 use crate::explain::document::{Document, Table};
+use crate::explain::json;
 use crate::explain::tree::dot_string;
 use crate::grammar::{Grammar, TokenId};
 
@@ -140,19 +141,20 @@ impl Why<'_> {
     }
 
     /// The chains for a script: `null` for a set that lacks the token.
-    pub fn json(&self) -> Value {
+    pub fn json(&self) -> impl Serialize {
         let graph = self.graph;
-        let link = |edge: (usize, usize)| {
-            let (set, source) = (graph.name(edge.0), graph.name(edge.1));
-            json!({ "set": set, "includes": source, "because": graph.reason(edge) })
+        let link = |edge: (usize, usize)| json::Inclusion {
+            set: graph.name(edge.0),
+            includes: graph.name(edge.1),
+            because: graph.reason(edge),
         };
         let chains = self.chains.iter().map(|(set, _, chain)| {
             (
                 set.name().to_lowercase(),
-                json!(chain.as_ref().map(|chain| edges(chain).map(link).collect::<Value>())),
+                chain.as_ref().map(|own| Vec::from_iter(edges(own).map(link))),
             )
         });
-        Value::Object(chains.collect())
+        json::Object::from_iter(chains)
     }
 
     /// The chains for Graphviz.

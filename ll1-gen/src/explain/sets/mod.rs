@@ -3,7 +3,7 @@
 mod inclusion;
 mod rounds;
 
-use serde_json::{Map, Value, json};
+use serde::Serialize;
 
 pub use inclusion::Inclusions;
 
@@ -13,6 +13,7 @@ use super::{Form, Workbench};
 use crate::analysis::sets::{Set, Sets};
 use crate::bnf::{NonterminalId, ProductionId};
 use crate::compile::Error;
+use crate::explain::json;
 use crate::grammar::{Grammar, TokenId};
 use rounds::{Rounds, Strings};
 
@@ -125,51 +126,55 @@ impl<'a> Summary<'a> {
         document
     }
 
-    fn json_of(&self, ids: &[NonterminalId]) -> Value {
-        let cfg = &self.cfg;
-        let by_rule = |value: &dyn Fn(NonterminalId) -> Value| -> Map<String, Value> {
-            ids.iter().map(|&id| (cfg.name(id).into(), value(id))).collect()
+    fn json_of(&self, ids: &[NonterminalId]) -> json::RuleSets {
+        let (cfg, rounds) = (&self.cfg, self.rounds.as_ref());
+        let by_rule = |value: &dyn Fn(NonterminalId) -> Vec<String>| {
+            ids.iter().map(|&id| (cfg.name(id), value(id))).collect()
         };
-        let select = |id: ProductionId| {
-            let mut entry = json!({ "alternative": cfg.body(id), "tokens": self.select(id) });
-            if let Some(rounds) = &self.rounds {
-                entry["strings"] = json!(self.spell(&rounds.select[&id]));
-            }
-            entry
+        let select = |id: ProductionId| json::Select {
+            alternative: cfg.body(id),
+            tokens: self.select(id),
+            strings: rounds.map(|own| self.spell(&own.select[&id])),
         };
-        let nullable = ids.iter().filter(|&&id| self.sets.nullable[id]);
-        let mut json = json!({
-            "nullable": nullable.map(|&id| cfg.name(id)).collect::<Value>(),
-            "first": by_rule(&|id| json!(self.grammar.spell(&self.sets.first[id]))),
-            "follow": by_rule(&|id| json!(self.grammar.spell(&self.sets.follow[id]))),
-            "select": by_rule(&|id| cfg.production_ids(id).map(select).collect()),
-        });
-        if let Some(rounds) = &self.rounds {
-            json["k"] = json!(rounds.k);
-            json["first_k"] = by_rule(&|id| json!(self.spell(&rounds.first[id]))).into();
-            json["follow_k"] = by_rule(&|id| json!(self.spell(&rounds.follow[id]))).into();
+        json::RuleSets {
+            nullable: ids
+                .iter()
+                .filter(|&&id| self.sets.nullable[id])
+                .map(|&id| cfg.name(id).into())
+                .collect(),
+            first: by_rule(&|id| self.grammar.spell(&self.sets.first[id])),
+            follow: by_rule(&|id| self.grammar.spell(&self.sets.follow[id])),
+            select: ids
+                .iter()
+                .map(|&id| (cfg.name(id), cfg.production_ids(id).map(select).collect()))
+                .collect(),
+            strings: rounds.map(|own| json::Strings {
+                k: own.k,
+                first_k: ids.iter().map(|&id| (cfg.name(id), self.spell(&own.first[id]))).collect(),
+                follow_k: ids
+                    .iter()
+                    .map(|&id| (cfg.name(id), self.spell(&own.follow[id])))
+                    .collect(),
+            }),
         }
-        json
     }
 
     /// The sets for a script. As written, the helpers stand apart from the author's rules.
-    pub fn json(&self) -> Value {
+    pub fn json(&self) -> impl Serialize {
         let is_apart = |&id: &NonterminalId| self.form == Form::Written && self.cfg.is_helper(id);
         let (helpers, rules): (Vec<_>, Vec<_>) = self.cfg.shown.iter().copied().partition(is_apart);
-        let mut json = self.json_of(&rules);
-        json["helpers"] = self.json_of(&helpers);
-        if let Some(rounds) = self.rounds.as_ref().filter(|_| self.shows_steps) {
-            let step = |gain: &rounds::Gain| {
-                json!({
-                    "set": gain.set.name().to_lowercase(),
-                    "round": gain.round,
-                    "rule": self.cfg.name(gain.rule),
-                    "gains": self.spell(&gain.strings),
-                    "from": gain.from.map(|id| self.cfg.arrow(id)),
-                })
-            };
-            json["steps"] = rounds.gains.iter().map(step).collect();
-        }
-        json
+        let step = |gain: &rounds::Gain| json::Gain {
+            set: gain.set.name().to_lowercase(),
+            round: gain.round,
+            rule: self.cfg.name(gain.rule).into(),
+            gains: self.spell(&gain.strings),
+            from: gain.from.map(|id| self.cfg.arrow(id)),
+        };
+        let steps = self
+            .rounds
+            .as_ref()
+            .filter(|_| self.shows_steps)
+            .map(|own| own.gains.iter().map(step).collect());
+        json::Sets { rules: self.json_of(&rules), helpers: self.json_of(&helpers), steps }
     }
 }

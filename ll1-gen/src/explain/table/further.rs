@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::{Value, json};
-
 use crate::base::{graph, words};
 use crate::conflict::Between;
+use crate::explain::json;
 use crate::grammar::Grammar;
 use crate::ir::{FunctionId, Instruction, InstructionId};
 use crate::pipeline::Rewritten;
@@ -80,12 +79,17 @@ impl Further {
         )
     }
 
-    pub(super) fn json(&self) -> Value {
+    pub(super) fn json(&self) -> json::Choice<'_> {
         let method = match self.method {
             Method::First => "first",
             Method::Scan => "scan",
             Method::Readings => "readings",
         };
-        json!({ "rule": self.rule, "tokens": self.between.tokens, "between": self.between.ways, "method": method })
+        json::Choice {
+            rule: &self.rule,
+            tokens: &self.between.tokens,
+            between: &self.between.ways,
+            method,
+        }
     }
 }

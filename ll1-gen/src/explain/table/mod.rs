@@ -3,7 +3,7 @@
 mod further;
 mod verdict;
 
-use serde_json::{Map, Value, json};
+use serde::Serialize;
 
 pub use verdict::Verdict;
 
@@ -14,6 +14,7 @@ use crate::analysis::sets::Sets;
 use crate::base::{TokenSet, partition};
 use crate::bnf::NonterminalId;
 use crate::compile::Error;
+use crate::explain::json;
 use crate::grammar::{END, Grammar, TokenId};
 
 /// A wider table is listed row by row.
@@ -117,24 +118,24 @@ impl<'a> Predictive<'a> {
     }
 
     /// The table and the verdict for a script.
-    pub fn json(&self, verdict: &Verdict) -> Value {
+    pub fn json(&self, verdict: &Verdict) -> impl Serialize {
         let row = |(id, cells): &Row| {
             let cells = cells.iter().flat_map(|(tokens, productions)| {
                 self.grammar
                     .spell(tokens)
                     .into_iter()
-                    .map(|token| (token, json!(self.bodies(*id, productions))))
+                    .map(|token| (token, self.bodies(*id, productions)))
             });
-            (self.cfg.name(*id).into(), Value::Object(cells.collect()))
+            (self.cfg.name(*id), cells.collect())
         };
         let conflict = |(id, tokens, productions)| {
             let (tokens, bodies) = (self.grammar.spell(tokens), self.bodies(id, productions));
-            json!({ "rule": self.cfg.name(id), "tokens": tokens, "productions": bodies })
+            json::Conflict { rule: self.cfg.name(id).into(), tokens, productions: bodies }
         };
-        json!({
-            "table": self.rows.iter().map(row).collect::<Map<_, _>>(),
-            "conflicts": self.conflicts().map(conflict).collect::<Value>(),
-            "verdict": verdict.json(),
-        })
+        json::Table {
+            table: self.rows.iter().map(row).collect(),
+            conflicts: self.conflicts().map(conflict).collect(),
+            verdict: verdict.json(),
+        }
     }
 }

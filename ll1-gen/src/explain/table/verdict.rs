@@ -2,13 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde_json::{Value, json};
-
 use super::Predictive;
 use super::further::Further;
 use crate::base::{TokenSet, words};
 use crate::bnf::Role;
 use crate::compile::Error;
+use crate::explain::json::{self, Peek};
 use crate::explain::{Form, Workbench};
 use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
 use crate::ir::{Function, Instruction, InstructionId};
@@ -28,13 +27,6 @@ enum Class {
     Unknown,
     /// It has a fault that stops the rewrites, such as a rule that matches nothing.
     Faulty,
-}
-
-/// A decision that peeks.
-struct Peek {
-    rule: String,
-    tokens: Vec<String>,
-    k: usize,
 }
 
 /// The verdict on a grammar.
@@ -226,7 +218,7 @@ impl Verdict {
         lines.iter().fold(head, |all, line| format!("{all}\n- {line}"))
     }
 
-    pub(super) fn json(&self) -> Value {
+    pub(super) fn json(&self) -> json::Verdict<'_> {
         let class = match self.class {
             Class::AsWritten => "as_written",
             Class::Rewritten => "rewritten",
@@ -234,21 +226,16 @@ impl Verdict {
             Class::Any => "any",
             Class::None | Class::Unknown | Class::Faulty => "none",
         };
-        let peek =
-            |Peek { rule, tokens, k }: &Peek| json!({ "rule": rule, "tokens": tokens, "k": k });
-        let rewrites = self.rewrites.iter().map(|(key, rules)| (*key, json!(rules)));
-        let mut json = json!({
-            "class": class,
-            "k": (class != "none" && class != "any").then(|| self.k()),
-            "rewrites": rewrites.collect::<Value>(),
-            "decisions": self.peeks.iter().map(peek).collect::<Value>(),
-            "greedy": self.greedy,
-            "soft_keywords": self.keywords,
-            "text": self.text(),
-        });
-        if self.class == Class::Any {
-            json["choices"] = self.choices.iter().map(Further::json).collect();
+        json::Verdict {
+            class,
+            k: (class != "none" && class != "any").then(|| self.k()),
+            rewrites: self.rewrites.iter().map(|(key, rules)| (*key, rules)).collect(),
+            decisions: &self.peeks,
+            greedy: &self.greedy,
+            soft_keywords: &self.keywords,
+            text: self.text(),
+            choices: (self.class == Class::Any)
+                .then(|| self.choices.iter().map(Further::json).collect()),
         }
-        json
     }
 }

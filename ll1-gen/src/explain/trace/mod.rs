@@ -5,7 +5,7 @@ mod input;
 mod search;
 mod steps;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::cfg::Cfg;
 use super::document::{Cell, Document, Table};
@@ -15,6 +15,7 @@ use crate::analysis::sets::Sets;
 use crate::base::graph;
 use crate::bnf::NonterminalId;
 use crate::compile::Error;
+use crate::explain::json;
 use input::Input;
 use search::{Fate, Order, Search};
 use steps::{Presenter, Step};
@@ -230,22 +231,20 @@ impl Trace {
     }
 
     /// All of it for a script.
-    pub fn json(&self) -> Value {
-        let step = |Step { stack, input, action, .. }: &Step| match self.method {
-            Method::Bfs => {
-                json!({ "form": stack, "from": input.parse::<usize>().ok(), "action": action })
-            }
-            _ => json!({ "stack": stack, "input": input, "action": action }),
-        };
-        json!({
-            "accepted": self.is_accepted,
-            "moves": self.moves,
-            "predictive_moves": self.predictive_moves,
-            "transitions": self.transitions,
-            "steps": self.steps.iter().map(step).collect::<Value>(),
-            "derivation": self.derivation,
-            "errors": self.errors.iter().map(ToString::to_string).collect::<Value>(),
-            "notes": self.notes,
-        })
+    pub fn json(&self) -> impl Serialize {
+        let steps = self.steps.iter().map(|Step { stack, input, action, .. }| match self.method {
+            Method::Bfs => json::Step::Form { form: stack, from: input.parse().ok(), action },
+            _ => json::Step::Move { stack, input, action },
+        });
+        json::Trace {
+            accepted: self.is_accepted,
+            moves: self.moves,
+            predictive_moves: self.predictive_moves,
+            transitions: &self.transitions,
+            steps: steps.collect(),
+            derivation: &self.derivation,
+            errors: self.errors.iter().map(ToString::to_string).collect(),
+            notes: &self.notes,
+        }
     }
 }
