@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use crate::timing::median;
 
-const HERE: &str = env!("CARGO_MANIFEST_DIR");
+pub const HERE: &str = env!("CARGO_MANIFEST_DIR");
 
 fn scratch(name: &str) -> PathBuf {
     Path::new(HERE).join("target").join(name)
@@ -28,6 +28,13 @@ fn cargo(arguments: &str, target: &Path) -> Command {
         .arg("--quiet")
         .env("CARGO_TARGET_DIR", target);
     command
+}
+
+/// The optimised command.
+pub fn command() -> PathBuf {
+    let target = Path::new(HERE).join("../target");
+    seconds(&mut cargo("build --release --manifest-path ../ll1-gen/Cargo.toml", &target));
+    target.join("release/ll1-gen")
 }
 
 /// A language of `rules` rules, each with its own keyword, a shared prefix or left recursion.

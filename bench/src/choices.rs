@@ -52,13 +52,19 @@ pub fn growth() {
             times[2] / times[1]
         );
     }
-    let (text, start) = ("x".repeat(1_000_000), Instant::now());
-    let ends = || {
-        start::hopeless::parse(&text).err().is_none_or(|own| own.kind() == ErrorKind::TooMuchWork)
-    };
-    let megabytes = heap::peak(ends) / 1e6;
-    println!(
-        "\n`s = s s | 'x'` on 1 MB ends after {:.1} s, with {megabytes:.0} MB",
-        start.elapsed().as_secs_f64()
-    );
+    println!("\n| On 1 MB | outcome | seconds | MB |\n| --- | --- | ---: | ---: |");
+    let hopeless: [(&str, Parse); 2] =
+        [("s s \\| 'x'", parse!(hopeless)), ("'x' s 'x' \\| 'x' 'x' s \\| 'x'", parse!(mirror))];
+    for (rule, parse) in hopeless {
+        let (text, start, mut outcome) = ("x".repeat(1_000_001), Instant::now(), None);
+        let megabytes = heap::peak(|| {
+            outcome = parse(&text, &options).err().map(|own| own.kind());
+            outcome.is_none_or(|own| own == ErrorKind::TooMuchWork)
+        }) / 1e6;
+        let outcome = if outcome.is_some() { "too much work" } else { "a tree" };
+        println!(
+            "| `s = {rule}` | {outcome} | {:.1} | {megabytes:.0} |",
+            start.elapsed().as_secs_f64()
+        );
+    }
 }

@@ -5,6 +5,7 @@ mod choices;
 mod contenders;
 #[path = "../../tests/src/data.rs"]
 mod data;
+mod editing;
 mod heap;
 #[allow(dead_code, reason = "its `main` is not called here")]
 #[path = "../../tests/examples/json_value.rs"]
@@ -22,7 +23,7 @@ ll1_runtime::include_parser!(mod json_textbook);
 ll1_runtime::include_parser!(mod lua);
 ll1_runtime::include_parser!(mod lua_table);
 
-const PARTS: [(&str, fn()); 10] = [
+const PARTS: [(&str, fn()); 11] = [
     ("json", speed::json),
     ("lua", speed::lua),
     ("views", speed::views),
@@ -30,6 +31,7 @@ const PARTS: [(&str, fn()); 10] = [
     ("detours", speed::detours),
     ("recovery", speed::recovery),
     ("choices", choices::growth),
+    ("editing", editing::latency),
     ("generate", building::generation_time),
     ("size", building::binary_size),
     ("build", building::build_time),

@@ -43,6 +43,10 @@ impl Interpreter {
         })
     }
 
+    pub(crate) fn front_end(&self) -> &FrontEnd {
+        &self.parser.front_end
+    }
+
     pub(crate) fn grammar(&self) -> &Grammar {
         &self.parser.front_end.grammar
     }

@@ -57,6 +57,9 @@ mod explain;
 mod import;
 
 #[cfg(feature = "cli")]
+mod lsp;
+
+#[cfg(feature = "cli")]
 mod cli;
 
 pub use compile::{Config, Error, compile};

@@ -226,9 +226,11 @@ fn the_depth_limit_holds_for_choices_at_run_time() {
 }
 
 #[test]
-#[ignore = "takes a minute unless it is optimised"]
+#[ignore = "is slow unless it is optimised"]
 fn a_hopeless_grammar_gives_a_tree_or_says_that_the_work_is_too_much() {
-    let parse = |length: usize| choices_rd::start::hopeless::validate(&"x".repeat(length));
-    assert_eq!(parse(100), Ok(()));
-    assert_eq!(parse(20_000).unwrap_err().kind(), ErrorKind::TooMuchWork);
+    use choices_rd::start::{hopeless, mirror};
+    let (text, options) = ("x".repeat(100_001), Options::new().max_depth(usize::MAX));
+    assert_eq!(hopeless::validate_with(&text, &options), Ok(()));
+    assert_eq!(mirror::validate(&text[..101]), Ok(()));
+    assert_eq!(mirror::validate(&text).unwrap_err().kind(), ErrorKind::TooMuchWork);
 }

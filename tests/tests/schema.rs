@@ -15,6 +15,7 @@ fn it_has_the_readers_keys() {
         ("/properties/grammar", "[grammar]\nunknown = 1"),
         ("/definitions/tokenTable", "[tokens]\nT.unknown = 1"),
         ("/definitions/mode", "[modes.main]\nunknown = 1"),
+        ("/properties/highlight", "[highlight]\nunknown = []"),
         ("/properties/layout", "[layout]\nunknown = 1"),
         ("/definitions/level", "[precedence]\ne = [{ unknown = [] }]"),
     ] {

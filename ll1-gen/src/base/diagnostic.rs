@@ -33,17 +33,42 @@ impl From<std::ops::Range<usize>> for Span {
 pub struct Diagnostic {
     /// Whether it stops generation.
     pub is_error: bool,
-    title: String,
-    /// The first is the primary one.
-    labels: Vec<(Span, String)>,
-    notes: Vec<String>,
-    helps: Vec<String>,
+    /// What is wrong.
+    pub title: String,
+    /// Places, and what to say of each. The first is the primary one.
+    pub labels: Vec<(Span, String)>,
+    /// Explanations.
+    pub notes: Vec<String>,
+    /// What to write instead.
+    pub helps: Vec<String>,
+    /// Those of the helps that an editor can carry out.
+    pub fixes: Vec<Fix>,
+}
+
+/// A change of a grammar.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Fix {
+    /// Sets `lookahead` to a number, or to `"any"` with no `greedy`.
+    Lookahead(Option<usize>),
+    /// Adds a name to a list in `[grammar]`.
+    List(&'static str, String),
+    /// Adds levels to a rule's precedence: for each, how it groups and its alternative.
+    Levels(String, Vec<(&'static str, String)>),
+    /// Puts a name in place of another.
+    Replace(Span, String),
 }
 
 impl Diagnostic {
     /// An error.
     pub fn error(title: impl Into<String>) -> Self {
-        Self { is_error: true, title: title.into(), labels: vec![], notes: vec![], helps: vec![] }
+        Self {
+            is_error: true,
+            title: title.into(),
+            labels: vec![],
+            notes: vec![],
+            helps: vec![],
+            fixes: vec![],
+        }
     }
 
     /// A warning.
@@ -74,10 +99,32 @@ impl Diagnostic {
         self
     }
 
+    /// Lets an editor carry out a help.
+    pub fn fix(mut self, fix: Fix) -> Self {
+        self.fixes.push(fix);
+        self
+    }
+
     /// Suggests the candidate that is nearest to `word`, if one is near.
-    pub fn suggest<'a>(self, word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn suggest<'a>(
+        mut self,
+        word: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
         match words::nearest(word, candidates) {
-            Some(nearest) => self.help(format!("did you mean `{nearest}`?")),
+            Some(nearest) => {
+                // Where more than the word is marked, its place is not known.
+                let span = self
+                    .labels
+                    .first()
+                    .map(|own| own.0)
+                    .filter(|own| own.end - own.start == word.len());
+                let is_name = nearest.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+                self.fixes.extend(
+                    span.filter(|_| is_name).map(|span| Fix::Replace(span, nearest.into())),
+                );
+                self.help(format!("did you mean `{nearest}`?"))
+            }
             None => self,
         }
     }
@@ -133,6 +180,14 @@ impl Diagnostics {
         self.0.iter().filter(|diagnostic| diagnostic.is_error).count()
     }
 
+    /// The errors and then the warnings, in the order of the file and each once.
+    pub fn sorted(&self) -> Vec<&Diagnostic> {
+        let mut sorted: Vec<&Diagnostic> = self.0.iter().collect();
+        sorted.sort_by_key(|found| (!found.is_error, found.labels.first().map(|label| label.0)));
+        sorted.dedup();
+        sorted
+    }
+
     /// Renders them in the order of the file, errors last so that they stay on the screen.
     pub fn render(&self, source: &Source, renderer: &Renderer) -> String {
         // Replacing byte for byte keeps the spans right.
@@ -141,9 +196,7 @@ impl Diagnostics {
             let hidden = is_unsafe_to_print(c) && !matches!(c, '\n' | '\t');
             if hidden { text.extend(std::iter::repeat_n('?', c.len_utf8())) } else { text.push(c) }
         }
-        let mut sorted: Vec<&Diagnostic> = self.0.iter().collect();
-        sorted.sort_by_key(|found| (!found.is_error, found.labels.first().map(|label| label.0)));
-        sorted.dedup();
+        let mut sorted = self.sorted();
         let hidden = sorted.split_off(sorted.len().min(MAX_SHOWN)).len();
         sorted.sort_by_key(|found| found.is_error);
         let mut parts: Vec<String> =

@@ -44,6 +44,15 @@ pub(super) enum Command {
     Sample(Sample),
     /// Write one HTML page that explains a grammar
     Report(Report),
+    /// Run a language server for grammar files, or for the language of one
+    Lsp {
+        /// The grammar whose language to serve
+        #[arg(long, value_name = "FILE")]
+        grammar: Option<PathBuf>,
+        /// Some editors pass this. There is no other channel
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a completion script for a shell
     Completions {
         /// The shell

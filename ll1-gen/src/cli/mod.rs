@@ -36,6 +36,9 @@ fn run(arguments: &Arguments) -> Outcome {
         Some(Command::Trace(options)) => explain::trace(options),
         Some(Command::Sample(options)) => explain::sample(options),
         Some(Command::Report(options)) => explain::report(options),
+        Some(Command::Lsp { grammar, .. }) => {
+            Ok(if crate::lsp::serve(grammar.as_deref()) { Status::Success } else { Status::Failed })
+        }
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "ll1-gen", &mut script);

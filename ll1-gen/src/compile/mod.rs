@@ -19,7 +19,7 @@ use crate::pipeline;
 
 /// The stages recurse over nested input, to depths that they bound. This is ample for those
 /// bounds in an unoptimised build, whatever stack the caller has.
-const STACK_SIZE: usize = 64 * 1024 * 1024;
+pub const STACK_SIZE: usize = 64 * 1024 * 1024;
 
 /// Runs `work` on a large stack.
 pub fn with_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {

@@ -58,7 +58,7 @@ fn line(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> String {
 }
 
 /// An input, as it stands in a sentence.
-pub(super) fn quoted(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> String {
+pub fn quoted(grammar: &Grammar, lexer: &Lexer, tokens: &[TokenId]) -> String {
     let text = line(grammar, lexer, tokens);
     if tokens.is_empty() {
         "the empty input".into()

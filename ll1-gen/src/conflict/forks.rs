@@ -15,7 +15,7 @@ use super::difference::{Second, second};
 use super::{Between, example};
 use crate::analysis::surroundings::{Finder, Surroundings};
 use crate::analysis::{random, sets::Sets, shortest::Shortest};
-use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Fix};
 use crate::bnf::Bnf;
 use crate::grammar::{Grammar, RuleId, TokenId};
 use crate::ir::SiteId;
@@ -138,6 +138,7 @@ impl Subject<'_> {
             .iter()
             .fold(warning, |warning, &span| warning.label(span, "and then this"))
             .note(format!("{input} has two trees, of which the first wins:\n{trees}"))
+            .fix(Fix::List("ordered", name.into()))
             .help(format!("if that is meant, add `ordered = [{name:?}]` to `[grammar]`"))
     }
 }

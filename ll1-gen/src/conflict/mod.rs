@@ -24,6 +24,7 @@ use crate::rewrite::left_recursion::Transformed;
 use advice::Symptom;
 pub use between::Between;
 use cause::{Cause, Rules};
+pub use example::quoted;
 use example::{Example, Examples};
 pub use forks::Subject;
 use trial::{Remedy, Trials};

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::cause::Rules;
 use super::{example, loss};
-use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Fix};
 use crate::grammar::{RuleId, Token, TokenId};
 use crate::ir::Instruction;
 use crate::lexer::Lexer;
@@ -121,6 +121,7 @@ fn losses(
                 "the rules allow {}, but the parser rejects it",
                 example::quoted(grammar, lexer, &input)
             ))
+            .fix(Fix::List("allow_loss", entry.into()))
             .help(format!(
                 "if that is meant, add `allow_loss = [{entry:?}]` to `[grammar]`; \
                  if not, try more `lookahead`, or rewrite the rules"

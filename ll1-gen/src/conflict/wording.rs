@@ -4,7 +4,7 @@ use super::advice::Advice;
 use super::cause::Rules;
 use super::example::{self, Example};
 use super::trial::Remedy;
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, Fix};
 use crate::base::words;
 use crate::grammar::{END, MAX_LOOKAHEAD, RuleId, TokenId};
 use crate::lexer::Lexer;
@@ -72,7 +72,9 @@ pub(super) fn advise(
     } else {
         "the parser then reads on until it knows"
     };
-    error.help(format!("or set `lookahead = \"any\"` in `[grammar]`{instead}: {outcome}"))
+    error
+        .help(format!("or set `lookahead = \"any\"` in `[grammar]`{instead}: {outcome}"))
+        .fix(Fix::Lookahead(None))
 }
 
 /// Adds the fix that keeps the parser deterministic.
@@ -88,9 +90,9 @@ fn tried(
     let together = if advice.needs_others { "together with the other fixes, " } else { "" };
     // Where no input is known to have two trees, `greedy` is not the first thing to try.
     error = match advice.remedy {
-        Some(Remedy::Precedence(rule)) => return error.help(precedence(rules, rule)),
+        Some(Remedy::Precedence(rule)) => return precedence(error, rules, rule),
         Some(Remedy::Lookahead(tokens)) => {
-            return error.help(format!(
+            return error.fix(Fix::Lookahead(Some(tokens))).help(format!(
                 "{together}set `lookahead = {tokens}` in `[grammar]`: {tokens} tokens tell the readings apart"
             ));
         }
@@ -111,31 +113,35 @@ fn tried(
         )
     });
     let name = rules.grammar.name(rule);
-    error.help(format!(
+    error.fix(Fix::List("greedy", name.into())).help(format!(
         "{together}if reading on is always right, add `greedy = [\"{name}\"]` to `[grammar]`{cost}"
     ))
 }
 
-fn precedence(rules: Rules<'_>, id: RuleId) -> String {
-    let (rule, name) = (&rules.grammar.rules[id], rules.grammar.name(id));
-    let mut operators = rules.operators(id).into_iter().map(|index| &rule.alternatives[index]);
+fn precedence(error: Diagnostic, rules: Rules<'_>, id: RuleId) -> Diagnostic {
+    let rule = &rules.grammar.rules[id];
+    let (name, mut operators) =
+        (rule.node_name(), rules.operators(id).into_iter().map(|index| &rule.alternatives[index]));
     if !rule.is_named() {
         let body = operators.next().map(|own| rules.grammar.print(&own.body)).unwrap_or_default();
-        return format!(
+        return error.help(format!(
             "name the alternatives, as in `{name}.Op = \"{body}\"`, and list the operators, \
              loosest first:\n[precedence]\n{name} = [{{ left = [\"Op\"] }}]"
-        );
+        ));
     }
     let missing = operators.filter(|own| own.level.is_none()).filter_map(|alternative| {
         let side = if Operands::of(id, &alternative.body).left { "left" } else { "right" };
-        Some(format!("{{ {side} = [\"{}\"] }}", alternative.name.as_ref()?.text))
+        Some((side, alternative.name.as_ref()?.text.clone()))
     });
-    let levels = missing.collect::<Vec<_>>().join(", ");
-    match rule.precedence {
+    let missing: Vec<_> = missing.collect();
+    let levels =
+        Vec::from_iter(missing.iter().map(|(side, name)| format!("{{ {side} = [\"{name}\"] }}")))
+            .join(", ");
+    error.fix(Fix::Levels(name.into(), missing)).help(match rule.precedence {
         Some(_) => format!("add {levels} to the levels of `{name}` in `[precedence]`"),
         None => format!(
             "list the operators, loosest first, each as `left`, `right` or \
              `none`:\n[precedence]\n{name} = [{levels}]"
         ),
-    }
+    })
 }

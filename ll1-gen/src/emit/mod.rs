@@ -28,6 +28,7 @@ use crate::plan::{Plan, Tables};
 use descent::Descent;
 use names::Names;
 pub use names::{camel, shout, snake};
+pub use syntax::code_block;
 
 /// Which kind of parser to generate. Both offer the same items, and give the same trees and errors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -11,7 +11,7 @@ use crate::base::source::Source;
 /// What `include` lists in one of the files, as far as that can be told.
 pub fn includes(source: &Source, file: usize) -> Vec<Text> {
     let diagnostics = &mut Diagnostics::default();
-    let Some(document) = parse(source, file, diagnostics) else { return Vec::new() };
+    let document = parse_leniently(source, file);
     let values = &mut Values { source: &source.text, diagnostics };
     let options = values.table(get(&entries(&document), "grammar"), "");
     get(&options, "include").map(|value| values.texts(value, "")).unwrap_or_default()
@@ -37,6 +37,12 @@ fn shift(value: Value<'_>, by: usize) -> Value<'_> {
         other => other,
     };
     Spanned::new(span, value)
+}
+
+/// The tables of one of the files, as far as it can be read.
+pub(super) fn parse_leniently(source: &Source, file: usize) -> DeTable<'_> {
+    let range = source.files[file].range.clone();
+    shift_table(DeTable::parse_recoverable(&source.text[range.clone()]).0.into_inner(), range.start)
 }
 
 /// The tables of one of the files, if it is valid TOML.

@@ -1,6 +1,8 @@
 //! The grammar as its author wrote it, and reading it from TOML.
 
 mod files;
+#[cfg(feature = "cli")]
+pub mod index;
 mod parameters;
 mod print;
 mod read;
@@ -15,9 +17,11 @@ mod tokens;
 mod value;
 
 pub use files::includes;
-pub use read::read;
+pub use read::{TABLES, keys_of, read};
+pub use settings::HIGHLIGHTS;
 pub use state::{Action, Condition, Layout, MAIN, Mode, ModeId, Split};
 pub use text::Text;
+pub use value::is_identifier;
 
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::{TokenSet, index, words};
@@ -94,6 +98,8 @@ pub struct Rule {
     pub is_ordered: bool,
     /// Whether `fold` lists it, or is `true`.
     pub fold: Option<Fold>,
+    /// Its class among the [`HIGHLIGHTS`], if `[highlight]` lists it.
+    pub highlight: Option<usize>,
     /// Where `[precedence]` lists it.
     pub precedence: Option<Span>,
 }
@@ -216,6 +222,8 @@ pub struct Token {
     pub split: Option<Span>,
     /// Whether `allow_loss` lists it.
     pub allows_loss: bool,
+    /// Its class among the [`HIGHLIGHTS`], if `[highlight]` lists it.
+    pub highlight: Option<usize>,
 }
 
 /// What a token matches.
@@ -365,6 +373,7 @@ impl Rule {
             allows_loss: false,
             is_ordered: false,
             fold: None,
+            highlight: None,
             precedence: None,
         }
     }
@@ -449,6 +458,7 @@ impl Token {
             alias: None,
             condition: Condition::default(),
             split: None,
+            highlight: None,
             allows_loss: false,
         }
     }

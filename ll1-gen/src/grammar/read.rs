@@ -9,8 +9,30 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::source::Source;
 
 /// The tables of a grammar file.
-const TABLES: &[&str] =
-    &["grammar", "tokens", "skip", "fragments", "rules", "precedence", "modes", "layout"];
+pub const TABLES: &[&str] = &[
+    "grammar",
+    "tokens",
+    "skip",
+    "fragments",
+    "rules",
+    "precedence",
+    "modes",
+    "layout",
+    "highlight",
+];
+
+/// The fixed keys of a table, or of the tables in it.
+pub fn keys_of(table: &str) -> &'static [&'static str] {
+    match table {
+        "grammar" => settings::KEYS,
+        "highlight" => settings::HIGHLIGHTS,
+        "precedence" => settings::LEVEL_KEYS,
+        "tokens" | "skip" => tokens::KEYS,
+        "modes" => state::MODE_KEYS,
+        "layout" => state::LAYOUT_KEYS,
+        _ => &[],
+    }
+}
 
 /// Token and node kinds each have 15 bits, less a few reserved values.
 const MAX_KINDS: usize = 32_000;
@@ -31,8 +53,8 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
         let options = values.table(get(top, "grammar"), "`grammar`");
         get(&options, "include").into_iter().for_each(|value| _ = values.texts(value, "`include`"));
     }
-    let [options, modes, layout] =
-        ["grammar", "modes", "layout"].map(|table| merged(&tops[..1], table, values));
+    let [options, modes, layout, highlight] =
+        ["grammar", "modes", "layout", "highlight"].map(|table| merged(&tops[..1], table, values));
     let [declared, skipped, fragments, rules, precedence] =
         ["tokens", "skip", "fragments", "rules", "precedence"]
             .map(|table| merged(&tops, table, values));
@@ -68,6 +90,7 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     Links::settle(&links, &grammar, &mut scope, values);
     grammar.layout.iter_mut().for_each(|own| state::read_layout(own, &layout, &scope, values));
     settings::read_late(&mut grammar, &options, &mut scope, values);
+    settings::read_highlight(&mut grammar, &highlight, &mut scope, values);
     settings::read_precedence(&mut grammar, &precedence, &scope, values);
     (grammar.tokens, grammar.unused_templates) = (scope.tokens, scope.unused_templates);
     if tops.iter().all(|top| get(top, "skip").is_none()) {

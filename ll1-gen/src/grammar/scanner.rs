@@ -33,47 +33,62 @@ const HABITS: &[(&[&str], &str)] = &[
 ];
 
 pub(super) fn scan(text: &Text) -> Result<Vec<(Piece, Span)>, Diagnostic> {
-    let (body, mut pieces, mut at) = (text.value.as_str(), Vec::new(), 0);
-    while let Some(first) = body[at..].chars().next() {
-        let rest = &body[at..];
-        let run = |part_of: fn(char) -> bool| rest.find(|c| !part_of(c)).unwrap_or(rest.len());
-        let habit = HABITS.iter().find_map(|(marks, help)| {
-            Some((marks.iter().find(|mark| rest.starts_with(**mark))?, help))
-        });
-        let (piece, length) = if first.is_whitespace() {
-            (None, first.len_utf8())
-        } else if first == '#' {
-            (None, run(|c| c != '\n'))
-        } else if first == '\'' || first == '"' {
-            let (value, length) = literal(text, at, first)?;
-            (Some(Piece::Literal(value)), length)
-        } else if first.is_ascii_digit() {
-            let length = run(|c| c.is_ascii_digit());
-            (Some(Piece::Number(rest[..length].parse().unwrap_or(usize::MAX))), length)
-        } else if first == '_' || unicode_ident::is_xid_start(first) {
-            let name = &rest[..run(unicode_ident::is_xid_continue)];
-            (
-                Some(if name == "ε" { Piece::Mark("ε") } else { Piece::Name(name.into()) }),
-                name.len(),
-            )
-        } else if let Some((mark, help)) = habit {
-            let error = Diagnostic::error(format!("`{mark}` has no meaning in a rule"));
-            return Err(error.at(text.span(at..at + mark.len())).help(*help));
-        } else if let Some(mark) = MARKS.iter().find(|mark| rest.starts_with(**mark)) {
-            (Some(Piece::Mark(mark)), mark.len())
-        } else {
-            let error = Diagnostic::error(format!("`{first}` has no meaning in a rule"));
-            let help = format!(
-                "to match it, put it in quotes: {}",
-                crate::base::words::literal(&first.to_string())
-            );
-            return Err(error.at(text.span(at..at + first.len_utf8())).help(help));
-        };
+    let (mut pieces, mut at) = (Vec::new(), 0);
+    while let Some(first) = text.value[at..].chars().next() {
+        let (piece, length) = piece(text, at, first)?;
         pieces.extend(piece.map(|piece| (piece, text.span(at..at + length))));
         at += length;
     }
     pieces.push((Piece::End, text.span(at..at)));
     Ok(pieces)
+}
+
+/// The pieces and the comments, without the characters that start neither.
+pub(super) fn scan_leniently(text: &Text) -> (Vec<(Piece, Span)>, Vec<Span>) {
+    let (mut pieces, mut comments, mut at) = (Vec::new(), Vec::new(), 0);
+    while let Some(first) = text.value[at..].chars().next() {
+        let (piece, length) = piece(text, at, first).unwrap_or((None, first.len_utf8()));
+        let span = text.span(at..at + length);
+        pieces.extend(piece.map(|piece| (piece, span)));
+        comments.extend((first == '#').then_some(span));
+        at += length;
+    }
+    (pieces, comments)
+}
+
+/// The piece that starts with `first`, unless that is skipped, and its length.
+fn piece(text: &Text, at: usize, first: char) -> Result<(Option<Piece>, usize), Diagnostic> {
+    let rest = &text.value[at..];
+    let run = |part_of: fn(char) -> bool| rest.find(|c| !part_of(c)).unwrap_or(rest.len());
+    let habit = HABITS.iter().find_map(|(marks, help)| {
+        Some((marks.iter().find(|mark| rest.starts_with(**mark))?, help))
+    });
+    Ok(if first.is_whitespace() {
+        (None, first.len_utf8())
+    } else if first == '#' {
+        (None, run(|c| c != '\n'))
+    } else if first == '\'' || first == '"' {
+        let (value, length) = literal(text, at, first)?;
+        (Some(Piece::Literal(value)), length)
+    } else if first.is_ascii_digit() {
+        let length = run(|c| c.is_ascii_digit());
+        (Some(Piece::Number(rest[..length].parse().unwrap_or(usize::MAX))), length)
+    } else if first == '_' || unicode_ident::is_xid_start(first) {
+        let name = &rest[..run(unicode_ident::is_xid_continue)];
+        (Some(if name == "ε" { Piece::Mark("ε") } else { Piece::Name(name.into()) }), name.len())
+    } else if let Some((mark, help)) = habit {
+        let error = Diagnostic::error(format!("`{mark}` has no meaning in a rule"));
+        return Err(error.at(text.span(at..at + mark.len())).help(*help));
+    } else if let Some(mark) = MARKS.iter().find(|mark| rest.starts_with(**mark)) {
+        (Some(Piece::Mark(mark)), mark.len())
+    } else {
+        let error = Diagnostic::error(format!("`{first}` has no meaning in a rule"));
+        let help = format!(
+            "to match it, put it in quotes: {}",
+            crate::base::words::literal(&first.to_string())
+        );
+        return Err(error.at(text.span(at..at + first.len_utf8())).help(help));
+    })
 }
 
 /// The value and the length of the literal that `quote` opens at `start`.

@@ -212,7 +212,7 @@ impl Scope {
                 "a fragment is only for patterns; add a token with the pattern `{{{name}}}`"
             ))
         } else if let Some(nearest) = words::nearest(name, self.names.keys().map(String::as_str)) {
-            error.help(format!("did you mean `{nearest}`?"))
+            error.suggest(name, [nearest])
         } else if ["epsilon", "eps", "empty", "ϵ", "λ"].contains(&name) {
             error.help("write `ε`, or leave the alternative empty")
         } else if ["NEWLINE", "INDENT", "DEDENT"].contains(&name) {

@@ -8,7 +8,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::words;
 
 /// The keys of `[grammar]`.
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "start",
     "include",
     "lookahead",
@@ -20,8 +20,13 @@ const KEYS: &[&str] = &[
     "allow_loss",
     "fold",
 ];
+/// The keys of `[highlight]`. All but the last are types of token in the language server protocol.
+pub const HIGHLIGHTS: &[&str] = &[
+    "keyword", "comment", "string", "number", "operator", "variable", "type", "function",
+    "property", "none",
+];
 /// The keys of a precedence level.
-const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
+pub(super) const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
 
 /// The runtime keeps one bit for each of this many levels.
 const MAX_NONE_LEVEL: usize = 32;
@@ -155,6 +160,37 @@ pub(super) fn read_late(
     if is_true("allow_loss").is_some() {
         grammar.rules.iter_mut().for_each(|rule| rule.allows_loss = true);
         scope.tokens.iter_mut().for_each(|token| token.allows_loss = true);
+    }
+}
+
+pub(super) fn read_highlight(
+    grammar: &mut Grammar,
+    table: &Entries<'_, '_>,
+    scope: &mut Scope,
+    values: &mut Values<'_>,
+) {
+    values.check_keys(table, HIGHLIGHTS, "in `[highlight]`");
+    for (key, value) in table {
+        let class = HIGHLIGHTS.iter().position(|own| *own == key.text);
+        for name in values.texts(value, "a class") {
+            if let Some((Meaning::Rule(_) | Meaning::Template(_), _)) = scope.names.get(&name.value)
+            {
+                for rule in scope.rules(&name.value, name.inside(), values.diagnostics) {
+                    grammar.rules[rule].highlight = class;
+                    if grammar.rules[rule].is_hidden() {
+                        values.report(
+                            Diagnostic::error(format!(
+                                "`{}` makes no node, so it cannot be highlighted",
+                                name.value
+                            ))
+                            .at(name.inside()),
+                        );
+                    }
+                }
+            } else if let Some(token) = scope.needed(&name.value, name.inside(), values) {
+                scope.tokens[token].highlight = class;
+            }
+        }
     }
 }
 

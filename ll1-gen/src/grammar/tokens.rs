@@ -8,7 +8,7 @@ use super::{Matcher, Name, Token};
 use crate::base::diagnostic::Diagnostic;
 
 /// The keys of a token's table.
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "pattern",
     "literal",
     "open",

@@ -25,7 +25,7 @@ pub(super) fn get<'v, 'a>(entries: &Entries<'v, 'a>, key: &str) -> Option<&'v Va
 }
 
 /// Whether `name` is a Unicode identifier.
-pub(super) fn is_identifier(name: &str) -> bool {
+pub fn is_identifier(name: &str) -> bool {
     name.starts_with(|c| c == '_' || unicode_ident::is_xid_start(c))
         && name.chars().all(unicode_ident::is_xid_continue)
         && name != "ε"

@@ -64,6 +64,7 @@ impl<'a> Diagnoser<'a> {
             readings: new(job.text.len()),
             tokens: Vec::new(),
             is_too_deep: false,
+            rest: 0,
         });
         Self { job, machine, pending, queue, tree, steps: 0 }
     }
@@ -125,8 +126,13 @@ impl<'a> Diagnoser<'a> {
             let kinds = self.queue.kinds(STRIDE + LOOKAHEAD);
             let (halt, taken) = self.trial(&kinds, STRIDE.min(kinds.len()));
             let safe = if halt == Halt::Accepted { taken + 1 } else { taken.saturating_sub(LAG) };
-            self.take(&kinds, safe);
-            if self.is_too_deep() {
+            let mut sprint = |index: usize| {
+                self.take_one(&mut TrialInput::new(&kinds[index..], 1));
+                halt == Halt::Paused && self.sprint()
+            };
+            if (0..safe).any(&mut sprint) {
+                while go_on(self) && self.sprint() {}
+            } else if self.is_too_deep() {
                 return Err(Fault { index: 0, limit: Some(ErrorKind::TooDeep) });
             } else if halt == Halt::Accepted {
                 return Ok(halt);

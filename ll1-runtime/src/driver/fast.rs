@@ -121,13 +121,18 @@ pub(crate) fn replay<'a, C: Choose>(
     job: Job<'_>,
     mut feed: impl Feed,
     builder: &mut Builder,
+    known: Option<Checkpoint>,
 ) -> Option<Checkpoint> {
     let tokens = builder.entries.iter().filter(|entry| entry.kind.is_token()).count();
     builder.clear();
     // A choice may look any distance ahead, so not every place will do.
     let taken = match C::READINGS {
         None => tokens.checked_sub(STRIDE).filter(|&count| count > 0)?,
-        Some(_) => run(tables, job, feed, &mut Discard, &mut job.chooser::<C>()).err()??.taken,
+        Some(_) => {
+            known
+                .or_else(|| run(tables, job, feed, &mut Discard, &mut job.chooser::<C>()).err()?)?
+                .taken
+        }
     };
     let (mut machine, choices) =
         (job.machine(), &mut Choices { chooser: &mut job.chooser::<C>(), stack: None });

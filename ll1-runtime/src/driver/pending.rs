@@ -8,12 +8,18 @@ use super::machine::Halt;
 use super::queue::Queued;
 use super::trial::TrialInput;
 
+/// How many tokens a sprint looks at, and how many come between two that get nowhere.
+const WINDOW: usize = 4096;
+const REST: usize = 256;
+
 /// What lies between the machine and the queue, in a parser with choices at run time.
 pub(super) struct Pending {
     pub(super) readings: Box<dyn Readings>,
     pub(super) tokens: Vec<Queued>,
     /// Whether the machine got too deep, and has handed tokens back to the queue.
     pub(super) is_too_deep: bool,
+    /// How many more tokens are taken one by one before a sprint is tried.
+    pub(super) rest: usize,
 }
 
 impl Diagnoser<'_> {
@@ -32,9 +38,34 @@ impl Diagnoser<'_> {
             return;
         };
         pending.tokens.push(own);
+        pending.rest = pending.rest.saturating_sub(1);
         if pending.readings.take(self.job, &self.machine, own.token.kind) {
             self.settle();
         }
+    }
+
+    /// Takes many tokens at once if one reading is left and no fault is near, and says whether it has.
+    pub(super) fn sprint(&mut self) -> bool {
+        let Some(pending) = self
+            .pending
+            .as_mut()
+            .filter(|own| own.tokens.is_empty() && own.rest == 0 && !own.is_too_deep)
+        else {
+            return false;
+        };
+        // A sprint copies the stack, so a deep one has to be earned.
+        let kinds = self.queue.kinds(WINDOW + self.machine.stack.len());
+        let (count, script) = pending.readings.sprint(self.job, &self.machine, &kinds);
+        pending.rest = if count == 0 { REST + self.machine.stack.len() / 4 } else { 0 };
+        let mut rest = &script[..];
+        for index in 0..count {
+            let Some(own) = self.queue.tokens.pop_front() else { break };
+            let mut input = TrialInput::new(&kinds[index..], 1);
+            (input.script, input.can_peek) = (Some(rest), true);
+            self.commit(&mut input, own);
+            rest = &rest[rest.len() - input.script.map_or(0, <[_]>::len)..];
+        }
+        count > 0
     }
 
     /// Gives up all readings but the first, and lets the machine catch up.

@@ -73,6 +73,8 @@ pub(super) struct TrialInput<'a> {
     pub(super) last_kind: Kind,
     /// The arms of the choices and peeks to come, if a chart has settled those.
     pub(super) script: Option<&'a [u32]>,
+    /// Whether peeks look at the tokens all the same.
+    pub(super) can_peek: bool,
     pub(super) steps: u64,
 }
 
@@ -90,6 +92,7 @@ impl<'a> TrialInput<'a> {
             taken: 0,
             last_kind: Kind::END,
             script: None,
+            can_peek: false,
             steps: 0,
         }
     }
@@ -112,6 +115,13 @@ impl<'a> TrialInput<'a> {
         sink: &mut Option<RecoveryBuilder>,
     ) -> Halt {
         if self.goal == 0 { Halt::Paused } else { machine.run(program, self, sink) }
+    }
+
+    #[inline(never)]
+    fn look_out(&mut self, address: usize) {
+        if self.landmark.is_none() && self.taken + 1 == self.goal {
+            self.landmark = self.landmarks.binary_search(&(address as u32)).ok();
+        }
     }
 
     /// Runs, and leaves the machine as it was.
@@ -154,18 +164,18 @@ impl Input for TrialInput<'_> {
     }
 
     fn is_scripted(&self) -> bool {
-        self.script.is_some()
+        self.script.is_some() && !self.can_peek
     }
 
     fn is_forced(&self) -> bool {
         self.forced
     }
 
-    #[inline(never)]
+    #[inline]
     fn visit(&mut self, address: usize) {
         self.steps += 1;
-        if !self.landmarks.is_empty() && self.landmark.is_none() && self.taken + 1 == self.goal {
-            self.landmark = self.landmarks.binary_search(&(address as u32)).ok();
+        if !self.landmarks.is_empty() {
+            self.look_out(address);
         }
     }
 

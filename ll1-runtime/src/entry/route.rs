@@ -96,12 +96,17 @@ pub(super) trait Route<'a>: Copy {
     #[inline]
     fn recover(self, job: Job<'a>, strategy: Strategy) -> (Parsed, Vec<Error>) {
         let mut builder = Builder::new(job.text.len());
-        if self.run(job, &mut builder, || None).is_ok() {
+        let Err(known) = self.run(job, &mut builder, || None) else {
             let whole = |entries| (Parsed { entries, pieces: Vec::new() }, vec![]);
             return builder.finish().map_or_else(|| driver::stand_in(job), whole);
-        }
-        let checkpoint =
-            fast::replay::<Self::Chooser>(self.tables(), job, self.feed(job.text), &mut builder);
+        };
+        let checkpoint = fast::replay::<Self::Chooser>(
+            self.tables(),
+            job,
+            self.feed(job.text),
+            &mut builder,
+            known,
+        );
         driver::recover(job, checkpoint, builder, strategy)
     }
 }

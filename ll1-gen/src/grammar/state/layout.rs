@@ -7,7 +7,8 @@ use crate::grammar::value::{Entries, Value, Values, get};
 use crate::grammar::{Matcher, Name, Token, TokenId};
 
 /// The keys of `[layout]`.
-const KEYS: &[&str] = &["newline", "indent", "dedent", "joins", "after", "brackets"];
+pub(in crate::grammar) const KEYS: &[&str] =
+    &["newline", "indent", "dedent", "joins", "after", "brackets"];
 /// The keys that declare a token, and what messages call it.
 const TOKENS: [(&str, &str); 3] =
     [("newline", "a line end"), ("indent", "an indent"), ("dedent", "a dedent")];

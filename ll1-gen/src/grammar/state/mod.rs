@@ -7,9 +7,9 @@ mod split;
 
 use std::ops::Range;
 
-pub(super) use layout::{declare_layout, read_layout};
+pub(super) use layout::{KEYS as LAYOUT_KEYS, declare_layout, read_layout};
 pub(super) use links::Links;
-pub(super) use modes::read_modes;
+pub(super) use modes::{KEYS as MODE_KEYS, read_modes};
 pub(super) use split::read_splits;
 
 use super::{Name, TokenId};

@@ -7,7 +7,7 @@ use crate::grammar::value::{Entries, Values, get};
 use crate::grammar::{Matcher, Name, Text};
 
 /// The keys of a mode.
-const KEYS: &[&str] = &["tokens", "push", "pop", "switch"];
+pub(in crate::grammar) const KEYS: &[&str] = &["tokens", "push", "pop", "switch"];
 /// The runtime has a row of actions for each mode.
 const MAX_MODES: usize = 1000;
 

@@ -9,6 +9,7 @@ mod chooser;
 mod path;
 mod readings;
 mod scan;
+mod sprint;
 mod stack;
 
 pub(crate) use chooser::NewReadings;

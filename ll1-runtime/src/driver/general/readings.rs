@@ -27,6 +27,8 @@ pub(crate) trait Readings {
     fn take(&mut self, job: Job<'_>, machine: &Machine, kind: Kind) -> bool;
     /// The script of the first reading that would go on with `kinds`.
     fn first(&mut self, job: Job<'_>, machine: &Machine, kinds: &[Kind]) -> Script;
+    /// How many of `kinds` the machine can take at once, and the arms of its choices on the way.
+    fn sprint(&self, job: Job<'_>, machine: &Machine, kinds: &[Kind]) -> (usize, Script);
     /// The machine has taken the tokens.
     fn clear(&mut self);
 }
@@ -130,6 +132,10 @@ impl Readings for Charted {
         self.walker.walk(&self.chart, &mut script, None);
         self.chart.undo(&mark);
         script
+    }
+
+    fn sprint(&self, job: Job<'_>, machine: &Machine, kinds: &[Kind]) -> (usize, Script) {
+        super::sprint::sprint(job, machine, kinds)
     }
 
     fn clear(&mut self) {

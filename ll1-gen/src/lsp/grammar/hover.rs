@@ -1,0 +1,80 @@
+//! What a name stands for: its definition, and for a rule its sets and a shortest example.
+
+use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
+
+use super::View;
+use crate::analysis::{sets::Sets, shortest::Shortest};
+use crate::base::diagnostic::Diagnostics;
+use crate::base::{TokenSet, words};
+use crate::bnf::{NonterminalId, Symbol};
+use crate::conflict;
+use crate::emit::code_block;
+use crate::grammar::index::{Mention, Sort};
+use crate::pipeline::{self, FrontEnd};
+
+/// How many lines of a definition are shown, and how many tokens of a set or an example.
+const MAX_LINES: usize = 12;
+const MAX_TOKENS: usize = 60;
+
+/// The lines about each rule or token that has this name.
+fn facts(
+    FrontEnd { grammar, lexer, bnf, .. }: &FrontEnd,
+    Mention { name, sort, .. }: &Mention,
+) -> Vec<String> {
+    let (sets, shortest, mut lines) = (Sets::new(bnf), Shortest::new(bnf), Vec::new());
+    let spell = |set: &TokenSet| {
+        let (all, more) =
+            (grammar.spell(set), if set.count_ones(..) > MAX_TOKENS { " …" } else { "" });
+        all[..all.len().min(MAX_TOKENS)].join(" ") + more
+    };
+    let token = grammar
+        .token_ids()
+        .find(|&id| *sort == Sort::Token && grammar.tokens[id].name.as_ref() == Some(&name.text));
+    lines.extend(
+        token
+            .and_then(|id| lexer.example(grammar, id))
+            .map(|own| format!("example  {}", words::literal(&own))),
+    );
+    for rule in grammar
+        .rule_ids()
+        .filter(|&id| *sort == Sort::Rule && grammar.rules[id].node_name() == name.text)
+    {
+        let id = NonterminalId(rule.0);
+        lines.extend(grammar.rules[rule].instance.as_ref().map(|_| grammar.name(rule).into()));
+        lines.push(format!(
+            "FIRST    {}{}",
+            spell(&sets.first[id]),
+            if sets.nullable[id] { " ε" } else { "" }
+        ));
+        lines.push(format!("FOLLOW   {}", spell(&sets.follow[id])));
+        if shortest.of(id).is_some_and(|own| own.tokens <= MAX_TOKENS as u64) {
+            let sentence = shortest.sentence(bnf, &[Symbol::Nonterminal(id)]);
+            let example = conflict::quoted(grammar, lexer, &sentence);
+            lines.push(format!(
+                "example  {}",
+                example.strip_prefix('`').and_then(|own| own.strip_suffix('`')).unwrap_or(&example)
+            ));
+        }
+    }
+    lines
+}
+
+pub(super) fn hover(view: &View<'_>, position: Position) -> Option<Hover> {
+    let mention = view.at(position)?;
+    let whole = view.index.like(mention).find_map(|own| own.definition)?;
+    let written = view.source.text.get(whole.start..whole.end)?;
+    let mut lines: Vec<String> = written.lines().take(MAX_LINES).map(String::from).collect();
+    lines.extend(written.lines().nth(MAX_LINES).map(|_| "…".into()));
+    let front_end = pipeline::read(view.source, None, &mut Diagnostics::default());
+    lines.push(String::new());
+    lines.extend(
+        front_end.map_or(vec!["The sets are shown once the grammar can be read.".into()], |own| {
+            facts(&own, mention)
+        }),
+    );
+    let contents = HoverContents::Markup(MarkupContent {
+        kind: MarkupKind::Markdown,
+        value: code_block(&lines),
+    });
+    Some(Hover { contents, range: Some(view.places.range(mention.name.span)) })
+}
