@@ -9,6 +9,7 @@ use ll1_runtime::{LineIndex, Options, tooling::Fork};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::compile::{self, Error};
+use crate::conflict::Between;
 use crate::conflict::difference::{Second, second};
 use crate::grammar::Grammar;
 use crate::pipeline::{self, FrontEnd, Parser};
@@ -91,17 +92,17 @@ impl Interpreter {
                 Some(format!(
                     "{}: `{}` has {what}",
                     lines.position(fork.offset),
-                    self.rule_choosing(fork.address)?
+                    self.grammar().name(self.choice_at(fork.address)?.rule)
                 ))
             };
             Some(first.1.iter().enumerate().filter_map(place).collect())
         })
     }
 
-    /// The name of the rule that makes the choice at `address`.
-    fn rule_choosing(&self, address: u32) -> Option<&str> {
-        let Parser { front_end, tables, sites, .. } = &self.parser;
-        let &(_, site) = tables.program.choices.iter().find(|(own, _)| *own == address)?;
-        Some(front_end.grammar.name(sites[site.0].rule))
+    /// What the choice at `address` is between.
+    pub(crate) fn choice_at(&self, address: u32) -> Option<&Between> {
+        let Parser { tables, sites, .. } = &self.parser;
+        let choices = &tables.program.choices;
+        Some(&sites[choices[choices.binary_search_by_key(&address, |own| own.0).ok()?].1.0])
     }
 }

@@ -79,7 +79,7 @@ pub mod v2 {
 /// What `ll1-gen` itself calls. It may change in any release, so `ll1-gen` pins this crate.
 #[doc(hidden)]
 pub mod tooling {
-    pub use crate::driver::{Strategy, general::Fork, op};
+    pub use crate::driver::{Strategy, general::Cost, general::Fork, op};
     pub use crate::entry::Interpreted;
     pub use crate::language::{DONE, FIRST_SCAN, SPACES, STEP};
     pub use crate::lexer::scan::{MAX_RANGES, scan_while, scan_words};

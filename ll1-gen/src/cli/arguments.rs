@@ -131,6 +131,9 @@ pub(super) struct Test {
     /// List the alternatives that no input used
     #[arg(long)]
     pub(super) coverage: bool,
+    /// List the choices at run time that cost the most
+    #[arg(long)]
+    pub(super) profile: bool,
     /// The rule to start from [default: the grammar's first start rule]
     #[arg(long, value_name = "RULE")]
     pub(super) start: Option<String>,

@@ -1,15 +1,15 @@
 //! The entry points for a language that was built in memory.
 
-use alloc::vec::Vec;
+use alloc::{collections::BTreeMap, vec::Vec};
 use core::ops::Range;
 
 use super::route::{self, Driven, Lexed, Route, tree};
-use crate::driver::general::{Choose, Chooser, Fork, Survey};
+use crate::driver::general::{Choose, Chooser, Cost, Fork, Profiler, Survey};
 use crate::driver::{Job, Strategy, fast};
 use crate::language::Language;
 use crate::lexer::stateful::Lexicon;
 use crate::lexer::{Listed, Origin, Part, Piece, Tabled, piece};
-use crate::tree::{Parsed, sink::Builder};
+use crate::tree::{Parsed, sink::Builder, sink::Discard};
 use crate::{Error, Kind, Lexemes, Options, Tree};
 
 /// A parser whose tables are in memory.
@@ -95,6 +95,27 @@ impl<'a> Interpreted<'a> {
         .ok()?;
         let parsed = Parsed { entries: builder.finish()?, pieces: pieces.unwrap_or_default() };
         Some((tree(job, parsed), chooser.survey?.forks))
+    }
+
+    /// What each choice at run time costs on a text, by its address.
+    pub fn costs(self, text: &'a str, options: &Options) -> BTreeMap<u32, Cost> {
+        let job = self.job(text, options);
+        let mut profiler = job.chooser::<Profiler>();
+        let pieces = job.fits().then(|| self.lexicon.map(|own| own.lex(job.input())));
+        let _ = match &pieces {
+            None => Ok(()),
+            Some(Some(pieces)) => {
+                fast::run(self.language, job, Listed::new(pieces), &mut Discard, &mut profiler)
+            }
+            Some(None) => fast::run(
+                self.language,
+                job,
+                Tabled::new(self.language, text),
+                &mut Discard,
+                &mut profiler,
+            ),
+        };
+        profiler.costs
     }
 
     /// The kinds that a generated `expected_at` names.

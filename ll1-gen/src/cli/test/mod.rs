@@ -2,6 +2,7 @@
 
 mod cases;
 mod coverage;
+mod profile;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ use crate::compile::{self, Error};
 use crate::interpreter::Interpreter;
 use cases::{Case, Cases};
 use coverage::Coverage;
+use profile::Profile;
 
 const CASES: &str = ".cases.toml";
 
@@ -27,6 +29,7 @@ struct Run<'a> {
     /// The parsers for cases that name a start rule.
     others: BTreeMap<String, Interpreter>,
     coverage: Option<Coverage<'a>>,
+    profile: Option<Profile>,
     progress: Progress,
     passed: usize,
     failed: usize,
@@ -50,6 +53,7 @@ pub(super) fn test(options: &Test) -> Outcome {
         parser,
         others: BTreeMap::new(),
         coverage: options.coverage.then(|| Coverage::new(parser.grammar())),
+        profile: options.profile.then(Profile::default),
         progress: Progress::new(files.len()),
         passed: 0,
         failed: 0,
@@ -66,7 +70,10 @@ pub(super) fn test(options: &Test) -> Outcome {
     }
     run.progress.clear();
     let unused = run.coverage.map(|own| own.report(&source)).unwrap_or_default();
-    console::print(|out| writeln!(out, "{unused}{} passed, {} failed", run.passed, run.failed))?;
+    let costs = run.profile.map(|own| own.report()).unwrap_or_default();
+    console::print(|out| {
+        writeln!(out, "{unused}{costs}{} passed, {} failed", run.passed, run.failed)
+    })?;
     Ok(status.max(if run.failed > 0 { Status::Failed } else { Status::Success }))
 }
 
@@ -113,7 +120,10 @@ impl Run<'_> {
         }
     }
 
+    /// Notes what a valid input uses and costs.
     fn cover(&mut self, name: &str, start: Option<&str>, text: &str) {
+        let parser = start.map_or(self.parser, |own| &self.others[own]);
+        self.profile.iter_mut().for_each(|own| own.add(parser, text, &self.limits));
         if self.coverage.as_mut().is_some_and(|own| own.add(start, text).is_none()) {
             self.progress.clear();
             console::say(&words::printable(&format!(

@@ -72,7 +72,9 @@ impl Choose for NoChooser {
 pub struct Chooser {
     scanner: Scanner,
     /// The arms that the last chart settled, the next one last.
-    script: Script,
+    pub(super) script: Script,
+    /// How many tokens charts have read.
+    charted: usize,
     /// Most parses need none.
     chart: Option<Box<(Chart, Walker)>>,
     bytes: usize,
@@ -111,6 +113,11 @@ impl<F: Feed> Sight for Ahead<'_, F> {
 }
 
 impl Chooser {
+    /// Counts that grow with each token that scans, and that charts, read.
+    pub(super) fn read(&self) -> [usize; 2] {
+        [self.scanner.tokens_left.wrapping_neg(), self.charted]
+    }
+
     /// Follows all readings from `address` until one is left, and makes that the script.
     #[inline(never)]
     fn follow(
@@ -129,6 +136,7 @@ impl Chooser {
         chart.start(address as u32);
         loop {
             let kind = ahead.feed.kind();
+            self.charted += 1;
             chart
                 .advance(Step { language, kind, is_ordered: true, landmarks: &[] }, &mut ahead)
                 .ok()?;
@@ -160,6 +168,7 @@ impl Choose for Chooser {
         Self {
             scanner,
             script: Vec::new(),
+            charted: 0,
             chart: None,
             bytes,
             max_depth: limits.depth,

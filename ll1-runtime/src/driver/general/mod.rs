@@ -7,6 +7,7 @@
 mod chart;
 mod chooser;
 mod path;
+mod profile;
 mod readings;
 mod scan;
 mod sprint;
@@ -16,6 +17,8 @@ pub(crate) use chooser::NewReadings;
 pub use chooser::{Choose, Chooser, NoChooser};
 pub use path::Fork;
 pub(crate) use path::Survey;
+pub use profile::Cost;
+pub(crate) use profile::Profiler;
 pub(crate) use readings::Readings;
 pub use stack::Stack;
 

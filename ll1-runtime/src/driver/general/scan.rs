@@ -12,7 +12,7 @@ const TOKENS_PER_BYTE: usize = 4;
 /// What the scans of one parse have used.
 #[derive(Default)]
 pub(super) struct Scanner {
-    tokens_left: usize,
+    pub(super) tokens_left: usize,
     /// The furthest [position](Feed::position) that a choice has looked at.
     pub(super) reach: usize,
 }
