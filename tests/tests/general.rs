@@ -175,7 +175,8 @@ fn interpreter(grammar: &Grammar) -> Option<Interpreter> {
 #[test]
 fn any_lookahead_gives_the_charts_verdicts_and_errors_and_a_backtracking_parsers_trees() {
     let (mut taken, mut choosing, mut soft) = (0, 0, 0);
-    for seed in seeds(150) {
+    // In the last two, a second tree needs turns at two forks, of which each alone changes nothing.
+    for seed in seeds(150).chain([31_393, 42_734]) {
         let grammar = random::any_grammar(seed);
         let Some(interpreter) = interpreter(&grammar) else { continue };
         interpreter.lend(|parser| check(seed, &grammar, &interpreter, parser));

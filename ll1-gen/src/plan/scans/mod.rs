@@ -13,7 +13,8 @@ mod places;
 mod pool;
 mod subsets;
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use crate::analysis::brackets::brackets;
 use crate::base::TokenSet;
@@ -21,11 +22,10 @@ use crate::bnf::Bnf;
 use crate::grammar::TokenId;
 use crate::ir::{Function, FunctionId, Instruction, InstructionId};
 use places::Places;
+use subsets::Automaton;
 
-/// How much work all automata may take. Most need little, so one may have several even shares of what
-/// is left.
+/// How much work all automata may take. The one that has had the least gets its next state.
 const MAX_WORK: usize = 6_000_000;
-const SHARES: usize = 6;
 
 /// An opener and its closer.
 type Bracket = (TokenId, TokenId);
@@ -76,10 +76,21 @@ impl Scans {
         }
         let (mut places, brackets) = (Places::new(functions, bnf), brackets(bnf));
         let mut scans = Self::default();
-        for (left, (choice, tokens)) in (1..=arrivals.len()).rev().zip(arrivals) {
-            let limit = places.work + MAX_WORK.saturating_sub(places.work) / left.div_ceil(SHARES);
+        let mut automata = Vec::new();
+        for (choice, tokens) in arrivals {
             scans.starts.insert(choice, scans.states.len());
-            subsets::build(&mut places, &brackets, choice, &tokens, limit, &mut scans.states);
+            automata.push(Automaton::new(&mut places, choice, &tokens, &mut scans.states));
+        }
+        let mut turns: BinaryHeap<_> =
+            (0..automata.len()).map(|index| Reverse((0, index))).collect();
+        while let Some(Reverse((spent, index))) = turns.pop().filter(|_| places.work < MAX_WORK) {
+            let before = places.work;
+            if automata[index].grow(&mut places, &brackets, &mut scans.states) {
+                turns.push(Reverse((spent + places.work - before, index)));
+            }
+        }
+        for &(alias, state) in automata.iter().flat_map(|own| &own.aliases) {
+            scans.states[alias] = scans.states[state].clone();
         }
         minimal::minimise(&mut scans);
         for (&(function, at), &start) in &scans.starts {

@@ -29,6 +29,8 @@ pub(super) enum Place {
     Leaving(StackId),
     /// After the end of input.
     End,
+    /// It is no longer followed, and takes any token.
+    Anywhere,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -41,11 +43,22 @@ enum Stack {
 }
 
 /// Taking one of some tokens as a kind.
+#[derive(Clone, Copy)]
 pub(super) struct Move {
     pub(super) tokens: SetId,
     /// The kind, unless each token is taken as itself.
     pub(super) kind: Option<TokenId>,
     pub(super) to: Place,
+    pub(super) exit: Exit,
+}
+
+/// Whether a move first returns to callers that are not known.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Exit {
+    None,
+    /// From the function of the choice.
+    Root,
+    Other,
 }
 
 /// Some arms of a decision, which lead to one instruction.
@@ -69,11 +82,13 @@ pub(super) struct Places<'a> {
     starts: usize,
     pub(super) pool: Pool,
     end: TokenSet,
+    /// The tokens that can stand as others.
+    pub(super) soft: TokenSet,
     /// For each function, where its callers go on.
     callers: Vec<Vec<Address>>,
     stacks: Vec<Stack>,
     ids: HashMap<Stack, StackId>,
-    moves: HashMap<Place, Rc<[Move]>>,
+    moves: HashMap<(Place, SetId), Rc<[Move]>>,
     branches: HashMap<Address, Rc<[Branch]>>,
     /// How many places have been looked at.
     pub(super) work: usize,
@@ -90,12 +105,17 @@ impl<'a> Places<'a> {
                 }
             }
         }
+        let mut soft = bnf.no_tokens();
+        bnf.terminals
+            .iter()
+            .for_each(|own| soft.extend(own.accepts.ones().filter(|&token| token != own.token.0)));
         let (stacks, ids, moves, branches) = Default::default();
         Self {
             functions,
             starts: bnf.starts.len(),
             pool: Pool::new(bnf.no_tokens()),
             end,
+            soft,
             callers,
             stacks,
             ids,
@@ -145,15 +165,30 @@ impl<'a> Places<'a> {
     }
 
     /// The start of `callee`, which returns to `next`. Where that is recursion, what lies outside is
-    /// forgotten, so that there are only so many places.
+    /// forgotten, so that there are only so many places. The choice's own function may come again once, as
+    /// it does in a bracket that is looked into.
     fn call(&mut self, callee: FunctionId, next: Address, mut stack: StackId) -> Place {
         if let Some(next) = self.settled(next) {
-            if self.frames(stack).any(|own| matches!(own, Stack::Call(at, _) if at == next)) {
+            let outermost = |outer: StackId| matches!(self.stacks[outer], Stack::Root(_));
+            if self
+                .frames(stack)
+                .any(|own| matches!(own, Stack::Call(at, outer) if at == next && !outermost(outer)))
+            {
                 stack = self.intern(Stack::Any(next.0));
             }
             stack = self.intern(Stack::Call(next, stack));
         }
         self.place((callee, InstructionId(0)), stack)
+    }
+
+    /// A place with the calls entered that it starts with, so that those which go on alike are one.
+    fn entered(&mut self, mut place: Place) -> Place {
+        while let Place::At(at, stack) = place
+            && let Instruction::Do(Op::Call(callee, _), next) = self.instruction(at)
+        {
+            place = self.call(*callee, (at.0, *next), stack);
+        }
+        place
     }
 
     /// The start of each arm of a choice.
@@ -196,30 +231,28 @@ impl<'a> Places<'a> {
         Rc::clone(self.branches.entry(at).or_insert(branches))
     }
 
-    /// The tokens that can be taken next from a place.
-    pub(super) fn moves(&mut self, from: Place) -> Rc<[Move]> {
-        if let Some(known) = self.moves.get(&from) {
+    /// The ways to take one of `tokens` next from a place.
+    pub(super) fn moves(&mut self, from: Place, tokens: SetId) -> Rc<[Move]> {
+        if let Some(known) = self.moves.get(&(from, tokens)) {
             return Rc::clone(known);
         }
-        let (mut work, mut moves) = (vec![(from, ALL)], Vec::new());
-        let mut seen = HashMap::<Place, SetId>::default();
-        while let Some((place, tokens)) = work.pop() {
+        let (key, mut work, mut moves) =
+            ((from, tokens), vec![(from, tokens, Exit::None)], Vec::new());
+        let mut seen = HashMap::<(Place, Exit), SetId>::default();
+        while let Some((place, tokens, exit)) = work.pop() {
             self.work += 1;
-            let tokens = self.pool.add(seen.entry(place).or_insert(EMPTY), tokens);
-            if tokens == EMPTY {
-                continue;
-            }
+            let tokens = self.pool.add(seen.entry((place, exit)).or_insert(EMPTY), tokens);
             match place {
+                _ if tokens == EMPTY => {}
                 Place::At(at, stack) => match self.instruction(at) {
-                    Instruction::Do(Op::Shift(wanted, kind), next) => {
-                        moves.push(Move {
-                            tokens: self.pool.within(tokens, wanted),
-                            kind: Some(*kind).filter(|kind| !wanted.ones().eq([kind.0])),
-                            to: self.place((at.0, *next), stack),
-                        });
-                    }
+                    Instruction::Do(Op::Shift(wanted, kind), next) => moves.push(Move {
+                        tokens: self.pool.within(tokens, wanted),
+                        kind: Some(*kind).filter(|kind| !wanted.ones().eq([kind.0])),
+                        to: self.place((at.0, *next), stack),
+                        exit,
+                    }),
                     Instruction::Do(Op::Call(callee, _), next) => {
-                        work.push((self.call(*callee, (at.0, *next), stack), tokens))
+                        work.push((self.call(*callee, (at.0, *next), stack), tokens, exit))
                     }
                     Instruction::Decide(decision) if decision.distance == 0 => {
                         for branch in self.branches(at, decision).iter() {
@@ -230,42 +263,58 @@ impl<'a> Places<'a> {
                             }
                             let to = self.place((at.0, branch.target), stack);
                             if branch.has_shifted {
-                                moves.push(Move { tokens, kind: None, to })
+                                moves.push(Move { tokens, kind: None, to, exit })
                             } else {
-                                work.push((to, tokens))
+                                work.push((to, tokens, exit))
                             }
                         }
                     }
                     other => {
                         let arms = other.successors().into_iter();
-                        work.extend(
-                            arms.map(|arm| (self.place((at.0, InstructionId(arm)), stack), tokens)),
-                        );
+                        work.extend(arms.map(|arm| {
+                            (self.place((at.0, InstructionId(arm)), stack), tokens, exit)
+                        }));
                     }
                 },
                 Place::Leaving(stack) => {
-                    let (Stack::Root(function) | Stack::Any(function)) = self.stacks[stack] else {
-                        continue;
+                    let (function, exit) = match self.stacks[stack] {
+                        Stack::Root(function) => (function, Exit::Root),
+                        Stack::Any(function) => {
+                            (function, if exit == Exit::Root { exit } else { Exit::Other })
+                        }
+                        Stack::Call(..) => continue,
                     };
-                    work.extend((function.0 < self.starts).then_some((Place::End, tokens)));
+                    if place != from && !matches!(from, Place::Leaving(_)) {
+                        // Many places lead here, and all share the search of what can follow.
+                        moves.extend(
+                            self.moves(place, tokens).iter().map(|own| Move { exit, ..*own }),
+                        );
+                        continue;
+                    }
+                    work.extend((function.0 < self.starts).then_some((Place::End, tokens, exit)));
                     for next in self.callers[function].clone() {
                         let any = self.intern(Stack::Any(next.0));
-                        work.push((self.place(next, any), tokens));
+                        work.push((self.place(next, any), tokens, exit));
                     }
                 }
-                Place::End => {
-                    let tokens = self.pool.within(tokens, &self.end);
-                    moves.push(Move { tokens, kind: None, to: Place::End });
-                }
+                Place::End => moves.push(Move {
+                    tokens: self.pool.within(tokens, &self.end),
+                    kind: None,
+                    to: Place::End,
+                    exit,
+                }),
+                Place::Anywhere => moves.push(Move { tokens, kind: None, to: place, exit }),
             }
         }
-        moves.sort_unstable_by_key(|own| (own.to, own.kind));
+        self.work += moves.len();
+        moves.iter_mut().for_each(|own| own.to = self.entered(own.to));
+        moves.sort_unstable_by_key(|own| (own.to, own.kind, own.exit));
         moves.dedup_by(|own, kept| {
-            let is_alike = (own.to, own.kind) == (kept.to, kept.kind);
+            let is_alike = (own.to, own.kind, own.exit) == (kept.to, kept.kind, kept.exit);
             is_alike.then(|| self.pool.add(&mut kept.tokens, own.tokens)).is_some()
         });
         moves.retain(|own| own.tokens != EMPTY);
-        Rc::clone(self.moves.entry(from).or_insert(moves.into()))
+        Rc::clone(self.moves.entry(key).or_insert(moves.into()))
     }
 
     /// Follows a place that is just inside a bracket to the closer. Whole rules are balanced, so it
@@ -275,8 +324,8 @@ impl<'a> Places<'a> {
         let (mut work, mut seen) = (vec![(from, 1_usize)], HashSet::default());
         while let Some(own @ (place, depth)) = work.pop() {
             self.work += 1;
-            if depth == 0 {
-                found.after.push(place);
+            if depth == 0 || place == Place::Anywhere {
+                found.after.push(self.entered(place));
                 continue;
             } else if !seen.insert(own) {
                 continue;
