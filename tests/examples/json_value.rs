@@ -32,7 +32,11 @@ ll1_runtime::fold!(impl json::Fold for Owned {
     };
 });
 
+#[inline]
 fn number(text: &str) -> Value {
+    if text.bytes().any(|own| own == b'.') {
+        return text.parse::<f64>().ok().into();
+    }
     let integer =
         text.parse::<i64>().map(Value::from).or_else(|_| text.parse::<u64>().map(Value::from));
     integer.unwrap_or_else(|_| text.parse::<f64>().ok().into())
@@ -40,6 +44,9 @@ fn number(text: &str) -> Value {
 
 /// The lexer has checked each escape, so this only decodes them.
 fn string(token: &str) -> String {
+    if !token.as_bytes().contains(&b'\\') {
+        return token[1..token.len() - 1].into();
+    }
     let (mut rest, mut text) = (&token[1..token.len() - 1], String::with_capacity(token.len() - 2));
     while let Some((plain, escape)) = rest.split_once('\\') {
         text += plain;

@@ -67,6 +67,7 @@ macro_rules! fold {
         $crate::fold!(@method $parser $method (&mut self, $node) $value);
     };
     (@method $parser:ident $method:ident (&mut $self:ident, $node:tt) $value:expr) => {
+        #[inline]
         fn $method(
             &mut $self,
             $node: $parser::fold::given::$method<'t, Self>,
