@@ -112,6 +112,8 @@ fn expected_at_copes_with_errors_words_comments_and_wrong_offsets() {
     ] {
         assert_eq!(at(text), ["'='", "','", "'in'"], "{text}");
     }
+    assert_eq!(at("goto ; wh|ile"), at("goto a; |"));
+    assert_eq!(at("goto ; w|"), at("goto a; |"));
     assert!(at("x = 1 |").contains(&"$") && !at("do x = 1 |").contains(&"$"));
     assert!(at("x = 1 -- a|").is_empty() && at("x = --[[ | ]] 1").is_empty());
     assert_eq!(lua::expected_at("goto ", 99), ["Name"]);

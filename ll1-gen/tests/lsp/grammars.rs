@@ -68,7 +68,10 @@ fn each_fix_leaves_nothing_to_report() {
             "[rules]\r\ns = \"p 'y' | q\" # kept\r\np = \"'(' p? ')'\"\r\nq = \"'(' q? ')'\"",
             "Set lookahead = \"any\"",
         ),
-        ("[grammar]\nlookahead = 'any'\n[rules]\ns = \"'x'? 'x'?\" # kept\n", "Add `s` to ordered"),
+        (
+            "[grammar]\nlookahead = 'any'\n[rules]\ns = \"a:'x'? b:'x'?\" # kept\n",
+            "Add `s` to ordered",
+        ),
         ("[rules]\ns = \"itme\" # kept\nitem = \"'x'\"\n", "Write `item`"),
     ] {
         let found = client.check(OWN, text);

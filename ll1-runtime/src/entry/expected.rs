@@ -11,13 +11,13 @@ use crate::{ErrorKind, Kind, Lexeme, Node, Tree};
 /// change them to suit what follows, which may be half-written.
 const TYPED: usize = 3;
 
-/// The tokens that could come at `offset`. `recover` gives the tree of the job's text.
+/// The tokens that could come at `offset`. `recover` gives the tree of a text.
 pub(super) fn expected_at<'a, R>(
     job: Job<'a>,
     lexicon: Option<&Lexicon<'_>>,
     descent: impl OverList,
     offset: usize,
-    recover: impl FnOnce() -> Tree<'a, R>,
+    recover: impl Fn(&'a str) -> Tree<'a, R>,
 ) -> Vec<Kind> {
     let Some((offset, typed)) = typed_before(job, lexicon, offset) else { return Vec::new() };
     let after = |start: &[Kind], rest: &[(Kind, usize)]| {
@@ -28,7 +28,14 @@ pub(super) fn expected_at<'a, R>(
         lexed.validate(descent).err().filter(|own| own.kind() == ErrorKind::BadToken)
     };
     let error = after(&[], &typed).or_else(|| {
-        let tree = recover();
+        // What follows helps to mend earlier errors, but must not stand in for the last typed tokens.
+        let mut tree = recover(job.text);
+        let near = typed.len().checked_sub(TYPED + 1).map_or(0, |before| typed[before].1);
+        let is_lost =
+            |own: Node<'_>| own.is_error() && own.end() > near && own.span().start < offset;
+        if tree.root().postorder().any(is_lost) {
+            tree = recover(&job.text[..offset]);
+        }
         let mut taken = Vec::new();
         let mut nodes = tree.root().postorder().rev();
         while let Some(node) = nodes.next() {

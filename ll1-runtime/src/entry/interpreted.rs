@@ -120,7 +120,7 @@ impl<'a> Interpreted<'a> {
 
     /// The kinds that a generated `expected_at` names.
     pub fn expected_at(self, text: &'a str, offset: usize) -> Vec<Kind> {
-        let recover = || self.recover(text, &Options::new(), Strategy::Repair).0;
+        let recover = |text| self.recover(text, &Options::new(), Strategy::Repair).0;
         super::expected::expected_at(
             self.job(text, &Options::new()),
             self.lexicon,

@@ -156,7 +156,7 @@ pub fn parse_tokens_recovering<'a, R: Root>(
 pub fn expected_at<R: Root>(text: &str, offset: usize) -> Vec<&'static str> {
     let options = &Options::new();
     let (job, recover) =
-        (job::<R, R::Chooser>(text, options), || parse_recovering::<R>(text, options).0);
+        (job::<R, R::Chooser>(text, options), |text| parse_recovering::<R>(text, options).0);
     let kinds =
         super::expected::expected_at(job, R::LEXICON, Descending::<R>::new(), offset, recover);
     kinds.into_iter().map(|kind| R::LANGUAGE.name(kind)).collect()
