@@ -47,12 +47,29 @@ pub fn write_own(path: &Path, text: &str, is_ours: fn(&str) -> bool) -> Result<b
              choose another output",
             path.display()
         ))),
-        _ => replace(path, text).map(|()| true).map_err(|cause| Error::io("write", path, cause)),
+        _ => replace(path, text.as_bytes())
+            .map(|()| true)
+            .map_err(|cause| Error::io("write", path, cause)),
     }
 }
 
+/// Replaces a user's file with `text`, in the encoding and with the line ends that it has.
+#[cfg(feature = "cli")]
+pub fn rewrite(path: &Path, text: &str) -> Result<(), Error> {
+    let old = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
+    let text = if read_text(path)?.contains("\r\n") { &text.replace('\n', "\r\n") } else { text };
+    let units = || [0xFEFF].into_iter().chain(text.encode_utf16());
+    let bytes: Vec<u8> = match old[..] {
+        [0xFF, 0xFE, ..] => units().flat_map(u16::to_le_bytes).collect(),
+        [0xFE, 0xFF, ..] => units().flat_map(u16::to_be_bytes).collect(),
+        [0xEF, 0xBB, 0xBF, ..] => format!("\u{feff}{text}").into(),
+        _ => text.into(),
+    };
+    replace(path, &bytes).map_err(|cause| Error::io("write", path, cause))
+}
+
 /// Replaces a file in one step, so that no reader and no crash finds half of it.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     static COUNT: AtomicUsize = AtomicUsize::new(0);
     let path = std::path::absolute(behind_links(path))?;
     let folder = path.parent().unwrap_or(&path);
@@ -63,7 +80,7 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
         COUNT.fetch_add(1, Ordering::Relaxed)
     ));
     let written = fs::File::create(&temporary).and_then(|mut file| {
-        file.write_all(text.as_bytes())?;
+        file.write_all(bytes)?;
         fs::metadata(&path).map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
         file.sync_all()
     });

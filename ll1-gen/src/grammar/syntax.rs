@@ -79,7 +79,7 @@ impl Parser<'_> {
             ),
             Piece::Mark("<") => (
                 "`<` has no meaning here".into(),
-                "write a rule's name without angle brackets, and a literal in quotes".into(),
+                "only a rule with parameters takes arguments: write another name without angle brackets, and a literal in quotes".into(),
             ),
             Piece::Mark(mark) => (
                 format!("`{mark}` cannot stand here"),

@@ -77,7 +77,7 @@ impl Cases {
                 .into_iter()
                 .for_each(|old| replace_result(old, &new));
         }
-        file::write_own(path, &document.to_string(), |_| true).map(drop)
+        file::rewrite(path, &document.to_string())
     }
 }
 

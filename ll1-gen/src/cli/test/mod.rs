@@ -155,7 +155,7 @@ impl Run<'_> {
                 path.display(),
                 case.name.as_ref().map_or(String::new(), |own| format!(" ({own})"))
             );
-            let found = self.parse(case)?;
+            let found = self.parse(case, &name)?;
             found.iter().for_each(|_| self.cover(&name, case.start.as_deref(), &case.input));
             let fault = fault(case, &found);
             if self.options.update
@@ -183,8 +183,17 @@ impl Run<'_> {
     }
 
     /// The tree of a case on one line, or its error.
-    fn parse(&mut self, case: &Case) -> Result<Result<String, ll1_runtime::Error>, Error> {
+    fn parse(
+        &mut self,
+        case: &Case,
+        name: &str,
+    ) -> Result<Result<String, ll1_runtime::Error>, Error> {
         if let Some(start) = case.start.as_ref().filter(|own| !self.others.contains_key(*own)) {
+            if !self.parser.grammar().rules.iter().any(|own| own.name.text == *start) {
+                return Err(Error::other(words::printable(&format!(
+                    "{name}: there is no rule `{start}` to start from"
+                ))));
+            }
             let (parser, diagnostics) = Interpreter::from_source(self.source, Some(start));
             self.others.insert(
                 start.clone(),
