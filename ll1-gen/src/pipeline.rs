@@ -163,12 +163,29 @@ pub fn rewrite(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
     Some(rewritten)
 }
 
-fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
-    let FrontEnd { grammar, lexer, kinds, bnf } = front_end;
+/// Reports what is wrong with the rules, short of factoring them.
+#[cfg(feature = "cli")]
+pub fn check_rules(
+    FrontEnd { grammar, lexer, kinds, bnf }: &FrontEnd,
+    diagnostics: &mut Diagnostics,
+) {
+    if is_sound(grammar, bnf, diagnostics) {
+        let bnf =
+            Lowering::new(grammar, kinds, &lexer.stand_ins).with_precedence(Method::default());
+        report(bnf.and_then(|own| left_recursion::remove(grammar, &own)), diagnostics);
+    }
+}
+
+fn is_sound(grammar: &Grammar, bnf: &Bnf, diagnostics: &mut Diagnostics) -> bool {
     let errors = diagnostics.errors();
     checks::structure(grammar, bnf, &Sets::new(bnf), diagnostics);
     precedence::check(grammar, diagnostics);
-    if diagnostics.errors() > errors {
+    diagnostics.errors() == errors
+}
+
+fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
+    let FrontEnd { grammar, lexer, kinds, bnf } = front_end;
+    if !is_sound(grammar, bnf, diagnostics) {
         return None;
     }
     let lowering = || Lowering::new(grammar, kinds, &lexer.stand_ins);

@@ -21,9 +21,12 @@ mod write;
 
 use std::path::PathBuf;
 
-use crate::base::diagnostic::Diagnostics;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::source::Source;
 use crate::compile::Error;
+use crate::emit::Api;
+use crate::grammar::Name;
+use crate::pipeline;
 
 /// What comes of some `.g4` files.
 pub struct Imported {
@@ -46,8 +49,32 @@ pub fn import(paths: &[PathBuf], start: Option<&str>) -> Result<Imported, Error>
         let renamed = names::rename(&mut grammar.rules, &mut tokens);
         let starts: Vec<String> =
             starts.iter().map(|&index| grammar.rules[index].name.text.clone()).collect();
+        let names: Vec<Name> = grammar.rules.iter().map(|own| own.name.clone()).collect();
         let rules = rules::convert(grammar.rules, &tokens, &renamed, &mut diagnostics);
-        Some(write::toml(&grammar.comments, &starts, &tokens, &rules))
+        let toml = write::toml(&grammar.comments, &starts, &tokens, &rules);
+        if diagnostics.errors() == 0 {
+            check(&toml, &names, &mut diagnostics);
+        }
+        Some(toml)
     });
     Ok(Imported { source, toml: toml.filter(|_| diagnostics.errors() == 0), diagnostics })
+}
+
+/// Warns of each error that the result has, at the first rule that it names.
+fn check(toml: &str, rules: &[Name], diagnostics: &mut Diagnostics) {
+    let mut found = Diagnostics::default();
+    if let Some(front_end) = pipeline::read(&Source::new("", toml), None, &mut found) {
+        Api::new(&front_end, &mut found);
+        pipeline::check_rules(&front_end, &mut found);
+    }
+    for error in found.0.iter().filter(|own| own.is_error) {
+        let mut quoted = error.title.split('`').skip(1).step_by(2);
+        let rule = quoted.find_map(|name| rules.iter().find(|own| own.text == name));
+        let warning = Diagnostic::warning(format!("the result needs an edit: {}", error.title));
+        diagnostics.push(
+            rule.into_iter()
+                .fold(warning, |own, rule| own.at(rule.span))
+                .help("`ll1-gen lint` shows the place"),
+        );
+    }
 }

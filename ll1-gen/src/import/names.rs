@@ -21,8 +21,8 @@ impl Space {
     pub(super) fn pick(&mut self, name: &str, forms: &[fn(&str) -> String]) -> String {
         let candidates =
             [name.to_string()].into_iter().chain((2..).map(|number| format!("{name}{number}")));
-        let mut free =
-            candidates.filter(|own| forms.iter().all(|form| !self.0.contains(&form(own))));
+        let mut free = candidates
+            .filter(|own| own != "ε" && forms.iter().all(|form| !self.0.contains(&form(own))));
         let name = free.next().unwrap_or_default();
         self.0.extend(forms.iter().map(|form| form(&name)));
         name

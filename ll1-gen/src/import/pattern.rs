@@ -203,23 +203,51 @@ impl Patterns {
         })
     }
 
-    /// Alternatives for `expr` in which no choice has a lazy repeat. With one, our pattern would take
-    /// the first branch that matches, where ANTLR takes the longest.
+    /// Alternatives for `expr`, if it has a lazy repeat. Our pattern would then take the first branch of
+    /// a choice that matches, where ANTLR takes the longest.
     pub(super) fn apart(&self, expr: &Expr) -> Vec<Expr> {
+        let needed = self.ways(expr, false);
+        // There is room for only so many, and a choice that holds a lazy repeat needs it most.
+        let all = if self.is_lazy(expr) { self.ways(expr, true) } else { Vec::new() };
+        if all.len() > needed.len() { all } else { needed }
+    }
+
+    /// What `is_early` comes before all lazy repeats. After one, the first end wins in ANTLR too.
+    fn ways(&self, expr: &Expr, is_early: bool) -> Vec<Expr> {
         let ways = match expr {
-            _ if !self.is_lazy(expr) => Vec::new(),
-            Expr::Name(_) => self.known(expr).map(|own| self.apart(&own.body)).unwrap_or_default(),
-            Expr::Choice(parts) => parts.iter().flat_map(|own| self.apart(own)).collect(),
-            Expr::Sequence(parts) => parts.iter().fold(vec![EMPTY], |starts, part| {
-                let ends = self.apart(part);
-                let each = starts.iter().flat_map(|start| {
-                    ends.iter().map(|end| Expr::sequence([start.clone(), end.clone()]))
-                });
-                each.take(MAX_WAYS + 1).collect()
-            }),
+            _ if !is_early && !self.is_lazy(expr) => Vec::new(),
+            Expr::Name(_) => self
+                .known(expr)
+                .filter(|own| own.class.is_none() && own.word.is_none())
+                .map(|own| self.ways(&own.body, is_early))
+                .unwrap_or_default(),
+            Expr::Choice(parts) if self.is_lazy(expr) || self.can_shadow(parts) => {
+                parts.iter().flat_map(|own| self.ways(own, is_early)).collect()
+            }
+            Expr::Sequence(parts) => {
+                let lazy = parts.iter().position(|own| self.is_lazy(own)).unwrap_or(parts.len());
+                parts.iter().enumerate().fold(vec![EMPTY], |starts, (at, part)| {
+                    let ends = self.ways(part, is_early && at <= lazy);
+                    let each = starts.iter().flat_map(|start| {
+                        ends.iter().map(|end| Expr::sequence([start.clone(), end.clone()]))
+                    });
+                    each.take(MAX_WAYS + 1).collect()
+                })
+            }
             _ => Vec::new(),
         };
         if (2..=MAX_WAYS).contains(&ways.len()) { ways } else { vec![expr.clone()] }
+    }
+
+    /// Whether a branch may match the start of what a later one does.
+    fn can_shadow(&self, branches: &[Expr]) -> bool {
+        let starts: Vec<String> =
+            branches.iter().map(|own| self.prefix(own).to_lowercase()).collect();
+        let is_alike = |a: &str, b: &str| a.starts_with(b) || b.starts_with(a);
+        (1..branches.len()).any(|later| {
+            self.class(&branches[later]).is_none()
+                && starts[..later].iter().any(|own| is_alike(own, &starts[later]))
+        })
     }
 
     /// What all matches of `expr` start with, as far as it is one text.

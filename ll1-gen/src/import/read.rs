@@ -150,7 +150,15 @@ impl Reader<'_> {
         let mut comments = self.comments(rule.name().span().end);
         let mut alternatives = Vec::new();
         for own in rule.alternative() {
-            let alternative = self.alternative(own);
+            let mut alternative = self.alternative(own);
+            // In brackets the rule is no operand.
+            let is_block = |own: Element<'_>| matches!(own, Element::Part(part) if matches!(part.atom(), Atom::Block(_)));
+            if own.element().rfind(|own| matches!(own, Element::Part(_))).is_some_and(is_block)
+                && alternative.parts.last().and_then(Expr::name) == Some(rule.name().text())
+                && !rule.name().text().starts_with(char::is_uppercase)
+            {
+                alternative.parts.push(EMPTY);
+            }
             alternatives
                 .push(Alternative { comments: self.comments(own.span().end), ..alternative });
         }

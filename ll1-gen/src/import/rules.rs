@@ -196,6 +196,20 @@ fn alternative_names(rule: &Rule, written: &str, are_operators: bool) -> Vec<Opt
     };
     let (mut space, mut names, mut previous) =
         (Space::default(), Vec::<Option<String>>::new(), None);
+    // A label on several kinds has a type that is named after it and its alternative.
+    for own in &rule.alternatives {
+        for (name, part) in own
+            .name
+            .iter()
+            .flat_map(|name| own.parts.iter().flat_map(Expr::parts).map(move |part| (name, part)))
+        {
+            if let Expr::Label(label, item) = part
+                && !matches!(**item, Expr::Name(_) | Expr::Literal(_))
+            {
+                space.pick(&format!("{}_{}", name.text, label.text), &[camel]);
+            }
+        }
+    }
     for own in &rule.alternatives {
         let given = own.name.as_ref().map(|name| name.text.clone());
         names.push(

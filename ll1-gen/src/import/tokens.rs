@@ -312,6 +312,11 @@ impl Tokens {
             let text: Option<String> = word
                 .filter(|own| !own.is_empty() && fits(own, self.ignore_case))
                 .map(|own| own.iter().map(|own| own.0).collect());
+            if text.as_deref() == Some("\u{feff}") && !token.is_skipped {
+                let text =
+                    "a byte-order mark that starts the input is skipped, and is not this token";
+                token.comments.warn(text, token.name.span, diagnostics);
+            }
             let key =
                 |text: &str| if self.ignore_case { text.to_ascii_lowercase() } else { text.into() };
             // An opener would beat the other tokens that start with it.
@@ -327,6 +332,15 @@ impl Tokens {
                     Form::Literal(text)
                 }
                 (_, Some((Some((open, close)), _))) if is_alone(open) => {
+                    let body =
+                        token.body.name().and_then(|own| patterns.body(own)).unwrap_or(&token.body);
+                    if body.parts().any(|own| matches!(own, Expr::Any)) {
+                        let text = format!(
+                            "each `{open}` inside `{}` must now be closed, where ANTLR would take a stray one as text",
+                            token.name.text
+                        );
+                        token.comments.warn(&text, token.name.span, diagnostics);
+                    }
                     Form::Nested(pattern::escaped(open), close.replace('$', "$$"))
                 }
                 (_, recursion) => {
