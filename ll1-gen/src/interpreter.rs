@@ -13,6 +13,7 @@ use crate::conflict::Between;
 use crate::conflict::difference::{Second, second};
 use crate::grammar::Grammar;
 use crate::pipeline::{self, FrontEnd, Parser};
+use crate::plan::Purpose;
 
 /// Each second tree takes a parse of its own. Once those have read this many bytes, and a few trees are
 /// found, only places are.
@@ -40,7 +41,11 @@ impl Interpreter {
     /// The interpreter for a grammar that has been read.
     pub(crate) fn from_grammar(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<Self> {
         Some(Self {
-            parser: pipeline::finish(pipeline::front_end(grammar, diagnostics)?, diagnostics)?,
+            parser: pipeline::finish(
+                pipeline::front_end(grammar, diagnostics)?,
+                Purpose::Parsing,
+                diagnostics,
+            )?,
         })
     }
 

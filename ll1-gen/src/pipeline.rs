@@ -11,7 +11,7 @@ use crate::bnf::Bnf;
 use crate::conflict::{self, Between, Subject};
 use crate::grammar::{self, Grammar};
 use crate::lexer::{self, Lexer};
-use crate::plan::{Plan, Program, Tables};
+use crate::plan::{Plan, Program, Purpose, Tables};
 use crate::rewrite::ebnf::Lowering;
 use crate::rewrite::factor::{self, Factored, Settings};
 use crate::rewrite::left_recursion::{self, Transformed};
@@ -71,13 +71,17 @@ pub fn parser(
     start: Option<&str>,
     diagnostics: &mut Diagnostics,
 ) -> Option<Parser> {
-    finish(read(source, start, diagnostics)?, diagnostics)
+    finish(read(source, start, diagnostics)?, Purpose::Parsing, diagnostics)
 }
 
 /// The stages after [`read`].
-pub fn finish(front_end: FrontEnd, diagnostics: &mut Diagnostics) -> Option<Parser> {
+pub fn finish(
+    front_end: FrontEnd,
+    purpose: Purpose,
+    diagnostics: &mut Diagnostics,
+) -> Option<Parser> {
     let rewritten = rewrite(&front_end, diagnostics)?;
-    let parser = assemble(front_end, &rewritten, diagnostics)?;
+    let parser = assemble(front_end, &rewritten, purpose, diagnostics)?;
     ambiguities(&parser.front_end, &rewritten, &parser.tables, diagnostics);
     Some(parser)
 }
@@ -87,15 +91,16 @@ pub fn parser_if_any(source: &Source) -> Option<Parser> {
     let diagnostics = &mut Diagnostics::default();
     let front_end = read(source, None, diagnostics)?;
     let rewritten = unexplained(&front_end, diagnostics).filter(|own| own.factored.is_clean())?;
-    assemble(front_end, &rewritten, diagnostics)
+    assemble(front_end, &rewritten, Purpose::Parsing, diagnostics)
 }
 
 fn assemble(
     front_end: FrontEnd,
     rewritten: &Rewritten,
+    purpose: Purpose,
     diagnostics: &mut Diagnostics,
 ) -> Option<Parser> {
-    let plan = plan(&front_end.grammar, rewritten, diagnostics)?;
+    let plan = plan(&front_end.grammar, rewritten, purpose, diagnostics)?;
     let FrontEnd { grammar, lexer, kinds, .. } = &front_end;
     let tables = Tables::new(grammar, lexer, kinds, Program::new(grammar, &plan));
     let sites = rewritten.sites(grammar);
@@ -240,13 +245,14 @@ fn rewrite_in_order(
 pub fn plan(
     grammar: &Grammar,
     rewritten: &Rewritten,
+    purpose: Purpose,
     diagnostics: &mut Diagnostics,
 ) -> Option<Plan> {
     if diagnostics.errors() > 0 {
         return None;
     }
     let functions = rewritten.factored.functions.clone();
-    report(Plan::new(grammar, &rewritten.transformed.bnf, functions), diagnostics)
+    report(Plan::new(grammar, &rewritten.transformed.bnf, functions, purpose), diagnostics)
 }
 
 /// Warns of the inputs with two trees that running the parser brings to light.

@@ -92,9 +92,9 @@ fn generate_one(options: &Generate, grammar: &Path, output: &Path) -> Outcome {
 pub(super) fn lint(grammars: &[PathBuf]) -> Status {
     let lint_one = |grammar: &PathBuf| {
         let source = compile::load(grammar)?;
-        let (rust, diagnostics) = compile::generate(&source, Emit::Table);
+        let diagnostics = compile::lint(&source);
         console::report(&source, &diagnostics);
-        Ok(if rust.is_some() { Status::Success } else { Status::Failed })
+        Ok(if diagnostics.errors() == 0 { Status::Success } else { Status::Failed })
     };
     grammars
         .iter()

@@ -16,6 +16,7 @@ use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::emit::{self, Api, Emit};
 use crate::pipeline;
+use crate::plan::Purpose;
 
 /// The stages recurse over nested input, to depths that they bound. This is ample for those
 /// bounds in an unoptimised build, whatever stack the caller has.
@@ -38,10 +39,22 @@ pub fn generate(source: &Source, emit: Emit) -> (Option<String>, Diagnostics) {
         let rust = pipeline::read(source, None, &mut diagnostics).and_then(|front_end| {
             // Names that collide are reported whether or not there are conflicts too.
             let api = Api::new(&front_end, &mut diagnostics);
-            let parser = pipeline::finish(front_end, &mut diagnostics)?;
+            let parser = pipeline::finish(front_end, Purpose::Parsing, &mut diagnostics)?;
             emit::rust(&parser, api, emit, &mut diagnostics)
         });
         (rust.map(|rust| header::header(Path::new(source.name()), emit) + &rust), diagnostics)
+    })
+}
+
+/// What [`generate`] would say about a grammar.
+pub fn lint(source: &Source) -> Diagnostics {
+    with_large_stack(|| {
+        let mut diagnostics = Diagnostics::default();
+        if let Some(front_end) = pipeline::read(source, None, &mut diagnostics) {
+            Api::new(&front_end, &mut diagnostics);
+            pipeline::finish(front_end, Purpose::Checking, &mut diagnostics);
+        }
+        diagnostics
     })
 }
 
@@ -55,6 +68,6 @@ pub fn generate_text(grammar: &str, emit: Emit) -> Result<String, Error> {
 /// Whether the text of a grammar gives a parser, and all that `lint` says of it.
 pub fn lint_text(grammar: &str) -> (bool, String) {
     let source = Source::new("grammar.toml", grammar);
-    let (rust, diagnostics) = generate(&source, Emit::Table);
-    (rust.is_some(), diagnostics.render(&source, &annotate_snippets::Renderer::plain()))
+    let diagnostics = lint(&source);
+    (diagnostics.errors() == 0, diagnostics.render(&source, &annotate_snippets::Renderer::plain()))
 }

@@ -10,7 +10,7 @@ use crate::compile::Error;
 use crate::grammar::Grammar;
 use crate::interpreter::Lent;
 use crate::pipeline::{self, FrontEnd, Rewritten};
-use crate::plan::{Plan, Program, Tables};
+use crate::plan::{Plan, Program, Purpose, Tables};
 
 /// A grammar that has been read, whether or not it is LL(1).
 pub struct Workbench {
@@ -96,8 +96,9 @@ impl Workbench {
             let FrontEnd { grammar, lexer, kinds, .. } = &self.front_end;
             let mut diagnostics = Diagnostics::default();
             let rewritten = pipeline::rewrite(&self.front_end, &mut diagnostics);
-            let plan =
-                rewritten.as_ref().and_then(|done| pipeline::plan(grammar, done, &mut diagnostics));
+            let plan = rewritten
+                .as_ref()
+                .and_then(|done| pipeline::plan(grammar, done, Purpose::Parsing, &mut diagnostics));
             let program =
                 plan.as_ref().map_or_else(Program::default, |plan| Program::new(grammar, plan));
             let tables = Tables::new(grammar, lexer, kinds, program);

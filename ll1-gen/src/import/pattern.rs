@@ -239,14 +239,12 @@ impl Patterns {
         if (2..=MAX_WAYS).contains(&ways.len()) { ways } else { vec![expr.clone()] }
     }
 
-    /// Whether a branch may match the start of what a later one does.
+    /// Whether a branch is one text with which a later one starts.
     fn can_shadow(&self, branches: &[Expr]) -> bool {
-        let starts: Vec<String> =
-            branches.iter().map(|own| self.prefix(own).to_lowercase()).collect();
-        let is_alike = |a: &str, b: &str| a.starts_with(b) || b.starts_with(a);
-        (1..branches.len()).any(|later| {
-            self.class(&branches[later]).is_none()
-                && starts[..later].iter().any(|own| is_alike(own, &starts[later]))
+        let start = |own: &Expr| self.prefix(own).to_lowercase();
+        branches.iter().enumerate().any(|(at, own)| {
+            self.word(own, false).is_some()
+                && branches[at + 1..].iter().any(|later| start(later).starts_with(&start(own)))
         })
     }
 

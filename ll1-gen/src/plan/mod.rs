@@ -30,12 +30,22 @@ pub struct Plan {
     pub scans: Scans,
 }
 
+/// What a plan is made for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// Parsing real input.
+    Parsing,
+    /// Checking the grammar. Scans only make a parser faster, so each leaves its choice open.
+    Checking,
+}
+
 impl Plan {
     /// Tidies the functions that factoring made, and turns recursion at their ends into loops.
     pub fn new(
         grammar: &Grammar,
         bnf: &Bnf,
         mut functions: Vec<Function>,
+        purpose: Purpose,
     ) -> Result<Self, Diagnostic> {
         functions.iter_mut().for_each(|function| simplify(function, Shifts::Checked));
         tail_calls::make_loops(&mut functions);
@@ -60,7 +70,7 @@ impl Plan {
             .into_iter()
             .flatten()
             .for_each(|function| is_recursive[function] = true);
-        let scans = Scans::new(bnf, &mut functions);
+        let scans = Scans::new(bnf, &mut functions, purpose);
         Ok(Self { functions, is_recursive, scans })
     }
 }

@@ -13,7 +13,6 @@ use super::View;
 use crate::base::diagnostic::{self, Diagnostics, Fix, MAX_SHOWN, Span};
 use crate::base::words;
 use crate::compile;
-use crate::emit::Emit;
 
 /// The last text of each grammar, and what was found in it. A request for fixes looks here, since not
 /// every client hands a diagnostic's data back.
@@ -29,7 +28,7 @@ fn known(view: &View<'_>) -> Option<Diagnostics> {
 
 fn found(view: &View<'_>) -> Diagnostics {
     known(view).unwrap_or_else(|| {
-        let (_, diagnostics) = compile::generate(view.source, Emit::Table);
+        let diagnostics = compile::lint(view.source);
         let entry = (view.source.text.clone(), diagnostics.clone());
         FOUND
             .lock()

@@ -16,6 +16,7 @@ mod subsets;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
+use super::Purpose;
 use crate::analysis::brackets::brackets;
 use crate::base::TokenSet;
 use crate::bnf::Bnf;
@@ -26,6 +27,8 @@ use subsets::Automaton;
 
 /// How much work all automata may take. The one that has had the least gets its next state.
 const MAX_WORK: usize = 6_000_000;
+/// A state that reads is a row with a cell for each token. This many cells keep the tables to a few MB.
+const MAX_CELLS: usize = 500_000;
 
 /// An opener and its closer.
 type Bracket = (TokenId, TokenId);
@@ -54,7 +57,7 @@ pub struct Scans {
 
 impl Scans {
     /// Builds the automata, and marks the choices whose first arm is seen always to win.
-    pub(super) fn new(bnf: &Bnf, functions: &mut [Function]) -> Self {
+    pub(super) fn new(bnf: &Bnf, functions: &mut [Function], purpose: Purpose) -> Self {
         let mut arrivals = BTreeMap::<_, TokenSet>::new();
         for (index, function) in functions.iter().enumerate() {
             for instruction in &function.instructions {
@@ -81,13 +84,19 @@ impl Scans {
             scans.starts.insert(choice, scans.states.len());
             automata.push(Automaton::new(&mut places, choice, &tokens, &mut scans.states));
         }
+        let budget = if purpose == Purpose::Parsing { MAX_WORK } else { 0 };
         let mut turns: BinaryHeap<_> =
             (0..automata.len()).map(|index| Reverse((0, index))).collect();
-        while let Some(Reverse((spent, index))) = turns.pop().filter(|_| places.work < MAX_WORK) {
-            let before = places.work;
-            if automata[index].grow(&mut places, &brackets, &mut scans.states) {
+        let mut rows = MAX_CELLS / bnf.no_tokens().len();
+        while let Some(Reverse((spent, index))) =
+            turns.pop().filter(|_| places.work < budget && rows > 0)
+        {
+            let (automaton, before) = (&mut automata[index], places.work);
+            let built = automaton.built;
+            if automaton.grow(&mut places, &brackets, &mut scans.states) {
                 turns.push(Reverse((spent + places.work - before, index)));
             }
+            rows -= automaton.built - built;
         }
         for &(alias, state) in automata.iter().flat_map(|own| &own.aliases) {
             scans.states[alias] = scans.states[state].clone();

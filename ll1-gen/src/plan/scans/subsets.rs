@@ -64,7 +64,8 @@ impl Step {
 pub(super) struct Automaton {
     /// The tokens with which the choice is met, until its first state is built.
     arrivals: Option<SetId>,
-    built: usize,
+    /// How many of its states read.
+    pub(super) built: usize,
     ids: HashMap<Subset, usize>,
     picks: BTreeMap<usize, usize>,
     /// The states to build, by distance, and their subsets.
