@@ -28,7 +28,7 @@ use subsets::Automaton;
 /// How much work all automata may take. The one that has had the least gets its next state.
 const MAX_WORK: usize = 6_000_000;
 /// A state that reads is a row with a cell for each token. This many cells keep the tables to a few MB.
-const MAX_CELLS: usize = 500_000;
+const MAX_CELLS: usize = 800_000;
 
 /// An opener and its closer.
 type Bracket = (TokenId, TokenId);
