@@ -660,6 +660,7 @@ impl rt::Root for ast::Expr<'static> {
 #[allow(
     clippy::collapsible_if,
     clippy::collapsible_else_if,
+    clippy::collapsible_match,
     clippy::match_same_arms,
     clippy::needless_late_init,
     clippy::range_plus_one,
@@ -757,6 +758,7 @@ mod descent {
 #[allow(
     clippy::collapsible_if,
     clippy::collapsible_else_if,
+    clippy::collapsible_match,
     clippy::match_same_arms,
     clippy::needless_late_init,
     clippy::range_plus_one,

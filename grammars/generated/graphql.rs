@@ -4270,6 +4270,7 @@ impl rt::Root for ast::Document<'static> {
 #[allow(
     clippy::collapsible_if,
     clippy::collapsible_else_if,
+    clippy::collapsible_match,
     clippy::match_same_arms,
     clippy::needless_late_init,
     clippy::range_plus_one,
@@ -6547,6 +6548,7 @@ mod descent {
 #[allow(
     clippy::collapsible_if,
     clippy::collapsible_else_if,
+    clippy::collapsible_match,
     clippy::match_same_arms,
     clippy::needless_late_init,
     clippy::range_plus_one,

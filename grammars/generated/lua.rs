@@ -3103,6 +3103,7 @@ impl rt::Root for ast::Chunk<'static> {
 #[allow(
     clippy::collapsible_if,
     clippy::collapsible_else_if,
+    clippy::collapsible_match,
     clippy::match_same_arms,
     clippy::needless_late_init,
     clippy::range_plus_one,
@@ -4254,6 +4255,7 @@ mod descent {
 #[allow(
     clippy::collapsible_if,
     clippy::collapsible_else_if,
+    clippy::collapsible_match,
     clippy::match_same_arms,
     clippy::needless_late_init,
     clippy::range_plus_one,

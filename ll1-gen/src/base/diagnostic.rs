@@ -42,7 +42,7 @@ pub struct Diagnostic {
     /// What to write instead.
     pub helps: Vec<String>,
     /// Those of the helps that an editor can carry out.
-    pub fixes: Vec<Fix>,
+    pub fixes: Box<[Fix]>,
 }
 
 /// A change of a grammar.
@@ -67,7 +67,7 @@ impl Diagnostic {
             labels: vec![],
             notes: vec![],
             helps: vec![],
-            fixes: vec![],
+            fixes: Box::default(),
         }
     }
 
@@ -101,7 +101,7 @@ impl Diagnostic {
 
     /// Lets an editor carry out a help.
     pub fn fix(mut self, fix: Fix) -> Self {
-        self.fixes.push(fix);
+        self.fixes = self.fixes.into_iter().chain([fix]).collect();
         self
     }
 
@@ -120,9 +120,9 @@ impl Diagnostic {
                     .map(|own| own.0)
                     .filter(|own| own.end - own.start == word.len());
                 let is_name = nearest.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-                self.fixes.extend(
-                    span.filter(|_| is_name).map(|span| Fix::Replace(span, nearest.into())),
-                );
+                if let Some(span) = span.filter(|_| is_name) {
+                    self = self.fix(Fix::Replace(span, nearest.into()));
+                }
                 self.help(format!("did you mean `{nearest}`?"))
             }
             None => self,

@@ -67,12 +67,17 @@ impl Api {
         let errors = diagnostics.errors();
         let names = Names::new(grammar, kinds, diagnostics);
         let is_sound = diagnostics.errors() == errors;
-        let (views, shapes) = is_sound
-            .then(|| views::module(grammar, kinds, &names, diagnostics))
-            .unwrap_or_default();
+        let (views, shapes) = if is_sound {
+            views::module(grammar, kinds, &names, diagnostics)
+        } else {
+            Default::default()
+        };
         let is_sound = diagnostics.errors() == errors;
-        let fold =
-            is_sound.then(|| fold::items(grammar, kinds, &names, &shapes)).unwrap_or_default();
+        let fold = if is_sound {
+            fold::items(grammar, kinds, &names, &shapes)
+        } else {
+            Default::default()
+        };
         let views = [views].into_iter().chain(fold).collect();
         Self { names, views }
     }

@@ -107,8 +107,8 @@ impl Parser<'_> {
 
     fn sequence(&mut self) -> Parsed {
         let (start, mut parts) = (self.span(), Vec::new());
-        while !matches!(self.peek(0), Piece::End | Piece::Mark("|" | ")" | "]" | "}"))
-            && !(self.arguments > 0 && matches!(self.peek(0), Piece::Mark("," | ">")))
+        while !(matches!(self.peek(0), Piece::End | Piece::Mark("|" | ")" | "]" | "}"))
+            || (self.arguments > 0 && matches!(self.peek(0), Piece::Mark("," | ">"))))
         {
             parts.push(self.separated()?);
         }

@@ -12,7 +12,8 @@ use super::{Jump, Statement, Test};
 pub fn allowed_lints() -> TokenStream {
     quote! {
         #[allow(
-            clippy::collapsible_if, clippy::collapsible_else_if, clippy::match_same_arms,
+            clippy::collapsible_if, clippy::collapsible_else_if, clippy::collapsible_match,
+            clippy::match_same_arms,
             clippy::needless_late_init, clippy::range_plus_one, clippy::single_match,
             clippy::single_match_else, clippy::semicolon_if_nothing_returned,
             clippy::too_many_lines, clippy::unnecessary_wraps,
