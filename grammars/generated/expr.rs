@@ -146,9 +146,7 @@ pub fn parse_tokens_recovering_with<'a>(
 #[allow(dead_code, reason = "a program may not need this")]
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
-pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
-    rt::lexemes::<ast::Expr<'static>>(text)
-}
+pub fn lexemes(text: &str) -> rt::Lexemes<'_> { rt::lexemes::<ast::Expr<'static>>(text) }
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
@@ -305,70 +303,30 @@ pub mod ast {
 
         /// `expr.Sum = left:expr op:('+' | '-') right:term`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Sum<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Sum<'t> { node: rt::Node<'t> }
+        rt::view!(Sum, node::expr::SUM);
         impl<'t> Sum<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Expr<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Expr<'t> { rt::one(self.node, 0) }
 
             /// The `op`.
             #[inline]
-            pub fn op(self) -> SumOp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn op(self) -> SumOp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Term<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Sum<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::expr::SUM).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Sum<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Term<'t> { rt::one(self.node, 0) }
         }
 
         /// `expr.Term = term`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Term<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Term<'t> { node: rt::Node<'t> }
+        rt::view!(Term, node::expr::TERM);
         impl<'t> Term<'t> {
             /// The `term`.
             #[inline]
-            pub fn term(self) -> super::Term<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Term<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::expr::TERM).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Term<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn term(self) -> super::Term<'t> { rt::one(self.node, 0) }
         }
     }
 
@@ -440,70 +398,30 @@ pub mod ast {
 
         /// `term.Product = left:term op:('*' | '/') right:factor`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Product<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Product<'t> { node: rt::Node<'t> }
+        rt::view!(Product, node::term::PRODUCT);
         impl<'t> Product<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Term<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Term<'t> { rt::one(self.node, 0) }
 
             /// The `op`.
             #[inline]
-            pub fn op(self) -> ProductOp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn op(self) -> ProductOp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Factor<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Product<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::term::PRODUCT).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Product<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Factor<'t> { rt::one(self.node, 0) }
         }
 
         /// `term.Factor = factor`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Factor<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Factor<'t> { node: rt::Node<'t> }
+        rt::view!(Factor, node::term::FACTOR);
         impl<'t> Factor<'t> {
             /// The `factor`.
             #[inline]
-            pub fn factor(self) -> super::Factor<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Factor<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::term::FACTOR).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Factor<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn factor(self) -> super::Factor<'t> { rt::one(self.node, 0) }
         }
     }
 
@@ -551,86 +469,32 @@ pub mod ast {
 
         /// `factor.Number = NUMBER`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Number<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Number<'t> { node: rt::Node<'t> }
+        rt::view!(Number, node::factor::NUMBER);
         impl<'t> Number<'t> {
             /// The `NUMBER`.
             #[inline]
-            pub fn number(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::NUMBER, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Number<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::factor::NUMBER).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Number<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn number(self) -> rt::Node<'t> { rt::one_token(self.node, token::NUMBER, 0) }
         }
 
         /// `factor.Negate = '-' factor`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Negate<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Negate<'t> { node: rt::Node<'t> }
+        rt::view!(Negate, node::factor::NEGATE);
         impl<'t> Negate<'t> {
             /// The `factor`.
             #[inline]
-            pub fn factor(self) -> super::Factor<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Negate<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::factor::NEGATE).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Negate<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn factor(self) -> super::Factor<'t> { rt::one(self.node, 0) }
         }
 
         /// `factor.Group = '(' expr ')'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Group<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Group<'t> { node: rt::Node<'t> }
+        rt::view!(Group, node::factor::GROUP);
         impl<'t> Group<'t> {
             /// The `expr`.
             #[inline]
-            pub fn expr(self) -> super::Expr<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Group<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::factor::GROUP).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Group<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn expr(self) -> super::Expr<'t> { rt::one(self.node, 0) }
         }
     }
 }
@@ -745,7 +609,7 @@ mod descent {
 }
 
 #[rustfmt::skip]
-/// Splits the input into tokens. What is rare is left to `rt::read_rare`.
+/// Splits the input into tokens. What is rare is left to the tables.
 #[allow(
     dead_code,
     unused_assignments,
@@ -830,10 +694,9 @@ mod lexer {
 
 #[rustfmt::skip]
 /// The grammar as data for `ll1_runtime`.
-#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
 #[allow(clippy::unicode_not_nfc, reason = "literals are matched as written")]
 mod tables {
-    use super::rt;
+    use super::{numbers, rt};
     pub(super) static LANGUAGE: rt::Language<'static> = rt::Language {
         terminals: &[
             rt::Terminal::new("$").display("the end of input"),
@@ -856,68 +719,76 @@ mod tables {
             "factor.Group",
         ],
         dfa: rt::Dfa {
-            ascii_classes: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 2, 3, 4, 5, 0, 6, 7, 8,
-                9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0,
-            ],
-            range_starts: &[128],
-            range_classes: &[0],
+            ascii_classes: &numbers::ASCII_CLASSES,
+            range_starts: &numbers::RANGE_STARTS,
+            range_classes: &numbers::RANGE_CLASSES,
             classes: 10,
-            transitions: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 3, 4, 5, 6, 7, 0, 8, 9, 0, 2, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 10, 0, 9, 0, 0, 0, 0, 0, 0, 0, 0, 0, 11, 0, 0, 0, 0, 0, 0, 0, 0, 0, 11,
-            ],
-            states: &[
-                [0, 0, 1],
-                [0, 0, 0],
-                [8, 8, 2],
-                [6, 0, 1],
-                [7, 0, 1],
-                [4, 0, 1],
-                [2, 0, 1],
-                [3, 0, 1],
-                [5, 0, 1],
-                [1, 1, 3],
-                [0, 1, 0],
-                [1, 1, 3],
-            ],
+            transitions: &numbers::TRANSITIONS,
+            states: rt::rows(&numbers::STATES),
             scans: &[
                 rt::Scan::while_in(&[(b'\t', b'\r'), (b' ', b' ')]),
                 rt::Scan::while_in(&[(b'0', b'9')]),
             ],
-            singles: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 65535, 65535, 65535, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 0, 0, 0, 0, 0, 6,
-                7, 4, 2, 0, 3, 0, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            ],
+            singles: &numbers::SINGLES,
         },
         program: rt::Program {
-            code: &[
-                21, 65539, 4, 20, 6, 65795, 26, 65543, 2, 0, 12, 12, 65540, 2, 2, 0, 20,
-                196608, 5, 21, 131072, 65795, 26, 7, 5, 8, 6, 65795, 48, 196615, 2, 3,
-                34, 34, 65540, 2, 5, 0, 42, 327680, 5, 43, 262144, 65795, 48, 131079, 5,
-                30, 270, 6, 2, 10, 0, 66, 393216, 66051, 4, 458752, 393223, 5, 68,
-                196608, 327951, 0, 5, 49, 65536, 262151, 275, 65540,
-            ],
-            cell_tokens: &[
-                32765, 32765, 2, 3, 2, 3, 32765, 4, 5, 4, 5, 1, 32765, 3, 32765, 32765, 6,
-            ],
-            cell_targets: &[
-                0, 0, 13, 13, 20, 17, 0, 35, 35, 42, 39, 66, 0, 61, 0, 0, 54,
-            ],
+            code: &numbers::CODE,
+            cell_tokens: &numbers::CELL_TOKENS,
+            cell_targets: &numbers::CELL_TARGETS,
             frame: 5,
-            rule_addresses: &[4, 26, 48],
+            rule_addresses: &numbers::RULE_ADDRESSES,
             rule_names: &["expr", "term", "factor"],
         },
     };
+}
+
+#[rustfmt::skip]
+/// The arrays of `tables`.
+#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
+mod numbers {
+    pub static STATES: [u16; 36] = [
+        0, 0, 1, 0, 0, 0, 8, 8, 2, 6, 0, 1, 7, 0, 1, 4, 0, 1, 2, 0, 1, 3, 0, 1, 5, 0, 1, 1, 1, 3, 0,
+        1, 0, 1, 1, 3,
+    ];
+    pub static ASCII_CLASSES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 1, 0, 0, 0, 0, 0, 0, 0, 2, 3, 4, 5, 0, 6, 7, 8, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0,
+    ];
+    pub static RANGE_CLASSES: [u16; 1] = [
+        0,
+    ];
+    pub static TRANSITIONS: [u16; 120] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 3, 4, 5, 6, 7, 0, 8, 9, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 10, 0, 9, 0, 0, 0, 0, 0, 0, 0, 0, 0, 11, 0, 0, 0, 0, 0, 0, 0, 0, 0, 11,
+    ];
+    pub static SINGLES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 65535, 65535, 65535, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 0, 0, 0, 0, 0, 6, 7, 4, 2, 0, 3, 0, 5, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    pub static CELL_TOKENS: [u16; 15] = [
+        32765, 32765, 1, 32765, 3, 2, 3, 6, 2, 3, 32765, 4, 5, 4, 5,
+    ];
+    pub static RANGE_STARTS: [u32; 1] = [
+        128,
+    ];
+    pub static CODE: [u32; 70] = [
+        21, 65539, 4, 20, 6, 65795, 26, 65543, 2, 3, 12, 12, 65540, 2, 6, 0, 20, 196608, 5, 21,
+        131072, 65795, 26, 7, 5, 8, 6, 65795, 48, 196615, 2, 7, 34, 34, 65540, 2, 9, 0, 42, 327680,
+        5, 43, 262144, 65795, 48, 131079, 5, 30, 270, 6, 2, 1, 0, 66, 393216, 66051, 4, 458752,
+        393223, 5, 68, 196608, 327951, 0, 5, 49, 65536, 262151, 275, 65540,
+    ];
+    pub static CELL_TARGETS: [u32; 15] = [
+        0, 0, 66, 0, 61, 13, 13, 54, 20, 17, 0, 35, 35, 42, 39,
+    ];
+    pub static RULE_ADDRESSES: [u32; 3] = [
+        4, 26, 48,
+    ];
 }

@@ -146,9 +146,7 @@ pub fn parse_tokens_recovering_with<'a>(
 #[allow(dead_code, reason = "a program may not need this")]
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
-pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
-    rt::lexemes::<ast::Document<'static>>(text)
-}
+pub fn lexemes(text: &str) -> rt::Lexemes<'_> { rt::lexemes::<ast::Document<'static>>(text) }
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
@@ -466,44 +464,22 @@ pub mod ast {
 
     /// `Document = Definition+`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Document<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Document<'t> { node: rt::Node<'t> }
+    rt::view!(Document, node::DOCUMENT);
     impl<'t> Document<'t> {
         /// Each `Definition`, in order.
         #[inline]
-        pub fn definition(self) -> rt::Children<'t, Definition<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Document<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::DOCUMENT).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Document<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn definition(self) -> rt::Children<'t, Definition<'t>> { rt::many(self.node, 0) }
     }
 
     /// `Definition = ExecutableDefinition | TypeSystemDefinition | TypeSystemExtension`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Definition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Definition<'t> { node: rt::Node<'t> }
+    rt::view!(Definition, node::DEFINITION);
     impl<'t> Definition<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> definition::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> definition::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `ExecutableDefinition`, if it is there.
         #[inline]
@@ -521,20 +497,6 @@ pub mod ast {
         #[inline]
         pub fn type_system_extension(self) -> Option<TypeSystemExtension<'t>> {
             rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Definition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Definition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -585,16 +547,12 @@ pub mod ast {
 
     /// `ExecutableDefinition = OperationDefinition | FragmentDefinition`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ExecutableDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ExecutableDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(ExecutableDefinition, node::EXECUTABLE_DEFINITION);
     impl<'t> ExecutableDefinition<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> executable_definition::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> executable_definition::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `OperationDefinition`, if it is there.
         #[inline]
@@ -606,20 +564,6 @@ pub mod ast {
         #[inline]
         pub fn fragment_definition(self) -> Option<FragmentDefinition<'t>> {
             rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ExecutableDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::EXECUTABLE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ExecutableDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -667,28 +611,20 @@ pub mod ast {
     ///                     | SelectionSet
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct OperationDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct OperationDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(OperationDefinition, node::OPERATION_DEFINITION);
     impl<'t> OperationDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `OperationType`, if it is there.
         #[inline]
-        pub fn operation_type(self) -> Option<OperationType<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn operation_type(self) -> Option<OperationType<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`, if it is there.
         #[inline]
-        pub fn name(self) -> Option<rt::Node<'t>> {
-            rt::optional_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> Option<rt::Node<'t>> { rt::optional_token(self.node, token::NAME, 0) }
 
         /// The `VariableDefinitions`, if it is there.
         #[inline]
@@ -698,57 +634,21 @@ pub mod ast {
 
         /// The `Directives`, if it is there.
         #[inline]
-        pub fn directives(self) -> Option<Directives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn directives(self) -> Option<Directives<'t>> { rt::optional(self.node, 0) }
 
         /// The `SelectionSet`.
         #[inline]
-        pub fn selection_set(self) -> SelectionSet<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for OperationDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::OPERATION_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for OperationDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn selection_set(self) -> SelectionSet<'t> { rt::one(self.node, 0) }
     }
 
     /// `OperationType = 'query' | 'mutation' | 'subscription'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct OperationType<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct OperationType<'t> { node: rt::Node<'t> }
+    rt::view!(OperationType, node::OPERATION_TYPE);
     impl<'t> OperationType<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> operation_type::Choice<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for OperationType<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::OPERATION_TYPE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for OperationType<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn choice(self) -> operation_type::Choice<'t> { rt::one(self.node, 0) }
     }
 
     /// The parts of `OperationType`.
@@ -782,9 +682,7 @@ pub mod ast {
             type Target = rt::Node<'t>;
             fn deref(&self) -> &rt::Node<'t> {
                 match self {
-                    Self::Query(token)
-                    | Self::Mutation(token)
-                    | Self::Subscription(token) => token,
+                    Self::Query(token) | Self::Mutation(token) | Self::Subscription(token) => token,
                 }
             }
         }
@@ -792,76 +690,34 @@ pub mod ast {
 
     /// `SelectionSet = '{' Selection+ '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct SelectionSet<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct SelectionSet<'t> { node: rt::Node<'t> }
+    rt::view!(SelectionSet, node::SELECTION_SET);
     impl<'t> SelectionSet<'t> {
         /// Each `Selection`, in order.
         #[inline]
-        pub fn selection(self) -> rt::Children<'t, Selection<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for SelectionSet<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::SELECTION_SET).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for SelectionSet<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn selection(self) -> rt::Children<'t, Selection<'t>> { rt::many(self.node, 0) }
     }
 
     /// `Selection = Field | FragmentSpread | InlineFragment`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Selection<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Selection<'t> { node: rt::Node<'t> }
+    rt::view!(Selection, node::SELECTION);
     impl<'t> Selection<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> selection::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> selection::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `Field`, if it is there.
         #[inline]
-        pub fn field(self) -> Option<Field<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn field(self) -> Option<Field<'t>> { rt::optional(self.node, 0) }
 
         /// The `FragmentSpread`, if it is there.
         #[inline]
-        pub fn fragment_spread(self) -> Option<FragmentSpread<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn fragment_spread(self) -> Option<FragmentSpread<'t>> { rt::optional(self.node, 0) }
 
         /// The `InlineFragment`, if it is there.
         #[inline]
-        pub fn inline_fragment(self) -> Option<InlineFragment<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Selection<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::SELECTION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Selection<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn inline_fragment(self) -> Option<InlineFragment<'t>> { rt::optional(self.node, 0) }
     }
 
     /// The parts of `Selection`.
@@ -905,358 +761,162 @@ pub mod ast {
 
     /// `Field = Alias? Name Arguments? Directives? SelectionSet?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Field<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Field<'t> { node: rt::Node<'t> }
+    rt::view!(Field, node::FIELD);
     impl<'t> Field<'t> {
         /// The `Alias`, if it is there.
         #[inline]
-        pub fn alias(self) -> Option<Alias<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn alias(self) -> Option<Alias<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `Arguments`, if it is there.
         #[inline]
-        pub fn arguments(self) -> Option<Arguments<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn arguments(self) -> Option<Arguments<'t>> { rt::optional(self.node, 0) }
 
         /// The `Directives`, if it is there.
         #[inline]
-        pub fn directives(self) -> Option<Directives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn directives(self) -> Option<Directives<'t>> { rt::optional(self.node, 0) }
 
         /// The `SelectionSet`, if it is there.
         #[inline]
-        pub fn selection_set(self) -> Option<SelectionSet<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Field<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FIELD).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Field<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn selection_set(self) -> Option<SelectionSet<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `Alias = Name ':'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Alias<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Alias<'t> { node: rt::Node<'t> }
+    rt::view!(Alias, node::ALIAS);
     impl<'t> Alias<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Alias<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ALIAS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Alias<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
     }
 
     /// `Arguments = '(' Argument+ ')'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Arguments<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Arguments<'t> { node: rt::Node<'t> }
+    rt::view!(Arguments, node::ARGUMENTS);
     impl<'t> Arguments<'t> {
         /// Each `Argument`, in order.
         #[inline]
-        pub fn argument(self) -> rt::Children<'t, Argument<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Arguments<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ARGUMENTS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Arguments<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn argument(self) -> rt::Children<'t, Argument<'t>> { rt::many(self.node, 0) }
     }
 
     /// `Argument = Name ':' Value`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Argument<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Argument<'t> { node: rt::Node<'t> }
+    rt::view!(Argument, node::ARGUMENT);
     impl<'t> Argument<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `Value`.
         #[inline]
-        pub fn value(self) -> Value<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Argument<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ARGUMENT).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Argument<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn value(self) -> Value<'t> { rt::one(self.node, 0) }
     }
 
     /// `FragmentSpread = '...' FragmentName Directives?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct FragmentSpread<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct FragmentSpread<'t> { node: rt::Node<'t> }
+    rt::view!(FragmentSpread, node::FRAGMENT_SPREAD);
     impl<'t> FragmentSpread<'t> {
         /// The `FragmentName`.
         #[inline]
-        pub fn fragment_name(self) -> FragmentName<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn fragment_name(self) -> FragmentName<'t> { rt::one(self.node, 0) }
 
         /// The `Directives`, if it is there.
         #[inline]
-        pub fn directives(self) -> Option<Directives<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for FragmentSpread<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FRAGMENT_SPREAD).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for FragmentSpread<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn directives(self) -> Option<Directives<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `InlineFragment = '...' TypeCondition? Directives? SelectionSet`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct InlineFragment<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct InlineFragment<'t> { node: rt::Node<'t> }
+    rt::view!(InlineFragment, node::INLINE_FRAGMENT);
     impl<'t> InlineFragment<'t> {
         /// The `TypeCondition`, if it is there.
         #[inline]
-        pub fn type_condition(self) -> Option<TypeCondition<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn type_condition(self) -> Option<TypeCondition<'t>> { rt::optional(self.node, 0) }
 
         /// The `Directives`, if it is there.
         #[inline]
-        pub fn directives(self) -> Option<Directives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn directives(self) -> Option<Directives<'t>> { rt::optional(self.node, 0) }
 
         /// The `SelectionSet`.
         #[inline]
-        pub fn selection_set(self) -> SelectionSet<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for InlineFragment<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::INLINE_FRAGMENT).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for InlineFragment<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn selection_set(self) -> SelectionSet<'t> { rt::one(self.node, 0) }
     }
 
     /// `FragmentDefinition = Description? 'fragment' FragmentName TypeCondition Directives? SelectionSet`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct FragmentDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct FragmentDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(FragmentDefinition, node::FRAGMENT_DEFINITION);
     impl<'t> FragmentDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `FragmentName`.
         #[inline]
-        pub fn fragment_name(self) -> FragmentName<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn fragment_name(self) -> FragmentName<'t> { rt::one(self.node, 0) }
 
         /// The `TypeCondition`.
         #[inline]
-        pub fn type_condition(self) -> TypeCondition<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn type_condition(self) -> TypeCondition<'t> { rt::one(self.node, 0) }
 
         /// The `Directives`, if it is there.
         #[inline]
-        pub fn directives(self) -> Option<Directives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn directives(self) -> Option<Directives<'t>> { rt::optional(self.node, 0) }
 
         /// The `SelectionSet`.
         #[inline]
-        pub fn selection_set(self) -> SelectionSet<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for FragmentDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FRAGMENT_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for FragmentDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn selection_set(self) -> SelectionSet<'t> { rt::one(self.node, 0) }
     }
 
     /// `FragmentName = Name - 'on'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct FragmentName<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct FragmentName<'t> { node: rt::Node<'t> }
+    rt::view!(FragmentName, node::FRAGMENT_NAME);
     impl<'t> FragmentName<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for FragmentName<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FRAGMENT_NAME).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for FragmentName<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
     }
 
     /// `TypeCondition = 'on' NamedType`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct TypeCondition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct TypeCondition<'t> { node: rt::Node<'t> }
+    rt::view!(TypeCondition, node::TYPE_CONDITION);
     impl<'t> TypeCondition<'t> {
         /// The `NamedType`.
         #[inline]
-        pub fn named_type(self) -> NamedType<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for TypeCondition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::TYPE_CONDITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for TypeCondition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn named_type(self) -> NamedType<'t> { rt::one(self.node, 0) }
     }
 
     /// `Value = Variable | _Scalar | ListValue | ObjectValue`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Value<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Value<'t> { node: rt::Node<'t> }
+    rt::view!(Value, node::VALUE);
     impl<'t> Value<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> value::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> value::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `Variable`, if it is there.
         #[inline]
-        pub fn variable(self) -> Option<Variable<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn variable(self) -> Option<Variable<'t>> { rt::optional(self.node, 0) }
 
         /// The `ListValue`, if it is there.
         #[inline]
-        pub fn list_value(self) -> Option<ListValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn list_value(self) -> Option<ListValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `ObjectValue`, if it is there.
         #[inline]
-        pub fn object_value(self) -> Option<ObjectValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn object_value(self) -> Option<ObjectValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `IntValue`, if it is there.
         #[inline]
@@ -1272,41 +932,19 @@ pub mod ast {
 
         /// The `StringValue`, if it is there.
         #[inline]
-        pub fn string_value(self) -> Option<StringValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn string_value(self) -> Option<StringValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `BooleanValue`, if it is there.
         #[inline]
-        pub fn boolean_value(self) -> Option<BooleanValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn boolean_value(self) -> Option<BooleanValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `NullValue`, if it is there.
         #[inline]
-        pub fn null_value(self) -> Option<NullValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn null_value(self) -> Option<NullValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `EnumValue`, if it is there.
         #[inline]
-        pub fn enum_value(self) -> Option<EnumValue<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Value<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Value<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn enum_value(self) -> Option<EnumValue<'t>> { rt::optional(self.node, 0) }
     }
 
     /// The parts of `Value`.
@@ -1373,16 +1011,12 @@ pub mod ast {
 
     /// `StringValue = String | BlockString`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct StringValue<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct StringValue<'t> { node: rt::Node<'t> }
+    rt::view!(StringValue, node::STRING_VALUE);
     impl<'t> StringValue<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> string_value::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> string_value::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `String`, if it is there.
         #[inline]
@@ -1394,20 +1028,6 @@ pub mod ast {
         #[inline]
         pub fn block_string(self) -> Option<rt::Node<'t>> {
             rt::optional_token(self.node, token::BLOCK_STRING, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for StringValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::STRING_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for StringValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -1447,30 +1067,12 @@ pub mod ast {
 
     /// `BooleanValue = 'true' | 'false'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct BooleanValue<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct BooleanValue<'t> { node: rt::Node<'t> }
+    rt::view!(BooleanValue, node::BOOLEAN_VALUE);
     impl<'t> BooleanValue<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> boolean_value::Choice<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for BooleanValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::BOOLEAN_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for BooleanValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn choice(self) -> boolean_value::Choice<'t> { rt::one(self.node, 0) }
     }
 
     /// The parts of `BooleanValue`.
@@ -1509,154 +1111,60 @@ pub mod ast {
 
     /// `NullValue = 'null'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct NullValue<'t> {
-        node: rt::Node<'t>,
-    }
-
-    impl<'t> rt::View<'t> for NullValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::NULL_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for NullValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
+    pub struct NullValue<'t> { node: rt::Node<'t> }
+    rt::view!(NullValue, node::NULL_VALUE);
     /// `EnumValue = Name - ('true' | 'false' | 'null')`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct EnumValue<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct EnumValue<'t> { node: rt::Node<'t> }
+    rt::view!(EnumValue, node::ENUM_VALUE);
     impl<'t> EnumValue<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for EnumValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ENUM_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for EnumValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
     }
 
     /// `ListValue = '[' Value* ']'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ListValue<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ListValue<'t> { node: rt::Node<'t> }
+    rt::view!(ListValue, node::LIST_VALUE);
     impl<'t> ListValue<'t> {
         /// Each `Value`, in order.
         #[inline]
-        pub fn value(self) -> rt::Children<'t, Value<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ListValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::LIST_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ListValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn value(self) -> rt::Children<'t, Value<'t>> { rt::many(self.node, 0) }
     }
 
     /// `ObjectValue = '{' ObjectField* '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ObjectValue<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ObjectValue<'t> { node: rt::Node<'t> }
+    rt::view!(ObjectValue, node::OBJECT_VALUE);
     impl<'t> ObjectValue<'t> {
         /// Each `ObjectField`, in order.
         #[inline]
-        pub fn object_field(self) -> rt::Children<'t, ObjectField<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ObjectValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::OBJECT_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ObjectValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn object_field(self) -> rt::Children<'t, ObjectField<'t>> { rt::many(self.node, 0) }
     }
 
     /// `ObjectField = Name ':' Value`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ObjectField<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ObjectField<'t> { node: rt::Node<'t> }
+    rt::view!(ObjectField, node::OBJECT_FIELD);
     impl<'t> ObjectField<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `Value`.
         #[inline]
-        pub fn value(self) -> Value<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ObjectField<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::OBJECT_FIELD).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ObjectField<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn value(self) -> Value<'t> { rt::one(self.node, 0) }
     }
 
     /// `ConstValue = _Scalar | ConstListValue | ConstObjectValue`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ConstValue<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ConstValue<'t> { node: rt::Node<'t> }
+    rt::view!(ConstValue, node::CONST_VALUE);
     impl<'t> ConstValue<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> const_value::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> const_value::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `IntValue`, if it is there.
         #[inline]
@@ -1672,52 +1180,28 @@ pub mod ast {
 
         /// The `StringValue`, if it is there.
         #[inline]
-        pub fn string_value(self) -> Option<StringValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn string_value(self) -> Option<StringValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `BooleanValue`, if it is there.
         #[inline]
-        pub fn boolean_value(self) -> Option<BooleanValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn boolean_value(self) -> Option<BooleanValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `NullValue`, if it is there.
         #[inline]
-        pub fn null_value(self) -> Option<NullValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn null_value(self) -> Option<NullValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `EnumValue`, if it is there.
         #[inline]
-        pub fn enum_value(self) -> Option<EnumValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn enum_value(self) -> Option<EnumValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `ConstListValue`, if it is there.
         #[inline]
-        pub fn const_list_value(self) -> Option<ConstListValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_list_value(self) -> Option<ConstListValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `ConstObjectValue`, if it is there.
         #[inline]
         pub fn const_object_value(self) -> Option<ConstObjectValue<'t>> {
             rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ConstValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::CONST_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ConstValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -1781,38 +1265,18 @@ pub mod ast {
 
     /// `ConstListValue = '[' ConstValue* ']'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ConstListValue<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ConstListValue<'t> { node: rt::Node<'t> }
+    rt::view!(ConstListValue, node::CONST_LIST_VALUE);
     impl<'t> ConstListValue<'t> {
         /// Each `ConstValue`, in order.
         #[inline]
-        pub fn const_value(self) -> rt::Children<'t, ConstValue<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ConstListValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::CONST_LIST_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ConstListValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_value(self) -> rt::Children<'t, ConstValue<'t>> { rt::many(self.node, 0) }
     }
 
     /// `ConstObjectValue = '{' ConstObjectField* '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ConstObjectValue<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ConstObjectValue<'t> { node: rt::Node<'t> }
+    rt::view!(ConstObjectValue, node::CONST_OBJECT_VALUE);
     impl<'t> ConstObjectValue<'t> {
         /// Each `ConstObjectField`, in order.
         #[inline]
@@ -1821,60 +1285,24 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for ConstObjectValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::CONST_OBJECT_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ConstObjectValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `ConstObjectField = Name ':' ConstValue`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ConstObjectField<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ConstObjectField<'t> { node: rt::Node<'t> }
+    rt::view!(ConstObjectField, node::CONST_OBJECT_FIELD);
     impl<'t> ConstObjectField<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstValue`.
         #[inline]
-        pub fn const_value(self) -> ConstValue<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ConstObjectField<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::CONST_OBJECT_FIELD).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ConstObjectField<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_value(self) -> ConstValue<'t> { rt::one(self.node, 0) }
     }
 
     /// `ConstArguments = '(' ConstArgument+ ')'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ConstArguments<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ConstArguments<'t> { node: rt::Node<'t> }
+    rt::view!(ConstArguments, node::CONST_ARGUMENTS);
     impl<'t> ConstArguments<'t> {
         /// Each `ConstArgument`, in order.
         #[inline]
@@ -1883,60 +1311,24 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for ConstArguments<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::CONST_ARGUMENTS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ConstArguments<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `ConstArgument = Name ':' ConstValue`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ConstArgument<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ConstArgument<'t> { node: rt::Node<'t> }
+    rt::view!(ConstArgument, node::CONST_ARGUMENT);
     impl<'t> ConstArgument<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstValue`.
         #[inline]
-        pub fn const_value(self) -> ConstValue<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ConstArgument<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::CONST_ARGUMENT).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ConstArgument<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_value(self) -> ConstValue<'t> { rt::one(self.node, 0) }
     }
 
     /// `ConstDirectives = ConstDirective+`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ConstDirectives<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ConstDirectives<'t> { node: rt::Node<'t> }
+    rt::view!(ConstDirectives, node::CONST_DIRECTIVES);
     impl<'t> ConstDirectives<'t> {
         /// Each `ConstDirective`, in order.
         #[inline]
@@ -1945,60 +1337,24 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for ConstDirectives<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::CONST_DIRECTIVES).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ConstDirectives<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `ConstDirective = '@' Name ConstArguments?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ConstDirective<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ConstDirective<'t> { node: rt::Node<'t> }
+    rt::view!(ConstDirective, node::CONST_DIRECTIVE);
     impl<'t> ConstDirective<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstArguments`, if it is there.
         #[inline]
-        pub fn const_arguments(self) -> Option<ConstArguments<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ConstDirective<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::CONST_DIRECTIVE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ConstDirective<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_arguments(self) -> Option<ConstArguments<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `VariableDefinitions = '(' VariableDefinition+ ')'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct VariableDefinitions<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct VariableDefinitions<'t> { node: rt::Node<'t> }
+    rt::view!(VariableDefinitions, node::VARIABLE_DEFINITIONS);
     impl<'t> VariableDefinitions<'t> {
         /// Each `VariableDefinition`, in order.
         #[inline]
@@ -2007,172 +1363,72 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for VariableDefinitions<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::VARIABLE_DEFINITIONS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for VariableDefinitions<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `VariableDefinition = Description? Variable ':' Type DefaultValue? ConstDirectives?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct VariableDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct VariableDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(VariableDefinition, node::VARIABLE_DEFINITION);
     impl<'t> VariableDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Variable`.
         #[inline]
-        pub fn variable(self) -> Variable<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn variable(self) -> Variable<'t> { rt::one(self.node, 0) }
 
         /// The `Type`.
         #[inline]
-        pub fn r#type(self) -> Type<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn r#type(self) -> Type<'t> { rt::one(self.node, 0) }
 
         /// The `DefaultValue`, if it is there.
         #[inline]
-        pub fn default_value(self) -> Option<DefaultValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn default_value(self) -> Option<DefaultValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for VariableDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::VARIABLE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for VariableDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `Variable = '$' Name`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Variable<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Variable<'t> { node: rt::Node<'t> }
+    rt::view!(Variable, node::VARIABLE);
     impl<'t> Variable<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Variable<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::VARIABLE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Variable<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
     }
 
     /// `DefaultValue = '=' ConstValue`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct DefaultValue<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct DefaultValue<'t> { node: rt::Node<'t> }
+    rt::view!(DefaultValue, node::DEFAULT_VALUE);
     impl<'t> DefaultValue<'t> {
         /// The `ConstValue`.
         #[inline]
-        pub fn const_value(self) -> ConstValue<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for DefaultValue<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::DEFAULT_VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for DefaultValue<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_value(self) -> ConstValue<'t> { rt::one(self.node, 0) }
     }
 
     /// `Type = NamedType | ListType | NonNullType`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Type<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Type<'t> { node: rt::Node<'t> }
+    rt::view!(Type, node::TYPE);
     impl<'t> Type<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> r#type::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> r#type::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `NamedType`, if it is there.
         #[inline]
-        pub fn named_type(self) -> Option<NamedType<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn named_type(self) -> Option<NamedType<'t>> { rt::optional(self.node, 0) }
 
         /// The `ListType`, if it is there.
         #[inline]
-        pub fn list_type(self) -> Option<ListType<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn list_type(self) -> Option<ListType<'t>> { rt::optional(self.node, 0) }
 
         /// The `NonNullType`, if it is there.
         #[inline]
-        pub fn non_null_type(self) -> Option<NonNullType<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Type<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::TYPE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Type<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn non_null_type(self) -> Option<NonNullType<'t>> { rt::optional(self.node, 0) }
     }
 
     /// The parts of `Type`.
@@ -2216,168 +1472,70 @@ pub mod ast {
 
     /// `NamedType = Name`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct NamedType<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct NamedType<'t> { node: rt::Node<'t> }
+    rt::view!(NamedType, node::NAMED_TYPE);
     impl<'t> NamedType<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for NamedType<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::NAMED_TYPE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for NamedType<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
     }
 
     /// `ListType = '[' Type ']'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ListType<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ListType<'t> { node: rt::Node<'t> }
+    rt::view!(ListType, node::LIST_TYPE);
     impl<'t> ListType<'t> {
         /// The `Type`.
         #[inline]
-        pub fn r#type(self) -> Type<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ListType<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::LIST_TYPE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ListType<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn r#type(self) -> Type<'t> { rt::one(self.node, 0) }
     }
 
     /// `NonNullType = NamedType '!' | ListType '!'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct NonNullType<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct NonNullType<'t> { node: rt::Node<'t> }
+    rt::view!(NonNullType, node::NON_NULL_TYPE);
     impl<'t> NonNullType<'t> {
         /// The `NamedType`, if it is there.
         #[inline]
-        pub fn named_type(self) -> Option<NamedType<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn named_type(self) -> Option<NamedType<'t>> { rt::optional(self.node, 0) }
 
         /// The `ListType`, if it is there.
         #[inline]
-        pub fn list_type(self) -> Option<ListType<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for NonNullType<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::NON_NULL_TYPE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for NonNullType<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn list_type(self) -> Option<ListType<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `Directives = Directive+`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Directives<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Directives<'t> { node: rt::Node<'t> }
+    rt::view!(Directives, node::DIRECTIVES);
     impl<'t> Directives<'t> {
         /// Each `Directive`, in order.
         #[inline]
-        pub fn directive(self) -> rt::Children<'t, Directive<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Directives<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::DIRECTIVES).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Directives<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn directive(self) -> rt::Children<'t, Directive<'t>> { rt::many(self.node, 0) }
     }
 
     /// `Directive = '@' Name Arguments?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Directive<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Directive<'t> { node: rt::Node<'t> }
+    rt::view!(Directive, node::DIRECTIVE);
     impl<'t> Directive<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `Arguments`, if it is there.
         #[inline]
-        pub fn arguments(self) -> Option<Arguments<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Directive<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::DIRECTIVE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Directive<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn arguments(self) -> Option<Arguments<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `TypeSystemDefinition = SchemaDefinition | TypeDefinition | DirectiveDefinition`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct TypeSystemDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct TypeSystemDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(TypeSystemDefinition, node::TYPE_SYSTEM_DEFINITION);
     impl<'t> TypeSystemDefinition<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_system_definition::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> type_system_definition::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `SchemaDefinition`, if it is there.
         #[inline]
@@ -2387,28 +1545,12 @@ pub mod ast {
 
         /// The `TypeDefinition`, if it is there.
         #[inline]
-        pub fn type_definition(self) -> Option<TypeDefinition<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn type_definition(self) -> Option<TypeDefinition<'t>> { rt::optional(self.node, 0) }
 
         /// The `DirectiveDefinition`, if it is there.
         #[inline]
         pub fn directive_definition(self) -> Option<DirectiveDefinition<'t>> {
             rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for TypeSystemDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::TYPE_SYSTEM_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for TypeSystemDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -2455,42 +1597,20 @@ pub mod ast {
 
     /// `TypeSystemExtension = SchemaExtension | TypeExtension`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct TypeSystemExtension<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct TypeSystemExtension<'t> { node: rt::Node<'t> }
+    rt::view!(TypeSystemExtension, node::TYPE_SYSTEM_EXTENSION);
     impl<'t> TypeSystemExtension<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_system_extension::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> type_system_extension::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `SchemaExtension`, if it is there.
         #[inline]
-        pub fn schema_extension(self) -> Option<SchemaExtension<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn schema_extension(self) -> Option<SchemaExtension<'t>> { rt::optional(self.node, 0) }
 
         /// The `TypeExtension`, if it is there.
         #[inline]
-        pub fn type_extension(self) -> Option<TypeExtension<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for TypeSystemExtension<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::TYPE_SYSTEM_EXTENSION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for TypeSystemExtension<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn type_extension(self) -> Option<TypeExtension<'t>> { rt::optional(self.node, 0) }
     }
 
     /// The parts of `TypeSystemExtension`.
@@ -2530,50 +1650,26 @@ pub mod ast {
 
     /// `Description = StringValue`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Description<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Description<'t> { node: rt::Node<'t> }
+    rt::view!(Description, node::DESCRIPTION);
     impl<'t> Description<'t> {
         /// The `StringValue`.
         #[inline]
-        pub fn string_value(self) -> StringValue<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Description<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::DESCRIPTION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Description<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn string_value(self) -> StringValue<'t> { rt::one(self.node, 0) }
     }
 
     /// `SchemaDefinition = Description? 'schema' ConstDirectives? '{' RootOperationTypeDefinition+ '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct SchemaDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct SchemaDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(SchemaDefinition, node::SCHEMA_DEFINITION);
     impl<'t> SchemaDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// Each `RootOperationTypeDefinition`, in order.
         #[inline]
@@ -2584,35 +1680,17 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for SchemaDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::SCHEMA_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for SchemaDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// ```text
     /// SchemaExtension = 'extend' 'schema' ConstDirectives? '{' RootOperationTypeDefinition+ '}'
     ///                 | 'extend' 'schema' ConstDirectives
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct SchemaExtension<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct SchemaExtension<'t> { node: rt::Node<'t> }
+    rt::view!(SchemaExtension, node::SCHEMA_EXTENSION);
     impl<'t> SchemaExtension<'t> {
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `'{'`, if it is there.
         #[inline]
@@ -2635,53 +1713,18 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for SchemaExtension<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::SCHEMA_EXTENSION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for SchemaExtension<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `RootOperationTypeDefinition = OperationType ':' NamedType`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct RootOperationTypeDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct RootOperationTypeDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(RootOperationTypeDefinition, node::ROOT_OPERATION_TYPE_DEFINITION);
     impl<'t> RootOperationTypeDefinition<'t> {
         /// The `OperationType`.
         #[inline]
-        pub fn operation_type(self) -> OperationType<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn operation_type(self) -> OperationType<'t> { rt::one(self.node, 0) }
 
         /// The `NamedType`.
         #[inline]
-        pub fn named_type(self) -> NamedType<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for RootOperationTypeDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ROOT_OPERATION_TYPE_DEFINITION)
-                .then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for RootOperationTypeDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn named_type(self) -> NamedType<'t> { rt::one(self.node, 0) }
     }
 
     /// ```text
@@ -2693,16 +1736,12 @@ pub mod ast {
     ///                | InputObjectTypeDefinition
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct TypeDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct TypeDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(TypeDefinition, node::TYPE_DEFINITION);
     impl<'t> TypeDefinition<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_definition::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> type_definition::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `ScalarTypeDefinition`, if it is there.
         #[inline]
@@ -2740,20 +1779,6 @@ pub mod ast {
             self,
         ) -> Option<InputObjectTypeDefinition<'t>> {
             rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for TypeDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::TYPE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for TypeDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -2829,16 +1854,12 @@ pub mod ast {
     ///               | InputObjectTypeExtension
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct TypeExtension<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct TypeExtension<'t> { node: rt::Node<'t> }
+    rt::view!(TypeExtension, node::TYPE_EXTENSION);
     impl<'t> TypeExtension<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_extension::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> type_extension::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `ScalarTypeExtension`, if it is there.
         #[inline]
@@ -2876,20 +1897,6 @@ pub mod ast {
             self,
         ) -> Option<InputObjectTypeExtension<'t>> {
             rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for TypeExtension<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::TYPE_EXTENSION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for TypeExtension<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -2956,96 +1963,48 @@ pub mod ast {
 
     /// `ScalarTypeDefinition = Description? 'scalar' Name ConstDirectives?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ScalarTypeDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ScalarTypeDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(ScalarTypeDefinition, node::SCALAR_TYPE_DEFINITION);
     impl<'t> ScalarTypeDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ScalarTypeDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::SCALAR_TYPE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ScalarTypeDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `ScalarTypeExtension = 'extend' 'scalar' Name ConstDirectives`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ScalarTypeExtension<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ScalarTypeExtension<'t> { node: rt::Node<'t> }
+    rt::view!(ScalarTypeExtension, node::SCALAR_TYPE_EXTENSION);
     impl<'t> ScalarTypeExtension<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstDirectives`.
         #[inline]
-        pub fn const_directives(self) -> ConstDirectives<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ScalarTypeExtension<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::SCALAR_TYPE_EXTENSION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ScalarTypeExtension<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_directives(self) -> ConstDirectives<'t> { rt::one(self.node, 0) }
     }
 
     /// `ObjectTypeDefinition = Description? 'type' Name ImplementsInterfaces? ConstDirectives? FieldsDefinition?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ObjectTypeDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ObjectTypeDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(ObjectTypeDefinition, node::OBJECT_TYPE_DEFINITION);
     impl<'t> ObjectTypeDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ImplementsInterfaces`, if it is there.
         #[inline]
@@ -3055,28 +2014,12 @@ pub mod ast {
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `FieldsDefinition`, if it is there.
         #[inline]
         pub fn fields_definition(self) -> Option<FieldsDefinition<'t>> {
             rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ObjectTypeDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::OBJECT_TYPE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ObjectTypeDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -3086,16 +2029,12 @@ pub mod ast {
     ///                     | 'extend' 'type' Name ImplementsInterfaces
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ObjectTypeExtension<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ObjectTypeExtension<'t> { node: rt::Node<'t> }
+    rt::view!(ObjectTypeExtension, node::OBJECT_TYPE_EXTENSION);
     impl<'t> ObjectTypeExtension<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ImplementsInterfaces`, if it is there.
         #[inline]
@@ -3105,9 +2044,7 @@ pub mod ast {
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `FieldsDefinition`, if it is there.
         #[inline]
@@ -3116,29 +2053,13 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for ObjectTypeExtension<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::OBJECT_TYPE_EXTENSION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ObjectTypeExtension<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// ```text
     /// ImplementsInterfaces = ImplementsInterfaces '&' NamedType
     ///                      | 'implements' '&'? NamedType
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ImplementsInterfaces<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ImplementsInterfaces<'t> { node: rt::Node<'t> }
+    rt::view!(ImplementsInterfaces, node::IMPLEMENTS_INTERFACES);
     impl<'t> ImplementsInterfaces<'t> {
         /// The `ImplementsInterfaces`, if it is there.
         #[inline]
@@ -3154,9 +2075,7 @@ pub mod ast {
 
         /// The `NamedType`.
         #[inline]
-        pub fn named_type(self) -> NamedType<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn named_type(self) -> NamedType<'t> { rt::one(self.node, 0) }
 
         /// The `'implements'`, if it is there.
         #[inline]
@@ -3165,26 +2084,10 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for ImplementsInterfaces<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::IMPLEMENTS_INTERFACES).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ImplementsInterfaces<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `FieldsDefinition = '{' FieldDefinition+ '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct FieldsDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct FieldsDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(FieldsDefinition, node::FIELDS_DEFINITION);
     impl<'t> FieldsDefinition<'t> {
         /// Each `FieldDefinition`, in order.
         #[inline]
@@ -3193,38 +2096,18 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for FieldsDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FIELDS_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for FieldsDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `FieldDefinition = Description? Name ArgumentsDefinition? ':' Type ConstDirectives?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct FieldDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct FieldDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(FieldDefinition, node::FIELD_DEFINITION);
     impl<'t> FieldDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ArgumentsDefinition`, if it is there.
         #[inline]
@@ -3234,37 +2117,17 @@ pub mod ast {
 
         /// The `Type`.
         #[inline]
-        pub fn r#type(self) -> Type<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn r#type(self) -> Type<'t> { rt::one(self.node, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for FieldDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FIELD_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for FieldDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `ArgumentsDefinition = '(' InputValueDefinition+ ')'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ArgumentsDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ArgumentsDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(ArgumentsDefinition, node::ARGUMENTS_DEFINITION);
     impl<'t> ArgumentsDefinition<'t> {
         /// Each `InputValueDefinition`, in order.
         #[inline]
@@ -3275,90 +2138,44 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for ArgumentsDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ARGUMENTS_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ArgumentsDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `InputValueDefinition = Description? Name ':' Type DefaultValue? ConstDirectives?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct InputValueDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct InputValueDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(InputValueDefinition, node::INPUT_VALUE_DEFINITION);
     impl<'t> InputValueDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `Type`.
         #[inline]
-        pub fn r#type(self) -> Type<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn r#type(self) -> Type<'t> { rt::one(self.node, 0) }
 
         /// The `DefaultValue`, if it is there.
         #[inline]
-        pub fn default_value(self) -> Option<DefaultValue<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn default_value(self) -> Option<DefaultValue<'t>> { rt::optional(self.node, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for InputValueDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::INPUT_VALUE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for InputValueDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `InterfaceTypeDefinition = Description? 'interface' Name ImplementsInterfaces? ConstDirectives? FieldsDefinition?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct InterfaceTypeDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct InterfaceTypeDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(InterfaceTypeDefinition, node::INTERFACE_TYPE_DEFINITION);
     impl<'t> InterfaceTypeDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ImplementsInterfaces`, if it is there.
         #[inline]
@@ -3368,28 +2185,12 @@ pub mod ast {
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `FieldsDefinition`, if it is there.
         #[inline]
         pub fn fields_definition(self) -> Option<FieldsDefinition<'t>> {
             rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for InterfaceTypeDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::INTERFACE_TYPE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for InterfaceTypeDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -3399,16 +2200,12 @@ pub mod ast {
     ///                        | 'extend' 'interface' Name ImplementsInterfaces
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct InterfaceTypeExtension<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct InterfaceTypeExtension<'t> { node: rt::Node<'t> }
+    rt::view!(InterfaceTypeExtension, node::INTERFACE_TYPE_EXTENSION);
     impl<'t> InterfaceTypeExtension<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ImplementsInterfaces`, if it is there.
         #[inline]
@@ -3418,9 +2215,7 @@ pub mod ast {
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `FieldsDefinition`, if it is there.
         #[inline]
@@ -3429,44 +2224,22 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for InterfaceTypeExtension<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::INTERFACE_TYPE_EXTENSION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for InterfaceTypeExtension<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `UnionTypeDefinition = Description? 'union' Name ConstDirectives? UnionMemberTypes?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct UnionTypeDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct UnionTypeDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(UnionTypeDefinition, node::UNION_TYPE_DEFINITION);
     impl<'t> UnionTypeDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `UnionMemberTypes`, if it is there.
         #[inline]
@@ -3475,26 +2248,10 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for UnionTypeDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::UNION_TYPE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for UnionTypeDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `UnionMemberTypes = UnionMemberTypes '|' NamedType | '=' '|'? NamedType`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct UnionMemberTypes<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct UnionMemberTypes<'t> { node: rt::Node<'t> }
+    rt::view!(UnionMemberTypes, node::UNION_MEMBER_TYPES);
     impl<'t> UnionMemberTypes<'t> {
         /// The `UnionMemberTypes`, if it is there.
         #[inline]
@@ -3510,9 +2267,7 @@ pub mod ast {
 
         /// The `NamedType`.
         #[inline]
-        pub fn named_type(self) -> NamedType<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn named_type(self) -> NamedType<'t> { rt::one(self.node, 0) }
 
         /// The `'='`, if it is there.
         #[inline]
@@ -3521,41 +2276,21 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for UnionMemberTypes<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::UNION_MEMBER_TYPES).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for UnionMemberTypes<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// ```text
     /// UnionTypeExtension = 'extend' 'union' Name ConstDirectives? UnionMemberTypes
     ///                    | 'extend' 'union' Name ConstDirectives
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct UnionTypeExtension<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct UnionTypeExtension<'t> { node: rt::Node<'t> }
+    rt::view!(UnionTypeExtension, node::UNION_TYPE_EXTENSION);
     impl<'t> UnionTypeExtension<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `UnionMemberTypes`, if it is there.
         #[inline]
@@ -3564,44 +2299,22 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for UnionTypeExtension<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::UNION_TYPE_EXTENSION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for UnionTypeExtension<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `EnumTypeDefinition = Description? 'enum' Name ConstDirectives? EnumValuesDefinition?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct EnumTypeDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct EnumTypeDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(EnumTypeDefinition, node::ENUM_TYPE_DEFINITION);
     impl<'t> EnumTypeDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `EnumValuesDefinition`, if it is there.
         #[inline]
@@ -3610,26 +2323,10 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for EnumTypeDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ENUM_TYPE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for EnumTypeDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `EnumValuesDefinition = '{' EnumValueDefinition+ '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct EnumValuesDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct EnumValuesDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(EnumValuesDefinition, node::ENUM_VALUES_DEFINITION);
     impl<'t> EnumValuesDefinition<'t> {
         /// Each `EnumValueDefinition`, in order.
         #[inline]
@@ -3638,58 +2335,22 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for EnumValuesDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ENUM_VALUES_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for EnumValuesDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `EnumValueDefinition = Description? EnumValue ConstDirectives?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct EnumValueDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct EnumValueDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(EnumValueDefinition, node::ENUM_VALUE_DEFINITION);
     impl<'t> EnumValueDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `EnumValue`.
         #[inline]
-        pub fn enum_value(self) -> EnumValue<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn enum_value(self) -> EnumValue<'t> { rt::one(self.node, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for EnumValueDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ENUM_VALUE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for EnumValueDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
     }
 
     /// ```text
@@ -3697,22 +2358,16 @@ pub mod ast {
     ///                   | 'extend' 'enum' Name ConstDirectives
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct EnumTypeExtension<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct EnumTypeExtension<'t> { node: rt::Node<'t> }
+    rt::view!(EnumTypeExtension, node::ENUM_TYPE_EXTENSION);
     impl<'t> EnumTypeExtension<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `EnumValuesDefinition`, if it is there.
         #[inline]
@@ -3721,44 +2376,22 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for EnumTypeExtension<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ENUM_TYPE_EXTENSION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for EnumTypeExtension<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `InputObjectTypeDefinition = Description? 'input' Name ConstDirectives? InputFieldsDefinition?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct InputObjectTypeDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct InputObjectTypeDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(InputObjectTypeDefinition, node::INPUT_OBJECT_TYPE_DEFINITION);
     impl<'t> InputObjectTypeDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `InputFieldsDefinition`, if it is there.
         #[inline]
@@ -3767,26 +2400,10 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for InputObjectTypeDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::INPUT_OBJECT_TYPE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for InputObjectTypeDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `InputFieldsDefinition = '{' InputValueDefinition+ '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct InputFieldsDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct InputFieldsDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(InputFieldsDefinition, node::INPUT_FIELDS_DEFINITION);
     impl<'t> InputFieldsDefinition<'t> {
         /// Each `InputValueDefinition`, in order.
         #[inline]
@@ -3797,41 +2414,21 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for InputFieldsDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::INPUT_FIELDS_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for InputFieldsDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// ```text
     /// InputObjectTypeExtension = 'extend' 'input' Name ConstDirectives? InputFieldsDefinition
     ///                          | 'extend' 'input' Name ConstDirectives
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct InputObjectTypeExtension<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct InputObjectTypeExtension<'t> { node: rt::Node<'t> }
+    rt::view!(InputObjectTypeExtension, node::INPUT_OBJECT_TYPE_EXTENSION);
     impl<'t> InputObjectTypeExtension<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ConstDirectives`, if it is there.
         #[inline]
-        pub fn const_directives(self) -> Option<ConstDirectives<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn const_directives(self) -> Option<ConstDirectives<'t>> { rt::optional(self.node, 0) }
 
         /// The `InputFieldsDefinition`, if it is there.
         #[inline]
@@ -3840,38 +2437,18 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for InputObjectTypeExtension<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::INPUT_OBJECT_TYPE_EXTENSION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for InputObjectTypeExtension<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `DirectiveDefinition = Description? 'directive' '@' Name ArgumentsDefinition? 'repeatable'? 'on' DirectiveLocations`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct DirectiveDefinition<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct DirectiveDefinition<'t> { node: rt::Node<'t> }
+    rt::view!(DirectiveDefinition, node::DIRECTIVE_DEFINITION);
     impl<'t> DirectiveDefinition<'t> {
         /// The `Description`, if it is there.
         #[inline]
-        pub fn description(self) -> Option<Description<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn description(self) -> Option<Description<'t>> { rt::optional(self.node, 0) }
 
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
         /// The `ArgumentsDefinition`, if it is there.
         #[inline]
@@ -3887,23 +2464,7 @@ pub mod ast {
 
         /// The `DirectiveLocations`.
         #[inline]
-        pub fn directive_locations(self) -> DirectiveLocations<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for DirectiveDefinition<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::DIRECTIVE_DEFINITION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for DirectiveDefinition<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn directive_locations(self) -> DirectiveLocations<'t> { rt::one(self.node, 0) }
     }
 
     /// ```text
@@ -3911,10 +2472,8 @@ pub mod ast {
     ///                    | '|'? DirectiveLocation
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct DirectiveLocations<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct DirectiveLocations<'t> { node: rt::Node<'t> }
+    rt::view!(DirectiveLocations, node::DIRECTIVE_LOCATIONS);
     impl<'t> DirectiveLocations<'t> {
         /// The `DirectiveLocations`, if it is there.
         #[inline]
@@ -3930,37 +2489,17 @@ pub mod ast {
 
         /// The `DirectiveLocation`.
         #[inline]
-        pub fn directive_location(self) -> DirectiveLocation<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for DirectiveLocations<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::DIRECTIVE_LOCATIONS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for DirectiveLocations<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn directive_location(self) -> DirectiveLocation<'t> { rt::one(self.node, 0) }
     }
 
     /// `DirectiveLocation = ExecutableDirectiveLocation | TypeSystemDirectiveLocation`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct DirectiveLocation<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct DirectiveLocation<'t> { node: rt::Node<'t> }
+    rt::view!(DirectiveLocation, node::DIRECTIVE_LOCATION);
     impl<'t> DirectiveLocation<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> directive_location::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> directive_location::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `ExecutableDirectiveLocation`, if it is there.
         #[inline]
@@ -3976,20 +2515,6 @@ pub mod ast {
             self,
         ) -> Option<TypeSystemDirectiveLocation<'t>> {
             rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for DirectiveLocation<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::DIRECTIVE_LOCATION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for DirectiveLocation<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -4043,30 +2568,12 @@ pub mod ast {
     ///                             | 'VARIABLE_DEFINITION'
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct ExecutableDirectiveLocation<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct ExecutableDirectiveLocation<'t> { node: rt::Node<'t> }
+    rt::view!(ExecutableDirectiveLocation, node::EXECUTABLE_DIRECTIVE_LOCATION);
     impl<'t> ExecutableDirectiveLocation<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> executable_directive_location::Choice<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for ExecutableDirectiveLocation<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::EXECUTABLE_DIRECTIVE_LOCATION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for ExecutableDirectiveLocation<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn choice(self) -> executable_directive_location::Choice<'t> { rt::one(self.node, 0) }
     }
 
     /// The parts of `ExecutableDirectiveLocation`.
@@ -4117,13 +2624,9 @@ pub mod ast {
             type Target = rt::Node<'t>;
             fn deref(&self) -> &rt::Node<'t> {
                 match self {
-                    Self::Query(token)
-                    | Self::Mutation(token)
-                    | Self::Subscription(token)
-                    | Self::Field(token)
-                    | Self::FragmentDefinition(token)
-                    | Self::FragmentSpread(token)
-                    | Self::InlineFragment(token)
+                    Self::Query(token) | Self::Mutation(token) | Self::Subscription(token)
+                    | Self::Field(token) | Self::FragmentDefinition(token)
+                    | Self::FragmentSpread(token) | Self::InlineFragment(token)
                     | Self::VariableDefinition(token) => token,
                 }
             }
@@ -4144,31 +2647,12 @@ pub mod ast {
     ///                             | 'INPUT_FIELD_DEFINITION'
     /// ```
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct TypeSystemDirectiveLocation<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct TypeSystemDirectiveLocation<'t> { node: rt::Node<'t> }
+    rt::view!(TypeSystemDirectiveLocation, node::TYPE_SYSTEM_DIRECTIVE_LOCATION);
     impl<'t> TypeSystemDirectiveLocation<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_system_directive_location::Choice<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for TypeSystemDirectiveLocation<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::TYPE_SYSTEM_DIRECTIVE_LOCATION)
-                .then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for TypeSystemDirectiveLocation<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn choice(self) -> type_system_directive_location::Choice<'t> { rt::one(self.node, 0) }
     }
 
     /// The parts of `TypeSystemDirectiveLocation`.
@@ -4228,16 +2712,10 @@ pub mod ast {
             type Target = rt::Node<'t>;
             fn deref(&self) -> &rt::Node<'t> {
                 match self {
-                    Self::Schema(token)
-                    | Self::Scalar(token)
-                    | Self::Object(token)
-                    | Self::FieldDefinition(token)
-                    | Self::ArgumentDefinition(token)
-                    | Self::Interface(token)
-                    | Self::Union(token)
-                    | Self::Enum(token)
-                    | Self::EnumValue(token)
-                    | Self::InputObject(token)
+                    Self::Schema(token) | Self::Scalar(token) | Self::Object(token)
+                    | Self::FieldDefinition(token) | Self::ArgumentDefinition(token)
+                    | Self::Interface(token) | Self::Union(token) | Self::Enum(token)
+                    | Self::EnumValue(token) | Self::InputObject(token)
                     | Self::InputFieldDefinition(token) => token,
                 }
             }
@@ -4303,10 +2781,7 @@ mod descent {
         let start = p.open();
         'part: {
             match p.kind() {
-                token::KW_QUERY
-                | token::KW_MUTATION
-                | token::KW_SUBSCRIPTION
-                | token::L_BRACE
+                token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION | token::L_BRACE
                 | token::KW_FRAGMENT => executable_definition(p, depth)?,
                 token::STRING | token::BLOCK_STRING => {
                     let start2 = p.open();
@@ -4314,9 +2789,7 @@ mod descent {
                     'part2: {
                         'part3: {
                             match p.kind() {
-                                token::KW_QUERY
-                                | token::KW_MUTATION
-                                | token::KW_SUBSCRIPTION => {
+                                token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION => {
                                     operation_definition_rest(p, depth, start2)?;
                                     break 'part2;
                                 }
@@ -4359,13 +2832,8 @@ mod descent {
                     }
                     p.close(node::EXECUTABLE_DEFINITION, start2);
                 }
-                token::KW_SCHEMA
-                | token::KW_SCALAR
-                | token::KW_TYPE
-                | token::KW_INTERFACE
-                | token::KW_UNION
-                | token::KW_ENUM
-                | token::KW_INPUT
+                token::KW_SCHEMA | token::KW_SCALAR | token::KW_TYPE | token::KW_INTERFACE
+                | token::KW_UNION | token::KW_ENUM | token::KW_INPUT
                 | token::KW_DIRECTIVE => type_system_definition(p, depth)?,
                 token::KW_EXTEND => type_system_extension(p, depth)?,
                 _ => return Err(Stop),
@@ -4379,9 +2847,7 @@ mod descent {
     fn executable_definition(p: &mut impl Parser, depth: Depth) -> Step {
         let start = p.open();
         match p.kind() {
-            token::KW_QUERY
-            | token::KW_MUTATION
-            | token::KW_SUBSCRIPTION
+            token::KW_QUERY | token::KW_MUTATION | token::KW_SUBSCRIPTION
             | token::L_BRACE => operation_definition(p, depth)?,
             token::STRING | token::BLOCK_STRING => {
                 let start2 = p.open();
@@ -4409,34 +2875,13 @@ mod descent {
         let start = p.open();
         match p.kind() {
             token::L_BRACE => {}
-            token::STRING
-            | token::BLOCK_STRING
-            | token::KW_QUERY
-            | token::KW_MUTATION
+            token::STRING | token::BLOCK_STRING | token::KW_QUERY | token::KW_MUTATION
             | token::KW_SUBSCRIPTION => {
                 if matches!(p.kind(), token::STRING | token::BLOCK_STRING) {
                     description(p)?;
                 }
                 operation_type(p)?;
-                if matches!(
-                    p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-                    token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON |
-                    token::KW_TRUE | token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA
-                    | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
-                    token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION |
-                    token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE |
-                    token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-                    token::KW_MUTATION_4D55544154494F4E |
-                    token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-                    token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-                    token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-                    token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-                    token::KW_OBJECT | token::KW_FIELD_DEFINITION |
-                    token::KW_ARGUMENT_DEFINITION |
-                    token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-                    token::KW_ENUM_454E554D | token::KW_ENUM_VALUE |
-                    token::KW_INPUT_OBJECT | token::KW_INPUT_FIELD_DEFINITION
-                ) {
+                if set::OPERATION_DEFINITION.has(p.kind()) {
                     p.bump_as(token::NAME);
                 }
                 if p.at(token::L_PAREN) {
@@ -4460,23 +2905,7 @@ mod descent {
         start: rt::Mark,
     ) -> Step {
         operation_type(p)?;
-        if matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
-            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
-            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        ) {
+        if set::OPERATION_DEFINITION.has(p.kind()) {
             p.bump_as(token::NAME);
         }
         if p.at(token::L_PAREN) {
@@ -4524,95 +2953,20 @@ mod descent {
         let Some(depth) = p.nest(depth) else { return p.hand_over(210, depth, &[]) };
         let start = p.open();
         match p.kind() {
-            token::NAME
-            | token::KW_QUERY
-            | token::KW_MUTATION
-            | token::KW_SUBSCRIPTION
-            | token::KW_FRAGMENT
-            | token::KW_ON
-            | token::KW_TRUE
-            | token::KW_FALSE
-            | token::KW_NULL
-            | token::KW_SCHEMA
-            | token::KW_EXTEND
-            | token::KW_SCALAR
-            | token::KW_TYPE
-            | token::KW_IMPLEMENTS
-            | token::KW_INTERFACE
-            | token::KW_UNION
-            | token::KW_ENUM
-            | token::KW_INPUT
-            | token::KW_DIRECTIVE
-            | token::KW_REPEATABLE
-            | token::KW_QUERY_5155455259
-            | token::KW_MUTATION_4D55544154494F4E
-            | token::KW_SUBSCRIPTION_535542534352495054494F4E
-            | token::KW_FIELD
-            | token::KW_FRAGMENT_DEFINITION
-            | token::KW_FRAGMENT_SPREAD
-            | token::KW_INLINE_FRAGMENT
-            | token::KW_VARIABLE_DEFINITION
-            | token::KW_SCHEMA_534348454D41
-            | token::KW_SCALAR_5343414C4152
-            | token::KW_OBJECT
-            | token::KW_FIELD_DEFINITION
-            | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345
-            | token::KW_UNION_554E494F4E
-            | token::KW_ENUM_454E554D
-            | token::KW_ENUM_VALUE
-            | token::KW_INPUT_OBJECT
-            | token::KW_INPUT_FIELD_DEFINITION => field(p, depth)?,
             token::DOT_DOT_DOT => {
                 let start2 = p.open();
                 p.bump();
                 match p.kind() {
-                    token::NAME
-                    | token::KW_QUERY
-                    | token::KW_MUTATION
-                    | token::KW_SUBSCRIPTION
-                    | token::KW_FRAGMENT
-                    | token::KW_TRUE
-                    | token::KW_FALSE
-                    | token::KW_NULL
-                    | token::KW_SCHEMA
-                    | token::KW_EXTEND
-                    | token::KW_SCALAR
-                    | token::KW_TYPE
-                    | token::KW_IMPLEMENTS
-                    | token::KW_INTERFACE
-                    | token::KW_UNION
-                    | token::KW_ENUM
-                    | token::KW_INPUT
-                    | token::KW_DIRECTIVE
-                    | token::KW_REPEATABLE
-                    | token::KW_QUERY_5155455259
-                    | token::KW_MUTATION_4D55544154494F4E
-                    | token::KW_SUBSCRIPTION_535542534352495054494F4E
-                    | token::KW_FIELD
-                    | token::KW_FRAGMENT_DEFINITION
-                    | token::KW_FRAGMENT_SPREAD
-                    | token::KW_INLINE_FRAGMENT
-                    | token::KW_VARIABLE_DEFINITION
-                    | token::KW_SCHEMA_534348454D41
-                    | token::KW_SCALAR_5343414C4152
-                    | token::KW_OBJECT
-                    | token::KW_FIELD_DEFINITION
-                    | token::KW_ARGUMENT_DEFINITION
-                    | token::KW_INTERFACE_494E54455246414345
-                    | token::KW_UNION_554E494F4E
-                    | token::KW_ENUM_454E554D
-                    | token::KW_ENUM_VALUE
-                    | token::KW_INPUT_OBJECT
-                    | token::KW_INPUT_FIELD_DEFINITION => {
-                        fragment_spread_rest(p, depth, start2)?
-                    }
                     token::L_BRACE | token::KW_ON | token::AT => {
                         inline_fragment_rest(p, depth, start2)?
+                    }
+                    next if set::FRAGMENT_SPREAD.has(next) => {
+                        fragment_spread_rest(p, depth, start2)?
                     }
                     _ => return Err(Stop),
                 }
             }
+            next if set::OPERATION_DEFINITION.has(next) => field(p, depth)?,
             _ => return Err(Stop),
         }
         p.close(node::SELECTION, start);
@@ -4751,51 +3105,9 @@ mod descent {
         let start = p.open();
         match p.kind() {
             token::DOLLAR => variable(p)?,
-            token::NAME
-            | token::INT_VALUE
-            | token::FLOAT_VALUE
-            | token::STRING
-            | token::BLOCK_STRING
-            | token::KW_QUERY
-            | token::KW_MUTATION
-            | token::KW_SUBSCRIPTION
-            | token::KW_FRAGMENT
-            | token::KW_ON
-            | token::KW_TRUE
-            | token::KW_FALSE
-            | token::KW_NULL
-            | token::KW_SCHEMA
-            | token::KW_EXTEND
-            | token::KW_SCALAR
-            | token::KW_TYPE
-            | token::KW_IMPLEMENTS
-            | token::KW_INTERFACE
-            | token::KW_UNION
-            | token::KW_ENUM
-            | token::KW_INPUT
-            | token::KW_DIRECTIVE
-            | token::KW_REPEATABLE
-            | token::KW_QUERY_5155455259
-            | token::KW_MUTATION_4D55544154494F4E
-            | token::KW_SUBSCRIPTION_535542534352495054494F4E
-            | token::KW_FIELD
-            | token::KW_FRAGMENT_DEFINITION
-            | token::KW_FRAGMENT_SPREAD
-            | token::KW_INLINE_FRAGMENT
-            | token::KW_VARIABLE_DEFINITION
-            | token::KW_SCHEMA_534348454D41
-            | token::KW_SCALAR_5343414C4152
-            | token::KW_OBJECT
-            | token::KW_FIELD_DEFINITION
-            | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345
-            | token::KW_UNION_554E494F4E
-            | token::KW_ENUM_454E554D
-            | token::KW_ENUM_VALUE
-            | token::KW_INPUT_OBJECT
-            | token::KW_INPUT_FIELD_DEFINITION => scalar(p)?,
             token::L_BRACKET => list_value(p, depth)?,
             token::L_BRACE => object_value(p, depth)?,
+            next if set::SCALAR.has(next) => scalar(p)?,
             _ => return Err(Stop),
         }
         p.close(node::VALUE, start);
@@ -4816,42 +3128,7 @@ mod descent {
             token::STRING | token::BLOCK_STRING => string_value(p)?,
             token::KW_TRUE | token::KW_FALSE => boolean_value(p)?,
             token::KW_NULL => null_value(p)?,
-            token::NAME
-            | token::KW_QUERY
-            | token::KW_MUTATION
-            | token::KW_SUBSCRIPTION
-            | token::KW_FRAGMENT
-            | token::KW_ON
-            | token::KW_SCHEMA
-            | token::KW_EXTEND
-            | token::KW_SCALAR
-            | token::KW_TYPE
-            | token::KW_IMPLEMENTS
-            | token::KW_INTERFACE
-            | token::KW_UNION
-            | token::KW_ENUM
-            | token::KW_INPUT
-            | token::KW_DIRECTIVE
-            | token::KW_REPEATABLE
-            | token::KW_QUERY_5155455259
-            | token::KW_MUTATION_4D55544154494F4E
-            | token::KW_SUBSCRIPTION_535542534352495054494F4E
-            | token::KW_FIELD
-            | token::KW_FRAGMENT_DEFINITION
-            | token::KW_FRAGMENT_SPREAD
-            | token::KW_INLINE_FRAGMENT
-            | token::KW_VARIABLE_DEFINITION
-            | token::KW_SCHEMA_534348454D41
-            | token::KW_SCALAR_5343414C4152
-            | token::KW_OBJECT
-            | token::KW_FIELD_DEFINITION
-            | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345
-            | token::KW_UNION_554E494F4E
-            | token::KW_ENUM_454E554D
-            | token::KW_ENUM_VALUE
-            | token::KW_INPUT_OBJECT
-            | token::KW_INPUT_FIELD_DEFINITION => enum_value(p)?,
+            next if set::ENUM_VALUE.has(next) => enum_value(p)?,
             _ => return Err(Stop),
         }
         Ok(())
@@ -4937,51 +3214,9 @@ mod descent {
         let Some(depth) = p.nest(depth) else { return p.hand_over(484, depth, &[]) };
         let start = p.open();
         match p.kind() {
-            token::NAME
-            | token::INT_VALUE
-            | token::FLOAT_VALUE
-            | token::STRING
-            | token::BLOCK_STRING
-            | token::KW_QUERY
-            | token::KW_MUTATION
-            | token::KW_SUBSCRIPTION
-            | token::KW_FRAGMENT
-            | token::KW_ON
-            | token::KW_TRUE
-            | token::KW_FALSE
-            | token::KW_NULL
-            | token::KW_SCHEMA
-            | token::KW_EXTEND
-            | token::KW_SCALAR
-            | token::KW_TYPE
-            | token::KW_IMPLEMENTS
-            | token::KW_INTERFACE
-            | token::KW_UNION
-            | token::KW_ENUM
-            | token::KW_INPUT
-            | token::KW_DIRECTIVE
-            | token::KW_REPEATABLE
-            | token::KW_QUERY_5155455259
-            | token::KW_MUTATION_4D55544154494F4E
-            | token::KW_SUBSCRIPTION_535542534352495054494F4E
-            | token::KW_FIELD
-            | token::KW_FRAGMENT_DEFINITION
-            | token::KW_FRAGMENT_SPREAD
-            | token::KW_INLINE_FRAGMENT
-            | token::KW_VARIABLE_DEFINITION
-            | token::KW_SCHEMA_534348454D41
-            | token::KW_SCALAR_5343414C4152
-            | token::KW_OBJECT
-            | token::KW_FIELD_DEFINITION
-            | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345
-            | token::KW_UNION_554E494F4E
-            | token::KW_ENUM_454E554D
-            | token::KW_ENUM_VALUE
-            | token::KW_INPUT_OBJECT
-            | token::KW_INPUT_FIELD_DEFINITION => scalar(p)?,
             token::L_BRACKET => const_list_value(p, depth)?,
             token::L_BRACE => const_object_value(p, depth)?,
+            next if set::SCALAR.has(next) => scalar(p)?,
             _ => return Err(Stop),
         }
         p.close(node::CONST_VALUE, start);
@@ -5133,51 +3368,13 @@ mod descent {
         let start2;
         let start = p.open();
         match p.kind() {
-            token::NAME
-            | token::KW_QUERY
-            | token::KW_MUTATION
-            | token::KW_SUBSCRIPTION
-            | token::KW_FRAGMENT
-            | token::KW_ON
-            | token::KW_TRUE
-            | token::KW_FALSE
-            | token::KW_NULL
-            | token::KW_SCHEMA
-            | token::KW_EXTEND
-            | token::KW_SCALAR
-            | token::KW_TYPE
-            | token::KW_IMPLEMENTS
-            | token::KW_INTERFACE
-            | token::KW_UNION
-            | token::KW_ENUM
-            | token::KW_INPUT
-            | token::KW_DIRECTIVE
-            | token::KW_REPEATABLE
-            | token::KW_QUERY_5155455259
-            | token::KW_MUTATION_4D55544154494F4E
-            | token::KW_SUBSCRIPTION_535542534352495054494F4E
-            | token::KW_FIELD
-            | token::KW_FRAGMENT_DEFINITION
-            | token::KW_FRAGMENT_SPREAD
-            | token::KW_INLINE_FRAGMENT
-            | token::KW_VARIABLE_DEFINITION
-            | token::KW_SCHEMA_534348454D41
-            | token::KW_SCALAR_5343414C4152
-            | token::KW_OBJECT
-            | token::KW_FIELD_DEFINITION
-            | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345
-            | token::KW_UNION_554E494F4E
-            | token::KW_ENUM_454E554D
-            | token::KW_ENUM_VALUE
-            | token::KW_INPUT_OBJECT
-            | token::KW_INPUT_FIELD_DEFINITION => {
-                start2 = p.open();
-                named_type(p)?;
-            }
             token::L_BRACKET => {
                 start2 = p.open();
                 list_type(p, depth)?;
+            }
+            next if set::OPERATION_DEFINITION.has(next) => {
+                start2 = p.open();
+                named_type(p)?;
             }
             _ => return Err(Stop),
         }
@@ -5267,12 +3464,8 @@ mod descent {
                     }
                     p.close(node::TYPE_DEFINITION, start2);
                 }
-                token::KW_SCALAR
-                | token::KW_TYPE
-                | token::KW_INTERFACE
-                | token::KW_UNION
-                | token::KW_ENUM
-                | token::KW_INPUT => type_definition(p, depth)?,
+                token::KW_SCALAR | token::KW_TYPE | token::KW_INTERFACE | token::KW_UNION
+                | token::KW_ENUM | token::KW_INPUT => type_definition(p, depth)?,
                 token::KW_DIRECTIVE => directive_definition(p, depth)?,
                 _ => return Err(Stop),
             }
@@ -6156,24 +4349,14 @@ mod descent {
     fn directive_location(p: &mut impl Parser) -> Step {
         let start = p.open();
         match p.kind() {
-            token::KW_QUERY_5155455259
-            | token::KW_MUTATION_4D55544154494F4E
-            | token::KW_SUBSCRIPTION_535542534352495054494F4E
-            | token::KW_FIELD
-            | token::KW_FRAGMENT_DEFINITION
-            | token::KW_FRAGMENT_SPREAD
-            | token::KW_INLINE_FRAGMENT
+            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E
+            | token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD
+            | token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD | token::KW_INLINE_FRAGMENT
             | token::KW_VARIABLE_DEFINITION => executable_directive_location(p)?,
-            token::KW_SCHEMA_534348454D41
-            | token::KW_SCALAR_5343414C4152
-            | token::KW_OBJECT
-            | token::KW_FIELD_DEFINITION
-            | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345
-            | token::KW_UNION_554E494F4E
-            | token::KW_ENUM_454E554D
-            | token::KW_ENUM_VALUE
-            | token::KW_INPUT_OBJECT
+            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 | token::KW_OBJECT
+            | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
+            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E
+            | token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT
             | token::KW_INPUT_FIELD_DEFINITION => type_system_directive_location(p)?,
             _ => return Err(Stop),
         }
@@ -6248,235 +4431,57 @@ mod descent {
 
     /// Whether the next token leads into `EnumValueDefinition`.
     fn at_enum_value_definition(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::STRING | token::BLOCK_STRING | token::KW_QUERY
-            | token::KW_MUTATION | token::KW_SUBSCRIPTION | token::KW_FRAGMENT |
-            token::KW_ON | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
-            token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION
-            | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE |
-            token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::ENUM_VALUE_DEFINITION.has(p.kind())
     }
 
     /// Whether the next token leads into `Argument`.
     fn at_argument(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
-            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
-            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::OPERATION_DEFINITION.has(p.kind())
     }
 
     /// Whether the next token leads into `ObjectField`.
     fn at_object_field(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
-            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
-            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::OPERATION_DEFINITION.has(p.kind())
     }
 
     /// Whether the next token leads into `ConstObjectField`.
     fn at_const_object_field(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
-            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
-            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::OPERATION_DEFINITION.has(p.kind())
     }
 
     /// Whether the next token leads into `ConstArgument`.
     fn at_const_argument(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
-            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
-            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::OPERATION_DEFINITION.has(p.kind())
     }
 
     /// Whether the next token leads into `FieldDefinition`.
     fn at_field_definition(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::STRING | token::BLOCK_STRING | token::KW_QUERY
-            | token::KW_MUTATION | token::KW_SUBSCRIPTION | token::KW_FRAGMENT |
-            token::KW_ON | token::KW_TRUE | token::KW_FALSE | token::KW_NULL |
-            token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
-            token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM
-            | token::KW_INPUT | token::KW_DIRECTIVE | token::KW_REPEATABLE |
-            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::FIELD_DEFINITION.has(p.kind())
     }
 
     /// Whether the next token leads into `InputValueDefinition`.
     fn at_input_value_definition(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::STRING | token::BLOCK_STRING | token::KW_QUERY
-            | token::KW_MUTATION | token::KW_SUBSCRIPTION | token::KW_FRAGMENT |
-            token::KW_ON | token::KW_TRUE | token::KW_FALSE | token::KW_NULL |
-            token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
-            token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM
-            | token::KW_INPUT | token::KW_DIRECTIVE | token::KW_REPEATABLE |
-            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::FIELD_DEFINITION.has(p.kind())
     }
 
     /// Whether the next token leads into `Selection`.
     fn at_selection(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::DOT_DOT_DOT | token::KW_FRAGMENT |
-            token::KW_ON | token::KW_TRUE | token::KW_FALSE | token::KW_NULL |
-            token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
-            token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM
-            | token::KW_INPUT | token::KW_DIRECTIVE | token::KW_REPEATABLE |
-            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::SELECTION.has(p.kind())
     }
 
     /// Whether the next token leads into `ConstValue`.
     fn at_const_value(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::INT_VALUE | token::FLOAT_VALUE | token::STRING
-            | token::BLOCK_STRING | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::L_BRACE | token::KW_FRAGMENT | token::KW_ON |
-            token::KW_TRUE | token::KW_FALSE | token::KW_NULL | token::L_BRACKET |
-            token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE |
-            token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM
-            | token::KW_INPUT | token::KW_DIRECTIVE | token::KW_REPEATABLE |
-            token::KW_QUERY_5155455259 | token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::CONST_VALUE.has(p.kind())
     }
 
     /// Whether the next token leads into `Value`.
     fn at_value(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::INT_VALUE | token::FLOAT_VALUE | token::STRING
-            | token::BLOCK_STRING | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::L_BRACE | token::KW_FRAGMENT | token::KW_ON |
-            token::KW_TRUE | token::KW_FALSE | token::KW_NULL | token::L_BRACKET |
-            token::DOLLAR | token::KW_SCHEMA | token::KW_EXTEND | token::KW_SCALAR |
-            token::KW_TYPE | token::KW_IMPLEMENTS | token::KW_INTERFACE | token::KW_UNION
-            | token::KW_ENUM | token::KW_INPUT | token::KW_DIRECTIVE |
-            token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        )
+        set::VALUE.has(p.kind())
     }
 
     /// Takes a `Name`, which may be spelled as a soft keyword.
     fn expect_name3(p: &mut impl Parser) -> Step {
-        if !matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_SCHEMA
-            | token::KW_EXTEND | token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS
-            | token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        ) {
+        if !set::ENUM_VALUE.has(p.kind()) {
             return Err(Stop);
         }
         p.bump_as(token::NAME);
@@ -6485,23 +4490,7 @@ mod descent {
 
     /// Takes a `Name`, which may be spelled as a soft keyword.
     fn expect_name2(p: &mut impl Parser) -> Step {
-        if !matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_TRUE |
-            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
-            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        ) {
+        if !set::FRAGMENT_SPREAD.has(p.kind()) {
             return Err(Stop);
         }
         p.bump_as(token::NAME);
@@ -6510,32 +4499,58 @@ mod descent {
 
     /// Takes a `Name`, which may be spelled as a soft keyword.
     fn expect_name(p: &mut impl Parser) -> Step {
-        if !matches!(
-            p.kind(), token::NAME | token::KW_QUERY | token::KW_MUTATION |
-            token::KW_SUBSCRIPTION | token::KW_FRAGMENT | token::KW_ON | token::KW_TRUE |
-            token::KW_FALSE | token::KW_NULL | token::KW_SCHEMA | token::KW_EXTEND |
-            token::KW_SCALAR | token::KW_TYPE | token::KW_IMPLEMENTS |
-            token::KW_INTERFACE | token::KW_UNION | token::KW_ENUM | token::KW_INPUT |
-            token::KW_DIRECTIVE | token::KW_REPEATABLE | token::KW_QUERY_5155455259 |
-            token::KW_MUTATION_4D55544154494F4E |
-            token::KW_SUBSCRIPTION_535542534352495054494F4E | token::KW_FIELD |
-            token::KW_FRAGMENT_DEFINITION | token::KW_FRAGMENT_SPREAD |
-            token::KW_INLINE_FRAGMENT | token::KW_VARIABLE_DEFINITION |
-            token::KW_SCHEMA_534348454D41 | token::KW_SCALAR_5343414C4152 |
-            token::KW_OBJECT | token::KW_FIELD_DEFINITION | token::KW_ARGUMENT_DEFINITION
-            | token::KW_INTERFACE_494E54455246414345 | token::KW_UNION_554E494F4E |
-            token::KW_ENUM_454E554D | token::KW_ENUM_VALUE | token::KW_INPUT_OBJECT |
-            token::KW_INPUT_FIELD_DEFINITION
-        ) {
+        if !set::OPERATION_DEFINITION.has(p.kind()) {
             return Err(Stop);
         }
         p.bump_as(token::NAME);
         Ok(())
     }
+
+    /// Long lists of tokens, each named after a rule that they lead into.
+    mod set {
+        use super::{rt, token};
+        type Set = rt::Set<1>;
+        pub const OPERATION_DEFINITION: Set = Set::EMPTY
+            .with(
+                &[
+                    token::NAME, token::KW_QUERY, token::KW_MUTATION, token::KW_SUBSCRIPTION,
+                    token::KW_FRAGMENT, token::KW_ON, token::KW_TRUE, token::KW_FALSE,
+                    token::KW_NULL, token::KW_SCHEMA, token::KW_EXTEND, token::KW_SCALAR,
+                    token::KW_TYPE, token::KW_IMPLEMENTS, token::KW_INTERFACE, token::KW_UNION,
+                    token::KW_ENUM, token::KW_INPUT, token::KW_DIRECTIVE, token::KW_REPEATABLE,
+                    token::KW_QUERY_5155455259, token::KW_MUTATION_4D55544154494F4E,
+                    token::KW_SUBSCRIPTION_535542534352495054494F4E, token::KW_FIELD,
+                    token::KW_FRAGMENT_DEFINITION, token::KW_FRAGMENT_SPREAD,
+                    token::KW_INLINE_FRAGMENT, token::KW_VARIABLE_DEFINITION,
+                    token::KW_SCHEMA_534348454D41, token::KW_SCALAR_5343414C4152, token::KW_OBJECT,
+                    token::KW_FIELD_DEFINITION, token::KW_ARGUMENT_DEFINITION,
+                    token::KW_INTERFACE_494E54455246414345, token::KW_UNION_554E494F4E,
+                    token::KW_ENUM_454E554D, token::KW_ENUM_VALUE, token::KW_INPUT_OBJECT,
+                    token::KW_INPUT_FIELD_DEFINITION,
+                ],
+            );
+        pub const SELECTION: Set = OPERATION_DEFINITION.with(&[token::DOT_DOT_DOT]);
+        pub const FRAGMENT_SPREAD: Set = OPERATION_DEFINITION.without(&[token::KW_ON]);
+        pub const SCALAR: Set = OPERATION_DEFINITION
+            .with(
+                &[
+                    token::INT_VALUE, token::FLOAT_VALUE, token::STRING, token::BLOCK_STRING,
+                ],
+            );
+        pub const ENUM_VALUE: Set = OPERATION_DEFINITION
+            .without(&[token::KW_TRUE, token::KW_FALSE, token::KW_NULL]);
+        pub const VALUE: Set = SCALAR
+            .with(&[token::L_BRACE, token::L_BRACKET, token::DOLLAR]);
+        pub const CONST_VALUE: Set = VALUE.without(&[token::DOLLAR]);
+        pub const FIELD_DEFINITION: Set = OPERATION_DEFINITION
+            .with(&[token::STRING, token::BLOCK_STRING]);
+        pub const ENUM_VALUE_DEFINITION: Set = ENUM_VALUE
+            .with(&[token::STRING, token::BLOCK_STRING]);
+    }
 }
 
 #[rustfmt::skip]
-/// Splits the input into tokens. What is rare is left to `rt::read_rare`.
+/// Splits the input into tokens. What is rare is left to the tables.
 #[allow(
     dead_code,
     unused_assignments,
@@ -6624,13 +4639,7 @@ mod lexer {
         let (bytes, mut at) = (text.as_bytes(), start);
         at += 1;
         match rt::byte(bytes, at) {
-            0x00..=b'\t'
-            | 0x0B
-            | 0x0C
-            | 0x0E..=b'!'
-            | b'#'..=b'['
-            | b']'..=0x7F
-            | 0x80..=0xF4 => {}
+            0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
             b'"' => {
                 at += 1;
                 if rt::byte(bytes, at) != b'"' {
@@ -6878,11 +4887,7 @@ mod lexer {
                 at += 1;
                 match rt::byte(bytes, at) {
                     b'.' => {}
-                    b'0'..=b'9'
-                    | b'A'..=b'D'
-                    | b'F'..=b'Z'
-                    | b'_'
-                    | b'a'..=b'd'
+                    b'0'..=b'9' | b'A'..=b'D' | b'F'..=b'Z' | b'_' | b'a'..=b'd'
                     | b'f'..=b'z' => return (token::BAD_NUMBER, at + 1),
                     b'E' | b'e' => break 'part,
                     _ => return (token::INT_VALUE, at),
@@ -6939,62 +4944,22 @@ mod lexer {
             at + 1,
             &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
         );
-        (name_or_keyword(&bytes[start..at]), at)
+        (name_or_keyword(text.as_bytes(), start, at), at)
     }
 
     /// The kind of a word that `Name` matches.
     #[inline]
-    fn name_or_keyword(word: &[u8]) -> rt::Kind {
-        match word {
-            b"on" => token::KW_ON,
-            b"ENUM" => token::KW_ENUM_454E554D,
-            b"enum" => token::KW_ENUM,
-            b"null" => token::KW_NULL,
-            b"true" => token::KW_TRUE,
-            b"type" => token::KW_TYPE,
-            b"FIELD" => token::KW_FIELD,
-            b"QUERY" => token::KW_QUERY_5155455259,
-            b"UNION" => token::KW_UNION_554E494F4E,
-            b"false" => token::KW_FALSE,
-            b"input" => token::KW_INPUT,
-            b"query" => token::KW_QUERY,
-            b"union" => token::KW_UNION,
-            b"OBJECT" => token::KW_OBJECT,
-            b"SCALAR" => token::KW_SCALAR_5343414C4152,
-            b"SCHEMA" => token::KW_SCHEMA_534348454D41,
-            b"extend" => token::KW_EXTEND,
-            b"scalar" => token::KW_SCALAR,
-            b"schema" => token::KW_SCHEMA,
-            b"MUTATION" => token::KW_MUTATION_4D55544154494F4E,
-            b"fragment" => token::KW_FRAGMENT,
-            b"mutation" => token::KW_MUTATION,
-            b"INTERFACE" => token::KW_INTERFACE_494E54455246414345,
-            b"directive" => token::KW_DIRECTIVE,
-            b"interface" => token::KW_INTERFACE,
-            b"ENUM_VALUE" => token::KW_ENUM_VALUE,
-            b"implements" => token::KW_IMPLEMENTS,
-            b"repeatable" => token::KW_REPEATABLE,
-            b"INPUT_OBJECT" => token::KW_INPUT_OBJECT,
-            b"SUBSCRIPTION" => token::KW_SUBSCRIPTION_535542534352495054494F4E,
-            b"subscription" => token::KW_SUBSCRIPTION,
-            b"FRAGMENT_SPREAD" => token::KW_FRAGMENT_SPREAD,
-            b"INLINE_FRAGMENT" => token::KW_INLINE_FRAGMENT,
-            b"FIELD_DEFINITION" => token::KW_FIELD_DEFINITION,
-            b"ARGUMENT_DEFINITION" => token::KW_ARGUMENT_DEFINITION,
-            b"FRAGMENT_DEFINITION" => token::KW_FRAGMENT_DEFINITION,
-            b"VARIABLE_DEFINITION" => token::KW_VARIABLE_DEFINITION,
-            b"INPUT_FIELD_DEFINITION" => token::KW_INPUT_FIELD_DEFINITION,
-            _ => token::NAME,
-        }
+    fn name_or_keyword(bytes: &[u8], start: usize, end: usize) -> rt::Kind {
+        static WORDS: rt::Keywords<256> = rt::Keywords::new(&LANGUAGE, token::NAME);
+        WORDS.find(bytes, start, end)
     }
 }
 
 #[rustfmt::skip]
 /// The grammar as data for `ll1_runtime`.
-#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
 #[allow(clippy::unicode_not_nfc, reason = "literals are matched as written")]
 mod tables {
-    use super::rt;
+    use super::{numbers, rt};
     use super::token;
     pub(super) static LANGUAGE: rt::Language<'static> = rt::Language {
         terminals: &[
@@ -7002,33 +4967,21 @@ mod tables {
             rt::Terminal::new("Name")
                 .keywords(
                     &[
-                        ("on", token::KW_ON),
-                        ("ENUM", token::KW_ENUM_454E554D),
-                        ("enum", token::KW_ENUM),
-                        ("null", token::KW_NULL),
-                        ("true", token::KW_TRUE),
-                        ("type", token::KW_TYPE),
-                        ("FIELD", token::KW_FIELD),
-                        ("QUERY", token::KW_QUERY_5155455259),
-                        ("UNION", token::KW_UNION_554E494F4E),
-                        ("false", token::KW_FALSE),
-                        ("input", token::KW_INPUT),
-                        ("query", token::KW_QUERY),
-                        ("union", token::KW_UNION),
-                        ("OBJECT", token::KW_OBJECT),
+                        ("on", token::KW_ON), ("ENUM", token::KW_ENUM_454E554D),
+                        ("enum", token::KW_ENUM), ("null", token::KW_NULL),
+                        ("true", token::KW_TRUE), ("type", token::KW_TYPE),
+                        ("FIELD", token::KW_FIELD), ("QUERY", token::KW_QUERY_5155455259),
+                        ("UNION", token::KW_UNION_554E494F4E), ("false", token::KW_FALSE),
+                        ("input", token::KW_INPUT), ("query", token::KW_QUERY),
+                        ("union", token::KW_UNION), ("OBJECT", token::KW_OBJECT),
                         ("SCALAR", token::KW_SCALAR_5343414C4152),
-                        ("SCHEMA", token::KW_SCHEMA_534348454D41),
-                        ("extend", token::KW_EXTEND),
-                        ("scalar", token::KW_SCALAR),
-                        ("schema", token::KW_SCHEMA),
+                        ("SCHEMA", token::KW_SCHEMA_534348454D41), ("extend", token::KW_EXTEND),
+                        ("scalar", token::KW_SCALAR), ("schema", token::KW_SCHEMA),
                         ("MUTATION", token::KW_MUTATION_4D55544154494F4E),
-                        ("fragment", token::KW_FRAGMENT),
-                        ("mutation", token::KW_MUTATION),
+                        ("fragment", token::KW_FRAGMENT), ("mutation", token::KW_MUTATION),
                         ("INTERFACE", token::KW_INTERFACE_494E54455246414345),
-                        ("directive", token::KW_DIRECTIVE),
-                        ("interface", token::KW_INTERFACE),
-                        ("ENUM_VALUE", token::KW_ENUM_VALUE),
-                        ("implements", token::KW_IMPLEMENTS),
+                        ("directive", token::KW_DIRECTIVE), ("interface", token::KW_INTERFACE),
+                        ("ENUM_VALUE", token::KW_ENUM_VALUE), ("implements", token::KW_IMPLEMENTS),
                         ("repeatable", token::KW_REPEATABLE),
                         ("INPUT_OBJECT", token::KW_INPUT_OBJECT),
                         (
@@ -7185,140 +5138,12 @@ mod tables {
             "TypeSystemDirectiveLocation",
         ],
         dfa: rt::Dfa {
-            ascii_classes: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 1, 3, 4, 5, 6, 0, 7, 0, 8, 9, 0, 10, 1, 11, 12,
-                13, 14, 15, 15, 15, 15, 15, 15, 15, 15, 15, 16, 0, 0, 17, 0, 0, 18, 19,
-                19, 19, 19, 20, 19, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21,
-                21, 21, 21, 21, 21, 21, 21, 22, 23, 24, 0, 21, 0, 19, 25, 19, 19, 20, 25,
-                21, 21, 21, 21, 21, 21, 21, 26, 21, 21, 21, 26, 21, 26, 27, 21, 21, 21,
-                21, 21, 28, 29, 30, 0, 0,
-            ],
-            range_starts: &[128, 65279, 65280],
-            range_classes: &[0, 1, 0],
+            ascii_classes: &numbers::ASCII_CLASSES,
+            range_starts: &numbers::RANGE_STARTS,
+            range_classes: &numbers::RANGE_CLASSES,
             classes: 31,
-            transitions: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 2, 2, 3, 4, 5, 6, 7, 8, 9, 0, 10, 11, 0, 12, 13,
-                14, 15, 16, 17, 17, 17, 18, 0, 19, 17, 17, 17, 20, 21, 22, 0, 2, 2, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 23, 23, 0, 23, 24, 23, 23, 23, 23, 23, 23, 23,
-                23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 25, 23, 23, 23, 23, 23, 23,
-                23, 5, 5, 0, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5,
-                5, 5, 5, 5, 5, 5, 5, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 12, 13, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 27, 0, 28, 28, 0, 0, 0, 28, 29,
-                28, 0, 0, 0, 28, 28, 28, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 27,
-                0, 13, 13, 0, 0, 0, 28, 29, 28, 0, 0, 0, 28, 28, 28, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 17, 17, 0, 0, 0, 17, 17, 17, 0, 0, 0, 17, 17, 17, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 23, 23, 0, 23, 30, 23, 23, 23, 23,
-                23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 25, 23, 23, 23,
-                23, 23, 23, 23, 0, 0, 0, 0, 31, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 23, 0, 0, 0, 0, 0, 0, 0,
-                0, 23, 0, 0, 0, 0, 0, 0, 0, 0, 0, 23, 0, 23, 23, 32, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 33, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 34, 34, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 35, 35, 0, 0, 36, 36, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 37, 37, 37, 37, 38, 37, 37, 37, 37, 37, 37, 37,
-                37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37, 37, 37, 37, 37, 37,
-                37, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 40, 40, 0, 0, 0, 40, 40, 0,
-                0, 0, 0, 40, 0, 0, 41, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 28, 0, 34, 34, 0, 0, 0, 28, 29, 28, 0, 0, 0, 28, 28, 28, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 36, 36, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 28, 0, 36,
-                36, 0, 0, 0, 28, 28, 28, 0, 0, 0, 28, 28, 28, 0, 0, 0, 37, 37, 37, 37,
-                38, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37,
-                37, 39, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 42, 37, 37, 37, 37,
-                37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37, 37, 37,
-                37, 37, 37, 37, 37, 37, 37, 37, 43, 37, 37, 37, 37, 37, 37, 37, 37, 37,
-                37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37, 37, 37, 37, 37, 37, 37, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 44, 44, 0, 0, 0, 44, 44, 0, 0, 0, 0,
-                44, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 45, 45, 0,
-                0, 0, 45, 45, 0, 0, 0, 0, 45, 0, 0, 0, 0, 0, 37, 37, 37, 37, 46, 37, 37,
-                37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37,
-                37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 47, 37, 37, 37, 37, 37, 37, 37,
-                37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37, 37, 37, 37, 37, 37,
-                37, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 48, 48, 0, 0, 0, 48, 48, 0,
-                0, 0, 0, 48, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 45,
-                45, 0, 0, 0, 45, 45, 0, 0, 0, 0, 45, 0, 0, 0, 0, 23, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37,
-                37, 37, 37, 37, 37, 39, 37, 37, 37, 37, 37, 37, 37, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 23, 23, 0, 0, 0, 23, 23, 0, 0, 0, 0, 23, 0, 0, 0, 0,
-                0,
-            ],
-            states: &[
-                [0, 0, 1],
-                [0, 0, 0],
-                [8, 8, 2],
-                [29, 0, 1],
-                [0, 0, 0],
-                [9, 9, 3],
-                [27, 0, 1],
-                [34, 0, 1],
-                [16, 0, 1],
-                [17, 0, 1],
-                [0, 0, 0],
-                [0, 0, 0],
-                [2, 0, 0],
-                [2, 0, 4],
-                [15, 0, 1],
-                [28, 0, 1],
-                [26, 0, 1],
-                [1, 1, 5],
-                [24, 0, 1],
-                [25, 0, 1],
-                [13, 0, 1],
-                [38, 0, 1],
-                [14, 0, 1],
-                [0, 5, 6],
-                [5, 0, 0],
-                [0, 5, 0],
-                [0, 0, 0],
-                [4, 0, 0],
-                [4, 4, 1],
-                [4, 0, 0],
-                [5, 5, 1],
-                [7, 0, 0],
-                [0, 5, 0],
-                [18, 0, 1],
-                [3, 0, 4],
-                [0, 0, 0],
-                [3, 0, 4],
-                [0, 6, 7],
-                [0, 6, 0],
-                [0, 6, 8],
-                [0, 5, 0],
-                [0, 5, 0],
-                [0, 6, 0],
-                [0, 6, 0],
-                [0, 5, 0],
-                [0, 5, 9],
-                [6, 6, 1],
-                [0, 6, 0],
-                [0, 5, 0],
-            ],
+            transitions: &numbers::TRANSITIONS,
+            states: rt::rows(&numbers::STATES),
             scans: &[
                 rt::Scan::while_in(
                     &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' '), (b',', b',')],
@@ -7335,661 +5160,14 @@ mod tables {
                 rt::Scan::while_in(&[(b'\\', b'\\')]),
                 rt::Scan::while_in(&[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')]),
             ],
-            singles: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 29, 0, 0, 27, 0, 34, 0, 16, 17, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 15, 0, 0, 28, 0, 0, 26, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 24, 0, 25,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 13, 38, 14, 0, 0,
-            ],
+            singles: &numbers::SINGLES,
         },
         program: rt::Program {
-            code: &[
-                21, 3, 4, 20, 6, 259, 13, 2, 0, 11, 11, 7, 4, 6, 2, 15, 0, 22, 515, 761,
-                65543, 4, 515, 696, 65543, 4, 262, 515, 954, 2, 47, 0, 63, 66317, 515,
-                1681, 5, 72, 66317, 515, 1598, 5, 66, 66317, 515, 1499, 5, 66, 66317,
-                515, 1425, 5, 66, 66317, 515, 1354, 5, 66, 66317, 515, 1170, 5, 66,
-                66317, 515, 1121, 3145991, 5, 72, 66317, 515, 983, 2752775, 65543, 4,
-                66317, 515, 343, 5, 83, 66317, 515, 158, 131335, 65543, 4, 515, 90,
-                65543, 4, 6, 2, 57, 0, 116, 515, 321, 131079, 4, 262, 515, 954, 2, 4, 0,
-                111, 66317, 515, 343, 131079, 4, 66317, 515, 158, 131079, 4, 515, 120,
-                131079, 4, 6, 2, 84, 0, 154, 2, 2, 131, 131, 259, 954, 259, 185, 2, 81,
-                142, 142, 2, 142, 0, 141, 65537, 2, 1, 148, 148, 259, 584, 2, 3, 154,
-                154, 259, 672, 65795, 199, 196615, 4, 259, 185, 2, 203, 169, 169, 2, 264,
-                0, 168, 65537, 2, 55, 175, 175, 259, 584, 2, 46, 181, 181, 259, 672,
-                65795, 199, 196615, 4, 6, 2, 63, 0, 196, 786432, 262151, 4, 720896,
-                262151, 4, 655360, 262151, 4, 6, 851968, 65795, 210, 2, 325, 207, 207,
-                917504, 327687, 65540, 6, 2, 386, 0, 231, 262, 1179648, 2, 447, 0, 226,
-                66317, 66051, 305, 393223, 65540, 66317, 515, 295, 393223, 65540, 66051,
-                235, 393223, 65540, 6, 262, 2, 508, 0, 241, 65537, 2, 312, 253, 253,
-                983040, 524551, 2, 569, 0, 252, 65537, 2, 372, 259, 259, 515, 273, 2,
-                363, 265, 265, 515, 672, 2, 377, 271, 271, 66051, 199, 458759, 65540, 6,
-                1048576, 259, 284, 2, 630, 281, 281, 1114112, 589831, 4, 6, 2, 691, 0,
-                289, 65537, 983040, 65795, 372, 655367, 4, 259, 358, 2, 484, 303, 303,
-                259, 672, 720903, 4, 2, 491, 311, 311, 259, 366, 2, 486, 317, 317, 259,
-                672, 65795, 199, 786439, 65540, 6, 2, 509, 328, 328, 259, 954, 1245184,
-                259, 358, 259, 366, 2, 487, 339, 339, 259, 672, 65795, 199, 851975, 4,
-                1245184, 259, 358, 259, 366, 2, 490, 354, 354, 259, 672, 65795, 199,
-                851975, 4, 6, 2, 752, 0, 363, 65537, 917511, 4, 6, 1310720, 259, 657,
-                983047, 4, 6, 2, 813, 0, 385, 65795, 460, 1048583, 65540, 65795, 447,
-                1048583, 65540, 259, 393, 1048583, 65540, 259, 621, 1048583, 65540, 2,
-                874, 0, 411, 3, 439, 4, 3, 435, 4, 3, 424, 4, 3, 413, 4, 196608, 4,
-                131072, 4, 6, 2, 688, 0, 421, 393216, 1114119, 4, 327680, 1114119, 4, 6,
-                2, 674, 0, 432, 1441792, 1179655, 4, 1376256, 1179655, 4, 6, 1507328,
-                1245191, 4, 6, 2, 935, 0, 444, 65537, 1310727, 4, 6, 1572864, 2, 996,
-                453, 453, 1638400, 1376263, 65540, 65795, 372, 5, 449, 6, 851968, 2,
-                1057, 466, 466, 917504, 1441799, 65540, 65795, 473, 5, 462, 6, 2, 1118,
-                0, 478, 65537, 983040, 65795, 372, 1507335, 65540, 6, 2, 1179, 0, 497,
-                65795, 514, 1572871, 65540, 65795, 501, 1572871, 65540, 259, 393,
-                1572871, 65540, 6, 1572864, 2, 1240, 507, 507, 1638400, 1638407, 65540,
-                65795, 484, 5, 503, 6, 851968, 2, 1301, 520, 520, 917504, 1703943, 65540,
-                65795, 527, 5, 516, 6, 2, 1362, 0, 532, 65537, 983040, 65795, 484,
-                1769479, 65540, 6, 1048576, 259, 549, 2, 1423, 546, 546, 1114112,
-                1835015, 4, 6, 2, 1484, 0, 554, 65537, 983040, 65795, 484, 1900551, 4, 6,
-                259, 569, 2, 1277, 567, 567, 1966087, 4, 6, 1703936, 2, 1545, 0, 575,
-                65537, 2, 1348, 582, 582, 259, 538, 2031623, 4, 6, 1048576, 259, 595, 2,
-                1360, 592, 592, 1114112, 2097159, 4, 6, 2, 1363, 602, 602, 259, 954, 259,
-                621, 983040, 65795, 636, 2, 1339, 613, 613, 259, 630, 2, 1344, 619, 619,
-                259, 560, 2162695, 4, 6, 1769472, 2, 1606, 0, 627, 65537, 2228231, 4, 6,
-                1835008, 65795, 484, 2293767, 4, 6, 2, 1667, 0, 646, 262, 66051, 665, 5,
-                649, 262, 515, 657, 2, 1457, 655, 655, 1900544, 2556167, 2359303, 65540,
-                6, 2, 1728, 0, 662, 65537, 2424839, 4, 6, 1572864, 65795, 636, 1638400,
-                2490375, 65540, 6, 259, 681, 2, 1521, 679, 679, 2621447, 4, 6, 1703936,
-                2, 1789, 0, 687, 65537, 2, 1592, 694, 694, 259, 273, 2686983, 4, 6, 2,
-                1846, 0, 705, 515, 1651, 2752519, 4, 515, 1034, 2752519, 4, 262, 515,
-                954, 2, 1823, 0, 746, 66317, 515, 1681, 2752519, 4, 66317, 515, 1598, 5,
-                749, 66317, 515, 1499, 5, 749, 66317, 515, 1425, 5, 749, 66317, 515,
-                1354, 5, 749, 66317, 515, 1170, 5, 749, 66317, 515, 1121, 3145991,
-                2752519, 4, 66317, 515, 983, 2752519, 4, 515, 959, 2752519, 4, 6, 262,
-                2031616, 2, 1835, 0, 930, 2621440, 2, 1879, 0, 773, 65537, 2, 1679, 0,
-                778, 771, 560, 2, 1672, 788, 788, 518, 132109, 771, 1631, 4587783, 5,
-                927, 66573, 771, 1641, 5, 927, 2555904, 2, 1940, 0, 801, 65537, 2, 1740,
-                0, 806, 771, 560, 2, 1733, 816, 816, 518, 132109, 771, 1532, 4391175, 5,
-                927, 66573, 771, 1559, 5, 927, 2424832, 2, 2001, 0, 829, 65537, 2, 1787,
-                0, 834, 771, 560, 2, 1779, 842, 842, 771, 1445, 4129031, 5, 927, 66573,
-                771, 1460, 5, 927, 2359296, 2, 2062, 0, 855, 65537, 2, 1868, 0, 866, 771,
-                1214, 2, 1871, 876, 876, 771, 560, 2, 1856, 876, 876, 518, 132109, 771,
-                1240, 3932423, 5, 927, 66573, 771, 1382, 5, 927, 2162688, 2, 2123, 0,
-                889, 65537, 2, 1929, 0, 900, 771, 1214, 2, 1930, 910, 910, 771, 560, 2,
-                1931, 910, 910, 518, 132109, 771, 1240, 3473671, 5, 927, 66573, 771,
-                1198, 5, 927, 2097152, 2, 2184, 0, 923, 65537, 771, 560, 3342599,
-                3211527, 2818055, 4, 1966080, 2, 1990, 0, 935, 771, 560, 2, 1991, 946,
-                946, 66573, 771, 1016, 2818055, 4, 3014919, 2818055, 4, 66573, 771, 1000,
-                2818055, 4, 6, 259, 413, 2883591, 4, 6, 2, 2000, 966, 966, 259, 954,
-                1966080, 2, 1981, 973, 973, 259, 560, 851968, 259, 1026, 2, 1998, 980,
-                980, 917504, 2949127, 4, 1966080, 2, 1988, 990, 990, 259, 560, 851968,
-                259, 1026, 2, 2007, 997, 997, 917504, 2949127, 4, 2, 1989, 1006, 1006,
-                259, 560, 851968, 259, 1026, 2, 2015, 1013, 1013, 917504, 3014663, 4,
-                851968, 259, 1026, 2, 2018, 1023, 1023, 917504, 3014663, 4, 6, 259, 185,
-                983040, 259, 657, 3080199, 4, 6, 2, 2241, 0, 1096, 515, 1569, 3145735, 4,
-                515, 1470, 3145735, 4, 515, 1398, 3145735, 4, 515, 1319, 3145735, 4, 515,
-                1135, 3145735, 4, 262, 515, 954, 2, 2216, 0, 1091, 66317, 515, 1598,
-                3145735, 4, 66317, 515, 1499, 3145735, 4, 66317, 515, 1425, 3145735, 4,
-                66317, 515, 1354, 3145735, 4, 66317, 515, 1170, 3145735, 4, 66317, 515,
-                1121, 3145735, 4, 515, 1100, 3145735, 4, 6, 2, 2059, 1107, 1107, 259,
-                954, 2097152, 2, 2274, 0, 1112, 65537, 2, 2054, 1119, 1119, 259, 560,
-                3276807, 4, 2097152, 2, 2335, 0, 1126, 65537, 2, 2115, 1133, 1133, 259,
-                560, 3276807, 4, 6, 2, 2142, 1142, 1142, 515, 954, 2162688, 2, 2396, 0,
-                1147, 65537, 2, 2167, 1154, 1154, 515, 1214, 2, 2182, 1160, 1160, 515,
-                560, 2, 2196, 1168, 1168, 262, 66317, 515, 1240, 3407879, 4, 2162688, 2,
-                2457, 0, 1175, 65537, 2, 2228, 1182, 1182, 515, 1214, 2, 2238, 1188,
-                1188, 515, 560, 2, 2252, 1196, 1196, 262, 66317, 515, 1240, 3407879, 4,
-                2, 2231, 1204, 1204, 259, 1214, 2, 2242, 1210, 1210, 259, 560, 259, 1229,
-                3473415, 4, 6, 2293760, 2, 2233, 1221, 1221, 2228224, 259, 657, 3538951,
-                2, 2235, 1228, 1228, 4, 6, 851968, 259, 1250, 2, 2518, 1237, 1237,
-                917504, 3604487, 4, 851968, 259, 1250, 2, 2579, 1247, 1247, 917504,
-                3604487, 4, 6, 2, 2393, 1257, 1257, 259, 954, 2, 2640, 0, 1261, 65537, 2,
-                2443, 1268, 1268, 259, 1279, 983040, 65795, 636, 2, 2434, 1277, 1277,
-                259, 560, 3670023, 4, 6, 1048576, 259, 1290, 2, 2701, 1287, 1287,
-                1114112, 3735559, 4, 6, 2, 2515, 1297, 1297, 259, 954, 2, 2762, 0, 1301,
-                65537, 983040, 65795, 636, 2, 2553, 1311, 1311, 259, 630, 2, 2556, 1317,
-                1317, 259, 560, 3801095, 4, 6, 2, 2581, 1326, 1326, 515, 954, 2359296, 2,
-                2823, 0, 1331, 65537, 2, 2607, 1338, 1338, 515, 1214, 2, 2617, 1344,
-                1344, 515, 560, 2, 2631, 1352, 1352, 262, 66317, 515, 1240, 3866631, 4,
-                2359296, 2, 2884, 0, 1359, 65537, 2, 2668, 1366, 1366, 515, 1214, 2,
-                2678, 1372, 1372, 515, 560, 2, 2692, 1380, 1380, 262, 66317, 515, 1240,
-                3866631, 4, 2, 2673, 1388, 1388, 259, 1214, 2, 2683, 1394, 1394, 259,
-                560, 259, 1229, 3932167, 4, 6, 2, 2709, 1405, 1405, 259, 954, 2424832, 2,
-                2945, 0, 1410, 65537, 2, 2738, 1417, 1417, 259, 560, 2, 2737, 1423, 1423,
-                259, 1445, 3997703, 4, 2424832, 2, 3006, 0, 1430, 65537, 2, 2799, 1437,
-                1437, 259, 560, 2, 2798, 1443, 1443, 259, 1445, 3997703, 4, 6, 1835008,
-                2, 2789, 1452, 1452, 2490368, 259, 657, 4063239, 2, 2790, 1459, 1459, 4,
-                2, 2803, 1466, 1466, 259, 560, 259, 1445, 4128775, 4, 6, 2, 2825, 1477,
-                1477, 515, 954, 2555904, 2, 3067, 0, 1482, 65537, 2, 2860, 1489, 1489,
-                515, 560, 2, 2874, 1497, 1497, 262, 66317, 515, 1532, 4194311, 4,
-                2555904, 2, 3128, 0, 1504, 65537, 2, 2921, 1511, 1511, 515, 560, 2, 2935,
-                1519, 1519, 262, 66317, 515, 1532, 4194311, 4, 6, 851968, 259, 1542, 2,
-                3189, 1529, 1529, 917504, 4259847, 4, 851968, 259, 1542, 2, 3250, 1539,
-                1539, 917504, 4259847, 4, 6, 2, 3064, 1549, 1549, 259, 954, 259, 439, 2,
-                3045, 1557, 1557, 259, 560, 4325383, 4, 2, 3046, 1565, 1565, 259, 560,
-                259, 1521, 4390919, 4, 6, 2, 3068, 1576, 1576, 515, 954, 2621440, 2,
-                3311, 0, 1581, 65537, 2, 3104, 1588, 1588, 515, 560, 2, 3118, 1596, 1596,
-                262, 66317, 515, 1631, 4456455, 4, 2621440, 2, 3372, 0, 1603, 65537, 2,
-                3165, 1610, 1610, 515, 560, 2, 3179, 1618, 1618, 262, 66317, 515, 1631,
-                4456455, 4, 6, 851968, 259, 1290, 2, 3433, 1628, 1628, 917504, 4521991,
-                4, 851968, 259, 1290, 2, 3494, 1638, 1638, 917504, 4521991, 4, 2, 3287,
-                1647, 1647, 259, 560, 259, 1620, 4587527, 4, 6, 2, 3309, 1658, 1658, 259,
-                954, 2686976, 1703936, 2, 3555, 0, 1664, 65537, 2, 3358, 1671, 1671, 259,
-                1279, 2, 3333, 1676, 1676, 2752512, 1310720, 259, 1704, 4653063, 4,
-                2686976, 1703936, 2, 3616, 0, 1687, 65537, 2, 3419, 1694, 1694, 259,
-                1279, 2, 3394, 1699, 1699, 2752512, 1310720, 259, 1704, 4653063, 4, 6, 2,
-                3399, 1710, 1710, 2490368, 259, 1718, 4718599, 2, 3402, 1717, 1717, 4, 6,
-                2, 3635, 0, 1727, 259, 1760, 4784135, 4, 259, 1731, 4784135, 4, 6, 2,
-                3514, 0, 1757, 3276800, 4849671, 4, 3211264, 4849671, 4, 3145728,
-                4849671, 4, 3080192, 4849671, 4, 3014656, 4849671, 4, 2949120, 4849671,
-                4, 2883584, 4849671, 4, 2818048, 4849671, 4, 6, 2, 3646, 0, 1795,
-                3997696, 4915207, 4, 3932160, 4915207, 4, 3866624, 4915207, 4, 3801088,
-                4915207, 4, 3735552, 4915207, 4, 3670016, 4915207, 4, 3604480, 4915207,
-                4, 3538944, 4915207, 4, 3473408, 4915207, 4, 3407872, 4915207, 4,
-                3342336, 4915207, 4,
-            ],
-            cell_tokens: &[
-                32765, 32765, 32765, 32765, 32765, 5, 6, 5, 6, 32765, 10, 11, 12, 13, 10,
-                11, 12, 16, 32765, 19, 5, 6, 32765, 19, 32765, 10, 11, 12, 13, 26, 30,
-                31, 32, 33, 19, 32765, 36, 37, 32765, 39, 40, 41, 32765, 32765, 32765,
-                30, 31, 32, 33, 32765, 32765, 36, 37, 32765, 39, 40, 41, 10, 11, 12,
-                32765, 32765, 5, 6, 32765, 32765, 19, 10, 11, 12, 13, 16, 26, 10, 11, 12,
-                19, 30, 32765, 32, 33, 32765, 1, 36, 37, 32765, 39, 40, 41, 5, 6, 10, 11,
-                12, 10, 11, 12, 13, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765,
-                32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
-                32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21,
-                22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
-                35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51,
-                52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765,
-                32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44,
-                45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
-                32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12,
-                32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765,
-                32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37,
-                32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54,
-                55, 56, 57, 58, 59, 60, 61, 1, 15, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 18, 19, 20,
-                21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33,
-                32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
-                51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 16, 26, 13, 32765, 32765,
-                32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 18,
-                19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32,
-                33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49,
-                50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 32765, 10, 11, 12, 13, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 26, 32765, 32765, 32765,
-                30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46,
-                47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 26, 20,
-                26, 26, 5, 6, 26, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
-                32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30,
-                31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
-                48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765,
-                32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
-                32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765,
-                32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40,
-                41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58,
-                59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
-                10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23,
-                32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36,
-                37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53,
-                54, 55, 56, 57, 58, 59, 60, 61, 1, 5, 6, 21, 22, 32765, 32765, 32765,
-                32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21,
-                22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
-                35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51,
-                52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765,
-                32765, 32765, 19, 32765, 21, 22, 23, 32765, 32765, 32765, 32765, 32765,
-                32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44,
-                45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 2,
-                3, 32765, 5, 6, 32765, 32765, 32765, 10, 11, 12, 13, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 24, 32765, 32765, 27, 32765, 32765, 30,
-                31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
-                48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 2, 3, 32765,
-                5, 6, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
-                32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30,
-                31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
-                48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765,
-                32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
-                32765, 32765, 32765, 32765, 19, 20, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 2, 3, 32765, 5, 6, 32765, 32765, 32765, 10, 11, 12,
-                13, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 24, 32765,
-                32765, 27, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
-                32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21,
-                22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
-                35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51,
-                52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765,
-                32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44,
-                45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 2,
-                3, 32765, 5, 6, 32765, 32765, 32765, 10, 11, 12, 13, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 24, 32765, 32765, 32765, 32765, 32765,
-                30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46,
-                47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 2, 3,
-                32765, 5, 6, 32765, 32765, 32765, 10, 11, 12, 13, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 24, 32765, 32765, 32765, 32765, 32765,
-                30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46,
-                47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 26, 32765,
-                32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
-                32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765,
-                32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40,
-                41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58,
-                59, 60, 61, 1, 16, 5, 6, 28, 5, 6, 26, 32765, 10, 11, 12, 32765, 32765,
-                32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 27, 32765, 32765,
-                32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
-                43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60,
-                61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11,
-                12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765,
-                32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37,
-                32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54,
-                55, 56, 57, 58, 59, 60, 61, 1, 29, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19,
-                20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33,
-                32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
-                51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 26, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765,
-                32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44,
-                45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
-                16, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765,
-                32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765,
-                32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
-                32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 13, 19, 20, 21, 22,
-                23, 24, 13, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36,
-                37, 26, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54,
-                55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 13, 19, 20,
-                21, 22, 23, 32765, 13, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
-                35, 36, 37, 26, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52,
-                53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 28,
-                19, 20, 21, 22, 23, 26, 32765, 28, 32765, 32765, 32765, 30, 31, 32, 33,
-                32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
-                51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 5, 6, 30, 32765, 32, 33,
-                32765, 32765, 36, 37, 32765, 39, 40, 41, 30, 32765, 32, 33, 13, 32765,
-                36, 37, 32765, 39, 40, 30, 32765, 32, 33, 1, 13, 36, 37, 13, 39, 40, 41,
-                32765, 10, 11, 12, 32765, 32765, 26, 32765, 32765, 26, 19, 20, 21, 22,
-                23, 35, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36,
-                37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53,
-                54, 55, 56, 57, 58, 59, 60, 61, 1, 13, 13, 13, 32765, 32765, 32765,
-                32765, 32765, 10, 11, 12, 32765, 32765, 26, 26, 32765, 32765, 19, 20, 21,
-                22, 23, 35, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35,
-                36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52,
-                53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 13, 13, 5, 6, 26, 10, 11, 12, 10,
-                11, 12, 26, 26, 26, 10, 11, 12, 19, 20, 21, 22, 23, 10, 11, 12, 10, 11,
-                12, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45,
-                46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 5, 6,
-                32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
-                32765, 32765, 32765, 26, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765,
-                32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
-                43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60,
-                61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11,
-                12, 32765, 32765, 32765, 32765, 32765, 26, 19, 20, 21, 22, 23, 5, 6,
-                32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
-                32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 35, 19, 20, 21, 22,
-                23, 26, 13, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36,
-                37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53,
-                54, 55, 56, 57, 58, 59, 60, 61, 5, 6, 32, 33, 32765, 32765, 36, 37,
-                32765, 39, 40, 32765, 32765, 32765, 32765, 32765, 32765, 35, 26, 13, 35,
-                34, 26, 34, 32765, 32765, 32765, 32, 33, 1, 32765, 36, 37, 32765, 39, 40,
-                32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19,
-                20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33,
-                32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
-                51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765,
-                32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765,
-                32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
-                43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60,
-                61, 1, 5, 6, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765,
-                32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765,
-                32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 16, 26, 32765, 32765, 32765, 32765, 32765, 32765, 10,
-                11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23,
-                32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36,
-                37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53,
-                54, 55, 56, 57, 58, 59, 60, 61, 1, 5, 6, 32765, 5, 6, 32765, 32765,
-                32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21,
-                22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
-                35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51,
-                52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 28, 26, 32765, 5, 6, 5, 6,
-                32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21,
-                22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
-                35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51,
-                52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 35, 26, 13, 32765, 32765,
-                32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
-                32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30,
-                31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
-                48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 35, 26, 13, 5,
-                6, 35, 26, 32765, 10, 11, 12, 5, 6, 32765, 32765, 32765, 32765, 19, 20,
-                21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33,
-                32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
-                51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 26, 28, 32765, 32765,
-                32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765,
-                32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44,
-                45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
-                26, 28, 38, 38, 26, 5, 6, 32765, 10, 11, 12, 32765, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765,
-                32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44,
-                45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
-                26, 13, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765,
-                32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765,
-                32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 26, 13, 32765, 32765, 32765, 32765, 32765, 32765, 10,
-                11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23,
-                32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36,
-                37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53,
-                54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
-                32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30,
-                31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
-                48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 5, 6, 26, 26,
-                5, 6, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765,
-                19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32,
-                33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49,
-                50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 26, 13, 32765, 32765,
-                32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765,
-                32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44,
-                45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
-                26, 13, 32765, 5, 6, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
-                32765, 32765, 32765, 32765, 19, 20, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 32765, 32765, 32765, 5, 6, 32765, 32765, 32765, 10,
-                11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 32765, 32765,
-                32765, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
-                35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51,
-                52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 26, 5, 6, 32765, 32765, 32765,
-                32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19,
-                20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33,
-                32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
-                51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 16, 42, 32765, 32765,
-                32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765,
-                32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765,
-                32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44,
-                45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
-                16, 42, 38, 5, 6, 38, 32765, 32765, 10, 11, 12, 32765, 32765, 32765,
-                32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765,
-                32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
-                43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60,
-                61, 1, 32765, 32765, 32765, 5, 6, 32765, 32765, 32765, 10, 11, 12, 32765,
-                32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765,
-                32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 43, 44, 45, 46, 47, 48, 49, 50, 10, 11, 12, 32765,
-                32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765,
-                32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39,
-                40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
-                32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21,
-                22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
-                35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51,
-                52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 43, 44, 45, 46, 47, 48, 49, 50,
-                51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 51, 52, 53, 54, 55, 56, 57,
-                58, 59, 60, 61,
-            ],
-            cell_targets: &[
-                0, 0, 0, 0, 0, 5, 5, 129, 129, 0, 5, 5, 5, 5, 111, 111, 111, 146, 0, 5,
-                26, 26, 0, 106, 0, 86, 86, 86, 86, 152, 5, 5, 5, 5, 86, 0, 5, 5, 0, 5, 5,
-                5, 0, 0, 0, 22, 18, 22, 22, 0, 0, 22, 22, 0, 22, 22, 22, 80, 80, 80, 0,
-                0, 99, 99, 0, 0, 75, 116, 116, 116, 116, 173, 179, 196, 193, 190, 95, 69,
-                0, 63, 58, 0, 137, 53, 48, 0, 43, 38, 33, 125, 125, 137, 137, 137, 125,
-                125, 125, 154, 0, 0, 137, 137, 137, 137, 137, 0, 0, 0, 0, 0, 0, 137, 137,
-                137, 137, 0, 137, 137, 137, 0, 137, 137, 137, 137, 137, 137, 137, 137,
-                137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137,
-                137, 141, 0, 0, 0, 0, 0, 0, 0, 0, 141, 141, 141, 0, 0, 0, 0, 0, 0, 141,
-                141, 141, 141, 141, 0, 0, 0, 0, 0, 0, 141, 141, 141, 141, 0, 141, 141,
-                141, 0, 141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 141,
-                141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 164, 0, 0, 0, 0, 0, 0,
-                0, 0, 164, 164, 164, 0, 0, 0, 0, 0, 0, 164, 164, 164, 164, 164, 0, 0, 0,
-                0, 0, 0, 164, 164, 164, 164, 0, 164, 164, 164, 0, 164, 164, 164, 164,
-                164, 164, 164, 164, 164, 164, 164, 164, 164, 164, 164, 164, 164, 164,
-                164, 164, 164, 164, 164, 168, 0, 0, 0, 0, 0, 0, 0, 0, 168, 168, 168, 0,
-                0, 0, 0, 0, 0, 168, 168, 168, 168, 168, 0, 0, 0, 0, 0, 0, 168, 168, 168,
-                168, 0, 168, 168, 168, 0, 168, 168, 168, 168, 168, 168, 168, 168, 168,
-                168, 168, 168, 168, 168, 168, 168, 168, 168, 168, 168, 168, 168, 168,
-                201, 246, 0, 0, 0, 0, 0, 0, 0, 201, 201, 201, 0, 0, 0, 0, 0, 201, 201,
-                201, 201, 201, 201, 0, 0, 0, 0, 0, 0, 201, 201, 201, 201, 0, 201, 201,
-                201, 0, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201,
-                201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 231, 257, 263, 269, 0,
-                0, 0, 0, 0, 231, 231, 231, 0, 0, 0, 0, 0, 215, 231, 231, 231, 231, 231,
-                0, 0, 0, 0, 0, 0, 231, 231, 231, 231, 0, 231, 231, 231, 0, 231, 231, 231,
-                231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231,
-                231, 231, 231, 231, 231, 231, 226, 0, 0, 0, 0, 0, 0, 0, 0, 226, 226, 226,
-                221, 0, 0, 0, 0, 0, 226, 221, 226, 226, 226, 0, 0, 221, 0, 0, 0, 226,
-                226, 226, 226, 0, 226, 226, 226, 0, 226, 226, 226, 226, 226, 226, 226,
-                226, 226, 226, 226, 226, 226, 226, 226, 226, 226, 226, 226, 226, 226,
-                226, 226, 241, 301, 309, 315, 337, 326, 326, 352, 0, 241, 241, 241, 0, 0,
-                0, 0, 0, 0, 241, 241, 241, 241, 241, 0, 0, 0, 0, 0, 0, 241, 241, 241,
-                241, 0, 241, 241, 241, 0, 241, 241, 241, 241, 241, 241, 241, 241, 241,
-                241, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241,
-                252, 0, 0, 0, 0, 0, 0, 0, 0, 252, 252, 252, 0, 0, 0, 0, 0, 0, 252, 252,
-                252, 252, 252, 0, 0, 0, 0, 0, 0, 252, 252, 252, 252, 0, 252, 252, 252, 0,
-                252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252,
-                252, 252, 252, 252, 252, 252, 252, 252, 252, 275, 0, 0, 0, 0, 0, 0, 0, 0,
-                275, 275, 275, 0, 0, 0, 0, 0, 0, 275, 275, 275, 275, 275, 0, 0, 0, 0, 0,
-                0, 275, 275, 275, 275, 0, 275, 275, 275, 0, 275, 275, 275, 275, 275, 275,
-                275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275,
-                275, 275, 275, 289, 421, 418, 432, 429, 0, 0, 0, 0, 289, 289, 289, 0, 0,
-                0, 0, 0, 0, 289, 289, 289, 289, 289, 0, 0, 0, 0, 0, 0, 289, 289, 289,
-                289, 0, 289, 289, 289, 0, 289, 289, 289, 289, 289, 289, 289, 289, 289,
-                289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289,
-                363, 0, 0, 0, 0, 0, 0, 0, 0, 363, 363, 363, 0, 0, 0, 0, 0, 0, 363, 0,
-                363, 363, 363, 0, 0, 0, 0, 0, 0, 363, 363, 363, 363, 0, 363, 363, 363, 0,
-                363, 363, 363, 363, 363, 363, 363, 363, 363, 363, 363, 363, 363, 363,
-                363, 363, 363, 363, 363, 363, 363, 363, 363, 385, 385, 385, 0, 385, 385,
-                0, 0, 0, 385, 385, 385, 377, 0, 0, 0, 0, 0, 385, 385, 385, 385, 385, 381,
-                0, 0, 389, 0, 0, 385, 385, 385, 385, 0, 385, 385, 385, 0, 385, 385, 385,
-                385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385,
-                385, 385, 385, 385, 385, 385, 397, 411, 409, 0, 406, 406, 0, 0, 0, 397,
-                397, 397, 0, 0, 0, 0, 0, 0, 397, 397, 403, 403, 400, 0, 0, 0, 0, 0, 0,
-                397, 397, 397, 397, 0, 397, 397, 397, 0, 397, 397, 397, 397, 397, 397,
-                397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397,
-                397, 397, 397, 444, 0, 0, 0, 0, 0, 0, 0, 0, 444, 444, 444, 0, 0, 0, 0, 0,
-                0, 444, 444, 0, 0, 0, 0, 0, 0, 0, 0, 0, 444, 444, 444, 444, 0, 444, 444,
-                444, 0, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444,
-                444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 456, 456, 456, 0, 456,
-                456, 0, 0, 0, 456, 456, 456, 456, 0, 0, 0, 0, 0, 456, 456, 456, 456, 456,
-                456, 0, 0, 456, 0, 0, 456, 456, 456, 456, 0, 456, 456, 456, 0, 456, 456,
-                456, 456, 456, 456, 456, 456, 456, 456, 456, 456, 456, 456, 456, 456,
-                456, 456, 456, 456, 456, 456, 456, 469, 0, 0, 0, 0, 0, 0, 0, 0, 469, 469,
-                469, 0, 0, 0, 0, 0, 0, 469, 469, 469, 469, 469, 0, 0, 0, 0, 0, 0, 469,
-                469, 469, 469, 0, 469, 469, 469, 0, 469, 469, 469, 469, 469, 469, 469,
-                469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469,
-                469, 469, 478, 0, 0, 0, 0, 0, 0, 0, 0, 478, 478, 478, 0, 0, 0, 0, 0, 0,
-                478, 478, 478, 478, 478, 0, 0, 0, 0, 0, 0, 478, 478, 478, 478, 0, 478,
-                478, 478, 0, 478, 478, 478, 478, 478, 478, 478, 478, 478, 478, 478, 478,
-                478, 478, 478, 478, 478, 478, 478, 478, 478, 478, 478, 497, 497, 497, 0,
-                497, 497, 0, 0, 0, 497, 497, 497, 489, 0, 0, 0, 0, 0, 497, 497, 497, 497,
-                497, 493, 0, 0, 0, 0, 0, 497, 497, 497, 497, 0, 497, 497, 497, 0, 497,
-                497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497,
-                497, 497, 497, 497, 497, 497, 497, 497, 510, 510, 510, 0, 510, 510, 0, 0,
-                0, 510, 510, 510, 510, 0, 0, 0, 0, 0, 510, 510, 510, 510, 510, 510, 0, 0,
-                0, 0, 0, 510, 510, 510, 510, 0, 510, 510, 510, 0, 510, 510, 510, 510,
-                510, 510, 510, 510, 510, 510, 510, 510, 510, 510, 510, 510, 510, 510,
-                510, 510, 510, 510, 510, 523, 561, 0, 0, 0, 0, 0, 0, 0, 523, 523, 523, 0,
-                0, 0, 0, 0, 0, 523, 523, 523, 523, 523, 0, 0, 0, 0, 0, 0, 523, 523, 523,
-                523, 0, 523, 523, 523, 0, 523, 523, 523, 523, 523, 523, 523, 523, 523,
-                523, 523, 523, 523, 523, 523, 523, 523, 523, 523, 523, 523, 523, 523,
-                532, 580, 586, 586, 611, 600, 600, 617, 0, 532, 532, 532, 0, 0, 0, 0, 0,
-                0, 532, 532, 532, 532, 532, 0, 586, 0, 0, 0, 0, 532, 532, 532, 532, 0,
-                532, 532, 532, 0, 532, 532, 532, 532, 532, 532, 532, 532, 532, 532, 532,
-                532, 532, 532, 532, 532, 532, 532, 532, 532, 532, 532, 532, 540, 0, 0, 0,
-                0, 0, 0, 0, 0, 540, 540, 540, 0, 0, 0, 0, 0, 0, 540, 540, 540, 540, 540,
-                0, 0, 0, 0, 0, 0, 540, 540, 540, 540, 0, 540, 540, 540, 0, 540, 540, 540,
-                540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540,
-                540, 540, 540, 540, 540, 540, 554, 653, 0, 0, 0, 0, 0, 0, 0, 554, 554,
-                554, 0, 0, 0, 0, 0, 0, 554, 554, 554, 554, 554, 0, 0, 0, 0, 0, 0, 554,
-                554, 554, 554, 0, 554, 554, 554, 0, 554, 554, 554, 554, 554, 554, 554,
-                554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554,
-                554, 554, 575, 673, 0, 0, 0, 0, 0, 0, 0, 575, 575, 575, 0, 0, 0, 0, 0, 0,
-                575, 575, 575, 575, 575, 0, 0, 0, 0, 0, 0, 575, 575, 575, 575, 0, 575,
-                575, 575, 0, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575,
-                575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 627, 692, 0, 0, 0,
-                0, 0, 0, 0, 627, 627, 627, 0, 0, 0, 0, 0, 0, 627, 627, 627, 627, 627, 0,
-                0, 0, 0, 0, 0, 627, 627, 627, 627, 0, 627, 627, 627, 0, 627, 627, 627,
-                627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627,
-                627, 627, 627, 627, 627, 627, 646, 0, 0, 0, 0, 0, 0, 0, 0, 646, 646, 646,
-                0, 0, 0, 0, 0, 784, 646, 646, 646, 646, 646, 641, 791, 0, 0, 0, 0, 646,
-                646, 646, 646, 0, 646, 646, 646, 778, 646, 646, 646, 646, 646, 646, 646,
-                646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646,
-                646, 646, 662, 0, 0, 0, 0, 0, 0, 0, 0, 662, 662, 662, 0, 0, 0, 0, 0, 812,
-                662, 662, 662, 662, 662, 0, 819, 0, 0, 0, 0, 662, 662, 662, 662, 0, 662,
-                662, 662, 806, 662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 662,
-                662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 687, 0, 0, 0,
-                0, 0, 0, 0, 0, 687, 687, 687, 0, 0, 0, 0, 0, 840, 687, 687, 687, 687,
-                687, 834, 0, 845, 0, 0, 0, 687, 687, 687, 687, 0, 687, 687, 687, 0, 687,
-                687, 687, 687, 687, 687, 687, 687, 687, 687, 687, 687, 687, 687, 687,
-                687, 687, 687, 687, 687, 687, 687, 687, 709, 709, 752, 0, 746, 741, 0, 0,
-                736, 731, 0, 726, 721, 716, 930, 0, 918, 884, 872, 0, 850, 824, 0, 796,
-                768, 757, 0, 705, 705, 773, 879, 705, 705, 872, 705, 705, 701, 0, 773,
-                773, 773, 0, 0, 866, 0, 0, 866, 773, 773, 773, 773, 773, 860, 0, 0, 0, 0,
-                0, 773, 773, 773, 773, 0, 773, 773, 773, 0, 773, 773, 773, 773, 773, 773,
-                773, 773, 773, 773, 773, 773, 773, 773, 773, 773, 773, 773, 773, 773,
-                773, 773, 773, 801, 913, 906, 906, 0, 0, 0, 0, 0, 801, 801, 801, 0, 0,
-                900, 900, 0, 0, 801, 801, 801, 801, 801, 894, 0, 0, 0, 0, 0, 801, 801,
-                801, 801, 0, 801, 801, 801, 0, 801, 801, 801, 801, 801, 801, 801, 801,
-                801, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801,
-                801, 829, 949, 941, 964, 964, 971, 974, 974, 974, 829, 829, 829, 988,
-                1004, 935, 991, 991, 991, 829, 829, 829, 829, 829, 1007, 1007, 1007,
-                1017, 1017, 1017, 829, 829, 829, 829, 0, 829, 829, 829, 0, 829, 829, 829,
-                829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829,
-                829, 829, 829, 829, 829, 829, 855, 1105, 1105, 0, 0, 0, 0, 0, 0, 855,
-                855, 855, 0, 0, 0, 0, 0, 1117, 855, 855, 855, 855, 855, 0, 0, 0, 0, 0, 0,
-                855, 855, 855, 855, 0, 855, 855, 855, 0, 855, 855, 855, 855, 855, 855,
-                855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855,
-                855, 855, 855, 889, 0, 0, 0, 0, 0, 0, 0, 0, 889, 889, 889, 0, 0, 0, 0, 0,
-                1131, 889, 889, 889, 889, 889, 1140, 1140, 0, 0, 0, 0, 889, 889, 889,
-                889, 0, 889, 889, 889, 0, 889, 889, 889, 889, 889, 889, 889, 889, 889,
-                889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889,
-                923, 0, 0, 0, 0, 0, 0, 0, 0, 923, 923, 923, 0, 0, 0, 0, 0, 1152, 923,
-                923, 923, 923, 923, 1158, 1164, 0, 0, 0, 0, 923, 923, 923, 923, 0, 923,
-                923, 923, 0, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923,
-                923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 1059, 1059, 1091,
-                1086, 0, 0, 1081, 1076, 0, 1071, 1066, 0, 0, 0, 0, 0, 0, 1180, 1186,
-                1192, 1202, 1220, 1208, 1220, 0, 0, 0, 1096, 1055, 1112, 0, 1051, 1047,
-                0, 1043, 1039, 0, 0, 1112, 1112, 1112, 0, 0, 0, 0, 0, 0, 1112, 1112,
-                1112, 1112, 1112, 0, 0, 0, 0, 0, 0, 1112, 1112, 1112, 1112, 0, 1112,
-                1112, 1112, 0, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112,
-                1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112,
-                1112, 1112, 1126, 0, 0, 0, 0, 0, 0, 0, 0, 1126, 1126, 1126, 0, 0, 0, 0,
-                0, 0, 1126, 1126, 1126, 1126, 1126, 0, 0, 0, 0, 0, 0, 1126, 1126, 1126,
-                1126, 0, 1126, 1126, 1126, 0, 1126, 1126, 1126, 1126, 1126, 1126, 1126,
-                1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126,
-                1126, 1126, 1126, 1126, 1147, 1255, 1255, 0, 0, 0, 0, 0, 0, 1147, 1147,
-                1147, 0, 0, 0, 0, 0, 0, 1147, 1147, 1147, 1147, 1147, 0, 0, 0, 0, 0, 0,
-                1147, 1147, 1147, 1147, 0, 1147, 1147, 1147, 0, 1147, 1147, 1147, 1147,
-                1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147,
-                1147, 1147, 1147, 1147, 1147, 1147, 1147, 1175, 1266, 1275, 0, 0, 0, 0,
-                0, 0, 1175, 1175, 1175, 0, 0, 0, 0, 0, 0, 1175, 1175, 1175, 1175, 1175,
-                0, 0, 0, 0, 0, 0, 1175, 1175, 1175, 1175, 0, 1175, 1175, 1175, 0, 1175,
-                1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175,
-                1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1231, 1295,
-                1295, 0, 1231, 1231, 0, 0, 0, 1231, 1231, 1231, 0, 0, 0, 0, 0, 0, 1231,
-                1231, 1231, 1231, 1231, 0, 0, 0, 0, 0, 0, 1231, 1231, 1231, 1231, 0,
-                1231, 1231, 1231, 0, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231,
-                1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231,
-                1231, 1231, 1231, 1241, 1309, 1315, 0, 1241, 1241, 1324, 1324, 0, 1241,
-                1241, 1241, 0, 0, 0, 0, 0, 0, 1241, 1241, 1241, 1241, 1241, 0, 0, 0, 0,
-                0, 0, 1241, 1241, 1241, 1241, 0, 1241, 1241, 1241, 0, 1241, 1241, 1241,
-                1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241,
-                1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1261, 1336, 1342, 1348,
-                0, 0, 0, 0, 0, 1261, 1261, 1261, 0, 0, 0, 0, 0, 0, 1261, 1261, 1261,
-                1261, 1261, 0, 0, 0, 0, 0, 0, 1261, 1261, 1261, 1261, 0, 1261, 1261,
-                1261, 0, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261,
-                1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261,
-                1261, 1281, 1364, 1370, 1376, 1281, 1281, 1386, 1392, 0, 1281, 1281,
-                1281, 1403, 1403, 0, 0, 0, 0, 1281, 1281, 1281, 1281, 1281, 0, 0, 0, 0,
-                0, 0, 1281, 1281, 1281, 1281, 0, 1281, 1281, 1281, 0, 1281, 1281, 1281,
-                1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281,
-                1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1301, 1415, 1421, 0, 0,
-                0, 0, 0, 0, 1301, 1301, 1301, 0, 0, 0, 0, 0, 0, 1301, 1301, 1301, 1301,
-                1301, 0, 0, 0, 0, 0, 0, 1301, 1301, 1301, 1301, 0, 1301, 1301, 1301, 0,
-                1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301,
-                1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1331,
-                1435, 1441, 1451, 1451, 1464, 1475, 1475, 0, 1331, 1331, 1331, 0, 0, 0,
-                0, 0, 0, 1331, 1331, 1331, 1331, 1331, 0, 0, 0, 0, 0, 0, 1331, 1331,
-                1331, 1331, 0, 1331, 1331, 1331, 0, 1331, 1331, 1331, 1331, 1331, 1331,
-                1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331,
-                1331, 1331, 1331, 1331, 1331, 1359, 1487, 1493, 0, 0, 0, 0, 0, 0, 1359,
-                1359, 1359, 0, 0, 0, 0, 0, 0, 1359, 1359, 1359, 1359, 1359, 0, 0, 0, 0,
-                0, 0, 1359, 1359, 1359, 1359, 0, 1359, 1359, 1359, 0, 1359, 1359, 1359,
-                1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359,
-                1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1410, 1509, 1515, 0, 0,
-                0, 0, 0, 0, 1410, 1410, 1410, 0, 0, 0, 0, 0, 0, 1410, 1410, 1410, 1410,
-                1410, 0, 0, 0, 0, 0, 0, 1410, 1410, 1410, 1410, 0, 1410, 1410, 1410, 0,
-                1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410,
-                1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1430,
-                0, 0, 0, 0, 0, 0, 0, 0, 1430, 1430, 1430, 0, 0, 0, 0, 0, 0, 1430, 1430,
-                1430, 1430, 1430, 0, 0, 0, 0, 0, 0, 1430, 1430, 1430, 1430, 0, 1430,
-                1430, 1430, 0, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430,
-                1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430,
-                1430, 1430, 1482, 1547, 1547, 1555, 1563, 1574, 1574, 0, 0, 1482, 1482,
-                1482, 0, 0, 0, 0, 0, 0, 1482, 1482, 1482, 1482, 1482, 0, 0, 0, 0, 0, 0,
-                1482, 1482, 1482, 1482, 0, 1482, 1482, 1482, 0, 1482, 1482, 1482, 1482,
-                1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482,
-                1482, 1482, 1482, 1482, 1482, 1482, 1482, 1504, 1586, 1592, 0, 0, 0, 0,
-                0, 0, 1504, 1504, 1504, 0, 0, 0, 0, 0, 0, 1504, 1504, 1504, 1504, 1504,
-                0, 0, 0, 0, 0, 0, 1504, 1504, 1504, 1504, 0, 1504, 1504, 1504, 0, 1504,
-                1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504,
-                1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1523, 1608,
-                1614, 0, 1523, 1523, 0, 0, 0, 1523, 1523, 1523, 0, 0, 0, 0, 0, 0, 1523,
-                1523, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1523, 1523, 1523, 1523, 0, 1523, 1523,
-                1523, 0, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523,
-                1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523,
-                1523, 1533, 0, 0, 0, 1533, 1533, 0, 0, 0, 1533, 1533, 1533, 0, 0, 0, 0,
-                0, 0, 1533, 1533, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1533, 1533, 1533, 1533, 0,
-                1533, 1533, 1533, 0, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533,
-                1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533,
-                1533, 1533, 1533, 1581, 1645, 1656, 1656, 0, 0, 0, 0, 0, 1581, 1581,
-                1581, 0, 0, 0, 0, 0, 0, 1581, 1581, 1581, 1581, 1581, 0, 0, 0, 0, 0, 0,
-                1581, 1581, 1581, 1581, 0, 1581, 1581, 1581, 0, 1581, 1581, 1581, 1581,
-                1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581,
-                1581, 1581, 1581, 1581, 1581, 1581, 1581, 1603, 1669, 1675, 0, 0, 0, 0,
-                0, 0, 1603, 1603, 1603, 0, 0, 0, 0, 0, 0, 1603, 1603, 1603, 1603, 1603,
-                0, 0, 0, 0, 0, 0, 1603, 1603, 1603, 1603, 0, 1603, 1603, 1603, 0, 1603,
-                1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603,
-                1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1622, 1692,
-                1698, 1709, 1622, 1622, 1709, 0, 0, 1622, 1622, 1622, 0, 0, 0, 0, 0, 0,
-                1622, 1622, 1622, 1622, 1622, 0, 0, 0, 0, 0, 0, 1622, 1622, 1622, 1622,
-                0, 1622, 1622, 1622, 0, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622,
-                1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622,
-                1622, 1622, 1622, 1632, 0, 0, 0, 1632, 1632, 0, 0, 0, 1632, 1632, 1632,
-                0, 0, 0, 0, 0, 0, 1632, 1632, 1632, 1632, 1632, 0, 0, 0, 0, 0, 0, 1632,
-                1632, 1632, 1632, 0, 1632, 1632, 1632, 0, 1632, 1632, 1632, 1632, 1632,
-                1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632,
-                1632, 1632, 1632, 1632, 1632, 1632, 1664, 1757, 1754, 1751, 1748, 1745,
-                1742, 1739, 1736, 1664, 1664, 1664, 0, 0, 0, 0, 0, 0, 1664, 1664, 1664,
-                1664, 1664, 0, 0, 0, 0, 0, 0, 1664, 1664, 1664, 1664, 0, 1664, 1664,
-                1664, 0, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664,
-                1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664,
-                1664, 1687, 0, 0, 0, 0, 0, 0, 0, 0, 1687, 1687, 1687, 0, 0, 0, 0, 0, 0,
-                1687, 1687, 1687, 1687, 1687, 0, 0, 0, 0, 0, 0, 1687, 1687, 1687, 1687,
-                0, 1687, 1687, 1687, 0, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687,
-                1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687,
-                1687, 1687, 1687, 1727, 1727, 1727, 1727, 1727, 1727, 1727, 1727, 1723,
-                1723, 1723, 1723, 1723, 1723, 1723, 1723, 1723, 1723, 1723, 1795, 1792,
-                1789, 1786, 1783, 1780, 1777, 1774, 1771, 1768, 1765,
-            ],
+            code: &numbers::CODE,
+            cell_tokens: &numbers::CELL_TOKENS,
+            cell_targets: &numbers::CELL_TARGETS,
             frame: 6,
-            rule_addresses: &[
-                4, 13, 90, 120, 185, 199, 210, 235, 273, 284, 321, 358, 366, 372, 413,
-                424, 435, 439, 447, 460, 473, 484, 501, 514, 527, 538, 549, 560, 569,
-                584, 595, 621, 630, 636, 657, 665, 672, 681, 696, 761, 954, 959, 1026,
-                1034, 1100, 1135, 1214, 1229, 1250, 1279, 1290, 1319, 1398, 1445, 1470,
-                1521, 1542, 1569, 1620, 1651, 1704, 1718, 1731, 1760,
-            ],
+            rule_addresses: &numbers::RULE_ADDRESSES,
             rule_names: &[
                 "Document",
                 "Definition",
@@ -8058,4 +5236,602 @@ mod tables {
             ],
         },
     };
+}
+
+#[rustfmt::skip]
+/// The arrays of `tables`.
+#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
+mod numbers {
+    pub static STATES: [u16; 147] = [
+        0, 0, 1, 0, 0, 0, 8, 8, 2, 29, 0, 1, 0, 0, 0, 9, 9, 3, 27, 0, 1, 34, 0, 1, 16, 0, 1, 17, 0,
+        1, 0, 0, 0, 0, 0, 0, 2, 0, 0, 2, 0, 4, 15, 0, 1, 28, 0, 1, 26, 0, 1, 1, 1, 5, 24, 0, 1, 25,
+        0, 1, 13, 0, 1, 38, 0, 1, 14, 0, 1, 0, 5, 6, 5, 0, 0, 0, 5, 0, 0, 0, 0, 4, 0, 0, 4, 4, 1, 4,
+        0, 0, 5, 5, 1, 7, 0, 0, 0, 5, 0, 18, 0, 1, 3, 0, 4, 0, 0, 0, 3, 0, 4, 0, 6, 7, 0, 6, 0, 0,
+        6, 8, 0, 5, 0, 0, 5, 0, 0, 6, 0, 0, 6, 0, 0, 5, 0, 0, 5, 9, 6, 6, 1, 0, 6, 0, 0, 5, 0,
+    ];
+    pub static ASCII_CLASSES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 1, 3, 4, 5, 6, 0, 7, 0, 8, 9, 0, 10, 1, 11, 12, 13, 14, 15, 15, 15, 15, 15, 15, 15, 15,
+        15, 16, 0, 0, 17, 0, 0, 18, 19, 19, 19, 19, 20, 19, 21, 21, 21, 21, 21, 21, 21, 21, 21, 21,
+        21, 21, 21, 21, 21, 21, 21, 21, 21, 21, 22, 23, 24, 0, 21, 0, 19, 25, 19, 19, 20, 25, 21,
+        21, 21, 21, 21, 21, 21, 26, 21, 21, 21, 26, 21, 26, 27, 21, 21, 21, 21, 21, 28, 29, 30, 0,
+        0,
+    ];
+    pub static RANGE_CLASSES: [u16; 3] = [
+        0, 1, 0,
+    ];
+    pub static TRANSITIONS: [u16; 1519] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 2, 2, 3, 4, 5, 6, 7, 8, 9, 0, 10, 11, 0, 12, 13, 14, 15, 16, 17, 17, 17, 18, 0, 19, 17,
+        17, 17, 20, 21, 22, 0, 2, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 23, 23, 0, 23, 24, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23,
+        23, 23, 23, 23, 23, 25, 23, 23, 23, 23, 23, 23, 23, 5, 5, 0, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5,
+        5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 12, 13, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 27, 0, 28, 28, 0, 0, 0, 28, 29, 28, 0, 0, 0, 28, 28, 28, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 27, 0, 13, 13, 0, 0, 0, 28, 29, 28, 0, 0, 0, 28, 28, 28, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 17, 17, 0, 0, 0, 17, 17, 17, 0, 0, 0, 17, 17, 17, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 23,
+        23, 0, 23, 30, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 25,
+        23, 23, 23, 23, 23, 23, 23, 0, 0, 0, 0, 31, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 23, 0, 0, 0, 0, 0, 0, 0, 0, 23, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 23, 0, 23, 23, 32, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 33, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 34, 34, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 35, 35, 0, 0, 36,
+        36, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 37, 37, 37, 37, 38, 37, 37, 37, 37, 37,
+        37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37, 37, 37, 37, 37, 37, 37, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 40, 40, 0, 0, 0, 40, 40, 0, 0, 0, 0, 40, 0, 0, 41, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 28, 0, 34, 34, 0, 0, 0, 28, 29, 28, 0, 0, 0, 28, 28, 28, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 36, 36, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 28, 0, 36, 36, 0, 0, 0, 28, 28, 28, 0, 0, 0,
+        28, 28, 28, 0, 0, 0, 37, 37, 37, 37, 38, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37,
+        37, 37, 37, 37, 37, 39, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 42, 37, 37, 37, 37, 37,
+        37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37, 37, 37, 37, 37, 37, 37, 37, 37,
+        37, 37, 43, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37,
+        37, 37, 37, 37, 37, 37, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 44, 44, 0, 0, 0, 44, 44,
+        0, 0, 0, 0, 44, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 45, 45, 0, 0, 0,
+        45, 45, 0, 0, 0, 0, 45, 0, 0, 0, 0, 0, 37, 37, 37, 37, 46, 37, 37, 37, 37, 37, 37, 37, 37,
+        37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 47,
+        37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 39, 37, 37, 37, 37,
+        37, 37, 37, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 48, 48, 0, 0, 0, 48, 48, 0, 0, 0, 0,
+        48, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 45, 45, 0, 0, 0, 45, 45, 0, 0,
+        0, 0, 45, 0, 0, 0, 0, 23, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37, 37,
+        37, 37, 37, 37, 37, 37, 37, 39, 37, 37, 37, 37, 37, 37, 37, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 23, 23, 0, 0, 0, 23, 23, 0, 0, 0, 0, 23, 0, 0, 0, 0, 0,
+    ];
+    pub static SINGLES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 29, 0, 0, 27, 0, 34, 0, 16, 17, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 15, 0,
+        0, 28, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 24, 0, 25, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 13, 38, 14, 0, 0,
+    ];
+    pub static CELL_TOKENS: [u16; 3694] = [
+        32765, 32765, 1, 2, 3, 32765, 5, 6, 5, 6, 32765, 10, 11, 12, 13, 5, 6, 10, 11, 12, 19, 20,
+        21, 22, 23, 24, 19, 16, 27, 16, 27, 30, 31, 32, 33, 26, 35, 36, 37, 15, 39, 40, 41, 42, 43,
+        44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 2, 3, 13, 5, 6,
+        10, 11, 12, 10, 11, 12, 13, 5, 6, 13, 26, 26, 19, 20, 21, 22, 23, 24, 26, 35, 27, 16, 26,
+        30, 31, 32, 33, 13, 35, 36, 37, 35, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52,
+        53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 2, 3, 26, 5, 6, 10, 11, 12, 10, 11, 12, 13, 10, 11,
+        12, 5, 6, 19, 20, 21, 22, 23, 24, 10, 11, 12, 21, 22, 30, 31, 32, 33, 20, 35, 36, 37, 16,
+        39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61,
+        1, 2, 3, 13, 5, 6, 10, 11, 12, 10, 11, 12, 13, 5, 6, 13, 26, 26, 19, 20, 21, 22, 23, 24, 26,
+        28, 28, 26, 26, 30, 31, 32, 33, 26, 35, 36, 37, 26, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48,
+        49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 2, 3, 13, 5, 6, 26, 5, 6, 10, 11, 12,
+        10, 11, 12, 13, 26, 29, 19, 20, 21, 22, 23, 26, 13, 5, 6, 5, 6, 30, 31, 32, 33, 16, 35, 36,
+        37, 26, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59,
+        60, 61, 1, 43, 44, 45, 46, 47, 48, 49, 50, 10, 11, 12, 13, 13, 5, 6, 5, 6, 19, 20, 21, 22,
+        23, 5, 6, 26, 26, 5, 6, 30, 31, 32, 33, 13, 35, 36, 37, 13, 39, 40, 41, 42, 43, 44, 45, 46,
+        47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 5, 6, 28, 5, 6, 5, 6, 13, 10,
+        11, 12, 5, 6, 5, 6, 5, 6, 19, 20, 21, 22, 23, 13, 26, 13, 26, 35, 26, 30, 31, 32, 33, 13,
+        35, 36, 37, 13, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57,
+        58, 59, 60, 61, 1, 26, 26, 26, 5, 6, 35, 26, 35, 10, 11, 12, 26, 34, 16, 26, 28, 26, 19, 20,
+        21, 22, 23, 26, 13, 35, 26, 35, 13, 30, 31, 32, 33, 26, 35, 36, 37, 35, 39, 40, 41, 42, 43,
+        44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 26, 28, 26, 5, 6,
+        28, 38, 26, 10, 11, 12, 26, 13, 26, 13, 26, 26, 19, 20, 21, 22, 23, 26, 13, 13, 16, 26,
+        32765, 30, 31, 32, 33, 26, 35, 36, 37, 42, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
+        51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 16, 42, 38, 5, 6, 32765, 32765, 32765, 10,
+        11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765,
+        32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45,
+        46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 5,
+        6, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21,
+        22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765,
+        39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61,
+        1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765,
+        32765, 32765, 18, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32,
+        33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53,
+        54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
+        10, 11, 12, 32765, 32765, 32765, 32765, 32765, 18, 19, 20, 21, 22, 23, 32765, 32765, 32765,
+        32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45,
+        46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765,
+        32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19,
+        20, 21, 22, 23, 24, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37,
+        32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59,
+        60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
+        32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765,
+        30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
+        51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23,
+        32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40,
+        41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
+        32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765,
+        32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31,
+        32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52,
+        53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765,
+        32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
+        43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765,
+        32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
+        32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
+        35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+        57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12,
+        32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765,
+        32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
+        48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765,
+        32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20,
+        21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37,
+        32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59,
+        60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
+        32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765,
+        30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
+        51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23,
+        32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40,
+        41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
+        32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765,
+        32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31,
+        32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52,
+        53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765,
+        32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
+        43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765,
+        32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
+        32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
+        35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+        57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12,
+        32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765,
+        32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
+        48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765,
+        32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20,
+        21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37,
+        32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59,
+        60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
+        32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765,
+        30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
+        51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23,
+        32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40,
+        41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
+        32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765,
+        32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31,
+        32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52,
+        53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765,
+        32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
+        43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765,
+        32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
+        32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
+        35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+        57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12,
+        32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765,
+        32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
+        48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765,
+        32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20,
+        21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37,
+        32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59,
+        60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
+        32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765,
+        30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
+        51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23,
+        32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40,
+        41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
+        32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765,
+        32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31,
+        32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52,
+        53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765,
+        32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
+        43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765,
+        32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
+        32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
+        35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+        57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12,
+        32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765,
+        32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
+        48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765,
+        32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20,
+        21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37,
+        32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59,
+        60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
+        32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765,
+        30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
+        51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23,
+        32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40,
+        41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
+        32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765,
+        32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31,
+        32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52,
+        53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765,
+        32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
+        43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765,
+        32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
+        32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
+        35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+        57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12,
+        32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765,
+        32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
+        48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765,
+        32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20,
+        21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37,
+        32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59,
+        60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765,
+        32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765,
+        30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50,
+        51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23,
+        32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40,
+        41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
+        32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765,
+        32765, 32765, 32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31,
+        32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52,
+        53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765, 32765, 19, 20, 21, 22, 23, 32765,
+        32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42,
+        43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765,
+        32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 32765, 32765, 32765,
+        32765, 19, 20, 21, 22, 23, 32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
+        35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+        57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12,
+        32765, 32765, 32765, 32765, 32765, 32765, 19, 32765, 21, 22, 23, 32765, 32765, 32765, 32765,
+        32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47,
+        48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765, 5, 6, 32765,
+        32765, 32765, 10, 11, 12, 32765, 32765, 30, 32765, 32, 33, 19, 20, 36, 37, 32765, 39, 40,
+        41, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40, 41, 42, 43, 44,
+        45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1, 32765, 32765, 32765,
+        5, 6, 32765, 5, 6, 10, 11, 12, 10, 11, 12, 13, 32765, 32765, 19, 20, 32765, 19, 32765,
+        32765, 32765, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 35, 36, 37, 32765, 39, 40,
+        41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 1,
+        32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 10, 11, 12, 32765, 32765, 30, 32765,
+        32, 33, 19, 20, 36, 37, 32765, 39, 40, 32765, 32765, 32765, 32765, 30, 31, 32, 33, 32765,
+        35, 36, 37, 32765, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+        57, 58, 59, 60, 61, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60,
+        61, 5, 6, 32765, 32765, 32765, 10, 11, 12, 13, 32765, 32765, 32765, 32765, 32765, 19, 5, 6,
+        32765, 32765, 32765, 10, 11, 12, 13, 32765, 30, 31, 32, 33, 19, 32765, 36, 37, 32765, 39,
+        40, 41, 32765, 32765, 32765, 30, 31, 32, 33, 32765, 32765, 36, 37, 32765, 39, 40, 41, 10,
+        11, 12, 32, 33, 32765, 32765, 36, 37, 19, 39, 40, 32765, 32765, 32765, 32765, 32765, 32765,
+        5, 6, 30, 32765, 32, 33, 32765, 32765, 36, 37, 32765, 39, 40, 41, 51, 52, 53, 54, 55, 56,
+        57, 58, 59, 60, 61, 30, 32765, 32, 33, 5, 6, 36, 37, 32765, 39, 40, 41, 32765, 32765, 32765,
+        32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 32765, 32765, 32, 33, 32765, 32765, 36, 37, 32765, 39, 40,
+    ];
+    pub static RANGE_STARTS: [u32; 3] = [
+        128, 65279, 65280,
+    ];
+    pub static CODE: [u32; 1798] = [
+        21, 3, 4, 20, 6, 259, 13, 2, 3554, 11, 11, 7, 4, 6, 2, 3569, 0, 22, 515, 761, 65543, 4, 515,
+        696, 65543, 4, 262, 515, 954, 2, 3601, 0, 63, 66317, 515, 1681, 5, 72, 66317, 515, 1598, 5,
+        66, 66317, 515, 1499, 5, 66, 66317, 515, 1425, 5, 66, 66317, 515, 1354, 5, 66, 66317, 515,
+        1170, 5, 66, 66317, 515, 1121, 3145991, 5, 72, 66317, 515, 983, 2752775, 65543, 4, 66317,
+        515, 343, 5, 83, 66317, 515, 158, 131335, 65543, 4, 515, 90, 65543, 4, 6, 2, 3420, 0, 116,
+        515, 321, 131079, 4, 262, 515, 954, 2, 7, 0, 111, 66317, 515, 343, 131079, 4, 66317, 515,
+        158, 131079, 4, 515, 120, 131079, 4, 6, 2, 248, 0, 154, 2, 10, 131, 131, 259, 954, 259, 185,
+        2, 855, 142, 142, 2, 916, 0, 141, 65537, 2, 11, 148, 148, 259, 584, 2, 9, 154, 154, 259,
+        672, 65795, 199, 196615, 4, 259, 185, 2, 977, 169, 169, 2, 1038, 0, 168, 65537, 2, 13, 175,
+        175, 259, 584, 2, 54, 181, 181, 259, 672, 65795, 199, 196615, 4, 6, 2, 59, 0, 196, 786432,
+        262151, 4, 720896, 262151, 4, 655360, 262151, 4, 6, 851968, 65795, 210, 2, 672, 207, 207,
+        917504, 327687, 65540, 6, 2, 733, 0, 231, 262, 1179648, 2, 306, 0, 226, 66317, 66051, 305,
+        393223, 65540, 66317, 515, 295, 393223, 65540, 66051, 235, 393223, 65540, 6, 262, 2, 1099,
+        0, 241, 65537, 2, 24, 253, 253, 983040, 524551, 2, 1160, 0, 252, 65537, 2, 74, 259, 259,
+        515, 273, 2, 61, 265, 265, 515, 672, 2, 83, 271, 271, 66051, 199, 458759, 65540, 6, 1048576,
+        259, 284, 2, 1221, 281, 281, 1114112, 589831, 4, 6, 2, 1282, 0, 289, 65537, 983040, 65795,
+        372, 655367, 4, 259, 358, 2, 101, 303, 303, 259, 672, 720903, 4, 2, 137, 311, 311, 259, 366,
+        2, 176, 317, 317, 259, 672, 65795, 199, 786439, 65540, 6, 2, 71, 328, 328, 259, 954,
+        1245184, 259, 358, 259, 366, 2, 186, 339, 339, 259, 672, 65795, 199, 851975, 4, 1245184,
+        259, 358, 259, 366, 2, 192, 354, 354, 259, 672, 65795, 199, 851975, 4, 6, 2, 3295, 0, 363,
+        65537, 917511, 4, 6, 1310720, 259, 657, 983047, 4, 6, 2, 1, 0, 385, 65795, 460, 1048583,
+        65540, 65795, 447, 1048583, 65540, 259, 393, 1048583, 65540, 259, 621, 1048583, 65540, 2,
+        245, 0, 411, 3, 439, 4, 3, 435, 4, 3, 424, 4, 3, 413, 4, 196608, 4, 131072, 4, 6, 2, 135, 0,
+        421, 393216, 1114119, 4, 327680, 1114119, 4, 6, 2, 130, 0, 432, 1441792, 1179655, 4,
+        1376256, 1179655, 4, 6, 1507328, 1245191, 4, 6, 2, 3478, 0, 444, 65537, 1310727, 4, 6,
+        1572864, 2, 62, 453, 453, 1638400, 1376263, 65540, 65795, 372, 5, 449, 6, 851968, 2, 1343,
+        466, 466, 917504, 1441799, 65540, 65795, 473, 5, 462, 6, 2, 1404, 0, 478, 65537, 983040,
+        65795, 372, 1507335, 65540, 6, 2, 123, 0, 497, 65795, 514, 1572871, 65540, 65795, 501,
+        1572871, 65540, 259, 393, 1572871, 65540, 6, 1572864, 2, 184, 507, 507, 1638400, 1638407,
+        65540, 65795, 484, 5, 503, 6, 851968, 2, 1465, 520, 520, 917504, 1703943, 65540, 65795, 527,
+        5, 516, 6, 2, 1526, 0, 532, 65537, 983040, 65795, 484, 1769479, 65540, 6, 1048576, 259, 549,
+        2, 1587, 546, 546, 1114112, 1835015, 4, 6, 2, 1648, 0, 554, 65537, 983040, 65795, 484,
+        1900551, 4, 6, 259, 569, 2, 196, 567, 567, 1966087, 4, 6, 1703936, 2, 1709, 0, 575, 65537,
+        2, 145, 582, 582, 259, 538, 2031623, 4, 6, 1048576, 259, 595, 2, 3, 592, 592, 1114112,
+        2097159, 4, 6, 2, 193, 602, 602, 259, 954, 259, 621, 983040, 65795, 636, 2, 182, 613, 613,
+        259, 630, 2, 226, 619, 619, 259, 560, 2162695, 4, 6, 1769472, 2, 1770, 0, 627, 65537,
+        2228231, 4, 6, 1835008, 65795, 484, 2293767, 4, 6, 2, 794, 0, 646, 262, 66051, 665, 5, 649,
+        262, 515, 657, 2, 234, 655, 655, 1900544, 2556167, 2359303, 65540, 6, 2, 1831, 0, 662,
+        65537, 2424839, 4, 6, 1572864, 65795, 636, 1638400, 2490375, 65540, 6, 259, 681, 2, 243,
+        679, 679, 2621447, 4, 6, 1703936, 2, 1892, 0, 687, 65537, 2, 263, 694, 694, 259, 273,
+        2686983, 4, 6, 2, 3624, 0, 705, 515, 1651, 2752519, 4, 515, 1034, 2752519, 4, 262, 515, 954,
+        2, 3341, 0, 746, 66317, 515, 1681, 2752519, 4, 66317, 515, 1598, 5, 749, 66317, 515, 1499,
+        5, 749, 66317, 515, 1425, 5, 749, 66317, 515, 1354, 5, 749, 66317, 515, 1170, 5, 749, 66317,
+        515, 1121, 3145991, 2752519, 4, 66317, 515, 983, 2752519, 4, 515, 959, 2752519, 4, 6, 262,
+        2031616, 2, 3463, 0, 930, 2621440, 2, 1953, 0, 773, 65537, 2, 175, 0, 778, 771, 560, 2, 327,
+        788, 788, 518, 132109, 771, 1631, 4587783, 5, 927, 66573, 771, 1641, 5, 927, 2555904, 2,
+        2014, 0, 801, 65537, 2, 187, 0, 806, 771, 560, 2, 331, 816, 816, 518, 132109, 771, 1532,
+        4391175, 5, 927, 66573, 771, 1559, 5, 927, 2424832, 2, 2075, 0, 829, 65537, 2, 183, 0, 834,
+        771, 560, 2, 343, 842, 842, 771, 1445, 4129031, 5, 927, 66573, 771, 1460, 5, 927, 2359296,
+        2, 2136, 0, 855, 65537, 2, 53, 0, 866, 771, 1214, 2, 236, 876, 876, 771, 560, 2, 363, 876,
+        876, 518, 132109, 771, 1240, 3932423, 5, 927, 66573, 771, 1382, 5, 927, 2162688, 2, 2197, 0,
+        889, 65537, 2, 65, 0, 900, 771, 1214, 2, 257, 910, 910, 771, 560, 2, 378, 910, 910, 518,
+        132109, 771, 1240, 3473671, 5, 927, 66573, 771, 1198, 5, 927, 2097152, 2, 2258, 0, 923,
+        65537, 771, 560, 3342599, 3211527, 2818055, 4, 1966080, 2, 307, 0, 935, 771, 560, 2, 380,
+        946, 946, 66573, 771, 1016, 2818055, 4, 3014919, 2818055, 4, 66573, 771, 1000, 2818055, 4,
+        6, 259, 413, 2883591, 4, 6, 2, 266, 966, 966, 259, 954, 1966080, 2, 366, 973, 973, 259, 560,
+        851968, 259, 1026, 2, 120, 980, 980, 917504, 2949127, 4, 1966080, 2, 368, 990, 990, 259,
+        560, 851968, 259, 1026, 2, 127, 997, 997, 917504, 2949127, 4, 2, 370, 1006, 1006, 259, 560,
+        851968, 259, 1026, 2, 138, 1013, 1013, 917504, 3014663, 4, 851968, 259, 1026, 2, 181, 1023,
+        1023, 917504, 3014663, 4, 6, 259, 185, 983040, 259, 657, 3080199, 4, 6, 2, 3653, 0, 1096,
+        515, 1569, 3145735, 4, 515, 1470, 3145735, 4, 515, 1398, 3145735, 4, 515, 1319, 3145735, 4,
+        515, 1135, 3145735, 4, 262, 515, 954, 2, 3582, 0, 1091, 66317, 515, 1598, 3145735, 4, 66317,
+        515, 1499, 3145735, 4, 66317, 515, 1425, 3145735, 4, 66317, 515, 1354, 3145735, 4, 66317,
+        515, 1170, 3145735, 4, 66317, 515, 1121, 3145735, 4, 515, 1100, 3145735, 4, 6, 2, 268, 1107,
+        1107, 259, 954, 2097152, 2, 2319, 0, 1112, 65537, 2, 404, 1119, 1119, 259, 560, 3276807, 4,
+        2097152, 2, 2380, 0, 1126, 65537, 2, 405, 1133, 1133, 259, 560, 3276807, 4, 6, 2, 316, 1142,
+        1142, 515, 954, 2162688, 2, 2441, 0, 1147, 65537, 2, 360, 1154, 1154, 515, 1214, 2, 406,
+        1160, 1160, 515, 560, 2, 388, 1168, 1168, 262, 66317, 515, 1240, 3407879, 4, 2162688, 2,
+        2502, 0, 1175, 65537, 2, 400, 1182, 1182, 515, 1214, 2, 410, 1188, 1188, 515, 560, 2, 392,
+        1196, 1196, 262, 66317, 515, 1240, 3407879, 4, 2, 402, 1204, 1204, 259, 1214, 2, 415, 1210,
+        1210, 259, 560, 259, 1229, 3473415, 4, 6, 2293760, 2, 408, 1221, 1221, 2228224, 259, 657,
+        3538951, 2, 408, 1228, 1228, 4, 6, 851968, 259, 1250, 2, 367, 1237, 1237, 917504, 3604487,
+        4, 851968, 259, 1250, 2, 428, 1247, 1247, 917504, 3604487, 4, 6, 2, 318, 1257, 1257, 259,
+        954, 2, 2563, 0, 1261, 65537, 2, 427, 1268, 1268, 259, 1279, 983040, 65795, 636, 2, 418,
+        1277, 1277, 259, 560, 3670023, 4, 6, 1048576, 259, 1290, 2, 489, 1287, 1287, 1114112,
+        3735559, 4, 6, 2, 325, 1297, 1297, 259, 954, 2, 2624, 0, 1301, 65537, 983040, 65795, 636, 2,
+        417, 1311, 1311, 259, 630, 2, 420, 1317, 1317, 259, 560, 3801095, 4, 6, 2, 329, 1326, 1326,
+        515, 954, 2359296, 2, 2685, 0, 1331, 65537, 2, 419, 1338, 1338, 515, 1214, 2, 426, 1344,
+        1344, 515, 560, 2, 440, 1352, 1352, 262, 66317, 515, 1240, 3866631, 4, 2359296, 2, 2746, 0,
+        1359, 65537, 2, 421, 1366, 1366, 515, 1214, 2, 429, 1372, 1372, 515, 560, 2, 444, 1380,
+        1380, 262, 66317, 515, 1240, 3866631, 4, 2, 431, 1388, 1388, 259, 1214, 2, 436, 1394, 1394,
+        259, 560, 259, 1229, 3932167, 4, 6, 2, 364, 1405, 1405, 259, 954, 2424832, 2, 2807, 0, 1410,
+        65537, 2, 465, 1417, 1417, 259, 560, 2, 464, 1423, 1423, 259, 1445, 3997703, 4, 2424832, 2,
+        2868, 0, 1430, 65537, 2, 467, 1437, 1437, 259, 560, 2, 468, 1443, 1443, 259, 1445, 3997703,
+        4, 6, 1835008, 2, 459, 1452, 1452, 2490368, 259, 657, 4063239, 2, 459, 1459, 1459, 4, 2,
+        472, 1466, 1466, 259, 560, 259, 1445, 4128775, 4, 6, 2, 369, 1477, 1477, 515, 954, 2555904,
+        2, 2929, 0, 1482, 65537, 2, 476, 1489, 1489, 515, 560, 2, 490, 1497, 1497, 262, 66317, 515,
+        1532, 4194311, 4, 2555904, 2, 2990, 0, 1504, 65537, 2, 478, 1511, 1511, 515, 560, 2, 492,
+        1519, 1519, 262, 66317, 515, 1532, 4194311, 4, 6, 851968, 259, 1542, 2, 3356, 1529, 1529,
+        917504, 4259847, 4, 851968, 259, 1542, 2, 3417, 1539, 1539, 917504, 4259847, 4, 6, 2, 375,
+        1549, 1549, 259, 954, 259, 439, 2, 480, 1557, 1557, 259, 560, 4325383, 4, 2, 481, 1565,
+        1565, 259, 560, 259, 1521, 4390919, 4, 6, 2, 377, 1576, 1576, 515, 954, 2621440, 2, 3051, 0,
+        1581, 65537, 2, 487, 1588, 1588, 515, 560, 2, 501, 1596, 1596, 262, 66317, 515, 1631,
+        4456455, 4, 2621440, 2, 3112, 0, 1603, 65537, 2, 491, 1610, 1610, 515, 560, 2, 502, 1618,
+        1618, 262, 66317, 515, 1631, 4456455, 4, 6, 851968, 259, 1290, 2, 550, 1628, 1628, 917504,
+        4521991, 4, 851968, 259, 1290, 2, 611, 1638, 1638, 917504, 4521991, 4, 2, 497, 1647, 1647,
+        259, 560, 259, 1620, 4587527, 4, 6, 2, 379, 1658, 1658, 259, 954, 2686976, 1703936, 2, 3173,
+        0, 1664, 65537, 2, 500, 1671, 1671, 259, 1279, 2, 485, 1676, 1676, 2752512, 1310720, 259,
+        1704, 4653063, 4, 2686976, 1703936, 2, 3234, 0, 1687, 65537, 2, 536, 1694, 1694, 259, 1279,
+        2, 511, 1699, 1699, 2752512, 1310720, 259, 1704, 4653063, 4, 6, 2, 516, 1710, 1710, 2490368,
+        259, 1718, 4718599, 2, 516, 1717, 1717, 4, 6, 2, 3497, 0, 1727, 259, 1760, 4784135, 4, 259,
+        1731, 4784135, 4, 6, 2, 265, 0, 1757, 3276800, 4849671, 4, 3211264, 4849671, 4, 3145728,
+        4849671, 4, 3080192, 4849671, 4, 3014656, 4849671, 4, 2949120, 4849671, 4, 2883584, 4849671,
+        4, 2818048, 4849671, 4, 6, 2, 3592, 0, 1795, 3997696, 4915207, 4, 3932160, 4915207, 4,
+        3866624, 4915207, 4, 3801088, 4915207, 4, 3735552, 4915207, 4, 3670016, 4915207, 4, 3604480,
+        4915207, 4, 3538944, 4915207, 4, 3473408, 4915207, 4, 3407872, 4915207, 4, 3342336, 4915207,
+        4,
+    ];
+    pub static CELL_TARGETS: [u32; 3694] = [
+        0, 0, 385, 385, 385, 0, 385, 385, 586, 586, 0, 385, 385, 385, 377, 129, 129, 111, 111, 111,
+        385, 385, 385, 385, 385, 381, 106, 146, 389, 173, 586, 385, 385, 385, 385, 152, 385, 385,
+        385, 246, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385, 385,
+        385, 385, 385, 385, 385, 385, 385, 456, 456, 456, 879, 456, 456, 196, 193, 190, 456, 456,
+        456, 456, 326, 326, 913, 866, 179, 456, 456, 456, 456, 456, 456, 263, 860, 456, 257, 900,
+        456, 456, 456, 456, 269, 456, 456, 456, 894, 456, 456, 456, 456, 456, 456, 456, 456, 456,
+        456, 456, 456, 456, 456, 456, 456, 456, 456, 456, 456, 456, 456, 456, 497, 497, 497, 301,
+        497, 497, 974, 974, 974, 497, 497, 497, 489, 991, 991, 991, 421, 418, 497, 497, 497, 497,
+        497, 493, 1007, 1007, 1007, 432, 429, 497, 497, 497, 497, 309, 497, 497, 497, 580, 497, 497,
+        497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497, 497,
+        497, 497, 497, 510, 510, 510, 791, 510, 510, 1017, 1017, 1017, 510, 510, 510, 510, 600, 600,
+        819, 778, 315, 510, 510, 510, 510, 510, 510, 834, 611, 845, 337, 806, 510, 510, 510, 510,
+        352, 510, 510, 510, 561, 510, 510, 510, 510, 510, 510, 510, 510, 510, 510, 510, 510, 510,
+        510, 510, 510, 510, 510, 510, 510, 510, 510, 510, 397, 411, 409, 872, 406, 406, 617, 125,
+        125, 397, 397, 397, 125, 125, 125, 154, 866, 653, 397, 397, 403, 403, 400, 673, 906, 964,
+        964, 1105, 1105, 397, 397, 397, 397, 692, 397, 397, 397, 900, 397, 397, 397, 397, 397, 397,
+        397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 397, 226,
+        1757, 1754, 1751, 1748, 1745, 1742, 1739, 1736, 226, 226, 226, 221, 949, 1140, 1140, 1255,
+        1255, 226, 221, 226, 226, 226, 1295, 1295, 221, 935, 1324, 1324, 226, 226, 226, 226, 784,
+        226, 226, 226, 812, 226, 226, 226, 226, 226, 226, 226, 226, 226, 226, 226, 226, 226, 226,
+        226, 226, 226, 226, 226, 226, 226, 226, 226, 1231, 1403, 1403, 840, 1231, 1231, 1475, 1475,
+        872, 1231, 1231, 1231, 1547, 1547, 1574, 1574, 1656, 1656, 1231, 1231, 1231, 1231, 1231,
+        906, 971, 941, 988, 1152, 1004, 1231, 1231, 1231, 1231, 1164, 1231, 1231, 1231, 1192, 1231,
+        1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231, 1231,
+        1231, 1231, 1231, 1231, 1231, 1231, 1231, 1241, 1117, 1131, 1158, 1241, 1241, 1180, 1186,
+        1202, 1241, 1241, 1241, 1208, 1220, 1266, 1275, 1309, 1315, 1241, 1241, 1241, 1241, 1241,
+        1342, 1348, 1336, 1370, 1364, 1376, 1241, 1241, 1241, 1241, 1392, 1241, 1241, 1241, 1386,
+        1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241,
+        1241, 1241, 1241, 1241, 1241, 1241, 1241, 1241, 1281, 1415, 1421, 1435, 1281, 1281, 1441,
+        1451, 1464, 1281, 1281, 1281, 1487, 1493, 1509, 1515, 1555, 1563, 1281, 1281, 1281, 1281,
+        1281, 1586, 1592, 1614, 1669, 1608, 0, 1281, 1281, 1281, 1281, 1645, 1281, 1281, 1281, 1675,
+        1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281,
+        1281, 1281, 1281, 1281, 1281, 1281, 1281, 1281, 1622, 1692, 1698, 1709, 1622, 1622, 0, 0, 0,
+        1622, 1622, 1622, 0, 0, 0, 0, 0, 0, 1622, 1622, 1622, 1622, 1622, 0, 0, 0, 0, 0, 0, 1622,
+        1622, 1622, 1622, 0, 1622, 1622, 1622, 0, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622,
+        1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622, 1622,
+        1632, 0, 0, 0, 1632, 1632, 0, 0, 0, 1632, 1632, 1632, 0, 0, 0, 0, 0, 0, 1632, 1632, 1632,
+        1632, 1632, 0, 0, 0, 0, 0, 0, 1632, 1632, 1632, 1632, 0, 1632, 1632, 1632, 0, 1632, 1632,
+        1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632, 1632,
+        1632, 1632, 1632, 1632, 1632, 1632, 201, 0, 0, 0, 0, 0, 0, 0, 0, 201, 201, 201, 0, 0, 0, 0,
+        0, 201, 201, 201, 201, 201, 201, 0, 0, 0, 0, 0, 0, 201, 201, 201, 201, 0, 201, 201, 201, 0,
+        201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201, 201,
+        201, 201, 201, 201, 201, 231, 0, 0, 0, 0, 0, 0, 0, 0, 231, 231, 231, 0, 0, 0, 0, 0, 215,
+        231, 231, 231, 231, 231, 0, 0, 0, 0, 0, 0, 231, 231, 231, 231, 0, 231, 231, 231, 0, 231,
+        231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231, 231,
+        231, 231, 231, 231, 646, 0, 0, 0, 0, 0, 0, 0, 0, 646, 646, 646, 0, 0, 0, 0, 0, 0, 646, 646,
+        646, 646, 646, 641, 0, 0, 0, 0, 0, 646, 646, 646, 646, 0, 646, 646, 646, 0, 646, 646, 646,
+        646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646, 646,
+        646, 646, 137, 0, 0, 0, 0, 0, 0, 0, 0, 137, 137, 137, 0, 0, 0, 0, 0, 0, 137, 137, 137, 137,
+        137, 0, 0, 0, 0, 0, 0, 137, 137, 137, 137, 0, 137, 137, 137, 0, 137, 137, 137, 137, 137,
+        137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137, 137,
+        141, 0, 0, 0, 0, 0, 0, 0, 0, 141, 141, 141, 0, 0, 0, 0, 0, 0, 141, 141, 141, 141, 141, 0, 0,
+        0, 0, 0, 0, 141, 141, 141, 141, 0, 141, 141, 141, 0, 141, 141, 141, 141, 141, 141, 141, 141,
+        141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 141, 164, 0, 0, 0, 0,
+        0, 0, 0, 0, 164, 164, 164, 0, 0, 0, 0, 0, 0, 164, 164, 164, 164, 164, 0, 0, 0, 0, 0, 0, 164,
+        164, 164, 164, 0, 164, 164, 164, 0, 164, 164, 164, 164, 164, 164, 164, 164, 164, 164, 164,
+        164, 164, 164, 164, 164, 164, 164, 164, 164, 164, 164, 164, 168, 0, 0, 0, 0, 0, 0, 0, 0,
+        168, 168, 168, 0, 0, 0, 0, 0, 0, 168, 168, 168, 168, 168, 0, 0, 0, 0, 0, 0, 168, 168, 168,
+        168, 0, 168, 168, 168, 0, 168, 168, 168, 168, 168, 168, 168, 168, 168, 168, 168, 168, 168,
+        168, 168, 168, 168, 168, 168, 168, 168, 168, 168, 241, 0, 0, 0, 0, 0, 0, 0, 0, 241, 241,
+        241, 0, 0, 0, 0, 0, 0, 241, 241, 241, 241, 241, 0, 0, 0, 0, 0, 0, 241, 241, 241, 241, 0,
+        241, 241, 241, 0, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241, 241,
+        241, 241, 241, 241, 241, 241, 241, 241, 252, 0, 0, 0, 0, 0, 0, 0, 0, 252, 252, 252, 0, 0, 0,
+        0, 0, 0, 252, 252, 252, 252, 252, 0, 0, 0, 0, 0, 0, 252, 252, 252, 252, 0, 252, 252, 252, 0,
+        252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252, 252,
+        252, 252, 252, 252, 252, 275, 0, 0, 0, 0, 0, 0, 0, 0, 275, 275, 275, 0, 0, 0, 0, 0, 0, 275,
+        275, 275, 275, 275, 0, 0, 0, 0, 0, 0, 275, 275, 275, 275, 0, 275, 275, 275, 0, 275, 275,
+        275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275, 275,
+        275, 275, 275, 289, 0, 0, 0, 0, 0, 0, 0, 0, 289, 289, 289, 0, 0, 0, 0, 0, 0, 289, 289, 289,
+        289, 289, 0, 0, 0, 0, 0, 0, 289, 289, 289, 289, 0, 289, 289, 289, 0, 289, 289, 289, 289,
+        289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289, 289,
+        289, 469, 0, 0, 0, 0, 0, 0, 0, 0, 469, 469, 469, 0, 0, 0, 0, 0, 0, 469, 469, 469, 469, 469,
+        0, 0, 0, 0, 0, 0, 469, 469, 469, 469, 0, 469, 469, 469, 0, 469, 469, 469, 469, 469, 469,
+        469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 469, 478, 0,
+        0, 0, 0, 0, 0, 0, 0, 478, 478, 478, 0, 0, 0, 0, 0, 0, 478, 478, 478, 478, 478, 0, 0, 0, 0,
+        0, 0, 478, 478, 478, 478, 0, 478, 478, 478, 0, 478, 478, 478, 478, 478, 478, 478, 478, 478,
+        478, 478, 478, 478, 478, 478, 478, 478, 478, 478, 478, 478, 478, 478, 523, 0, 0, 0, 0, 0, 0,
+        0, 0, 523, 523, 523, 0, 0, 0, 0, 0, 0, 523, 523, 523, 523, 523, 0, 0, 0, 0, 0, 0, 523, 523,
+        523, 523, 0, 523, 523, 523, 0, 523, 523, 523, 523, 523, 523, 523, 523, 523, 523, 523, 523,
+        523, 523, 523, 523, 523, 523, 523, 523, 523, 523, 523, 532, 0, 0, 0, 0, 0, 0, 0, 0, 532,
+        532, 532, 0, 0, 0, 0, 0, 0, 532, 532, 532, 532, 532, 0, 0, 0, 0, 0, 0, 532, 532, 532, 532,
+        0, 532, 532, 532, 0, 532, 532, 532, 532, 532, 532, 532, 532, 532, 532, 532, 532, 532, 532,
+        532, 532, 532, 532, 532, 532, 532, 532, 532, 540, 0, 0, 0, 0, 0, 0, 0, 0, 540, 540, 540, 0,
+        0, 0, 0, 0, 0, 540, 540, 540, 540, 540, 0, 0, 0, 0, 0, 0, 540, 540, 540, 540, 0, 540, 540,
+        540, 0, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540, 540,
+        540, 540, 540, 540, 540, 540, 554, 0, 0, 0, 0, 0, 0, 0, 0, 554, 554, 554, 0, 0, 0, 0, 0, 0,
+        554, 554, 554, 554, 554, 0, 0, 0, 0, 0, 0, 554, 554, 554, 554, 0, 554, 554, 554, 0, 554,
+        554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554, 554,
+        554, 554, 554, 554, 575, 0, 0, 0, 0, 0, 0, 0, 0, 575, 575, 575, 0, 0, 0, 0, 0, 0, 575, 575,
+        575, 575, 575, 0, 0, 0, 0, 0, 0, 575, 575, 575, 575, 0, 575, 575, 575, 0, 575, 575, 575,
+        575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575, 575,
+        575, 575, 627, 0, 0, 0, 0, 0, 0, 0, 0, 627, 627, 627, 0, 0, 0, 0, 0, 0, 627, 627, 627, 627,
+        627, 0, 0, 0, 0, 0, 0, 627, 627, 627, 627, 0, 627, 627, 627, 0, 627, 627, 627, 627, 627,
+        627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627, 627,
+        662, 0, 0, 0, 0, 0, 0, 0, 0, 662, 662, 662, 0, 0, 0, 0, 0, 0, 662, 662, 662, 662, 662, 0, 0,
+        0, 0, 0, 0, 662, 662, 662, 662, 0, 662, 662, 662, 0, 662, 662, 662, 662, 662, 662, 662, 662,
+        662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 662, 687, 0, 0, 0, 0,
+        0, 0, 0, 0, 687, 687, 687, 0, 0, 0, 0, 0, 0, 687, 687, 687, 687, 687, 0, 0, 0, 0, 0, 0, 687,
+        687, 687, 687, 0, 687, 687, 687, 0, 687, 687, 687, 687, 687, 687, 687, 687, 687, 687, 687,
+        687, 687, 687, 687, 687, 687, 687, 687, 687, 687, 687, 687, 773, 0, 0, 0, 0, 0, 0, 0, 0,
+        773, 773, 773, 0, 0, 0, 0, 0, 0, 773, 773, 773, 773, 773, 0, 0, 0, 0, 0, 0, 773, 773, 773,
+        773, 0, 773, 773, 773, 0, 773, 773, 773, 773, 773, 773, 773, 773, 773, 773, 773, 773, 773,
+        773, 773, 773, 773, 773, 773, 773, 773, 773, 773, 801, 0, 0, 0, 0, 0, 0, 0, 0, 801, 801,
+        801, 0, 0, 0, 0, 0, 0, 801, 801, 801, 801, 801, 0, 0, 0, 0, 0, 0, 801, 801, 801, 801, 0,
+        801, 801, 801, 0, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801, 801,
+        801, 801, 801, 801, 801, 801, 801, 801, 829, 0, 0, 0, 0, 0, 0, 0, 0, 829, 829, 829, 0, 0, 0,
+        0, 0, 0, 829, 829, 829, 829, 829, 0, 0, 0, 0, 0, 0, 829, 829, 829, 829, 0, 829, 829, 829, 0,
+        829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829, 829,
+        829, 829, 829, 829, 829, 855, 0, 0, 0, 0, 0, 0, 0, 0, 855, 855, 855, 0, 0, 0, 0, 0, 0, 855,
+        855, 855, 855, 855, 0, 0, 0, 0, 0, 0, 855, 855, 855, 855, 0, 855, 855, 855, 0, 855, 855,
+        855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855, 855,
+        855, 855, 855, 889, 0, 0, 0, 0, 0, 0, 0, 0, 889, 889, 889, 0, 0, 0, 0, 0, 0, 889, 889, 889,
+        889, 889, 0, 0, 0, 0, 0, 0, 889, 889, 889, 889, 0, 889, 889, 889, 0, 889, 889, 889, 889,
+        889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889, 889,
+        889, 923, 0, 0, 0, 0, 0, 0, 0, 0, 923, 923, 923, 0, 0, 0, 0, 0, 0, 923, 923, 923, 923, 923,
+        0, 0, 0, 0, 0, 0, 923, 923, 923, 923, 0, 923, 923, 923, 0, 923, 923, 923, 923, 923, 923,
+        923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 923, 1112,
+        0, 0, 0, 0, 0, 0, 0, 0, 1112, 1112, 1112, 0, 0, 0, 0, 0, 0, 1112, 1112, 1112, 1112, 1112, 0,
+        0, 0, 0, 0, 0, 1112, 1112, 1112, 1112, 0, 1112, 1112, 1112, 0, 1112, 1112, 1112, 1112, 1112,
+        1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112, 1112,
+        1112, 1112, 1112, 1126, 0, 0, 0, 0, 0, 0, 0, 0, 1126, 1126, 1126, 0, 0, 0, 0, 0, 0, 1126,
+        1126, 1126, 1126, 1126, 0, 0, 0, 0, 0, 0, 1126, 1126, 1126, 1126, 0, 1126, 1126, 1126, 0,
+        1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126,
+        1126, 1126, 1126, 1126, 1126, 1126, 1126, 1126, 1147, 0, 0, 0, 0, 0, 0, 0, 0, 1147, 1147,
+        1147, 0, 0, 0, 0, 0, 0, 1147, 1147, 1147, 1147, 1147, 0, 0, 0, 0, 0, 0, 1147, 1147, 1147,
+        1147, 0, 1147, 1147, 1147, 0, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147,
+        1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1147, 1175, 0, 0, 0,
+        0, 0, 0, 0, 0, 1175, 1175, 1175, 0, 0, 0, 0, 0, 0, 1175, 1175, 1175, 1175, 1175, 0, 0, 0, 0,
+        0, 0, 1175, 1175, 1175, 1175, 0, 1175, 1175, 1175, 0, 1175, 1175, 1175, 1175, 1175, 1175,
+        1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175, 1175,
+        1175, 1175, 1261, 0, 0, 0, 0, 0, 0, 0, 0, 1261, 1261, 1261, 0, 0, 0, 0, 0, 0, 1261, 1261,
+        1261, 1261, 1261, 0, 0, 0, 0, 0, 0, 1261, 1261, 1261, 1261, 0, 1261, 1261, 1261, 0, 1261,
+        1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261, 1261,
+        1261, 1261, 1261, 1261, 1261, 1261, 1261, 1301, 0, 0, 0, 0, 0, 0, 0, 0, 1301, 1301, 1301, 0,
+        0, 0, 0, 0, 0, 1301, 1301, 1301, 1301, 1301, 0, 0, 0, 0, 0, 0, 1301, 1301, 1301, 1301, 0,
+        1301, 1301, 1301, 0, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301,
+        1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1301, 1331, 0, 0, 0, 0, 0, 0, 0,
+        0, 1331, 1331, 1331, 0, 0, 0, 0, 0, 0, 1331, 1331, 1331, 1331, 1331, 0, 0, 0, 0, 0, 0, 1331,
+        1331, 1331, 1331, 0, 1331, 1331, 1331, 0, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331,
+        1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331, 1331,
+        1359, 0, 0, 0, 0, 0, 0, 0, 0, 1359, 1359, 1359, 0, 0, 0, 0, 0, 0, 1359, 1359, 1359, 1359,
+        1359, 0, 0, 0, 0, 0, 0, 1359, 1359, 1359, 1359, 0, 1359, 1359, 1359, 0, 1359, 1359, 1359,
+        1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359, 1359,
+        1359, 1359, 1359, 1359, 1359, 1410, 0, 0, 0, 0, 0, 0, 0, 0, 1410, 1410, 1410, 0, 0, 0, 0, 0,
+        0, 1410, 1410, 1410, 1410, 1410, 0, 0, 0, 0, 0, 0, 1410, 1410, 1410, 1410, 0, 1410, 1410,
+        1410, 0, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410,
+        1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1410, 1430, 0, 0, 0, 0, 0, 0, 0, 0, 1430,
+        1430, 1430, 0, 0, 0, 0, 0, 0, 1430, 1430, 1430, 1430, 1430, 0, 0, 0, 0, 0, 0, 1430, 1430,
+        1430, 1430, 0, 1430, 1430, 1430, 0, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430,
+        1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1430, 1482, 0,
+        0, 0, 0, 0, 0, 0, 0, 1482, 1482, 1482, 0, 0, 0, 0, 0, 0, 1482, 1482, 1482, 1482, 1482, 0, 0,
+        0, 0, 0, 0, 1482, 1482, 1482, 1482, 0, 1482, 1482, 1482, 0, 1482, 1482, 1482, 1482, 1482,
+        1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482, 1482,
+        1482, 1482, 1482, 1504, 0, 0, 0, 0, 0, 0, 0, 0, 1504, 1504, 1504, 0, 0, 0, 0, 0, 0, 1504,
+        1504, 1504, 1504, 1504, 0, 0, 0, 0, 0, 0, 1504, 1504, 1504, 1504, 0, 1504, 1504, 1504, 0,
+        1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504,
+        1504, 1504, 1504, 1504, 1504, 1504, 1504, 1504, 1581, 0, 0, 0, 0, 0, 0, 0, 0, 1581, 1581,
+        1581, 0, 0, 0, 0, 0, 0, 1581, 1581, 1581, 1581, 1581, 0, 0, 0, 0, 0, 0, 1581, 1581, 1581,
+        1581, 0, 1581, 1581, 1581, 0, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581,
+        1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1581, 1603, 0, 0, 0,
+        0, 0, 0, 0, 0, 1603, 1603, 1603, 0, 0, 0, 0, 0, 0, 1603, 1603, 1603, 1603, 1603, 0, 0, 0, 0,
+        0, 0, 1603, 1603, 1603, 1603, 0, 1603, 1603, 1603, 0, 1603, 1603, 1603, 1603, 1603, 1603,
+        1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603, 1603,
+        1603, 1603, 1664, 0, 0, 0, 0, 0, 0, 0, 0, 1664, 1664, 1664, 0, 0, 0, 0, 0, 0, 1664, 1664,
+        1664, 1664, 1664, 0, 0, 0, 0, 0, 0, 1664, 1664, 1664, 1664, 0, 1664, 1664, 1664, 0, 1664,
+        1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664, 1664,
+        1664, 1664, 1664, 1664, 1664, 1664, 1664, 1687, 0, 0, 0, 0, 0, 0, 0, 0, 1687, 1687, 1687, 0,
+        0, 0, 0, 0, 0, 1687, 1687, 1687, 1687, 1687, 0, 0, 0, 0, 0, 0, 1687, 1687, 1687, 1687, 0,
+        1687, 1687, 1687, 0, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687,
+        1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 1687, 363, 0, 0, 0, 0, 0, 0, 0,
+        0, 363, 363, 363, 0, 0, 0, 0, 0, 0, 363, 0, 363, 363, 363, 0, 0, 0, 0, 0, 0, 363, 363, 363,
+        363, 0, 363, 363, 363, 0, 363, 363, 363, 363, 363, 363, 363, 363, 363, 363, 363, 363, 363,
+        363, 363, 363, 363, 363, 363, 363, 363, 363, 363, 1523, 0, 0, 0, 1523, 1523, 0, 0, 0, 1523,
+        1523, 1523, 0, 0, 752, 0, 746, 741, 1523, 1523, 736, 731, 0, 726, 721, 716, 0, 0, 0, 1523,
+        1523, 1523, 1523, 0, 1523, 1523, 1523, 0, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523,
+        1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523, 1523,
+        1533, 0, 0, 0, 1533, 1533, 0, 99, 99, 1533, 1533, 1533, 116, 116, 116, 116, 0, 0, 1533,
+        1533, 0, 95, 0, 0, 0, 0, 0, 0, 0, 1533, 1533, 1533, 1533, 0, 1533, 1533, 1533, 0, 1533,
+        1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533, 1533,
+        1533, 1533, 1533, 1533, 1533, 1533, 1533, 444, 0, 0, 0, 0, 0, 0, 0, 0, 444, 444, 444, 0, 0,
+        930, 0, 918, 884, 444, 444, 850, 824, 0, 796, 768, 0, 0, 0, 0, 444, 444, 444, 444, 0, 444,
+        444, 444, 0, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444, 444,
+        444, 444, 444, 444, 444, 444, 444, 1727, 1727, 1727, 1727, 1727, 1727, 1727, 1727, 1723,
+        1723, 1723, 1723, 1723, 1723, 1723, 1723, 1723, 1723, 1723, 5, 5, 0, 0, 0, 5, 5, 5, 5, 0, 0,
+        0, 0, 0, 5, 26, 26, 0, 0, 0, 86, 86, 86, 86, 0, 5, 5, 5, 5, 86, 0, 5, 5, 0, 5, 5, 5, 0, 0,
+        0, 22, 18, 22, 22, 0, 0, 22, 22, 0, 22, 22, 22, 80, 80, 80, 1091, 1086, 0, 0, 1081, 1076,
+        75, 1071, 1066, 0, 0, 0, 0, 0, 0, 709, 709, 69, 0, 63, 58, 0, 0, 53, 48, 0, 43, 38, 33,
+        1795, 1792, 1789, 1786, 1783, 1780, 1777, 1774, 1771, 1768, 1765, 757, 0, 705, 705, 1059,
+        1059, 705, 705, 0, 705, 705, 701, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1096, 1055, 0, 0, 1051, 1047, 0, 1043, 1039,
+    ];
+    pub static RULE_ADDRESSES: [u32; 64] = [
+        4, 13, 90, 120, 185, 199, 210, 235, 273, 284, 321, 358, 366, 372, 413, 424, 435, 439, 447,
+        460, 473, 484, 501, 514, 527, 538, 549, 560, 569, 584, 595, 621, 630, 636, 657, 665, 672,
+        681, 696, 761, 954, 959, 1026, 1034, 1100, 1135, 1214, 1229, 1250, 1279, 1290, 1319, 1398,
+        1445, 1470, 1521, 1542, 1569, 1620, 1651, 1704, 1718, 1731, 1760,
+    ];
 }

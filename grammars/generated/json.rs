@@ -146,9 +146,7 @@ pub fn parse_tokens_recovering_with<'a>(
 #[allow(dead_code, reason = "a program may not need this")]
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
-pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
-    rt::lexemes::<ast::Value<'static>>(text)
-}
+pub fn lexemes(text: &str) -> rt::Lexemes<'_> { rt::lexemes::<ast::Value<'static>>(text) }
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
@@ -224,28 +222,20 @@ pub mod ast {
 
     /// `value = object | array | STRING | NUMBER | 'true' | 'false' | 'null'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Value<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Value<'t> { node: rt::Node<'t> }
+    rt::view!(Value, node::VALUE);
     impl<'t> Value<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> value::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> value::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `object`, if it is there.
         #[inline]
-        pub fn object(self) -> Option<Object<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn object(self) -> Option<Object<'t>> { rt::optional(self.node, 0) }
 
         /// The `array`, if it is there.
         #[inline]
-        pub fn array(self) -> Option<Array<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn array(self) -> Option<Array<'t>> { rt::optional(self.node, 0) }
 
         /// The `STRING`, if it is there.
         #[inline]
@@ -257,20 +247,6 @@ pub mod ast {
         #[inline]
         pub fn number(self) -> Option<rt::Node<'t>> {
             rt::optional_token(self.node, token::NUMBER, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Value<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Value<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -319,11 +295,8 @@ pub mod ast {
                 match self {
                     Self::Object(view) => view,
                     Self::Array(view) => view,
-                    Self::String(token)
-                    | Self::Number(token)
-                    | Self::True(token)
-                    | Self::False(token)
-                    | Self::Null(token) => token,
+                    Self::String(token) | Self::Number(token) | Self::True(token)
+                    | Self::False(token) | Self::Null(token) => token,
                 }
             }
         }
@@ -331,92 +304,36 @@ pub mod ast {
 
     /// `object = '{' (member % ',')? '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Object<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Object<'t> { node: rt::Node<'t> }
+    rt::view!(Object, node::OBJECT);
     impl<'t> Object<'t> {
         /// Each `member`, in order.
         #[inline]
-        pub fn member(self) -> rt::Children<'t, Member<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Object<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::OBJECT).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Object<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn member(self) -> rt::Children<'t, Member<'t>> { rt::many(self.node, 0) }
     }
 
     /// `member = key:STRING ':' value`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Member<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Member<'t> { node: rt::Node<'t> }
+    rt::view!(Member, node::MEMBER);
     impl<'t> Member<'t> {
         /// The `key`.
         #[inline]
-        pub fn key(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::STRING, 0)
-        }
+        pub fn key(self) -> rt::Node<'t> { rt::one_token(self.node, token::STRING, 0) }
 
         /// The `value`.
         #[inline]
-        pub fn value(self) -> Value<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Member<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::MEMBER).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Member<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn value(self) -> Value<'t> { rt::one(self.node, 0) }
     }
 
     /// `array = '[' (value % ',')? ']'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Array<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Array<'t> { node: rt::Node<'t> }
+    rt::view!(Array, node::ARRAY);
     impl<'t> Array<'t> {
         /// Each `value`, in order.
         #[inline]
-        pub fn value(self) -> rt::Children<'t, Value<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Array<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ARRAY).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Array<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn value(self) -> rt::Children<'t, Value<'t>> { rt::many(self.node, 0) }
     }
 }
 
@@ -748,10 +665,7 @@ mod descent {
         match p.kind() {
             token::L_BRACE => object(p, depth)?,
             token::L_BRACKET => array(p, depth)?,
-            token::STRING
-            | token::NUMBER
-            | token::KW_TRUE
-            | token::KW_FALSE
+            token::STRING | token::NUMBER | token::KW_TRUE | token::KW_FALSE
             | token::KW_NULL => p.bump(),
             _ => return Err(Stop),
         }
@@ -818,7 +732,7 @@ mod descent {
 }
 
 #[rustfmt::skip]
-/// Splits the input into tokens. What is rare is left to `rt::read_rare`.
+/// Splits the input into tokens. What is rare is left to the tables.
 #[allow(
     dead_code,
     unused_assignments,
@@ -1035,10 +949,9 @@ mod lexer {
 
 #[rustfmt::skip]
 /// The grammar as data for `ll1_runtime`.
-#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
 #[allow(clippy::unicode_not_nfc, reason = "literals are matched as written")]
 mod tables {
-    use super::rt;
+    use super::{numbers, rt};
     pub(super) static LANGUAGE: rt::Language<'static> = rt::Language {
         terminals: &[
             rt::Terminal::new("$").display("the end of input"),
@@ -1057,139 +970,113 @@ mod tables {
         ],
         nodes: &["value", "object", "member", "array"],
         dfa: rt::Dfa {
-            ascii_classes: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 2, 3, 4, 3, 3, 3, 3, 3, 3, 3, 3, 5, 6, 7, 8, 9,
-                10, 11, 11, 11, 11, 11, 11, 11, 11, 11, 12, 3, 3, 3, 3, 3, 3, 13, 13, 13,
-                13, 14, 13, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-                15, 16, 17, 3, 3, 3, 18, 19, 13, 13, 20, 21, 3, 3, 3, 3, 3, 22, 3, 23, 3,
-                3, 3, 24, 25, 26, 27, 3, 3, 3, 3, 3, 28, 3, 29, 3, 3,
-            ],
-            range_starts: &[128],
-            range_classes: &[3],
+            ascii_classes: &numbers::ASCII_CLASSES,
+            range_starts: &numbers::RANGE_STARTS,
+            range_classes: &numbers::RANGE_CLASSES,
             classes: 30,
-            transitions: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 2, 2, 0, 3, 0, 4, 5, 0, 0, 6, 7, 8, 0, 0, 9, 0, 10,
-                0, 0, 0, 11, 0, 12, 0, 0, 13, 0, 14, 15, 0, 2, 2, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 16,
-                3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 17, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-                3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 6, 7, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 18, 0, 0,
-                0, 0, 0, 19, 0, 0, 0, 0, 0, 19, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 18, 0, 7, 7, 0, 0, 19, 0, 0, 0, 0, 0, 19, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 20, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 21, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 22, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0,
-                3, 0, 0, 3, 0, 3, 0, 3, 3, 0, 3, 23, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                24, 24, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 25, 0, 25, 0, 0, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 27, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 28, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 29, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 30, 30, 0, 30, 30, 0, 0, 0, 30, 30, 30, 30, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 24, 24, 0, 0, 19, 0, 0, 0,
-                0, 0, 19, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26,
-                26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 31, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 32, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 33, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 34, 34, 0, 34, 34, 0, 0, 0, 34, 34, 34, 34, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 35,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 36, 36, 0, 36, 36, 0, 0, 0, 36, 36, 36, 36, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 0,
-                3, 3, 0, 0, 0, 3, 3, 3, 3, 0, 0, 0, 0, 0, 0, 0, 0,
-            ],
-            states: &[
-                [0, 0, 1],
-                [0, 0, 0],
-                [3, 3, 2],
-                [0, 1, 3],
-                [8, 0, 1],
-                [0, 2, 0],
-                [2, 2, 0],
-                [2, 2, 4],
-                [10, 0, 1],
-                [11, 0, 1],
-                [12, 0, 1],
-                [0, 0, 0],
-                [0, 0, 0],
-                [0, 0, 0],
-                [7, 0, 1],
-                [9, 0, 1],
-                [1, 1, 1],
-                [0, 1, 0],
-                [0, 2, 0],
-                [0, 2, 0],
-                [0, 0, 0],
-                [0, 0, 0],
-                [0, 0, 0],
-                [0, 1, 0],
-                [2, 2, 4],
-                [0, 2, 0],
-                [2, 2, 4],
-                [0, 0, 0],
-                [0, 0, 0],
-                [0, 0, 0],
-                [0, 1, 0],
-                [0, 0, 0],
-                [6, 0, 1],
-                [4, 0, 1],
-                [0, 1, 0],
-                [5, 0, 1],
-                [0, 1, 0],
-            ],
+            transitions: &numbers::TRANSITIONS,
+            states: rt::rows(&numbers::STATES),
             scans: &[
                 rt::Scan::while_in(&[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')]),
                 rt::Scan::until(&[(0x00, 0x1F), (b'"', b'"'), (b'\\', b'\\')]),
                 rt::Scan::while_in(&[(b'0', b'9')]),
             ],
-            singles: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 0, 0, 65535, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                11, 0, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 7, 0, 9, 0, 0,
-            ],
+            singles: &numbers::SINGLES,
         },
         program: rt::Program {
-            code: &[
-                21, 65539, 4, 20, 6, 2, 0, 0, 21, 393216, 7, 65540, 327680, 7, 65540,
-                262144, 7, 65540, 131072, 7, 65540, 65536, 7, 65540, 65795, 57, 7, 65540,
-                65795, 32, 7, 65540, 6, 458752, 2, 2, 44, 44, 65795, 50, 2, 1, 44, 44,
-                589824, 65543, 65540, 524288, 5, 38, 6, 65536, 655360, 65795, 4, 131079,
-                65540, 6, 720896, 2, 11, 69, 69, 65795, 4, 2, 6, 69, 69, 786432, 196615,
-                65540, 524288, 5, 63,
-            ],
-            cell_tokens: &[
-                32765, 1, 2, 1, 4, 5, 6, 7, 32765, 8, 32765, 11, 1, 2, 8, 4, 5, 6, 7,
-                32765, 32765, 32765, 11,
-            ],
-            cell_targets: &[
-                0, 21, 18, 38, 15, 12, 9, 28, 0, 47, 0, 24, 63, 63, 72, 63, 63, 63, 63,
-                0, 0, 0, 63,
-            ],
+            code: &numbers::CODE,
+            cell_tokens: &numbers::CELL_TOKENS,
+            cell_targets: &numbers::CELL_TARGETS,
             frame: 4,
-            rule_addresses: &[4, 32, 50, 57],
+            rule_addresses: &numbers::RULE_ADDRESSES,
             rule_names: &["value", "object", "member", "array"],
         },
     };
+}
+
+#[rustfmt::skip]
+/// The arrays of `tables`.
+#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
+mod numbers {
+    pub static STATES: [u16; 111] = [
+        0, 0, 1, 0, 0, 0, 3, 3, 2, 0, 1, 3, 8, 0, 1, 0, 2, 0, 2, 2, 0, 2, 2, 4, 10, 0, 1, 11, 0, 1,
+        12, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 0, 1, 9, 0, 1, 1, 1, 1, 0, 1, 0, 0, 2, 0, 0, 2, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 2, 2, 4, 0, 2, 0, 2, 2, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 0, 0, 0, 0, 6, 0, 1, 4, 0, 1, 0, 1, 0, 5, 0, 1, 0, 1, 0,
+    ];
+    pub static ASCII_CLASSES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 2, 3, 4, 3, 3, 3, 3, 3, 3, 3, 3, 5, 6, 7, 8, 9, 10, 11, 11, 11, 11, 11, 11, 11, 11, 11,
+        12, 3, 3, 3, 3, 3, 3, 13, 13, 13, 13, 14, 13, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 15, 16, 17, 3, 3, 3, 18, 19, 13, 13, 20, 21, 3, 3, 3, 3, 3, 22, 3, 23, 3, 3,
+        3, 24, 25, 26, 27, 3, 3, 3, 3, 3, 28, 3, 29, 3, 3,
+    ];
+    pub static RANGE_CLASSES: [u16; 1] = [
+        3,
+    ];
+    pub static TRANSITIONS: [u16; 1110] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        2, 2, 0, 3, 0, 4, 5, 0, 0, 6, 7, 8, 0, 0, 9, 0, 10, 0, 0, 0, 11, 0, 12, 0, 0, 13, 0, 14, 15,
+        0, 2, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 3, 3, 16, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 17, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 6, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 18, 0, 0, 0, 0, 0, 19, 0, 0, 0, 0, 0, 19, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 18, 0, 7, 7, 0, 0, 19, 0, 0, 0, 0, 0, 19, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 20, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 21, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 22, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0,
+        3, 0, 0, 0, 0, 0, 0, 3, 0, 0, 3, 0, 3, 0, 3, 3, 0, 3, 23, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 24, 24, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 25, 0, 25,
+        0, 0, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 27, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 28, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 29, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 30, 30, 0, 30, 30, 0, 0, 0, 30, 30, 30, 30, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 24, 24, 0, 0, 19, 0, 0, 0, 0, 0, 19, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 31, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 32, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 33, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 34, 34, 0, 34, 34, 0, 0, 0, 34, 34, 34, 34, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 35, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 36, 36, 0, 36, 36, 0, 0, 0, 36, 36, 36, 36, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 3, 3, 0, 3, 3, 0, 0, 0, 3, 3, 3, 3, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    pub static SINGLES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 0, 0, 65535, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 65535, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 11, 0, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 7, 0, 9, 0, 0,
+    ];
+    pub static CELL_TOKENS: [u16; 21] = [
+        32765, 32765, 1, 2, 1, 4, 5, 6, 7, 32765, 1, 2, 11, 4, 5, 6, 7, 32765, 8, 8, 11,
+    ];
+    pub static RANGE_STARTS: [u32; 1] = [
+        128,
+    ];
+    pub static CODE: [u32; 75] = [
+        21, 65539, 4, 20, 6, 2, 1, 0, 21, 393216, 7, 65540, 327680, 7, 65540, 262144, 7, 65540,
+        131072, 7, 65540, 65536, 7, 65540, 65795, 57, 7, 65540, 65795, 32, 7, 65540, 6, 458752, 2,
+        3, 44, 44, 65795, 50, 2, 10, 44, 44, 589824, 65543, 65540, 524288, 5, 38, 6, 65536, 655360,
+        65795, 4, 131079, 65540, 6, 720896, 2, 9, 69, 69, 65795, 4, 2, 11, 69, 69, 786432, 196615,
+        65540, 524288, 5, 63,
+    ];
+    pub static CELL_TARGETS: [u32; 21] = [
+        0, 0, 21, 18, 38, 15, 12, 9, 28, 0, 63, 63, 24, 63, 63, 63, 63, 0, 47, 72, 63,
+    ];
+    pub static RULE_ADDRESSES: [u32; 4] = [
+        4, 32, 50, 57,
+    ];
 }

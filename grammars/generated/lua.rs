@@ -146,9 +146,7 @@ pub fn parse_tokens_recovering_with<'a>(
 #[allow(dead_code, reason = "a program may not need this")]
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
-pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
-    rt::lexemes::<ast::Chunk<'static>>(text)
-}
+pub fn lexemes(text: &str) -> rt::Lexemes<'_> { rt::lexemes::<ast::Chunk<'static>>(text) }
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
@@ -466,10 +464,8 @@ pub mod ast {
 
     /// `chunk = Shebang? block`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Chunk<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Chunk<'t> { node: rt::Node<'t> }
+    rt::view!(Chunk, node::CHUNK);
     impl<'t> Chunk<'t> {
         /// The `Shebang`, if it is there.
         #[inline]
@@ -479,57 +475,21 @@ pub mod ast {
 
         /// The `block`.
         #[inline]
-        pub fn block(self) -> Block<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Chunk<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::CHUNK).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Chunk<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn block(self) -> Block<'t> { rt::one(self.node, 0) }
     }
 
     /// `block = stat* retstat?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Block<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Block<'t> { node: rt::Node<'t> }
+    rt::view!(Block, node::BLOCK);
     impl<'t> Block<'t> {
         /// Each `stat`, in order.
         #[inline]
-        pub fn stat(self) -> rt::Children<'t, Stat<'t>> {
-            rt::many(self.node, 0)
-        }
+        pub fn stat(self) -> rt::Children<'t, Stat<'t>> { rt::many(self.node, 0) }
 
         /// The `retstat`, if it is there.
         #[inline]
-        pub fn retstat(self) -> Option<Retstat<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Block<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::BLOCK).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Block<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn retstat(self) -> Option<Retstat<'t>> { rt::optional(self.node, 0) }
     }
 
     /// ```text
@@ -636,276 +596,106 @@ pub mod ast {
 
         /// `stat.Empty = ';'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Empty<'t> {
-            node: rt::Node<'t>,
-        }
-
-        impl<'t> rt::View<'t> for Empty<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::EMPTY).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Empty<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
+        pub struct Empty<'t> { node: rt::Node<'t> }
+        rt::view!(Empty, node::stat::EMPTY);
         /// `stat.Assign = varlist '=' explist`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Assign<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Assign<'t> { node: rt::Node<'t> }
+        rt::view!(Assign, node::stat::ASSIGN);
         impl<'t> Assign<'t> {
             /// The `varlist`.
             #[inline]
-            pub fn varlist(self) -> super::Varlist<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn varlist(self) -> super::Varlist<'t> { rt::one(self.node, 0) }
 
             /// The `explist`.
             #[inline]
-            pub fn explist(self) -> super::Explist<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Assign<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::ASSIGN).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Assign<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn explist(self) -> super::Explist<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.Call = functioncall`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Call<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Call<'t> { node: rt::Node<'t> }
+        rt::view!(Call, node::stat::CALL);
         impl<'t> Call<'t> {
             /// The `functioncall`.
             #[inline]
-            pub fn functioncall(self) -> super::Functioncall<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Call<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::CALL).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Call<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn functioncall(self) -> super::Functioncall<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.Label = label`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Label<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Label<'t> { node: rt::Node<'t> }
+        rt::view!(Label, node::stat::LABEL);
         impl<'t> Label<'t> {
             /// The `label`.
             #[inline]
-            pub fn label(self) -> super::Label<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Label<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::LABEL).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Label<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn label(self) -> super::Label<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.Break = 'break'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Break<'t> {
-            node: rt::Node<'t>,
-        }
-
-        impl<'t> rt::View<'t> for Break<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::BREAK).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Break<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
+        pub struct Break<'t> { node: rt::Node<'t> }
+        rt::view!(Break, node::stat::BREAK);
         /// `stat.Goto = 'goto' Name`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Goto<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Goto<'t> { node: rt::Node<'t> }
+        rt::view!(Goto, node::stat::GOTO);
         impl<'t> Goto<'t> {
             /// The `Name`.
             #[inline]
-            pub fn name(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::NAME, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Goto<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::GOTO).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Goto<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
         }
 
         /// `stat.Do = 'do' block 'end'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Do<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Do<'t> { node: rt::Node<'t> }
+        rt::view!(Do, node::stat::DO);
         impl<'t> Do<'t> {
             /// The `block`.
             #[inline]
-            pub fn block(self) -> super::Block<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Do<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::DO).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Do<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn block(self) -> super::Block<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.While = 'while' exp 'do' block 'end'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct While<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct While<'t> { node: rt::Node<'t> }
+        rt::view!(While, node::stat::WHILE);
         impl<'t> While<'t> {
             /// The `exp`.
             #[inline]
-            pub fn exp(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn exp(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `block`.
             #[inline]
-            pub fn block(self) -> super::Block<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for While<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::WHILE).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for While<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn block(self) -> super::Block<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.Repeat = 'repeat' block 'until' exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Repeat<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Repeat<'t> { node: rt::Node<'t> }
+        rt::view!(Repeat, node::stat::REPEAT);
         impl<'t> Repeat<'t> {
             /// The `block`.
             #[inline]
-            pub fn block(self) -> super::Block<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn block(self) -> super::Block<'t> { rt::one(self.node, 0) }
 
             /// The `exp`.
             #[inline]
-            pub fn exp(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Repeat<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::REPEAT).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Repeat<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn exp(self) -> super::Exp<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.If = 'if' exp 'then' block ('elseif' exp 'then' block)* ('else' otherwise:block)? 'end'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct If<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct If<'t> { node: rt::Node<'t> }
+        rt::view!(If, node::stat::IF);
         impl<'t> If<'t> {
             /// Each `exp`, in order.
             #[inline]
-            pub fn exp(self) -> rt::Children<'t, super::Exp<'t>> {
-                rt::many(self.node, 0)
-            }
+            pub fn exp(self) -> rt::Children<'t, super::Exp<'t>> { rt::many(self.node, 0) }
 
             /// Each `block`, in order.
             #[inline]
-            pub fn block(self) -> rt::Children<'t, super::Block<'t>> {
-                rt::many(self.node, 0)
-            }
+            pub fn block(self) -> rt::Children<'t, super::Block<'t>> { rt::many(self.node, 0) }
 
             /// The `'else'`, if it is there.
             #[inline]
@@ -915,197 +705,89 @@ pub mod ast {
 
             /// The `otherwise`, if it is there.
             #[inline]
-            pub fn otherwise(self) -> Option<super::Block<'t>> {
-                rt::optional(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for If<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::IF).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for If<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn otherwise(self) -> Option<super::Block<'t>> { rt::optional(self.node, 1) }
         }
 
         /// `stat.For = 'for' Name '=' first:exp ',' last:exp (',' step:exp)? 'do' block 'end'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct For<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct For<'t> { node: rt::Node<'t> }
+        rt::view!(For, node::stat::FOR);
         impl<'t> For<'t> {
             /// The `Name`.
             #[inline]
-            pub fn name(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::NAME, 0)
-            }
+            pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
             /// The `first`.
             #[inline]
-            pub fn first(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn first(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `last`.
             #[inline]
-            pub fn last(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
+            pub fn last(self) -> super::Exp<'t> { rt::one(self.node, 1) }
 
             /// The `step`, if it is there.
             #[inline]
-            pub fn step(self) -> Option<super::Exp<'t>> {
-                rt::optional(self.node, 2)
-            }
+            pub fn step(self) -> Option<super::Exp<'t>> { rt::optional(self.node, 2) }
 
             /// The `block`.
             #[inline]
-            pub fn block(self) -> super::Block<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for For<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::FOR).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for For<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn block(self) -> super::Block<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.ForIn = 'for' namelist 'in' explist 'do' block 'end'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct ForIn<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct ForIn<'t> { node: rt::Node<'t> }
+        rt::view!(ForIn, node::stat::FOR_IN);
         impl<'t> ForIn<'t> {
             /// The `namelist`.
             #[inline]
-            pub fn namelist(self) -> super::Namelist<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn namelist(self) -> super::Namelist<'t> { rt::one(self.node, 0) }
 
             /// The `explist`.
             #[inline]
-            pub fn explist(self) -> super::Explist<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn explist(self) -> super::Explist<'t> { rt::one(self.node, 0) }
 
             /// The `block`.
             #[inline]
-            pub fn block(self) -> super::Block<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for ForIn<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::FOR_IN).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for ForIn<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn block(self) -> super::Block<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.Function = 'function' funcname funcbody`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Function<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Function<'t> { node: rt::Node<'t> }
+        rt::view!(Function, node::stat::FUNCTION);
         impl<'t> Function<'t> {
             /// The `funcname`.
             #[inline]
-            pub fn funcname(self) -> super::Funcname<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn funcname(self) -> super::Funcname<'t> { rt::one(self.node, 0) }
 
             /// The `funcbody`.
             #[inline]
-            pub fn funcbody(self) -> super::Funcbody<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Function<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::FUNCTION).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Function<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn funcbody(self) -> super::Funcbody<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.LocalFunction = 'local' 'function' Name funcbody`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct LocalFunction<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct LocalFunction<'t> { node: rt::Node<'t> }
+        rt::view!(LocalFunction, node::stat::LOCAL_FUNCTION);
         impl<'t> LocalFunction<'t> {
             /// The `Name`.
             #[inline]
-            pub fn name(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::NAME, 0)
-            }
+            pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
             /// The `funcbody`.
             #[inline]
-            pub fn funcbody(self) -> super::Funcbody<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for LocalFunction<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::LOCAL_FUNCTION).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for LocalFunction<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn funcbody(self) -> super::Funcbody<'t> { rt::one(self.node, 0) }
         }
 
         /// `stat.Local = 'local' attnamelist ('=' explist)?`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Local<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Local<'t> { node: rt::Node<'t> }
+        rt::view!(Local, node::stat::LOCAL);
         impl<'t> Local<'t> {
             /// The `attnamelist`.
             #[inline]
-            pub fn attnamelist(self) -> super::Attnamelist<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn attnamelist(self) -> super::Attnamelist<'t> { rt::one(self.node, 0) }
 
             /// The `'='`, if it is there.
             #[inline]
@@ -1115,32 +797,14 @@ pub mod ast {
 
             /// The `explist`, if it is there.
             #[inline]
-            pub fn explist(self) -> Option<super::Explist<'t>> {
-                rt::optional(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Local<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::stat::LOCAL).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Local<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn explist(self) -> Option<super::Explist<'t>> { rt::optional(self.node, 0) }
         }
     }
 
     /// `attnamelist = Name attrib (',' Name attrib)*`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Attnamelist<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Attnamelist<'t> { node: rt::Node<'t> }
+    rt::view!(Attnamelist, node::ATTNAMELIST);
     impl<'t> Attnamelist<'t> {
         /// Each `Name`, in order.
         #[inline]
@@ -1150,31 +814,13 @@ pub mod ast {
 
         /// Each `attrib`, in order.
         #[inline]
-        pub fn attrib(self) -> rt::Children<'t, Attrib<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Attnamelist<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ATTNAMELIST).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Attnamelist<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn attrib(self) -> rt::Children<'t, Attrib<'t>> { rt::many(self.node, 0) }
     }
 
     /// `attrib = ('<' Name '>')?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Attrib<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Attrib<'t> { node: rt::Node<'t> }
+    rt::view!(Attrib, node::ATTRIB);
     impl<'t> Attrib<'t> {
         /// The `'<'`, if it is there.
         #[inline]
@@ -1184,9 +830,7 @@ pub mod ast {
 
         /// The `Name`, if it is there.
         #[inline]
-        pub fn name(self) -> Option<rt::Node<'t>> {
-            rt::optional_token(self.node, token::NAME, 0)
-        }
+        pub fn name(self) -> Option<rt::Node<'t>> { rt::optional_token(self.node, token::NAME, 0) }
 
         /// The `'>'`, if it is there.
         #[inline]
@@ -1195,32 +839,14 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for Attrib<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ATTRIB).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Attrib<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `retstat = 'return' explist? ';'?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Retstat<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Retstat<'t> { node: rt::Node<'t> }
+    rt::view!(Retstat, node::RETSTAT);
     impl<'t> Retstat<'t> {
         /// The `explist`, if it is there.
         #[inline]
-        pub fn explist(self) -> Option<Explist<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn explist(self) -> Option<Explist<'t>> { rt::optional(self.node, 0) }
 
         /// The `';'`, if it is there.
         #[inline]
@@ -1229,54 +855,20 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for Retstat<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::RETSTAT).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Retstat<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `label = '::' Name '::'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Label<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Label<'t> { node: rt::Node<'t> }
+    rt::view!(Label, node::LABEL);
     impl<'t> Label<'t> {
         /// The `Name`.
         #[inline]
-        pub fn name(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::NAME, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Label<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::LABEL).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Label<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
     }
 
     /// `funcname = Name ('.' Name)* (':' method:Name)?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Funcname<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Funcname<'t> { node: rt::Node<'t> }
+    rt::view!(Funcname, node::FUNCNAME);
     impl<'t> Funcname<'t> {
         /// Each `Name`, in order.
         #[inline]
@@ -1297,46 +889,14 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for Funcname<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FUNCNAME).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Funcname<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `varlist = var (',' var)*`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Varlist<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Varlist<'t> { node: rt::Node<'t> }
+    rt::view!(Varlist, node::VARLIST);
     impl<'t> Varlist<'t> {
         /// Each `var`, in order.
         #[inline]
-        pub fn var(self) -> rt::Children<'t, Var<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Varlist<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::VARLIST).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Varlist<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn var(self) -> rt::Children<'t, Var<'t>> { rt::many(self.node, 0) }
     }
 
     /// ```text
@@ -1383,107 +943,47 @@ pub mod ast {
 
         /// `var.Name = Name`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Name<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Name<'t> { node: rt::Node<'t> }
+        rt::view!(Name, node::var::NAME);
         impl<'t> Name<'t> {
             /// The `Name`.
             #[inline]
-            pub fn name(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::NAME, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Name<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::var::NAME).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Name<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
         }
 
         /// `var.Index = prefixexp '[' exp ']'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Index<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Index<'t> { node: rt::Node<'t> }
+        rt::view!(Index, node::var::INDEX);
         impl<'t> Index<'t> {
             /// The `prefixexp`.
             #[inline]
-            pub fn prefixexp(self) -> super::Prefixexp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn prefixexp(self) -> super::Prefixexp<'t> { rt::one(self.node, 0) }
 
             /// The `exp`.
             #[inline]
-            pub fn exp(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Index<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::var::INDEX).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Index<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn exp(self) -> super::Exp<'t> { rt::one(self.node, 0) }
         }
 
         /// `var.Field = prefixexp '.' Name`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Field<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Field<'t> { node: rt::Node<'t> }
+        rt::view!(Field, node::var::FIELD);
         impl<'t> Field<'t> {
             /// The `prefixexp`.
             #[inline]
-            pub fn prefixexp(self) -> super::Prefixexp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn prefixexp(self) -> super::Prefixexp<'t> { rt::one(self.node, 0) }
 
             /// The `Name`.
             #[inline]
-            pub fn name(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::NAME, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Field<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::var::FIELD).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Field<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
         }
     }
 
     /// `namelist = Name (',' Name)*`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Namelist<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Namelist<'t> { node: rt::Node<'t> }
+    rt::view!(Namelist, node::NAMELIST);
     impl<'t> Namelist<'t> {
         /// Each `Name`, in order.
         #[inline]
@@ -1492,46 +992,14 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for Namelist<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::NAMELIST).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Namelist<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `explist = exp (',' exp)*`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Explist<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Explist<'t> { node: rt::Node<'t> }
+    rt::view!(Explist, node::EXPLIST);
     impl<'t> Explist<'t> {
         /// Each `exp`, in order.
         #[inline]
-        pub fn exp(self) -> rt::Children<'t, Exp<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Explist<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::EXPLIST).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Explist<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn exp(self) -> rt::Children<'t, Exp<'t>> { rt::many(self.node, 0) }
     }
 
     /// ```text
@@ -1668,90 +1136,24 @@ pub mod ast {
 
         /// `exp.Nil = 'nil'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Nil<'t> {
-            node: rt::Node<'t>,
-        }
-
-        impl<'t> rt::View<'t> for Nil<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::NIL).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Nil<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
+        pub struct Nil<'t> { node: rt::Node<'t> }
+        rt::view!(Nil, node::exp::NIL);
         /// `exp.False = 'false'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct False<'t> {
-            node: rt::Node<'t>,
-        }
-
-        impl<'t> rt::View<'t> for False<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::FALSE).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for False<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
+        pub struct False<'t> { node: rt::Node<'t> }
+        rt::view!(False, node::exp::FALSE);
         /// `exp.True = 'true'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct True<'t> {
-            node: rt::Node<'t>,
-        }
-
-        impl<'t> rt::View<'t> for True<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::TRUE).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for True<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
+        pub struct True<'t> { node: rt::Node<'t> }
+        rt::view!(True, node::exp::TRUE);
         /// `exp.Numeral = Numeral`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Numeral<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Numeral<'t> { node: rt::Node<'t> }
+        rt::view!(Numeral, node::exp::NUMERAL);
         impl<'t> Numeral<'t> {
             /// The `Numeral`.
             #[inline]
-            pub fn numeral(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::NUMERAL, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Numeral<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::NUMERAL).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Numeral<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn numeral(self) -> rt::Node<'t> { rt::one_token(self.node, token::NUMERAL, 0) }
         }
 
         /// What `text` can be.
@@ -1785,202 +1187,74 @@ pub mod ast {
 
         /// `exp.String = text:_LiteralString`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct String<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct String<'t> { node: rt::Node<'t> }
+        rt::view!(String, node::exp::STRING);
         impl<'t> String<'t> {
             /// The `text`.
             #[inline]
-            pub fn text(self) -> StringText<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for String<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::STRING).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for String<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn text(self) -> StringText<'t> { rt::one(self.node, 0) }
         }
 
         /// `exp.Vararg = '...'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Vararg<'t> {
-            node: rt::Node<'t>,
-        }
-
-        impl<'t> rt::View<'t> for Vararg<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::VARARG).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Vararg<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
+        pub struct Vararg<'t> { node: rt::Node<'t> }
+        rt::view!(Vararg, node::exp::VARARG);
         /// `exp.Function = functiondef`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Function<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Function<'t> { node: rt::Node<'t> }
+        rt::view!(Function, node::exp::FUNCTION);
         impl<'t> Function<'t> {
             /// The `functiondef`.
             #[inline]
-            pub fn functiondef(self) -> super::Functiondef<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Function<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::FUNCTION).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Function<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn functiondef(self) -> super::Functiondef<'t> { rt::one(self.node, 0) }
         }
 
         /// `exp.Prefix = prefixexp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Prefix<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Prefix<'t> { node: rt::Node<'t> }
+        rt::view!(Prefix, node::exp::PREFIX);
         impl<'t> Prefix<'t> {
             /// The `prefixexp`.
             #[inline]
-            pub fn prefixexp(self) -> super::Prefixexp<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Prefix<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::PREFIX).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Prefix<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn prefixexp(self) -> super::Prefixexp<'t> { rt::one(self.node, 0) }
         }
 
         /// `exp.Table = tableconstructor`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Table<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Table<'t> { node: rt::Node<'t> }
+        rt::view!(Table, node::exp::TABLE);
         impl<'t> Table<'t> {
             /// The `tableconstructor`.
             #[inline]
-            pub fn tableconstructor(self) -> super::Tableconstructor<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Table<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::TABLE).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Table<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn tableconstructor(self) -> super::Tableconstructor<'t> { rt::one(self.node, 0) }
         }
 
         /// `exp.Or = left:exp 'or' right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Or<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Or<'t> { node: rt::Node<'t> }
+        rt::view!(Or, node::exp::OR);
         impl<'t> Or<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Or<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::OR).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Or<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// `exp.And = left:exp 'and' right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct And<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct And<'t> { node: rt::Node<'t> }
+        rt::view!(And, node::exp::AND);
         impl<'t> And<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for And<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::AND).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for And<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// What `op` can be.
@@ -2019,156 +1293,70 @@ pub mod ast {
             type Target = rt::Node<'t>;
             fn deref(&self) -> &rt::Node<'t> {
                 match self {
-                    Self::Lt(token)
-                    | Self::Gt(token)
-                    | Self::LtEq(token)
-                    | Self::GtEq(token)
-                    | Self::TildeEq(token)
-                    | Self::EqEq(token) => token,
+                    Self::Lt(token) | Self::Gt(token) | Self::LtEq(token) | Self::GtEq(token)
+                    | Self::TildeEq(token) | Self::EqEq(token) => token,
                 }
             }
         }
 
         /// `exp.Compare = left:exp op:('<' | '>' | '<=' | '>=' | '~=' | '==') right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Compare<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Compare<'t> { node: rt::Node<'t> }
+        rt::view!(Compare, node::exp::COMPARE);
         impl<'t> Compare<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `op`.
             #[inline]
-            pub fn op(self) -> CompareOp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn op(self) -> CompareOp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Compare<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::COMPARE).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Compare<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// `exp.BitOr = left:exp '|' right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct BitOr<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct BitOr<'t> { node: rt::Node<'t> }
+        rt::view!(BitOr, node::exp::BIT_OR);
         impl<'t> BitOr<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for BitOr<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::BIT_OR).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for BitOr<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// `exp.BitXor = left:exp '~' right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct BitXor<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct BitXor<'t> { node: rt::Node<'t> }
+        rt::view!(BitXor, node::exp::BIT_XOR);
         impl<'t> BitXor<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for BitXor<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::BIT_XOR).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for BitXor<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// `exp.BitAnd = left:exp '&' right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct BitAnd<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct BitAnd<'t> { node: rt::Node<'t> }
+        rt::view!(BitAnd, node::exp::BIT_AND);
         impl<'t> BitAnd<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for BitAnd<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::BIT_AND).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for BitAnd<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// What `op` can be.
@@ -2202,76 +1390,34 @@ pub mod ast {
 
         /// `exp.Shift = left:exp op:('<<' | '>>') right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Shift<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Shift<'t> { node: rt::Node<'t> }
+        rt::view!(Shift, node::exp::SHIFT);
         impl<'t> Shift<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `op`.
             #[inline]
-            pub fn op(self) -> ShiftOp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn op(self) -> ShiftOp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Shift<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::SHIFT).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Shift<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// `exp.Concat = left:exp '..' right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Concat<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Concat<'t> { node: rt::Node<'t> }
+        rt::view!(Concat, node::exp::CONCAT);
         impl<'t> Concat<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Concat<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::CONCAT).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Concat<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// What `op` can be.
@@ -2305,42 +1451,20 @@ pub mod ast {
 
         /// `exp.Sum = left:exp op:('+' | '-') right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Sum<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Sum<'t> { node: rt::Node<'t> }
+        rt::view!(Sum, node::exp::SUM);
         impl<'t> Sum<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `op`.
             #[inline]
-            pub fn op(self) -> SumOp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn op(self) -> SumOp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Sum<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::SUM).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Sum<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// What `op` can be.
@@ -2373,9 +1497,7 @@ pub mod ast {
             type Target = rt::Node<'t>;
             fn deref(&self) -> &rt::Node<'t> {
                 match self {
-                    Self::Star(token)
-                    | Self::Slash(token)
-                    | Self::SlashSlash(token)
+                    Self::Star(token) | Self::Slash(token) | Self::SlashSlash(token)
                     | Self::Percent(token) => token,
                 }
             }
@@ -2383,42 +1505,20 @@ pub mod ast {
 
         /// `exp.Product = left:exp op:('*' | '/' | '//' | '%') right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Product<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Product<'t> { node: rt::Node<'t> }
+        rt::view!(Product, node::exp::PRODUCT);
         impl<'t> Product<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `op`.
             #[inline]
-            pub fn op(self) -> ProductOp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn op(self) -> ProductOp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Product<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::PRODUCT).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Product<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// What `op` can be.
@@ -2451,9 +1551,7 @@ pub mod ast {
             type Target = rt::Node<'t>;
             fn deref(&self) -> &rt::Node<'t> {
                 match self {
-                    Self::Not(token)
-                    | Self::Hash(token)
-                    | Self::Minus(token)
+                    Self::Not(token) | Self::Hash(token) | Self::Minus(token)
                     | Self::Tilde(token) => token,
                 }
             }
@@ -2461,91 +1559,45 @@ pub mod ast {
 
         /// `exp.Unary = op:('not' | '#' | '-' | '~') exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Unary<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Unary<'t> { node: rt::Node<'t> }
+        rt::view!(Unary, node::exp::UNARY);
         impl<'t> Unary<'t> {
             /// The `op`.
             #[inline]
-            pub fn op(self) -> UnaryOp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn op(self) -> UnaryOp<'t> { rt::one(self.node, 0) }
 
             /// The `exp`.
             #[inline]
-            pub fn exp(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Unary<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::UNARY).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Unary<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn exp(self) -> super::Exp<'t> { rt::one(self.node, 0) }
         }
 
         /// `exp.Power = left:exp '^' right:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Power<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Power<'t> { node: rt::Node<'t> }
+        rt::view!(Power, node::exp::POWER);
         impl<'t> Power<'t> {
             /// The `left`.
             #[inline]
-            pub fn left(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn left(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `right`.
             #[inline]
-            pub fn right(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Power<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::exp::POWER).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Power<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn right(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
     }
 
     /// `prefixexp = var | functioncall | '(' exp ')'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Prefixexp<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Prefixexp<'t> { node: rt::Node<'t> }
+    rt::view!(Prefixexp, node::PREFIXEXP);
     impl<'t> Prefixexp<'t> {
         /// The `var`, if it is there.
         #[inline]
-        pub fn var(self) -> Option<Var<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn var(self) -> Option<Var<'t>> { rt::optional(self.node, 0) }
 
         /// The `functioncall`, if it is there.
         #[inline]
-        pub fn functioncall(self) -> Option<Functioncall<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn functioncall(self) -> Option<Functioncall<'t>> { rt::optional(self.node, 0) }
 
         /// The `'('`, if it is there.
         #[inline]
@@ -2555,9 +1607,7 @@ pub mod ast {
 
         /// The `exp`, if it is there.
         #[inline]
-        pub fn exp(self) -> Option<Exp<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn exp(self) -> Option<Exp<'t>> { rt::optional(self.node, 0) }
 
         /// The `')'`, if it is there.
         #[inline]
@@ -2566,38 +1616,18 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for Prefixexp<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::PREFIXEXP).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Prefixexp<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `functioncall = prefixexp args | prefixexp ':' Name args`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Functioncall<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Functioncall<'t> { node: rt::Node<'t> }
+    rt::view!(Functioncall, node::FUNCTIONCALL);
     impl<'t> Functioncall<'t> {
         /// The `prefixexp`.
         #[inline]
-        pub fn prefixexp(self) -> Prefixexp<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn prefixexp(self) -> Prefixexp<'t> { rt::one(self.node, 0) }
 
         /// The `args`.
         #[inline]
-        pub fn args(self) -> Args<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn args(self) -> Args<'t> { rt::one(self.node, 0) }
 
         /// The `':'`, if it is there.
         #[inline]
@@ -2607,31 +1637,13 @@ pub mod ast {
 
         /// The `Name`, if it is there.
         #[inline]
-        pub fn name(self) -> Option<rt::Node<'t>> {
-            rt::optional_token(self.node, token::NAME, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Functioncall<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FUNCTIONCALL).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Functioncall<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> Option<rt::Node<'t>> { rt::optional_token(self.node, token::NAME, 0) }
     }
 
     /// `args = '(' explist? ')' | tableconstructor | text:_LiteralString`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Args<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Args<'t> { node: rt::Node<'t> }
+    rt::view!(Args, node::ARGS);
     impl<'t> Args<'t> {
         /// The `'('`, if it is there.
         #[inline]
@@ -2641,9 +1653,7 @@ pub mod ast {
 
         /// The `explist`, if it is there.
         #[inline]
-        pub fn explist(self) -> Option<Explist<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn explist(self) -> Option<Explist<'t>> { rt::optional(self.node, 0) }
 
         /// The `')'`, if it is there.
         #[inline]
@@ -2653,29 +1663,11 @@ pub mod ast {
 
         /// The `tableconstructor`, if it is there.
         #[inline]
-        pub fn tableconstructor(self) -> Option<Tableconstructor<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn tableconstructor(self) -> Option<Tableconstructor<'t>> { rt::optional(self.node, 0) }
 
         /// The `text`, if it is there.
         #[inline]
-        pub fn text(self) -> Option<args::Text<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Args<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::ARGS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Args<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn text(self) -> Option<args::Text<'t>> { rt::optional(self.node, 0) }
     }
 
     /// The parts of `args`.
@@ -2714,78 +1706,36 @@ pub mod ast {
 
     /// `functiondef = 'function' funcbody`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Functiondef<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Functiondef<'t> { node: rt::Node<'t> }
+    rt::view!(Functiondef, node::FUNCTIONDEF);
     impl<'t> Functiondef<'t> {
         /// The `funcbody`.
         #[inline]
-        pub fn funcbody(self) -> Funcbody<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Functiondef<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FUNCTIONDEF).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Functiondef<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn funcbody(self) -> Funcbody<'t> { rt::one(self.node, 0) }
     }
 
     /// `funcbody = '(' parlist? ')' block 'end'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Funcbody<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Funcbody<'t> { node: rt::Node<'t> }
+    rt::view!(Funcbody, node::FUNCBODY);
     impl<'t> Funcbody<'t> {
         /// The `parlist`, if it is there.
         #[inline]
-        pub fn parlist(self) -> Option<Parlist<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn parlist(self) -> Option<Parlist<'t>> { rt::optional(self.node, 0) }
 
         /// The `block`.
         #[inline]
-        pub fn block(self) -> Block<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Funcbody<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FUNCBODY).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Funcbody<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn block(self) -> Block<'t> { rt::one(self.node, 0) }
     }
 
     /// `parlist = namelist (',' '...')? | '...'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Parlist<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Parlist<'t> { node: rt::Node<'t> }
+    rt::view!(Parlist, node::PARLIST);
     impl<'t> Parlist<'t> {
         /// The `namelist`, if it is there.
         #[inline]
-        pub fn namelist(self) -> Option<Namelist<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn namelist(self) -> Option<Namelist<'t>> { rt::optional(self.node, 0) }
 
         /// The `','`, if it is there.
         #[inline]
@@ -2800,80 +1750,28 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for Parlist<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::PARLIST).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Parlist<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `tableconstructor = '{' fieldlist? '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Tableconstructor<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Tableconstructor<'t> { node: rt::Node<'t> }
+    rt::view!(Tableconstructor, node::TABLECONSTRUCTOR);
     impl<'t> Tableconstructor<'t> {
         /// The `fieldlist`, if it is there.
         #[inline]
-        pub fn fieldlist(self) -> Option<Fieldlist<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Tableconstructor<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::TABLECONSTRUCTOR).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Tableconstructor<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn fieldlist(self) -> Option<Fieldlist<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `fieldlist = field (fieldsep field)* fieldsep?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Fieldlist<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Fieldlist<'t> { node: rt::Node<'t> }
+    rt::view!(Fieldlist, node::FIELDLIST);
     impl<'t> Fieldlist<'t> {
         /// Each `field`, in order.
         #[inline]
-        pub fn field(self) -> rt::Children<'t, Field<'t>> {
-            rt::many(self.node, 0)
-        }
+        pub fn field(self) -> rt::Children<'t, Field<'t>> { rt::many(self.node, 0) }
 
         /// Each `fieldsep`, in order.
         #[inline]
-        pub fn fieldsep(self) -> rt::Children<'t, Fieldsep<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Fieldlist<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FIELDLIST).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Fieldlist<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn fieldsep(self) -> rt::Children<'t, Fieldsep<'t>> { rt::many(self.node, 0) }
     }
 
     /// ```text
@@ -2920,127 +1818,51 @@ pub mod ast {
 
         /// `field.Keyed = '[' key:exp ']' '=' value:exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Keyed<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Keyed<'t> { node: rt::Node<'t> }
+        rt::view!(Keyed, node::field::KEYED);
         impl<'t> Keyed<'t> {
             /// The `key`.
             #[inline]
-            pub fn key(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn key(self) -> super::Exp<'t> { rt::one(self.node, 0) }
 
             /// The `value`.
             #[inline]
-            pub fn value(self) -> super::Exp<'t> {
-                rt::one(self.node, 1)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Keyed<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::field::KEYED).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Keyed<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn value(self) -> super::Exp<'t> { rt::one(self.node, 1) }
         }
 
         /// `field.Named = Name '=' exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Named<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Named<'t> { node: rt::Node<'t> }
+        rt::view!(Named, node::field::NAMED);
         impl<'t> Named<'t> {
             /// The `Name`.
             #[inline]
-            pub fn name(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::NAME, 0)
-            }
+            pub fn name(self) -> rt::Node<'t> { rt::one_token(self.node, token::NAME, 0) }
 
             /// The `exp`.
             #[inline]
-            pub fn exp(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Named<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::field::NAMED).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Named<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn exp(self) -> super::Exp<'t> { rt::one(self.node, 0) }
         }
 
         /// `field.Item = exp`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Item<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Item<'t> { node: rt::Node<'t> }
+        rt::view!(Item, node::field::ITEM);
         impl<'t> Item<'t> {
             /// The `exp`.
             #[inline]
-            pub fn exp(self) -> super::Exp<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Item<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> Option<Self> {
-                (node.kind() == node::field::ITEM).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Item<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn exp(self) -> super::Exp<'t> { rt::one(self.node, 0) }
         }
     }
 
     /// `fieldsep = ',' | ';'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Fieldsep<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Fieldsep<'t> { node: rt::Node<'t> }
+    rt::view!(Fieldsep, node::FIELDSEP);
     impl<'t> Fieldsep<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> fieldsep::Choice<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Fieldsep<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> Option<Self> {
-            (node.kind() == node::FIELDSEP).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Fieldsep<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn choice(self) -> fieldsep::Choice<'t> { rt::one(self.node, 0) }
     }
 
     /// The parts of `fieldsep`.
@@ -3341,10 +2163,7 @@ mod descent {
                         p.close(node::var::FIELD, start2);
                         break 'part;
                     }
-                    token::SHORT_STRING
-                    | token::LONG_STRING
-                    | token::L_PAREN
-                    | token::L_BRACE => {}
+                    token::SHORT_STRING | token::LONG_STRING | token::L_PAREN | token::L_BRACE => {}
                     token::COLON => {
                         p.bump();
                         p.expect(token::NAME)?;
@@ -3500,10 +2319,7 @@ mod descent {
                         p.close(node::var::FIELD, start);
                         break 'part;
                     }
-                    token::SHORT_STRING
-                    | token::LONG_STRING
-                    | token::L_PAREN
-                    | token::L_BRACE => {}
+                    token::SHORT_STRING | token::LONG_STRING | token::L_PAREN | token::L_BRACE => {}
                     token::COLON => {
                         p.bump();
                         p.expect(token::NAME)?;
@@ -3544,10 +2360,7 @@ mod descent {
                         continue 'repeat;
                     }
                     token::DOT => break,
-                    token::SHORT_STRING
-                    | token::LONG_STRING
-                    | token::L_PAREN
-                    | token::L_BRACE => {}
+                    token::SHORT_STRING | token::LONG_STRING | token::L_PAREN | token::L_BRACE => {}
                     token::COLON => {
                         p.bump();
                         p.expect(token::NAME)?;
@@ -3692,11 +2505,7 @@ mod descent {
                     p.bump();
                     p.defer(&mut open, node::exp::AND, start, 1, 1);
                 }
-                token::LT
-                | token::GT
-                | token::LT_EQ
-                | token::GT_EQ
-                | token::TILDE_EQ
+                token::LT | token::GT | token::LT_EQ | token::GT_EQ | token::TILDE_EQ
                 | token::EQ_EQ => {
                     let start = p.left(&mut open, 2);
                     p.bump();
@@ -3767,11 +2576,7 @@ mod descent {
                     p.bump();
                     p.defer(&mut open, node::exp::AND, start, 1, 1);
                 }
-                token::LT
-                | token::GT
-                | token::LT_EQ
-                | token::GT_EQ
-                | token::TILDE_EQ
+                token::LT | token::GT | token::LT_EQ | token::GT_EQ | token::TILDE_EQ
                 | token::EQ_EQ => {
                     let start = p.left(&mut open, 2);
                     p.bump();
@@ -3993,9 +2798,7 @@ mod descent {
                         p.expect(token::NAME)?;
                         p.close(node::var::FIELD, start);
                     }
-                    token::SHORT_STRING
-                    | token::LONG_STRING
-                    | token::L_PAREN
+                    token::SHORT_STRING | token::LONG_STRING | token::L_PAREN
                     | token::L_BRACE => break,
                     token::COLON => {
                         p.bump();
@@ -4160,19 +2963,9 @@ mod descent {
                 p.close(node::exp::PREFIX, start2);
                 exp_rest(p, depth, open)?;
             }
-            token::NUMERAL
-            | token::SHORT_STRING
-            | token::LONG_STRING
-            | token::KW_FUNCTION
-            | token::KW_NIL
-            | token::KW_FALSE
-            | token::KW_TRUE
-            | token::DOT_DOT_DOT
-            | token::TILDE
-            | token::MINUS
-            | token::KW_NOT
-            | token::HASH
-            | token::L_PAREN
+            token::NUMERAL | token::SHORT_STRING | token::LONG_STRING | token::KW_FUNCTION
+            | token::KW_NIL | token::KW_FALSE | token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE
+            | token::MINUS | token::KW_NOT | token::HASH | token::L_PAREN
             | token::L_BRACE => exp(p, depth)?,
             _ => return Err(Stop),
         }
@@ -4212,12 +3005,7 @@ mod descent {
 
     /// Whether the next token leads into `explist`.
     fn at_explist(p: &impl Parser) -> bool {
-        matches!(
-            p.kind(), token::NAME | token::NUMERAL | token::SHORT_STRING |
-            token::LONG_STRING | token::KW_FUNCTION | token::KW_NIL | token::KW_FALSE |
-            token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE | token::MINUS |
-            token::KW_NOT | token::HASH | token::L_PAREN | token::L_BRACE
-        )
+        set::EXPLIST.has(p.kind())
     }
 
     /// Whether the next token leads into `fieldlist`.
@@ -4239,10 +3027,25 @@ mod descent {
             token::MINUS | token::KW_NOT | token::HASH | token::L_PAREN | token::L_BRACE
         )
     }
+
+    /// Long lists of tokens, each named after a rule that they lead into.
+    mod set {
+        use super::{rt, token};
+        type Set = rt::Set<2>;
+        pub const EXPLIST: Set = Set::EMPTY
+            .with(
+                &[
+                    token::NAME, token::NUMERAL, token::SHORT_STRING, token::LONG_STRING,
+                    token::KW_FUNCTION, token::KW_NIL, token::KW_FALSE, token::KW_TRUE,
+                    token::DOT_DOT_DOT, token::TILDE, token::MINUS, token::KW_NOT, token::HASH,
+                    token::L_PAREN, token::L_BRACE,
+                ],
+            );
+    }
 }
 
 #[rustfmt::skip]
-/// Splits the input into tokens. What is rare is left to `rt::read_rare`.
+/// Splits the input into tokens. What is rare is left to the tables.
 #[allow(
     dead_code,
     unused_assignments,
@@ -4289,6 +3092,7 @@ mod lexer {
                 (b"}", token::R_BRACE),
             ],
         );
+        const SKIPS_LONE_SPACE: bool = true;
         #[inline(always)]
         fn read(text: &str, start: usize) -> rt::Match {
             match rt::byte(text.as_bytes(), start) {
@@ -4345,10 +3149,7 @@ mod lexer {
                                 b'\n' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'\t'
-                                        | 0x0B..=b'!'
-                                        | b'#'..=b'['
-                                        | b']'..=0x7F
+                                        0x00..=b'\t' | 0x0B..=b'!' | b'#'..=b'[' | b']'..=0x7F
                                         | 0x80..=0xF4 => continue 'repeat,
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
@@ -4358,10 +3159,7 @@ mod lexer {
                                 b'\r' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=0x0C
-                                        | 0x0E..=b'!'
-                                        | b'#'..=b'['
-                                        | b']'..=0x7F
+                                        0x00..=0x0C | 0x0E..=b'!' | b'#'..=b'[' | b']'..=0x7F
                                         | 0x80..=0xF4 => continue 'repeat,
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
@@ -4373,25 +3171,15 @@ mod lexer {
                                 b'2' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'\t'
-                                        | 0x0B
-                                        | 0x0C
-                                        | 0x0E..=b'!'
-                                        | b'#'..=b'4'
-                                        | b':'..=b'['
-                                        | b']'..=0x7F
+                                        0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!' | b'#'..=b'4'
+                                        | b':'..=b'[' | b']'..=0x7F
                                         | 0x80..=0xF4 => continue 'repeat,
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'5' => {
                                             at += 1;
                                             match rt::byte(bytes, at) {
-                                                0x00..=b'\t'
-                                                | 0x0B
-                                                | 0x0C
-                                                | 0x0E..=b'!'
-                                                | b'#'..=b'5'
-                                                | b':'..=b'['
-                                                | b']'..=0x7F
+                                                0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!'
+                                                | b'#'..=b'5' | b':'..=b'[' | b']'..=0x7F
                                                 | 0x80..=0xF4 => continue 'repeat,
                                                 b'"' => return (token::SHORT_STRING, at + 1),
                                                 b'\\' => continue,
@@ -4406,13 +3194,8 @@ mod lexer {
                                 b'3'..=b'9' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'\t'
-                                        | 0x0B
-                                        | 0x0C
-                                        | 0x0E..=b'!'
-                                        | b'#'..=b'/'
-                                        | b':'..=b'['
-                                        | b']'..=0x7F
+                                        0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!' | b'#'..=b'/'
+                                        | b':'..=b'[' | b']'..=0x7F
                                         | 0x80..=0xF4 => continue 'repeat,
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'0'..=b'9' => {}
@@ -4504,11 +3287,7 @@ mod lexer {
                                         &[(b'\t', b'\r'), (b' ', b' ')],
                                     );
                                     match rt::byte(bytes, at) {
-                                        0x00..=0x08
-                                        | 0x0E..=0x1F
-                                        | b'!'
-                                        | b'#'..=b'['
-                                        | b']'..=0x7F
+                                        0x00..=0x08 | 0x0E..=0x1F | b'!' | b'#'..=b'[' | b']'..=0x7F
                                         | 0x80..=0xF4 => continue 'repeat,
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
@@ -4519,14 +3298,8 @@ mod lexer {
                             }
                             at += 1;
                             match rt::byte(bytes, at) {
-                                0x00..=b'\t'
-                                | 0x0B
-                                | 0x0C
-                                | 0x0E..=b'!'
-                                | b'#'..=b'/'
-                                | b':'..=b'['
-                                | b']'..=0x7F
-                                | 0x80..=0xF4 => continue 'repeat,
+                                0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!' | b'#'..=b'/' | b':'..=b'['
+                                | b']'..=0x7F | 0x80..=0xF4 => continue 'repeat,
                                 b'"' => return (token::SHORT_STRING, at + 1),
                                 b'\\' => {}
                                 _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -4560,10 +3333,7 @@ mod lexer {
                                 b'\n' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'\t'
-                                        | 0x0B..=b'&'
-                                        | b'('..=b'['
-                                        | b']'..=0x7F
+                                        0x00..=b'\t' | 0x0B..=b'&' | b'('..=b'[' | b']'..=0x7F
                                         | 0x80..=0xF4 => continue 'repeat,
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
@@ -4573,10 +3343,7 @@ mod lexer {
                                 b'\r' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=0x0C
-                                        | 0x0E..=b'&'
-                                        | b'('..=b'['
-                                        | b']'..=0x7F
+                                        0x00..=0x0C | 0x0E..=b'&' | b'('..=b'[' | b']'..=0x7F
                                         | 0x80..=0xF4 => continue 'repeat,
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
@@ -4588,25 +3355,15 @@ mod lexer {
                                 b'2' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'\t'
-                                        | 0x0B
-                                        | 0x0C
-                                        | 0x0E..=b'&'
-                                        | b'('..=b'4'
-                                        | b':'..=b'['
-                                        | b']'..=0x7F
+                                        0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'&' | b'('..=b'4'
+                                        | b':'..=b'[' | b']'..=0x7F
                                         | 0x80..=0xF4 => continue 'repeat,
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'5' => {
                                             at += 1;
                                             match rt::byte(bytes, at) {
-                                                0x00..=b'\t'
-                                                | 0x0B
-                                                | 0x0C
-                                                | 0x0E..=b'&'
-                                                | b'('..=b'5'
-                                                | b':'..=b'['
-                                                | b']'..=0x7F
+                                                0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'&'
+                                                | b'('..=b'5' | b':'..=b'[' | b']'..=0x7F
                                                 | 0x80..=0xF4 => continue 'repeat,
                                                 b'\'' => return (token::SHORT_STRING, at + 1),
                                                 b'\\' => continue,
@@ -4621,13 +3378,8 @@ mod lexer {
                                 b'3'..=b'9' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'\t'
-                                        | 0x0B
-                                        | 0x0C
-                                        | 0x0E..=b'&'
-                                        | b'('..=b'/'
-                                        | b':'..=b'['
-                                        | b']'..=0x7F
+                                        0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'&' | b'('..=b'/'
+                                        | b':'..=b'[' | b']'..=0x7F
                                         | 0x80..=0xF4 => continue 'repeat,
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'0'..=b'9' => {}
@@ -4719,12 +3471,8 @@ mod lexer {
                                         &[(b'\t', b'\r'), (b' ', b' ')],
                                     );
                                     match rt::byte(bytes, at) {
-                                        0x00..=0x08
-                                        | 0x0E..=0x1F
-                                        | b'!'..=b'&'
-                                        | b'('..=b'['
-                                        | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        0x00..=0x08 | 0x0E..=0x1F | b'!'..=b'&' | b'('..=b'['
+                                        | b']'..=0x7F | 0x80..=0xF4 => continue 'repeat,
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
                                         _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -4734,14 +3482,8 @@ mod lexer {
                             }
                             at += 1;
                             match rt::byte(bytes, at) {
-                                0x00..=b'\t'
-                                | 0x0B
-                                | 0x0C
-                                | 0x0E..=b'&'
-                                | b'('..=b'/'
-                                | b':'..=b'['
-                                | b']'..=0x7F
-                                | 0x80..=0xF4 => continue 'repeat,
+                                0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'&' | b'('..=b'/' | b':'..=b'['
+                                | b']'..=0x7F | 0x80..=0xF4 => continue 'repeat,
                                 b'\'' => return (token::SHORT_STRING, at + 1),
                                 b'\\' => {}
                                 _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -4788,12 +3530,7 @@ mod lexer {
             b'[' => {
                 at = rt::skip_while(bytes, at + 1, &[(b'=', b'=')]);
                 match rt::byte(bytes, at) {
-                    0x00..=b'\t'
-                    | 0x0B
-                    | 0x0C
-                    | 0x0E..=b'<'
-                    | b'>'..=b'Z'
-                    | b'\\'..=0x7F
+                    0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'<' | b'>'..=b'Z' | b'\\'..=0x7F
                     | 0x80..=0xF4 => {}
                     b'[' => return rt::read_rare(&LANGUAGE, text, start),
                     _ => return (rt::SKIPPED, at),
@@ -4833,15 +3570,8 @@ mod lexer {
                                 match rt::byte(bytes, at) {
                                     b'.' => break 'part4,
                                     b'0'..=b'9' => {}
-                                    b'A'..=b'D'
-                                    | b'F'..=b'W'
-                                    | b'Y'
-                                    | b'Z'
-                                    | b'_'
-                                    | b'a'..=b'd'
-                                    | b'f'..=b'w'
-                                    | b'y'
-                                    | b'z' => break 'part,
+                                    b'A'..=b'D' | b'F'..=b'W' | b'Y' | b'Z' | b'_' | b'a'..=b'd'
+                                    | b'f'..=b'w' | b'y' | b'z' => break 'part,
                                     b'E' | b'e' => break 'part3,
                                     b'X' | b'x' => {
                                         at += 1;
@@ -4852,11 +3582,8 @@ mod lexer {
                                                     match rt::byte(bytes, at) {
                                                         b'.' => break 'part5,
                                                         b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {}
-                                                        b'G'..=b'O'
-                                                        | b'Q'..=b'Z'
-                                                        | b'_'
-                                                        | b'g'..=b'o'
-                                                        | b'q'..=b'z' => break 'part,
+                                                        b'G'..=b'O' | b'Q'..=b'Z' | b'_'
+                                                        | b'g'..=b'o' | b'q'..=b'z' => break 'part,
                                                         b'P' | b'p' => break 'part2,
                                                         _ => return (token::BAD_NUMERAL, at),
                                                     }
@@ -4869,19 +3596,13 @@ mod lexer {
                                                     );
                                                     match rt::byte(bytes, at) {
                                                         b'.' => {}
-                                                        b'G'..=b'O'
-                                                        | b'Q'..=b'Z'
-                                                        | b'_'
-                                                        | b'g'..=b'o'
-                                                        | b'q'..=b'z' => break 'part,
+                                                        b'G'..=b'O' | b'Q'..=b'Z' | b'_'
+                                                        | b'g'..=b'o' | b'q'..=b'z' => break 'part,
                                                         b'P' | b'p' => break 'part3,
                                                         _ => return (token::NUMERAL, at),
                                                     }
                                                 }
-                                                b'G'..=b'O'
-                                                | b'Q'..=b'Z'
-                                                | b'_'
-                                                | b'g'..=b'o'
+                                                b'G'..=b'O' | b'Q'..=b'Z' | b'_' | b'g'..=b'o'
                                                 | b'q'..=b'z' => break 'part,
                                                 b'P' | b'p' => break 'part2,
                                                 _ => return (token::BAD_NUMERAL, at),
@@ -4893,10 +3614,7 @@ mod lexer {
                                             );
                                             match rt::byte(bytes, at) {
                                                 b'.' => {}
-                                                b'G'..=b'O'
-                                                | b'Q'..=b'Z'
-                                                | b'_'
-                                                | b'g'..=b'o'
+                                                b'G'..=b'O' | b'Q'..=b'Z' | b'_' | b'g'..=b'o'
                                                 | b'q'..=b'z' => break 'part,
                                                 b'P' | b'p' => break 'part3,
                                                 _ => return (token::NUMERAL, at),
@@ -4908,10 +3626,7 @@ mod lexer {
                                             &[(b'.', b'.'), (b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
                                         );
                                         match rt::byte(bytes, at) {
-                                            b'G'..=b'O'
-                                            | b'Q'..=b'Z'
-                                            | b'_'
-                                            | b'g'..=b'o'
+                                            b'G'..=b'O' | b'Q'..=b'Z' | b'_' | b'g'..=b'o'
                                             | b'q'..=b'z' => break 'part,
                                             b'P' | b'p' => break 'part2,
                                             _ => return (token::BAD_NUMERAL, at),
@@ -4925,10 +3640,7 @@ mod lexer {
                         at = rt::skip_while(bytes, at + 1, &[(b'0', b'9')]);
                         match rt::byte(bytes, at) {
                             b'.' => {}
-                            b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'_'
-                            | b'a'..=b'd'
+                            b'A'..=b'D' | b'F'..=b'Z' | b'_' | b'a'..=b'd'
                             | b'f'..=b'z' => break 'part,
                             b'E' | b'e' => break 'part3,
                             _ => return (token::NUMERAL, at),
@@ -4943,10 +3655,7 @@ mod lexer {
                                 &[(b'.', b'.'), (b'0', b'9')],
                             );
                             match rt::byte(bytes, at) {
-                                b'A'..=b'D'
-                                | b'F'..=b'Z'
-                                | b'_'
-                                | b'a'..=b'd'
+                                b'A'..=b'D' | b'F'..=b'Z' | b'_' | b'a'..=b'd'
                                 | b'f'..=b'z' => break 'part,
                                 b'E' | b'e' => break 'part2,
                                 _ => return (token::BAD_NUMERAL, at),
@@ -5082,7 +3791,7 @@ mod lexer {
             at + 1,
             &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
         );
-        (name_or_keyword(&bytes[start..at]), at)
+        (name_or_keyword(text.as_bytes(), start, at), at)
     }
 
     /// Reads `LongString` or `'['`.
@@ -5116,41 +3825,17 @@ mod lexer {
 
     /// The kind of a word that `Name` matches.
     #[inline]
-    fn name_or_keyword(word: &[u8]) -> rt::Kind {
-        match word {
-            b"do" => token::KW_DO,
-            b"if" => token::KW_IF,
-            b"in" => token::KW_IN,
-            b"or" => token::KW_OR,
-            b"and" => token::KW_AND,
-            b"end" => token::KW_END,
-            b"for" => token::KW_FOR,
-            b"nil" => token::KW_NIL,
-            b"not" => token::KW_NOT,
-            b"else" => token::KW_ELSE,
-            b"goto" => token::KW_GOTO,
-            b"then" => token::KW_THEN,
-            b"true" => token::KW_TRUE,
-            b"break" => token::KW_BREAK,
-            b"false" => token::KW_FALSE,
-            b"local" => token::KW_LOCAL,
-            b"until" => token::KW_UNTIL,
-            b"while" => token::KW_WHILE,
-            b"elseif" => token::KW_ELSEIF,
-            b"repeat" => token::KW_REPEAT,
-            b"return" => token::KW_RETURN,
-            b"function" => token::KW_FUNCTION,
-            _ => token::NAME,
-        }
+    fn name_or_keyword(bytes: &[u8], start: usize, end: usize) -> rt::Kind {
+        static WORDS: rt::Keywords<128> = rt::Keywords::new(&LANGUAGE, token::NAME);
+        WORDS.find(bytes, start, end)
     }
 }
 
 #[rustfmt::skip]
 /// The grammar as data for `ll1_runtime`.
-#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
 #[allow(clippy::unicode_not_nfc, reason = "literals are matched as written")]
 mod tables {
-    use super::rt;
+    use super::{numbers, rt};
     use super::token;
     pub(super) static LANGUAGE: rt::Language<'static> = rt::Language {
         terminals: &[
@@ -5158,27 +3843,15 @@ mod tables {
             rt::Terminal::new("Name")
                 .keywords(
                     &[
-                        ("do", token::KW_DO),
-                        ("if", token::KW_IF),
-                        ("in", token::KW_IN),
-                        ("or", token::KW_OR),
-                        ("and", token::KW_AND),
-                        ("end", token::KW_END),
-                        ("for", token::KW_FOR),
-                        ("nil", token::KW_NIL),
-                        ("not", token::KW_NOT),
-                        ("else", token::KW_ELSE),
-                        ("goto", token::KW_GOTO),
-                        ("then", token::KW_THEN),
-                        ("true", token::KW_TRUE),
-                        ("break", token::KW_BREAK),
-                        ("false", token::KW_FALSE),
-                        ("local", token::KW_LOCAL),
-                        ("until", token::KW_UNTIL),
-                        ("while", token::KW_WHILE),
-                        ("elseif", token::KW_ELSEIF),
-                        ("repeat", token::KW_REPEAT),
-                        ("return", token::KW_RETURN),
+                        ("do", token::KW_DO), ("if", token::KW_IF), ("in", token::KW_IN),
+                        ("or", token::KW_OR), ("and", token::KW_AND), ("end", token::KW_END),
+                        ("for", token::KW_FOR), ("nil", token::KW_NIL), ("not", token::KW_NOT),
+                        ("else", token::KW_ELSE), ("goto", token::KW_GOTO),
+                        ("then", token::KW_THEN), ("true", token::KW_TRUE),
+                        ("break", token::KW_BREAK), ("false", token::KW_FALSE),
+                        ("local", token::KW_LOCAL), ("until", token::KW_UNTIL),
+                        ("while", token::KW_WHILE), ("elseif", token::KW_ELSEIF),
+                        ("repeat", token::KW_REPEAT), ("return", token::KW_RETURN),
                         ("function", token::KW_FUNCTION),
                     ],
                 ),
@@ -5317,354 +3990,12 @@ mod tables {
             "fieldsep",
         ],
         dfa: rt::Dfa {
-            ascii_classes: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 1, 1, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 1, 4, 5, 6, 0, 7, 8, 9, 10, 11, 12, 13, 14, 15,
-                16, 17, 18, 19, 20, 21, 21, 22, 23, 23, 24, 24, 25, 26, 27, 28, 29, 0, 0,
-                30, 30, 30, 30, 31, 30, 32, 32, 32, 32, 32, 32, 32, 32, 32, 33, 32, 32,
-                32, 32, 32, 32, 32, 34, 32, 32, 35, 36, 37, 38, 32, 0, 39, 39, 30, 30,
-                31, 39, 32, 32, 32, 32, 32, 32, 32, 40, 32, 33, 32, 40, 32, 40, 41, 40,
-                32, 42, 32, 43, 44, 45, 46, 47, 0,
-            ],
-            range_starts: &[128],
-            range_classes: &[0],
+            ascii_classes: &numbers::ASCII_CLASSES,
+            range_starts: &numbers::RANGE_STARTS,
+            range_classes: &numbers::RANGE_CLASSES,
             classes: 48,
-            transitions: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 2, 2, 2, 0, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 17,
-                17, 17, 17, 17, 18, 19, 20, 21, 22, 23, 23, 23, 23, 23, 24, 0, 25, 26,
-                23, 23, 23, 23, 23, 27, 28, 29, 30, 0, 2, 2, 2, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 0, 0, 3, 31, 3, 3, 3, 3, 3, 3,
-                3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-                32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 0, 0, 33, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 0, 0, 7, 7, 7, 7, 7, 31, 7, 7,
-                7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
-                34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 35, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 36, 0, 37, 37, 37, 37, 37, 37, 37, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 38, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 37, 0, 17, 17, 17, 17, 17, 17, 17, 0, 0, 0, 0, 0, 39,
-                40, 39, 39, 41, 0, 0, 0, 0, 39, 39, 39, 41, 39, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 37, 0, 17, 17, 17, 17, 17, 17, 17, 0,
-                0, 0, 0, 0, 39, 40, 39, 39, 39, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 42, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 43, 44, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 45, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 46, 47, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 23, 23, 23, 23,
-                23, 23, 23, 0, 0, 0, 0, 0, 23, 23, 23, 23, 23, 0, 0, 0, 0, 23, 23, 23,
-                23, 23, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 48, 0, 0, 0, 0, 0, 0, 49, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 50, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 51, 52, 0, 3, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0,
-                3, 3, 53, 54, 54, 54, 54, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 3, 3,
-                55, 56, 57, 0, 0, 0, 0, 33, 33, 0, 33, 33, 33, 33, 33, 33, 33, 33, 33,
-                33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33,
-                33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33,
-                0, 0, 58, 59, 0, 7, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 60, 61, 61,
-                61, 61, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 0, 0, 7, 7, 62, 63, 64, 0, 0,
-                0, 0, 65, 65, 0, 0, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65,
-                65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65,
-                66, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 67, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 68, 0, 37, 37, 37, 37, 37, 37, 37, 0, 0, 0, 0,
-                0, 39, 40, 39, 39, 39, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 39, 0, 39, 39, 39, 39, 39, 39,
-                39, 0, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 69, 0, 69, 39, 0, 70, 70,
-                70, 70, 70, 70, 70, 0, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 39,
-                39, 39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 71, 0, 72, 72, 72, 72, 72, 72, 72, 0, 0, 0, 0, 0, 72, 72, 39, 73, 39,
-                0, 0, 0, 0, 72, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 48, 0, 0, 0, 0, 0,
-                0, 49, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 0, 3, 3, 31, 3, 3, 3, 3,
-                3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-                3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 3, 31, 3, 3, 3, 3,
-                3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-                3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 3, 31, 3, 3, 3, 3,
-                3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 74, 75, 75, 3, 3, 3, 3, 3, 3, 3, 3,
-                3, 3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 3, 31, 3, 3, 3,
-                3, 3, 3, 3, 3, 3, 3, 3, 3, 75, 75, 75, 75, 75, 75, 75, 3, 3, 3, 3, 3, 3,
-                3, 3, 3, 3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 76, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 77, 77, 77, 77, 77, 77, 77, 0, 0, 0, 0,
-                0, 77, 77, 0, 0, 0, 0, 0, 0, 0, 77, 0, 0, 0, 0, 0, 0, 0, 0, 3, 57, 57,
-                57, 3, 31, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-                3, 3, 3, 3, 3, 3, 3, 3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 7, 7, 0,
-                7, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
-                7, 7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
-                0, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
-                7, 7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0,
-                0, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 78, 79, 79, 7,
-                7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
-                0, 0, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 79, 79, 79, 79, 79, 79,
-                79, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 80, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 81, 81, 81, 81, 81,
-                81, 81, 0, 0, 0, 0, 0, 81, 81, 0, 0, 0, 0, 0, 0, 0, 81, 0, 0, 0, 0, 0, 0,
-                0, 0, 7, 64, 64, 64, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
-                7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7,
-                7, 7, 7, 65, 65, 0, 0, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65,
-                65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65,
-                65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 0, 0, 65,
-                65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65,
-                65, 65, 65, 65, 65, 66, 65, 65, 65, 65, 65, 65, 82, 65, 65, 65, 65, 65,
-                65, 65, 65, 65, 65, 65, 65, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 68, 0, 68, 68, 68, 68, 68, 68, 68, 0, 0, 0, 0, 0, 39, 73, 39, 39, 39,
-                0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 83, 83, 83, 83, 83, 83, 83, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 39, 0, 70, 70, 70, 70, 70, 70, 70, 0, 0, 0, 0, 0,
-                39, 39, 39, 39, 39, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 84, 0, 85, 85, 85, 85, 85, 85, 85,
-                0, 0, 0, 0, 0, 85, 85, 39, 73, 39, 0, 0, 0, 0, 85, 39, 39, 39, 39, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 85, 0, 72, 72, 72,
-                72, 72, 72, 72, 0, 0, 0, 0, 0, 72, 72, 39, 40, 39, 0, 0, 0, 0, 72, 39,
-                39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 86, 0, 86,
-                39, 0, 39, 39, 39, 39, 39, 39, 39, 0, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0,
-                0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 3, 3, 0, 0, 3, 31, 3, 3, 3, 3,
-                3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-                3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 3, 31, 3, 3, 3, 3,
-                3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 0, 0, 0, 0, 0, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-                3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 87, 88, 88, 88, 88, 88, 89, 0, 0, 0, 0, 0, 89,
-                89, 0, 0, 0, 0, 0, 0, 0, 89, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 3, 3, 3, 3, 3, 0, 0, 0, 0, 0, 3,
-                3, 0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 0, 0, 7, 7, 7,
-                7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 7, 7, 7, 7, 7, 7,
-                7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 7, 7, 7,
-                7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0, 0, 0, 7, 7, 7, 7, 7, 7,
-                7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 90, 91, 91, 91, 91, 91, 92, 0, 0, 0, 0,
-                0, 92, 92, 0, 0, 0, 0, 0, 0, 0, 92, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0,
-                0, 0, 7, 7, 0, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 93, 0, 83, 83, 83, 83, 83, 83, 83, 0,
-                0, 0, 0, 0, 93, 93, 93, 93, 93, 0, 0, 0, 0, 93, 93, 93, 93, 93, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 84, 0, 84, 84, 84, 84,
-                84, 84, 84, 0, 0, 0, 0, 0, 84, 84, 39, 73, 39, 0, 0, 0, 0, 84, 39, 39,
-                39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 84,
-                0, 85, 85, 85, 85, 85, 85, 85, 0, 0, 0, 0, 0, 85, 85, 39, 40, 39, 0, 0,
-                0, 0, 85, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 94, 94, 94, 94, 94, 94, 94, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 87, 88, 88, 88, 88, 88, 89, 0, 0, 0, 0, 0, 89,
-                89, 0, 0, 0, 0, 0, 0, 0, 89, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 89, 89, 89, 89, 89, 89, 89, 0, 0, 0, 0,
-                0, 89, 89, 0, 0, 0, 0, 0, 0, 0, 89, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 95, 95, 95, 95, 95, 95, 95, 0,
-                0, 0, 0, 0, 95, 95, 0, 0, 0, 0, 0, 0, 0, 95, 0, 0, 0, 0, 0, 0, 3, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 90, 91, 91, 91, 91,
-                91, 92, 0, 0, 0, 0, 0, 92, 92, 0, 0, 0, 0, 0, 0, 0, 92, 0, 0, 0, 0, 0, 0,
-                7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 92, 92, 92,
-                92, 92, 92, 92, 0, 0, 0, 0, 0, 92, 92, 0, 0, 0, 0, 0, 0, 0, 92, 0, 0, 0,
-                0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 96,
-                96, 96, 96, 96, 96, 96, 0, 0, 0, 0, 0, 96, 96, 0, 0, 0, 0, 0, 0, 0, 96,
-                0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                93, 0, 94, 94, 94, 94, 94, 94, 94, 0, 0, 0, 0, 0, 93, 93, 93, 93, 93, 0,
-                0, 0, 0, 93, 93, 93, 93, 93, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 97, 97, 97, 97, 97, 97, 97, 0, 0, 0, 0, 0, 97, 97,
-                0, 0, 0, 0, 0, 0, 0, 97, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 98, 98, 98, 98, 98, 98, 98, 0, 0, 0, 0, 0,
-                98, 98, 0, 0, 0, 0, 0, 0, 0, 98, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 99, 99, 99, 99, 99, 99, 99, 0, 0,
-                0, 0, 0, 99, 99, 0, 0, 0, 0, 0, 0, 0, 99, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 100, 100, 100, 100, 100,
-                100, 100, 0, 0, 0, 0, 0, 100, 100, 0, 0, 0, 0, 0, 0, 0, 100, 0, 0, 0, 0,
-                0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 101,
-                101, 101, 101, 101, 101, 101, 0, 0, 0, 0, 0, 101, 101, 0, 0, 0, 0, 0, 0,
-                0, 101, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 102, 102, 102, 102, 102, 102, 102, 0, 0, 0, 0, 0, 102, 102,
-                0, 0, 0, 0, 0, 0, 0, 102, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 103, 103, 103, 103, 103, 103, 103, 0, 0, 0,
-                0, 0, 103, 103, 0, 0, 0, 0, 0, 0, 0, 103, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 104, 104, 104, 104, 104,
-                104, 104, 0, 0, 0, 0, 0, 104, 104, 0, 0, 0, 0, 0, 0, 0, 104, 0, 0, 0, 0,
-                0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 105,
-                105, 105, 105, 105, 105, 105, 0, 0, 0, 0, 0, 105, 105, 0, 0, 0, 0, 0, 0,
-                0, 105, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 106, 106, 106, 106, 106, 106, 106, 0, 0, 0, 0, 0, 106, 106,
-                0, 0, 0, 0, 0, 0, 0, 106, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 0,
-            ],
-            states: &[
-                [0, 0, 1],
-                [0, 0, 0],
-                [7, 7, 2],
-                [0, 3, 3],
-                [59, 0, 0],
-                [57, 0, 1],
-                [48, 0, 1],
-                [0, 3, 4],
-                [61, 0, 1],
-                [62, 0, 1],
-                [54, 0, 1],
-                [52, 0, 1],
-                [24, 0, 1],
-                [53, 0, 0],
-                [32, 0, 0],
-                [55, 0, 0],
-                [2, 0, 0],
-                [2, 0, 5],
-                [33, 0, 0],
-                [10, 0, 1],
-                [28, 0, 0],
-                [11, 0, 0],
-                [29, 0, 0],
-                [1, 1, 6],
-                [34, 0, 0],
-                [35, 0, 1],
-                [60, 0, 1],
-                [63, 0, 1],
-                [46, 0, 1],
-                [64, 0, 1],
-                [47, 0, 0],
-                [3, 3, 1],
-                [0, 3, 0],
-                [5, 5, 7],
-                [0, 3, 0],
-                [8, 0, 0],
-                [51, 0, 0],
-                [2, 0, 5],
-                [56, 0, 1],
-                [6, 6, 8],
-                [6, 0, 0],
-                [6, 0, 0],
-                [31, 0, 1],
-                [49, 0, 1],
-                [42, 0, 1],
-                [45, 0, 1],
-                [43, 0, 1],
-                [50, 0, 1],
-                [0, 4, 9],
-                [4, 4, 1],
-                [44, 0, 1],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 2],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 2],
-                [8, 8, 10],
-                [8, 0, 9],
-                [39, 0, 1],
-                [6, 6, 11],
-                [0, 0, 0],
-                [2, 0, 5],
-                [6, 0, 0],
-                [2, 0, 12],
-                [6, 6, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [9, 9, 1],
-                [2, 0, 5],
-                [6, 6, 13],
-                [2, 0, 12],
-                [0, 6, 0],
-                [0, 3, 14],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 14],
-                [0, 3, 0],
-                [0, 3, 0],
-                [6, 6, 1],
-                [0, 6, 5],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-                [0, 3, 0],
-            ],
+            transitions: &numbers::TRANSITIONS,
+            states: rt::rows(&numbers::STATES),
             scans: &[
                 rt::Scan::while_in(&[(b'\t', b'\r'), (b' ', b' ')]),
                 rt::Scan::until(
@@ -5696,185 +4027,14 @@ mod tables {
                 ),
                 rt::Scan::while_in(&[(b'0', b'0')]),
             ],
-            singles: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 65535, 65535, 65535, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 0, 0, 57, 48, 0,
-                61, 62, 54, 52, 24, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 10, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 35, 60, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 63, 46, 64, 0, 0,
-            ],
+            singles: &numbers::SINGLES,
         },
         program: rt::Program {
-            code: &[
-                21, 3, 4, 20, 6, 2, 0, 10, 10, 327680, 65795, 14, 7, 4, 6, 2, 1, 19, 19,
-                2, 3, 25, 25, 65795, 271, 65543, 65540, 65795, 31, 5, 15, 6, 2, 24, 0,
-                245, 1769472, 2, 5, 0, 41, 515, 248, 2, 8, 50, 50, 720896, 66051, 417,
-                1048583, 65540, 1703936, 65536, 66051, 935, 983047, 65540, 1703936, 515,
-                292, 66051, 935, 917511, 65540, 1507328, 262, 65536, 2, 10, 72, 72,
-                66317, 515, 405, 1638400, 66051, 417, 917504, 66051, 14, 983040, 851975,
-                65540, 720896, 66051, 429, 1572864, 66051, 429, 65546, 2, 2, 99, 99,
-                1572864, 66051, 429, 131082, 917504, 66051, 14, 983040, 786439, 65540,
-                1245184, 66051, 429, 1310720, 66051, 14, 2, 9, 115, 115, 2, 7, 123, 123,
-                1441792, 66051, 14, 65546, 983040, 720903, 65540, 1376256, 5, 106,
-                1114112, 66051, 14, 1179648, 66051, 429, 655367, 65540, 1048576, 66051,
-                429, 917504, 66051, 14, 983040, 589831, 65540, 917504, 66051, 14, 983040,
-                524295, 65540, 851968, 65536, 458759, 65540, 786432, 393223, 65540, 515,
-                286, 327687, 65540, 262, 3997696, 66051, 429, 4063232, 5, 181, 262,
-                65536, 2, 41, 233, 176, 1507591, 2, 45, 234, 181, 3211527, 2, 49, 0, 188,
-                2162688, 65536, 66051, 896, 2, 54, 194, 194, 3277063, 5, 202, 3277063, 2,
-                57, 202, 202, 66317, 66051, 867, 262151, 65540, 2097152, 65536, 2, 60,
-                216, 213, 1638663, 5, 177, 1638663, 5, 234, 2228224, 66051, 429, 2293760,
-                2, 63, 230, 227, 1573127, 5, 177, 1573127, 5, 234, 1507591, 66317, 66051,
-                363, 66317, 66051, 310, 720896, 66051, 417, 196615, 65540, 655360,
-                131079, 65540, 6, 65536, 259, 261, 2, 11, 256, 256, 1114119, 4, 1572864,
-                5, 249, 6, 2, 14, 269, 269, 1835008, 65536, 1900544, 1179655, 4, 6,
-                1966080, 2, 126, 279, 279, 65795, 417, 2, 6, 284, 284, 655360, 1245191,
-                65540, 6, 2031616, 65536, 2031616, 1310727, 4, 6, 65536, 2, 22, 298, 298,
-                2, 13, 305, 305, 2162688, 65536, 65546, 1376263, 4, 2097152, 5, 293, 2,
-                15, 314, 314, 1441799, 65540, 1572864, 65795, 321, 5, 310, 6, 2, 55, 0,
-                332, 3997696, 65795, 429, 4063232, 5, 339, 65536, 1507335, 2, 134, 338,
-                338, 65540, 3211271, 2, 137, 0, 351, 2162688, 65536, 65795, 896, 3276807,
-                5, 339, 2097152, 65536, 1638407, 5, 334, 2228224, 65795, 429, 2293760,
-                1572871, 5, 334, 2, 142, 367, 367, 65540, 3211271, 2, 174, 0, 380,
-                2162688, 65536, 65795, 896, 3276807, 5, 368, 2097152, 65536, 1638407, 5,
-                363, 2228224, 65795, 429, 2293760, 1572871, 5, 363, 6, 65536, 2, 35, 400,
-                400, 65544, 64, 1703943, 4, 1572864, 5, 393, 2, 44, 411, 411, 65544, 68,
-                1703943, 4, 1572864, 65536, 5, 405, 6, 65795, 429, 2, 46, 424, 424,
-                1769479, 65540, 1572864, 5, 418, 14, 262, 2, 189, 0, 489, 2, 89, 0, 448,
-                3080192, 5, 449, 3473408, 5, 449, 3866624, 5, 449, 3801088, 3080207,
-                2561, 5, 430, 66051, 964, 2359559, 5, 491, 66051, 788, 2294023, 5, 491,
-                66051, 929, 2228487, 5, 491, 2555904, 2162951, 5, 491, 515, 1050,
-                2097415, 5, 491, 131072, 2031879, 5, 491, 2490368, 1966343, 5, 491,
-                2424832, 1900807, 5, 491, 2359296, 1835271, 2, 215, 495, 495, 19, 65540,
-                184614929, 3932160, 3145743, 68353, 5, 430, 151060496, 2, 77, 0, 517,
-                3735552, 5, 518, 3670016, 5, 518, 3604480, 5, 518, 3538944, 3014671,
-                67841, 5, 430, 134283280, 2, 19, 0, 530, 3473408, 5, 531, 3407872,
-                2949135, 67585, 5, 430, 117506065, 3342336, 2883599, 67329, 5, 430,
-                100728848, 2, 50, 0, 549, 3276800, 5, 550, 3211264, 2818063, 67073, 5,
-                430, 83951632, 3145728, 2752527, 66817, 5, 430, 67174416, 3080192,
-                2686991, 66561, 5, 430, 50397200, 3014656, 2621455, 66305, 5, 430,
-                33619984, 2, 115, 0, 592, 2949120, 5, 593, 2883584, 5, 593, 2818048, 5,
-                593, 2752512, 5, 593, 1900544, 5, 593, 1835008, 2555919, 66049, 5, 430,
-                16842768, 2686976, 2490383, 65793, 5, 430, 65552, 2621440, 2424847,
-                65537, 5, 430, 2, 245, 613, 613, 19, 65540, 184614929, 3932160, 3145743,
-                68353, 5, 725, 151060496, 2, 99, 0, 635, 3735552, 5, 636, 3670016, 5,
-                636, 3604480, 5, 636, 3538944, 3014671, 67841, 5, 725, 134283280, 2, 61,
-                0, 648, 3473408, 5, 649, 3407872, 2949135, 67585, 5, 725, 117506065,
-                3342336, 2883599, 67329, 5, 725, 100728848, 2, 100, 0, 667, 3276800, 5,
-                668, 3211264, 2818063, 67073, 5, 725, 83951632, 3145728, 2752527, 66817,
-                5, 725, 67174416, 3080192, 2686991, 66561, 5, 725, 50397200, 3014656,
-                2621455, 66305, 5, 725, 33619984, 2, 188, 0, 710, 2949120, 5, 711,
-                2883584, 5, 711, 2818048, 5, 711, 2752512, 5, 711, 1900544, 5, 711,
-                1835008, 2555919, 66049, 5, 725, 16842768, 2686976, 2490383, 65793, 5,
-                725, 65552, 2621440, 2424847, 65537, 262, 2, 277, 0, 784, 2, 165, 0, 743,
-                3080192, 5, 744, 3473408, 5, 744, 3866624, 5, 744, 3801088, 3080207,
-                2561, 5, 725, 66051, 964, 2359559, 5, 609, 66051, 788, 2294023, 5, 609,
-                66051, 929, 2228487, 5, 609, 2555904, 2162951, 5, 609, 515, 1050,
-                2097415, 5, 609, 131072, 2031879, 5, 609, 2490368, 1966343, 5, 609,
-                2424832, 1900807, 5, 609, 2359296, 1835271, 5, 609, 6, 2, 121, 0, 799,
-                3997696, 66051, 429, 4063232, 5, 801, 65536, 1507335, 3211271, 2, 177,
-                806, 806, 65540, 2162688, 65536, 5, 817, 262, 66317, 66051, 919, 5, 819,
-                66051, 896, 3276807, 5, 801, 2097152, 65536, 1638407, 5, 801, 2228224,
-                66051, 429, 2293760, 1572871, 5, 801, 3211271, 2, 314, 839, 839, 65540,
-                2162688, 65536, 5, 850, 262, 66317, 66051, 919, 5, 852, 66051, 896,
-                3276807, 5, 834, 2097152, 65536, 1638407, 5, 834, 2228224, 66051, 429,
-                2293760, 1572871, 5, 834, 2, 317, 871, 871, 65540, 3211271, 2, 322, 0,
-                879, 2162688, 65536, 65795, 896, 3276807, 5, 867, 2097152, 65536,
-                1638407, 5, 872, 2228224, 65795, 429, 2293760, 1572871, 5, 872, 6, 2,
-                280, 0, 901, 259, 1050, 3342343, 65540, 65795, 964, 3342343, 65540,
-                3997696, 2, 356, 916, 916, 65795, 417, 4063232, 3342343, 65540, 3997696,
-                2, 363, 926, 926, 65795, 417, 4063232, 3342343, 65540, 6, 1703936, 65795,
-                935, 3407879, 65540, 6, 3997696, 2, 182, 943, 943, 259, 949, 4063232,
-                65795, 14, 983040, 3473415, 65540, 6, 2, 195, 0, 961, 259, 392, 2, 148,
-                962, 962, 1572864, 2555904, 3538951, 4, 6, 4128768, 2, 403, 972, 972,
-                65795, 975, 4194304, 3604487, 65540, 6, 65795, 998, 2, 229, 982, 982, 2,
-                298, 996, 996, 259, 1039, 3670023, 65540, 259, 1039, 2, 431, 996, 996,
-                3670023, 65540, 6, 2, 470, 0, 1003, 66307, 429, 3866631, 65540, 270, 518,
-                65536, 2, 271, 1014, 1014, 1507847, 132109, 66307, 834, 2294279, 66573,
-                66307, 609, 3866631, 65540, 720896, 66307, 429, 3801095, 65540, 2228224,
-                66307, 429, 2293760, 720896, 66307, 429, 65546, 3735559, 65540, 6, 2,
-                299, 0, 1047, 655360, 3932167, 4, 1572864, 3932167, 4, 2, 303, 0, 1056,
-                262144, 4, 196608, 4,
-            ],
-            cell_tokens: &[
-                32765, 32765, 1, 32765, 32765, 5, 1, 32765, 32765, 32765, 32765, 10,
-                32765, 12, 13, 14, 10, 16, 17, 11, 19, 11, 32765, 32765, 23, 1, 24, 26,
-                27, 22, 21, 26, 31, 30, 10, 24, 12, 13, 14, 24, 16, 17, 28, 19, 3, 4, 33,
-                23, 3, 4, 26, 27, 3, 4, 32, 31, 1, 3, 4, 24, 3, 4, 61, 3, 4, 1, 3, 4, 24,
-                1, 24, 52, 53, 32, 33, 34, 32765, 32, 33, 34, 32765, 32, 33, 34, 32765,
-                61, 32, 33, 34, 32, 33, 34, 32, 33, 34, 32, 33, 34, 32765, 49, 50, 32765,
-                61, 39, 63, 32765, 61, 39, 63, 32765, 61, 32765, 63, 52, 53, 61, 61, 63,
-                61, 32765, 63, 61, 1, 63, 61, 32765, 63, 1, 2, 3, 4, 54, 55, 56, 57,
-                32765, 47, 3, 4, 32765, 3, 4, 53, 28, 29, 3, 4, 58, 59, 49, 50, 32765,
-                26, 54, 55, 56, 57, 42, 43, 44, 45, 32765, 36, 37, 38, 39, 32, 33, 34,
-                32, 33, 34, 24, 47, 32, 33, 34, 3, 4, 53, 3, 4, 61, 1, 58, 59, 32765, 61,
-                32765, 63, 1, 2, 3, 4, 32765, 61, 1, 63, 61, 32765, 63, 32765, 32765, 61,
-                32765, 63, 32, 33, 34, 32, 33, 34, 47, 32765, 32765, 26, 28, 29, 53,
-                32765, 32765, 39, 32765, 58, 59, 36, 37, 38, 39, 32765, 42, 43, 44, 45,
-                39, 61, 47, 63, 61, 10, 63, 32765, 53, 28, 29, 32765, 32765, 58, 59,
-                32765, 61, 32765, 63, 24, 32765, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49,
-                50, 51, 52, 53, 54, 55, 56, 57, 28, 29, 60, 32765, 32765, 1, 2, 3, 4, 11,
-                3, 4, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
-                57, 26, 32765, 60, 3, 4, 10, 10, 32765, 32765, 32765, 36, 37, 38, 39, 3,
-                4, 32765, 3, 4, 24, 24, 47, 3, 4, 32765, 32765, 32765, 53, 32765, 32765,
-                32765, 32765, 58, 59, 32765, 61, 32765, 63, 61, 32765, 63, 32765, 32765,
-                32, 33, 34, 32, 33, 34, 32765, 32765, 32, 33, 34, 1, 2, 3, 4, 32765,
-                32765, 32765, 1, 2, 3, 4, 32765, 32765, 32765, 32765, 32765, 32765,
-                32765, 61, 32765, 63, 61, 32765, 63, 32765, 26, 61, 32765, 63, 32765,
-                32765, 32765, 26, 32765, 32765, 36, 37, 38, 39, 32765, 32765, 32765, 36,
-                37, 38, 39, 47, 1, 2, 3, 4, 32765, 53, 47, 32765, 32765, 32765, 58, 59,
-                53, 61, 32765, 63, 32765, 58, 59, 32765, 61, 32765, 63, 32765, 32765, 26,
-                32765, 32765, 1, 2, 3, 4, 32765, 34, 32765, 36, 37, 38, 39, 32765, 32765,
-                32765, 32765, 32765, 32765, 32765, 47, 32765, 32765, 32765, 32765, 32765,
-                53, 26, 32765, 32765, 32765, 58, 59, 32765, 61, 34, 63, 36, 37, 38, 39,
-                1, 2, 3, 4, 32765, 32765, 32765, 47, 32765, 32765, 32765, 32765, 32765,
-                53, 32765, 32765, 32765, 32765, 58, 59, 32765, 61, 32765, 63, 32765, 26,
-                32765, 32765, 32765, 32765, 32765, 32765, 32765, 34, 32765, 36, 37, 38,
-                39, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 47, 32765, 32765,
-                32765, 32765, 32765, 53, 32765, 32765, 32765, 32765, 58, 59, 32765, 61,
-                32765, 63,
-            ],
-            cell_targets: &[
-                0, 0, 27, 0, 0, 9, 41, 0, 0, 0, 0, 27, 0, 27, 27, 27, 283, 27, 27, 47,
-                27, 84, 0, 0, 27, 170, 95, 27, 27, 119, 126, 52, 27, 23, 245, 258, 156,
-                152, 146, 316, 137, 129, 266, 105, 176, 176, 302, 65, 181, 181, 58, 36,
-                188, 188, 307, 159, 332, 197, 197, 398, 181, 181, 27, 213, 213, 402, 227,
-                227, 409, 413, 426, 530, 527, 176, 176, 176, 0, 181, 181, 181, 0, 207,
-                186, 219, 0, 163, 197, 197, 197, 181, 181, 181, 213, 213, 213, 227, 227,
-                227, 0, 549, 546, 0, 176, 400, 176, 0, 181, 411, 181, 0, 188, 0, 188,
-                648, 645, 197, 326, 197, 181, 0, 181, 213, 799, 213, 227, 0, 227, 277,
-                277, 277, 277, 517, 514, 511, 508, 0, 439, 339, 339, 0, 346, 346, 442,
-                592, 589, 368, 368, 448, 445, 667, 664, 0, 277, 635, 632, 629, 626, 586,
-                583, 580, 577, 0, 277, 277, 277, 277, 339, 339, 339, 351, 344, 356, 960,
-                277, 368, 368, 368, 375, 375, 277, 817, 817, 793, 941, 277, 277, 0, 277,
-                0, 277, 458, 477, 472, 472, 0, 339, 954, 339, 346, 0, 346, 0, 0, 368, 0,
-                368, 380, 373, 385, 822, 807, 827, 734, 0, 0, 463, 710, 707, 737, 0, 0,
-                941, 0, 743, 740, 489, 485, 481, 468, 0, 704, 701, 698, 695, 961, 375,
-                435, 375, 811, 990, 817, 0, 435, 572, 572, 0, 0, 435, 435, 0, 458, 0,
-                453, 990, 0, 603, 597, 572, 572, 572, 572, 566, 560, 554, 541, 541, 535,
-                522, 522, 503, 503, 503, 503, 690, 690, 497, 0, 0, 753, 772, 767, 767,
-                1024, 901, 901, 721, 715, 690, 690, 690, 690, 684, 678, 672, 659, 659,
-                653, 640, 640, 621, 621, 621, 621, 758, 0, 615, 1056, 1054, 986, 1044, 0,
-                0, 0, 784, 780, 776, 763, 850, 850, 0, 872, 872, 986, 1047, 730, 879,
-                879, 0, 0, 0, 730, 0, 0, 0, 0, 730, 730, 0, 753, 0, 748, 909, 0, 905, 0,
-                0, 855, 840, 860, 872, 872, 872, 0, 0, 884, 877, 889, 914, 914, 914, 914,
-                0, 0, 0, 924, 924, 924, 924, 0, 0, 0, 0, 0, 0, 0, 844, 0, 850, 872, 0,
-                872, 0, 914, 879, 0, 879, 0, 0, 0, 924, 0, 0, 914, 914, 914, 914, 0, 0,
-                0, 924, 924, 924, 924, 914, 970, 970, 970, 970, 0, 914, 924, 0, 0, 0,
-                914, 914, 924, 914, 0, 914, 0, 924, 924, 0, 924, 0, 924, 0, 0, 970, 0, 0,
-                976, 976, 976, 976, 0, 970, 0, 970, 970, 970, 970, 0, 0, 0, 0, 0, 0, 0,
-                970, 0, 0, 0, 0, 0, 970, 976, 0, 0, 0, 970, 970, 0, 970, 976, 970, 976,
-                976, 976, 976, 1007, 1003, 1003, 1003, 0, 0, 0, 976, 0, 0, 0, 0, 0, 976,
-                0, 0, 0, 0, 976, 976, 0, 976, 0, 976, 0, 1003, 0, 0, 0, 0, 0, 0, 0, 1029,
-                0, 1003, 1003, 1003, 1003, 0, 0, 0, 0, 0, 0, 0, 1003, 0, 0, 0, 0, 0,
-                1003, 0, 0, 0, 0, 1003, 1003, 0, 1003, 0, 1003,
-            ],
+            code: &numbers::CODE,
+            cell_tokens: &numbers::CELL_TOKENS,
+            cell_targets: &numbers::CELL_TARGETS,
             frame: 6,
-            rule_addresses: &[
-                31, 248, 271, 286, 292, 321, 392, 417, 429, 431, 726, 788, 896, 929, 935,
-                949, 964, 975, 998, 1039,
-            ],
+            rule_addresses: &numbers::RULE_ADDRESSES,
             rule_names: &[
                 "stat",
                 "attnamelist",
@@ -5899,4 +4059,356 @@ mod tables {
             ],
         },
     };
+}
+
+#[rustfmt::skip]
+/// The arrays of `tables`.
+#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
+mod numbers {
+    pub static STATES: [u16; 321] = [
+        0, 0, 1, 0, 0, 0, 7, 7, 2, 0, 3, 3, 59, 0, 0, 57, 0, 1, 48, 0, 1, 0, 3, 4, 61, 0, 1, 62, 0,
+        1, 54, 0, 1, 52, 0, 1, 24, 0, 1, 53, 0, 0, 32, 0, 0, 55, 0, 0, 2, 0, 0, 2, 0, 5, 33, 0, 0,
+        10, 0, 1, 28, 0, 0, 11, 0, 0, 29, 0, 0, 1, 1, 6, 34, 0, 0, 35, 0, 1, 60, 0, 1, 63, 0, 1, 46,
+        0, 1, 64, 0, 1, 47, 0, 0, 3, 3, 1, 0, 3, 0, 5, 5, 7, 0, 3, 0, 8, 0, 0, 51, 0, 0, 2, 0, 5,
+        56, 0, 1, 6, 6, 8, 6, 0, 0, 6, 0, 0, 31, 0, 1, 49, 0, 1, 42, 0, 1, 45, 0, 1, 43, 0, 1, 50,
+        0, 1, 0, 4, 9, 4, 4, 1, 44, 0, 1, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0,
+        3, 2, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 2, 8, 8, 10, 8, 0, 9, 39,
+        0, 1, 6, 6, 11, 0, 0, 0, 2, 0, 5, 6, 0, 0, 2, 0, 12, 6, 6, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0,
+        3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 9, 9, 1, 2, 0, 5, 6, 6, 13, 2, 0, 12, 0, 6, 0, 0,
+        3, 14, 0, 3, 0, 0, 3, 0, 0, 3, 14, 0, 3, 0, 0, 3, 0, 6, 6, 1, 0, 6, 5, 0, 3, 0, 0, 3, 0, 0,
+        3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0, 0, 3, 0,
+    ];
+    pub static ASCII_CLASSES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 1, 1, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 1, 4, 5, 6, 0, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 21, 22, 23, 23,
+        24, 24, 25, 26, 27, 28, 29, 0, 0, 30, 30, 30, 30, 31, 30, 32, 32, 32, 32, 32, 32, 32, 32,
+        32, 33, 32, 32, 32, 32, 32, 32, 32, 34, 32, 32, 35, 36, 37, 38, 32, 0, 39, 39, 30, 30, 31,
+        39, 32, 32, 32, 32, 32, 32, 32, 40, 32, 33, 32, 40, 32, 40, 41, 40, 32, 42, 32, 43, 44, 45,
+        46, 47, 0,
+    ];
+    pub static RANGE_CLASSES: [u16; 1] = [
+        0,
+    ];
+    pub static TRANSITIONS: [u16; 5136] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 2, 2, 0, 3, 4, 5, 6, 7, 8, 9, 10,
+        11, 12, 13, 14, 15, 16, 17, 17, 17, 17, 17, 17, 18, 19, 20, 21, 22, 23, 23, 23, 23, 23, 24,
+        0, 25, 26, 23, 23, 23, 23, 23, 27, 28, 29, 30, 0, 2, 2, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 3, 3, 0, 0, 3, 31, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 3, 3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 0, 0, 33, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 0, 0, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 35, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 36, 0, 37, 37, 37,
+        37, 37, 37, 37, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 38, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 37, 0, 17, 17, 17, 17, 17, 17, 17, 0, 0, 0, 0, 0, 39, 40, 39, 39, 41, 0, 0, 0, 0, 39, 39,
+        39, 41, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 37, 0, 17, 17, 17,
+        17, 17, 17, 17, 0, 0, 0, 0, 0, 39, 40, 39, 39, 39, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 42, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 43, 44, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 45, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 46, 47, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 23, 23, 23, 23, 23, 23, 23, 0, 0, 0, 0, 0, 23,
+        23, 23, 23, 23, 0, 0, 0, 0, 23, 23, 23, 23, 23, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 48, 0, 0, 0, 0, 0, 0, 49, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 50, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 51, 52, 0, 3, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 53, 54, 54, 54, 54,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 3, 3, 55, 56, 57, 0, 0, 0, 0, 33, 33, 0, 33, 33,
+        33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33,
+        33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 33, 0, 0, 58,
+        59, 0, 7, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 60, 61, 61, 61, 61, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 7, 0, 0, 7, 7, 62, 63, 64, 0, 0, 0, 0, 65, 65, 0, 0, 65, 65, 65, 65, 65, 65, 65,
+        65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65,
+        65, 66, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 67, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 68, 0, 37, 37, 37, 37, 37,
+        37, 37, 0, 0, 0, 0, 0, 39, 40, 39, 39, 39, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        39, 0, 39, 39, 39, 39, 39, 39, 39, 0, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 39, 39,
+        39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 69, 0, 69, 39, 0, 70, 70, 70,
+        70, 70, 70, 70, 0, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 71, 0, 72, 72, 72, 72, 72, 72, 72, 0, 0,
+        0, 0, 0, 72, 72, 39, 73, 39, 0, 0, 0, 0, 72, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        48, 0, 0, 0, 0, 0, 0, 49, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 0, 3, 3, 31,
+        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 3, 31, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        3, 3, 0, 0, 3, 31, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 74, 75, 75, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 3, 31, 3, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 3, 3, 75, 75, 75, 75, 75, 75, 75, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 32, 3, 3,
+        3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 76, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 77, 77, 77, 77, 77, 77, 77, 0, 0, 0, 0, 0, 77, 77,
+        0, 0, 0, 0, 0, 0, 0, 77, 0, 0, 0, 0, 0, 0, 0, 0, 3, 57, 57, 57, 3, 31, 3, 3, 3, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 32, 3, 3, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 7, 7, 0, 7, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 7, 7, 7,
+        7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 34,
+        7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        7, 7, 7, 78, 79, 79, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        7, 7, 0, 0, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 79, 79, 79, 79, 79, 79, 79, 7, 7, 7,
+        7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 81, 81, 81, 81,
+        81, 81, 81, 0, 0, 0, 0, 0, 81, 81, 0, 0, 0, 0, 0, 0, 0, 81, 0, 0, 0, 0, 0, 0, 0, 0, 7, 64,
+        64, 64, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 65, 65, 0, 0, 65, 65, 65, 65, 65, 65, 65,
+        65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65,
+        65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 0, 0, 65, 65, 65, 65, 65,
+        65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 66, 65, 65, 65,
+        65, 65, 65, 82, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 65, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 68, 0, 68, 68, 68,
+        68, 68, 68, 68, 0, 0, 0, 0, 0, 39, 73, 39, 39, 39, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 83, 83, 83, 83, 83, 83, 83, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 39, 0, 70, 70, 70, 70, 70, 70, 70, 0, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0,
+        0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 84,
+        0, 85, 85, 85, 85, 85, 85, 85, 0, 0, 0, 0, 0, 85, 85, 39, 73, 39, 0, 0, 0, 0, 85, 39, 39,
+        39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 85, 0, 72, 72, 72, 72,
+        72, 72, 72, 0, 0, 0, 0, 0, 72, 72, 39, 40, 39, 0, 0, 0, 0, 72, 39, 39, 39, 39, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 86, 0, 86, 39, 0, 39, 39, 39, 39, 39, 39, 39, 0, 0,
+        0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 39, 39, 39, 39, 39, 0, 0, 0, 0, 3, 3, 0, 0, 3, 31,
+        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 0, 3, 31, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        0, 0, 0, 0, 0, 0, 0, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 32, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 87, 88, 88, 88, 88, 88, 89, 0, 0, 0,
+        0, 0, 89, 89, 0, 0, 0, 0, 0, 0, 0, 89, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 3, 3, 3, 3, 3, 3, 3, 0, 0, 0, 0, 0, 3, 3, 0, 0, 0, 0, 0, 0, 0, 3, 0,
+        0, 0, 0, 0, 0, 0, 0, 7, 7, 0, 0, 7, 7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        0, 0, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 7,
+        7, 7, 7, 7, 31, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0, 0, 0, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        7, 34, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 90, 91, 91, 91, 91, 91, 92, 0, 0, 0, 0, 0, 92, 92, 0, 0, 0, 0, 0, 0, 0, 92, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 7, 7, 7, 7, 7, 0, 0,
+        0, 0, 0, 7, 7, 0, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 93, 0, 83, 83, 83, 83,
+        83, 83, 83, 0, 0, 0, 0, 0, 93, 93, 93, 93, 93, 0, 0, 0, 0, 93, 93, 93, 93, 93, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 84, 0, 84, 84, 84, 84, 84, 84, 84, 0, 0, 0,
+        0, 0, 84, 84, 39, 73, 39, 0, 0, 0, 0, 84, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 84, 0, 85, 85, 85, 85, 85, 85, 85, 0, 0, 0, 0, 0, 85, 85, 39, 40,
+        39, 0, 0, 0, 0, 85, 39, 39, 39, 39, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 94, 94, 94, 94, 94, 94, 94, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 87, 88, 88, 88, 88, 88,
+        89, 0, 0, 0, 0, 0, 89, 89, 0, 0, 0, 0, 0, 0, 0, 89, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 89, 89, 89, 89, 89, 89, 89, 0, 0, 0, 0, 0, 89, 89, 0,
+        0, 0, 0, 0, 0, 0, 89, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 95, 95, 95, 95, 95, 95, 95, 0, 0, 0, 0, 0, 95, 95, 0, 0, 0, 0, 0, 0, 0, 95, 0, 0,
+        0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 90, 91, 91, 91, 91,
+        91, 92, 0, 0, 0, 0, 0, 92, 92, 0, 0, 0, 0, 0, 0, 0, 92, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 92, 92, 92, 92, 92, 92, 92, 0, 0, 0, 0, 0, 92, 92,
+        0, 0, 0, 0, 0, 0, 0, 92, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 96, 96, 96, 96, 96, 96, 96, 0, 0, 0, 0, 0, 96, 96, 0, 0, 0, 0, 0, 0, 0, 96, 0,
+        0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 93, 0, 94, 94, 94, 94, 94, 94, 94, 0, 0, 0, 0, 0, 93, 93, 93, 93,
+        93, 0, 0, 0, 0, 93, 93, 93, 93, 93, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 97, 97, 97, 97, 97, 97, 97, 0, 0, 0, 0, 0, 97, 97, 0, 0, 0, 0, 0, 0, 0, 97, 0, 0,
+        0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 98, 98, 98, 98, 98,
+        98, 98, 0, 0, 0, 0, 0, 98, 98, 0, 0, 0, 0, 0, 0, 0, 98, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 99, 99, 99, 99, 99, 99, 99, 0, 0, 0, 0, 0, 99, 99,
+        0, 0, 0, 0, 0, 0, 0, 99, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 100, 100, 100, 100, 100, 100, 100, 0, 0, 0, 0, 0, 100, 100, 0, 0, 0, 0, 0, 0, 0,
+        100, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 101, 101,
+        101, 101, 101, 101, 101, 0, 0, 0, 0, 0, 101, 101, 0, 0, 0, 0, 0, 0, 0, 101, 0, 0, 0, 0, 0,
+        0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 102, 102, 102, 102, 102, 102,
+        102, 0, 0, 0, 0, 0, 102, 102, 0, 0, 0, 0, 0, 0, 0, 102, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 103, 103, 103, 103, 103, 103, 103, 0, 0, 0, 0, 0,
+        103, 103, 0, 0, 0, 0, 0, 0, 0, 103, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 104, 104, 104, 104, 104, 104, 104, 0, 0, 0, 0, 0, 104, 104, 0, 0, 0, 0,
+        0, 0, 0, 104, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        105, 105, 105, 105, 105, 105, 105, 0, 0, 0, 0, 0, 105, 105, 0, 0, 0, 0, 0, 0, 0, 105, 0, 0,
+        0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 106, 106, 106, 106,
+        106, 106, 106, 0, 0, 0, 0, 0, 106, 106, 0, 0, 0, 0, 0, 0, 0, 106, 0, 0, 0, 0, 0, 0, 7, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        7, 0,
+    ];
+    pub static SINGLES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 65535, 65535, 65535, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 0, 0, 57, 48, 0, 61, 62, 54, 52, 24, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 35, 60, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 63, 46, 64, 0, 0,
+    ];
+    pub static CELL_TOKENS: [u16; 496] = [
+        32765, 32765, 32765, 1, 32765, 32765, 3, 4, 32765, 1, 3, 4, 32765, 32765, 32765, 11, 5, 11,
+        10, 10, 12, 13, 14, 10, 16, 17, 10, 19, 26, 28, 29, 23, 10, 24, 26, 27, 1, 24, 24, 31, 24,
+        40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 28, 29, 60, 52, 53,
+        1, 2, 3, 4, 61, 61, 63, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+        57, 26, 30, 60, 1, 2, 3, 4, 61, 34, 1, 36, 37, 38, 39, 47, 54, 55, 56, 57, 1, 53, 47, 1, 3,
+        4, 58, 59, 53, 26, 49, 50, 21, 58, 59, 22, 61, 34, 63, 36, 37, 38, 39, 1, 2, 3, 4, 24, 39,
+        32, 47, 52, 53, 32, 33, 34, 53, 28, 39, 49, 50, 58, 59, 33, 61, 24, 63, 24, 26, 24, 24, 1,
+        2, 3, 4, 24, 34, 1, 36, 37, 38, 39, 61, 61, 63, 54, 55, 56, 57, 47, 11, 3, 4, 32765, 1, 53,
+        26, 32765, 32765, 32765, 58, 59, 32765, 61, 32765, 63, 36, 37, 38, 39, 1, 2, 3, 4, 32765,
+        39, 32765, 47, 32765, 32765, 32, 33, 34, 53, 32765, 32765, 32765, 32765, 58, 59, 32765, 61,
+        39, 63, 32765, 26, 32765, 32765, 1, 2, 3, 4, 32765, 32765, 32765, 36, 37, 38, 39, 61, 32765,
+        63, 32765, 32765, 47, 32765, 47, 32765, 3, 4, 53, 32765, 53, 26, 32765, 58, 59, 58, 59,
+        32765, 61, 32765, 63, 36, 37, 38, 39, 1, 2, 3, 4, 32765, 32765, 32765, 47, 32765, 32765, 32,
+        33, 34, 53, 32765, 32765, 32765, 32765, 58, 59, 32765, 61, 32765, 63, 32765, 26, 32765,
+        32765, 1, 2, 3, 4, 32765, 28, 29, 36, 37, 38, 39, 61, 32765, 63, 32765, 32765, 32765, 32765,
+        47, 42, 43, 44, 45, 32765, 53, 26, 28, 29, 32765, 58, 59, 32765, 61, 32765, 63, 36, 37, 38,
+        39, 32765, 42, 43, 44, 45, 3, 4, 47, 32765, 32765, 32765, 32765, 32765, 53, 32765, 1, 32765,
+        32765, 58, 59, 32765, 61, 32765, 63, 10, 32765, 12, 13, 14, 32765, 16, 17, 32765, 19, 32,
+        33, 34, 23, 3, 4, 26, 27, 3, 4, 32765, 31, 32765, 3, 4, 32765, 3, 4, 32765, 3, 4, 32765, 3,
+        4, 32765, 3, 4, 32765, 32765, 61, 32765, 63, 32765, 32, 33, 34, 32765, 32, 33, 34, 32765,
+        61, 32, 33, 34, 32, 33, 34, 32, 33, 34, 32, 33, 34, 32, 33, 34, 3, 4, 32765, 3, 4, 61,
+        32765, 63, 32765, 61, 32765, 63, 3, 4, 61, 32765, 63, 61, 32765, 63, 61, 32765, 63, 61,
+        32765, 63, 61, 32765, 63, 32, 33, 34, 32, 33, 34, 32765, 32765, 32765, 32765, 32765, 32765,
+        32, 33, 34, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
+        32765, 32765, 32765, 61, 32765, 63, 61, 32765, 63, 32765, 32765, 32765, 32765, 32765, 32765,
+        61, 32765, 63,
+    ];
+    pub static RANGE_STARTS: [u32; 1] = [
+        128,
+    ];
+    pub static CODE: [u32; 1058] = [
+        21, 3, 4, 20, 6, 2, 11, 10, 10, 327680, 65795, 14, 7, 4, 6, 2, 8, 19, 19, 2, 60, 25, 25,
+        65795, 271, 65543, 65540, 65795, 31, 5, 15, 6, 2, 346, 0, 245, 1769472, 2, 2, 0, 41, 515,
+        248, 2, 4, 50, 50, 720896, 66051, 417, 1048583, 65540, 1703936, 65536, 66051, 935, 983047,
+        65540, 1703936, 515, 292, 66051, 935, 917511, 65540, 1507328, 262, 65536, 2, 6, 72, 72,
+        66317, 515, 405, 1638400, 66051, 417, 917504, 66051, 14, 983040, 851975, 65540, 720896,
+        66051, 429, 1572864, 66051, 429, 65546, 2, 14, 99, 99, 1572864, 66051, 429, 131082, 917504,
+        66051, 14, 983040, 786439, 65540, 1245184, 66051, 429, 1310720, 66051, 14, 2, 99, 115, 115,
+        2, 101, 123, 123, 1441792, 66051, 14, 65546, 983040, 720903, 65540, 1376256, 5, 106,
+        1114112, 66051, 14, 1179648, 66051, 429, 655367, 65540, 1048576, 66051, 429, 917504, 66051,
+        14, 983040, 589831, 65540, 917504, 66051, 14, 983040, 524295, 65540, 851968, 65536, 458759,
+        65540, 786432, 393223, 65540, 515, 286, 327687, 65540, 262, 3997696, 66051, 429, 4063232, 5,
+        181, 262, 65536, 2, 109, 233, 176, 1507591, 2, 176, 234, 181, 3211527, 2, 243, 0, 188,
+        2162688, 65536, 66051, 896, 2, 334, 194, 194, 3277063, 5, 202, 3277063, 2, 176, 202, 202,
+        66317, 66051, 867, 262151, 65540, 2097152, 65536, 2, 367, 216, 213, 1638663, 5, 177,
+        1638663, 5, 234, 2228224, 66051, 429, 2293760, 2, 371, 230, 227, 1573127, 5, 177, 1573127,
+        5, 234, 1507591, 66317, 66051, 363, 66317, 66051, 310, 720896, 66051, 417, 196615, 65540,
+        655360, 131079, 65540, 6, 65536, 259, 261, 2, 111, 256, 256, 1114119, 4, 1572864, 5, 249, 6,
+        2, 117, 269, 269, 1835008, 65536, 1900544, 1179655, 4, 6, 1966080, 2, 158, 279, 279, 65795,
+        417, 2, 22, 284, 284, 655360, 1245191, 65540, 6, 2031616, 65536, 2031616, 1310727, 4, 6,
+        65536, 2, 105, 298, 298, 2, 118, 305, 305, 2162688, 65536, 65546, 1376263, 4, 2097152, 5,
+        293, 2, 129, 314, 314, 1441799, 65540, 1572864, 65795, 321, 5, 310, 6, 2, 35, 0, 332,
+        3997696, 65795, 429, 4063232, 5, 339, 65536, 1507335, 2, 376, 338, 338, 65540, 3211271, 2,
+        379, 0, 351, 2162688, 65536, 65795, 896, 3276807, 5, 339, 2097152, 65536, 1638407, 5, 334,
+        2228224, 65795, 429, 2293760, 1572871, 5, 334, 2, 382, 367, 367, 65540, 3211271, 2, 385, 0,
+        380, 2162688, 65536, 65795, 896, 3276807, 5, 368, 2097152, 65536, 1638407, 5, 363, 2228224,
+        65795, 429, 2293760, 1572871, 5, 363, 6, 65536, 2, 131, 400, 400, 65544, 97, 1703943, 4,
+        1572864, 5, 393, 2, 133, 411, 411, 65544, 107, 1703943, 4, 1572864, 65536, 5, 405, 6, 65795,
+        429, 2, 134, 424, 424, 1769479, 65540, 1572864, 5, 418, 14, 262, 2, 197, 0, 489, 2, 56, 0,
+        448, 3080192, 5, 449, 3473408, 5, 449, 3866624, 5, 449, 3801088, 3080207, 2561, 5, 430,
+        66051, 964, 2359559, 5, 491, 66051, 788, 2294023, 5, 491, 66051, 929, 2228487, 5, 491,
+        2555904, 2162951, 5, 491, 515, 1050, 2097415, 5, 491, 131072, 2031879, 5, 491, 2490368,
+        1966343, 5, 491, 2424832, 1900807, 5, 491, 2359296, 1835271, 2, 1, 495, 495, 19, 65540,
+        184614929, 3932160, 3145743, 68353, 5, 430, 151060496, 2, 50, 0, 517, 3735552, 5, 518,
+        3670016, 5, 518, 3604480, 5, 518, 3538944, 3014671, 67841, 5, 430, 134283280, 2, 10, 0, 530,
+        3473408, 5, 531, 3407872, 2949135, 67585, 5, 430, 117506065, 3342336, 2883599, 67329, 5,
+        430, 100728848, 2, 69, 0, 549, 3276800, 5, 550, 3211264, 2818063, 67073, 5, 430, 83951632,
+        3145728, 2752527, 66817, 5, 430, 67174416, 3080192, 2686991, 66561, 5, 430, 50397200,
+        3014656, 2621455, 66305, 5, 430, 33619984, 2, 270, 0, 592, 2949120, 5, 593, 2883584, 5, 593,
+        2818048, 5, 593, 2752512, 5, 593, 1900544, 5, 593, 1835008, 2555919, 66049, 5, 430,
+        16842768, 2686976, 2490383, 65793, 5, 430, 65552, 2621440, 2424847, 65537, 5, 430, 2, 31,
+        613, 613, 19, 65540, 184614929, 3932160, 3145743, 68353, 5, 725, 151060496, 2, 119, 0, 635,
+        3735552, 5, 636, 3670016, 5, 636, 3604480, 5, 636, 3538944, 3014671, 67841, 5, 725,
+        134283280, 2, 87, 0, 648, 3473408, 5, 649, 3407872, 2949135, 67585, 5, 725, 117506065,
+        3342336, 2883599, 67329, 5, 725, 100728848, 2, 98, 0, 667, 3276800, 5, 668, 3211264,
+        2818063, 67073, 5, 725, 83951632, 3145728, 2752527, 66817, 5, 725, 67174416, 3080192,
+        2686991, 66561, 5, 725, 50397200, 3014656, 2621455, 66305, 5, 725, 33619984, 2, 291, 0, 710,
+        2949120, 5, 711, 2883584, 5, 711, 2818048, 5, 711, 2752512, 5, 711, 1900544, 5, 711,
+        1835008, 2555919, 66049, 5, 725, 16842768, 2686976, 2490383, 65793, 5, 725, 65552, 2621440,
+        2424847, 65537, 262, 2, 225, 0, 784, 2, 195, 0, 743, 3080192, 5, 744, 3473408, 5, 744,
+        3866624, 5, 744, 3801088, 3080207, 2561, 5, 725, 66051, 964, 2359559, 5, 609, 66051, 788,
+        2294023, 5, 609, 66051, 929, 2228487, 5, 609, 2555904, 2162951, 5, 609, 515, 1050, 2097415,
+        5, 609, 131072, 2031879, 5, 609, 2490368, 1966343, 5, 609, 2424832, 1900807, 5, 609,
+        2359296, 1835271, 5, 609, 6, 2, 110, 0, 799, 3997696, 66051, 429, 4063232, 5, 801, 65536,
+        1507335, 3211271, 2, 388, 806, 806, 65540, 2162688, 65536, 5, 817, 262, 66317, 66051, 919,
+        5, 819, 66051, 896, 3276807, 5, 801, 2097152, 65536, 1638407, 5, 801, 2228224, 66051, 429,
+        2293760, 1572871, 5, 801, 3211271, 2, 420, 839, 839, 65540, 2162688, 65536, 5, 850, 262,
+        66317, 66051, 919, 5, 852, 66051, 896, 3276807, 5, 834, 2097152, 65536, 1638407, 5, 834,
+        2228224, 66051, 429, 2293760, 1572871, 5, 834, 2, 423, 871, 871, 65540, 3211271, 2, 432, 0,
+        879, 2162688, 65536, 65795, 896, 3276807, 5, 867, 2097152, 65536, 1638407, 5, 872, 2228224,
+        65795, 429, 2293760, 1572871, 5, 872, 6, 2, 7, 0, 901, 259, 1050, 3342343, 65540, 65795,
+        964, 3342343, 65540, 3997696, 2, 264, 916, 916, 65795, 417, 4063232, 3342343, 65540,
+        3997696, 2, 292, 926, 926, 65795, 417, 4063232, 3342343, 65540, 6, 1703936, 65795, 935,
+        3407879, 65540, 6, 3997696, 2, 164, 943, 943, 259, 949, 4063232, 65795, 14, 983040, 3473415,
+        65540, 6, 2, 181, 0, 961, 259, 392, 2, 139, 962, 962, 1572864, 2555904, 3538951, 4, 6,
+        4128768, 2, 63, 972, 972, 65795, 975, 4194304, 3604487, 65540, 6, 65795, 998, 2, 9, 982,
+        982, 2, 13, 996, 996, 259, 1039, 3670023, 65540, 259, 1039, 2, 91, 996, 996, 3670023, 65540,
+        6, 2, 130, 0, 1003, 66307, 429, 3866631, 65540, 270, 518, 65536, 2, 167, 1014, 1014,
+        1507847, 132109, 66307, 834, 2294279, 66573, 66307, 609, 3866631, 65540, 720896, 66307, 429,
+        3801095, 65540, 2228224, 66307, 429, 2293760, 720896, 66307, 429, 65546, 3735559, 65540, 6,
+        2, 16, 0, 1047, 655360, 3932167, 4, 1572864, 3932167, 4, 2, 3, 0, 1056, 262144, 4, 196608,
+        4,
+    ];
+    pub static CELL_TARGETS: [u32; 496] = [
+        0, 0, 0, 41, 0, 0, 1056, 1054, 0, 27, 901, 901, 0, 0, 0, 47, 9, 84, 27, 990, 27, 27, 27,
+        986, 27, 27, 1044, 27, 52, 572, 572, 27, 283, 990, 27, 27, 332, 986, 95, 27, 1047, 603, 597,
+        572, 572, 572, 572, 566, 560, 554, 541, 541, 535, 522, 522, 503, 503, 503, 503, 690, 690,
+        497, 530, 527, 970, 970, 970, 970, 909, 27, 905, 721, 715, 690, 690, 690, 690, 684, 678,
+        672, 659, 659, 653, 640, 640, 621, 621, 621, 621, 970, 23, 615, 976, 976, 976, 976, 326,
+        970, 402, 970, 970, 970, 970, 439, 517, 514, 511, 508, 413, 442, 970, 799, 176, 176, 448,
+        445, 970, 976, 549, 546, 126, 970, 970, 119, 970, 976, 970, 976, 976, 976, 976, 1007, 1003,
+        1003, 1003, 258, 400, 307, 976, 648, 645, 176, 176, 176, 976, 266, 411, 667, 664, 976, 976,
+        302, 976, 316, 976, 398, 1003, 409, 426, 277, 277, 277, 277, 960, 1029, 941, 1003, 1003,
+        1003, 1003, 176, 793, 176, 635, 632, 629, 626, 1003, 1024, 181, 181, 0, 954, 1003, 277, 0,
+        0, 0, 1003, 1003, 0, 1003, 0, 1003, 277, 277, 277, 277, 458, 477, 472, 472, 0, 941, 0, 277,
+        0, 0, 181, 181, 181, 277, 0, 0, 0, 0, 277, 277, 0, 277, 961, 277, 0, 463, 0, 0, 753, 772,
+        767, 767, 0, 0, 0, 489, 485, 481, 468, 181, 0, 181, 0, 0, 734, 0, 435, 0, 188, 188, 737, 0,
+        435, 758, 0, 743, 740, 435, 435, 0, 458, 0, 453, 784, 780, 776, 763, 914, 914, 914, 914, 0,
+        0, 0, 730, 0, 0, 207, 186, 219, 730, 0, 0, 0, 0, 730, 730, 0, 753, 0, 748, 0, 914, 0, 0,
+        924, 924, 924, 924, 0, 592, 589, 914, 914, 914, 914, 188, 0, 188, 0, 0, 0, 0, 914, 586, 583,
+        580, 577, 0, 914, 924, 710, 707, 0, 914, 914, 0, 914, 0, 914, 924, 924, 924, 924, 0, 704,
+        701, 698, 695, 197, 197, 924, 0, 0, 0, 0, 0, 924, 0, 170, 0, 0, 924, 924, 0, 924, 0, 924,
+        245, 0, 156, 152, 146, 0, 137, 129, 0, 105, 197, 197, 197, 65, 213, 213, 58, 36, 227, 227,
+        0, 159, 0, 339, 339, 0, 346, 346, 0, 368, 368, 0, 375, 375, 0, 817, 817, 0, 0, 197, 0, 197,
+        0, 213, 213, 213, 0, 227, 227, 227, 0, 163, 339, 339, 339, 351, 344, 356, 368, 368, 368,
+        380, 373, 385, 822, 807, 827, 850, 850, 0, 872, 872, 213, 0, 213, 0, 227, 0, 227, 879, 879,
+        339, 0, 339, 346, 0, 346, 368, 0, 368, 375, 0, 375, 811, 0, 817, 855, 840, 860, 872, 872,
+        872, 0, 0, 0, 0, 0, 0, 884, 877, 889, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 844, 0, 850,
+        872, 0, 872, 0, 0, 0, 0, 0, 0, 879, 0, 879,
+    ];
+    pub static RULE_ADDRESSES: [u32; 20] = [
+        31, 248, 271, 286, 292, 321, 392, 417, 429, 431, 726, 788, 896, 929, 935, 949, 964, 975,
+        998, 1039,
+    ];
 }

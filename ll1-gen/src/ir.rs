@@ -4,7 +4,7 @@
 
 use crate::base::smallest::{Size, Smallest, Ways};
 use crate::base::{HashMap, TokenSet, graph, index};
-use crate::bnf::KindId;
+use crate::bnf::{KindId, Symbol};
 use crate::grammar::{Level, RuleId, TokenId};
 
 index!(
@@ -31,6 +31,8 @@ pub struct Function {
     pub rule: RuleId,
     /// How much of the rule it parses.
     pub extent: Extent,
+    /// What that is: a nonterminal, or the end of a production.
+    pub symbols: Vec<Symbol>,
     /// What the caller passes in the first registers.
     pub parameters: Vec<Parameter>,
     /// The instructions.

@@ -48,3 +48,38 @@ impl Kind {
         self.0 & NODE_BIT == 0
     }
 }
+
+/// A set of tokens, of which there are at most 64 times `WORDS`.
+#[derive(Clone, Copy, Debug)]
+pub struct Set<const WORDS: usize>([u64; WORDS]);
+
+impl<const WORDS: usize> Set<WORDS> {
+    /// The set of no tokens.
+    pub const EMPTY: Self = Self([0; WORDS]);
+
+    /// It and these tokens.
+    #[must_use]
+    pub const fn with(mut self, mut kinds: &[Kind]) -> Self {
+        while let [Kind(own), rest @ ..] = kinds {
+            self.0[*own as usize / 64] |= 1 << (*own % 64);
+            kinds = rest;
+        }
+        self
+    }
+
+    /// All its tokens but these.
+    #[must_use]
+    pub const fn without(mut self, mut kinds: &[Kind]) -> Self {
+        while let [Kind(own), rest @ ..] = kinds {
+            self.0[*own as usize / 64] &= !(1 << (*own % 64));
+            kinds = rest;
+        }
+        self
+    }
+
+    /// Whether it has this token.
+    #[inline]
+    pub fn has(&self, Kind(own): Kind) -> bool {
+        self.0.get(usize::from(own) / 64).is_some_and(|word| word >> (own % 64) & 1 != 0)
+    }
+}

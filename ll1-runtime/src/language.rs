@@ -77,7 +77,8 @@ pub struct Program<'a> {
     /// The instructions, described in `driver::op`.
     pub code: &'a [u32],
     /// The rows of the predictive table, overlaid: a decision's cell for a token is at its row's
-    /// offset plus the token, and is valid if `cell_tokens` there is that token.
+    /// offset plus the token, and is valid if `cell_tokens` there is that token. In format 2 the
+    /// offset may have the bit [`WIDE_ROW`].
     pub cell_tokens: &'a [u16],
     /// Where each cell leads.
     pub cell_targets: &'a [u32],
@@ -87,6 +88,34 @@ pub struct Program<'a> {
     pub rule_addresses: &'a [u32],
     /// The names of those rules, for "expected expr".
     pub rule_names: &'a [&'a str],
+}
+
+/// The row has sets of tokens besides its cells. The target of the cell before it is the address in the
+/// code of their list: `how many | words in a set << 16`, then the address and the target of each. A set
+/// has a bit for each token.
+pub const WIDE_ROW: u32 = 1 << 31;
+
+impl Program<'_> {
+    /// Where a token leads in a row.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn cell(&self, row: u32, token: Kind) -> Option<u32> {
+        let offset = (row & !WIDE_ROW) as usize;
+        let index = offset + usize::from(token.0);
+        if self.cell_tokens.get(index) == Some(&token.0) {
+            Some(self.cell_targets[index])
+        } else if row & WIDE_ROW == 0 {
+            None
+        } else {
+            in_sets(self.code, self.cell_targets[offset - 1] as usize, token.0.into())
+        }
+    }
+}
+
+#[inline]
+fn in_sets(code: &[u32], list: usize, token: usize) -> Option<u32> {
+    let (count, words) = (code[list] as u16 as usize, code[list] as usize >> 16);
+    let mut sets = code[list + 1..][..2 * count].chunks_exact(2).filter(|_| token / 32 < words);
+    sets.find(|set| code[set[0] as usize + token / 32] >> (token % 32) & 1 != 0).map(|set| set[1])
 }
 
 /// One automaton for all tokens, over classes of characters. State 0 is dead and 1 is the start.

@@ -70,10 +70,18 @@ pub mod v2 {
         Root, expected_at, lexemes, parse, parse_recovering, parse_tokens, parse_tokens_recovering,
         validate,
     };
+    pub use crate::kind::Set;
     pub use crate::lexer::direct::NoLexer;
-    pub use crate::lexer::stateful::Lexicon;
+    pub use crate::lexer::keywords::Keywords;
+    pub use crate::lexer::stateful::{Lexicon, RARE};
     pub use crate::tree::fold::{backwards, is, is_token, sure, take_all};
     pub use crate::v1::*;
+    pub use crate::view_v2 as view;
+
+    /// A table as its rows.
+    pub const fn rows<T, const WIDTH: usize>(cells: &[T]) -> &[[T; WIDTH]] {
+        cells.as_chunks().0
+    }
 }
 
 /// What `ll1-gen` itself calls. It may change in any release, so `ll1-gen` pins this crate.
@@ -81,7 +89,7 @@ pub mod v2 {
 pub mod tooling {
     pub use crate::driver::{Strategy, general::Cost, general::Fork, op};
     pub use crate::entry::Interpreted;
-    pub use crate::language::{DONE, FIRST_SCAN, SPACES, STEP};
+    pub use crate::language::{DONE, FIRST_SCAN, SPACES, STEP, WIDE_ROW};
     pub use crate::lexer::scan::{MAX_RANGES, scan_while, scan_words};
     pub use crate::lexer::stateful::{action, flag, group};
     #[cfg(feature = "serde")]

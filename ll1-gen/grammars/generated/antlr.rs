@@ -146,9 +146,7 @@ pub fn parse_tokens_recovering_with<'a>(
 #[allow(dead_code, reason = "a program may not need this")]
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
-pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
-    rt::lexemes::<ast::File<'static>>(text)
-}
+pub fn lexemes(text: &str) -> rt::Lexemes<'_> { rt::lexemes::<ast::File<'static>>(text) }
 
 #[rustfmt::skip]
 #[allow(dead_code, reason = "a program may not need this")]
@@ -355,42 +353,20 @@ pub mod ast {
 
     /// `file = sort:('lexer' | 'parser')? 'grammar' name ';' item:(options | imports | tokens | channels | named_action | rule | mode)*`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct File<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct File<'t> { node: rt::Node<'t> }
+    rt::view!(File, node::FILE);
     impl<'t> File<'t> {
         /// The `sort`, if it is there.
         #[inline]
-        pub fn sort(self) -> ::core::option::Option<file::Sort<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn sort(self) -> ::core::option::Option<file::Sort<'t>> { rt::optional(self.node, 0) }
 
         /// The `name`.
         #[inline]
-        pub fn name(self) -> Name<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn name(self) -> Name<'t> { rt::one(self.node, 0) }
 
         /// Each `item`, in order.
         #[inline]
-        pub fn item(self) -> rt::Children<'t, file::Item<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for File<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::FILE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for File<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn item(self) -> rt::Children<'t, file::Item<'t>> { rt::many(self.node, 0) }
     }
 
     /// The parts of `file`.
@@ -479,16 +455,12 @@ pub mod ast {
 
     /// `name = TOKEN_NAME | RULE_NAME`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Name<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Name<'t> { node: rt::Node<'t> }
+    rt::view!(Name, node::NAME);
     impl<'t> Name<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> name::Choice<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn choice(self) -> name::Choice<'t> { rt::one(self.node, 0) }
 
         /// The `TOKEN_NAME`, if it is there.
         #[inline]
@@ -500,20 +472,6 @@ pub mod ast {
         #[inline]
         pub fn rule_name(self) -> ::core::option::Option<rt::Node<'t>> {
             rt::optional_token(self.node, token::RULE_NAME, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Name<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::NAME).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Name<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -553,84 +511,40 @@ pub mod ast {
 
     /// `options = OPTIONS (option ';')* '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Options<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Options<'t> { node: rt::Node<'t> }
+    rt::view!(Options, node::OPTIONS);
     impl<'t> Options<'t> {
         /// The `OPTIONS`.
         #[inline]
-        pub fn options(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::OPTIONS, 0)
-        }
+        pub fn options(self) -> rt::Node<'t> { rt::one_token(self.node, token::OPTIONS, 0) }
 
         /// Each `option`, in order.
         #[inline]
-        pub fn option(self) -> rt::Children<'t, Option<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Options<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::OPTIONS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Options<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn option(self) -> rt::Children<'t, Option<'t>> { rt::many(self.node, 0) }
     }
 
     /// `option = name '=' value`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Option<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Option<'t> { node: rt::Node<'t> }
+    rt::view!(Option, node::OPTION);
     impl<'t> Option<'t> {
         /// The `name`.
         #[inline]
-        pub fn name(self) -> Name<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn name(self) -> Name<'t> { rt::one(self.node, 0) }
 
         /// The `value`.
         #[inline]
-        pub fn value(self) -> Value<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Option<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::OPTION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Option<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn value(self) -> Value<'t> { rt::one(self.node, 0) }
     }
 
     /// `value = name % '.' | LITERAL | NUMBER | action`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Value<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Value<'t> { node: rt::Node<'t> }
+    rt::view!(Value, node::VALUE);
     impl<'t> Value<'t> {
         /// Each `name`, in order.
         #[inline]
-        pub fn name(self) -> rt::Children<'t, Name<'t>> {
-            rt::many(self.node, 0)
-        }
+        pub fn name(self) -> rt::Children<'t, Name<'t>> { rt::many(self.node, 0) }
 
         /// The `LITERAL`, if it is there.
         #[inline]
@@ -646,133 +560,55 @@ pub mod ast {
 
         /// The `action`, if it is there.
         #[inline]
-        pub fn action(self) -> ::core::option::Option<Action<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Value<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::VALUE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Value<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn action(self) -> ::core::option::Option<Action<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `imports = 'import' ((alias:name '=')? file:name) % ',' ';'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Imports<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Imports<'t> { node: rt::Node<'t> }
+    rt::view!(Imports, node::IMPORTS);
     impl<'t> Imports<'t> {
         /// Each `alias`, in order.
         #[inline]
-        pub fn alias(self) -> rt::Children<'t, Name<'t>> {
-            rt::many(self.node, 0)
-        }
+        pub fn alias(self) -> rt::Children<'t, Name<'t>> { rt::many(self.node, 0) }
 
         /// Each `file`, in order.
         #[inline]
-        pub fn file(self) -> rt::Children<'t, Name<'t>> {
-            rt::many(self.node, 1)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Imports<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::IMPORTS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Imports<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn file(self) -> rt::Children<'t, Name<'t>> { rt::many(self.node, 1) }
     }
 
     /// `tokens = TOKENS (name %% ',')? '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Tokens<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Tokens<'t> { node: rt::Node<'t> }
+    rt::view!(Tokens, node::TOKENS);
     impl<'t> Tokens<'t> {
         /// The `TOKENS`.
         #[inline]
-        pub fn tokens(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::TOKENS, 0)
-        }
+        pub fn tokens(self) -> rt::Node<'t> { rt::one_token(self.node, token::TOKENS, 0) }
 
         /// Each `name`, in order.
         #[inline]
-        pub fn name(self) -> rt::Children<'t, Name<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Tokens<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::TOKENS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Tokens<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> rt::Children<'t, Name<'t>> { rt::many(self.node, 0) }
     }
 
     /// `channels = CHANNELS (name %% ',')? '}'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Channels<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Channels<'t> { node: rt::Node<'t> }
+    rt::view!(Channels, node::CHANNELS);
     impl<'t> Channels<'t> {
         /// The `CHANNELS`.
         #[inline]
-        pub fn channels(self) -> rt::Node<'t> {
-            rt::one_token(self.node, token::CHANNELS, 0)
-        }
+        pub fn channels(self) -> rt::Node<'t> { rt::one_token(self.node, token::CHANNELS, 0) }
 
         /// Each `name`, in order.
         #[inline]
-        pub fn name(self) -> rt::Children<'t, Name<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Channels<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::CHANNELS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Channels<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> rt::Children<'t, Name<'t>> { rt::many(self.node, 0) }
     }
 
     /// `named_action = '@' (('lexer' | 'parser' | name) '::')? name action`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct NamedAction<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct NamedAction<'t> { node: rt::Node<'t> }
+    rt::view!(NamedAction, node::NAMED_ACTION);
     impl<'t> NamedAction<'t> {
         /// The `'lexer'`, if it is there.
         #[inline]
@@ -788,9 +624,7 @@ pub mod ast {
 
         /// Each `name`, in order.
         #[inline]
-        pub fn name(self) -> rt::Children<'t, Name<'t>> {
-            rt::many(self.node, 0)
-        }
+        pub fn name(self) -> rt::Children<'t, Name<'t>> { rt::many(self.node, 0) }
 
         /// The `'::'`, if it is there.
         #[inline]
@@ -800,31 +634,13 @@ pub mod ast {
 
         /// The `action`.
         #[inline]
-        pub fn action(self) -> Action<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for NamedAction<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::NAMED_ACTION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for NamedAction<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn action(self) -> Action<'t> { rt::one(self.node, 0) }
     }
 
     /// `action = _braces`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Action<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Action<'t> { node: rt::Node<'t> }
+    rt::view!(Action, node::ACTION);
     impl<'t> Action<'t> {
         /// Each `CODE`, in order.
         #[inline]
@@ -833,54 +649,20 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for Action<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::ACTION).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Action<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `mode = 'mode' name ';'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Mode<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Mode<'t> { node: rt::Node<'t> }
+    rt::view!(Mode, node::MODE);
     impl<'t> Mode<'t> {
         /// The `name`.
         #[inline]
-        pub fn name(self) -> Name<'t> {
-            rt::one(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Mode<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::MODE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Mode<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> Name<'t> { rt::one(self.node, 0) }
     }
 
     /// `rule = ('public' | 'private' | 'protected')* 'fragment'? name code:signature? (options | code:named_action)* ':' alternative % '|' ';' code:handler*`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Rule<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Rule<'t> { node: rt::Node<'t> }
+    rt::view!(Rule, node::RULE);
     impl<'t> Rule<'t> {
         /// The `'fragment'`, if it is there.
         #[inline]
@@ -890,41 +672,19 @@ pub mod ast {
 
         /// The `name`.
         #[inline]
-        pub fn name(self) -> Name<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn name(self) -> Name<'t> { rt::one(self.node, 0) }
 
         /// Each `code`, in order.
         #[inline]
-        pub fn code(self) -> rt::Children<'t, rule::Code<'t>> {
-            rt::many(self.node, 0)
-        }
+        pub fn code(self) -> rt::Children<'t, rule::Code<'t>> { rt::many(self.node, 0) }
 
         /// Each `options`, in order.
         #[inline]
-        pub fn options(self) -> rt::Children<'t, Options<'t>> {
-            rt::many(self.node, 0)
-        }
+        pub fn options(self) -> rt::Children<'t, Options<'t>> { rt::many(self.node, 0) }
 
         /// Each `alternative`, in order.
         #[inline]
-        pub fn alternative(self) -> rt::Children<'t, Alternative<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Rule<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::RULE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Rule<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn alternative(self) -> rt::Children<'t, Alternative<'t>> { rt::many(self.node, 0) }
     }
 
     /// The parts of `rule`.
@@ -968,10 +728,8 @@ pub mod ast {
 
     /// `signature = (ARGUMENTS | 'returns' ARGUMENTS | 'locals' ARGUMENTS | 'throws' name % ',')+`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Signature<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Signature<'t> { node: rt::Node<'t> }
+    rt::view!(Signature, node::SIGNATURE);
     impl<'t> Signature<'t> {
         /// Each `ARGUMENTS`, in order.
         #[inline]
@@ -981,31 +739,13 @@ pub mod ast {
 
         /// Each `name`, in order.
         #[inline]
-        pub fn name(self) -> rt::Children<'t, Name<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Signature<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::SIGNATURE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Signature<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> rt::Children<'t, Name<'t>> { rt::many(self.node, 0) }
     }
 
     /// `handler = 'catch' ARGUMENTS action | 'finally' action`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Handler<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Handler<'t> { node: rt::Node<'t> }
+    rt::view!(Handler, node::HANDLER);
     impl<'t> Handler<'t> {
         /// The `'catch'`, if it is there.
         #[inline]
@@ -1021,9 +761,7 @@ pub mod ast {
 
         /// The `action`.
         #[inline]
-        pub fn action(self) -> Action<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn action(self) -> Action<'t> { rt::one(self.node, 0) }
 
         /// The `'finally'`, if it is there.
         #[inline]
@@ -1032,38 +770,18 @@ pub mod ast {
         }
     }
 
-    impl<'t> rt::View<'t> for Handler<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::HANDLER).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Handler<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
-    }
-
     /// `alternative = settings? element* ('->' command % ',')? ('#' name)?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Alternative<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Alternative<'t> { node: rt::Node<'t> }
+    rt::view!(Alternative, node::ALTERNATIVE);
     impl<'t> Alternative<'t> {
         /// The `settings`, if it is there.
         #[inline]
-        pub fn settings(self) -> ::core::option::Option<Settings<'t>> {
-            rt::optional(self.node, 0)
-        }
+        pub fn settings(self) -> ::core::option::Option<Settings<'t>> { rt::optional(self.node, 0) }
 
         /// Each `element`, in order.
         #[inline]
-        pub fn element(self) -> rt::Children<'t, Element<'t>> {
-            rt::many(self.node, 0)
-        }
+        pub fn element(self) -> rt::Children<'t, Element<'t>> { rt::many(self.node, 0) }
 
         /// The `'->'`, if it is there.
         #[inline]
@@ -1073,9 +791,7 @@ pub mod ast {
 
         /// Each `command`, in order.
         #[inline]
-        pub fn command(self) -> rt::Children<'t, Command<'t>> {
-            rt::many(self.node, 0)
-        }
+        pub fn command(self) -> rt::Children<'t, Command<'t>> { rt::many(self.node, 0) }
 
         /// The `'#'`, if it is there.
         #[inline]
@@ -1085,37 +801,17 @@ pub mod ast {
 
         /// The `name`, if it is there.
         #[inline]
-        pub fn name(self) -> ::core::option::Option<Name<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Alternative<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::ALTERNATIVE).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Alternative<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn name(self) -> ::core::option::Option<Name<'t>> { rt::optional(self.node, 0) }
     }
 
     /// `command = word:(name | 'mode') ('(' argument:(name | NUMBER) ')')?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Command<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Command<'t> { node: rt::Node<'t> }
+    rt::view!(Command, node::COMMAND);
     impl<'t> Command<'t> {
         /// The `word`.
         #[inline]
-        pub fn word(self) -> command::Word<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn word(self) -> command::Word<'t> { rt::one(self.node, 0) }
 
         /// The `'('`, if it is there.
         #[inline]
@@ -1133,20 +829,6 @@ pub mod ast {
         #[inline]
         pub fn r_paren_token(self) -> ::core::option::Option<rt::Node<'t>> {
             rt::optional_token(self.node, token::R_PAREN, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Command<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::COMMAND).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Command<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -1217,44 +899,22 @@ pub mod ast {
 
     /// `settings = '<' setting % ',' '>'`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Settings<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Settings<'t> { node: rt::Node<'t> }
+    rt::view!(Settings, node::SETTINGS);
     impl<'t> Settings<'t> {
         /// Each `setting`, in order.
         #[inline]
-        pub fn setting(self) -> rt::Children<'t, Setting<'t>> {
-            rt::many(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Settings<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::SETTINGS).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Settings<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn setting(self) -> rt::Children<'t, Setting<'t>> { rt::many(self.node, 0) }
     }
 
     /// `setting = name ('=' value)?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Setting<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Setting<'t> { node: rt::Node<'t> }
+    rt::view!(Setting, node::SETTING);
     impl<'t> Setting<'t> {
         /// The `name`.
         #[inline]
-        pub fn name(self) -> Name<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn name(self) -> Name<'t> { rt::one(self.node, 0) }
 
         /// The `'='`, if it is there.
         #[inline]
@@ -1264,23 +924,7 @@ pub mod ast {
 
         /// The `value`, if it is there.
         #[inline]
-        pub fn value(self) -> ::core::option::Option<Value<'t>> {
-            rt::optional(self.node, 0)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Setting<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::SETTING).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Setting<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
-        }
+        pub fn value(self) -> ::core::option::Option<Value<'t>> { rt::optional(self.node, 0) }
     }
 
     /// ```text
@@ -1322,10 +966,8 @@ pub mod ast {
 
         /// `element.Part = (label:name ('=' | '+='))? atom repeat?`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Part<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Part<'t> { node: rt::Node<'t> }
+        rt::view!(Part, node::element::PART);
         impl<'t> Part<'t> {
             /// The `label`, if it is there.
             #[inline]
@@ -1347,9 +989,7 @@ pub mod ast {
 
             /// The `atom`.
             #[inline]
-            pub fn atom(self) -> super::Atom<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn atom(self) -> super::Atom<'t> { rt::one(self.node, 0) }
 
             /// The `repeat`, if it is there.
             #[inline]
@@ -1358,32 +998,14 @@ pub mod ast {
             }
         }
 
-        impl<'t> rt::View<'t> for Part<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-                (node.kind() == node::element::PART).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Part<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
         /// `element.Action = action ('?' settings?)?`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Action<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Action<'t> { node: rt::Node<'t> }
+        rt::view!(Action, node::element::ACTION);
         impl<'t> Action<'t> {
             /// The `action`.
             #[inline]
-            pub fn action(self) -> super::Action<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn action(self) -> super::Action<'t> { rt::one(self.node, 0) }
 
             /// The `'?'`, if it is there.
             #[inline]
@@ -1397,53 +1019,21 @@ pub mod ast {
                 rt::optional(self.node, 0)
             }
         }
-
-        impl<'t> rt::View<'t> for Action<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-                (node.kind() == node::element::ACTION).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Action<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
     }
 
     /// `repeat = mark:('?' | '*' | '+') lazy:'?'?`
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Repeat<'t> {
-        node: rt::Node<'t>,
-    }
-
+    pub struct Repeat<'t> { node: rt::Node<'t> }
+    rt::view!(Repeat, node::REPEAT);
     impl<'t> Repeat<'t> {
         /// The `mark`.
         #[inline]
-        pub fn mark(self) -> repeat::Mark<'t> {
-            rt::one(self.node, 0)
-        }
+        pub fn mark(self) -> repeat::Mark<'t> { rt::one(self.node, 0) }
 
         /// The `lazy`, if it is there.
         #[inline]
         pub fn lazy(self) -> ::core::option::Option<rt::Node<'t>> {
             rt::optional_token(self.node, token::QUESTION, 1)
-        }
-    }
-
-    impl<'t> rt::View<'t> for Repeat<'t> {
-        #[inline]
-        fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-            (node.kind() == node::REPEAT).then_some(Self { node })
-        }
-    }
-
-    impl<'t> ::core::ops::Deref for Repeat<'t> {
-        type Target = rt::Node<'t>;
-        fn deref(&self) -> &rt::Node<'t> {
-            &self.node
         }
     }
 
@@ -1545,16 +1135,12 @@ pub mod ast {
 
         /// `atom.Name = name ARGUMENTS? settings?`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Name<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Name<'t> { node: rt::Node<'t> }
+        rt::view!(Name, node::atom::NAME);
         impl<'t> Name<'t> {
             /// The `name`.
             #[inline]
-            pub fn name(self) -> super::Name<'t> {
-                rt::one(self.node, 0)
-            }
+            pub fn name(self) -> super::Name<'t> { rt::one(self.node, 0) }
 
             /// The `ARGUMENTS`, if it is there.
             #[inline]
@@ -1569,32 +1155,14 @@ pub mod ast {
             }
         }
 
-        impl<'t> rt::View<'t> for Name<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-                (node.kind() == node::atom::NAME).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Name<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
         /// `atom.Literal = first:LITERAL ('..' last:LITERAL)? settings?`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Literal<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Literal<'t> { node: rt::Node<'t> }
+        rt::view!(Literal, node::atom::LITERAL);
         impl<'t> Literal<'t> {
             /// The `first`.
             #[inline]
-            pub fn first(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::LITERAL, 0)
-            }
+            pub fn first(self) -> rt::Node<'t> { rt::one_token(self.node, token::LITERAL, 0) }
 
             /// The `'..'`, if it is there.
             #[inline]
@@ -1615,54 +1183,20 @@ pub mod ast {
             }
         }
 
-        impl<'t> rt::View<'t> for Literal<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-                (node.kind() == node::atom::LITERAL).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Literal<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
         /// `atom.Set = SET`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Set<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Set<'t> { node: rt::Node<'t> }
+        rt::view!(Set, node::atom::SET);
         impl<'t> Set<'t> {
             /// The `SET`.
             #[inline]
-            pub fn set(self) -> rt::Node<'t> {
-                rt::one_token(self.node, token::SET, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Set<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-                (node.kind() == node::atom::SET).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Set<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn set(self) -> rt::Node<'t> { rt::one_token(self.node, token::SET, 0) }
         }
 
         /// `atom.Any = '.' settings?`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Any<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Any<'t> { node: rt::Node<'t> }
+        rt::view!(Any, node::atom::ANY);
         impl<'t> Any<'t> {
             /// The `settings`, if it is there.
             #[inline]
@@ -1671,54 +1205,20 @@ pub mod ast {
             }
         }
 
-        impl<'t> rt::View<'t> for Any<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-                (node.kind() == node::atom::ANY).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Any<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
-
         /// `atom.Not = '~' atom`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Not<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Not<'t> { node: rt::Node<'t> }
+        rt::view!(Not, node::atom::NOT);
         impl<'t> Not<'t> {
             /// The `atom`.
             #[inline]
-            pub fn atom(self) -> super::Atom<'t> {
-                rt::one(self.node, 0)
-            }
-        }
-
-        impl<'t> rt::View<'t> for Not<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-                (node.kind() == node::atom::NOT).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Not<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
+            pub fn atom(self) -> super::Atom<'t> { rt::one(self.node, 0) }
         }
 
         /// `atom.Block = '(' (options? named_action* ':')? alternative % '|' ')'`
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub struct Block<'t> {
-            node: rt::Node<'t>,
-        }
-
+        pub struct Block<'t> { node: rt::Node<'t> }
+        rt::view!(Block, node::atom::BLOCK);
         impl<'t> Block<'t> {
             /// The `options`, if it is there.
             #[inline]
@@ -1744,20 +1244,6 @@ pub mod ast {
                 rt::many(self.node, 0)
             }
         }
-
-        impl<'t> rt::View<'t> for Block<'t> {
-            #[inline]
-            fn cast(node: rt::Node<'t>) -> ::core::option::Option<Self> {
-                (node.kind() == node::atom::BLOCK).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for Block<'t> {
-            type Target = rt::Node<'t>;
-            fn deref(&self) -> &rt::Node<'t> {
-                &self.node
-            }
-        }
     }
 }
 
@@ -1779,10 +1265,9 @@ impl rt::Root for ast::File<'static> {
 
 #[rustfmt::skip]
 /// The grammar as data for `ll1_runtime`.
-#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
 #[allow(clippy::unicode_not_nfc, reason = "literals are matched as written")]
 mod tables {
-    use super::rt;
+    use super::{numbers, rt};
     use super::token;
     pub(super) static LANGUAGE: rt::Language<'static> = rt::Language {
         terminals: &[
@@ -1795,20 +1280,13 @@ mod tables {
                 .display("a rule's name")
                 .keywords(
                     &[
-                        ("mode", token::KW_MODE),
-                        ("catch", token::KW_CATCH),
-                        ("lexer", token::KW_LEXER),
-                        ("import", token::KW_IMPORT),
-                        ("locals", token::KW_LOCALS),
-                        ("parser", token::KW_PARSER),
-                        ("public", token::KW_PUBLIC),
-                        ("throws", token::KW_THROWS),
-                        ("finally", token::KW_FINALLY),
-                        ("grammar", token::KW_GRAMMAR),
-                        ("private", token::KW_PRIVATE),
-                        ("returns", token::KW_RETURNS),
-                        ("fragment", token::KW_FRAGMENT),
-                        ("protected", token::KW_PROTECTED),
+                        ("mode", token::KW_MODE), ("catch", token::KW_CATCH),
+                        ("lexer", token::KW_LEXER), ("import", token::KW_IMPORT),
+                        ("locals", token::KW_LOCALS), ("parser", token::KW_PARSER),
+                        ("public", token::KW_PUBLIC), ("throws", token::KW_THROWS),
+                        ("finally", token::KW_FINALLY), ("grammar", token::KW_GRAMMAR),
+                        ("private", token::KW_PRIVATE), ("returns", token::KW_RETURNS),
+                        ("fragment", token::KW_FRAGMENT), ("protected", token::KW_PROTECTED),
                     ],
                 ),
             rt::Terminal::new("NUMBER").display("a number"),
@@ -1889,714 +1367,12 @@ mod tables {
             "atom.Block",
         ],
         dfa: rt::Dfa {
-            ascii_classes: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 1, 1, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 4, 5, 0, 0, 0, 6, 7, 8, 9, 10, 11, 12, 13,
-                14, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 16, 17, 18, 19, 20, 21, 22,
-                23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23,
-                23, 23, 23, 23, 23, 23, 23, 23, 24, 25, 26, 0, 27, 0, 28, 29, 30, 29, 31,
-                29, 29, 32, 33, 29, 34, 35, 29, 36, 37, 38, 29, 29, 39, 40, 29, 29, 29,
-                29, 29, 29, 41, 42, 43, 44, 0,
-            ],
-            range_starts: &[
-                128, 133, 134, 160, 161, 170, 171, 181, 182, 183, 184, 186, 187, 192,
-                215, 216, 223, 247, 248, 256, 257, 258, 259, 260, 261, 262, 263, 264,
-                265, 266, 267, 268, 269, 270, 271, 272, 273, 274, 275, 276, 277, 278,
-                279, 280, 281, 282, 283, 284, 285, 286, 287, 288, 289, 290, 291, 292,
-                293, 294, 295, 296, 297, 298, 299, 300, 301, 302, 303, 304, 305, 306,
-                307, 308, 309, 310, 311, 313, 314, 315, 316, 317, 318, 319, 320, 321,
-                322, 323, 324, 325, 326, 327, 328, 330, 331, 332, 333, 334, 335, 336,
-                337, 338, 339, 340, 341, 342, 343, 344, 345, 346, 347, 348, 349, 350,
-                351, 352, 353, 354, 355, 356, 357, 358, 359, 360, 361, 362, 363, 364,
-                365, 366, 367, 368, 369, 370, 371, 372, 373, 374, 375, 376, 378, 379,
-                380, 381, 382, 385, 387, 388, 389, 390, 392, 393, 396, 398, 402, 403,
-                405, 406, 409, 412, 414, 415, 417, 418, 419, 420, 421, 422, 424, 425,
-                426, 428, 429, 430, 432, 433, 436, 437, 438, 439, 441, 444, 445, 452,
-                453, 455, 456, 458, 459, 461, 462, 463, 464, 465, 466, 467, 468, 469,
-                470, 471, 472, 473, 474, 475, 476, 478, 479, 480, 481, 482, 483, 484,
-                485, 486, 487, 488, 489, 490, 491, 492, 493, 494, 495, 497, 498, 500,
-                501, 502, 505, 506, 507, 508, 509, 510, 511, 512, 513, 514, 515, 516,
-                517, 518, 519, 520, 521, 522, 523, 524, 525, 526, 527, 528, 529, 530,
-                531, 532, 533, 534, 535, 536, 537, 538, 539, 540, 541, 542, 543, 544,
-                545, 546, 547, 548, 549, 550, 551, 552, 553, 554, 555, 556, 557, 558,
-                559, 560, 561, 562, 563, 570, 572, 573, 575, 577, 578, 579, 583, 584,
-                585, 586, 587, 588, 589, 590, 591, 706, 710, 722, 736, 741, 748, 749,
-                750, 751, 768, 880, 881, 882, 883, 885, 886, 887, 888, 891, 894, 895,
-                896, 902, 903, 904, 907, 908, 909, 910, 912, 913, 930, 931, 940, 975,
-                976, 978, 981, 984, 985, 986, 987, 988, 989, 990, 991, 992, 993, 994,
-                995, 996, 997, 998, 999, 1000, 1001, 1002, 1003, 1004, 1005, 1006, 1007,
-                1012, 1013, 1014, 1015, 1016, 1017, 1019, 1021, 1072, 1120, 1121, 1122,
-                1123, 1124, 1125, 1126, 1127, 1128, 1129, 1130, 1131, 1132, 1133, 1134,
-                1135, 1136, 1137, 1138, 1139, 1140, 1141, 1142, 1143, 1144, 1145, 1146,
-                1147, 1148, 1149, 1150, 1151, 1152, 1153, 1154, 1155, 1160, 1162, 1163,
-                1164, 1165, 1166, 1167, 1168, 1169, 1170, 1171, 1172, 1173, 1174, 1175,
-                1176, 1177, 1178, 1179, 1180, 1181, 1182, 1183, 1184, 1185, 1186, 1187,
-                1188, 1189, 1190, 1191, 1192, 1193, 1194, 1195, 1196, 1197, 1198, 1199,
-                1200, 1201, 1202, 1203, 1204, 1205, 1206, 1207, 1208, 1209, 1210, 1211,
-                1212, 1213, 1214, 1215, 1216, 1218, 1219, 1220, 1221, 1222, 1223, 1224,
-                1225, 1226, 1227, 1228, 1229, 1230, 1232, 1233, 1234, 1235, 1236, 1237,
-                1238, 1239, 1240, 1241, 1242, 1243, 1244, 1245, 1246, 1247, 1248, 1249,
-                1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 1258, 1259, 1260, 1261,
-                1262, 1263, 1264, 1265, 1266, 1267, 1268, 1269, 1270, 1271, 1272, 1273,
-                1274, 1275, 1276, 1277, 1278, 1279, 1280, 1281, 1282, 1283, 1284, 1285,
-                1286, 1287, 1288, 1289, 1290, 1291, 1292, 1293, 1294, 1295, 1296, 1297,
-                1298, 1299, 1300, 1301, 1302, 1303, 1304, 1305, 1306, 1307, 1308, 1309,
-                1310, 1311, 1312, 1313, 1314, 1315, 1316, 1317, 1318, 1319, 1320, 1321,
-                1322, 1323, 1324, 1325, 1326, 1327, 1328, 1329, 1367, 1369, 1370, 1376,
-                1417, 1425, 1470, 1471, 1472, 1473, 1475, 1476, 1478, 1479, 1480, 1488,
-                1515, 1519, 1523, 1552, 1563, 1568, 1611, 1642, 1646, 1648, 1649, 1748,
-                1749, 1750, 1757, 1759, 1765, 1767, 1769, 1770, 1774, 1776, 1786, 1789,
-                1791, 1792, 1808, 1809, 1810, 1840, 1867, 1869, 1958, 1969, 1970, 1984,
-                1994, 2027, 2036, 2038, 2042, 2043, 2045, 2046, 2048, 2070, 2074, 2075,
-                2084, 2085, 2088, 2089, 2094, 2112, 2137, 2140, 2144, 2155, 2160, 2184,
-                2185, 2191, 2199, 2208, 2250, 2274, 2275, 2308, 2362, 2365, 2366, 2384,
-                2385, 2392, 2402, 2404, 2406, 2416, 2417, 2433, 2436, 2437, 2445, 2447,
-                2449, 2451, 2473, 2474, 2481, 2482, 2483, 2486, 2490, 2492, 2493, 2494,
-                2501, 2503, 2505, 2507, 2510, 2511, 2519, 2520, 2524, 2526, 2527, 2530,
-                2532, 2534, 2544, 2546, 2556, 2557, 2558, 2559, 2561, 2564, 2565, 2571,
-                2575, 2577, 2579, 2601, 2602, 2609, 2610, 2612, 2613, 2615, 2616, 2618,
-                2620, 2621, 2622, 2627, 2631, 2633, 2635, 2638, 2641, 2642, 2649, 2653,
-                2654, 2655, 2662, 2674, 2677, 2678, 2689, 2692, 2693, 2702, 2703, 2706,
-                2707, 2729, 2730, 2737, 2738, 2740, 2741, 2746, 2748, 2749, 2750, 2758,
-                2759, 2762, 2763, 2766, 2768, 2769, 2784, 2786, 2788, 2790, 2800, 2809,
-                2810, 2816, 2817, 2820, 2821, 2829, 2831, 2833, 2835, 2857, 2858, 2865,
-                2866, 2868, 2869, 2874, 2876, 2877, 2878, 2885, 2887, 2889, 2891, 2894,
-                2901, 2904, 2908, 2910, 2911, 2914, 2916, 2918, 2928, 2929, 2930, 2946,
-                2947, 2948, 2949, 2955, 2958, 2961, 2962, 2966, 2969, 2971, 2972, 2973,
-                2974, 2976, 2979, 2981, 2984, 2987, 2990, 3002, 3006, 3011, 3014, 3017,
-                3018, 3022, 3024, 3025, 3031, 3032, 3046, 3056, 3072, 3077, 3085, 3086,
-                3089, 3090, 3113, 3114, 3130, 3132, 3133, 3134, 3141, 3142, 3145, 3146,
-                3150, 3157, 3159, 3160, 3163, 3165, 3166, 3168, 3170, 3172, 3174, 3184,
-                3200, 3201, 3204, 3205, 3213, 3214, 3217, 3218, 3241, 3242, 3252, 3253,
-                3258, 3260, 3261, 3262, 3269, 3270, 3273, 3274, 3278, 3285, 3287, 3293,
-                3295, 3296, 3298, 3300, 3302, 3312, 3313, 3315, 3316, 3328, 3332, 3341,
-                3342, 3345, 3346, 3387, 3389, 3390, 3397, 3398, 3401, 3402, 3406, 3407,
-                3412, 3415, 3416, 3423, 3426, 3428, 3430, 3440, 3450, 3456, 3457, 3460,
-                3461, 3479, 3482, 3506, 3507, 3516, 3517, 3518, 3520, 3527, 3530, 3531,
-                3535, 3541, 3542, 3543, 3544, 3552, 3558, 3568, 3570, 3572, 3585, 3633,
-                3634, 3635, 3643, 3648, 3655, 3663, 3664, 3674, 3713, 3715, 3716, 3717,
-                3718, 3723, 3724, 3748, 3749, 3750, 3751, 3761, 3762, 3763, 3773, 3774,
-                3776, 3781, 3782, 3783, 3784, 3791, 3792, 3802, 3804, 3808, 3840, 3841,
-                3864, 3866, 3872, 3882, 3893, 3894, 3895, 3896, 3897, 3898, 3902, 3904,
-                3912, 3913, 3949, 3953, 3973, 3974, 3976, 3981, 3992, 3993, 4029, 4038,
-                4039, 4096, 4139, 4159, 4160, 4170, 4176, 4182, 4186, 4190, 4193, 4194,
-                4197, 4199, 4206, 4209, 4213, 4226, 4238, 4239, 4254, 4256, 4294, 4295,
-                4296, 4301, 4302, 4304, 4347, 4348, 4681, 4682, 4686, 4688, 4695, 4696,
-                4697, 4698, 4702, 4704, 4745, 4746, 4750, 4752, 4785, 4786, 4790, 4792,
-                4799, 4800, 4801, 4802, 4806, 4808, 4823, 4824, 4881, 4882, 4886, 4888,
-                4955, 4957, 4960, 4969, 4978, 4992, 5008, 5024, 5110, 5112, 5118, 5121,
-                5741, 5743, 5760, 5761, 5787, 5792, 5867, 5870, 5881, 5888, 5906, 5910,
-                5919, 5938, 5941, 5952, 5970, 5972, 5984, 5997, 5998, 6001, 6002, 6004,
-                6016, 6068, 6100, 6103, 6104, 6108, 6109, 6110, 6112, 6122, 6155, 6158,
-                6159, 6170, 6176, 6265, 6272, 6313, 6314, 6315, 6320, 6390, 6400, 6431,
-                6432, 6444, 6448, 6460, 6470, 6480, 6510, 6512, 6517, 6528, 6572, 6576,
-                6602, 6608, 6619, 6656, 6679, 6684, 6688, 6741, 6751, 6752, 6781, 6783,
-                6794, 6800, 6810, 6823, 6824, 6832, 6846, 6847, 6863, 6912, 6917, 6964,
-                6981, 6989, 6992, 7002, 7019, 7028, 7040, 7043, 7073, 7086, 7088, 7098,
-                7142, 7156, 7168, 7204, 7224, 7232, 7242, 7245, 7248, 7258, 7294, 7296,
-                7305, 7306, 7307, 7312, 7355, 7357, 7360, 7376, 7379, 7380, 7401, 7405,
-                7406, 7412, 7413, 7415, 7418, 7419, 7424, 7616, 7680, 7681, 7682, 7683,
-                7684, 7685, 7686, 7687, 7688, 7689, 7690, 7691, 7692, 7693, 7694, 7695,
-                7696, 7697, 7698, 7699, 7700, 7701, 7702, 7703, 7704, 7705, 7706, 7707,
-                7708, 7709, 7710, 7711, 7712, 7713, 7714, 7715, 7716, 7717, 7718, 7719,
-                7720, 7721, 7722, 7723, 7724, 7725, 7726, 7727, 7728, 7729, 7730, 7731,
-                7732, 7733, 7734, 7735, 7736, 7737, 7738, 7739, 7740, 7741, 7742, 7743,
-                7744, 7745, 7746, 7747, 7748, 7749, 7750, 7751, 7752, 7753, 7754, 7755,
-                7756, 7757, 7758, 7759, 7760, 7761, 7762, 7763, 7764, 7765, 7766, 7767,
-                7768, 7769, 7770, 7771, 7772, 7773, 7774, 7775, 7776, 7777, 7778, 7779,
-                7780, 7781, 7782, 7783, 7784, 7785, 7786, 7787, 7788, 7789, 7790, 7791,
-                7792, 7793, 7794, 7795, 7796, 7797, 7798, 7799, 7800, 7801, 7802, 7803,
-                7804, 7805, 7806, 7807, 7808, 7809, 7810, 7811, 7812, 7813, 7814, 7815,
-                7816, 7817, 7818, 7819, 7820, 7821, 7822, 7823, 7824, 7825, 7826, 7827,
-                7828, 7829, 7838, 7839, 7840, 7841, 7842, 7843, 7844, 7845, 7846, 7847,
-                7848, 7849, 7850, 7851, 7852, 7853, 7854, 7855, 7856, 7857, 7858, 7859,
-                7860, 7861, 7862, 7863, 7864, 7865, 7866, 7867, 7868, 7869, 7870, 7871,
-                7872, 7873, 7874, 7875, 7876, 7877, 7878, 7879, 7880, 7881, 7882, 7883,
-                7884, 7885, 7886, 7887, 7888, 7889, 7890, 7891, 7892, 7893, 7894, 7895,
-                7896, 7897, 7898, 7899, 7900, 7901, 7902, 7903, 7904, 7905, 7906, 7907,
-                7908, 7909, 7910, 7911, 7912, 7913, 7914, 7915, 7916, 7917, 7918, 7919,
-                7920, 7921, 7922, 7923, 7924, 7925, 7926, 7927, 7928, 7929, 7930, 7931,
-                7932, 7933, 7934, 7935, 7944, 7952, 7958, 7960, 7966, 7968, 7976, 7984,
-                7992, 8000, 8006, 8008, 8014, 8016, 8024, 8025, 8026, 8027, 8028, 8029,
-                8030, 8031, 8032, 8040, 8048, 8062, 8064, 8117, 8118, 8120, 8124, 8125,
-                8126, 8127, 8130, 8133, 8134, 8136, 8140, 8141, 8144, 8148, 8150, 8152,
-                8156, 8160, 8168, 8173, 8178, 8181, 8182, 8184, 8188, 8189, 8192, 8203,
-                8204, 8206, 8232, 8234, 8239, 8240, 8255, 8257, 8276, 8277, 8287, 8288,
-                8305, 8306, 8319, 8320, 8336, 8349, 8400, 8413, 8417, 8418, 8421, 8433,
-                8450, 8451, 8455, 8456, 8458, 8459, 8462, 8464, 8467, 8468, 8469, 8470,
-                8472, 8473, 8478, 8484, 8485, 8486, 8487, 8488, 8489, 8490, 8494, 8496,
-                8500, 8506, 8508, 8510, 8512, 8517, 8518, 8522, 8526, 8527, 8544, 8579,
-                8580, 8585, 11264, 11312, 11360, 11361, 11362, 11365, 11367, 11368,
-                11369, 11370, 11371, 11372, 11373, 11377, 11378, 11379, 11381, 11382,
-                11390, 11393, 11394, 11395, 11396, 11397, 11398, 11399, 11400, 11401,
-                11402, 11403, 11404, 11405, 11406, 11407, 11408, 11409, 11410, 11411,
-                11412, 11413, 11414, 11415, 11416, 11417, 11418, 11419, 11420, 11421,
-                11422, 11423, 11424, 11425, 11426, 11427, 11428, 11429, 11430, 11431,
-                11432, 11433, 11434, 11435, 11436, 11437, 11438, 11439, 11440, 11441,
-                11442, 11443, 11444, 11445, 11446, 11447, 11448, 11449, 11450, 11451,
-                11452, 11453, 11454, 11455, 11456, 11457, 11458, 11459, 11460, 11461,
-                11462, 11463, 11464, 11465, 11466, 11467, 11468, 11469, 11470, 11471,
-                11472, 11473, 11474, 11475, 11476, 11477, 11478, 11479, 11480, 11481,
-                11482, 11483, 11484, 11485, 11486, 11487, 11488, 11489, 11490, 11491,
-                11493, 11499, 11500, 11501, 11502, 11503, 11506, 11507, 11508, 11520,
-                11558, 11559, 11560, 11565, 11566, 11568, 11624, 11631, 11632, 11647,
-                11648, 11671, 11680, 11687, 11688, 11695, 11696, 11703, 11704, 11711,
-                11712, 11719, 11720, 11727, 11728, 11735, 11736, 11743, 11744, 11776,
-                12288, 12289, 12293, 12296, 12321, 12330, 12336, 12337, 12342, 12344,
-                12349, 12353, 12439, 12441, 12443, 12445, 12448, 12449, 12539, 12540,
-                12544, 12549, 12592, 12593, 12687, 12704, 12736, 12784, 12800, 13312,
-                19904, 19968, 42125, 42192, 42238, 42240, 42509, 42512, 42528, 42538,
-                42540, 42560, 42561, 42562, 42563, 42564, 42565, 42566, 42567, 42568,
-                42569, 42570, 42571, 42572, 42573, 42574, 42575, 42576, 42577, 42578,
-                42579, 42580, 42581, 42582, 42583, 42584, 42585, 42586, 42587, 42588,
-                42589, 42590, 42591, 42592, 42593, 42594, 42595, 42596, 42597, 42598,
-                42599, 42600, 42601, 42602, 42603, 42604, 42605, 42607, 42608, 42612,
-                42622, 42623, 42624, 42625, 42626, 42627, 42628, 42629, 42630, 42631,
-                42632, 42633, 42634, 42635, 42636, 42637, 42638, 42639, 42640, 42641,
-                42642, 42643, 42644, 42645, 42646, 42647, 42648, 42649, 42650, 42651,
-                42654, 42656, 42736, 42738, 42775, 42784, 42786, 42787, 42788, 42789,
-                42790, 42791, 42792, 42793, 42794, 42795, 42796, 42797, 42798, 42799,
-                42802, 42803, 42804, 42805, 42806, 42807, 42808, 42809, 42810, 42811,
-                42812, 42813, 42814, 42815, 42816, 42817, 42818, 42819, 42820, 42821,
-                42822, 42823, 42824, 42825, 42826, 42827, 42828, 42829, 42830, 42831,
-                42832, 42833, 42834, 42835, 42836, 42837, 42838, 42839, 42840, 42841,
-                42842, 42843, 42844, 42845, 42846, 42847, 42848, 42849, 42850, 42851,
-                42852, 42853, 42854, 42855, 42856, 42857, 42858, 42859, 42860, 42861,
-                42862, 42863, 42873, 42874, 42875, 42876, 42877, 42879, 42880, 42881,
-                42882, 42883, 42884, 42885, 42886, 42887, 42889, 42891, 42892, 42893,
-                42894, 42896, 42897, 42898, 42899, 42902, 42903, 42904, 42905, 42906,
-                42907, 42908, 42909, 42910, 42911, 42912, 42913, 42914, 42915, 42916,
-                42917, 42918, 42919, 42920, 42921, 42922, 42927, 42928, 42933, 42934,
-                42935, 42936, 42937, 42938, 42939, 42940, 42941, 42942, 42943, 42944,
-                42945, 42946, 42947, 42948, 42952, 42953, 42954, 42955, 42957, 42958,
-                42960, 42961, 42962, 42963, 42964, 42965, 42966, 42967, 42968, 42969,
-                42970, 42971, 42972, 42973, 42994, 42997, 42998, 43010, 43011, 43014,
-                43015, 43019, 43020, 43043, 43048, 43052, 43053, 43072, 43124, 43136,
-                43138, 43188, 43206, 43216, 43226, 43232, 43250, 43256, 43259, 43260,
-                43261, 43263, 43274, 43302, 43310, 43312, 43335, 43348, 43360, 43389,
-                43392, 43396, 43443, 43457, 43471, 43472, 43482, 43488, 43493, 43494,
-                43504, 43514, 43519, 43520, 43561, 43575, 43584, 43587, 43588, 43596,
-                43598, 43600, 43610, 43616, 43639, 43642, 43643, 43646, 43696, 43697,
-                43698, 43701, 43703, 43705, 43710, 43712, 43713, 43714, 43715, 43739,
-                43742, 43744, 43755, 43760, 43762, 43765, 43767, 43777, 43783, 43785,
-                43791, 43793, 43799, 43808, 43815, 43816, 43823, 43824, 43867, 43868,
-                43882, 43888, 44003, 44011, 44012, 44014, 44016, 44026, 44032, 55204,
-                55216, 55239, 55243, 55292, 63744, 64110, 64112, 64218, 64256, 64263,
-                64275, 64280, 64285, 64286, 64287, 64297, 64298, 64311, 64312, 64317,
-                64318, 64319, 64320, 64322, 64323, 64325, 64326, 64434, 64467, 64606,
-                64612, 64830, 64848, 64912, 64914, 64968, 65008, 65018, 65024, 65040,
-                65056, 65072, 65075, 65077, 65101, 65104, 65137, 65138, 65139, 65140,
-                65143, 65144, 65145, 65146, 65147, 65148, 65149, 65150, 65151, 65277,
-                65296, 65306, 65313, 65339, 65343, 65344, 65345, 65371, 65381, 65382,
-                65438, 65440, 65471, 65474, 65480, 65482, 65488, 65490, 65496, 65498,
-                65501, 65536, 65548, 65549, 65575, 65576, 65595, 65596, 65598, 65599,
-                65614, 65616, 65630, 65664, 65787, 65856, 65909, 66045, 66046, 66176,
-                66205, 66208, 66257, 66272, 66273, 66304, 66336, 66349, 66379, 66384,
-                66422, 66427, 66432, 66462, 66464, 66500, 66504, 66512, 66513, 66518,
-                66560, 66600, 66718, 66720, 66730, 66736, 66772, 66776, 66812, 66816,
-                66856, 66864, 66916, 66928, 66939, 66940, 66955, 66956, 66963, 66964,
-                66966, 66967, 66978, 66979, 66994, 66995, 67002, 67003, 67005, 67008,
-                67060, 67072, 67383, 67392, 67414, 67424, 67432, 67456, 67462, 67463,
-                67505, 67506, 67515, 67584, 67590, 67592, 67593, 67594, 67638, 67639,
-                67641, 67644, 67645, 67647, 67670, 67680, 67703, 67712, 67743, 67808,
-                67827, 67828, 67830, 67840, 67862, 67872, 67898, 67968, 68024, 68030,
-                68032, 68096, 68097, 68100, 68101, 68103, 68108, 68112, 68116, 68117,
-                68120, 68121, 68150, 68152, 68155, 68159, 68160, 68192, 68221, 68224,
-                68253, 68288, 68296, 68297, 68325, 68327, 68352, 68406, 68416, 68438,
-                68448, 68467, 68480, 68498, 68608, 68681, 68736, 68787, 68800, 68851,
-                68864, 68900, 68904, 68912, 68922, 68928, 68938, 68944, 68966, 68969,
-                68974, 68975, 68998, 69248, 69290, 69291, 69293, 69296, 69298, 69314,
-                69317, 69372, 69376, 69405, 69415, 69416, 69424, 69446, 69457, 69488,
-                69506, 69510, 69552, 69573, 69600, 69623, 69632, 69635, 69688, 69703,
-                69734, 69745, 69747, 69749, 69750, 69759, 69763, 69808, 69819, 69826,
-                69827, 69840, 69865, 69872, 69882, 69888, 69891, 69927, 69941, 69942,
-                69952, 69956, 69957, 69959, 69960, 69968, 70003, 70004, 70006, 70007,
-                70016, 70019, 70067, 70081, 70085, 70089, 70093, 70094, 70106, 70107,
-                70108, 70109, 70144, 70162, 70163, 70188, 70200, 70206, 70207, 70209,
-                70210, 70272, 70279, 70280, 70281, 70282, 70286, 70287, 70302, 70303,
-                70313, 70320, 70367, 70379, 70384, 70394, 70400, 70404, 70405, 70413,
-                70415, 70417, 70419, 70441, 70442, 70449, 70450, 70452, 70453, 70458,
-                70459, 70461, 70462, 70469, 70471, 70473, 70475, 70478, 70480, 70481,
-                70487, 70488, 70493, 70498, 70500, 70502, 70509, 70512, 70517, 70528,
-                70538, 70539, 70540, 70542, 70543, 70544, 70582, 70583, 70584, 70593,
-                70594, 70595, 70597, 70598, 70599, 70603, 70604, 70609, 70610, 70611,
-                70612, 70625, 70627, 70656, 70709, 70727, 70731, 70736, 70746, 70750,
-                70751, 70754, 70784, 70832, 70852, 70854, 70855, 70856, 70864, 70874,
-                71040, 71087, 71094, 71096, 71105, 71128, 71132, 71134, 71168, 71216,
-                71233, 71236, 71237, 71248, 71258, 71296, 71339, 71352, 71353, 71360,
-                71370, 71376, 71396, 71424, 71451, 71453, 71468, 71472, 71482, 71488,
-                71495, 71680, 71724, 71739, 71840, 71872, 71904, 71914, 71935, 71943,
-                71945, 71946, 71948, 71956, 71957, 71959, 71960, 71984, 71990, 71991,
-                71993, 71995, 71999, 72000, 72001, 72002, 72004, 72016, 72026, 72096,
-                72104, 72106, 72145, 72152, 72154, 72161, 72162, 72163, 72164, 72165,
-                72192, 72193, 72203, 72243, 72250, 72251, 72255, 72263, 72264, 72272,
-                72273, 72284, 72330, 72346, 72349, 72350, 72368, 72441, 72640, 72673,
-                72688, 72698, 72704, 72713, 72714, 72751, 72759, 72760, 72768, 72769,
-                72784, 72794, 72818, 72848, 72850, 72872, 72873, 72887, 72960, 72967,
-                72968, 72970, 72971, 73009, 73015, 73018, 73019, 73020, 73022, 73023,
-                73030, 73031, 73032, 73040, 73050, 73056, 73062, 73063, 73065, 73066,
-                73098, 73103, 73104, 73106, 73107, 73112, 73113, 73120, 73130, 73440,
-                73459, 73463, 73472, 73474, 73475, 73476, 73489, 73490, 73524, 73531,
-                73534, 73539, 73552, 73563, 73648, 73649, 73728, 74650, 74752, 74863,
-                74880, 75076, 77712, 77809, 77824, 78896, 78912, 78913, 78919, 78934,
-                78944, 82939, 82944, 83527, 90368, 90398, 90426, 92160, 92729, 92736,
-                92767, 92768, 92778, 92784, 92863, 92864, 92874, 92880, 92910, 92912,
-                92917, 92928, 92976, 92983, 92992, 92996, 93008, 93018, 93027, 93048,
-                93053, 93072, 93504, 93549, 93552, 93562, 93760, 93792, 93824, 93952,
-                94027, 94031, 94032, 94033, 94088, 94095, 94099, 94112, 94176, 94178,
-                94179, 94180, 94181, 94192, 94194, 94208, 100344, 100352, 101590, 101631,
-                101641, 110576, 110580, 110581, 110588, 110589, 110591, 110592, 110883,
-                110898, 110899, 110928, 110931, 110933, 110934, 110948, 110952, 110960,
-                111356, 113664, 113771, 113776, 113789, 113792, 113801, 113808, 113818,
-                113821, 113823, 118000, 118010, 118528, 118574, 118576, 118599, 119141,
-                119146, 119149, 119155, 119163, 119171, 119173, 119180, 119210, 119214,
-                119362, 119365, 119808, 119834, 119860, 119886, 119893, 119894, 119912,
-                119938, 119964, 119965, 119966, 119968, 119970, 119971, 119973, 119975,
-                119977, 119981, 119982, 119990, 119994, 119995, 119996, 119997, 120004,
-                120005, 120016, 120042, 120068, 120070, 120071, 120075, 120077, 120085,
-                120086, 120093, 120094, 120120, 120122, 120123, 120127, 120128, 120133,
-                120134, 120135, 120138, 120145, 120146, 120172, 120198, 120224, 120250,
-                120276, 120302, 120328, 120354, 120380, 120406, 120432, 120458, 120486,
-                120488, 120513, 120514, 120539, 120540, 120546, 120571, 120572, 120597,
-                120598, 120604, 120629, 120630, 120655, 120656, 120662, 120687, 120688,
-                120713, 120714, 120720, 120745, 120746, 120771, 120772, 120778, 120779,
-                120780, 120782, 120832, 121344, 121399, 121403, 121453, 121461, 121462,
-                121476, 121477, 121499, 121504, 121505, 121520, 122624, 122655, 122661,
-                122667, 122880, 122887, 122888, 122905, 122907, 122914, 122915, 122917,
-                122918, 122923, 122928, 122990, 123023, 123024, 123136, 123181, 123184,
-                123191, 123198, 123200, 123210, 123214, 123215, 123536, 123566, 123567,
-                123584, 123628, 123642, 124112, 124140, 124154, 124368, 124398, 124400,
-                124401, 124411, 124896, 124903, 124904, 124908, 124909, 124911, 124912,
-                124927, 124928, 125125, 125136, 125143, 125184, 125218, 125252, 125259,
-                125260, 125264, 125274, 126464, 126468, 126469, 126496, 126497, 126499,
-                126500, 126501, 126503, 126504, 126505, 126515, 126516, 126520, 126521,
-                126522, 126523, 126524, 126530, 126531, 126535, 126536, 126537, 126538,
-                126539, 126540, 126541, 126544, 126545, 126547, 126548, 126549, 126551,
-                126552, 126553, 126554, 126555, 126556, 126557, 126558, 126559, 126560,
-                126561, 126563, 126564, 126565, 126567, 126571, 126572, 126579, 126580,
-                126584, 126585, 126589, 126590, 126591, 126592, 126602, 126603, 126620,
-                126625, 126628, 126629, 126634, 126635, 126652, 130032, 130042, 131072,
-                173792, 173824, 177978, 177984, 178206, 178208, 183970, 183984, 191457,
-                191472, 192094, 194560, 195102, 196608, 201547, 201552, 205744, 917760,
-                918000,
-            ],
-            range_classes: &[
-                0, 1, 0, 1, 0, 29, 0, 29, 0, 27, 0, 29, 0, 23, 0, 23, 29, 0, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
-                27, 23, 29, 23, 29, 0, 23, 29, 0, 29, 0, 23, 0, 23, 27, 23, 0, 23, 0, 23,
-                29, 23, 0, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 0, 27, 0, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 0, 23, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27,
-                0, 27, 0, 27, 0, 29, 0, 29, 0, 27, 0, 29, 27, 0, 29, 27, 29, 0, 29, 27,
-                0, 27, 29, 27, 0, 27, 29, 27, 29, 0, 29, 0, 29, 27, 29, 27, 0, 29, 27,
-                29, 0, 27, 29, 27, 29, 0, 29, 0, 27, 0, 29, 27, 29, 27, 29, 27, 29, 27,
-                0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 27, 29, 27, 0, 27, 29, 27, 29, 27, 29,
-                27, 29, 27, 0, 27, 0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 27, 29, 27, 0, 27, 0, 27, 29, 0, 27, 0, 29, 0, 29, 27, 0, 27, 29, 0,
-                29, 0, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27,
-                0, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 29, 0, 27, 29, 27, 0, 27, 0, 29, 0,
-                29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 29, 27, 0, 27, 0, 27, 0, 29, 0,
-                29, 27, 0, 27, 0, 29, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
-                29, 0, 27, 29, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 29, 27, 0, 27, 0, 29,
-                0, 27, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 27, 0, 27, 0, 27, 0, 29, 0, 27, 0, 27, 0, 27, 29, 0, 29, 0, 29, 0, 29,
-                0, 27, 29, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0,
-                29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 29, 27, 0, 27, 0, 27,
-                0, 27, 0, 29, 0, 29, 27, 0, 27, 0, 29, 27, 0, 27, 29, 0, 29, 0, 29, 27,
-                29, 27, 0, 27, 0, 27, 29, 0, 29, 27, 0, 29, 27, 0, 27, 0, 29, 0, 27, 0,
-                29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27,
-                0, 29, 27, 29, 27, 0, 29, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 29, 27, 29, 27, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 29, 0, 29, 0, 27,
-                0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 29, 0, 29, 0, 27, 0, 27, 29, 27, 0,
-                27, 0, 27, 0, 29, 27, 29, 27, 0, 29, 27, 29, 27, 29, 27, 29, 27, 29, 27,
-                29, 27, 29, 27, 0, 23, 0, 23, 0, 23, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
-                29, 0, 29, 0, 27, 0, 27, 0, 29, 0, 23, 0, 29, 0, 29, 0, 29, 1, 29, 0, 29,
-                0, 29, 0, 29, 27, 0, 29, 27, 0, 29, 27, 0, 29, 0, 29, 0, 27, 0, 29, 27,
-                0, 29, 0, 29, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 29, 27, 29, 0, 29, 0,
-                29, 0, 27, 0, 27, 0, 27, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 29, 27, 0,
-                29, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 27, 0, 27, 0, 27, 29, 27, 29, 0,
-                27, 0, 27, 0, 27, 29, 27, 29, 27, 29, 27, 0, 29, 27, 0, 27, 0, 29, 27,
-                29, 0, 29, 23, 29, 0, 23, 0, 23, 0, 27, 0, 27, 29, 27, 29, 27, 29, 27,
-                29, 0, 29, 27, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 0, 23, 0, 29, 23, 29, 23, 29, 0, 23, 0, 29, 0, 23, 0, 23, 0, 23,
-                0, 23, 29, 23, 29, 0, 29, 0, 29, 23, 29, 0, 29, 0, 29, 0, 29, 23, 29, 0,
-                29, 0, 29, 23, 0, 29, 23, 0, 29, 0, 29, 23, 29, 0, 1, 0, 27, 0, 1, 0, 1,
-                0, 27, 0, 27, 0, 1, 0, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27, 0, 23, 0,
-                23, 0, 29, 23, 29, 23, 29, 0, 23, 0, 29, 23, 0, 23, 0, 23, 0, 23, 0, 23,
-                29, 23, 29, 0, 29, 23, 0, 23, 29, 0, 29, 0, 29, 23, 29, 0, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 0, 23, 29, 23, 29, 27, 23, 29, 0, 29, 0, 29,
-                0, 29, 0, 29, 0, 29, 0, 27, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 29, 0, 29, 0, 27, 0, 1, 0, 29, 0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 27,
-                0, 29, 0, 29, 27, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
-                29, 0, 29, 27, 29, 0, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 27, 0, 27, 0,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 27, 29, 27, 0, 29, 0, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
-                23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
-                29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0, 23, 29, 0,
-                29, 0, 29, 23, 29, 23, 29, 23, 29, 23, 0, 29, 23, 29, 27, 29, 27, 29, 27,
-                29, 27, 0, 27, 0, 29, 0, 27, 29, 27, 0, 27, 0, 27, 29, 0, 29, 0, 29, 27,
-                29, 27, 0, 29, 27, 0, 29, 0, 27, 29, 27, 0, 29, 27, 0, 29, 27, 29, 27,
-                29, 0, 29, 27, 0, 29, 27, 29, 27, 0, 27, 0, 29, 0, 29, 27, 29, 27, 29,
-                27, 29, 27, 29, 27, 29, 27, 29, 0, 29, 0, 29, 27, 0, 29, 27, 0, 29, 0,
-                29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 0, 29, 0,
-                29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 27, 29, 0, 29, 0, 29, 0,
-                29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 27,
-                0, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0,
-                23, 0, 27, 0, 29, 0, 27, 29, 27, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 29, 0, 29, 0,
-                27, 0, 29, 0, 29, 0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 23, 29, 0,
-                27, 0, 23, 0, 29, 0, 29, 0, 29, 0, 23, 0, 23, 0, 23, 0, 23, 0, 29, 0, 29,
-                0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
-                29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0,
-                29, 0, 29, 0, 29, 0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 23, 0,
-                29, 0, 29, 27, 0, 27, 0, 27, 29, 23, 0, 27, 0, 29, 0, 29, 0, 27, 0, 29,
-                0, 29, 0, 27, 29, 0, 29, 0, 29, 27, 0, 29, 27, 0, 29, 0, 29, 0, 27, 29,
-                27, 0, 27, 29, 27, 29, 0, 27, 29, 27, 0, 27, 0, 29, 0, 27, 0, 27, 29, 27,
-                0, 27, 0, 29, 27, 29, 0, 29, 27, 0, 29, 0, 27, 29, 27, 29, 0, 27, 0, 27,
-                29, 0, 29, 0, 29, 0, 29, 27, 0, 27, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 29, 0, 29, 27, 0, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 27, 29, 27, 0, 27, 0, 27, 0, 29, 0, 27, 0, 29, 27, 0, 27, 0, 27, 0,
-                29, 0, 29, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 0, 27, 0, 27, 29, 27,
-                29, 0, 27, 0, 29, 27, 29, 0, 27, 0, 27, 29, 0, 29, 27, 29, 0, 29, 0, 27,
-                0, 29, 27, 0, 27, 0, 29, 27, 0, 29, 27, 0, 29, 0, 27, 0, 29, 27, 29, 0,
-                27, 0, 27, 0, 29, 0, 27, 0, 27, 0, 29, 0, 29, 27, 0, 23, 29, 27, 0, 29,
-                0, 29, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 29, 27, 29, 27, 0, 27, 0,
-                29, 0, 29, 27, 0, 27, 29, 0, 29, 27, 0, 29, 27, 29, 27, 29, 27, 0, 27, 0,
-                29, 27, 29, 27, 0, 29, 0, 29, 0, 29, 0, 27, 0, 29, 0, 29, 27, 0, 27, 29,
-                0, 27, 0, 29, 0, 27, 0, 27, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 0, 27,
-                29, 27, 0, 27, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 29, 0, 27, 0, 29,
-                27, 0, 27, 29, 27, 29, 0, 29, 27, 0, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0,
-                29, 0, 29, 0, 29, 0, 27, 29, 27, 0, 29, 0, 29, 0, 29, 27, 0, 29, 0, 29,
-                0, 27, 0, 29, 0, 27, 0, 29, 0, 27, 0, 29, 27, 0, 29, 0, 27, 0, 29, 0, 29,
-                0, 29, 0, 27, 0, 23, 29, 0, 29, 0, 27, 29, 27, 0, 27, 29, 0, 29, 0, 29,
-                27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27, 0,
-                27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 23, 29, 23, 29, 0, 29,
-                23, 29, 23, 0, 23, 0, 23, 0, 23, 0, 23, 0, 23, 29, 0, 29, 0, 29, 0, 29,
-                23, 29, 23, 0, 23, 0, 23, 0, 23, 0, 29, 23, 0, 23, 0, 23, 0, 23, 0, 23,
-                0, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0, 23, 0, 29, 0,
-                29, 23, 0, 29, 0, 29, 23, 0, 29, 0, 29, 23, 0, 29, 0, 29, 23, 0, 29, 0,
-                29, 23, 29, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0,
-                29, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 27, 0, 29, 0, 27, 29, 0,
-                27, 0, 29, 0, 29, 27, 0, 29, 27, 0, 29, 27, 0, 29, 27, 29, 27, 0, 29, 0,
-                29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 23, 29, 27, 29, 0, 27, 0, 29, 0, 29,
-                0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
-                29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
-                0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
-                27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27,
-                0,
-            ],
+            ascii_classes: &numbers::ASCII_CLASSES,
+            range_starts: &numbers::RANGE_STARTS,
+            range_classes: &numbers::RANGE_CLASSES,
             classes: 45,
-            transitions: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 5,
-                5, 0, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23,
-                24, 25, 0, 0, 0, 26, 26, 27, 26, 26, 26, 26, 26, 26, 28, 26, 26, 29, 30,
-                31, 32, 33, 0, 5, 5, 5, 0, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17,
-                18, 19, 20, 21, 22, 23, 24, 34, 0, 0, 0, 26, 26, 27, 26, 26, 26, 26, 26,
-                26, 28, 26, 26, 29, 30, 31, 32, 33, 35, 35, 35, 35, 36, 35, 37, 35, 35,
-                35, 35, 35, 35, 35, 38, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 39, 35,
-                35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 30, 35, 32, 35,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                34, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 5,
-                5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 0, 0, 7, 7, 40, 7, 7,
-                7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 41, 7, 7, 7, 7, 7, 7, 7,
-                7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 42, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 43, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 44, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                45, 0, 0, 0, 0, 46, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 16, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 47, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 24, 0, 0, 0, 0, 0, 0, 0, 24, 0, 0, 0, 24, 24, 24, 24, 24, 24,
-                24, 24, 24, 24, 24, 24, 24, 24, 0, 0, 0, 0, 25, 25, 25, 25, 25, 25, 25,
-                25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25,
-                48, 49, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25,
-                25, 25, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0,
-                0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26,
-                26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0,
-                0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 50, 26, 26, 26, 26, 26, 26,
-                26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0,
-                0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26,
-                26, 51, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26,
-                26, 52, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 35, 35, 35, 35,
-                0, 35, 0, 35, 35, 35, 35, 35, 35, 35, 0, 35, 35, 35, 35, 35, 35, 35, 35,
-                35, 35, 0, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 0,
-                35, 0, 35, 53, 53, 0, 0, 54, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53,
-                53, 53, 53, 53, 53, 53, 53, 53, 53, 55, 53, 53, 53, 53, 53, 53, 53, 53,
-                53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 56, 56, 0, 0, 56, 56, 54, 56,
-                56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 57,
-                56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56,
-                56, 0, 0, 0, 0, 0, 0, 0, 0, 0, 58, 0, 0, 0, 0, 59, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 54,
-                54, 0, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54,
-                54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54,
-                54, 54, 54, 54, 54, 54, 54, 54, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 7, 7, 0, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
-                7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
-                7, 7, 7, 7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 46, 46, 0, 46, 46, 46,
-                46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46,
-                46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46,
-                46, 46, 46, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 25, 25, 0, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25,
-                25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25,
-                25, 25, 25, 25, 25, 25, 25, 25, 25, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 60, 26, 26, 26, 26, 26, 26, 26,
-                26, 26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26,
-                26, 26, 26, 26, 26, 61, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26,
-                26, 62, 26, 26, 26, 26, 26, 26, 0, 0, 0, 0, 53, 53, 0, 0, 54, 53, 53, 53,
-                53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 55,
-                53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53,
-                53, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 53, 53,
-                0, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53,
-                53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53,
-                53, 53, 53, 53, 53, 53, 53, 56, 56, 0, 0, 56, 56, 54, 56, 56, 56, 56, 56,
-                56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 57, 56, 56, 56, 56,
-                56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 0,
-                56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56,
-                56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56,
-                56, 56, 56, 56, 56, 56, 58, 58, 58, 58, 58, 58, 58, 58, 58, 63, 58, 58,
-                58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58,
-                58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 59, 59, 0,
-                59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59,
-                59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59,
-                59, 59, 59, 59, 59, 59, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26,
-                0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 64,
-                26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 65, 26, 26,
-                26, 26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 66, 26, 26, 26,
-                26, 26, 26, 26, 26, 26, 0, 0, 0, 0, 58, 58, 58, 58, 58, 58, 58, 58, 58,
-                63, 58, 58, 58, 58, 54, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58,
-                58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26,
-                0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 67, 26, 26, 26, 26, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0,
-                26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 68, 26, 26, 26, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0,
-                0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 69, 26, 26, 26,
-                26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0,
-                0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 70, 26, 26, 26, 26, 26, 26, 26,
-                26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0,
-                0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 71,
-                26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26,
-                26, 26, 26, 72, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26,
-                73, 26, 26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26,
-                26, 26, 26, 26, 26, 26, 74, 26, 0, 0, 0, 0, 0, 75, 75, 75, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26,
-                26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 76, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26,
-                26, 26, 26, 26, 26, 26, 26, 26, 26, 77, 26, 0, 0, 0, 0, 0, 78, 78, 78, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26,
-                26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 79, 0, 0, 0, 0, 75,
-                75, 75, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 76, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 80, 80, 80, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26,
-                26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 81, 0, 0, 0, 0, 78, 78, 78,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 79, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 80, 80, 80, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 81, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0,
-            ],
-            states: &[
-                [0, 0, 1],
-                [0, 0, 0],
-                [0, 0, 0],
-                [0, 0, 0],
-                [0, 8, 0],
-                [11, 11, 2],
-                [39, 0, 1],
-                [0, 7, 3],
-                [40, 0, 1],
-                [41, 0, 1],
-                [46, 0, 1],
-                [47, 0, 0],
-                [22, 0, 1],
-                [0, 0, 0],
-                [20, 0, 0],
-                [0, 0, 0],
-                [6, 6, 4],
-                [31, 0, 0],
-                [17, 0, 1],
-                [42, 0, 1],
-                [19, 0, 1],
-                [43, 0, 1],
-                [45, 0, 1],
-                [23, 0, 1],
-                [4, 4, 5],
-                [0, 9, 6],
-                [5, 5, 5],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [25, 0, 1],
-                [32, 0, 1],
-                [18, 0, 1],
-                [49, 0, 1],
-                [8, 8, 1],
-                [10, 10, 7],
-                [10, 10, 0],
-                [10, 10, 0],
-                [10, 10, 0],
-                [10, 10, 0],
-                [7, 7, 1],
-                [0, 7, 0],
-                [44, 0, 1],
-                [38, 0, 1],
-                [48, 0, 1],
-                [13, 13, 1],
-                [12, 12, 8],
-                [24, 0, 1],
-                [0, 9, 0],
-                [9, 9, 1],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [0, 10, 9],
-                [10, 10, 1],
-                [0, 10, 0],
-                [0, 10, 3],
-                [0, 10, 0],
-                [0, 10, 10],
-                [10, 10, 8],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [0, 10, 11],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [5, 0, 0],
-                [0, 2, 2],
-                [2, 2, 1],
-                [5, 0, 0],
-                [0, 1, 2],
-                [1, 1, 1],
-                [0, 3, 2],
-                [3, 3, 1],
-            ],
+            transitions: &numbers::TRANSITIONS,
+            states: rt::rows(&numbers::STATES),
             scans: &[
                 rt::Scan::while_in(&[(b'\t', b'\r'), (b' ', b' ')]),
                 rt::Scan::until(
@@ -2624,94 +1400,14 @@ mod tables {
                 rt::Scan::until(&[(b'*', b'*')]),
                 rt::Scan::while_in(&[(b'*', b'*')]),
             ],
-            singles: &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 65535, 65535, 65535, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 39, 0, 0, 0, 0,
-                40, 41, 46, 0, 22, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 17, 42, 19,
-                43, 45, 23, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 25, 32, 18, 49, 0,
-            ],
+            singles: &numbers::SINGLES,
         },
         program: rt::Program {
-            code: &[
-                21, 3, 4, 20, 6, 2, 0, 17, 17, 2, 2, 0, 16, 983040, 5, 17, 917504,
-                1048576, 259, 59, 1114112, 2, 1, 25, 25, 7, 4, 2, 31, 0, 55, 259, 230, 5,
-                21, 259, 237, 5, 21, 259, 176, 5, 21, 259, 158, 5, 21, 259, 140, 5, 21,
-                259, 118, 5, 21, 259, 70, 5, 21, 6, 2, 3, 0, 67, 327680, 65543, 4,
-                262144, 65543, 4, 6, 65536, 2, 5, 76, 76, 1179648, 131079, 4, 259, 84,
-                1114112, 5, 72, 6, 259, 59, 1245184, 259, 92, 196615, 4, 6, 2, 14, 0,
-                104, 259, 207, 262151, 4, 393216, 262151, 4, 458752, 262151, 4, 259, 59,
-                2, 6, 113, 113, 262151, 4, 1310720, 5, 107, 6, 1376256, 259, 59, 2, 21,
-                0, 129, 1245184, 259, 59, 65546, 2, 15, 134, 134, 1114112, 327687, 4,
-                1441792, 5, 120, 6, 131072, 2, 7, 152, 152, 259, 59, 2, 19, 152, 152,
-                1179648, 393223, 4, 1441792, 5, 142, 6, 196608, 2, 40, 170, 170, 259, 59,
-                2, 20, 170, 170, 1179648, 458759, 4, 1441792, 5, 160, 6, 1507328, 2, 51,
-                0, 182, 259, 59, 2, 22, 0, 203, 2, 58, 0, 199, 259, 59, 5, 200, 983040,
-                5, 200, 917504, 1572864, 259, 59, 259, 207, 524295, 4, 6, 65795, 212,
-                589831, 4, 1638400, 2, 39, 217, 217, 1179648, 65540, 2, 43, 0, 227,
-                65539, 212, 5, 213, 655360, 5, 213, 6, 1703936, 259, 59, 1114112, 655367,
-                4, 6, 2, 42, 242, 242, 2, 18, 247, 247, 1966080, 259, 59, 2, 59, 255,
-                255, 259, 305, 2, 73, 259, 259, 2031616, 65795, 345, 2, 44, 266, 266,
-                1114112, 2, 41, 271, 271, 720903, 4, 259, 331, 5, 267, 2097152, 5, 260,
-                2, 74, 0, 288, 259, 176, 5, 255, 259, 70, 5, 255, 2, 52, 0, 302, 1900544,
-                5, 238, 1835008, 5, 238, 1769472, 5, 238, 6, 2, 75, 0, 324, 2293760, 259,
-                59, 2, 28, 325, 325, 1441792, 5, 311, 2228224, 5, 324, 2162688, 524288,
-                2, 78, 329, 329, 786439, 4, 6, 2, 48, 0, 336, 2424832, 5, 341, 2359296,
-                524288, 259, 207, 851975, 4, 6, 2, 9, 352, 352, 259, 411, 2, 94, 356,
-                356, 2, 49, 367, 367, 2490368, 259, 383, 2, 60, 367, 367, 2, 50, 374,
-                374, 2555904, 259, 59, 917511, 65540, 1441792, 5, 361, 65795, 437, 5,
-                352, 6, 2, 100, 0, 388, 1703936, 5, 393, 259, 59, 2, 55, 409, 409,
-                2621440, 2, 111, 0, 402, 393216, 5, 407, 259, 59, 65546, 2686976, 983047,
-                4, 6, 2752512, 259, 425, 2, 66, 419, 419, 2818048, 1048583, 4, 1441792,
-                5, 413, 6, 259, 59, 2, 4, 435, 435, 1245184, 259, 92, 1114119, 4, 6, 2,
-                116, 0, 457, 515, 207, 2, 45, 455, 455, 2949120, 2, 64, 455, 455, 515,
-                411, 1245191, 65540, 2, 123, 476, 476, 262, 515, 59, 2, 88, 480, 480, 2,
-                103, 0, 475, 2883584, 5, 476, 1245184, 66051, 511, 5, 483, 66317, 515,
-                602, 2, 84, 489, 489, 515, 491, 1179655, 65540, 6, 2, 92, 0, 502,
-                3080192, 5, 503, 3014656, 5, 503, 2949120, 2, 46, 509, 509, 2949120,
-                65546, 1310727, 4, 270, 6, 2, 141, 0, 565, 2621440, 2, 132, 533, 533, 2,
-                12, 528, 528, 515, 70, 2, 77, 532, 532, 2031616, 66051, 345, 2, 70, 539,
-                539, 2686976, 1703943, 5, 600, 2097152, 5, 533, 515, 176, 5, 528,
-                3211264, 1638671, 0, 5, 512, 1310720, 2, 76, 562, 562, 515, 411, 1572871,
-                5, 600, 589824, 1507335, 5, 600, 458752, 2, 87, 577, 577, 3145728,
-                458752, 65546, 2, 82, 583, 583, 515, 411, 1441799, 5, 600, 515, 59, 2,
-                17, 593, 593, 524288, 2, 98, 599, 599, 515, 411, 1376263, 275, 65540, 2,
-                134, 607, 607, 524288, 2, 102, 613, 613, 259, 411, 1376263, 4,
-            ],
-            cell_tokens: &[
-                32765, 32765, 1, 2, 3, 4, 5, 4, 5, 4, 5, 4, 5, 1, 14, 15, 14, 15, 4, 5,
-                6, 7, 21, 19, 23, 8, 20, 26, 27, 28, 29, 30, 1, 2, 3, 4, 5, 22, 17, 25,
-                19, 22, 22, 22, 4, 5, 24, 25, 30, 10, 22, 42, 21, 10, 23, 4, 5, 26, 27,
-                28, 29, 30, 4, 5, 25, 14, 15, 8, 25, 27, 28, 29, 14, 15, 1, 1, 32, 36,
-                37, 27, 28, 29, 22, 8, 36, 37, 8, 38, 22, 39, 45, 45, 33, 34, 35, 40, 23,
-                23, 4, 5, 23, 7, 32, 9, 4, 5, 42, 19, 33, 34, 35, 33, 34, 35, 20, 4, 5,
-                6, 42, 25, 4, 5, 19, 7, 42, 9, 26, 4, 5, 45, 46, 47, 44, 1, 40, 48, 20,
-                45, 46, 47, 42, 25, 8, 49, 42, 4, 5, 44, 7, 32765, 9, 32765, 32765,
-                32765, 32765, 23, 40, 32765, 32765, 32765, 32765, 20, 32765, 31, 32765,
-                49, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 32765, 32765, 40, 32765, 32765, 32765, 32765, 32765,
-                32765, 32765, 32765, 49,
-            ],
-            cell_targets: &[
-                0, 0, 27, 27, 27, 27, 27, 67, 64, 79, 79, 146, 146, 526, 9, 9, 16, 13,
-                107, 107, 101, 104, 27, 432, 27, 592, 115, 27, 27, 27, 27, 27, 55, 47,
-                43, 35, 35, 137, 129, 97, 126, 155, 173, 129, 164, 164, 200, 203, 246,
-                219, 317, 350, 51, 227, 39, 182, 182, 31, 35, 35, 35, 35, 192, 192, 219,
-                188, 188, 253, 223, 292, 292, 292, 199, 196, 280, 288, 277, 273, 273,
-                302, 299, 296, 376, 324, 339, 336, 306, 360, 422, 371, 448, 507, 253,
-                253, 253, 397, 280, 284, 379, 379, 546, 379, 543, 379, 391, 391, 453,
-                468, 323, 320, 310, 306, 306, 306, 379, 405, 405, 402, 560, 379, 457,
-                457, 475, 457, 581, 457, 388, 461, 461, 487, 487, 487, 468, 522, 379,
-                574, 457, 502, 499, 496, 597, 442, 606, 379, 611, 586, 586, 472, 569, 0,
-                565, 0, 0, 0, 0, 522, 457, 0, 0, 0, 0, 555, 0, 522, 0, 457, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 517, 0, 0, 0, 0, 0, 0, 0, 0, 550,
-            ],
+            code: &numbers::CODE,
+            cell_tokens: &numbers::CELL_TOKENS,
+            cell_targets: &numbers::CELL_TARGETS,
             frame: 5,
-            rule_addresses: &[
-                4, 59, 70, 84, 92, 118, 140, 158, 176, 207, 230, 237, 305, 331, 383, 411,
-                425, 437, 491, 511,
-            ],
+            rule_addresses: &numbers::RULE_ADDRESSES,
             rule_names: &[
                 "file",
                 "name",
@@ -2737,69 +1433,608 @@ mod tables {
         },
     };
     pub(super) static LEXICON: rt::Lexicon<'static> = rt::Lexicon::new(
-            &[
-                [0, 0, 0, 0],
-                [1, 0, 0, 0],
-                [2, 0, 0, 0],
-                [3, 0, 0, 0],
-                [4, 0, 0, 0],
-                [5, 1, 0, 0],
-                [6, 0, 0, 0],
-                [7, 0, 0, 0],
-                [8, 0, 64, 0],
-                [9, 0, 0, 1],
-                [10, 0, 0, 1],
-                [11, 0, 0, 1],
-                [12, 0, 0, 1],
-                [13, 0, 0, 1],
-                [14, 0, 0, 1],
-                [15, 0, 0, 1],
-                [16, 0, 0, 1],
-                [17, 0, 0, 1],
-                [18, 0, 0, 1],
-                [19, 0, 0, 1],
-                [20, 0, 0, 1],
-                [21, 0, 0, 1],
-                [22, 0, 0, 1],
-                [23, 0, 0, 1],
-                [24, 0, 0, 1],
-                [25, 0, 0, 1],
-                [26, 0, 0, 1],
-                [27, 0, 0, 1],
-                [28, 0, 0, 1],
-                [29, 0, 0, 1],
-                [30, 0, 0, 1],
-                [31, 0, 0, 1],
-                [32, 0, 0, 1],
-                [33, 1, 0, 1],
-                [34, 1, 0, 1],
-                [35, 0, 0, 1],
-                [36, 1, 0, 1],
-                [37, 0, 0, 1],
-                [38, 0, 0, 1],
-                [39, 0, 0, 1],
-                [40, 0, 0, 1],
-                [41, 0, 0, 1],
-                [42, 0, 0, 1],
-                [43, 0, 0, 1],
-                [44, 0, 0, 1],
-                [45, 0, 0, 1],
-                [46, 0, 0, 1],
-                [47, 0, 0, 1],
-                [48, 0, 0, 1],
-                [49, 0, 0, 1],
-            ],
-            &[4],
+            rt::rows(&numbers::ROLES),
+            &numbers::DATA,
             2,
-            &[1, 1, 2, 2, 3, 3, 3, 3],
+            &numbers::STARTS,
         )
-        .actions(
-            &[
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
-                0, 0, 0, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-                0, 0, 0, 0,
-            ],
-        );
+        .actions(&numbers::ACTIONS);
+}
+
+#[rustfmt::skip]
+/// The arrays of `tables`.
+#[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
+mod numbers {
+    pub static STATES: [u16; 246] = [
+        0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 8, 0, 11, 11, 2, 39, 0, 1, 0, 7, 3, 40, 0, 1, 41, 0,
+        1, 46, 0, 1, 47, 0, 0, 22, 0, 1, 0, 0, 0, 20, 0, 0, 0, 0, 0, 6, 6, 4, 31, 0, 0, 17, 0, 1,
+        42, 0, 1, 19, 0, 1, 43, 0, 1, 45, 0, 1, 23, 0, 1, 4, 4, 5, 0, 9, 6, 5, 5, 5, 5, 0, 0, 5, 0,
+        0, 5, 0, 0, 25, 0, 1, 32, 0, 1, 18, 0, 1, 49, 0, 1, 8, 8, 1, 10, 10, 7, 10, 10, 0, 10, 10,
+        0, 10, 10, 0, 10, 10, 0, 7, 7, 1, 0, 7, 0, 44, 0, 1, 38, 0, 1, 48, 0, 1, 13, 13, 1, 12, 12,
+        8, 24, 0, 1, 0, 9, 0, 9, 9, 1, 5, 0, 0, 5, 0, 0, 5, 0, 0, 0, 10, 9, 10, 10, 1, 0, 10, 0, 0,
+        10, 3, 0, 10, 0, 0, 10, 10, 10, 10, 8, 5, 0, 0, 5, 0, 0, 5, 0, 0, 0, 10, 11, 5, 0, 0, 5, 0,
+        0, 5, 0, 0, 5, 0, 0, 5, 0, 0, 5, 0, 0, 5, 0, 0, 5, 0, 0, 5, 0, 0, 5, 0, 0, 5, 0, 0, 0, 2, 2,
+        2, 2, 1, 5, 0, 0, 0, 1, 2, 1, 1, 1, 0, 3, 2, 3, 3, 1,
+    ];
+    pub static ASCII_CLASSES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 1, 1, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 1, 0, 4, 5, 0, 0, 0, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 15, 15, 15, 15, 15, 15, 15, 15,
+        15, 16, 17, 18, 19, 20, 21, 22, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23,
+        23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 23, 24, 25, 26, 0, 27, 0, 28, 29, 30, 29, 31, 29,
+        29, 32, 33, 29, 34, 35, 29, 36, 37, 38, 29, 29, 39, 40, 29, 29, 29, 29, 29, 29, 41, 42, 43,
+        44, 0,
+    ];
+    pub static RANGE_CLASSES: [u16; 3063] = [
+        0, 1, 0, 1, 0, 29, 0, 29, 0, 27, 0, 29, 0, 23, 0, 23, 29, 0, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 27, 23, 29, 23, 29, 0, 23, 29, 0, 29, 0, 23, 0, 23, 27, 23, 0,
+        23, 0, 23, 29, 23, 0, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0, 27, 0, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0, 23, 0, 29, 0, 29, 0, 27,
+        0, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 29, 0, 27, 0, 29, 27, 0, 29, 27, 29, 0, 29, 27, 0, 27,
+        29, 27, 0, 27, 29, 27, 29, 0, 29, 0, 29, 27, 29, 27, 0, 29, 27, 29, 0, 27, 29, 27, 29, 0,
+        29, 0, 27, 0, 29, 27, 29, 27, 29, 27, 29, 27, 0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 27, 29, 27,
+        0, 27, 29, 27, 29, 27, 29, 27, 29, 27, 0, 27, 0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
+        0, 29, 0, 27, 29, 27, 0, 27, 0, 27, 29, 0, 27, 0, 29, 0, 29, 27, 0, 27, 29, 0, 29, 0, 27, 0,
+        27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0,
+        29, 0, 29, 0, 27, 29, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 29, 27, 0,
+        27, 0, 27, 0, 29, 0, 29, 27, 0, 27, 0, 29, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
+        29, 0, 27, 29, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 29, 27, 0, 27, 0, 29, 0, 27, 29, 0, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27, 0, 29, 0, 27, 0,
+        27, 0, 27, 29, 0, 29, 0, 29, 0, 29, 0, 27, 29, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 29, 0, 29,
+        27, 0, 27, 0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 29, 27, 0, 27, 0, 27, 0, 27,
+        0, 29, 0, 29, 27, 0, 27, 0, 29, 27, 0, 27, 29, 0, 29, 0, 29, 27, 29, 27, 0, 27, 0, 27, 29,
+        0, 29, 27, 0, 29, 27, 0, 27, 0, 29, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 27,
+        0, 27, 0, 27, 0, 27, 0, 27, 0, 29, 27, 29, 27, 0, 29, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29,
+        0, 29, 0, 29, 27, 29, 27, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27,
+        0, 27, 0, 27, 0, 27, 29, 0, 29, 0, 27, 0, 27, 29, 27, 0, 27, 0, 27, 0, 29, 27, 29, 27, 0,
+        29, 27, 29, 27, 29, 27, 29, 27, 29, 27, 29, 27, 29, 27, 0, 23, 0, 23, 0, 23, 0, 29, 0, 29,
+        0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
+        0, 29, 0, 29, 0, 27, 0, 27, 0, 29, 0, 23, 0, 29, 0, 29, 0, 29, 1, 29, 0, 29, 0, 29, 0, 29,
+        27, 0, 29, 27, 0, 29, 27, 0, 29, 0, 29, 0, 27, 0, 29, 27, 0, 29, 0, 29, 27, 0, 27, 0, 27, 0,
+        27, 0, 29, 0, 29, 27, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27, 29, 0, 29, 0, 29, 0, 29, 0, 27,
+        0, 29, 27, 0, 29, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 27, 0, 27, 0, 27, 29, 27, 29, 0, 27, 0,
+        27, 0, 27, 29, 27, 29, 27, 29, 27, 0, 29, 27, 0, 27, 0, 29, 27, 29, 0, 29, 23, 29, 0, 23, 0,
+        23, 0, 27, 0, 27, 29, 27, 29, 27, 29, 27, 29, 0, 29, 27, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0, 23, 0, 29, 23, 29, 23, 29, 0, 23, 0, 29, 0,
+        23, 0, 23, 0, 23, 0, 23, 29, 23, 29, 0, 29, 0, 29, 23, 29, 0, 29, 0, 29, 0, 29, 23, 29, 0,
+        29, 0, 29, 23, 0, 29, 23, 0, 29, 0, 29, 23, 29, 0, 1, 0, 27, 0, 1, 0, 1, 0, 27, 0, 27, 0, 1,
+        0, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27, 0, 23, 0, 23, 0, 29, 23, 29, 23, 29, 0, 23, 0, 29,
+        23, 0, 23, 0, 23, 0, 23, 0, 23, 29, 23, 29, 0, 29, 23, 0, 23, 29, 0, 29, 0, 29, 23, 29, 0,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 0, 23, 29, 23, 29, 27, 23, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 1, 0, 29, 0, 29, 27, 0, 29,
+        0, 29, 0, 29, 0, 27, 0, 29, 0, 29, 27, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
+        0, 29, 0, 29, 27, 29, 0, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 27, 0, 27, 0, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 27, 29, 27, 0, 29, 0, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 0, 23, 29,
+        23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23, 29,
+        23, 29, 23, 29, 0, 23, 29, 0, 29, 0, 29, 23, 29, 23, 29, 23, 29, 23, 0, 29, 23, 29, 27, 29,
+        27, 29, 27, 29, 27, 0, 27, 0, 29, 0, 27, 29, 27, 0, 27, 0, 27, 29, 0, 29, 0, 29, 27, 29, 27,
+        0, 29, 27, 0, 29, 0, 27, 29, 27, 0, 29, 27, 0, 29, 27, 29, 27, 29, 0, 29, 27, 0, 29, 27, 29,
+        27, 0, 27, 0, 29, 0, 29, 27, 29, 27, 29, 27, 29, 27, 29, 27, 29, 27, 29, 0, 29, 0, 29, 27,
+        0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 0, 29,
+        0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 27, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29,
+        0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 29, 0, 29,
+        0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 23, 0, 27, 0, 29, 0, 27, 29, 27, 29, 0, 29, 0, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 29, 0, 29, 0,
+        27, 0, 29, 0, 29, 0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 23, 29, 0, 27, 0, 23, 0, 29, 0,
+        29, 0, 29, 0, 23, 0, 23, 0, 23, 0, 23, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 29, 0, 29, 0, 29, 0, 27, 0, 27, 0,
+        29, 0, 29, 0, 29, 0, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 23, 0, 29, 0, 29, 27, 0,
+        27, 0, 27, 29, 23, 0, 27, 0, 29, 0, 29, 0, 27, 0, 29, 0, 29, 0, 27, 29, 0, 29, 0, 29, 27, 0,
+        29, 27, 0, 29, 0, 29, 0, 27, 29, 27, 0, 27, 29, 27, 29, 0, 27, 29, 27, 0, 27, 0, 29, 0, 27,
+        0, 27, 29, 27, 0, 27, 0, 29, 27, 29, 0, 29, 27, 0, 29, 0, 27, 29, 27, 29, 0, 27, 0, 27, 29,
+        0, 29, 0, 29, 0, 29, 27, 0, 27, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 27, 0, 27,
+        0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 29, 27, 0, 27, 0, 27, 0, 29, 0, 27,
+        0, 29, 27, 0, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 0, 27, 0, 27,
+        29, 27, 29, 0, 27, 0, 29, 27, 29, 0, 27, 0, 27, 29, 0, 29, 27, 29, 0, 29, 0, 27, 0, 29, 27,
+        0, 27, 0, 29, 27, 0, 29, 27, 0, 29, 0, 27, 0, 29, 27, 29, 0, 27, 0, 27, 0, 29, 0, 27, 0, 27,
+        0, 29, 0, 29, 27, 0, 23, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 29,
+        27, 29, 27, 0, 27, 0, 29, 0, 29, 27, 0, 27, 29, 0, 29, 27, 0, 29, 27, 29, 27, 29, 27, 0, 27,
+        0, 29, 27, 29, 27, 0, 29, 0, 29, 0, 29, 0, 27, 0, 29, 0, 29, 27, 0, 27, 29, 0, 27, 0, 29, 0,
+        27, 0, 27, 0, 29, 0, 29, 0, 29, 27, 0, 27, 0, 27, 0, 27, 29, 27, 0, 27, 0, 29, 0, 29, 0, 29,
+        27, 0, 27, 0, 27, 29, 0, 27, 0, 29, 27, 0, 27, 29, 27, 29, 0, 29, 27, 0, 27, 0, 27, 0, 29,
+        0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 29, 27, 0, 29, 0, 29, 0, 29, 27, 0, 29, 0, 29, 0,
+        27, 0, 29, 0, 27, 0, 29, 0, 27, 0, 29, 27, 0, 29, 0, 27, 0, 29, 0, 29, 0, 29, 0, 27, 0, 23,
+        29, 0, 29, 0, 27, 29, 27, 0, 27, 29, 0, 29, 0, 29, 27, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0,
+        27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 23, 29, 23, 29, 0, 29, 23,
+        29, 23, 0, 23, 0, 23, 0, 23, 0, 23, 0, 23, 29, 0, 29, 0, 29, 0, 29, 23, 29, 23, 0, 23, 0,
+        23, 0, 23, 0, 29, 23, 0, 23, 0, 23, 0, 23, 0, 23, 0, 29, 23, 29, 23, 29, 23, 29, 23, 29, 23,
+        29, 23, 29, 0, 23, 0, 29, 0, 29, 23, 0, 29, 0, 29, 23, 0, 29, 0, 29, 23, 0, 29, 0, 29, 23,
+        0, 29, 0, 29, 23, 29, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 29, 0, 27,
+        0, 27, 0, 27, 0, 27, 0, 27, 0, 29, 0, 27, 0, 29, 0, 27, 29, 0, 27, 0, 29, 0, 29, 27, 0, 29,
+        27, 0, 29, 27, 0, 29, 27, 29, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 23, 29, 27,
+        29, 0, 27, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0, 29, 0, 29, 0, 29, 0,
+        29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 29, 0, 27, 0,
+    ];
+    pub static TRANSITIONS: [u16; 3690] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 5, 5, 0, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15,
+        16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 0, 0, 0, 26, 26, 27, 26, 26, 26, 26, 26, 26, 28, 26,
+        26, 29, 30, 31, 32, 33, 0, 5, 5, 5, 0, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19,
+        20, 21, 22, 23, 24, 34, 0, 0, 0, 26, 26, 27, 26, 26, 26, 26, 26, 26, 28, 26, 26, 29, 30, 31,
+        32, 33, 35, 35, 35, 35, 36, 35, 37, 35, 35, 35, 35, 35, 35, 35, 38, 35, 35, 35, 35, 35, 35,
+        35, 35, 35, 35, 39, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 30, 35, 32,
+        35, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 34, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 5, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 0, 0, 7, 7, 40, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        7, 7, 7, 7, 7, 7, 7, 7, 41, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 42, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 43, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 44, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 45, 0, 0, 0, 0, 46, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 16, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 47, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 24, 0, 0, 0,
+        0, 0, 0, 0, 24, 0, 0, 0, 24, 24, 24, 24, 24, 24, 24, 24, 24, 24, 24, 24, 24, 24, 0, 0, 0, 0,
+        25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25,
+        25, 25, 48, 49, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26,
+        26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 50, 26, 26, 26, 26, 26,
+        26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0,
+        0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 51, 26, 26, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26,
+        26, 26, 26, 26, 26, 26, 52, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 35, 35, 35,
+        35, 0, 35, 0, 35, 35, 35, 35, 35, 35, 35, 0, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 0, 35,
+        35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 35, 0, 35, 0, 35, 53, 53, 0, 0, 54, 53,
+        53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 55, 53, 53, 53,
+        53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 56, 56, 0, 0, 56, 56, 54,
+        56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 57, 56, 56, 56, 56,
+        56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 0, 0, 0, 0, 0, 0, 0, 0, 0, 58,
+        0, 0, 0, 0, 59, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 54, 54, 0, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54,
+        54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54, 54,
+        54, 54, 54, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 7, 7, 0, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7,
+        7, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 46, 46, 0, 46,
+        46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46,
+        46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 46, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 25, 25, 0, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25,
+        25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25, 25,
+        25, 25, 25, 25, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 60, 26, 26, 26, 26, 26, 26, 26, 26,
+        26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0,
+        0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 61, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26,
+        26, 26, 26, 62, 26, 26, 26, 26, 26, 26, 0, 0, 0, 0, 53, 53, 0, 0, 54, 53, 53, 53, 53, 53,
+        53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 55, 53, 53, 53, 53, 53, 53, 53,
+        53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        53, 53, 0, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53,
+        53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 53, 56,
+        56, 0, 0, 56, 56, 54, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56,
+        56, 57, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56,
+        0, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56,
+        56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 56, 58, 58, 58,
+        58, 58, 58, 58, 58, 58, 63, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58,
+        58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 59, 59, 0, 59,
+        59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59,
+        59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 59, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26,
+        26, 26, 64, 26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0,
+        0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 65, 26, 26, 26, 26, 26, 26, 26, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26,
+        26, 26, 26, 66, 26, 26, 26, 26, 26, 26, 26, 26, 26, 0, 0, 0, 0, 58, 58, 58, 58, 58, 58, 58,
+        58, 58, 63, 58, 58, 58, 58, 54, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58,
+        58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 58, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 67,
+        26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0,
+        0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 68, 26, 26, 26, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26,
+        26, 26, 26, 26, 26, 69, 26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 70, 26, 26, 26, 26, 26, 26, 26,
+        26, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0,
+        26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 71, 26, 26, 26, 26, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26,
+        26, 26, 26, 26, 26, 26, 26, 72, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 73, 26, 26, 26, 26,
+        26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0,
+        0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 74, 26, 0, 0, 0, 0, 0, 75, 75, 75, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26,
+        26, 26, 26, 26, 26, 26, 26, 26, 76, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 77,
+        26, 0, 0, 0, 0, 0, 78, 78, 78, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26,
+        0, 0, 0, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 26, 79, 0, 0, 0, 0, 75, 75, 75,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 76, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 80, 80, 80, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 0, 0, 0, 0, 26, 0, 0, 0, 26, 26, 26, 26, 26, 26,
+        26, 26, 26, 26, 26, 26, 26, 26, 81, 0, 0, 0, 0, 78, 78, 78, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 79, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 80, 80, 80, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 81, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    pub static SINGLES: [u16; 128] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 65535, 65535, 65535, 65535, 65535, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 65535, 0, 0, 39, 0, 0, 0, 0, 40, 41, 46, 0, 22, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 17, 42, 19, 43, 45, 23, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 25, 32, 18, 49, 0,
+    ];
+    pub static CELL_TOKENS: [u16; 158] = [
+        32765, 32765, 1, 2, 3, 4, 5, 4, 5, 4, 5, 6, 1, 2, 3, 4, 5, 14, 15, 1, 4, 5, 21, 7, 23, 9,
+        20, 26, 27, 28, 29, 30, 21, 19, 23, 1, 20, 26, 27, 28, 29, 30, 4, 5, 22, 7, 1, 9, 4, 5, 17,
+        7, 19, 9, 22, 22, 40, 23, 20, 4, 5, 6, 7, 25, 20, 49, 4, 5, 23, 25, 19, 8, 4, 5, 8, 22, 14,
+        15, 40, 8, 25, 27, 28, 29, 40, 1, 30, 49, 27, 28, 29, 14, 15, 49, 26, 44, 33, 34, 35, 33,
+        34, 35, 14, 15, 33, 34, 35, 23, 32, 45, 46, 47, 45, 46, 47, 31, 4, 5, 4, 5, 4, 5, 4, 5, 24,
+        25, 19, 10, 22, 10, 36, 37, 36, 37, 4, 5, 38, 42, 39, 42, 32, 40, 25, 22, 25, 22, 42, 45,
+        45, 23, 8, 44, 42, 48, 8, 42, 32765, 42,
+    ];
+    pub static RANGE_STARTS: [u32; 3063] = [
+        128, 133, 134, 160, 161, 170, 171, 181, 182, 183, 184, 186, 187, 192, 215, 216, 223, 247,
+        248, 256, 257, 258, 259, 260, 261, 262, 263, 264, 265, 266, 267, 268, 269, 270, 271, 272,
+        273, 274, 275, 276, 277, 278, 279, 280, 281, 282, 283, 284, 285, 286, 287, 288, 289, 290,
+        291, 292, 293, 294, 295, 296, 297, 298, 299, 300, 301, 302, 303, 304, 305, 306, 307, 308,
+        309, 310, 311, 313, 314, 315, 316, 317, 318, 319, 320, 321, 322, 323, 324, 325, 326, 327,
+        328, 330, 331, 332, 333, 334, 335, 336, 337, 338, 339, 340, 341, 342, 343, 344, 345, 346,
+        347, 348, 349, 350, 351, 352, 353, 354, 355, 356, 357, 358, 359, 360, 361, 362, 363, 364,
+        365, 366, 367, 368, 369, 370, 371, 372, 373, 374, 375, 376, 378, 379, 380, 381, 382, 385,
+        387, 388, 389, 390, 392, 393, 396, 398, 402, 403, 405, 406, 409, 412, 414, 415, 417, 418,
+        419, 420, 421, 422, 424, 425, 426, 428, 429, 430, 432, 433, 436, 437, 438, 439, 441, 444,
+        445, 452, 453, 455, 456, 458, 459, 461, 462, 463, 464, 465, 466, 467, 468, 469, 470, 471,
+        472, 473, 474, 475, 476, 478, 479, 480, 481, 482, 483, 484, 485, 486, 487, 488, 489, 490,
+        491, 492, 493, 494, 495, 497, 498, 500, 501, 502, 505, 506, 507, 508, 509, 510, 511, 512,
+        513, 514, 515, 516, 517, 518, 519, 520, 521, 522, 523, 524, 525, 526, 527, 528, 529, 530,
+        531, 532, 533, 534, 535, 536, 537, 538, 539, 540, 541, 542, 543, 544, 545, 546, 547, 548,
+        549, 550, 551, 552, 553, 554, 555, 556, 557, 558, 559, 560, 561, 562, 563, 570, 572, 573,
+        575, 577, 578, 579, 583, 584, 585, 586, 587, 588, 589, 590, 591, 706, 710, 722, 736, 741,
+        748, 749, 750, 751, 768, 880, 881, 882, 883, 885, 886, 887, 888, 891, 894, 895, 896, 902,
+        903, 904, 907, 908, 909, 910, 912, 913, 930, 931, 940, 975, 976, 978, 981, 984, 985, 986,
+        987, 988, 989, 990, 991, 992, 993, 994, 995, 996, 997, 998, 999, 1000, 1001, 1002, 1003,
+        1004, 1005, 1006, 1007, 1012, 1013, 1014, 1015, 1016, 1017, 1019, 1021, 1072, 1120, 1121,
+        1122, 1123, 1124, 1125, 1126, 1127, 1128, 1129, 1130, 1131, 1132, 1133, 1134, 1135, 1136,
+        1137, 1138, 1139, 1140, 1141, 1142, 1143, 1144, 1145, 1146, 1147, 1148, 1149, 1150, 1151,
+        1152, 1153, 1154, 1155, 1160, 1162, 1163, 1164, 1165, 1166, 1167, 1168, 1169, 1170, 1171,
+        1172, 1173, 1174, 1175, 1176, 1177, 1178, 1179, 1180, 1181, 1182, 1183, 1184, 1185, 1186,
+        1187, 1188, 1189, 1190, 1191, 1192, 1193, 1194, 1195, 1196, 1197, 1198, 1199, 1200, 1201,
+        1202, 1203, 1204, 1205, 1206, 1207, 1208, 1209, 1210, 1211, 1212, 1213, 1214, 1215, 1216,
+        1218, 1219, 1220, 1221, 1222, 1223, 1224, 1225, 1226, 1227, 1228, 1229, 1230, 1232, 1233,
+        1234, 1235, 1236, 1237, 1238, 1239, 1240, 1241, 1242, 1243, 1244, 1245, 1246, 1247, 1248,
+        1249, 1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 1258, 1259, 1260, 1261, 1262, 1263,
+        1264, 1265, 1266, 1267, 1268, 1269, 1270, 1271, 1272, 1273, 1274, 1275, 1276, 1277, 1278,
+        1279, 1280, 1281, 1282, 1283, 1284, 1285, 1286, 1287, 1288, 1289, 1290, 1291, 1292, 1293,
+        1294, 1295, 1296, 1297, 1298, 1299, 1300, 1301, 1302, 1303, 1304, 1305, 1306, 1307, 1308,
+        1309, 1310, 1311, 1312, 1313, 1314, 1315, 1316, 1317, 1318, 1319, 1320, 1321, 1322, 1323,
+        1324, 1325, 1326, 1327, 1328, 1329, 1367, 1369, 1370, 1376, 1417, 1425, 1470, 1471, 1472,
+        1473, 1475, 1476, 1478, 1479, 1480, 1488, 1515, 1519, 1523, 1552, 1563, 1568, 1611, 1642,
+        1646, 1648, 1649, 1748, 1749, 1750, 1757, 1759, 1765, 1767, 1769, 1770, 1774, 1776, 1786,
+        1789, 1791, 1792, 1808, 1809, 1810, 1840, 1867, 1869, 1958, 1969, 1970, 1984, 1994, 2027,
+        2036, 2038, 2042, 2043, 2045, 2046, 2048, 2070, 2074, 2075, 2084, 2085, 2088, 2089, 2094,
+        2112, 2137, 2140, 2144, 2155, 2160, 2184, 2185, 2191, 2199, 2208, 2250, 2274, 2275, 2308,
+        2362, 2365, 2366, 2384, 2385, 2392, 2402, 2404, 2406, 2416, 2417, 2433, 2436, 2437, 2445,
+        2447, 2449, 2451, 2473, 2474, 2481, 2482, 2483, 2486, 2490, 2492, 2493, 2494, 2501, 2503,
+        2505, 2507, 2510, 2511, 2519, 2520, 2524, 2526, 2527, 2530, 2532, 2534, 2544, 2546, 2556,
+        2557, 2558, 2559, 2561, 2564, 2565, 2571, 2575, 2577, 2579, 2601, 2602, 2609, 2610, 2612,
+        2613, 2615, 2616, 2618, 2620, 2621, 2622, 2627, 2631, 2633, 2635, 2638, 2641, 2642, 2649,
+        2653, 2654, 2655, 2662, 2674, 2677, 2678, 2689, 2692, 2693, 2702, 2703, 2706, 2707, 2729,
+        2730, 2737, 2738, 2740, 2741, 2746, 2748, 2749, 2750, 2758, 2759, 2762, 2763, 2766, 2768,
+        2769, 2784, 2786, 2788, 2790, 2800, 2809, 2810, 2816, 2817, 2820, 2821, 2829, 2831, 2833,
+        2835, 2857, 2858, 2865, 2866, 2868, 2869, 2874, 2876, 2877, 2878, 2885, 2887, 2889, 2891,
+        2894, 2901, 2904, 2908, 2910, 2911, 2914, 2916, 2918, 2928, 2929, 2930, 2946, 2947, 2948,
+        2949, 2955, 2958, 2961, 2962, 2966, 2969, 2971, 2972, 2973, 2974, 2976, 2979, 2981, 2984,
+        2987, 2990, 3002, 3006, 3011, 3014, 3017, 3018, 3022, 3024, 3025, 3031, 3032, 3046, 3056,
+        3072, 3077, 3085, 3086, 3089, 3090, 3113, 3114, 3130, 3132, 3133, 3134, 3141, 3142, 3145,
+        3146, 3150, 3157, 3159, 3160, 3163, 3165, 3166, 3168, 3170, 3172, 3174, 3184, 3200, 3201,
+        3204, 3205, 3213, 3214, 3217, 3218, 3241, 3242, 3252, 3253, 3258, 3260, 3261, 3262, 3269,
+        3270, 3273, 3274, 3278, 3285, 3287, 3293, 3295, 3296, 3298, 3300, 3302, 3312, 3313, 3315,
+        3316, 3328, 3332, 3341, 3342, 3345, 3346, 3387, 3389, 3390, 3397, 3398, 3401, 3402, 3406,
+        3407, 3412, 3415, 3416, 3423, 3426, 3428, 3430, 3440, 3450, 3456, 3457, 3460, 3461, 3479,
+        3482, 3506, 3507, 3516, 3517, 3518, 3520, 3527, 3530, 3531, 3535, 3541, 3542, 3543, 3544,
+        3552, 3558, 3568, 3570, 3572, 3585, 3633, 3634, 3635, 3643, 3648, 3655, 3663, 3664, 3674,
+        3713, 3715, 3716, 3717, 3718, 3723, 3724, 3748, 3749, 3750, 3751, 3761, 3762, 3763, 3773,
+        3774, 3776, 3781, 3782, 3783, 3784, 3791, 3792, 3802, 3804, 3808, 3840, 3841, 3864, 3866,
+        3872, 3882, 3893, 3894, 3895, 3896, 3897, 3898, 3902, 3904, 3912, 3913, 3949, 3953, 3973,
+        3974, 3976, 3981, 3992, 3993, 4029, 4038, 4039, 4096, 4139, 4159, 4160, 4170, 4176, 4182,
+        4186, 4190, 4193, 4194, 4197, 4199, 4206, 4209, 4213, 4226, 4238, 4239, 4254, 4256, 4294,
+        4295, 4296, 4301, 4302, 4304, 4347, 4348, 4681, 4682, 4686, 4688, 4695, 4696, 4697, 4698,
+        4702, 4704, 4745, 4746, 4750, 4752, 4785, 4786, 4790, 4792, 4799, 4800, 4801, 4802, 4806,
+        4808, 4823, 4824, 4881, 4882, 4886, 4888, 4955, 4957, 4960, 4969, 4978, 4992, 5008, 5024,
+        5110, 5112, 5118, 5121, 5741, 5743, 5760, 5761, 5787, 5792, 5867, 5870, 5881, 5888, 5906,
+        5910, 5919, 5938, 5941, 5952, 5970, 5972, 5984, 5997, 5998, 6001, 6002, 6004, 6016, 6068,
+        6100, 6103, 6104, 6108, 6109, 6110, 6112, 6122, 6155, 6158, 6159, 6170, 6176, 6265, 6272,
+        6313, 6314, 6315, 6320, 6390, 6400, 6431, 6432, 6444, 6448, 6460, 6470, 6480, 6510, 6512,
+        6517, 6528, 6572, 6576, 6602, 6608, 6619, 6656, 6679, 6684, 6688, 6741, 6751, 6752, 6781,
+        6783, 6794, 6800, 6810, 6823, 6824, 6832, 6846, 6847, 6863, 6912, 6917, 6964, 6981, 6989,
+        6992, 7002, 7019, 7028, 7040, 7043, 7073, 7086, 7088, 7098, 7142, 7156, 7168, 7204, 7224,
+        7232, 7242, 7245, 7248, 7258, 7294, 7296, 7305, 7306, 7307, 7312, 7355, 7357, 7360, 7376,
+        7379, 7380, 7401, 7405, 7406, 7412, 7413, 7415, 7418, 7419, 7424, 7616, 7680, 7681, 7682,
+        7683, 7684, 7685, 7686, 7687, 7688, 7689, 7690, 7691, 7692, 7693, 7694, 7695, 7696, 7697,
+        7698, 7699, 7700, 7701, 7702, 7703, 7704, 7705, 7706, 7707, 7708, 7709, 7710, 7711, 7712,
+        7713, 7714, 7715, 7716, 7717, 7718, 7719, 7720, 7721, 7722, 7723, 7724, 7725, 7726, 7727,
+        7728, 7729, 7730, 7731, 7732, 7733, 7734, 7735, 7736, 7737, 7738, 7739, 7740, 7741, 7742,
+        7743, 7744, 7745, 7746, 7747, 7748, 7749, 7750, 7751, 7752, 7753, 7754, 7755, 7756, 7757,
+        7758, 7759, 7760, 7761, 7762, 7763, 7764, 7765, 7766, 7767, 7768, 7769, 7770, 7771, 7772,
+        7773, 7774, 7775, 7776, 7777, 7778, 7779, 7780, 7781, 7782, 7783, 7784, 7785, 7786, 7787,
+        7788, 7789, 7790, 7791, 7792, 7793, 7794, 7795, 7796, 7797, 7798, 7799, 7800, 7801, 7802,
+        7803, 7804, 7805, 7806, 7807, 7808, 7809, 7810, 7811, 7812, 7813, 7814, 7815, 7816, 7817,
+        7818, 7819, 7820, 7821, 7822, 7823, 7824, 7825, 7826, 7827, 7828, 7829, 7838, 7839, 7840,
+        7841, 7842, 7843, 7844, 7845, 7846, 7847, 7848, 7849, 7850, 7851, 7852, 7853, 7854, 7855,
+        7856, 7857, 7858, 7859, 7860, 7861, 7862, 7863, 7864, 7865, 7866, 7867, 7868, 7869, 7870,
+        7871, 7872, 7873, 7874, 7875, 7876, 7877, 7878, 7879, 7880, 7881, 7882, 7883, 7884, 7885,
+        7886, 7887, 7888, 7889, 7890, 7891, 7892, 7893, 7894, 7895, 7896, 7897, 7898, 7899, 7900,
+        7901, 7902, 7903, 7904, 7905, 7906, 7907, 7908, 7909, 7910, 7911, 7912, 7913, 7914, 7915,
+        7916, 7917, 7918, 7919, 7920, 7921, 7922, 7923, 7924, 7925, 7926, 7927, 7928, 7929, 7930,
+        7931, 7932, 7933, 7934, 7935, 7944, 7952, 7958, 7960, 7966, 7968, 7976, 7984, 7992, 8000,
+        8006, 8008, 8014, 8016, 8024, 8025, 8026, 8027, 8028, 8029, 8030, 8031, 8032, 8040, 8048,
+        8062, 8064, 8117, 8118, 8120, 8124, 8125, 8126, 8127, 8130, 8133, 8134, 8136, 8140, 8141,
+        8144, 8148, 8150, 8152, 8156, 8160, 8168, 8173, 8178, 8181, 8182, 8184, 8188, 8189, 8192,
+        8203, 8204, 8206, 8232, 8234, 8239, 8240, 8255, 8257, 8276, 8277, 8287, 8288, 8305, 8306,
+        8319, 8320, 8336, 8349, 8400, 8413, 8417, 8418, 8421, 8433, 8450, 8451, 8455, 8456, 8458,
+        8459, 8462, 8464, 8467, 8468, 8469, 8470, 8472, 8473, 8478, 8484, 8485, 8486, 8487, 8488,
+        8489, 8490, 8494, 8496, 8500, 8506, 8508, 8510, 8512, 8517, 8518, 8522, 8526, 8527, 8544,
+        8579, 8580, 8585, 11264, 11312, 11360, 11361, 11362, 11365, 11367, 11368, 11369, 11370,
+        11371, 11372, 11373, 11377, 11378, 11379, 11381, 11382, 11390, 11393, 11394, 11395, 11396,
+        11397, 11398, 11399, 11400, 11401, 11402, 11403, 11404, 11405, 11406, 11407, 11408, 11409,
+        11410, 11411, 11412, 11413, 11414, 11415, 11416, 11417, 11418, 11419, 11420, 11421, 11422,
+        11423, 11424, 11425, 11426, 11427, 11428, 11429, 11430, 11431, 11432, 11433, 11434, 11435,
+        11436, 11437, 11438, 11439, 11440, 11441, 11442, 11443, 11444, 11445, 11446, 11447, 11448,
+        11449, 11450, 11451, 11452, 11453, 11454, 11455, 11456, 11457, 11458, 11459, 11460, 11461,
+        11462, 11463, 11464, 11465, 11466, 11467, 11468, 11469, 11470, 11471, 11472, 11473, 11474,
+        11475, 11476, 11477, 11478, 11479, 11480, 11481, 11482, 11483, 11484, 11485, 11486, 11487,
+        11488, 11489, 11490, 11491, 11493, 11499, 11500, 11501, 11502, 11503, 11506, 11507, 11508,
+        11520, 11558, 11559, 11560, 11565, 11566, 11568, 11624, 11631, 11632, 11647, 11648, 11671,
+        11680, 11687, 11688, 11695, 11696, 11703, 11704, 11711, 11712, 11719, 11720, 11727, 11728,
+        11735, 11736, 11743, 11744, 11776, 12288, 12289, 12293, 12296, 12321, 12330, 12336, 12337,
+        12342, 12344, 12349, 12353, 12439, 12441, 12443, 12445, 12448, 12449, 12539, 12540, 12544,
+        12549, 12592, 12593, 12687, 12704, 12736, 12784, 12800, 13312, 19904, 19968, 42125, 42192,
+        42238, 42240, 42509, 42512, 42528, 42538, 42540, 42560, 42561, 42562, 42563, 42564, 42565,
+        42566, 42567, 42568, 42569, 42570, 42571, 42572, 42573, 42574, 42575, 42576, 42577, 42578,
+        42579, 42580, 42581, 42582, 42583, 42584, 42585, 42586, 42587, 42588, 42589, 42590, 42591,
+        42592, 42593, 42594, 42595, 42596, 42597, 42598, 42599, 42600, 42601, 42602, 42603, 42604,
+        42605, 42607, 42608, 42612, 42622, 42623, 42624, 42625, 42626, 42627, 42628, 42629, 42630,
+        42631, 42632, 42633, 42634, 42635, 42636, 42637, 42638, 42639, 42640, 42641, 42642, 42643,
+        42644, 42645, 42646, 42647, 42648, 42649, 42650, 42651, 42654, 42656, 42736, 42738, 42775,
+        42784, 42786, 42787, 42788, 42789, 42790, 42791, 42792, 42793, 42794, 42795, 42796, 42797,
+        42798, 42799, 42802, 42803, 42804, 42805, 42806, 42807, 42808, 42809, 42810, 42811, 42812,
+        42813, 42814, 42815, 42816, 42817, 42818, 42819, 42820, 42821, 42822, 42823, 42824, 42825,
+        42826, 42827, 42828, 42829, 42830, 42831, 42832, 42833, 42834, 42835, 42836, 42837, 42838,
+        42839, 42840, 42841, 42842, 42843, 42844, 42845, 42846, 42847, 42848, 42849, 42850, 42851,
+        42852, 42853, 42854, 42855, 42856, 42857, 42858, 42859, 42860, 42861, 42862, 42863, 42873,
+        42874, 42875, 42876, 42877, 42879, 42880, 42881, 42882, 42883, 42884, 42885, 42886, 42887,
+        42889, 42891, 42892, 42893, 42894, 42896, 42897, 42898, 42899, 42902, 42903, 42904, 42905,
+        42906, 42907, 42908, 42909, 42910, 42911, 42912, 42913, 42914, 42915, 42916, 42917, 42918,
+        42919, 42920, 42921, 42922, 42927, 42928, 42933, 42934, 42935, 42936, 42937, 42938, 42939,
+        42940, 42941, 42942, 42943, 42944, 42945, 42946, 42947, 42948, 42952, 42953, 42954, 42955,
+        42957, 42958, 42960, 42961, 42962, 42963, 42964, 42965, 42966, 42967, 42968, 42969, 42970,
+        42971, 42972, 42973, 42994, 42997, 42998, 43010, 43011, 43014, 43015, 43019, 43020, 43043,
+        43048, 43052, 43053, 43072, 43124, 43136, 43138, 43188, 43206, 43216, 43226, 43232, 43250,
+        43256, 43259, 43260, 43261, 43263, 43274, 43302, 43310, 43312, 43335, 43348, 43360, 43389,
+        43392, 43396, 43443, 43457, 43471, 43472, 43482, 43488, 43493, 43494, 43504, 43514, 43519,
+        43520, 43561, 43575, 43584, 43587, 43588, 43596, 43598, 43600, 43610, 43616, 43639, 43642,
+        43643, 43646, 43696, 43697, 43698, 43701, 43703, 43705, 43710, 43712, 43713, 43714, 43715,
+        43739, 43742, 43744, 43755, 43760, 43762, 43765, 43767, 43777, 43783, 43785, 43791, 43793,
+        43799, 43808, 43815, 43816, 43823, 43824, 43867, 43868, 43882, 43888, 44003, 44011, 44012,
+        44014, 44016, 44026, 44032, 55204, 55216, 55239, 55243, 55292, 63744, 64110, 64112, 64218,
+        64256, 64263, 64275, 64280, 64285, 64286, 64287, 64297, 64298, 64311, 64312, 64317, 64318,
+        64319, 64320, 64322, 64323, 64325, 64326, 64434, 64467, 64606, 64612, 64830, 64848, 64912,
+        64914, 64968, 65008, 65018, 65024, 65040, 65056, 65072, 65075, 65077, 65101, 65104, 65137,
+        65138, 65139, 65140, 65143, 65144, 65145, 65146, 65147, 65148, 65149, 65150, 65151, 65277,
+        65296, 65306, 65313, 65339, 65343, 65344, 65345, 65371, 65381, 65382, 65438, 65440, 65471,
+        65474, 65480, 65482, 65488, 65490, 65496, 65498, 65501, 65536, 65548, 65549, 65575, 65576,
+        65595, 65596, 65598, 65599, 65614, 65616, 65630, 65664, 65787, 65856, 65909, 66045, 66046,
+        66176, 66205, 66208, 66257, 66272, 66273, 66304, 66336, 66349, 66379, 66384, 66422, 66427,
+        66432, 66462, 66464, 66500, 66504, 66512, 66513, 66518, 66560, 66600, 66718, 66720, 66730,
+        66736, 66772, 66776, 66812, 66816, 66856, 66864, 66916, 66928, 66939, 66940, 66955, 66956,
+        66963, 66964, 66966, 66967, 66978, 66979, 66994, 66995, 67002, 67003, 67005, 67008, 67060,
+        67072, 67383, 67392, 67414, 67424, 67432, 67456, 67462, 67463, 67505, 67506, 67515, 67584,
+        67590, 67592, 67593, 67594, 67638, 67639, 67641, 67644, 67645, 67647, 67670, 67680, 67703,
+        67712, 67743, 67808, 67827, 67828, 67830, 67840, 67862, 67872, 67898, 67968, 68024, 68030,
+        68032, 68096, 68097, 68100, 68101, 68103, 68108, 68112, 68116, 68117, 68120, 68121, 68150,
+        68152, 68155, 68159, 68160, 68192, 68221, 68224, 68253, 68288, 68296, 68297, 68325, 68327,
+        68352, 68406, 68416, 68438, 68448, 68467, 68480, 68498, 68608, 68681, 68736, 68787, 68800,
+        68851, 68864, 68900, 68904, 68912, 68922, 68928, 68938, 68944, 68966, 68969, 68974, 68975,
+        68998, 69248, 69290, 69291, 69293, 69296, 69298, 69314, 69317, 69372, 69376, 69405, 69415,
+        69416, 69424, 69446, 69457, 69488, 69506, 69510, 69552, 69573, 69600, 69623, 69632, 69635,
+        69688, 69703, 69734, 69745, 69747, 69749, 69750, 69759, 69763, 69808, 69819, 69826, 69827,
+        69840, 69865, 69872, 69882, 69888, 69891, 69927, 69941, 69942, 69952, 69956, 69957, 69959,
+        69960, 69968, 70003, 70004, 70006, 70007, 70016, 70019, 70067, 70081, 70085, 70089, 70093,
+        70094, 70106, 70107, 70108, 70109, 70144, 70162, 70163, 70188, 70200, 70206, 70207, 70209,
+        70210, 70272, 70279, 70280, 70281, 70282, 70286, 70287, 70302, 70303, 70313, 70320, 70367,
+        70379, 70384, 70394, 70400, 70404, 70405, 70413, 70415, 70417, 70419, 70441, 70442, 70449,
+        70450, 70452, 70453, 70458, 70459, 70461, 70462, 70469, 70471, 70473, 70475, 70478, 70480,
+        70481, 70487, 70488, 70493, 70498, 70500, 70502, 70509, 70512, 70517, 70528, 70538, 70539,
+        70540, 70542, 70543, 70544, 70582, 70583, 70584, 70593, 70594, 70595, 70597, 70598, 70599,
+        70603, 70604, 70609, 70610, 70611, 70612, 70625, 70627, 70656, 70709, 70727, 70731, 70736,
+        70746, 70750, 70751, 70754, 70784, 70832, 70852, 70854, 70855, 70856, 70864, 70874, 71040,
+        71087, 71094, 71096, 71105, 71128, 71132, 71134, 71168, 71216, 71233, 71236, 71237, 71248,
+        71258, 71296, 71339, 71352, 71353, 71360, 71370, 71376, 71396, 71424, 71451, 71453, 71468,
+        71472, 71482, 71488, 71495, 71680, 71724, 71739, 71840, 71872, 71904, 71914, 71935, 71943,
+        71945, 71946, 71948, 71956, 71957, 71959, 71960, 71984, 71990, 71991, 71993, 71995, 71999,
+        72000, 72001, 72002, 72004, 72016, 72026, 72096, 72104, 72106, 72145, 72152, 72154, 72161,
+        72162, 72163, 72164, 72165, 72192, 72193, 72203, 72243, 72250, 72251, 72255, 72263, 72264,
+        72272, 72273, 72284, 72330, 72346, 72349, 72350, 72368, 72441, 72640, 72673, 72688, 72698,
+        72704, 72713, 72714, 72751, 72759, 72760, 72768, 72769, 72784, 72794, 72818, 72848, 72850,
+        72872, 72873, 72887, 72960, 72967, 72968, 72970, 72971, 73009, 73015, 73018, 73019, 73020,
+        73022, 73023, 73030, 73031, 73032, 73040, 73050, 73056, 73062, 73063, 73065, 73066, 73098,
+        73103, 73104, 73106, 73107, 73112, 73113, 73120, 73130, 73440, 73459, 73463, 73472, 73474,
+        73475, 73476, 73489, 73490, 73524, 73531, 73534, 73539, 73552, 73563, 73648, 73649, 73728,
+        74650, 74752, 74863, 74880, 75076, 77712, 77809, 77824, 78896, 78912, 78913, 78919, 78934,
+        78944, 82939, 82944, 83527, 90368, 90398, 90426, 92160, 92729, 92736, 92767, 92768, 92778,
+        92784, 92863, 92864, 92874, 92880, 92910, 92912, 92917, 92928, 92976, 92983, 92992, 92996,
+        93008, 93018, 93027, 93048, 93053, 93072, 93504, 93549, 93552, 93562, 93760, 93792, 93824,
+        93952, 94027, 94031, 94032, 94033, 94088, 94095, 94099, 94112, 94176, 94178, 94179, 94180,
+        94181, 94192, 94194, 94208, 100344, 100352, 101590, 101631, 101641, 110576, 110580, 110581,
+        110588, 110589, 110591, 110592, 110883, 110898, 110899, 110928, 110931, 110933, 110934,
+        110948, 110952, 110960, 111356, 113664, 113771, 113776, 113789, 113792, 113801, 113808,
+        113818, 113821, 113823, 118000, 118010, 118528, 118574, 118576, 118599, 119141, 119146,
+        119149, 119155, 119163, 119171, 119173, 119180, 119210, 119214, 119362, 119365, 119808,
+        119834, 119860, 119886, 119893, 119894, 119912, 119938, 119964, 119965, 119966, 119968,
+        119970, 119971, 119973, 119975, 119977, 119981, 119982, 119990, 119994, 119995, 119996,
+        119997, 120004, 120005, 120016, 120042, 120068, 120070, 120071, 120075, 120077, 120085,
+        120086, 120093, 120094, 120120, 120122, 120123, 120127, 120128, 120133, 120134, 120135,
+        120138, 120145, 120146, 120172, 120198, 120224, 120250, 120276, 120302, 120328, 120354,
+        120380, 120406, 120432, 120458, 120486, 120488, 120513, 120514, 120539, 120540, 120546,
+        120571, 120572, 120597, 120598, 120604, 120629, 120630, 120655, 120656, 120662, 120687,
+        120688, 120713, 120714, 120720, 120745, 120746, 120771, 120772, 120778, 120779, 120780,
+        120782, 120832, 121344, 121399, 121403, 121453, 121461, 121462, 121476, 121477, 121499,
+        121504, 121505, 121520, 122624, 122655, 122661, 122667, 122880, 122887, 122888, 122905,
+        122907, 122914, 122915, 122917, 122918, 122923, 122928, 122990, 123023, 123024, 123136,
+        123181, 123184, 123191, 123198, 123200, 123210, 123214, 123215, 123536, 123566, 123567,
+        123584, 123628, 123642, 124112, 124140, 124154, 124368, 124398, 124400, 124401, 124411,
+        124896, 124903, 124904, 124908, 124909, 124911, 124912, 124927, 124928, 125125, 125136,
+        125143, 125184, 125218, 125252, 125259, 125260, 125264, 125274, 126464, 126468, 126469,
+        126496, 126497, 126499, 126500, 126501, 126503, 126504, 126505, 126515, 126516, 126520,
+        126521, 126522, 126523, 126524, 126530, 126531, 126535, 126536, 126537, 126538, 126539,
+        126540, 126541, 126544, 126545, 126547, 126548, 126549, 126551, 126552, 126553, 126554,
+        126555, 126556, 126557, 126558, 126559, 126560, 126561, 126563, 126564, 126565, 126567,
+        126571, 126572, 126579, 126580, 126584, 126585, 126589, 126590, 126591, 126592, 126602,
+        126603, 126620, 126625, 126628, 126629, 126634, 126635, 126652, 130032, 130042, 131072,
+        173792, 173824, 177978, 177984, 178206, 178208, 183970, 183984, 191457, 191472, 192094,
+        194560, 195102, 196608, 201547, 201552, 205744, 917760, 918000,
+    ];
+    pub static CODE: [u32; 615] = [
+        21, 3, 4, 20, 6, 2, 77, 17, 17, 2, 88, 0, 16, 983040, 5, 17, 917504, 1048576, 259, 59,
+        1114112, 2, 1, 25, 25, 7, 4, 2, 11, 0, 55, 259, 230, 5, 21, 259, 237, 5, 21, 259, 176, 5,
+        21, 259, 158, 5, 21, 259, 140, 5, 21, 259, 118, 5, 21, 259, 70, 5, 21, 6, 2, 112, 0, 67,
+        327680, 65543, 4, 262144, 65543, 4, 6, 65536, 2, 114, 76, 76, 1179648, 131079, 4, 259, 84,
+        1114112, 5, 72, 6, 259, 59, 1245184, 259, 92, 196615, 4, 6, 2, 55, 0, 104, 259, 207, 262151,
+        4, 393216, 262151, 4, 458752, 262151, 4, 259, 59, 2, 6, 113, 113, 262151, 4, 1310720, 5,
+        107, 6, 1376256, 259, 59, 2, 33, 0, 129, 1245184, 259, 59, 65546, 2, 22, 134, 134, 1114112,
+        327687, 4, 1441792, 5, 120, 6, 131072, 2, 116, 152, 152, 259, 59, 2, 32, 152, 152, 1179648,
+        393223, 4, 1441792, 5, 142, 6, 196608, 2, 118, 170, 170, 259, 59, 2, 53, 170, 170, 1179648,
+        458759, 4, 1441792, 5, 160, 6, 1507328, 2, 3, 0, 182, 259, 59, 2, 100, 0, 203, 2, 62, 0,
+        199, 259, 59, 5, 200, 983040, 5, 200, 917504, 1572864, 259, 59, 259, 207, 524295, 4, 6,
+        65795, 212, 589831, 4, 1638400, 2, 117, 217, 217, 1179648, 65540, 2, 119, 0, 227, 65539,
+        212, 5, 213, 655360, 5, 213, 6, 1703936, 259, 59, 1114112, 655367, 4, 6, 2, 54, 242, 242, 2,
+        56, 247, 247, 1966080, 259, 59, 2, 63, 255, 255, 259, 305, 2, 34, 259, 259, 2031616, 65795,
+        345, 2, 76, 266, 266, 1114112, 2, 94, 271, 271, 720903, 4, 259, 331, 5, 267, 2097152, 5,
+        260, 2, 45, 0, 288, 259, 176, 5, 255, 259, 70, 5, 255, 2, 61, 0, 302, 1900544, 5, 238,
+        1835008, 5, 238, 1769472, 5, 238, 6, 2, 66, 0, 324, 2293760, 259, 59, 2, 106, 325, 325,
+        1441792, 5, 311, 2228224, 5, 324, 2162688, 524288, 2, 71, 329, 329, 786439, 4, 6, 2, 96, 0,
+        336, 2424832, 5, 341, 2359296, 524288, 259, 207, 851975, 4, 6, 2, 95, 352, 352, 259, 411, 2,
+        38, 356, 356, 2, 98, 367, 367, 2490368, 259, 383, 2, 121, 367, 367, 2, 99, 374, 374,
+        2555904, 259, 59, 917511, 65540, 1441792, 5, 361, 65795, 437, 5, 352, 6, 2, 68, 0, 388,
+        1703936, 5, 393, 259, 59, 2, 101, 409, 409, 2621440, 2, 5, 0, 402, 393216, 5, 407, 259, 59,
+        65546, 2686976, 983047, 4, 6, 2752512, 259, 425, 2, 123, 419, 419, 2818048, 1048583, 4,
+        1441792, 5, 413, 6, 259, 59, 2, 14, 435, 435, 1245184, 259, 92, 1114119, 4, 6, 2, 44, 0,
+        457, 515, 207, 2, 102, 455, 455, 2949120, 2, 97, 455, 455, 515, 411, 1245191, 65540, 2, 130,
+        476, 476, 262, 515, 59, 2, 51, 480, 480, 2, 107, 0, 475, 2883584, 5, 476, 1245184, 66051,
+        511, 5, 483, 66317, 515, 602, 2, 64, 489, 489, 515, 491, 1179655, 65540, 6, 2, 67, 0, 502,
+        3080192, 5, 503, 3014656, 5, 503, 2949120, 2, 103, 509, 509, 2949120, 65546, 1310727, 4,
+        270, 6, 2, 16, 0, 565, 2621440, 2, 84, 533, 533, 2, 18, 528, 528, 515, 70, 2, 126, 532, 532,
+        2031616, 66051, 345, 2, 108, 539, 539, 2686976, 1703943, 5, 600, 2097152, 5, 533, 515, 176,
+        5, 528, 3211264, 1638671, 0, 5, 512, 1310720, 2, 104, 562, 562, 515, 411, 1572871, 5, 600,
+        589824, 1507335, 5, 600, 458752, 2, 105, 577, 577, 3145728, 458752, 65546, 2, 110, 583, 583,
+        515, 411, 1441799, 5, 600, 515, 59, 2, 142, 593, 593, 524288, 2, 113, 599, 599, 515, 411,
+        1376263, 275, 65540, 2, 146, 607, 607, 524288, 2, 115, 613, 613, 259, 411, 1376263, 4,
+    ];
+    pub static CELL_TARGETS: [u32; 158] = [
+        0, 0, 27, 27, 27, 27, 27, 182, 182, 405, 405, 402, 55, 47, 43, 35, 35, 188, 188, 526, 586,
+        586, 27, 569, 27, 565, 115, 27, 27, 27, 27, 27, 51, 432, 39, 280, 555, 31, 35, 35, 35, 35,
+        379, 379, 137, 379, 288, 379, 457, 457, 129, 457, 126, 457, 155, 129, 517, 280, 379, 107,
+        107, 101, 104, 379, 457, 550, 192, 192, 284, 442, 468, 253, 391, 391, 324, 173, 199, 196,
+        379, 306, 97, 292, 292, 292, 457, 522, 246, 379, 302, 299, 296, 9, 9, 457, 388, 468, 253,
+        253, 253, 323, 320, 310, 16, 13, 306, 306, 306, 522, 277, 487, 487, 487, 502, 499, 496, 522,
+        67, 64, 79, 79, 146, 146, 164, 164, 200, 203, 475, 219, 317, 227, 273, 273, 339, 336, 461,
+        461, 360, 350, 371, 453, 543, 397, 219, 376, 223, 422, 560, 448, 507, 546, 592, 472, 581,
+        574, 606, 597, 0, 611,
+    ];
+    pub static RULE_ADDRESSES: [u32; 20] = [
+        4, 59, 70, 84, 92, 118, 140, 158, 176, 207, 230, 237, 305, 331, 383, 411, 425, 437, 491,
+        511,
+    ];
+    pub static STARTS: [u16; 8] = [
+        1, 1, 2, 2, 3, 3, 3, 3,
+    ];
+    pub static ACTIONS: [u16; 100] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 14, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    pub static ROLES: [u32; 200] = [
+        0, 0, 0, 0, 1, 0, 0, 0, 2, 0, 0, 0, 3, 0, 0, 0, 4, 0, 0, 0, 5, 1, 0, 0, 6, 0, 0, 0, 7, 0, 0,
+        0, 8, 0, 64, 0, 9, 0, 0, 1, 10, 0, 0, 1, 11, 0, 128, 1, 12, 0, 128, 1, 13, 0, 128, 1, 14, 0,
+        0, 1, 15, 0, 0, 1, 16, 0, 0, 1, 17, 0, 0, 1, 18, 0, 0, 1, 19, 0, 0, 1, 20, 0, 0, 1, 21, 0,
+        0, 1, 22, 0, 0, 1, 23, 0, 0, 1, 24, 0, 0, 1, 25, 0, 0, 1, 26, 0, 0, 1, 27, 0, 0, 1, 28, 0,
+        0, 1, 29, 0, 0, 1, 30, 0, 0, 1, 31, 0, 0, 1, 32, 0, 0, 1, 33, 1, 0, 1, 34, 1, 0, 1, 35, 0,
+        0, 1, 36, 1, 0, 1, 37, 0, 0, 1, 38, 0, 0, 1, 39, 0, 0, 1, 40, 0, 0, 1, 41, 0, 0, 1, 42, 0,
+        0, 1, 43, 0, 0, 1, 44, 0, 0, 1, 45, 0, 0, 1, 46, 0, 0, 1, 47, 0, 0, 1, 48, 0, 0, 1, 49, 0,
+        0, 1,
+    ];
+    pub static DATA: [u32; 1] = [
+        4,
+    ];
 }

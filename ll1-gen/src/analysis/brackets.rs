@@ -5,8 +5,40 @@ use std::collections::BTreeSet;
 use crate::bnf::{Bnf, Symbol};
 use crate::grammar::TokenId;
 
+/// An opener and its closer.
+pub type Bracket = (TokenId, TokenId);
+
+fn is(bnf: &Bnf, symbol: Symbol, token: TokenId) -> bool {
+    matches!(symbol, Symbol::Terminal(own) if bnf.terminals[own].accepts.contains(token.0))
+}
+
+/// How many brackets of one kind the end of a production closes that were opened before it.
+pub fn unopened(bnf: &Bnf, symbols: &[Symbol], (opener, closer): Bracket) -> usize {
+    let count = |token: TokenId| symbols.iter().filter(|&&own| is(bnf, own, token)).count();
+    count(closer) - count(opener)
+}
+
+/// The symbols of a production that lie in none of its brackets, and the openers of those.
+pub fn outside<'a>(
+    bnf: &'a Bnf,
+    symbols: &'a [Symbol],
+    brackets: &'a [Bracket],
+) -> impl Iterator<Item = Symbol> + 'a {
+    let mut open = None;
+    symbols.iter().copied().filter(move |&symbol| {
+        let Some(((opener, closer), depth)) = open else {
+            open = brackets.iter().find(|own| is(bnf, symbol, own.0)).map(|&own| (own, 1_usize));
+            return true;
+        };
+        let depth =
+            depth + usize::from(is(bnf, symbol, opener)) - usize::from(is(bnf, symbol, closer));
+        open = (depth > 0).then_some(((opener, closer), depth));
+        false
+    })
+}
+
 /// Each opener and closer that every production which has one balances by itself.
-pub fn brackets(bnf: &Bnf) -> Vec<(TokenId, TokenId)> {
+pub fn brackets(bnf: &Bnf) -> Vec<Bracket> {
     let mut is_plain = vec![true; bnf.no_tokens().len()];
     let (mut lists, mut users) = (Vec::<Vec<TokenId>>::new(), vec![Vec::new(); is_plain.len()]);
     for (_, production) in bnf.productions() {

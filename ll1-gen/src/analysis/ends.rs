@@ -48,6 +48,38 @@ pub fn stops(
     Some(tokens)
 }
 
+/// FOLLOW without the tokens that a predicate after the nonterminal forbids.
+fn guarded_follow(bnf: &Bnf, sets: &Sets) -> Vec<TokenSet> {
+    if bnf.guards.is_empty() {
+        return sets.follow.clone();
+    }
+    let (none, mut all) = (bnf.no_tokens(), bnf.no_tokens());
+    all.insert_range(..);
+    let mut end = none.clone();
+    end.insert(END.0);
+    let mut work: Vec<_> = bnf.starts.iter().map(|&start| (start, end.clone())).collect();
+    // For each nonterminal, those that can end it, and the tokens that may then come.
+    let mut last = vec![Vec::new(); bnf.nonterminals.len()];
+    for (id, production) in bnf.productions() {
+        for (at, symbol) in production.symbols.iter().enumerate() {
+            let (Some(own), rest) = (symbol.nonterminal(), &production.symbols[at + 1..]) else {
+                continue;
+            };
+            work.push((own, sets.select_before(rest, &none)));
+            last[id.0]
+                .extend(sets.is_nullable(rest).then(|| (own, sets.select_before(rest, &all))));
+        }
+    }
+    let mut follow = vec![none; bnf.nonterminals.len()];
+    while let Some((id, tokens)) = work.pop() {
+        if !tokens.is_subset(&follow[id]) {
+            work.extend(last[id].iter().map(|(own, allowed)| (*own, &tokens & allowed)));
+            follow[id] |= tokens;
+        }
+    }
+    follow
+}
+
 /// Tells the rules that can end in only one place, wherever they start.
 ///
 /// If a rule could end in two, the nearer would lie inside the longer match, outside all its brackets,
@@ -56,6 +88,7 @@ pub struct Ends<'a> {
     sets: &'a Sets,
     /// The tokens that can end each nonterminal.
     last: Vec<TokenSet>,
+    follow: Vec<TokenSet>,
     /// For each, the nonterminals outside its brackets, and the tokens on both sides of each gap there.
     inner: Vec<Vec<usize>>,
     gaps: Vec<Vec<[TokenSet; 2]>>,
@@ -90,12 +123,12 @@ impl<'a> Ends<'a> {
                 }
             }
         }
-        Self { sets, last: backwards.first, inner, gaps }
+        Self { sets, last: backwards.first, follow: guarded_follow(bnf, sets), inner, gaps }
     }
 
     /// Whether a rule is seen to have one end.
     pub fn is_single(&self, id: NonterminalId) -> bool {
-        let (last, follow) = (&self.last[id], &self.sets.follow[id]);
+        let (last, follow) = (&self.last[id], &self.follow[id]);
         let is_inside = graph::reachable(&self.inner, [id.0]);
         let mut gaps = self
             .gaps

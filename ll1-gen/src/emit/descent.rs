@@ -10,10 +10,11 @@ use super::choices::{Choices, with_addresses};
 use super::flow::{self, Block, Exit, Test};
 use super::known::without_repeated_checks;
 use super::names::{Namespace, snake};
+use super::sets::Sets;
 use super::syntax::{code_block, doc, inline_code, number};
 use super::variables::Variables;
 use crate::base::{TokenSet, graph};
-use crate::grammar::{Associativity, END, TokenId};
+use crate::grammar::{Associativity, END, RuleId, TokenId};
 use crate::ir::{
     self, Arm, Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register,
 };
@@ -29,6 +30,7 @@ pub(super) struct Descent<'a> {
     /// Whether each can get to a choice at run time.
     needs_stack: Vec<bool>,
     choices: Choices,
+    sets: Sets,
     /// The helpers that take a name or one of its soft keywords.
     name_readers: BTreeMap<(TokenSet, TokenId), Ident>,
     /// The helpers that test for the many tokens at which a rule is called.
@@ -47,9 +49,49 @@ fn guarded_call(function: &Function, decision: &Decision) -> Option<(TokenSet, F
         .map(|callee| (arm.tokens.clone(), callee))
 }
 
+/// The lists of tokens that a function tests for, each with the rule that it leads into.
+fn tested<'f>(functions: &[Function], function: &'f Function) -> Vec<(&'f TokenSet, RuleId)> {
+    let rule = |at: InstructionId| {
+        let step = |own: &Instruction| match own {
+            Instruction::Do(op, next) if op.callee().is_none() => function.instructions.get(next.0),
+            _ => None,
+        };
+        let mut ahead = std::iter::successors(function.instructions.get(at.0), |own| step(own));
+        let callee = ahead.by_ref().take(4).find_map(|own| match own {
+            Instruction::Do(op, _) => op.callee(),
+            _ => None,
+        });
+        callee.map_or(function.rule, |callee| functions[callee.0].rule)
+    };
+    let mut lists = Vec::new();
+    for instruction in &function.instructions {
+        match instruction {
+            Instruction::Do(Op::Shift(tokens, _), _) => lists.push((tokens, function.rule)),
+            Instruction::Decide(decision) => {
+                lists.extend(tested_arms(decision).map(|arm| (&arm.tokens, rule(arm.target))));
+            }
+            _ => {}
+        }
+    }
+    lists
+}
+
+/// The arm that needs no test. A peek at a token that fits no arm may take any, since that arm will not
+/// get past it.
+fn untested(decision: &Decision) -> Option<usize> {
+    let widest =
+        (0..decision.arms.len()).max_by_key(|&arm| decision.arms[arm].tokens.count_ones(..));
+    if decision.distance == 0 { decision.default } else { widest }
+}
+
+fn tested_arms(decision: &Decision) -> impl Iterator<Item = &Arm> {
+    let default = untested(decision);
+    decision.arms.iter().enumerate().filter(move |own| Some(own.0) != default).map(|own| own.1)
+}
+
 /// Whether a function's name could be hidden by one of the variables.
 fn is_variable(name: &str) -> bool {
-    ["p", "depth", "step", "start", "open", "child"]
+    ["p", "depth", "step", "start", "open", "child", "next"]
         .contains(&name.trim_end_matches(|c: char| c.is_ascii_digit()))
 }
 
@@ -64,7 +106,8 @@ impl<'a> Descent<'a> {
             })
             .collect();
         let choices = Choices::new(emitter, &functions);
-        let mut space = Namespace::default();
+        let lists = functions.iter().flat_map(|own| tested(&functions, own)).collect();
+        let (sets, mut space) = (Sets::new(emitter, lists), Namespace::default());
         let name = |function: &Function| {
             let rule = snake(grammar.rules[function.rule].identifier());
             let suffix = match function.extent {
@@ -113,6 +156,7 @@ impl<'a> Descent<'a> {
             needs_depth,
             needs_stack,
             choices,
+            sets,
             name_readers,
             start_tests,
         }
@@ -143,11 +187,12 @@ impl<'a> Descent<'a> {
                 "Takes a {}, which may be spelled as a soft keyword.",
                 inline_code(&self.emitter.grammar.tokens[*kind].spelling())
             ));
-            let (pattern, kind) = (self.pattern(tokens), self.emitter.token(*kind));
+            let (test, kind) =
+                (self.is_among(tokens, &quote!(p.kind())), self.emitter.token(*kind));
             quote! {
                 #doc
                 fn #name(p: &mut impl Parser) -> Step {
-                    if !matches!(p.kind(), #(#pattern)|*) { return Err(Stop); }
+                    if !#test { return Err(Stop); }
                     p.bump_as(#kind);
                     Ok(())
                 }
@@ -155,14 +200,18 @@ impl<'a> Descent<'a> {
         });
         let start_tests = self.start_tests.iter().map(|((tokens, callee), name)| {
             let rule = inline_code(self.emitter.grammar.name(self.functions[*callee].rule));
-            let (doc, pattern) =
-                (doc(&format!("Whether the next token leads into {rule}.")), self.pattern(tokens));
-            quote!(#doc fn #name(p: &impl Parser) -> bool { matches!(p.kind(), #(#pattern)|*) })
+            let doc = doc(&format!("Whether the next token leads into {rule}."));
+            let test = self.is_among(tokens, &quote!(p.kind()));
+            quote!(#doc fn #name(p: &impl Parser) -> bool { #test })
         });
         let (shape, choices) = (flow::allowed_lints(), self.choices.module());
         let stack = self.needs_stack.contains(&true).then(|| quote!(Stack,));
-        let items: TokenStream =
-            functions.chain(start_tests).chain(name_readers).chain(choices).collect();
+        let items: TokenStream = functions
+            .chain(start_tests)
+            .chain(name_readers)
+            .chain(choices)
+            .chain(self.sets.module(self.emitter))
+            .collect();
         quote! {
             /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
             /// works out why.
@@ -237,7 +286,18 @@ impl<'a> Descent<'a> {
     }
 
     fn pattern(&self, tokens: &TokenSet) -> Vec<TokenStream> {
-        tokens.ones().map(|token| self.emitter.token(TokenId(token))).collect()
+        match self.sets.get(tokens) {
+            Some(set) => vec![quote!(next if #set.has(next))],
+            None => tokens.ones().map(|token| self.emitter.token(TokenId(token))).collect(),
+        }
+    }
+
+    /// The test that `kind` is one of `tokens`.
+    fn is_among(&self, tokens: &TokenSet, kind: &TokenStream) -> TokenStream {
+        self.sets.get(tokens).map(|set| quote!(#set.has(#kind))).unwrap_or_else(|| {
+            let pattern = self.pattern(tokens);
+            quote!(matches!(#kind, #(#pattern)|*))
+        })
     }
 
     fn branch(&self, function: &Function, decision: &Decision) -> Exit {
@@ -256,32 +316,25 @@ impl<'a> Descent<'a> {
                     .branch(function, &Decision { arms, default: Some(1), ..Decision::default() });
             }
         }
-        // A peek at a token that fits no arm may take any, since that arm will not get past it.
-        let widest =
-            || (0..decision.arms.len()).max_by_key(|&arm| decision.arms[arm].tokens.count_ones(..));
-        let default = if decision.distance == 0 { decision.default } else { widest() };
-        let arms = || {
-            decision
-                .arms
-                .iter()
-                .enumerate()
-                .filter(|&(index, _)| Some(index) != default)
-                .map(|(_, arm)| arm)
-        };
+        let (default, mut arms) = (untested(decision), Vec::from_iter(tested_arms(decision)));
+        arms.sort_by_key(|arm| self.sets.get(&arm.tokens).is_some());
         let distance = number(decision.distance);
         let scrutinee =
             if decision.distance == 0 { quote!(p.kind()) } else { quote!(p.peek(#distance)) };
-        let patterns: Vec<Vec<TokenStream>> = arms().map(|arm| self.pattern(&arm.tokens)).collect();
+        let patterns: Vec<Vec<TokenStream>> =
+            arms.iter().map(|arm| self.pattern(&arm.tokens)).collect();
         let test = guarded_call(function, decision).map(|call| &self.start_tests[&call]);
-        let conditions = match &patterns[..] {
+        let conditions = match arms[..] {
             _ if test.is_some() => Some([quote!(#test(p)), quote!(!#test(p))]),
-            [pattern] => Some(match &pattern[..] {
-                [token] if decision.distance == 0 => [quote!(p.at(#token)), quote!(!p.at(#token))],
-                [token] => [quote!(#scrutinee == #token), quote!(#scrutinee != #token)],
-                _ => [
-                    quote!(matches!(#scrutinee, #(#pattern)|*)),
-                    quote!(!matches!(#scrutinee, #(#pattern)|*)),
-                ],
+            [Arm { tokens, .. }] => Some(match (&patterns[0][..], tokens.count_ones(..)) {
+                ([token], 1) if decision.distance == 0 => {
+                    [quote!(p.at(#token)), quote!(!p.at(#token))]
+                }
+                ([token], 1) => [quote!(#scrutinee == #token), quote!(#scrutinee != #token)],
+                _ => {
+                    let test = self.is_among(tokens, &scrutinee);
+                    [test.clone(), quote!(!#test)]
+                }
             }),
             _ => None,
         };
@@ -289,7 +342,7 @@ impl<'a> Descent<'a> {
             default.map_or(function.instructions.len(), |index| decision.arms[index].target.0);
         Exit::Branch(
             Test { scrutinee, patterns, conditions },
-            arms().map(|arm| arm.target.0).chain([otherwise]).collect(),
+            arms.iter().map(|arm| arm.target.0).chain([otherwise]).collect(),
         )
     }
 

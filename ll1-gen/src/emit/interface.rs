@@ -9,6 +9,9 @@ use super::syntax::{doc, inline_code, number};
 use crate::grammar::{Matcher, RuleId};
 use crate::ir::FunctionId;
 
+/// A parser that has a scan for each so many functions lists its tokens first, so that scans need not lex.
+const FUNCTIONS_PER_CHOICE: usize = 16;
+
 impl Emitter<'_> {
     /// The entry points for one start rule.
     pub(super) fn entry_points(&self, start: RuleId) -> Vec<TokenStream> {
@@ -159,6 +162,25 @@ impl Emitter<'_> {
                         ::core::option::Option::Some(&tables::LEXICON);
                 )
             }));
+            if self.lexer.has_state {
+                let skips = self.lexer.skips_lone_space(self.grammar);
+                root.extend(skips.then(|| {
+                    quote!(
+                        const SKIPS_LONE_SPACE: bool = true;
+                    )
+                }));
+                root.extend(descent.map(|_| quote! {
+                    #[inline(always)]
+                    #[allow(clippy::inline_always, reason = "inlined, a token costs no call")]
+                    fn read(text: &str, start: usize, state: u16) -> rt::Match { lexer::read(text, start, state) }
+                }));
+            } else if self.plan.scans.starts.len() * FUNCTIONS_PER_CHOICE
+                >= self.plan.functions.len()
+            {
+                root.extend(quote!(
+                    const LISTS: bool = true;
+                ));
+            }
             root.extend(descent.map(|descent| descent.entry(FunctionId(index))));
             [
                 quote! {

@@ -7,8 +7,10 @@ mod flow;
 mod fold;
 mod interface;
 mod known;
+mod layout;
 mod lexer;
 mod names;
+mod sets;
 mod syntax;
 mod tables;
 mod variables;
@@ -121,13 +123,15 @@ pub fn rust(
     items.extend(views);
     items.extend(emitter.start_impls(descent.as_ref()));
     items.extend(descent.as_ref().map(Descent::module));
-    items.extend((descent.is_some() && !lexer.has_state).then(|| emitter.lexer()));
-    items.push(emitter.tables());
+    items.extend(descent.is_some().then(|| emitter.lexer()));
+    let mut numbers = layout::Numbers::default();
+    items.push(emitter.tables(&mut numbers));
     let bug = |error: syn::Error| {
         Diagnostic::error(format!("the generated code is not valid Rust: {error}"))
             .note("this is a bug in ll1-gen")
     };
-    syntax::file(&items, emitter.names.are_ascii).map_err(|error| diagnostics.push(bug(error))).ok()
+    let file = layout::file(&items, emitter.names.are_ascii);
+    Some(file.map_err(|error| diagnostics.push(bug(error))).ok()? + &numbers.module())
 }
 
 impl Emitter<'_> {

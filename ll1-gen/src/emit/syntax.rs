@@ -1,9 +1,8 @@
-//! Small pieces of Rust, and laying out the finished file.
+//! Small pieces of Rust.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
-use super::confusable;
 use crate::base::words;
 
 /// A doc comment. Grammar text in it must have gone through [`inline_code`] or [`code_block`].
@@ -54,33 +53,4 @@ pub fn ranges(ranges: &[(u8, u8)]) -> TokenStream {
     let (lows, highs): (Vec<_>, Vec<_>) =
         ranges.iter().map(|&(low, high)| (byte(low), byte(high))).unzip();
     quote!(&[#((#lows, #highs)),*])
-}
-
-/// Checks and prints a file. Each item is hidden from rustfmt, so that formatting a crate does not
-/// make a committed parser stale.
-pub fn file(items: &[TokenStream], names_are_ascii: bool) -> syn::Result<String> {
-    let tokens = quote!(#(#[rustfmt::skip] #items)*);
-    let mut file: syn::File =
-        syn::parse2(if names_are_ascii { tokens } else { confusable::respell(tokens) })?;
-    for item in file.items.iter_mut().filter(|_| !names_are_ascii) {
-        if let syn::Item::Mod(module) = item {
-            module.attrs.push(syn::parse_quote!(#[allow(nonstandard_style, reason = "not every letter has both cases")]));
-        }
-    }
-    let printed = prettyplease::unparse(&file);
-    // prettyplease sets no blank lines, so items that end in a brace get one after them.
-    let (mut out, mut previous) = (String::with_capacity(printed.len()), "");
-    for line in printed.lines() {
-        let text = line.trim_start();
-        let starts_item =
-            ["///", "#[", "impl", "fn ", "pub "].iter().any(|start| text.starts_with(start));
-        if line == "#[rustfmt::skip]"
-            || (starts_item && (previous == "}" || previous.starts_with("use ")))
-        {
-            out.push('\n');
-        }
-        out.extend([line, "\n"]);
-        previous = text;
-    }
-    Ok(out)
 }

@@ -6,17 +6,13 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::Emitter;
+use super::layout::Numbers;
 use super::syntax::{number, ranges};
 use crate::grammar::{Matcher, TokenId};
 use crate::plan::{self, Lexicon};
 
-fn numbers<T: Copy + TryInto<usize>>(values: &[T]) -> TokenStream {
-    let values = values.iter().map(|&value| number(value));
-    quote!(&[#(#values),*])
-}
-
 impl Emitter<'_> {
-    pub(super) fn tables(&self) -> TokenStream {
+    pub(super) fn tables(&self, numbers: &mut Numbers) -> TokenStream {
         let (tables, program) = (self.tables, &self.tables.program);
         let terminals = (0..self.grammar.tokens.len()).map(|token| self.terminal(TokenId(token)));
         let scans = tables.scans.iter().map(|(until, bytes)| {
@@ -27,27 +23,28 @@ impl Emitter<'_> {
                 quote!(rt::Scan::while_in(#bytes))
             }
         });
-        let states = tables.states.iter().map(|state| {
-            let fields = state.map(number);
-            quote!([#(#fields),*])
-        });
+        let states = numbers.add("STATES", tables.states.as_flattened());
         let [ascii_classes, range_classes, transitions, singles, cell_tokens] = [
-            &tables.ascii_classes[..],
-            &tables.range_classes,
-            &tables.transitions,
-            &tables.singles,
-            &program.cell_tokens,
+            ("ASCII_CLASSES", &tables.ascii_classes[..]),
+            ("RANGE_CLASSES", &tables.range_classes),
+            ("TRANSITIONS", &tables.transitions),
+            ("SINGLES", &tables.singles),
+            ("CELL_TOKENS", &program.cell_tokens),
         ]
-        .map(numbers);
+        .map(|(name, values)| numbers.add(name, values));
         let addresses = program.rules.iter().map(|&(address, _)| address).collect();
-        let [range_starts, code, cell_targets, rule_addresses] =
-            [&tables.range_starts, &program.code, &program.cell_targets, &addresses]
-                .map(|values| numbers(values));
+        let [range_starts, code, cell_targets, rule_addresses] = [
+            ("RANGE_STARTS", &tables.range_starts),
+            ("CODE", &program.code),
+            ("CELL_TARGETS", &program.cell_targets),
+            ("RULE_ADDRESSES", &addresses),
+        ]
+        .map(|(name, values)| numbers.add(name, values));
         let rule_names =
             program.rules.iter().map(|&(_, rule)| self.grammar.rules[rule].node_name());
         let (nodes, classes, frame) =
             (&tables.nodes, number(tables.classes), number(program.frame));
-        let lexicon = tables.lexicon.as_ref().map(|lexicon| self.lexicon(lexicon));
+        let lexicon = tables.lexicon.as_ref().map(|lexicon| self.lexicon(lexicon, numbers));
         let tokens =
             (!self.lexer.keywords.is_empty() || self.grammar.layout.is_some()).then(|| {
                 quote!(
@@ -56,10 +53,9 @@ impl Emitter<'_> {
             });
         quote! {
             /// The grammar as data for `ll1_runtime`.
-            #[allow(clippy::unreadable_literal, reason = "these numbers are not for reading")]
             #[allow(clippy::unicode_not_nfc, reason = "literals are matched as written")]
             mod tables {
-                use super::rt;
+                use super::{numbers, rt};
                 #tokens
                 pub(super) static LANGUAGE: rt::Language<'static> = rt::Language {
                     terminals: &[#(#terminals),*],
@@ -70,7 +66,7 @@ impl Emitter<'_> {
                         range_classes: #range_classes,
                         classes: #classes,
                         transitions: #transitions,
-                        states: &[#(#states),*],
+                        states: rt::rows(#states),
                         scans: &[#(#scans),*],
                         singles: #singles,
                     },
@@ -88,14 +84,21 @@ impl Emitter<'_> {
         }
     }
 
-    fn lexicon(&self, lexicon: &Lexicon) -> TokenStream {
-        let roles =
-            lexicon.roles.iter().map(|role| role.map(number)).map(|fields| quote!([#(#fields),*]));
-        let [starts, actions, guards] =
-            [&lexicon.starts, &lexicon.actions, &lexicon.guards].map(|values| numbers(values));
-        let (data, guard_rows, classes) =
-            (numbers(&lexicon.data), numbers(&lexicon.guard_rows), number(lexicon.classes));
-        let mut value = quote!(rt::Lexicon::new(&[#(#roles),*], #data, #classes, #starts));
+    fn lexicon(&self, lexicon: &Lexicon, numbers: &mut Numbers) -> TokenStream {
+        let [starts, actions, guards] = [
+            ("STARTS", &lexicon.starts),
+            ("ACTIONS", &lexicon.actions),
+            ("GUARDS", &lexicon.guards),
+        ]
+        .map(|(name, values)| numbers.add(name, values));
+        let [roles, data, guard_rows] = [
+            ("ROLES", lexicon.roles.as_flattened()),
+            ("DATA", &lexicon.data),
+            ("GUARD_ROWS", &lexicon.guard_rows),
+        ]
+        .map(|(name, values)| numbers.add(name, values));
+        let classes = number(lexicon.classes);
+        let mut value = quote!(rt::Lexicon::new(rt::rows(#roles), #data, #classes, #starts));
         value.extend((!lexicon.actions.is_empty()).then(|| quote!(.actions(#actions))));
         value.extend((!lexicon.guards.is_empty()).then(|| quote!(.guards(#guard_rows, #guards))));
         if let Some(layout) = &self.grammar.layout {

@@ -15,7 +15,7 @@ mod overlap;
 mod pattern;
 mod subsets;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
@@ -63,16 +63,31 @@ impl Lexer {
     /// The space and the control characters that go with it, if any run of them is one skipped
     /// token that no other ASCII character extends.
     pub fn spaces(&self, grammar: &Grammar) -> Option<ByteRanges> {
-        let (dfa, state) = (&self.dfa, self.dfa.step(1, ' '));
+        self.spaces_from(grammar, 1).map(|own| own.1)
+    }
+
+    /// Whether a space between tokens always starts such a run, which changes nothing for the lexer.
+    pub fn skips_lone_space(&self, grammar: &Grammar) -> bool {
+        let actions =
+            || grammar.modes.iter().flat_map(|mode| &mode.members).filter(|own| own.1.is_some());
+        let skips = BTreeSet::from_iter(self.starts())
+            .into_iter()
+            .map(|&start| self.spaces_from(grammar, start));
+        let skips: BTreeSet<_> = skips.map(|own| own.map(|own| own.0)).collect();
+        matches!(Vec::from_iter(skips)[..], [Some(skip)] if actions().all(|own| own.0 != skip))
+    }
+
+    fn spaces_from(&self, grammar: &Grammar, start: usize) -> Option<(TokenId, ByteRanges)> {
+        let (dfa, state) = (&self.dfa, self.dfa.step(start, ' '));
         let (Run::While(run), Some(token)) = (dfa.run(state), dfa.accepts[state]) else {
             return None;
         };
         let fits = |c: char| match dfa.step(state, c) {
-            0 => dfa.step(1, c) != state,
-            next => next == state && dfa.step(1, c) == state && c <= ' ',
+            0 => dfa.step(start, c) != state,
+            next => next == state && dfa.step(start, c) == state && c <= ' ',
         };
         let is_skipped = grammar.tokens[token].skipped && !self.delimiters.contains_key(&token);
-        (is_skipped && ('\0'..='\x7F').all(fits)).then_some(run)
+        (is_skipped && ('\0'..='\x7F').all(fits)).then_some((token, run))
     }
 }
 

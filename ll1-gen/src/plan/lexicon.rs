@@ -41,7 +41,8 @@ impl Lexicon {
                 .layout
                 .as_ref()
                 .map_or(0, |layout| layout_flags(layout, &contexts.identities[id]));
-            let flags = layout | this.add_data(grammar, lexer, id);
+            let skips = if grammar.tokens[id].skipped { flag::SKIPS } else { 0 };
+            let flags = layout | skips | this.add_data(grammar, lexer, id);
             this.roles.push([
                 grammar.known_as(id).0 as u32,
                 contexts.class_of[id] as u32,

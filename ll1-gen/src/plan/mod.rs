@@ -1,5 +1,6 @@
 //! The decided parser: all that a back end or the interpreter needs.
 
+mod cells;
 mod lexicon;
 mod program;
 mod scans;
@@ -35,7 +36,7 @@ pub struct Plan {
 pub enum Purpose {
     /// Parsing real input.
     Parsing,
-    /// Checking the grammar. Scans only make a parser faster, so each leaves its choice open.
+    /// Checking the grammar. Scans only make a parser faster, so it has none.
     Checking,
 }
 
@@ -70,7 +71,10 @@ impl Plan {
             .into_iter()
             .flatten()
             .for_each(|function| is_recursive[function] = true);
-        let scans = Scans::new(bnf, &mut functions, purpose);
+        let scans = match purpose {
+            Purpose::Parsing => Scans::new(grammar, bnf, &mut functions),
+            Purpose::Checking => Scans::default(),
+        };
         Ok(Self { functions, is_recursive, scans })
     }
 }

@@ -2,19 +2,19 @@
 
 use ll1_runtime::tooling::op;
 
-use super::Plan;
 use super::scans::State;
+use super::{Plan, cells};
 use crate::base::smallest::Size;
-use crate::base::{HashSet, TokenSet, graph};
+use crate::base::{HashMap, TokenSet, graph};
 use crate::grammar::{Associativity, Grammar, RuleId};
 use crate::ir::{
     self, Arm, Decision, Extent, FunctionId, Instruction, InstructionId, Op, Register, SiteId,
 };
 
-/// The token of a cell that no row uses.
-const NO_TOKEN: u16 = 0x7FFD;
 /// The address of the instruction that fails.
 const FAIL: u32 = 0;
+/// With fewer tokens than this, scans go by maps, which are faster than rows and then no larger.
+const MAX_MAP: usize = 256;
 
 /// The fields of the runtime's `Program`.
 #[derive(Debug, Default)]
@@ -55,10 +55,16 @@ struct Assembler<'a> {
     program: Program,
     addresses: Vec<Vec<u32>>,
     scans: Vec<u32>,
+    /// How many tokens there are.
+    tokens: usize,
+    /// The address at which a scan ends with the first arm.
+    first_arm: u32,
+    /// The words that hold a map, and its bytes.
+    maps: Vec<(usize, Vec<u8>)>,
     /// The words that hold a target.
     patches: Vec<(usize, Target)>,
-    /// The words that hold a row, and its cells.
-    rows: Vec<(usize, Vec<(usize, Target)>)>,
+    /// The words that hold a row, and its arms.
+    rows: Vec<(usize, Vec<(TokenSet, Target)>)>,
 }
 
 impl Program {
@@ -71,6 +77,9 @@ impl Program {
             program: Self::default(),
             addresses,
             scans: Vec::new(),
+            tokens: grammar.tokens.len(),
+            first_arm: FAIL,
+            maps: Vec::new(),
             patches: Vec::new(),
             rows: Vec::new(),
         };
@@ -91,8 +100,10 @@ impl Program {
             assembler.program.functions.push(assembler.here());
             assembler.function(FunctionId(index), &exits[offsets[index]..]);
         }
+        assembler.first_arm = assembler.here();
+        assembler.program.code.extend(assembler.program.chooses.then_some(u32::from(op::PICK)));
         plan.scans.states.iter().for_each(|state| assembler.scan(state));
-        assembler.link()
+        assembler.link(grammar)
     }
 }
 
@@ -125,10 +136,8 @@ impl Assembler<'_> {
     }
 
     fn row<'t>(&mut self, arms: impl Iterator<Item = (&'t TokenSet, Target)>) {
-        let cells = arms
-            .flat_map(|(tokens, target)| tokens.ones().map(move |token| (token, target)))
-            .collect();
-        self.rows.push((self.program.code.len(), cells));
+        let arms = arms.map(|(tokens, target)| (tokens.clone(), target)).collect();
+        self.rows.push((self.program.code.len(), arms));
         self.program.code.push(0);
     }
 
@@ -197,18 +206,42 @@ impl Assembler<'_> {
                 self.program.code.push(opener.0 as u32 | (closer.0 as u32) << 16);
                 self.target(Target::Scan(*next));
             }
-            // A token that fits no arm may go anywhere, since the input is not valid.
-            State::Read(moves) => {
-                let widest = moves
-                    .iter()
-                    .max_by_key(|(tokens, _)| tokens.count_ones(..))
-                    .map(|&(_, next)| next);
-                self.instruction(op::SCAN, 0, 0);
-                let others = moves.iter().filter(|(_, next)| Some(*next) != widest);
-                self.row(others.map(|(tokens, next)| (tokens, Target::Scan(*next))));
-                self.target(widest.map_or(Target::Address(FAIL), Target::Scan));
-            }
+            State::Read(moves) => self.read(moves),
         }
+    }
+
+    fn read(&mut self, moves: &[(TokenSet, usize)]) {
+        let mut arms: Vec<_> =
+            moves.iter().map(|own| (own.0.clone(), Target::Scan(own.1))).collect();
+        // After a token that fits no arm, any will do. The scan should stop though, since a chart runs it for
+        // wrong readings too.
+        let mut others = TokenSet::with_capacity(self.tokens);
+        others.insert_range(..);
+        moves.iter().for_each(|own| others.difference_with(&own.0));
+        let is_pick =
+            |own: &(TokenSet, usize)| matches!(self.plan.scans.states[own.1], State::Pick(_));
+        let any = moves.iter().position(is_pick).unwrap_or_else(|| {
+            arms.push((TokenSet::default(), Target::Address(self.first_arm)));
+            moves.len()
+        });
+        arms[any].0.union_with(&others);
+        // With the arms in this order, many states have the same map.
+        arms.sort_by_key(|own| own.0.minimum());
+        if self.tokens < MAX_MAP {
+            let mut map = vec![0; self.tokens + 1];
+            for (index, (tokens, _)) in arms.iter().enumerate() {
+                tokens.ones().for_each(|token| map[token] = index as u8);
+            }
+            self.instruction(op::SCAN_BY_MAP, 0, self.tokens);
+            self.maps.push((self.program.code.len(), map));
+            self.program.code.push(0);
+            return arms.into_iter().for_each(|own| self.target(own.1));
+        }
+        let widest = (0..arms.len()).max_by_key(|&arm| arms[arm].0.count_ones(..)).unwrap_or(0);
+        let (_, default) = arms.remove(widest);
+        self.instruction(op::SCAN, 0, 0);
+        self.row(arms.iter().map(|own| (&own.0, own.1)));
+        self.target(default);
     }
 
     /// Goes on at `to`. A jump costs as much as an instruction, so the short end of a function is copied.
@@ -299,37 +332,29 @@ impl Assembler<'_> {
         }
     }
 
-    /// Fills in the targets, and overlays the rows so that their cells fill each other's gaps.
-    fn link(self) -> Program {
-        let Self { mut program, addresses, scans, patches, rows, .. } = self;
+    /// Fills in the targets and the rows.
+    fn link(self, grammar: &Grammar) -> Program {
+        let Self { mut program, addresses, scans, patches, rows, maps, .. } = self;
         let address = |target: Target| match target {
             Target::Instruction(function, instruction) => addresses[function][instruction],
             Target::Address(address) => address,
             Target::Scan(state) => scans[state],
         };
         patches.into_iter().for_each(|(word, target)| program.code[word] = address(target));
-        // No two rows share an offset, so a cell that holds the right token is the row's own.
-        let mut offsets = HashSet::default();
-        for (word, cells) in rows {
-            let lowest = cells.iter().map(|&(token, _)| token).min().unwrap_or(0);
-            let is_free =
-                |cell: usize| program.cell_tokens.get(cell).is_none_or(|&token| token == NO_TOKEN);
-            let fits = |offset: &usize| {
-                !offsets.contains(offset) && cells.iter().all(|&(token, _)| is_free(offset + token))
-            };
-            // Looking only near the end keeps this linear.
-            let offset =
-                (program.cell_tokens.len().saturating_sub(lowest + 256)..).find(fits).unwrap_or(0);
-            offsets.insert(offset);
-            program.code[word] = offset as u32;
-            for (token, target) in cells {
-                let length = program.cell_tokens.len().max(offset + token + 1);
-                program.cell_tokens.resize(length, NO_TOKEN);
-                program.cell_targets.resize(length, FAIL);
-                (program.cell_tokens[offset + token], program.cell_targets[offset + token]) =
-                    (token as u16, address(target));
-            }
+        let mut known = HashMap::default();
+        for (word, map) in maps {
+            program.code[word] = *known.entry(map).or_insert_with_key(|map| {
+                let pack =
+                    |bytes: &[u8]| bytes.iter().rfold(0, |all, &own| all << 8 | u32::from(own));
+                let start = program.code.len() as u32;
+                program.code.extend(map.chunks(4).map(pack));
+                start
+            });
         }
+        let placed = |(word, arms): (usize, Vec<(TokenSet, Target)>)| {
+            (word, arms.into_iter().map(|(tokens, target)| (tokens, address(target))).collect())
+        };
+        cells::add_rows(grammar, &mut program, rows.into_iter().map(placed).collect());
         program.rules.dedup_by_key(|(address, _)| *address);
         program
     }

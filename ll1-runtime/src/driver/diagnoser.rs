@@ -58,7 +58,7 @@ impl<'a> Diagnoser<'a> {
         from: Option<Checkpoint>,
         tree: Option<RecoveryBuilder>,
     ) -> Self {
-        let queue = Queue::new(job, from.as_ref().map(|checkpoint| checkpoint.position));
+        let queue = Queue::new(job, from.as_ref().map_or((0, 0), |own| (own.taken, own.offset)));
         let machine = from.map_or_else(|| job.machine(), |checkpoint| checkpoint.machine);
         let pending = job.readings.map(|new| Pending {
             readings: new(job.text.len()),

@@ -17,9 +17,9 @@ const STRIDE: usize = 1024;
 pub(crate) struct Checkpoint {
     pub(super) machine: Machine,
     /// How many it has taken.
-    taken: usize,
-    /// The [position](Feed::position) of the next.
-    pub(super) position: usize,
+    pub(super) taken: usize,
+    /// Where the next starts.
+    pub(super) offset: usize,
 }
 
 /// What makes a machine's choices, and the rules of recursive descent that are open around it.
@@ -110,7 +110,7 @@ pub(crate) fn run<'a>(
             checkpoints[1].take().map_or(Vec::new(), |old: Checkpoint| old.machine.stack);
         stack.clone_from(&machine.stack);
         let machine = Machine { stack, place: machine.place };
-        checkpoints[1] = Some(Checkpoint { machine, taken, position: feed.position() });
+        checkpoints[1] = Some(Checkpoint { machine, taken, offset: feed.offset() });
     }
 }
 
@@ -137,7 +137,7 @@ pub(crate) fn replay<'a, C: Choose>(
     let (mut machine, choices) =
         (job.machine(), &mut Choices { chooser: &mut job.chooser::<C>(), stack: None });
     if let Halt::Paused = stride(tables, &mut machine, &mut feed, builder, choices, taken) {
-        return Some(Checkpoint { machine, taken, position: feed.position() });
+        return Some(Checkpoint { machine, taken, offset: feed.offset() });
     }
     builder.clear();
     None

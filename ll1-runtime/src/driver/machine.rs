@@ -165,12 +165,6 @@ impl Program<'_> {
         }
         Ok(address + 1)
     }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn cell(&self, row: u32, token: Kind) -> Option<u32> {
-        let index = row as usize + usize::from(token.0);
-        (self.cell_tokens.get(index) == Some(&token.0)).then(|| self.cell_targets[index])
-    }
 }
 
 impl Machine {

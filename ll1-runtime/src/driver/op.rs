@@ -59,9 +59,13 @@ pub const JOIN: u8 = 22;
 /// has it, a [`PEEK`] at distance 1 is followed by such a list too, of all that its peeks lead to.
 pub const CHOOSE: u8 = 23;
 /// In a scan: moves past a token, and jumps by it. Words: the row, the default target. A scan that
-/// gets to any other instruction than these three leaves the choice open.
+/// gets to any other instruction than these four leaves the choice open.
 pub const SCAN: u8 = 24;
 /// In a scan: moves past the end of the open bracket. Words: `opener | closer << 16`, the target.
 pub const SKIP: u8 = 25;
 /// Ends a scan with the arm that is in all bits above the opcode.
 pub const PICK: u8 = 26;
+/// As [`SCAN`], by a map that has a byte for each token up to the operand, which stands for all later
+/// ones too. Words: the address of the map, whose first byte is its first word's lowest, then the target for
+/// each value.
+pub const SCAN_BY_MAP: u8 = 27;

@@ -4,7 +4,7 @@ use alloc::{collections::VecDeque, vec::Vec};
 
 use super::Job;
 use crate::Kind;
-use crate::lexer::{Cursor, Origin, Part, Piece, Source, Token};
+use crate::lexer::{Cursor, Origin, Part, Piece, Pieces, Source, Token};
 
 /// A token that has been read but not yet parsed.
 #[derive(Clone, Copy)]
@@ -38,9 +38,9 @@ pub(super) struct Rereading {
 }
 
 impl<'a> Queue<'a> {
-    /// A queue that starts at a [position](crate::lexer::Feed::position), or at the start.
-    pub(super) fn new(job: Job<'a>, position: Option<usize>) -> Self {
-        let (source, position) = (Source::new(job.input(), job.origin), position.unwrap_or(0));
+    /// A queue that starts after so many tokens, at an offset.
+    pub(super) fn new(job: Job<'a>, (mut taken, offset): (usize, usize)) -> Self {
+        let source = Source::new(job.input(), job.origin);
         let mut queue = Self {
             source,
             tokens: VecDeque::new(),
@@ -49,16 +49,14 @@ impl<'a> Queue<'a> {
             overshoot: 0,
         };
         if let Origin::Stateless = job.origin {
-            queue.cursor.offset = position;
+            queue.cursor.offset = offset;
             return queue;
         }
-        while queue.cursor.count < position {
-            queue.tokens.clear();
+        while queue.tokens.len() < taken {
+            taken -= queue.tokens.drain(..).len();
             queue.read();
         }
-        let later =
-            queue.pieces[position..].iter().filter(|piece| piece.part != Part::Trivia).count();
-        queue.tokens.drain(..queue.tokens.len() - later);
+        queue.tokens.drain(..taken);
         queue
     }
 
@@ -181,7 +179,11 @@ impl<'a> Queue<'a> {
     }
 
     /// The pieces of the whole text, if the tree needs them.
-    pub(super) fn into_pieces(self) -> Vec<Piece> {
-        if let Origin::Stateless = self.source.origin { Vec::new() } else { self.pieces }
+    pub(super) fn into_pieces(self) -> Pieces {
+        Pieces::Known(if let Origin::Stateless = self.source.origin {
+            Vec::new()
+        } else {
+            self.pieces
+        })
     }
 }

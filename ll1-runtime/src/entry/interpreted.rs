@@ -8,7 +8,7 @@ use crate::driver::general::{Choose, Chooser, Cost, Fork, Profiler, Survey};
 use crate::driver::{Job, Strategy, fast};
 use crate::language::Language;
 use crate::lexer::stateful::Lexicon;
-use crate::lexer::{Listed, Origin, Part, Piece, Tabled, piece};
+use crate::lexer::{List, Origin, Part, Piece, Pieces, Tabled, piece};
 use crate::tree::{Parsed, sink::Builder, sink::Discard};
 use crate::{Error, Kind, Lexemes, Options, Tree};
 
@@ -81,9 +81,13 @@ impl<'a> Interpreted<'a> {
         let (mut builder, mut chooser) = (Builder::new(text.len()), job.chooser::<Chooser>());
         chooser.survey.insert(Survey::default()).turns = turns.to_vec();
         match &pieces {
-            Some(pieces) => {
-                fast::run(self.language, job, Listed::new(pieces), &mut builder, &mut chooser)
-            }
+            Some(pieces) => fast::run(
+                self.language,
+                job,
+                List::of_pieces(pieces).feed(),
+                &mut builder,
+                &mut chooser,
+            ),
             None => fast::run(
                 self.language,
                 job,
@@ -93,7 +97,10 @@ impl<'a> Interpreted<'a> {
             ),
         }
         .ok()?;
-        let parsed = Parsed { entries: builder.finish()?, pieces: pieces.unwrap_or_default() };
+        let parsed = Parsed {
+            entries: builder.finish()?,
+            pieces: Pieces::Known(pieces.unwrap_or_default()),
+        };
         Some((tree(job, parsed), chooser.survey?.forks))
     }
 
@@ -104,9 +111,13 @@ impl<'a> Interpreted<'a> {
         let pieces = job.fits().then(|| self.lexicon.map(|own| own.lex(job.input())));
         let _ = match &pieces {
             None => Ok(()),
-            Some(Some(pieces)) => {
-                fast::run(self.language, job, Listed::new(pieces), &mut Discard, &mut profiler)
-            }
+            Some(Some(pieces)) => fast::run(
+                self.language,
+                job,
+                List::of_pieces(pieces).feed(),
+                &mut Discard,
+                &mut profiler,
+            ),
             Some(None) => fast::run(
                 self.language,
                 job,

@@ -7,7 +7,7 @@ use crate::driver::general::{Choose, Chooser};
 use crate::driver::{self, Checkpoint, Job, Strategy, fast};
 use crate::language::{Language, Tables};
 use crate::lexer::stateful::Lexicon;
-use crate::lexer::{Feed, Listed, Origin, Part, Piece, Tabled, Token, piece};
+use crate::lexer::{Feed, List, Listed, Origin, Part, Piece, Pieces, Tabled, Token, piece};
 use crate::tree::Parsed;
 use crate::tree::sink::{Builder, Discard, Sink};
 use crate::{Error, Kind, Lexemes, Tree};
@@ -84,7 +84,7 @@ pub(super) trait Route<'a>: Copy {
         self.check(job, &mut builder)?;
         Ok(Parsed {
             entries: builder.finish().ok_or_else(|| driver::too_large(job))?,
-            pieces: Vec::new(),
+            pieces: Pieces::default(),
         })
     }
 
@@ -97,7 +97,7 @@ pub(super) trait Route<'a>: Copy {
     fn recover(self, job: Job<'a>, strategy: Strategy) -> (Parsed, Vec<Error>) {
         let mut builder = Builder::new(job.text.len());
         let Err(known) = self.run(job, &mut builder, || None) else {
-            let whole = |entries| (Parsed { entries, pieces: Vec::new() }, vec![]);
+            let whole = |entries| (Parsed { entries, pieces: Pieces::default() }, vec![]);
             return builder.finish().map_or_else(|| driver::stand_in(job), whole);
         };
         let checkpoint = fast::replay::<Self::Chooser>(
@@ -155,14 +155,14 @@ impl OverList for () {
 struct FromList<'a, D> {
     descent: D,
     language: &'a Language<'a>,
-    pieces: &'a [Piece],
+    list: &'a List,
 }
 
 impl<'a, D: OverList> Route<'a> for FromList<'a, D> {
     type Chooser = D::Chooser;
 
     fn descend(self, job: Job<'_>, sink: &mut impl Sink) -> Descended {
-        self.descent.descend_over(job, Listed::new(self.pieces), sink)
+        self.descent.descend_over(job, self.list.feed(), sink)
     }
 
     fn tables(self) -> impl Tables<'a> {
@@ -170,20 +170,31 @@ impl<'a, D: OverList> Route<'a> for FromList<'a, D> {
     }
 
     fn feed(self, _text: &'a str) -> impl Feed {
-        Listed::new(self.pieces)
+        self.list.feed()
     }
 }
 
-/// A text with all its pieces, which a lexer with state or the caller has found.
+/// A text with all its tokens.
 pub(super) struct Lexed<'a> {
     job: Job<'a>,
-    pieces: Vec<Piece>,
+    list: List,
+    pieces: Pieces,
 }
 
 impl<'a> Lexed<'a> {
+    /// Those that `list` gives, unless the text is too long for that.
+    #[inline]
+    pub(super) fn new(job: Job<'a>, pieces: Pieces, list: impl FnOnce() -> List) -> Self {
+        Self { job, list: if job.fits() { list() } else { List::default() }, pieces }
+    }
+
+    fn of_pieces(job: Job<'a>, pieces: Vec<Piece>) -> Self {
+        Self { job, list: List::of_pieces(&pieces), pieces: Pieces::Known(pieces) }
+    }
+
     pub(super) fn by_lexicon(job: Job<'a>, lexicon: &'a Lexicon<'a>) -> Self {
         let pieces = if job.fits() { lexicon.lex(job.input()) } else { Vec::new() };
-        Self { job: Job { origin: Origin::Stateful(lexicon), ..job }, pieces }
+        Self::of_pieces(Job { origin: Origin::Stateful(lexicon), ..job }, pieces)
     }
 
     pub(super) fn by_caller(
@@ -207,17 +218,18 @@ impl<'a> Lexed<'a> {
             }
             true
         };
-        Self { job, pieces: piece::from_tokens(job.text, tokens, expand) }
+        Self::of_pieces(job, piece::from_tokens(job.text, tokens, expand))
     }
 
     fn route<D>(&self, descent: D) -> (FromList<'_, D>, Job<'_>) {
-        let origin = if let Origin::Stateless = self.job.origin {
-            Origin::Given(&self.pieces)
-        } else {
-            self.job.origin
+        let origin = match (self.job.origin, &self.pieces) {
+            (Origin::Stateless, Pieces::Known(pieces)) if !pieces.is_empty() => {
+                Origin::Given(pieces)
+            }
+            (origin, _) => origin,
         };
         (
-            FromList { descent, language: self.job.language, pieces: &self.pieces },
+            FromList { descent, language: self.job.language, list: &self.list },
             Job { origin, ..self.job },
         )
     }

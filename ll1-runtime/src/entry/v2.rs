@@ -9,9 +9,10 @@ use super::route::{Descended, Driven, Lexed, OverList, Route, tree};
 use crate::descent::{self, Depth, Parser2, Step};
 use crate::driver::{Job, Strategy, general::Choose};
 use crate::language::{Fixed, Tables};
-use crate::lexer::direct::Lexer;
-use crate::lexer::stateful::Lexicon;
-use crate::lexer::{Direct, Feed, Listed};
+use crate::lexer::direct::{Lexer, Match};
+use crate::lexer::stateful::{Lexicon, RARE};
+use crate::lexer::{Direct, Feed, Input, List, Listed, Origin, Pieces, Tabled};
+use crate::once::Once;
 use crate::tree::sink::Sink;
 use crate::tree::view::Start;
 use crate::{Error, Kind, Lexemes, Options, Tree};
@@ -24,6 +25,16 @@ pub trait Root: Start {
     type Chooser: Choose;
     /// The tables of its lexer's state, if that has any.
     const LEXICON: Option<&'static Lexicon<'static>> = None;
+    /// Whether it reads ahead so often that it pays to list all tokens first, as a lexer with state does.
+    const LISTS: bool = false;
+    /// As [`Lexer::SKIPS_LONE_SPACE`], for every start state of a lexer with state.
+    const SKIPS_LONE_SPACE: bool = false;
+
+    /// Reads the token at `start` from a `state` of such a lexer, as it is before any `as` or `split`.
+    #[inline]
+    fn read(_text: &str, _start: usize, _state: u16) -> Match {
+        RARE
+    }
 
     /// Its function, if it descends.
     fn rule(_parser: &mut impl Parser2, _depth: Depth) -> Step {
@@ -88,11 +99,35 @@ impl<R: Root> OverList for Descending<R> {
     }
 }
 
-/// Gives `$listed` if a start rule's lexer has state, and otherwise `$direct` for its route.
+/// Lists the tokens of a text.
+#[inline(never)]
+fn lexed<R: Root>(job: Job<'_>) -> Lexed<'_> {
+    if const { R::LEXICON.is_some() } {
+        let (shared, constant) = const {
+            let shared = if let Some(own) = R::LEXICON { own } else { &Lexicon::EMPTY };
+            (shared, *shared)
+        };
+        let lex = |text: &str| {
+            let input = Input { language: R::LANGUAGE, text };
+            R::LEXICON.map_or(Vec::new(), |lexicon| lexicon.lex(input))
+        };
+        let job = Job { origin: Origin::Stateful(shared), ..job };
+        let list = || constant.list(shared, job.input(), R::SKIPS_LONE_SPACE, R::read);
+        Lexed::new(job, Pieces::Later(lex, Once::new()), list)
+    } else if R::DESCENDS {
+        let list = || List::of_feed(Direct::<R::Lexer>::new(job.text), job.text.len());
+        Lexed::new(job, Pieces::default(), list)
+    } else {
+        let list = || List::of_feed(Tabled::new(Fixed::<R>::new(), job.text), job.text.len());
+        Lexed::new(job, Pieces::default(), list)
+    }
+}
+
+/// Gives `$listed` if a start rule's tokens are listed first, and otherwise `$direct` for its route.
 macro_rules! by_route {
     ($root:ty, $job:expr, |$lexed:ident| $listed:expr, |$route:ident| $direct:expr) => {
-        if const { <$root>::LEXICON.is_some() } {
-            let $lexed = Lexed::by_lexicon($job, <$root>::LEXICON.unwrap_or(&Lexicon::EMPTY));
+        if const { <$root>::LEXICON.is_some() || <$root>::LISTS } {
+            let $lexed = lexed::<$root>($job);
             $listed
         } else if <$root>::DESCENDS {
             let $route = Descending::<$root>::new();

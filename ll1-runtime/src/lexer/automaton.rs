@@ -4,7 +4,7 @@
 //! characters outside ASCII, falling back to a shorter token, delimited tokens and errors.
 
 use super::direct::byte;
-use super::scan::scan_until;
+use super::scan::{approach, scan_until};
 use crate::Kind;
 use crate::language::{DONE, Dfa, FIRST_SCAN, Language, SPACES, Terminal};
 
@@ -210,6 +210,8 @@ pub(super) fn find_closer(
     let (mut at, mut open) = (opener.end, 1_usize);
     loop {
         if let Some(byte) = landmark {
+            let pair = terminal.closer[0].as_bytes().first_chunk();
+            at = pair.map_or(at, |&pair| approach(bytes, at, pair));
             at = scan_until(bytes, at, &[(byte, byte)]);
         }
         if let Some(end) = closes_at(at) {

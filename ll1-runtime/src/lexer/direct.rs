@@ -25,6 +25,10 @@ pub trait Lexer {
     /// leaves this empty.
     const SPACES: &'static [(u8, u8)] = &[];
 
+    /// Whether a space between tokens can be [passed](past_lone_space) without being read. It is new in
+    /// format 2.
+    const SKIPS_LONE_SPACE: bool = false;
+
     /// Reads the token at `start`, whose first byte is not in [`Lexer::FIRST`].
     fn read(text: &str, start: usize) -> Match;
 
@@ -104,6 +108,15 @@ pub(crate) fn glance_past_spaces<L: Lexer>(text: &str, at: usize) -> Result<Toke
     }
     let after = scan_while(bytes, at, L::SPACES);
     glance::<L>(text, after).ok_or_else(|| if byte(bytes, after).is_ascii() { after } else { at })
+}
+
+/// The offset after a space at `at`, if ASCII follows that. It takes no branch, since whether a space comes
+/// between two tokens is hard to predict.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn past_lone_space(bytes: &[u8], at: usize) -> usize {
+    let pair =
+        bytes.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&own| u16::from_le_bytes(own));
+    at + usize::from(pair & 0x80FF == u16::from(b' '))
 }
 
 /// The first token from `at` that is not skipped, where [`glance`] has found none.

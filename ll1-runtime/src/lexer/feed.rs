@@ -14,8 +14,13 @@ pub trait Feed: Copy {
     fn kind(&self) -> Kind;
     /// Hands the range of the next token to `use_range`, and moves past it.
     fn take(&mut self, use_range: impl FnOnce(usize, usize));
-    /// Where a slower reader can go on from.
+    /// A number that grows with each token.
     fn position(&self) -> usize;
+
+    /// Where the next token starts.
+    fn offset(&self) -> usize {
+        self.position()
+    }
 
     /// The kind of the token `distance` after the next.
     #[inline(never)]
@@ -52,6 +57,11 @@ impl<'a, L: Lexer> Direct<'a, L> {
     /// Looks at the token from `at`. One that its first byte tells costs no call.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn advance(&mut self, at: usize) {
+        let at = if L::SKIPS_LONE_SPACE {
+            direct::past_lone_space(self.text.as_bytes(), at)
+        } else {
+            at
+        };
         match direct::glance_past_spaces::<L>(self.text, at) {
             Ok(token) => self.next = token,
             Err(at) => self.read_on(at),

@@ -3,8 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::Feed;
-use crate::Kind;
+use crate::{Kind, once::Once};
 
 /// What a piece is to the parser.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,49 +36,28 @@ impl Piece {
     }
 }
 
-/// Tokens from a list of all pieces.
-#[derive(Clone, Copy)]
-pub(crate) struct Listed<'a> {
-    pieces: &'a [Piece],
-    index: usize,
-    /// The end of the last token, where one that has no text is put.
-    end: usize,
+/// What a tree knows of the pieces of its text.
+#[derive(Clone)]
+pub(crate) enum Pieces {
+    /// All of them, or none if the lexer can find them again from any token.
+    Known(Vec<Piece>),
+    /// How to find them. Few users of a tree ask for its trivia.
+    Later(fn(&str) -> Vec<Piece>, Once<Vec<Piece>>),
 }
 
-impl<'a> Listed<'a> {
-    pub(crate) fn new(pieces: &'a [Piece]) -> Self {
-        Self {
-            pieces,
-            index: pieces.iter().take_while(|piece| piece.part == Part::Trivia).count(),
-            end: 0,
-        }
+impl Default for Pieces {
+    #[inline]
+    fn default() -> Self {
+        Self::Known(Vec::new())
     }
 }
 
-impl Feed for Listed<'_> {
-    #[inline]
-    fn kind(&self) -> Kind {
-        self.pieces.get(self.index).map_or(Kind::END, |piece| piece.kind)
-    }
-
-    #[inline]
-    fn take(&mut self, use_range: impl FnOnce(usize, usize)) {
-        if let [own, rest @ ..] = &self.pieces[self.index..]
-            && let Some(next) = rest.first()
-        {
-            let (start, end) = if own.start < next.start {
-                (own.start(), next.start())
-            } else {
-                (self.end, self.end)
-            };
-            use_range(start, end);
-            self.end = end;
-            self.index += 1 + rest.iter().take_while(|piece| piece.part == Part::Trivia).count();
+impl Pieces {
+    pub(crate) fn of(&self, text: &str) -> &[Piece] {
+        match self {
+            Self::Known(pieces) => pieces,
+            Self::Later(lex, pieces) => pieces.get(|| lex(text)).as_slice(),
         }
-    }
-
-    fn position(&self) -> usize {
-        self.index
     }
 }
 

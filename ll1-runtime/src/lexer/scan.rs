@@ -55,6 +55,30 @@ fn scan<const UNTIL: bool>(bytes: &[u8], mut at: usize, ranges: &[(u8, u8)]) -> 
     scan_bytes(bytes, at, ranges, UNTIL)
 }
 
+/// An offset from `at` before which `pair` does not start: where it does, or else near the end.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline]
+#[allow(unsafe_code, reason = "vector intrinsics")]
+pub(super) fn approach(bytes: &[u8], mut at: usize, pair: [u8; 2]) -> usize {
+    while at < bytes.len().saturating_sub(16) {
+        // SAFETY: as in `scan`; the loop's condition leaves room for the load one byte on.
+        let [first, second] = [0, 1].map(|index| unsafe {
+            let chunk = _mm_loadu_si128(bytes.as_ptr().add(at + index).cast());
+            _mm_movemask_epi8(_mm_cmpeq_epi8(chunk, _mm_set1_epi8(pair[index] as i8)))
+        });
+        if first & second != 0 {
+            return at + (first & second).trailing_zeros() as usize;
+        }
+        at += 16;
+    }
+    at
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+pub(super) fn approach(_: &[u8], at: usize, _: [u8; 2]) -> usize {
+    at
+}
+
 /// A scan whose ranges are not known at compile time, with its vectors worked out beforehand.
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(16))]

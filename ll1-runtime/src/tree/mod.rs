@@ -19,7 +19,7 @@ pub use node::Node;
 pub use view::View;
 pub use walk::{Event, Walk};
 
-use crate::{Kind, Lexemes, language::Language, lexer::Piece, once::Once};
+use crate::{Kind, Lexemes, language::Language, lexer::Pieces, once::Once};
 use view::Start;
 
 /// A token or a node.
@@ -44,8 +44,7 @@ impl Entry {
 #[derive(Clone, Default)]
 pub(crate) struct Parsed {
     pub(crate) entries: Vec<Entry>,
-    /// The tokens and skips, unless the lexer can find them again from any token.
-    pub(crate) pieces: Vec<Piece>,
+    pub(crate) pieces: Pieces,
 }
 
 const _: () = assert!(size_of::<Entry>() == 12);
@@ -53,7 +52,7 @@ const _: () = assert!(size_of::<Entry>() == 12);
 #[derive(Clone)]
 pub(crate) struct Storage<'a> {
     entries: Vec<Entry>,
-    pieces: Vec<Piece>,
+    pieces: Pieces,
     text: Cow<'a, str>,
     language: &'a Language<'a>,
     links: Once<Box<[links::Link]>>,
@@ -92,7 +91,7 @@ impl<'a, R> Tree<'a, R> {
 
     /// Every piece of the input in order, comments and spaces included.
     pub fn lexemes(&self) -> Lexemes<'_> {
-        Lexemes::all(self.storage.language, self.text(), self.storage.pieces[..].into())
+        Lexemes::all(self.storage.language, self.text(), self.storage.pieces.of(self.text()).into())
     }
 }
 

@@ -194,7 +194,13 @@ impl<'t> Node<'t> {
 
     fn trivia(self, start: usize, limit: usize) -> Lexemes<'t> {
         let Storage { language, text, pieces, .. } = self.storage;
-        Lexemes::trivia(language, text, pieces, start, if self.is_empty() { 0 } else { limit })
+        Lexemes::trivia(
+            language,
+            text,
+            pieces.of(text),
+            start,
+            if self.is_empty() { 0 } else { limit },
+        )
     }
 }
 

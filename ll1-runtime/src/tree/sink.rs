@@ -123,6 +123,14 @@ pub(crate) struct Builder {
 /// Indices are 32 bits wide.
 const MAX_ENTRIES: usize = u32::MAX as usize;
 
+/// How much to add to a vector that has `length` items for the bytes `read` of a `total`. Growing to what
+/// the input so far suggests takes fewer copies than doubling, and leaves less unused.
+pub(crate) fn growth(length: usize, read: usize, total: usize) -> usize {
+    let projected = total.saturating_sub(read) as u64 * length as u64 / read.max(1) as u64;
+    let least = length as u64 / 4 + 16;
+    usize::try_from((projected + projected / 16).clamp(least, least * 64)).unwrap_or(usize::MAX)
+}
+
 impl Builder {
     pub(crate) fn new(input_length: usize) -> Self {
         let entries = Vec::with_capacity((input_length / 4 * 3 + 8).min(1024));
@@ -148,9 +156,8 @@ impl Builder {
         }
     }
 
-    /// Grows to the size that the input so far suggests. That takes fewer copies than doubling,
-    /// and leaves less unused. It takes no `Entry`, which the hot path would have to build on the
-    /// stack: reading that back stalls, and halves the speed.
+    /// It takes no `Entry`, which the hot path would have to build on the stack: reading that back
+    /// stalls, and halves the speed.
     #[cold]
     #[inline(never)]
     fn grow_and_push(&mut self, kind: Kind, first: u32) {
@@ -159,11 +166,8 @@ impl Builder {
             self.overflowed = true;
             self.entries.clear();
         } else {
-            let unread = self.input_length.saturating_sub(self.end as usize) as u64;
-            let projected = unread * length as u64 / u64::from(self.end.max(1));
-            let least = length as u64 / 4 + 16;
-            let more = (projected + projected / 16).clamp(least, least * 64);
-            self.entries.reserve_exact(more.min((MAX_ENTRIES - length) as u64) as usize);
+            let more = growth(length, self.end as usize, self.input_length);
+            self.entries.reserve_exact(more.min(MAX_ENTRIES - length));
         }
         self.entries.push(Entry { kind, label: 0, first, end: self.end });
     }

@@ -79,3 +79,26 @@ pub fn one_token(parent: Node<'_>, kind: Kind, label: u16) -> Node<'_> {
 pub fn many_tokens(parent: Node<'_>, kind: Kind, label: u16) -> Children<'_> {
     Children::collect(parent, |child| is_token(child, kind, label))
 }
+
+/// Makes a struct with the field `node` the view of one kind of node.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! view_v2 {
+    ($name:ident, $kind:expr) => {
+        impl<'t> $crate::View<'t> for $name<'t> {
+            #[inline]
+            fn cast(node: $crate::Node<'t>) -> ::core::option::Option<Self> {
+                (node.kind() == $kind).then_some(Self { node })
+            }
+        }
+
+        impl<'t> ::core::ops::Deref for $name<'t> {
+            type Target = $crate::Node<'t>;
+
+            #[inline]
+            fn deref(&self) -> &$crate::Node<'t> {
+                &self.node
+            }
+        }
+    };
+}

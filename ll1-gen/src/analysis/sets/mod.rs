@@ -131,7 +131,12 @@ impl Sets {
     /// The tokens that can come next if `symbols` is what is left of `id`, less those that a
     /// guard among `symbols` forbids.
     pub fn select_rest(&self, id: NonterminalId, symbols: &[Symbol]) -> TokenSet {
-        let mut select = First { tokens: self.follow[id].clone(), is_nullable: false };
+        self.select_before(symbols, &self.follow[id])
+    }
+
+    /// As [`Sets::select_rest`], if one of the tokens `after` follows.
+    pub fn select_before(&self, symbols: &[Symbol], after: &TokenSet) -> TokenSet {
+        let mut select = First { tokens: after.clone(), is_nullable: false };
         for part in leading(symbols, &self.nullable).split_inclusive(|own| own.is_guard()).rev() {
             if let Some(&Symbol::Guard(guard)) = part.last() {
                 select.tokens &= &self.guards[guard];

@@ -163,18 +163,24 @@ impl<T> Printer<'_, T> {
         place: Place,
     ) -> TokenStream {
         let otherwise = self.arm(&bodies[patterns.len()], place);
+        let last = otherwise.to_string();
         let (mut arms, mut indices) =
             (Vec::<(Vec<&TokenStream>, TokenStream)>::new(), BTreeMap::new());
         for (pattern, body) in patterns.iter().zip(bodies) {
             let body = self.arm(body, place);
-            let index = *indices.entry(body.to_string()).or_insert(arms.len());
+            let text = body.to_string();
+            if text == last {
+                continue;
+            }
+            // A pattern with a guard cannot be one of several.
+            let has_guard =
+                pattern[0].clone().into_iter().nth(1).is_some_and(|own| own.to_string() == "if");
+            let index =
+                if has_guard { arms.len() } else { *indices.entry(text).or_insert(arms.len()) };
             if index == arms.len() {
                 arms.push((Vec::new(), body));
             }
             arms[index].0.extend(pattern);
-        }
-        if let Some(&same) = indices.get(&otherwise.to_string()) {
-            arms.remove(same);
         }
         let arms = arms.iter().map(|(pattern, body)| quote!(#(#pattern)|* => #body));
         quote!(match #scrutinee { #(#arms)* _ => #otherwise })

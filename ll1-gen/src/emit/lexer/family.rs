@@ -19,15 +19,15 @@ pub(super) struct Family {
     pub(super) certain: Option<TokenId>,
 }
 
-/// The families, in the order of their bytes.
-pub(super) fn families(grammar: &Grammar, lexer: &Lexer) -> Vec<Family> {
+/// The families of a start state, in the order of their bytes.
+pub(super) fn families(grammar: &Grammar, lexer: &Lexer, start: usize) -> Vec<Family> {
     let (dfa, edges) = (&lexer.dfa, lexer.dfa.edges());
     let tokens_from = |states: &[usize]| -> BTreeSet<TokenId> {
         let live = graph::reachable(&edges, states.iter().copied());
-        dfa.accepts.iter().zip(live).filter_map(|(token, live)| token.filter(|_| live)).collect()
+        (0..live.len()).filter(|&state| live[state]).flat_map(|state| dfa.winners(state)).collect()
     };
     let mut starts = BTreeMap::<usize, Vec<u8>>::new();
-    (0..WIDE).for_each(|byte| starts.entry(dfa.step(1, byte.into())).or_default().push(byte));
+    (0..WIDE).for_each(|byte| starts.entry(dfa.step(start, byte.into())).or_default().push(byte));
     let mut groups: Vec<(Vec<u8>, BTreeSet<TokenId>)> = Vec::new();
     for (state, mut bytes) in starts.into_iter().filter(|&(state, _)| state != 0) {
         let mut tokens = tokens_from(&[state]);
@@ -41,13 +41,14 @@ pub(super) fn families(grammar: &Grammar, lexer: &Lexer) -> Vec<Family> {
     }
     groups.sort();
     let wide = dfa.intervals.iter().filter(|&&(start, _)| start >= WIDE.into());
-    let wide = tokens_from(&wide.map(|&(_, class)| dfa.rows[1][class]).collect::<Vec<_>>());
+    let wide = tokens_from(&wide.map(|&(_, class)| dfa.rows[start][class]).collect::<Vec<_>>());
     let family = |(bytes, tokens): (Vec<u8>, BTreeSet<TokenId>)| {
         let tokens: Vec<TokenId> =
             tokens.into_iter().filter(|&token| grammar.tokens[token].error.is_none()).collect();
         let certain = tokens.first().copied().filter(|token| {
             tokens.len() == 1
-                && !(grammar.tokens[*token].skipped
+                && !(lexer.has_state
+                    || grammar.tokens[*token].skipped
                     || lexer.keywords.contains_key(token)
                     || wide.contains(token))
         });

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::by_tables;
 use super::family::WIDE;
 use crate::emit::Emitter;
 use crate::emit::flow::{Block, Exit, Test};
@@ -78,19 +77,21 @@ impl Emitter<'_> {
 
     /// The token that ends in a state, if the code can tell all of it.
     fn accepted(&self, state: usize) -> Option<TokenId> {
-        self.lexer.dfa.accepts[state].filter(|token| !self.lexer.delimiters.contains_key(token))
+        let (dfa, delimiters) = (&self.lexer.dfa, &self.lexer.delimiters);
+        dfa.accepts[state]
+            .filter(|own| dfa.guards[state].is_empty() && !delimiters.contains_key(own))
     }
 
     /// The result where a token stops in `state`, at the offset `end`.
     fn stop(&self, state: usize, end: &TokenStream) -> TokenStream {
-        let Some(token) = self.accepted(state) else { return by_tables() };
+        let Some(token) = self.accepted(state) else { return self.by_tables() };
         let function = self.keyword_function(token);
         let kind = if self.lexer.keywords.contains_key(&token) {
-            quote!(#function(&bytes[start..#end]))
+            quote!(#function(text.as_bytes(), start, #end))
         } else {
             self.token(token)
         };
-        if self.grammar.tokens[token].skipped {
+        if self.grammar.tokens[token].skipped && !self.lexer.has_state {
             quote!((rt::SKIPPED, #end))
         } else {
             quote!((#kind, #end))
@@ -98,18 +99,18 @@ impl Emitter<'_> {
     }
 
     /// The result, if each of `bytes` is all of the same token.
-    pub(super) fn single_byte(&self, bytes: &[u8]) -> Option<TokenStream> {
-        let state = self.lexer.dfa.step(1, bytes[0].into());
+    pub(super) fn single_byte(&self, start: usize, bytes: &[u8]) -> Option<TokenStream> {
+        let state = self.lexer.dfa.step(start, bytes[0].into());
         let is_done = |&byte: &u8| {
-            self.lexer.dfa.step(1, byte.into()) == state && *self.run(state) == Run::Done
+            self.lexer.dfa.step(start, byte.into()) == state && *self.run(state) == Run::Done
         };
         (bytes.iter().all(is_done) && self.accepted(state).is_some())
             .then(|| self.stop(state, &quote!(start + 1)))
     }
 
-    /// How a token goes on from one of `bytes`, which is at `start`.
-    pub(super) fn first_branch(&self, bytes: &[u8]) -> Exit {
-        let mut arms = self.arms(1, bytes.iter().copied());
+    /// How a token goes on from one of `bytes`, which comes in the state `start`.
+    pub(super) fn first_branch(&self, start: usize, bytes: &[u8]) -> Exit {
+        let mut arms = self.arms(start, bytes.iter().copied());
         let widest =
             arms.iter().max_by_key(|(_, bytes)| bytes.len()).map_or(TABLES, |(&target, _)| target);
         arms.remove(&widest);
@@ -153,7 +154,7 @@ impl Emitter<'_> {
     /// A block for each state, in which `at` is the byte that led there. [`START`] is left open.
     pub(super) fn state_blocks(&self) -> Vec<Block<TokenStream>> {
         let states = self.lexer.dfa.rows.len();
-        let mut blocks = vec![bail(by_tables()); FIRST_STATE + states];
+        let mut blocks = vec![bail(self.by_tables()); FIRST_STATE + states];
         for state in 1..states {
             let mut add = |block: Block<TokenStream>| {
                 blocks.push(block);

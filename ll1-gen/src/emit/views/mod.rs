@@ -232,17 +232,12 @@ impl Views<'_> {
         let accessors: TokenStream =
             choice.into_iter().chain(accessors.into_iter().flatten()).collect();
         let accessors = (!accessors.is_empty()).then(|| quote!(impl<'t> #name<'t> { #accessors }));
-        let traits = self.traits(
-            name,
-            &quote!((node.kind() == #constant).then_some(Self { node })),
-            &quote!(&self.node),
-        );
         quote! {
             #doc
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
             pub struct #name<'t> { node: #rt::Node<'t> }
+            #rt::view!(#name, #constant);
             #accessors
-            #traits
         }
     }
 

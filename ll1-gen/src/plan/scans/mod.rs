@@ -8,30 +8,31 @@
 //! An automaton takes more for each arm than the arm does, never less. So an arm that it rules out
 //! cannot match, and where it rules out too few, the runtime follows all readings.
 
+mod bags;
+mod callers;
 mod minimal;
-mod places;
+mod odds;
 mod pool;
+mod remainders;
+mod rows;
+mod skips;
 mod subsets;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::Purpose;
-use crate::analysis::brackets::brackets;
+use crate::analysis::brackets::{Bracket, brackets};
 use crate::base::TokenSet;
 use crate::bnf::Bnf;
-use crate::grammar::TokenId;
+use crate::grammar::Grammar;
 use crate::ir::{Function, FunctionId, Instruction, InstructionId};
-use places::Places;
-use subsets::Automaton;
+use subsets::{Automaton, Shared};
 
-/// How much work all automata may take. The one that has had the least gets its next state.
+/// How much work all automata may take, and how many states they may build: a base, and a share for each
+/// choice. The likeliest states are built first, and the others leave their choice open.
 const MAX_WORK: usize = 6_000_000;
-/// A state that reads is a row with a cell for each token. This many cells keep the tables to a few MB.
-const MAX_CELLS: usize = 800_000;
-
-/// An opener and its closer.
-type Bracket = (TokenId, TokenId);
+const BASE_STATES: usize = 4_000;
+const STATES_PER_CHOICE: usize = 10;
 
 /// A state of an automaton.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -57,7 +58,7 @@ pub struct Scans {
 
 impl Scans {
     /// Builds the automata, and marks the choices whose first arm is seen always to win.
-    pub(super) fn new(bnf: &Bnf, functions: &mut [Function], purpose: Purpose) -> Self {
+    pub(super) fn new(grammar: &Grammar, bnf: &Bnf, functions: &mut [Function]) -> Self {
         let mut arrivals = BTreeMap::<_, TokenSet>::new();
         for (index, function) in functions.iter().enumerate() {
             for instruction in &function.instructions {
@@ -77,30 +78,28 @@ impl Scans {
         if arrivals.is_empty() {
             return Self::default();
         }
-        let (mut places, brackets) = (Places::new(functions, bnf), brackets(bnf));
-        let mut scans = Self::default();
-        let mut automata = Vec::new();
+        let pool = pool::Pool::new(bnf.no_tokens());
+        let mut rows = rows::Rows::new(remainders::Remainders::new(functions, pool), brackets(bnf));
+        let callers = callers::Callers::new(&mut rows, bnf.starts.len());
+        let (skips, bags) = (skips::Skips::new(bnf), bags::Bags::new(bnf));
+        let odds = odds::Odds::new(grammar, bnf);
+        let mut shared = Shared { rows, callers, skips, bags, odds, states: Vec::new() };
+        let (mut starts, mut automata) = (BTreeMap::new(), Vec::new());
         for (choice, tokens) in arrivals {
-            scans.starts.insert(choice, scans.states.len());
-            automata.push(Automaton::new(&mut places, choice, &tokens, &mut scans.states));
+            starts.insert(choice, shared.states.len());
+            automata.push(Automaton::new(&mut shared, choice, &tokens));
         }
-        let budget = if purpose == Purpose::Parsing { MAX_WORK } else { 0 };
         let mut turns: BinaryHeap<_> =
             (0..automata.len()).map(|index| Reverse((0, index))).collect();
-        let mut rows = MAX_CELLS / bnf.no_tokens().len();
-        while let Some(Reverse((spent, index))) =
-            turns.pop().filter(|_| places.work < budget && rows > 0)
+        let mut left = BASE_STATES + STATES_PER_CHOICE * automata.len();
+        while let Some(Reverse((_, index))) = turns.pop()
+            && left > 0
+            && shared.rows.remainders.work < MAX_WORK
         {
-            let (automaton, before) = (&mut automata[index], places.work);
-            let built = automaton.built;
-            if automaton.grow(&mut places, &brackets, &mut scans.states) {
-                turns.push(Reverse((spent + places.work - before, index)));
-            }
-            rows -= automaton.built - built;
+            left -= usize::from(automata[index].grow(&mut shared));
+            turns.extend(automata[index].nearest().map(|distance| Reverse((distance, index))));
         }
-        for &(alias, state) in automata.iter().flat_map(|own| &own.aliases) {
-            scans.states[alias] = scans.states[state].clone();
-        }
+        let mut scans = Self { states: shared.states, starts };
         minimal::minimise(&mut scans);
         for (&(function, at), &start) in &scans.starts {
             if let Instruction::Choose(choice) = &mut functions[function.0].instructions[at] {

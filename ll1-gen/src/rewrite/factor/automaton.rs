@@ -65,6 +65,8 @@ pub struct Transition {
 pub struct Entry {
     pub(super) rule: NonterminalId,
     pub(super) is_whole: bool,
+    /// What it parses.
+    pub(super) symbols: Vec<Symbol>,
     pub(super) parameters: Vec<Parameter>,
     /// Its first instruction.
     pub instruction: InstructionId,

@@ -286,7 +286,14 @@ impl Builder<'_, '_> {
             true => Outlook::Stuck,
             false => self.explorer.outlook(cx, branch, meter),
         };
-        for resolution in resolve::resolve(cx, readings, tokens, foresee, &mut self.tab.meter) {
+        let meter = &mut self.tab.meter;
+        let resolutions = resolve::resolve(cx, readings, tokens, foresee, meter);
+        if open.is_some() && resolve::leaves_a_conflict(cx, &resolutions, foresee, meter) {
+            // The choice is made at run time anyway, and its scan takes the easy tokens too. Rewriting for
+            // those would only copy rules.
+            return self.postpone(state, readings, tokens.clone(), decision);
+        }
+        for resolution in resolutions {
             match resolution {
                 Resolution::Share(branch) => {
                     self.take(state, branch.readings, branch.tokens, decision)
@@ -295,9 +302,6 @@ impl Builder<'_, '_> {
                 Resolution::Prefer { contest, tokens, arms } => {
                     decision.is_greedy |= self.findings.prefer(cx, state, &contest, &tokens);
                     self.add_arms(state, arms, &contest.groups, decision);
-                }
-                Resolution::Conflict(branch, _) if open.is_some() => {
-                    self.postpone(state, readings, branch.tokens, decision)
                 }
                 Resolution::Conflict(branch, obstacle) => {
                     let is_new = obstacle != Obstacle::Budget
@@ -446,7 +450,13 @@ impl Builder<'_, '_> {
             );
             self.add_function(
                 Goal::Rest(frame),
-                Entry { rule: frame.rule, is_whole: false, parameters, instruction },
+                Entry {
+                    rule: frame.rule,
+                    is_whole: false,
+                    symbols: self.cx.suffixes.symbols(frame.rest).collect(),
+                    parameters,
+                    instruction,
+                },
             )
         });
         readings[0].item.frames.pop();
@@ -463,7 +473,13 @@ impl Builder<'_, '_> {
             let instruction = self.go(Source::Rule, Vec::new(), ops, readings);
             self.add_function(
                 Goal::Rule(rule),
-                Entry { rule, is_whole: true, parameters: Vec::new(), instruction },
+                Entry {
+                    rule,
+                    is_whole: true,
+                    symbols: vec![Symbol::Nonterminal(rule)],
+                    parameters: Vec::new(),
+                    instruction,
+                },
             )
         })
     }

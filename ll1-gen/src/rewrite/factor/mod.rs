@@ -187,6 +187,7 @@ fn functions(cx: &Context<'_>, automaton: &Automaton, count: usize) -> Vec<Funct
             }
             _ => Extent::Rest,
         },
+        symbols: entry.symbols.clone(),
         parameters: entry.parameters.clone(),
         instructions: ir::extract(&automaton.instructions, entry.instruction),
     };

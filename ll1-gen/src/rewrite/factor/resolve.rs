@@ -118,6 +118,25 @@ pub(super) fn resolve(
     resolutions
 }
 
+/// Whether any of `resolutions` is a conflict, or is a peek with one behind it.
+pub(super) fn leaves_a_conflict(
+    cx: &Context<'_>,
+    resolutions: &[Resolution],
+    foresee: Foresee<'_>,
+    meter: &mut Meter,
+) -> bool {
+    resolutions.iter().any(|resolution| match resolution {
+        Resolution::Share(_) | Resolution::Prefer { .. } => false,
+        Resolution::Conflict(..) => true,
+        Resolution::Peek { groups, arms } => arms.chunks(1).any(|arm| {
+            lookahead::picked(arm).into_iter().any(|group| {
+                let inner = resolve(cx, &groups[group], &arm[0].0, foresee, meter);
+                leaves_a_conflict(cx, &inner, foresee, meter)
+            })
+        }),
+    })
+}
+
 fn peek(
     cx: &Context<'_>,
     readings: &[Reading],

@@ -121,7 +121,7 @@ pub(super) struct Chart {
     /// and how many lie inside it.
     pub(super) outermost: (u32, usize),
     /// Where those return to.
-    returns: Vec<u32>,
+    pub(super) returns: Vec<u32>,
     /// The readings that took the last token.
     pub(super) shifts: Vec<Shift>,
     pub(super) steps: u64,

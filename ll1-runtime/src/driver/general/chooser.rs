@@ -5,6 +5,7 @@ use alloc::{boxed::Box, vec::Vec};
 use super::super::op;
 use super::Script;
 use super::chart::{Chart, Sight, Step};
+use super::memory::{Memory, Returns};
 use super::path::{Survey, Walker};
 use super::readings::{self, Readings};
 use super::scan::Scanner;
@@ -76,11 +77,19 @@ pub struct Chooser {
     /// How many tokens charts have read.
     charted: usize,
     /// Most parses need none.
-    chart: Option<Box<(Chart, Walker)>>,
+    tools: Option<Box<Tools>>,
     bytes: usize,
     max_depth: usize,
     /// With it, every arm is followed.
     pub(crate) survey: Option<Survey>,
+}
+
+/// What following all readings takes.
+struct Tools {
+    chart: Chart,
+    walker: Walker,
+    memory: Memory,
+    returns: Vec<u32>,
 }
 
 /// The tokens ahead of a chart, and the rules around it.
@@ -89,15 +98,17 @@ struct Ahead<'a, F> {
     feed: F,
     /// Without it, every arm is followed.
     scanner: Option<&'a mut Scanner>,
-    returns: &'a mut dyn Iterator<Item = u32>,
+    returns: Returns<'a>,
 }
 
 impl<F: Feed> Sight for Ahead<'_, F> {
     fn settle(&mut self, address: usize) -> Option<usize> {
         let (program, word) = (self.program, self.program.code[address]);
         if word as u8 == op::PEEK {
-            let kind = self.feed.peek(word as usize >> 16);
-            return Some(program.cell(program.code[address + 1], kind).unwrap_or(0) as usize);
+            let mut feed = self.feed;
+            (0..word >> 16).for_each(|_| feed.take(|_, _| {}));
+            self.scanner.iter_mut().for_each(|own| own.reach = own.reach.max(feed.position()));
+            return Some(program.cell(program.code[address + 1], feed.kind()).unwrap_or(0) as usize);
         }
         let scanner = self.scanner.as_mut()?;
         if program.first_wins(address) {
@@ -107,8 +118,8 @@ impl<F: Feed> Sight for Ahead<'_, F> {
         }
     }
 
-    fn next_return(&mut self, _known: usize) -> u32 {
-        self.returns.next().expect("a start rule's caller never returns")
+    fn next_return(&mut self, known: usize) -> u32 {
+        self.returns.get(known).expect("a start rule's caller never returns")
     }
 }
 
@@ -127,15 +138,25 @@ impl Chooser {
         feed: impl Feed,
         returns: &mut dyn Iterator<Item = u32>,
     ) -> Option<()> {
-        let (chart, walker) = &mut **self
-            .chart
-            .get_or_insert_with(|| Box::new((Chart::new(self.bytes), Walker::default())));
+        let Tools { chart, walker, memory, returns: known } =
+            &mut **self.tools.get_or_insert_with(|| {
+                let (chart, walker) = (Chart::new(self.bytes), Walker::default());
+                Box::new(Tools { chart, walker, memory: Memory::new(), returns: Vec::new() })
+            });
+        known.clear();
+        let mut returns = Returns { known, rest: returns };
+        if let Some((script, reach)) = memory.find(address, feed, &mut returns) {
+            self.script.extend(script);
+            self.scanner.reach = self.scanner.reach.max(reach);
+            return Some(());
+        }
+        let before = core::mem::take(&mut self.scanner.reach);
         let scanner = self.survey.is_none().then_some(&mut self.scanner);
         let mut ahead = Ahead { program: &language.program, feed, scanner, returns };
         self.survey.iter_mut().for_each(|own| own.offsets.clear());
         chart.start(address as u32);
-        loop {
-            let kind = ahead.feed.kind();
+        let last = loop {
+            let (kind, position) = (ahead.feed.kind(), ahead.feed.position());
             self.charted += 1;
             chart
                 .advance(Step { language, kind, is_ordered: true, landmarks: &[] }, &mut ahead)
@@ -147,14 +168,18 @@ impl Chooser {
                 .feed
                 .take(|start, _| self.survey.iter_mut().for_each(|own| own.offsets.push(start)));
             if kind == Kind::END || chart.is_settled(self.max_depth) {
-                break;
+                break position;
             }
-        }
-        let position = ahead.feed.position();
-        self.scanner.reach = self.scanner.reach.max(position);
+        };
+        let next = ahead.feed.position();
+        let reach = last.max(self.scanner.reach);
+        self.scanner.reach = before.max(reach).max(next);
         self.survey.iter_mut().for_each(|own| own.offsets.push(self.bytes));
         walker.walk(chart, &mut self.script, self.survey.as_mut());
         self.script.reverse();
+        if self.survey.is_none() {
+            memory.keep((address, feed), reach, &chart.returns, &self.script);
+        }
         Some(())
     }
 }
@@ -169,7 +194,7 @@ impl Choose for Chooser {
             scanner,
             script: Vec::new(),
             charted: 0,
-            chart: None,
+            tools: None,
             bytes,
             max_depth: limits.depth,
             survey: None,

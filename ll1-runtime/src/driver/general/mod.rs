@@ -6,6 +6,7 @@
 
 mod chart;
 mod chooser;
+mod memory;
 mod path;
 mod profile;
 mod readings;

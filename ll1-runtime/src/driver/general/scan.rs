@@ -30,40 +30,43 @@ impl Scanner {
         address: usize,
         mut feed: impl Feed,
     ) -> Option<usize> {
-        let (code, mut at) = (program.code, program.code[address + 1] as usize);
-        let arm = loop {
-            match code[at] as u8 {
-                op::PICK => break Some(code[at] as usize >> 8),
-                op::SCAN => {
-                    at = program.cell(code[at + 1], feed.kind()).unwrap_or(code[at + 2]) as usize;
-                    if code[at] as u8 == op::PICK {
-                        continue;
-                    }
+        let (code, mut left) = (program.code, self.tokens_left);
+        let mut at = code[address + 1] as usize;
+        let mut word = code[at];
+        while left > 0 {
+            at = match word as u8 {
+                op::SCAN_BY_MAP => {
+                    let token = usize::from(feed.kind().0.min((word >> 16) as u16));
+                    let bytes = code[code[at + 1] as usize + token / 4];
+                    code[at + 2 + usize::from((bytes >> (token % 4 * 8)) as u8)]
                 }
+                op::SCAN => program.cell(code[at + 1], feed.kind()).unwrap_or(code[at + 2]),
                 op::SKIP => {
                     let (opener, closer) =
                         (Kind(code[at + 1] as u16), Kind((code[at + 1] >> 16) as u16));
                     let mut depth = 1_usize;
-                    while feed.kind() != Kind::END && self.tokens_left > 0 {
+                    while feed.kind() != Kind::END && left > 1 {
                         depth = depth + usize::from(feed.kind() == opener)
                             - usize::from(feed.kind() == closer);
                         if depth == 0 {
                             break;
                         }
-                        self.tokens_left -= 1;
+                        left -= 1;
                         feed.take(|_, _| {});
                     }
-                    at = code[at + 2] as usize;
+                    if depth == 0 { code[at + 2] } else { 0 }
                 }
-                _ => break None,
+                _ => break,
+            } as usize;
+            word = code[at];
+            if word as u8 == op::PICK || feed.kind() == Kind::END {
+                break;
             }
-            if feed.kind() == Kind::END || self.tokens_left == 0 {
-                break None;
-            }
-            self.tokens_left -= 1;
+            left -= 1;
             feed.take(|_, _| {});
-        };
+        }
+        self.tokens_left = left;
         self.reach = self.reach.max(feed.position());
-        arm
+        (word as u8 == op::PICK).then_some(word as usize >> 8)
     }
 }

@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use crate::lexer::scan::scan_while;
+
 /// Where some leading white space lies in the text.
 type Margin = (u32, u32);
 
@@ -37,6 +39,9 @@ pub(super) struct Change {
 
 /// The leading white space of the line at `start`, which does not reach past `limit`.
 pub(super) fn margin(text: &str, start: usize, limit: usize) -> Margin {
+    if scan_while(text.as_bytes(), start, &[(b' ', b' ')]) == limit {
+        return (start as u32, limit as u32);
+    }
     let line = &text[start..limit];
     let own = &line[..line.len()
         - line.trim_start_matches(|c: char| c.is_whitespace() && !matches!(c, '\n' | '\r')).len()];
@@ -58,6 +63,12 @@ impl Levels {
     pub(super) fn enter(&mut self, list: &mut Vec<Self>, text: &str, margin: Margin) -> Change {
         let bytes = |(start, end): Margin| &text.as_bytes()[start as usize..end as usize];
         let (own, mut change) = (bytes(margin), Change::default());
+        if self.standing != Standing::Phantom
+            && self.tolerated.is_none()
+            && bytes(self.margin) == own
+        {
+            return change;
+        }
         let fits = |level: &Self| {
             bytes(level.margin) == own || level.tolerated.is_some_and(|other| bytes(other) == own)
         };

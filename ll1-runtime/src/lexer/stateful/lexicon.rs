@@ -18,6 +18,8 @@ pub mod flag {
     pub const BY_LINE: u16 = 1 << 5;
     /// It counts inner openers. Its data is the state that matches those at the start of a line.
     pub const NESTS: u16 = 1 << 6;
+    /// The parser never sees it.
+    pub const SKIPS: u16 = 1 << 7;
 }
 
 /// The bits of an action. Those above them are the mode that it goes to.
@@ -72,6 +74,8 @@ pub struct Lexicon<'a> {
     pub(super) data: &'a [u32],
     classes: usize,
     starts: &'a [u16],
+    /// Whether it ever matters that a line starts.
+    pub(super) has_anchors: bool,
     actions: &'a [u16],
     guard_rows: &'a [u32],
     guards: &'a [u16],
@@ -90,7 +94,14 @@ impl<'a> Lexicon<'a> {
         classes: usize,
         starts: &'a [u16],
     ) -> Self {
+        let mut rest = starts;
+        while let [inside, at_start, others @ ..] = rest
+            && *inside == *at_start
+        {
+            rest = others;
+        }
         Self {
+            has_anchors: !rest.is_empty(),
             roles,
             data,
             classes,
@@ -129,8 +140,14 @@ impl<'a> Lexicon<'a> {
 
     #[inline]
     pub(super) fn start(&self, mode: u16, class: u16, is_line_start: bool) -> u16 {
+        let class = if self.classes > 1 { class } else { 0 };
         self.starts[(usize::from(mode) * self.classes + usize::from(class)) * 2
             + usize::from(is_line_start)]
+    }
+
+    #[inline]
+    pub(super) fn has_modes(&self) -> bool {
+        !self.actions.is_empty()
     }
 
     #[inline]
@@ -148,6 +165,7 @@ impl<'a> Lexicon<'a> {
     }
 
     /// The kind and the length of each piece of a split literal.
+    #[inline]
     pub(super) fn pieces(&self, role: Role) -> impl Iterator<Item = (Kind, usize)> {
         let words = &self.data[role.data + 1..][..2 * self.data[role.data] as usize];
         words.chunks_exact(2).map(|pair| (Kind(pair[0] as u16), pair[1] as usize))

@@ -5,6 +5,7 @@
 
 mod indents;
 mod lexicon;
+mod listing;
 mod modes;
 mod reader;
 
@@ -12,10 +13,12 @@ use alloc::{string::String, vec::Vec};
 use core::ops::Range;
 
 pub use lexicon::{Lexicon, action, flag, group};
+pub use listing::RARE;
 
 use super::Token;
 use super::automaton::Reading;
 use super::piece::{Part, Piece};
+use super::scan::{scan_until, scan_while};
 use super::source::{Cursor, Input, Stateful};
 use crate::Kind;
 use crate::text::content_start;
@@ -86,8 +89,30 @@ impl State {
         }
     }
 
-    fn minds_line_end(self) -> bool {
-        self.brackets == 0 && self.line != Line::Open
+    /// Moves to the line of the `next` token, which starts at `line` if a line end has been skipped. It gives
+    /// the tokens of layout that come first, and whether the indentation is wrong.
+    #[inline]
+    fn lay_out(
+        &mut self,
+        Layout { newline, blocks }: Layout,
+        (text, next, line): (&str, Token, Option<usize>),
+        levels: &mut Vec<Levels>,
+    ) -> (impl Iterator<Item = Kind> + use<>, bool) {
+        let margin = |line: usize| indents::margin(text, line, next.start);
+        let mut change = Change::default();
+        match (line, blocks) {
+            _ if next.kind == Kind::END => change = self.levels.enter(levels, text, (0, 0)),
+            (_, Some(_)) if self.line == Line::First => {
+                change.is_wrong = self.levels.begin(margin(line.unwrap_or(content_start(text))));
+            }
+            (Some(line), Some(_)) => change = self.levels.enter(levels, text, margin(line)),
+            _ => {}
+        }
+        let (indent, dedent) = blocks.unwrap_or((Kind::END, Kind::END));
+        let kinds = (self.line == Line::Complete && self.brackets == 0).then_some(newline);
+        let kinds = kinds.into_iter().chain(core::iter::repeat_n(dedent, change.dedents));
+        self.line = Line::Open;
+        (kinds.chain(change.indents.then_some(indent)), change.is_wrong)
     }
 }
 
@@ -126,42 +151,33 @@ impl Lexicon<'_> {
             })
     }
 
-    /// Puts the tokens of layout before the skips from `gap` on, and says whether there are any.
-    /// The line of the `next` token starts at `line`, if a line end lies in those skips.
-    fn lay_out(
+    /// Where the last line starts that a skip opens, if layout minds that.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn line_after(
         &self,
-        Layout { newline, blocks }: Layout,
-        (text, next, line): (&str, Token, Option<usize>),
-        (levels, state): (&mut Vec<Levels>, &mut State),
-        (gap, out): (usize, &mut Vec<Piece>),
-    ) -> bool {
-        let margin = |line: usize| indents::margin(text, line, next.start);
-        let mut change = Change::default();
-        match (line, blocks) {
-            _ if next.kind == Kind::END => change = state.levels.enter(levels, text, (0, 0)),
-            (_, Some(_)) if state.line == Line::First => {
-                change.is_wrong = state.levels.begin(margin(line.unwrap_or(content_start(text))));
-            }
-            (Some(line), Some(_)) => change = state.levels.enter(levels, text, margin(line)),
-            _ => {}
+        role: Role,
+        state: State,
+        text: &str,
+        skip: Range<usize>,
+    ) -> Option<usize> {
+        let minds = state.brackets == 0 && state.line != Line::Open;
+        self.layout.filter(|_| minds && role.flags & flag::JOINS == 0)?;
+        // A scan is fast only where it can read past its end.
+        let bytes = &text.as_bytes()[..text.len().min(skip.end + 64)];
+        let first = scan_until(bytes, skip.start, &[(b'\n', b'\n'), (b'\r', b'\r')]);
+        let rest = bytes.get(first..skip.end).filter(|own| !own.is_empty())?;
+        // Mostly, only spaces come after the first line end.
+        if scan_while(bytes, first + 1, &[(b' ', b' ')]) >= skip.end {
+            return Some(first + 1);
         }
-        let (indent, dedent) = blocks.unzip();
-        let kinds =
-            (state.line == Line::Complete && state.brackets == 0).then_some(newline).into_iter();
-        let kinds = kinds
-            .chain(dedent.into_iter().cycle().take(change.dedents))
-            .chain(indent.filter(|_| change.indents));
-        let (at, before) = (out.get(gap).map_or(next.start, |piece| piece.start()), out.len());
-        let class = &mut state.class;
-        out.splice(
-            gap..gap,
-            kinds
-                .map(|kind| Piece::new(kind, Part::Token, at))
-                .inspect(|own| *class = self.role(own.kind).class),
-        );
-        out.extend(change.is_wrong.then(|| Piece::new(Kind::BAD_INDENT, Part::Token, next.start)));
-        state.line = Line::Open;
-        out.len() > before
+        rest.iter().rposition(|byte| matches!(byte, b'\n' | b'\r')).map(|at| first + at + 1)
+    }
+
+    /// The class of the token before the first of a new line.
+    #[inline]
+    fn class_at_line(&self, state: State, class: u16) -> u16 {
+        let layout = self.layout.filter(|_| state.line != Line::First);
+        layout.map_or(class, |layout| self.role(layout.newline).class)
     }
 }
 
@@ -174,7 +190,7 @@ impl Stateful for Lexicon<'_> {
         cursor: &mut Cursor,
         out: &mut Vec<Piece>,
     ) {
-        let (Input { language, text }, Cursor { offset, reach, start_state, state, .. }) =
+        let (Input { text, .. }, Cursor { offset, reach, start_state, state, .. }) =
             (input, cursor);
         let (gap, mut class, mut line) = (out.len(), state.class, None);
         if *offset < content_start(text) {
@@ -186,30 +202,29 @@ impl Stateful for Lexicon<'_> {
             let Reading { token, reach: own, .. } =
                 self.read(input, *offset, usize::from(*start_state));
             *reach = own;
-            if !language.terminal(token.kind).is_some_and(|terminal| terminal.skipped) {
+            let (role, range) = (self.role(token.kind), token.start..token.end);
+            if role.flags & flag::SKIPS == 0 {
                 break token;
             }
-            let (role, range) = (self.role(token.kind), token.start..token.end);
             out.push(Piece::new(Kind(role.kind), Part::Trivia, token.start));
             *offset = token.end;
-            if let Some(layout) =
-                self.layout.filter(|_| role.flags & flag::JOINS == 0 && state.minds_line_end())
-                && let Some(at) = text.as_bytes()[range.clone()]
-                    .iter()
-                    .rposition(|byte| matches!(byte, b'\n' | b'\r'))
-            {
-                line = Some(token.start + at + 1);
-                class =
-                    if state.line == Line::First { class } else { self.role(layout.newline).class };
+            if let Some(after) = self.line_after(role, *state, text, range.clone()) {
+                (line, class) = (Some(after), self.class_at_line(*state, class));
             }
             state.modes.apply(&mut stacks.modes, self.action(state.modes.top, token.kind), range);
         };
         // After tokens of layout, the next step reads this token again.
         if let Some(layout) = self.layout
             && (line.is_some() || token.kind == Kind::END || state.line == Line::First)
-            && self.lay_out(layout, (text, token, line), (&mut stacks.levels, state), (gap, out))
         {
-            return;
+            let (kinds, is_wrong) = state.lay_out(layout, (text, token, line), &mut stacks.levels);
+            let (at, before) = (out.get(gap).map_or(token.start, |piece| piece.start()), out.len());
+            let kinds = kinds.inspect(|&kind| state.class = self.role(kind).class);
+            out.splice(gap..gap, kinds.map(|kind| Piece::new(kind, Part::Token, at)));
+            out.extend(is_wrong.then(|| Piece::new(Kind::BAD_INDENT, Part::Token, token.start)));
+            if out.len() > before {
+                return;
+            }
         }
         let role = self.role(token.kind);
         self.add(token, out);
