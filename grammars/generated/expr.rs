@@ -521,6 +521,7 @@ impl rt::Root for ast::Expr<'static> {
 /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
 /// works out why.
 #[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
+#[allow(clippy::inline_always, reason = "inlined, a node costs no call")]
 #[allow(
     clippy::collapsible_if,
     clippy::collapsible_else_if,

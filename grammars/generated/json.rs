@@ -410,27 +410,30 @@ pub mod fold {
     impl<'t, F: Fold<'t>> Value<'t, F> {
         #[inline]
         fn take(node: rt::Node<'t>, results: &mut Results<'t, F>) -> Self {
-            let view: ast::Value<'t> = rt::sure(node.cast());
-            let mut part0 = None;
-            for child in rt::backwards(node) {
-                if rt::is_token(child, token::STRING, 0) {
-                    part0 = Some(ValueChoice::String(child));
-                } else if rt::is_token(child, token::NUMBER, 0) {
-                    part0 = Some(ValueChoice::Number(child));
-                } else if rt::is_token(child, token::KW_TRUE, 0) {
-                    part0 = Some(ValueChoice::True(child));
-                } else if rt::is_token(child, token::KW_FALSE, 0) {
-                    part0 = Some(ValueChoice::False(child));
-                } else if rt::is_token(child, token::KW_NULL, 0) {
-                    part0 = Some(ValueChoice::Null(child));
-                } else if rt::is::<ast::Object<'t>>(child, 0) {
-                    part0 = results.object.pop().map(ValueChoice::Object);
-                } else if rt::is::<ast::Array<'t>>(child, 0) {
-                    part0 = results.array.pop().map(ValueChoice::Array);
-                }
-            }
+            let view: ast::Value<'t> = rt::fold::sure(node.cast());
             Self {
-                choice: rt::sure(part0),
+                choice: rt::fold::sure(
+                    rt::fold::backwards(node)
+                        .find_map(|child| {
+                            if rt::fold::is_token(child, token::STRING, 0) {
+                                Some(ValueChoice::String(child))
+                            } else if rt::fold::is_token(child, token::NUMBER, 0) {
+                                Some(ValueChoice::Number(child))
+                            } else if rt::fold::is_token(child, token::KW_TRUE, 0) {
+                                Some(ValueChoice::True(child))
+                            } else if rt::fold::is_token(child, token::KW_FALSE, 0) {
+                                Some(ValueChoice::False(child))
+                            } else if rt::fold::is_token(child, token::KW_NULL, 0) {
+                                Some(ValueChoice::Null(child))
+                            } else if rt::fold::is::<ast::Object<'t>>(child, 0) {
+                                results.object.pop().map(ValueChoice::Object)
+                            } else if rt::fold::is::<ast::Array<'t>>(child, 0) {
+                                results.array.pop().map(ValueChoice::Array)
+                            } else {
+                                None
+                            }
+                        }),
+                ),
                 node: view,
                 folder: ::core::marker::PhantomData,
             }
@@ -467,9 +470,12 @@ pub mod fold {
     impl<'t, F: Fold<'t>> Object<'t, F> {
         #[inline]
         fn take(node: rt::Node<'t>, results: &mut Results<'t, F>) -> Self {
-            let view: ast::Object<'t> = rt::sure(node.cast());
+            let view: ast::Object<'t> = rt::fold::sure(node.cast());
             Self {
-                member: rt::take_all::<ast::Member<'t>, _>(node, &mut results.member),
+                member: rt::fold::take_all::<
+                    ast::Member<'t>,
+                    _,
+                >(node, &mut results.member),
                 node: view,
                 folder: ::core::marker::PhantomData,
             }
@@ -490,10 +496,10 @@ pub mod fold {
     impl<'t, F: Fold<'t>> Member<'t, F> {
         #[inline]
         fn take(node: rt::Node<'t>, results: &mut Results<'t, F>) -> Self {
-            let view: ast::Member<'t> = rt::sure(node.cast());
+            let view: ast::Member<'t> = rt::fold::sure(node.cast());
             Self {
                 key: view.key(),
-                value: rt::sure(results.value.pop()),
+                value: rt::fold::sure(results.value.pop()),
                 node: view,
                 folder: ::core::marker::PhantomData,
             }
@@ -512,9 +518,9 @@ pub mod fold {
     impl<'t, F: Fold<'t>> Array<'t, F> {
         #[inline]
         fn take(node: rt::Node<'t>, results: &mut Results<'t, F>) -> Self {
-            let view: ast::Array<'t> = rt::sure(node.cast());
+            let view: ast::Array<'t> = rt::fold::sure(node.cast());
             Self {
-                value: rt::take_all::<ast::Value<'t>, _>(node, &mut results.value),
+                value: rt::fold::take_all::<ast::Value<'t>, _>(node, &mut results.value),
                 node: view,
                 folder: ::core::marker::PhantomData,
             }
@@ -532,28 +538,28 @@ pub mod fold {
     impl<'t, F: Fold<'t>> Folded<'t, F> for ast::Value<'t> {
         type Output = F::Value;
         fn fold_with(self, folder: &mut F) -> Result<F::Value, F::Error> {
-            Ok(rt::sure(run(folder, *self)?.value.pop()))
+            Ok(rt::fold::sure(run(folder, *self)?.value.pop()))
         }
     }
 
     impl<'t, F: Fold<'t>> Folded<'t, F> for ast::Object<'t> {
         type Output = F::Object;
         fn fold_with(self, folder: &mut F) -> Result<F::Object, F::Error> {
-            Ok(rt::sure(run(folder, *self)?.object.pop()))
+            Ok(rt::fold::sure(run(folder, *self)?.object.pop()))
         }
     }
 
     impl<'t, F: Fold<'t>> Folded<'t, F> for ast::Member<'t> {
         type Output = F::Member;
         fn fold_with(self, folder: &mut F) -> Result<F::Member, F::Error> {
-            Ok(rt::sure(run(folder, *self)?.member.pop()))
+            Ok(rt::fold::sure(run(folder, *self)?.member.pop()))
         }
     }
 
     impl<'t, F: Fold<'t>> Folded<'t, F> for ast::Array<'t> {
         type Output = F::Array;
         fn fold_with(self, folder: &mut F) -> Result<F::Array, F::Error> {
-            Ok(rt::sure(run(folder, *self)?.array.pop()))
+            Ok(rt::fold::sure(run(folder, *self)?.array.pop()))
         }
     }
 
@@ -640,6 +646,7 @@ impl rt::Root for ast::Value<'static> {
 /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
 /// works out why.
 #[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
+#[allow(clippy::inline_always, reason = "inlined, a node costs no call")]
 #[allow(
     clippy::collapsible_if,
     clippy::collapsible_else_if,
@@ -659,6 +666,7 @@ mod descent {
     use super::{node, token};
 
     /// `value = object | array | STRING | NUMBER | 'true' | 'false' | 'null'`
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn value(p: &mut impl Parser, depth: Depth) -> Step {
         let Some(depth) = p.nest(depth) else { return p.hand_over(4, depth, &[]) };
         let start = p.open();
@@ -693,6 +701,7 @@ mod descent {
     }
 
     /// `member = key:STRING ':' value`
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn member(p: &mut impl Parser, depth: Depth) -> Step {
         let Some(depth) = p.nest(depth) else { return p.hand_over(50, depth, &[]) };
         let start = p.open();

@@ -1922,6 +1922,7 @@ impl rt::Root for ast::Chunk<'static> {
 /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
 /// works out why.
 #[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
+#[allow(clippy::inline_always, reason = "inlined, a node costs no call")]
 #[allow(
     clippy::collapsible_if,
     clippy::collapsible_else_if,
@@ -2064,7 +2065,7 @@ mod descent {
                     if p.at(token::KW_ELSE) {
                         p.bump();
                         block(p, depth)?;
-                        p.label(1);
+                        p.label(label::OTHERWISE);
                     }
                     p.expect(token::KW_END)?;
                     p.close(node::stat::IF, start);
@@ -2088,11 +2089,11 @@ mod descent {
                     exp(p, depth)?;
                     p.expect(token::COMMA)?;
                     exp(p, depth)?;
-                    p.label(1);
+                    p.label(label::LAST);
                     if p.at(token::COMMA) {
                         p.bump();
                         exp(p, depth)?;
-                        p.label(2);
+                        p.label(label::STEP);
                     }
                     p.expect(token::KW_DO)?;
                     block(p, depth)?;
@@ -2257,7 +2258,7 @@ mod descent {
         if p.at(token::COLON) {
             p.bump();
             p.expect(token::NAME)?;
-            p.label(1);
+            p.label(label::METHOD);
         }
         p.close(node::FUNCNAME, start);
         Ok(())
@@ -2498,58 +2499,58 @@ mod descent {
                 token::KW_OR => {
                     let start = p.left(&mut open, 0);
                     p.bump();
-                    p.defer(&mut open, node::exp::OR, start, 0, 1);
+                    p.defer(&mut open, node::exp::OR, start, 0, label::RIGHT);
                 }
                 token::KW_AND => {
                     let start = p.left(&mut open, 1);
                     p.bump();
-                    p.defer(&mut open, node::exp::AND, start, 1, 1);
+                    p.defer(&mut open, node::exp::AND, start, 1, label::RIGHT);
                 }
                 token::LT | token::GT | token::LT_EQ | token::GT_EQ | token::TILDE_EQ
                 | token::EQ_EQ => {
                     let start = p.left(&mut open, 2);
                     p.bump();
-                    p.defer(&mut open, node::exp::COMPARE, start, 2, 1);
+                    p.defer(&mut open, node::exp::COMPARE, start, 2, label::RIGHT);
                 }
                 token::PIPE => {
                     let start = p.left(&mut open, 3);
                     p.bump();
-                    p.defer(&mut open, node::exp::BIT_OR, start, 3, 1);
+                    p.defer(&mut open, node::exp::BIT_OR, start, 3, label::RIGHT);
                 }
                 token::TILDE => {
                     let start = p.left(&mut open, 4);
                     p.bump();
-                    p.defer(&mut open, node::exp::BIT_XOR, start, 4, 1);
+                    p.defer(&mut open, node::exp::BIT_XOR, start, 4, label::RIGHT);
                 }
                 token::AMP => {
                     let start = p.left(&mut open, 5);
                     p.bump();
-                    p.defer(&mut open, node::exp::BIT_AND, start, 5, 1);
+                    p.defer(&mut open, node::exp::BIT_AND, start, 5, label::RIGHT);
                 }
                 token::LT_LT | token::GT_GT => {
                     let start = p.left(&mut open, 6);
                     p.bump();
-                    p.defer(&mut open, node::exp::SHIFT, start, 6, 1);
+                    p.defer(&mut open, node::exp::SHIFT, start, 6, label::RIGHT);
                 }
                 token::DOT_DOT => {
                     let start = p.right(&mut open, 7);
                     p.bump();
-                    p.defer(&mut open, node::exp::CONCAT, start, 7, 1);
+                    p.defer(&mut open, node::exp::CONCAT, start, 7, label::RIGHT);
                 }
                 token::PLUS | token::MINUS => {
                     let start = p.left(&mut open, 8);
                     p.bump();
-                    p.defer(&mut open, node::exp::SUM, start, 8, 1);
+                    p.defer(&mut open, node::exp::SUM, start, 8, label::RIGHT);
                 }
                 token::STAR | token::SLASH | token::SLASH_SLASH | token::PERCENT => {
                     let start = p.left(&mut open, 9);
                     p.bump();
-                    p.defer(&mut open, node::exp::PRODUCT, start, 9, 1);
+                    p.defer(&mut open, node::exp::PRODUCT, start, 9, label::RIGHT);
                 }
                 token::CARET => {
                     let start = p.right(&mut open, 11);
                     p.bump();
-                    p.defer(&mut open, node::exp::POWER, start, 11, 1);
+                    p.defer(&mut open, node::exp::POWER, start, 11, label::RIGHT);
                 }
                 _ => break,
             }
@@ -2569,58 +2570,58 @@ mod descent {
                 token::KW_OR => {
                     let start = p.left(&mut open, 0);
                     p.bump();
-                    p.defer(&mut open, node::exp::OR, start, 0, 1);
+                    p.defer(&mut open, node::exp::OR, start, 0, label::RIGHT);
                 }
                 token::KW_AND => {
                     let start = p.left(&mut open, 1);
                     p.bump();
-                    p.defer(&mut open, node::exp::AND, start, 1, 1);
+                    p.defer(&mut open, node::exp::AND, start, 1, label::RIGHT);
                 }
                 token::LT | token::GT | token::LT_EQ | token::GT_EQ | token::TILDE_EQ
                 | token::EQ_EQ => {
                     let start = p.left(&mut open, 2);
                     p.bump();
-                    p.defer(&mut open, node::exp::COMPARE, start, 2, 1);
+                    p.defer(&mut open, node::exp::COMPARE, start, 2, label::RIGHT);
                 }
                 token::PIPE => {
                     let start = p.left(&mut open, 3);
                     p.bump();
-                    p.defer(&mut open, node::exp::BIT_OR, start, 3, 1);
+                    p.defer(&mut open, node::exp::BIT_OR, start, 3, label::RIGHT);
                 }
                 token::TILDE => {
                     let start = p.left(&mut open, 4);
                     p.bump();
-                    p.defer(&mut open, node::exp::BIT_XOR, start, 4, 1);
+                    p.defer(&mut open, node::exp::BIT_XOR, start, 4, label::RIGHT);
                 }
                 token::AMP => {
                     let start = p.left(&mut open, 5);
                     p.bump();
-                    p.defer(&mut open, node::exp::BIT_AND, start, 5, 1);
+                    p.defer(&mut open, node::exp::BIT_AND, start, 5, label::RIGHT);
                 }
                 token::LT_LT | token::GT_GT => {
                     let start = p.left(&mut open, 6);
                     p.bump();
-                    p.defer(&mut open, node::exp::SHIFT, start, 6, 1);
+                    p.defer(&mut open, node::exp::SHIFT, start, 6, label::RIGHT);
                 }
                 token::DOT_DOT => {
                     let start = p.right(&mut open, 7);
                     p.bump();
-                    p.defer(&mut open, node::exp::CONCAT, start, 7, 1);
+                    p.defer(&mut open, node::exp::CONCAT, start, 7, label::RIGHT);
                 }
                 token::PLUS | token::MINUS => {
                     let start = p.left(&mut open, 8);
                     p.bump();
-                    p.defer(&mut open, node::exp::SUM, start, 8, 1);
+                    p.defer(&mut open, node::exp::SUM, start, 8, label::RIGHT);
                 }
                 token::STAR | token::SLASH | token::SLASH_SLASH | token::PERCENT => {
                     let start = p.left(&mut open, 9);
                     p.bump();
-                    p.defer(&mut open, node::exp::PRODUCT, start, 9, 1);
+                    p.defer(&mut open, node::exp::PRODUCT, start, 9, label::RIGHT);
                 }
                 token::CARET => {
                     let start = p.right(&mut open, 11);
                     p.bump();
-                    p.defer(&mut open, node::exp::POWER, start, 11, 1);
+                    p.defer(&mut open, node::exp::POWER, start, 11, label::RIGHT);
                 }
                 _ => break,
             }
@@ -2944,7 +2945,7 @@ mod descent {
                 p.expect(token::R_BRACKET)?;
                 p.expect(token::EQ)?;
                 exp(p, depth)?;
-                p.label(1);
+                p.label(label::VALUE);
                 p.close(node::field::KEYED, start);
                 return Ok(());
             }
@@ -3026,6 +3027,16 @@ mod descent {
             token::KW_FALSE | token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE |
             token::MINUS | token::KW_NOT | token::HASH | token::L_PAREN | token::L_BRACE
         )
+    }
+
+    /// What tells a child from another of its kind in the same node.
+    mod label {
+        pub const LAST: u16 = 1;
+        pub const METHOD: u16 = 1;
+        pub const OTHERWISE: u16 = 1;
+        pub const RIGHT: u16 = 1;
+        pub const STEP: u16 = 2;
+        pub const VALUE: u16 = 1;
     }
 
     /// Long lists of tokens, each named after a rule that they lead into.

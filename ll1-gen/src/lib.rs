@@ -72,5 +72,6 @@ pub mod unstable {
     pub use crate::cli::main;
     pub use crate::compile::{generate_text as generate, lint_text as lint};
     pub use crate::explain::rewrite::{Notation, rewrite_text as rewrite};
+    pub use crate::import::import_file as import;
     pub use crate::interpreter::{Interpreter, Lent};
 }

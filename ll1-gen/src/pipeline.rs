@@ -82,7 +82,7 @@ pub fn finish(
 ) -> Option<Parser> {
     let rewritten = rewrite(&front_end, diagnostics)?;
     let parser = assemble(front_end, &rewritten, purpose, diagnostics)?;
-    ambiguities(&parser.front_end, &rewritten, &parser.tables, diagnostics);
+    ambiguities(&parser.front_end, &rewritten, &parser.sites, &parser.tables, diagnostics);
     Some(parser)
 }
 
@@ -259,17 +259,17 @@ pub fn plan(
 pub fn ambiguities(
     FrontEnd { grammar, lexer, .. }: &FrontEnd,
     rewritten: &Rewritten,
+    written: &[Between],
     tables: &Tables,
     diagnostics: &mut Diagnostics,
 ) {
-    let (written, Program { starts, choices, .. }) = (rewritten.sites(grammar), &tables.program);
+    let Program { starts, choices, .. } = &tables.program;
     if starts.is_empty() || written.iter().all(|own| own.is_ordered) {
         return;
     }
     tables.interpret(grammar, lexer, |parser| {
         let parsers = starts.iter().map(|&address| Interpreted { address, ..parser }).collect();
-        let (bnf, sites) =
-            (&rewritten.transformed.bnf, (&rewritten.factored.sites[..], &written[..]));
+        let (bnf, sites) = (&rewritten.transformed.bnf, (&rewritten.factored.sites[..], written));
         Subject { grammar, lexer, bnf, sites, choices, parsers }.report(diagnostics);
     });
 }

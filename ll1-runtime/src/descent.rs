@@ -117,13 +117,15 @@ pub trait Parser2: Parser {
 }
 
 /// The state of one descent.
+///
+/// No function that the optimiser cannot see into gets a pointer to it. Otherwise each write to the tree
+/// might change it, and its fields would be read again from memory for each token.
 pub struct Descent<'a, F, S, C = NoChooser> {
     feed: F,
     sink: S,
-    chooser: C,
     stack_limit: usize,
-    /// Format 1 does not pass it, and hands nothing over.
-    language: Option<&'a Language<'a>>,
+    /// Format 1 has neither: it hands nothing over, and makes no choices.
+    helpers: Option<(&'a Language<'a>, &'a mut C)>,
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -141,21 +143,20 @@ pub fn descend<'a, L: Lexer, S: Sink>(
     sink: &mut S,
     rule: impl FnOnce(&mut Descent<'a, Direct<'a, L>, S>, Depth) -> Step,
 ) -> bool {
-    run(None, Direct::new(text), options.limits, sink, NoChooser, rule)
+    run(None, Direct::new(text), options.limits, sink, rule)
 }
 
 /// As [`descend`], over any feed.
 #[inline]
 pub(crate) fn run<'a, F: Feed, S: Sink, C: Choose>(
-    language: Option<&'a Language<'a>>,
+    helpers: Option<(&'a Language<'a>, &'a mut C)>,
     feed: F,
     limits: Limits,
     sink: &mut S,
-    chooser: C,
     rule: impl FnOnce(&mut Descent<'a, F, S, C>, Depth) -> Step,
 ) -> bool {
     let stack_limit = stack_address().saturating_sub(limits.stack);
-    let mut descent = Descent { feed, sink: core::mem::take(sink), chooser, stack_limit, language };
+    let mut descent = Descent { feed, sink: core::mem::take(sink), stack_limit, helpers };
     let accepted = rule(&mut descent, Depth(limits.depth)).is_ok() && descent.at(Kind::END);
     *sink = descent.sink;
     accepted
@@ -163,7 +164,7 @@ pub(crate) fn run<'a, F: Feed, S: Sink, C: Choose>(
 
 impl<F: Feed, S: Sink, C: Choose> Descent<'_, F, S, C> {
     #[cold]
-    #[inline(never)]
+    #[inline]
     fn drive(
         &mut self,
         stack: Option<&Stack<'_>>,
@@ -171,17 +172,13 @@ impl<F: Feed, S: Sink, C: Choose> Descent<'_, F, S, C> {
         depth: Depth,
         arguments: &[u64],
     ) -> Step {
-        let (language, depth) = self.language.zip(depth.0.checked_sub(1)).ok_or(Stop)?;
-        let choices = Choices { chooser: &mut self.chooser, stack };
-        let has_ended = fast::call(
-            language,
-            address,
-            arguments,
-            depth,
-            &mut self.feed,
-            &mut self.sink,
-            choices,
-        );
+        let ((language, chooser), depth) =
+            self.helpers.as_mut().zip(depth.0.checked_sub(1)).ok_or(Stop)?;
+        let choices = Choices { chooser: &mut **chooser, stack };
+        let (mut feed, mut sink) = (self.feed, core::mem::take(&mut self.sink));
+        let has_ended =
+            fast::call(language, address, arguments, depth, &mut feed, &mut sink, choices);
+        (self.feed, self.sink) = (feed, sink);
         if has_ended { Ok(()) } else { Err(Stop) }
     }
 }
@@ -208,11 +205,22 @@ impl<F: Feed, S: Sink, C: Choose> Parser2 for Descent<'_, F, S, C> {
         self.drive(Some(&stack), address, depth, arguments)
     }
 
-    #[inline(never)]
+    #[inline]
     fn choose(&mut self, address: u32, stack: Stack<'_>) -> Result<usize, Stop> {
-        let (language, returns) = (self.language.ok_or(Stop)?, &mut Stack::returns(Some(&stack)));
-        self.chooser.choose(language, address as usize, self.feed, returns).ok_or(Stop)
+        let (language, chooser) = self.helpers.as_mut().ok_or(Stop)?;
+        choose(*chooser, language, address, self.feed, stack).ok_or(Stop)
     }
+}
+
+#[inline(never)]
+fn choose(
+    chooser: &mut impl Choose,
+    language: &Language<'_>,
+    address: u32,
+    feed: impl Feed,
+    stack: Stack<'_>,
+) -> Option<usize> {
+    chooser.choose(language, address as usize, feed, &mut Stack::returns(Some(&stack)))
 }
 
 impl<F: Feed, S: Sink, C: Choose> Parser for Descent<'_, F, S, C> {

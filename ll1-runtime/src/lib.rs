@@ -74,9 +74,13 @@ pub mod v2 {
     pub use crate::lexer::direct::NoLexer;
     pub use crate::lexer::keywords::Keywords;
     pub use crate::lexer::stateful::{Lexicon, RARE};
-    pub use crate::tree::fold::{backwards, is, is_token, sure, take_all};
     pub use crate::v1::*;
     pub use crate::view_v2 as view;
+
+    /// What a generated `Fold` calls.
+    pub mod fold {
+        pub use crate::tree::fold::{backwards, is, is_token, sure, take_all};
+    }
 
     /// A table as its rows.
     pub const fn rows<T, const WIDTH: usize>(cells: &[T]) -> &[[T; WIDTH]] {

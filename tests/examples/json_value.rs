@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::error::Error;
 
 use ll1_runtime::Options;
-use serde_json::Value;
+use serde_json::{Map, Number, Value};
 
 use json::{Fold, fold::ValueChoice as Choice};
 
@@ -19,7 +19,7 @@ ll1_runtime::fold!(impl json::Fold for Owned {
     type Error = Infallible;
     type Value, Object, Array = Value;
     type Member = (String, Value);
-    fn object(n) = n.member.into_iter().collect();
+    fn object(n) = object(n.member);
     fn member(n) = (string(n.key.text()), n.value);
     fn array(n) = Value::Array(n.value);
     fn value(n) = match n.choice {
@@ -32,19 +32,27 @@ ll1_runtime::fold!(impl json::Fold for Owned {
     };
 });
 
+/// `collect` would sort them first, which is slower for a few.
+fn object(members: Vec<(String, Value)>) -> Value {
+    let mut map = Map::new();
+    map.extend(members);
+    map.into()
+}
+
 #[inline]
 fn number(text: &str) -> Value {
+    let float = || text.parse().ok().and_then(Number::from_f64).map_or(Value::Null, Value::Number);
     if text.bytes().any(|own| own == b'.') {
-        return text.parse::<f64>().ok().into();
+        return float();
     }
-    let integer =
-        text.parse::<i64>().map(Value::from).or_else(|_| text.parse::<u64>().map(Value::from));
-    integer.unwrap_or_else(|_| text.parse::<f64>().ok().into())
+    let integer = text.parse::<i64>().map(Value::from);
+    integer.or_else(|_| text.parse::<u64>().map(Value::from)).unwrap_or_else(|_| float())
 }
 
 /// The lexer has checked each escape, so this only decodes them.
 fn string(token: &str) -> String {
-    if !token.as_bytes().contains(&b'\\') {
+    // With no early exit, this is vectorised.
+    if !token.bytes().fold(false, |found, own| found | (own == b'\\')) {
         return token[1..token.len() - 1].into();
     }
     let (mut rest, mut text) = (&token[1..token.len() - 1], String::with_capacity(token.len() - 2));

@@ -6,15 +6,18 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::Emitter;
+use super::branches::{guarded_call, tested, tested_arms, untested};
 use super::choices::{Choices, with_addresses};
 use super::flow::{self, Block, Exit, Test};
+use super::inlining::inlined;
 use super::known::without_repeated_checks;
+use super::labels::Labels;
 use super::names::{Namespace, snake};
 use super::sets::Sets;
 use super::syntax::{code_block, doc, inline_code, number};
 use super::variables::Variables;
 use crate::base::{TokenSet, graph};
-use crate::grammar::{Associativity, END, RuleId, TokenId};
+use crate::grammar::{Associativity, END, TokenId};
 use crate::ir::{
     self, Arm, Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register,
 };
@@ -29,64 +32,14 @@ pub(super) struct Descent<'a> {
     needs_depth: Vec<bool>,
     /// Whether each can get to a choice at run time.
     needs_stack: Vec<bool>,
+    is_inlined: Vec<bool>,
     choices: Choices,
+    labels: Labels,
     sets: Sets,
     /// The helpers that take a name or one of its soft keywords.
     name_readers: BTreeMap<(TokenSet, TokenId), Ident>,
     /// The helpers that test for the many tokens at which a rule is called.
     start_tests: BTreeMap<(TokenSet, FunctionId), Ident>,
-}
-
-/// A test for this many tokens gets a name, if a call follows.
-const MANY_TOKENS: usize = 4;
-
-/// The tokens and the callee, if all that a decision asks is whether to make a call.
-fn guarded_call(function: &Function, decision: &Decision) -> Option<(TokenSet, FunctionId)> {
-    let arm = &decision.arms[1 - decision.default.filter(|_| decision.arms.len() == 2)?];
-    let Instruction::Do(op, _) = function.instructions.get(arm.target.0)? else { return None };
-    op.callee()
-        .filter(|_| arm.tokens.count_ones(..) >= MANY_TOKENS)
-        .map(|callee| (arm.tokens.clone(), callee))
-}
-
-/// The lists of tokens that a function tests for, each with the rule that it leads into.
-fn tested<'f>(functions: &[Function], function: &'f Function) -> Vec<(&'f TokenSet, RuleId)> {
-    let rule = |at: InstructionId| {
-        let step = |own: &Instruction| match own {
-            Instruction::Do(op, next) if op.callee().is_none() => function.instructions.get(next.0),
-            _ => None,
-        };
-        let mut ahead = std::iter::successors(function.instructions.get(at.0), |own| step(own));
-        let callee = ahead.by_ref().take(4).find_map(|own| match own {
-            Instruction::Do(op, _) => op.callee(),
-            _ => None,
-        });
-        callee.map_or(function.rule, |callee| functions[callee.0].rule)
-    };
-    let mut lists = Vec::new();
-    for instruction in &function.instructions {
-        match instruction {
-            Instruction::Do(Op::Shift(tokens, _), _) => lists.push((tokens, function.rule)),
-            Instruction::Decide(decision) => {
-                lists.extend(tested_arms(decision).map(|arm| (&arm.tokens, rule(arm.target))));
-            }
-            _ => {}
-        }
-    }
-    lists
-}
-
-/// The arm that needs no test. A peek at a token that fits no arm may take any, since that arm will not
-/// get past it.
-fn untested(decision: &Decision) -> Option<usize> {
-    let widest =
-        (0..decision.arms.len()).max_by_key(|&arm| decision.arms[arm].tokens.count_ones(..));
-    if decision.distance == 0 { decision.default } else { widest }
-}
-
-fn tested_arms(decision: &Decision) -> impl Iterator<Item = &Arm> {
-    let default = untested(decision);
-    decision.arms.iter().enumerate().filter(move |own| Some(own.0) != default).map(|own| own.1)
 }
 
 /// Whether a function's name could be hidden by one of the variables.
@@ -149,7 +102,13 @@ impl<'a> Descent<'a> {
         }
         let recursive = (0..functions.len()).filter(|&function| plan.is_recursive[function]);
         let needs_depth = graph::reachable(&graph::reversed(&plan::calls(&functions)), recursive);
+        let is_inlined = match emitter.is_small() {
+            true => inlined(&functions, &plan.is_recursive),
+            false => vec![false; functions.len()],
+        };
         Self {
+            is_inlined,
+            labels: Labels::new(emitter.kinds, &functions),
             emitter,
             functions,
             names,
@@ -210,12 +169,14 @@ impl<'a> Descent<'a> {
             .chain(start_tests)
             .chain(name_readers)
             .chain(choices)
+            .chain(self.labels.module())
             .chain(self.sets.module(self.emitter))
             .collect();
         quote! {
             /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
             /// works out why.
             #[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
+            #[allow(clippy::inline_always, reason = "inlined, a node costs no call")]
             #shape
             mod descent {
                 use super::rt::{self, Depth, Parser, #stack Step, Stop};
@@ -259,7 +220,11 @@ impl<'a> Descent<'a> {
         let (parameters, declarations) = (variables.parameters(), variables.declarations());
         let body = flow::print(&body, &|&at| match &function.instructions[at] {
             Instruction::Do(op, _) => {
-                variables.write(at, &self.op(op, &|register| variables.read(at, register).clone()))
+                let label = |label| self.labels.spell((id, InstructionId(at)), label);
+                variables.write(
+                    at,
+                    &self.op(op, &|register| variables.read(at, register).clone(), &label),
+                )
             }
             _ => quote!(),
         });
@@ -277,8 +242,10 @@ impl<'a> Descent<'a> {
             };
             quote!(let Some(depth) = p.nest(depth) else { return p.#call };)
         });
+        let inline =
+            self.is_inlined[id].then(|| quote!(#[cfg_attr(not(debug_assertions), inline(always))]));
         quote! {
-            #doc
+            #doc #inline
             #visibility fn #name(p: &mut impl Parser #depth #stack #parameters) -> Step {
                 #enter #declarations #body
             }
@@ -346,8 +313,13 @@ impl<'a> Descent<'a> {
         )
     }
 
-    /// The expression that does `op`. `variable` names what is in a register.
-    fn op(&self, op: &Op, variable: &dyn Fn(Register) -> Ident) -> TokenStream {
+    /// The expression that does `op`. `variable` names what is in a register, and `spell` its label.
+    fn op(
+        &self,
+        op: &Op,
+        variable: &dyn Fn(Register) -> Ident,
+        spell: &dyn Fn(u16) -> TokenStream,
+    ) -> TokenStream {
         let emitter = self.emitter;
         let variable = |register: Register| {
             let name = variable(register);
@@ -387,8 +359,8 @@ impl<'a> Descent<'a> {
             }
             Op::Join => call("join", &[]),
             Op::Last(_) => call("last", &[]),
-            Op::Label(None, label) => call("label", &[literal(label)]),
-            Op::Label(Some(child), label) => call("label_at", &[variable(child), literal(label)]),
+            Op::Label(None, label) => call("label", &[spell(label)]),
+            Op::Label(Some(child), label) => call("label_at", &[variable(child), spell(label)]),
             Op::Rename(child, kind) => call("rename", &[variable(child), emitter.token(kind)]),
             Op::Move(_, from) => variable(from),
             Op::Begin(_) => call("begin", &[]),
@@ -399,7 +371,7 @@ impl<'a> Descent<'a> {
                     emitter.node(kind, &quote!(node)),
                     variable(start),
                     literal(level.into()),
-                    literal(label),
+                    spell(label),
                 ],
             ),
             Op::Reduce { operators, level, .. } => {

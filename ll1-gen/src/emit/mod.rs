@@ -1,12 +1,15 @@
 //! The back ends: Rust built with quote, checked by syn and printed by prettyplease.
 
+mod branches;
 mod choices;
 mod confusable;
 mod descent;
 mod flow;
 mod fold;
+mod inlining;
 mod interface;
 mod known;
+mod labels;
 mod layout;
 mod lexer;
 mod names;

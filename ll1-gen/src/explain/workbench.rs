@@ -103,7 +103,13 @@ impl Workbench {
                 plan.as_ref().map_or_else(Program::default, |plan| Program::new(grammar, plan));
             let tables = Tables::new(grammar, lexer, kinds, program);
             rewritten.iter().for_each(|own| {
-                pipeline::ambiguities(&self.front_end, own, &tables, &mut diagnostics)
+                pipeline::ambiguities(
+                    &self.front_end,
+                    own,
+                    &own.sites(grammar),
+                    &tables,
+                    &mut diagnostics,
+                )
             });
             Analysis { rewritten, plan, diagnostics, tables }
         })

@@ -19,11 +19,11 @@ mod shadowed;
 mod tokens;
 mod write;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::source::Source;
-use crate::compile::Error;
+use crate::compile::{self, Error};
 use crate::emit::Api;
 use crate::grammar::Name;
 use crate::pipeline;
@@ -58,6 +58,16 @@ pub fn import(paths: &[PathBuf], start: Option<&str>) -> Result<Imported, Error>
         Some(toml)
     });
     Ok(Imported { source, toml: toml.filter(|_| diagnostics.errors() == 0), diagnostics })
+}
+
+/// The grammar file for one `.g4` file, unless that has errors, and all that `import` says of it.
+pub fn import_file(path: &Path) -> (Option<String>, String) {
+    compile::with_large_stack(|| match import(&[path.into()], None) {
+        Ok(Imported { source, toml, diagnostics }) => {
+            (toml, diagnostics.render(&source, &annotate_snippets::Renderer::plain()))
+        }
+        Err(error) => (None, format!("error: {error}")),
+    })
 }
 
 /// Warns of each error that the result has, at the first rule that it names.

@@ -63,13 +63,16 @@ pub(super) fn starts(
     } else if starts.is_empty() {
         starts.push(0);
     }
-    if !graph::postorder(&edges, [starts[0]]).into_iter().any(has_end) {
-        let Rule { name, comments, .. } = &mut rules[starts[0]];
-        let text = format!(
-            "`{}` must now match the whole input, where ANTLR would stop early for want of `EOF`",
-            name.text
-        );
-        comments.warn(&text, name.span, diagnostics);
+    let ending = always_ending(rules, &edges);
+    for &start in &starts {
+        let Rule { name, comments, .. } = &mut rules[start];
+        if !ending.contains(&name.text) {
+            let text = format!(
+                "`{}` must now match the whole input, where ANTLR would stop early for want of `EOF`",
+                name.text
+            );
+            comments.warn(&text, name.span, diagnostics);
+        }
     }
     for &start in starts.iter().filter(|own| !used.contains(own)) {
         rules[start]
@@ -78,6 +81,29 @@ pub(super) fn starts(
             .for_each(|own| _ = own.parts.pop_if(|last| matches!(last, Expr::End)));
     }
     Some(starts)
+}
+
+/// The rules that have no way round `EOF`.
+fn always_ending(rules: &[Rule], edges: &[Vec<usize>]) -> BTreeSet<String> {
+    fn ends(expr: &Expr, ending: &BTreeSet<String>) -> bool {
+        match expr {
+            Expr::End => true,
+            Expr::Name(name) => ending.contains(&name.text),
+            Expr::Choice(parts) => parts.iter().all(|own| ends(own, ending)),
+            Expr::Repeat(_, Repeat { mark: '?' | '*', .. }) | Expr::Not(..) => false,
+            _ => expr.children().iter().any(|own| ends(own, ending)),
+        }
+    }
+    let mut ending: BTreeSet<String> = rules.iter().map(|own| own.name.text.clone()).collect();
+    let (users, mut work) = (graph::reversed(edges), Vec::from_iter(0..rules.len()));
+    while let Some(own) = work.pop() {
+        let name = &rules[own].name.text;
+        if ending.contains(name) && !ends(&rules[own].body(), &ending) {
+            ending.remove(name);
+            work.extend(&users[own]);
+        }
+    }
+    ending
 }
 
 /// ANTLR takes a rule that needs itself on every way, and so matches nothing. Ours gets a way out through

@@ -1,4 +1,5 @@
-//! Overlaying the rows of a table, so that their cells fill each other's gaps.
+//! Laying out the branches on a token: rows are overlaid, so that their cells fill each other's gaps, and sets
+//! and maps are shared.
 
 use std::cmp::Reverse;
 
@@ -80,6 +81,19 @@ pub(super) fn add_rows(grammar: &Grammar, program: &mut Program, rows: Vec<(usiz
             // Rows of one size look only a little way back, which keeps this linear.
             from = from.max(((value & !WIDE_ROW) as usize).saturating_sub(4096));
         }
+    }
+}
+
+/// Adds each distinct map to the code, and writes its address to the word that it comes with.
+pub(super) fn add_maps(code: &mut Vec<u32>, maps: Vec<(usize, Vec<u8>)>) {
+    let pack = |bytes: &[u8]| bytes.iter().rfold(0, |all, &own| all << 8 | u32::from(own));
+    let mut known = HashMap::default();
+    for (word, map) in maps {
+        code[word] = *known.entry(map).or_insert_with_key(|map| {
+            let start = code.len() as u32;
+            code.extend(map.chunks(4).map(pack));
+            start
+        });
     }
 }
 

@@ -5,7 +5,7 @@ use ll1_runtime::tooling::op;
 use super::scans::State;
 use super::{Plan, cells};
 use crate::base::smallest::Size;
-use crate::base::{HashMap, TokenSet, graph};
+use crate::base::{TokenSet, graph};
 use crate::grammar::{Associativity, Grammar, RuleId};
 use crate::ir::{
     self, Arm, Decision, Extent, FunctionId, Instruction, InstructionId, Op, Register, SiteId,
@@ -341,16 +341,7 @@ impl Assembler<'_> {
             Target::Scan(state) => scans[state],
         };
         patches.into_iter().for_each(|(word, target)| program.code[word] = address(target));
-        let mut known = HashMap::default();
-        for (word, map) in maps {
-            program.code[word] = *known.entry(map).or_insert_with_key(|map| {
-                let pack =
-                    |bytes: &[u8]| bytes.iter().rfold(0, |all, &own| all << 8 | u32::from(own));
-                let start = program.code.len() as u32;
-                program.code.extend(map.chunks(4).map(pack));
-                start
-            });
-        }
+        cells::add_maps(&mut program.code, maps);
         let placed = |(word, arms): (usize, Vec<(TokenSet, Target)>)| {
             (word, arms.into_iter().map(|(tokens, target)| (tokens, address(target))).collect())
         };

@@ -144,6 +144,7 @@ pub(crate) fn replay<'a, C: Choose>(
 }
 
 /// Parses the one rule at `address` for recursive descent, and says whether it got to its end.
+#[inline(never)]
 pub(crate) fn call(
     language: &Language<'_>,
     address: u32,

@@ -52,14 +52,8 @@ impl<R: Root> Descending<R> {
 
     #[inline]
     fn over(job: Job<'_>, feed: impl Feed, sink: &mut impl Sink) -> Descended {
-        let is_valid = descent::run(
-            Some(job.language),
-            feed,
-            job.limits,
-            sink,
-            job.chooser::<R::Chooser>(),
-            R::rule,
-        );
+        let chooser = &mut job.chooser::<R::Chooser>();
+        let is_valid = descent::run(Some((job.language, chooser)), feed, job.limits, sink, R::rule);
         if is_valid { Descended::Valid } else { Descended::Invalid }
     }
 }

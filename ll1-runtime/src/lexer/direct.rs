@@ -82,7 +82,7 @@ pub fn read_rare(language: &Language<'_>, text: &str, start: usize) -> Match {
 pub(crate) fn end<L: Lexer>(text: &str, token: Token) -> usize {
     match L::read_as(text, token.kind, token.start) {
         Some((kind, end)) if kind == token.kind => end,
-        Some(_) => usize::MAX,
+        Some(_) => unlikely(usize::MAX),
         None => token.end,
     }
 }
@@ -101,13 +101,35 @@ pub(crate) fn glance_past_spaces<L: Lexer>(text: &str, at: usize) -> Result<Toke
     if first.is_some() || L::SPACES.is_empty() {
         return first.ok_or(at);
     }
-    if byte(bytes, at) == b' '
-        && let Some(token) = glance::<L>(text, at + 1)
-    {
-        return Ok(token);
+    let has_line_feed = L::SPACES.iter().any(|&(low, high)| (low..=high).contains(&b'\n'));
+    let token = match byte(bytes, at) {
+        b' ' => glance::<L>(text, at + 1),
+        b'\n' if has_line_feed => glance::<L>(text, past_indentation(bytes, at + 1)),
+        _ => None,
+    };
+    token.ok_or_else(|| unlikely(at))
+}
+
+/// Has the compiler branch here, and keep its registers for the other ways.
+#[cold]
+#[inline]
+fn unlikely(offset: usize) -> usize {
+    core::hint::black_box(());
+    offset
+}
+
+/// The offset after the pairs of spaces at `at`. Indentation is regular, so the processor guesses these
+/// branches, where it would have to wait for a scan's answer.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn past_indentation(bytes: &[u8], at: usize) -> usize {
+    let mut rest = bytes.get(at..).unwrap_or_default();
+    while let Some(later) = rest.strip_prefix(b"    ") {
+        rest = later;
     }
-    let after = scan_while(bytes, at, L::SPACES);
-    glance::<L>(text, after).ok_or_else(|| if byte(bytes, after).is_ascii() { after } else { at })
+    if let Some(later) = rest.strip_prefix(b"  ") {
+        rest = later;
+    }
+    bytes.len() - rest.len()
 }
 
 /// The offset after a space at `at`, if ASCII follows that. It takes no branch, since whether a space comes

@@ -64,13 +64,19 @@ impl<'a, L: Lexer> Direct<'a, L> {
         };
         match direct::glance_past_spaces::<L>(self.text, at) {
             Ok(token) => self.next = token,
-            Err(at) => self.read_on(at),
+            Err(at) => {
+                let (both, end) = Self::read_on(self.text, at);
+                self.next = Token::new(Kind(both as u16), (both >> 16) as usize, end);
+            }
         }
     }
 
+    /// Gives `kind | start << 16` and the end, which fit in two registers. It is not given the feed, as
+    /// [`Descent`](crate::descent::Descent) explains.
     #[inline(never)]
-    fn read_on(&mut self, at: usize) {
-        self.next = direct::read_on::<L>(self.text, at);
+    fn read_on(text: &str, at: usize) -> (u64, usize) {
+        let Token { kind, start, end } = direct::read_on::<L>(text, at);
+        (u64::from(kind.0) | (start as u64) << 16, end)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Skipping a run of bytes, many at a time. This is the crate's only `unsafe` code.
+//! Skipping a run of bytes, many at a time.
 //!
 //! Ranges are inclusive and ASCII, so a byte of a longer character is in none of them. Generated
 //! lexers pass constants, which inlining turns into a fixed sequence of vector operations.

@@ -159,8 +159,16 @@ impl Builder {
     /// It takes no `Entry`, which the hot path would have to build on the stack: reading that back
     /// stalls, and halves the speed.
     #[cold]
-    #[inline(never)]
+    #[inline]
     fn grow_and_push(&mut self, kind: Kind, first: u32) {
+        // See `Descent` for why the call gets a copy.
+        let mut own = core::mem::take(self);
+        own.push_in_more_room(kind, first);
+        core::mem::forget(core::mem::replace(self, own));
+    }
+
+    #[inline(never)]
+    fn push_in_more_room(&mut self, kind: Kind, first: u32) {
         let length = self.entries.len();
         if length >= MAX_ENTRIES {
             self.overflowed = true;
@@ -233,7 +241,13 @@ impl Sink for Builder {
 
     #[inline]
     fn defer(&mut self, node: Deferred) {
-        self.deferred.push(node);
+        if self.deferred.len() < self.deferred.capacity() {
+            self.deferred.push(node);
+        } else {
+            let mut own = core::mem::take(&mut self.deferred);
+            own.push(node);
+            core::mem::forget(core::mem::replace(&mut self.deferred, own));
+        }
     }
 
     #[inline]

@@ -144,6 +144,11 @@ impl Kinds {
         self.shared.get(name).copied().or_else(own).unwrap_or(0)
     }
 
+    /// Whether a number is that of a label in a hidden rule.
+    pub fn is_shared(&self, label: u16) -> bool {
+        self.shared.values().any(|&own| own == label)
+    }
+
     /// `rule` or `rule.Alternative`.
     pub fn name(&self, grammar: &Grammar, kind: KindId) -> String {
         let Kind { rule, alternative, .. } = self.all[kind];

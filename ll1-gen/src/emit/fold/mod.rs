@@ -113,7 +113,7 @@ impl Plan<'_> {
             (true, value) => quote!({ Ok(#value) }),
             (false, first) => {
                 let others = values.map(|own| own.1);
-                quote!({ Ok(rt::sure(#first #(.or(#others))*)) })
+                quote!({ Ok(rt::fold::sure(#first #(.or(#others))*)) })
             }
         }
     }
@@ -127,7 +127,7 @@ impl Plan<'_> {
                 impl<'t, F: Fold<'t>> Folded<'t, F> for #view {
                     type Output = F::#name;
                     fn fold_with(self, folder: &mut F) -> Result<F::#name, F::Error> {
-                        Ok(rt::sure(run(folder, *self)?.#stack.pop()))
+                        Ok(rt::fold::sure(run(folder, *self)?.#stack.pop()))
                     }
                 }
             })
@@ -171,7 +171,7 @@ impl Plan<'_> {
                 .iter()
                 .map(|(kinds, stack)| quote!(#(#kinds)|* => drop(results.#stack.pop()),));
             arms.extend(quote!(#(#dropping)|* => {
-                for child in rt::backwards(node) { match child.kind() { #(#drops)* _ => {} } }
+                for child in rt::fold::backwards(node) { match child.kind() { #(#drops)* _ => {} } }
             }));
         }
         quote! {

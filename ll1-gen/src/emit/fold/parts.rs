@@ -54,11 +54,11 @@ impl Plan<'_> {
             let test = match own {
                 Child::Token(token) => {
                     let name = &self.names.tokens[token];
-                    quote!(rt::is_token(child, token::#name, #label))
+                    quote!(rt::fold::is_token(child, token::#name, #label))
                 }
                 Child::Rule(rule) => {
                     let view = self.view(rule);
-                    quote!(rt::is::<#view>(child, #label))
+                    quote!(rt::fold::is::<#view>(child, #label))
                 }
             };
             let variant =
@@ -94,10 +94,21 @@ impl Plan<'_> {
             is_repeated,
             is_required,
         ) {
-            (1, true, _) => Some(quote!(rt::take_all::<#view, _>(node, &mut results.#stack))),
-            (1, false, true) => Some(quote!(rt::sure(results.#stack.pop()))),
+            (1, true, _) => Some(quote!(rt::fold::take_all::<#view, _>(node, &mut results.#stack))),
+            (1, false, true) => Some(quote!(rt::fold::sure(results.#stack.pop()))),
             _ => None,
         }
+    }
+
+    /// The value of a method's only folded part, if that is one child, so that the search can stop at it.
+    fn first_found(&self, method: &Method<'_>, part: &Part<'_>) -> Option<TokenStream> {
+        let Field { is_repeated, is_required, .. } = part.member.field;
+        if is_repeated || method.members.iter().filter(|own| own.is_folded).count() > 1 {
+            return None;
+        }
+        let tests = self.ways(part).into_iter().map(|(test, value)| quote!(if #test { #value }));
+        let found = quote!(rt::fold::backwards(node).find_map(|child| #(#tests else)* { None }));
+        Some(if is_required { quote!(rt::fold::sure(#found)) } else { found })
     }
 
     pub(super) fn parts(&self, method: &Method<'_>) -> TokenStream {
@@ -107,7 +118,7 @@ impl Plan<'_> {
             let (accessor, found): (_, Ident) = (&part.member.method, format_ident!("part{index}"));
             let Field { is_repeated, is_required, .. } = part.member.field;
             let known = if part.is_folded {
-                self.shortcut(method, part)
+                self.shortcut(method, part).or_else(|| self.first_found(method, part))
             } else {
                 Some(quote!(view.#accessor()))
             };
@@ -122,11 +133,15 @@ impl Plan<'_> {
                     true => quote!(if #test { #found.extend(#value); }),
                     false => quote!(if #test { #found = #value; }),
                 }));
-                if is_required && !is_repeated { quote!(rt::sure(#found)) } else { quote!(#found) }
+                if is_required && !is_repeated {
+                    quote!(rt::fold::sure(#found))
+                } else {
+                    quote!(#found)
+                }
             }));
         }
         let search = (!tests.is_empty())
-            .then(|| quote!(for child in rt::backwards(node) { #(#tests)else* }));
+            .then(|| quote!(for child in rt::fold::backwards(node) { #(#tests)else* }));
         let (Method { parts, view, .. }, text) = (method, doc(&method.text));
         let names: Vec<&Ident> = method.members.iter().map(|own| &own.name).collect();
         let texts = names
@@ -145,7 +160,7 @@ impl Plan<'_> {
             impl<'t, F: Fold<'t>> #parts<'t, F> {
                 #[inline]
                 fn take(node: rt::Node<'t>, results: &mut Results<'t, F>) -> Self {
-                    let view: #view = rt::sure(node.cast());
+                    let view: #view = rt::fold::sure(node.cast());
                     #before #search #after
                     Self { #(#names: #values,)* node: view, folder: ::core::marker::PhantomData }
                 }

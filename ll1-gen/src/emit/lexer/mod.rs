@@ -66,7 +66,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn is_small(&self) -> bool {
+    pub(super) fn is_small(&self) -> bool {
         let ops = self.plan.functions.iter().flat_map(Function::ops);
         ops.filter(|op| matches!(op, Op::Shift(..))).nth(MAX_INLINED_SHIFTS).is_none()
     }
