@@ -236,7 +236,10 @@ impl<F: Feed, S: Sink, C: Choose> Parser for Descent<'_, F, S, C> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn bump_as(&mut self, kind: Kind) {
-        self.feed.take(|start, end| self.sink.token(Token::new(kind, start, end)));
+        self.feed.take(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |start, end| self.sink.token(Token::new(kind, start, end)),
+        );
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

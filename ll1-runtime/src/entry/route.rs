@@ -185,7 +185,9 @@ impl<'a> Lexed<'a> {
     /// Those that `list` gives, unless the text is too long for that.
     #[inline]
     pub(super) fn new(job: Job<'a>, pieces: Pieces, list: impl FnOnce() -> List) -> Self {
-        Self { job, list: if job.fits() { list() } else { List::default() }, pieces }
+        let mut list = if job.fits() { list() } else { List::default() };
+        list.trim();
+        Self { job, list, pieces }
     }
 
     fn of_pieces(job: Job<'a>, pieces: Vec<Piece>) -> Self {

@@ -97,6 +97,11 @@ fn glance<L: Lexer>(text: &str, at: usize) -> Option<Token> {
 /// [`glance`] at `at`, or after the spaces there. The error is where to [`read_on`].
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn glance_past_spaces<L: Lexer>(text: &str, at: usize) -> Result<Token, usize> {
+    if L::SKIPS_LONE_SPACE {
+        let (at, first) = past_lone_space(text.as_bytes(), at);
+        let kind = L::FIRST.0[usize::from(first)];
+        return if kind == Kind::END { Err(at) } else { Ok(Token::new(kind, at, at + 1)) };
+    }
     let (bytes, first) = (text.as_bytes(), glance::<L>(text, at));
     if first.is_some() || L::SPACES.is_empty() {
         return first.ok_or(at);
@@ -132,13 +137,15 @@ fn past_indentation(bytes: &[u8], at: usize) -> usize {
     bytes.len() - rest.len()
 }
 
-/// The offset after a space at `at`, if ASCII follows that. It takes no branch, since whether a space comes
-/// between two tokens is hard to predict.
+/// The offset after a space at `at`, if ASCII follows that, and the [byte] there. It takes no branch, since
+/// whether a space comes between two tokens is hard to predict.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn past_lone_space(bytes: &[u8], at: usize) -> usize {
-    let pair =
-        bytes.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&own| u16::from_le_bytes(own));
-    at + usize::from(pair & 0x80FF == u16::from(b' '))
+pub(crate) fn past_lone_space(bytes: &[u8], at: usize) -> (usize, u8) {
+    let Some(&[first, second, ..]) = bytes.get(at..) else {
+        return (at, byte(bytes, unlikely(at)));
+    };
+    let is_space = u16::from_le_bytes([first, second]) & 0x80FF == u16::from(b' ');
+    (at + usize::from(is_space), core::hint::select_unpredictable(is_space, second, first))
 }
 
 /// The first token from `at` that is not skipped, where [`glance`] has found none.

@@ -57,11 +57,6 @@ impl<'a, L: Lexer> Direct<'a, L> {
     /// Looks at the token from `at`. One that its first byte tells costs no call.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn advance(&mut self, at: usize) {
-        let at = if L::SKIPS_LONE_SPACE {
-            direct::past_lone_space(self.text.as_bytes(), at)
-        } else {
-            at
-        };
         match direct::glance_past_spaces::<L>(self.text, at) {
             Ok(token) => self.next = token,
             Err(at) => {

@@ -19,6 +19,10 @@ struct Slot {
 /// The keywords of one token, hashed as the parser is compiled. `SLOTS` is a power of two, and more than
 /// their number.
 pub struct Keywords<const SLOTS: usize> {
+    /// For each first byte, a bit for each length that its keywords have, modulo 32. It rules out most names,
+    /// and far sooner than the slots.
+    lengths: [u32; 256],
+    name: Kind,
     slots: [Slot; SLOTS],
     words: &'static [(&'static str, Kind)],
     ignore_case: bool,
@@ -47,10 +51,16 @@ impl<const SLOTS: usize> Keywords<SLOTS> {
         let terminal = &language.terminals[name.0 as usize];
         let (words, mut index) = (terminal.keywords, 0);
         let mut slots = [Slot { head: 0, length: 0, kind: name, index: 0 }; SLOTS];
+        let mut lengths = [0; 256];
         assert!(SLOTS.is_power_of_two() && words.len() < SLOTS);
         while index < words.len() {
             let (word, kind) = words[index];
             let (head, length) = (head(word.as_bytes()), word.len());
+            let first = head as u8;
+            lengths[first as usize] |= 1 << (length % 32);
+            if terminal.ignore_case {
+                lengths[first.to_ascii_uppercase() as usize] |= 1 << (length % 32);
+            }
             let mut at = Self::first_slot(head, length);
             while slots[at].length != 0 {
                 at = (at + 1) % SLOTS;
@@ -58,7 +68,7 @@ impl<const SLOTS: usize> Keywords<SLOTS> {
             slots[at] = Slot { head, length: length as u32, kind, index: index as u16 };
             index += 1;
         }
-        Self { slots, words, ignore_case: terminal.ignore_case }
+        Self { lengths, name, slots, words, ignore_case: terminal.ignore_case }
     }
 
     #[inline]
@@ -71,6 +81,9 @@ impl<const SLOTS: usize> Keywords<SLOTS> {
     #[inline]
     pub fn find(&self, bytes: &[u8], start: usize, end: usize) -> Kind {
         let length = end - start;
+        if self.lengths[usize::from(bytes[start])] >> (length % 32) & 1 == 0 {
+            return self.name;
+        }
         let head = match bytes[start..].first_chunk() {
             Some(chunk) => u64::from_le_bytes(*chunk) & u64::MAX >> (64 - 8 * length.min(8)),
             None => head(&bytes[start..end]),
@@ -80,7 +93,7 @@ impl<const SLOTS: usize> Keywords<SLOTS> {
         loop {
             let slot = &self.slots[at % SLOTS];
             let is_alike = (slot.head == head) & (slot.length as usize == length);
-            // A free slot has the name's kind, so for most words this one branch goes the same way.
+            // A free slot has the name's kind.
             let is_found = (slot.length == 0) | (is_alike & (length <= 8));
             if is_found || (is_alike && self.is(slot.index, &bytes[start..end])) {
                 return slot.kind;

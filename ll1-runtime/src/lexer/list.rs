@@ -8,8 +8,9 @@ use crate::tree::sink::growth;
 
 /// A token that the parser sees. One with no text lies at the end of the one before it.
 #[derive(Clone, Copy)]
-pub(crate) struct Item {
-    pub(crate) kind: Kind,
+#[repr(C, packed(2))]
+struct Item {
+    kind: Kind,
     start: u32,
     end: u32,
 }
@@ -72,6 +73,13 @@ impl List {
     pub(crate) fn push_empty(&mut self, kind: Kind) {
         let end = self.items.last().map_or(0, |last| last.end as usize);
         self.push(kind, end, end);
+    }
+
+    /// Gives back much room that is not needed, before a tree is built beside it.
+    pub(crate) fn trim(&mut self) {
+        if self.items.capacity() - self.items.len() > 4096 {
+            self.items.shrink_to_fit();
+        }
     }
 
     pub(crate) fn feed(&self) -> Listed<'_> {

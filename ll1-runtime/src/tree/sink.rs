@@ -127,8 +127,8 @@ const MAX_ENTRIES: usize = u32::MAX as usize;
 /// the input so far suggests takes fewer copies than doubling, and leaves less unused.
 pub(crate) fn growth(length: usize, read: usize, total: usize) -> usize {
     let projected = total.saturating_sub(read) as u64 * length as u64 / read.max(1) as u64;
-    let least = length as u64 / 4 + 16;
-    usize::try_from((projected + projected / 16).clamp(least, least * 64)).unwrap_or(usize::MAX)
+    let least = length as u64 / 8 + 16;
+    usize::try_from((projected + projected / 16).clamp(least, least * 128)).unwrap_or(usize::MAX)
 }
 
 impl Builder {

@@ -82,7 +82,7 @@ impl Scans {
         let mut rows = rows::Rows::new(remainders::Remainders::new(functions, pool), brackets(bnf));
         let callers = callers::Callers::new(&mut rows, bnf.starts.len());
         let (skips, bags) = (skips::Skips::new(bnf), bags::Bags::new(bnf));
-        let odds = odds::Odds::new(grammar, bnf);
+        let odds = odds::Odds::new(grammar, bnf, &rows.brackets);
         let mut shared = Shared { rows, callers, skips, bags, odds, states: Vec::new() };
         let (mut starts, mut automata) = (BTreeMap::new(), Vec::new());
         for (choice, tokens) in arrivals {

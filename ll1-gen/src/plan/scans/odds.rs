@@ -1,11 +1,14 @@
 //! How likely a token is to come, as far as a grammar can tell. It decides only which states get built.
 
+use super::Bracket;
 use crate::base::TokenSet;
 use crate::bnf::Bnf;
 use crate::grammar::Grammar;
 
 /// How often a token comes, against the others. Most soft keywords are rare, above all as names.
 const NAME: u32 = 1024;
+/// This is more than its share, since a choice that stays open at a bracket follows all that is in it.
+const BRACKET: u32 = 1024;
 const PATTERN: u32 = 256;
 const PUNCTUATION: u32 = 128;
 const KEYWORD: u32 = 32;
@@ -15,7 +18,7 @@ const SOFT_KEYWORD: u32 = 2;
 pub(super) struct Odds(Vec<u32>);
 
 impl Odds {
-    pub(super) fn new(grammar: &Grammar, bnf: &Bnf) -> Self {
+    pub(super) fn new(grammar: &Grammar, bnf: &Bnf, brackets: &[Bracket]) -> Self {
         let weight = |literal: Option<&str>| match literal {
             None => PATTERN,
             Some(text) if text.contains(char::is_alphanumeric) => KEYWORD,
@@ -31,6 +34,7 @@ impl Odds {
                 weights[own.token.0] = NAME;
             }
         }
+        brackets.iter().flat_map(|own| [own.0, own.1]).for_each(|own| weights[own] = BRACKET);
         Self(weights)
     }
 

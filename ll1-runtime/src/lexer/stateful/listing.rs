@@ -27,7 +27,7 @@ impl Lexicon<'_> {
         let (mut stacks, mut state) = (Stacks::default(), State::default());
         let (mut at, mut class, mut line) = (content_start(text), 0, None);
         loop {
-            let start = if skips_lone_space { past_lone_space(text.as_bytes(), at) } else { at };
+            let start = if skips_lone_space { past_lone_space(text.as_bytes(), at).0 } else { at };
             let first = |state: &State, class: u16| {
                 let mode = if self.has_modes() { state.modes.top } else { 0 };
                 self.start(mode, class, self.has_anchors && reader::is_line_start(text, start))
