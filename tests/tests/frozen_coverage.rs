@@ -1,15 +1,17 @@
-//! The frozen parsers use all of `ll1_runtime::v1`, so no part of it can break unseen.
+//! The frozen parsers use all of `ll1_runtime::v1` and `v2`, so no part of them can break unseen.
 //!
-//! What there is to use is read from the runtime's source, so an item that is added to `v1`, or an
+//! What there is to use is read from the runtime's source, so an item that is added to either, or an
 //! instruction, fails here until a frozen parser has it.
 
 use std::collections::BTreeSet;
 use std::fs;
 
-use ll1_runtime::tooling::op;
+use ll1_runtime::tooling::{WIDE_ROW, op};
 
 const DESCENT: [&str; 2] = ["format1_rd", "format1_labels_rd"];
 const TABLE: [&str; 2] = ["format1_table", "format1_labels_table"];
+const DESCENT_2: [&str; 2] = ["format2_state_rd", "format2_wide_rd"];
+const TABLE_2: [&str; 2] = ["format2_state_table", "format2_wide_table"];
 
 fn read(path: &str) -> String {
     fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -48,15 +50,21 @@ fn assert_covered(what: &str, all: BTreeSet<&str>, used: BTreeSet<&str>) {
 }
 
 #[test]
-fn every_item_of_v1_is_used() {
-    let (lib, parsers) = (runtime("lib.rs"), frozen(&[DESCENT, TABLE].concat()));
-    let module = body(&lib, "pub mod v1 {");
+fn every_item_is_used() {
+    check_items("pub mod v1 {", &[DESCENT, TABLE].concat());
+    check_items("pub mod v2 {", &[&DESCENT_2[..], &TABLE_2, &["format2_plain"]].concat());
+}
+
+fn check_items(head: &str, parsers: &[&str]) {
+    let (lib, parsers) = (runtime("lib.rs"), frozen(parsers));
+    let module = body(&lib, head);
     let mut items = after(module, "pub const fn ");
     for import in module.split("pub use ").skip(1) {
         let names = import.split_once(';').unwrap().0.rsplit_once("::").unwrap().1;
+        let names = names.rsplit(" as ").next().unwrap();
         items.extend(names.split(|c| !is_word(c)).filter(|name| !name.is_empty()));
     }
-    let mut used = after(&parsers, "rt::");
+    let mut used = &after(&parsers, "rt::") | &after(&parsers, "rt::fold::");
     for import in parsers.split("rt::{").skip(1) {
         used.extend(import.split_once('}').unwrap().0.split(|c| !is_word(c)));
     }
@@ -74,10 +82,27 @@ fn every_method_that_generated_code_can_call_or_give_is_used() {
     let builders = after(body(&source, "impl<'a> Terminal<'a> {"), "pub const fn ");
     let used = &after(&all, ").") | &after(&all, "Terminal::");
     assert_covered("builders of `Terminal`", builders, used);
+}
 
-    for (file, head) in
-        [("lexer/direct.rs", "pub trait Lexer"), ("tree/view.rs", "pub trait Start")]
-    {
+#[test]
+fn so_is_every_one_of_format_2() {
+    let all = frozen(&[DESCENT, TABLE, DESCENT_2, TABLE_2].concat());
+    let called = &after(&all, ".") | &after(&all, "::");
+    for (file, head, before) in [
+        ("descent.rs", "pub trait Parser2", "    fn "),
+        ("language.rs", "impl Terminal<'_> {", "pub const fn "),
+        ("lexer/stateful/lexicon.rs", "impl<'a> Lexicon<'a> {", "pub const fn "),
+        ("driver/general/stack.rs", "impl Stack<'_> {", "pub const fn "),
+        ("kind.rs", "impl<const WORDS: usize> Set", " fn "),
+        ("lexer/keywords.rs", "impl<const SLOTS: usize> Keywords", "pub fn "),
+    ] {
+        assert_covered(head, after(body(&runtime(file), head), before), called.clone());
+    }
+    for (file, head) in [
+        ("lexer/direct.rs", "pub trait Lexer"),
+        ("tree/view.rs", "pub trait Start"),
+        ("entry/v2.rs", "pub trait Root"),
+    ] {
         let source = runtime(file);
         let members = |text| &after(text, " fn ") | &after(text, " const ");
         assert_covered(head, members(body(&source, head)), members(&all));
@@ -118,5 +143,62 @@ fn every_instruction_is_used() {
         let all = after(source, "pub const ");
         let found = all.iter().copied().filter(|name| used.contains(&number(name))).collect();
         assert_covered("instructions", all, found);
+    }
+}
+
+/// One of the arrays of a parser of format 2.
+fn array(parser: &str, name: &str) -> Vec<u32> {
+    let Some((_, rest)) = parser.split_once(&format!("pub static {name}:")) else {
+        return Vec::new();
+    };
+    let numbers = rest.split_once("= [").unwrap().1.split_once(']').unwrap().0;
+    numbers.split(',').filter_map(|own| own.trim().parse().ok()).collect()
+}
+
+/// The opcodes of such a parser, and whether it has a wide row. Maps and sets come after them.
+fn opcodes_2(parser: &str) -> (BTreeSet<u8>, bool) {
+    let (code, cells) = (array(parser, "CODE"), array(parser, "CELL_TARGETS"));
+    let word = |at: usize| code[at] as usize;
+    let (mut at, mut end, mut opcodes, mut is_wide) = (0, code.len(), BTreeSet::new(), false);
+    while at < end {
+        let opcode = code[at] as u8;
+        if matches!(opcode, op::DECIDE | op::PEEK | op::SCAN) && code[at + 1] & WIDE_ROW != 0 {
+            let list = cells[(code[at + 1] & !WIDE_ROW) as usize - 1] as usize;
+            (end, is_wide) = (end.min(word(list + 1)), true);
+        }
+        opcodes.insert(opcode);
+        at += match opcode {
+            op::CHOOSE => 3 + word(at + 2),
+            op::PEEK if code[at] >> 16 == 1 => 3 + word(at + 2),
+            op::SCAN_BY_MAP => {
+                end = end.min(word(at + 1));
+                let map = code[word(at + 1)..].iter().flat_map(|own| own.to_le_bytes());
+                3 + usize::from(map.take((word(at) >> 16) + 1).max().unwrap())
+            }
+            op::DECIDE => 4,
+            op::SCAN | op::SKIP => 3,
+            op::CALL | op::JUMP | op::PEEK | op::DEFER => 2,
+            _ => 1,
+        };
+    }
+    assert_eq!(at, end);
+    (opcodes, is_wide)
+}
+
+#[test]
+fn every_instruction_and_flag_of_format_2_is_used() {
+    let source = runtime("driver/op.rs");
+    let added = source.split_once("// Format 2").unwrap().1.split(": u8 = ").skip(1);
+    let added: BTreeSet<u8> =
+        added.map(|own| own.split_once(';').unwrap().0.parse().unwrap()).collect();
+    let source = runtime("lexer/stateful/lexicon.rs");
+    let flags = after(body(&source, "pub mod flag {"), "pub const ").len();
+    for back_end in [DESCENT_2, TABLE_2] {
+        let [state, wide] = back_end.map(|name| frozen(&[name]));
+        let [(some, _), (others, is_wide)] = [&state, &wide].map(|own| opcodes_2(own));
+        assert_eq!(&added - &(&some | &others), BTreeSet::new());
+        assert!(is_wide && (some.contains(&op::PEEK) || others.contains(&op::PEEK)));
+        let used = array(&state, "ROLES").chunks(4).fold(0, |all, role| all | role[2]);
+        assert_eq!(used, (1 << flags) - 1);
     }
 }
