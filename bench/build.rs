@@ -5,6 +5,9 @@ fn main() -> Result<(), ll1_gen::Error> {
     ll1_gen::compile("grammars/json_textbook.toml")?;
     ll1_gen::compile("grammars/json_modes.toml")?;
     ll1_gen::compile("../tests/grammars/choices.toml")?;
+    for name in ["java", "python", "sqlite", "toml"] {
+        ll1_gen::compile(format!("../grammars/languages/{name}.toml"))?;
+    }
     for name in ["json", "lua"] {
         let grammar = format!("../grammars/{name}.toml");
         ll1_gen::compile(&grammar)?;

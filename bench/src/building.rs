@@ -72,6 +72,10 @@ pub fn generation_time() {
     });
     println!("| unoptimised generator | seconds |\n| --- | ---: |");
     println!("| Lua | {:.2} |", time(&Path::new(HERE).join("../grammars/lua.toml")));
+    for name in ["Java", "Python", "SQLite"] {
+        let path = format!("../grammars/languages/{}.toml", name.to_lowercase());
+        println!("| {name} | {:.1} |", time(&Path::new(HERE).join(path)));
+    }
     println!(
         "| 200 rules | {small:.2} |\n| 2,000 rules | {large:.2} ({:.1} times) |",
         large / small
@@ -98,5 +102,31 @@ pub fn build_time() {
             "| {name} | {:.1} |",
             seconds(&mut cargo(&format!("build -p json-{name}"), &target))
         );
+    }
+}
+
+/// The size of each large parser, and how long it takes to compile as a crate of its own.
+pub fn large_parsers() {
+    let (generator, folder) = (command(), scratch("large"));
+    fs::create_dir_all(&folder).unwrap();
+    let rustc = |name: &str, source: &Path| {
+        let mut rustc = Command::new("rustc");
+        rustc.args(["--edition=2024", "--crate-type=lib", "-Copt-level=3", "--crate-name", name]);
+        rustc.arg(source).arg("--out-dir").arg(&folder).current_dir(&folder);
+        rustc
+    };
+    seconds(&mut rustc("ll1_runtime", &Path::new(HERE).join("../ll1-runtime/src/lib.rs")));
+    println!("| | lines | MB | seconds to generate | seconds to compile |");
+    println!("| --- | ---: | ---: | ---: | ---: |");
+    for name in ["Java", "Python", "SQLite"] {
+        let grammar = format!("{HERE}/../grammars/languages/{}.toml", name.to_lowercase());
+        let source = folder.join("parser.rs");
+        let _ = fs::remove_file(&source);
+        let generate = seconds(Command::new(&generator).arg(grammar).arg("-o").arg(&source));
+        let compile =
+            seconds(rustc("parser", &source).arg("--extern=ll1_runtime=libll1_runtime.rlib"));
+        let text = fs::read_to_string(&source).unwrap();
+        let (lines, megabytes) = (text.lines().count(), text.len() as f64 / 1e6);
+        println!("| {name} | {lines} | {megabytes:.1} | {generate:.1} | {compile:.1} |");
     }
 }

@@ -8,7 +8,7 @@ use crate::{json, json_modes, json_table, json_textbook, lua, lua_table, owned};
 /// A name, the work done, and a function that says whether the input is valid.
 pub type Contender = (&'static str, &'static str, fn(&str) -> bool);
 
-fn kept<T, E>(result: Result<T, E>) -> bool {
+pub fn kept<T, E>(result: Result<T, E>) -> bool {
     black_box(result).is_ok()
 }
 

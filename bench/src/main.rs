@@ -7,23 +7,32 @@ mod contenders;
 mod data;
 mod editing;
 mod heap;
+mod languages;
 #[allow(dead_code, reason = "its `main` is not called here")]
 #[path = "../../tests/examples/json_value.rs"]
 mod owned;
+#[path = "../../languages/src/samples.rs"]
+mod samples;
 mod speed;
 mod timing;
 
 use std::process::ExitCode;
 
 ll1_runtime::include_parser!(mod choices_rd = "choices");
+ll1_runtime::include_parser!(mod java);
 ll1_runtime::include_parser!(mod json);
 ll1_runtime::include_parser!(mod json_modes);
 ll1_runtime::include_parser!(mod json_table);
 ll1_runtime::include_parser!(mod json_textbook);
 ll1_runtime::include_parser!(mod lua);
 ll1_runtime::include_parser!(mod lua_table);
+ll1_runtime::include_parser!(mod python);
+ll1_runtime::include_parser!(mod sqlite);
+ll1_runtime::include_parser!(mod toml);
 
-const PARTS: [(&str, fn()); 11] = [
+const PARTS: [(&str, fn()); 14] = [
+    ("languages", languages::speed),
+    ("memory", languages::memory),
     ("json", speed::json),
     ("lua", speed::lua),
     ("views", speed::views),
@@ -33,6 +42,7 @@ const PARTS: [(&str, fn()); 11] = [
     ("choices", choices::growth),
     ("editing", editing::latency),
     ("generate", building::generation_time),
+    ("large", building::large_parsers),
     ("size", building::binary_size),
     ("build", building::build_time),
 ];

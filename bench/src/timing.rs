@@ -8,6 +8,11 @@ const TURN: Duration = Duration::from_millis(12);
 
 /// The median seconds that each job takes over `rounds` turns. Each must return `true`.
 pub fn interleaved(rounds: usize, jobs: &[&dyn Fn() -> bool]) -> Vec<f64> {
+    turns(rounds, jobs).into_iter().map(median).collect()
+}
+
+/// The seconds of each job in each turn.
+pub fn turns(rounds: usize, jobs: &[&dyn Fn() -> bool]) -> Vec<Vec<f64>> {
     let turn = |job: &dyn Fn() -> bool, repeats: u32| {
         let start = Instant::now();
         assert!((0..repeats).all(|_| black_box(job())), "a contender rejects its input");
@@ -22,10 +27,14 @@ pub fn interleaved(rounds: usize, jobs: &[&dyn Fn() -> bool]) -> Vec<f64> {
             times[index].push(turn(job, repeats[index]));
         }
     }
-    times.into_iter().map(median).collect()
+    times
 }
 
 pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
+}
+
+pub fn best(values: Vec<f64>) -> f64 {
+    values.into_iter().fold(f64::INFINITY, f64::min)
 }
