@@ -53,6 +53,7 @@ fn tidied(printed: &str) -> String {
             out.push('\n');
         }
         if let [_, body, end, ..] = lines[at..]
+            && text.ends_with('{')
             && starts(text, &["pub fn ", "pub struct "])
             && end.trim_start() == "}"
             && line.len() + body.trim_start().len() + 3 <= WIDTH
