@@ -1,3 +1,9 @@
+use ll1_gen::{Config, Emit};
+
 fn main() -> Result<(), ll1_gen::Error> {
-    ll1_gen::Config::new().emit(ll1_gen::Emit::Table).compile("../grammars/lua.toml")
+    let out = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap_or_default());
+    let (table, state) = (Config::new().emit(Emit::Table), "../tests/grammars/frozen_state.toml");
+    table.compile("../grammars/lua.toml")?;
+    table.output(out.join("table.rs")).compile(state)?;
+    ll1_gen::compile(state)
 }
