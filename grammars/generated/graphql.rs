@@ -4640,7 +4640,7 @@ mod lexer {
         let (bytes, mut at) = (text.as_bytes(), start);
         at += 1;
         match rt::byte(bytes, at) {
-            0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+            0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
             b'"' => {
                 at += 1;
                 if rt::byte(bytes, at) != b'"' {
@@ -4649,15 +4649,15 @@ mod lexer {
                 at += 1;
                 'part: {
                     match rt::byte(bytes, at) {
-                        0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                        0x00..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
                         b'"' => {
                             at += 1;
                             match rt::byte(bytes, at) {
-                                0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                0x00..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
                                 b'"' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                        0x00..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
                                         b'"' => return (token::BLOCK_STRING, at + 1),
                                         b'\\' => break 'part,
                                         _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -4680,11 +4680,11 @@ mod lexer {
                             b'"' => {
                                 at += 1;
                                 match rt::byte(bytes, at) {
-                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
                                     b'"' => {
                                         at += 1;
                                         match rt::byte(bytes, at) {
-                                            0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                            0x00..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
                                             b'"' => return (token::BLOCK_STRING, at + 1),
                                             b'\\' => break,
                                             _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -4702,15 +4702,15 @@ mod lexer {
                 loop {
                     at = rt::skip_while(bytes, at + 1, &[(b'\\', b'\\')]);
                     match rt::byte(bytes, at) {
-                        0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                        0x00..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
                         b'"' => {
                             at += 1;
                             match rt::byte(bytes, at) {
-                                0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                0x00..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
                                 b'"' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                        0x00..=b'[' | b']'..=0xF4 => {}
                                         b'\\' => continue,
                                         _ => return rt::read_rare(&LANGUAGE, text, start),
                                     }
@@ -4731,11 +4731,11 @@ mod lexer {
                             b'"' => {
                                 at += 1;
                                 match rt::byte(bytes, at) {
-                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
                                     b'"' => {
                                         at += 1;
                                         match rt::byte(bytes, at) {
-                                            0x00..=b'!' | b'#'..=b'[' | b']'..=0x7F | 0x80..=0xF4 => {}
+                                            0x00..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {}
                                             b'"' => return (token::BLOCK_STRING, at + 1),
                                             b'\\' => break,
                                             _ => return rt::read_rare(&LANGUAGE, text, start),

@@ -3160,8 +3160,9 @@ mod lexer {
                                 b'\n' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'\t' | 0x0B..=b'!' | b'#'..=b'[' | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        0x00..=b'\t' | 0x0B..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {
+                                            continue 'repeat;
+                                        }
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
                                         _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3170,8 +3171,9 @@ mod lexer {
                                 b'\r' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=0x0C | 0x0E..=b'!' | b'#'..=b'[' | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        0x00..=0x0C | 0x0E..=b'!' | b'#'..=b'[' | b']'..=0xF4 => {
+                                            continue 'repeat;
+                                        }
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
                                         _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3183,15 +3185,14 @@ mod lexer {
                                     at += 1;
                                     match rt::byte(bytes, at) {
                                         0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!' | b'#'..=b'4'
-                                        | b':'..=b'[' | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        | b':'..=b'[' | b']'..=0xF4 => continue 'repeat,
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'5' => {
                                             at += 1;
                                             match rt::byte(bytes, at) {
                                                 0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!'
-                                                | b'#'..=b'5' | b':'..=b'[' | b']'..=0x7F
-                                                | 0x80..=0xF4 => continue 'repeat,
+                                                | b'#'..=b'5' | b':'..=b'['
+                                                | b']'..=0xF4 => continue 'repeat,
                                                 b'"' => return (token::SHORT_STRING, at + 1),
                                                 b'\\' => continue,
                                                 _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3206,8 +3207,7 @@ mod lexer {
                                     at += 1;
                                     match rt::byte(bytes, at) {
                                         0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!' | b'#'..=b'/'
-                                        | b':'..=b'[' | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        | b':'..=b'[' | b']'..=0xF4 => continue 'repeat,
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'0'..=b'9' => {}
                                         b'\\' => continue,
@@ -3298,8 +3298,8 @@ mod lexer {
                                         &[(b'\t', b'\r'), (b' ', b' ')],
                                     );
                                     match rt::byte(bytes, at) {
-                                        0x00..=0x08 | 0x0E..=0x1F | b'!' | b'#'..=b'[' | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        0x00..=0x08 | 0x0E..=0x1F | b'!' | b'#'..=b'['
+                                        | b']'..=0xF4 => continue 'repeat,
                                         b'"' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
                                         _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3310,7 +3310,7 @@ mod lexer {
                             at += 1;
                             match rt::byte(bytes, at) {
                                 0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'!' | b'#'..=b'/' | b':'..=b'['
-                                | b']'..=0x7F | 0x80..=0xF4 => continue 'repeat,
+                                | b']'..=0xF4 => continue 'repeat,
                                 b'"' => return (token::SHORT_STRING, at + 1),
                                 b'\\' => {}
                                 _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3344,8 +3344,9 @@ mod lexer {
                                 b'\n' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=b'\t' | 0x0B..=b'&' | b'('..=b'[' | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        0x00..=b'\t' | 0x0B..=b'&' | b'('..=b'[' | b']'..=0xF4 => {
+                                            continue 'repeat;
+                                        }
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
                                         _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3354,8 +3355,9 @@ mod lexer {
                                 b'\r' => {
                                     at += 1;
                                     match rt::byte(bytes, at) {
-                                        0x00..=0x0C | 0x0E..=b'&' | b'('..=b'[' | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        0x00..=0x0C | 0x0E..=b'&' | b'('..=b'[' | b']'..=0xF4 => {
+                                            continue 'repeat;
+                                        }
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
                                         _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3367,15 +3369,14 @@ mod lexer {
                                     at += 1;
                                     match rt::byte(bytes, at) {
                                         0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'&' | b'('..=b'4'
-                                        | b':'..=b'[' | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        | b':'..=b'[' | b']'..=0xF4 => continue 'repeat,
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'5' => {
                                             at += 1;
                                             match rt::byte(bytes, at) {
                                                 0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'&'
-                                                | b'('..=b'5' | b':'..=b'[' | b']'..=0x7F
-                                                | 0x80..=0xF4 => continue 'repeat,
+                                                | b'('..=b'5' | b':'..=b'['
+                                                | b']'..=0xF4 => continue 'repeat,
                                                 b'\'' => return (token::SHORT_STRING, at + 1),
                                                 b'\\' => continue,
                                                 _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3390,8 +3391,7 @@ mod lexer {
                                     at += 1;
                                     match rt::byte(bytes, at) {
                                         0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'&' | b'('..=b'/'
-                                        | b':'..=b'[' | b']'..=0x7F
-                                        | 0x80..=0xF4 => continue 'repeat,
+                                        | b':'..=b'[' | b']'..=0xF4 => continue 'repeat,
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'0'..=b'9' => {}
                                         b'\\' => continue,
@@ -3483,7 +3483,7 @@ mod lexer {
                                     );
                                     match rt::byte(bytes, at) {
                                         0x00..=0x08 | 0x0E..=0x1F | b'!'..=b'&' | b'('..=b'['
-                                        | b']'..=0x7F | 0x80..=0xF4 => continue 'repeat,
+                                        | b']'..=0xF4 => continue 'repeat,
                                         b'\'' => return (token::SHORT_STRING, at + 1),
                                         b'\\' => continue,
                                         _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3494,7 +3494,7 @@ mod lexer {
                             at += 1;
                             match rt::byte(bytes, at) {
                                 0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'&' | b'('..=b'/' | b':'..=b'['
-                                | b']'..=0x7F | 0x80..=0xF4 => continue 'repeat,
+                                | b']'..=0xF4 => continue 'repeat,
                                 b'\'' => return (token::SHORT_STRING, at + 1),
                                 b'\\' => {}
                                 _ => return rt::read_rare(&LANGUAGE, text, start),
@@ -3537,12 +3537,11 @@ mod lexer {
         }
         at += 1;
         match rt::byte(bytes, at) {
-            0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'Z' | b'\\'..=0x7F | 0x80..=0xF4 => {}
+            0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'Z' | b'\\'..=0xF4 => {}
             b'[' => {
                 at = rt::skip_while(bytes, at + 1, &[(b'=', b'=')]);
                 match rt::byte(bytes, at) {
-                    0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'<' | b'>'..=b'Z' | b'\\'..=0x7F
-                    | 0x80..=0xF4 => {}
+                    0x00..=b'\t' | 0x0B | 0x0C | 0x0E..=b'<' | b'>'..=b'Z' | b'\\'..=0xF4 => {}
                     b'[' => return rt::read_rare(&LANGUAGE, text, start),
                     _ => return (rt::SKIPPED, at),
                 }

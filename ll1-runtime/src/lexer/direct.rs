@@ -25,7 +25,7 @@ pub trait Lexer {
     /// leaves this empty.
     const SPACES: &'static [(u8, u8)] = &[];
 
-    /// Whether a space between tokens can be [passed](past_lone_space) without being read. It is new in
+    /// Whether a space between tokens can be passed without being read. It is new in
     /// format 2.
     const SKIPS_LONE_SPACE: bool = false;
 

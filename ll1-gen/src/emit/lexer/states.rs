@@ -36,8 +36,12 @@ pub(super) fn pattern(bytes: &[u8]) -> Vec<TokenStream> {
         (first, second) if low + 1 == high => quote!(#first | #second),
         (low, high) => quote!(#low..=#high),
     };
-    let ascii = byte_ranges(|byte| bytes.contains(&byte));
-    ascii.into_iter().chain(bytes.contains(&WIDE).then_some((WIDE, 0xF4))).map(range).collect()
+    let mut ranges = byte_ranges(|byte| bytes.contains(&byte));
+    if bytes.contains(&WIDE) {
+        let low = ranges.pop_if(|last| last.1 + 1 == WIDE).map_or(WIDE, |last| last.0);
+        ranges.push((low, 0xF4));
+    }
+    ranges.into_iter().map(range).collect()
 }
 
 fn bail(value: TokenStream) -> Block<TokenStream> {

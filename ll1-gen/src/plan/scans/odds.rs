@@ -51,7 +51,7 @@ impl Odds {
 /// The information in a `part` of a `whole`, in quarters of a bit. It is at least 1.
 pub(super) fn surprise(part: u32, whole: u32) -> usize {
     let ratio = (u128::from(whole) << 4) / u128::from(part.max(1));
-    1 + ratio.min(1 << 30).max(1 << 4).pow(4).ilog2() as usize - 16
+    1 + ratio.clamp(1 << 4, 1 << 30).pow(4).ilog2() as usize - 16
 }
 
 #[cfg(test)]
