@@ -78,7 +78,11 @@ fn split_hint(
     let (text, token) = (grammar.tokens[closer].literal()?, &grammar.tokens[double]);
     let meet = (0..lexer.contexts.count())
         .all(|own| !lexer.contexts.allows(own, closer) || lexer.contexts.allows(own, double));
-    if token.split.is_some() || !meet || text.starts_with(char::is_alphanumeric) {
+    if token.split.is_some()
+        || token.allows_loss
+        || !meet
+        || text.starts_with(char::is_alphanumeric)
+    {
         return None;
     }
     let is_run = |own: &&str| {
@@ -120,7 +124,10 @@ fn look_ahead_hint(
     let text = format!("{own}{literal}");
     let (winner, end) = lexer.dfa.longest(lexer.dfa.starts[context], &text)?;
     let winner = Some(&grammar.tokens[winner]).filter(|own| {
-        winner != token && own.error.is_none() && matches!(own.matcher, Matcher::Pattern(_))
+        winner != token
+            && !own.allows_loss
+            && own.error.is_none()
+            && matches!(own.matcher, Matcher::Pattern(_))
     })?;
     let following = text[end..].chars().next().filter(|_| end > own.len())?;
     let (name, test) = (winner.spelling(), regex_syntax::escape(&following.to_string()));
@@ -133,6 +140,7 @@ fn look_ahead_hint(
         "the rules allow {} there, but the longest match wins",
         grammar.tokens[token].spelling()
     ))
-    .help(format!("end that alternative of the pattern with `(?!{test})`"));
+    .help(format!("end that alternative of the pattern with `(?!{test})`"))
+    .help(format!("or, if that is meant, add `allow_loss = [{name:?}]` to `[grammar]`"));
     Some(warning)
 }

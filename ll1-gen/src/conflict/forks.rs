@@ -56,9 +56,17 @@ struct Witness {
 impl Subject<'_> {
     /// Warns of each rule in which order is seen to pick a tree, unless `ordered` lists it.
     pub fn report(&self, diagnostics: &mut Diagnostics) {
-        let (sets, shortest) = (Sets::new(self.bnf), Shortest::new(self.bnf));
-        let (mut finders, mut found, mut rng) =
-            (BTreeMap::new(), BTreeMap::new(), Rng::with_seed(0));
+        let (sets, mut found) = (Sets::new(self.bnf), BTreeMap::new());
+        self.search(&sets, &Shortest::new(self.bnf), &mut found);
+        if !self.bnf.guards.is_empty() {
+            self.search(&sets, &Shortest::shunning_predicates(self.bnf), &mut found);
+        }
+        found.into_values().for_each(|witness| diagnostics.push(self.warning(&witness)));
+    }
+
+    /// Adds a witness for each rule that it finds one for.
+    fn search(&self, sets: &Sets, shortest: &Shortest, found: &mut BTreeMap<RuleId, Witness>) {
+        let (mut finders, mut rng) = (BTreeMap::new(), Rng::with_seed(0));
         let unordered = self.sites.0.iter().zip(self.sites.1).filter(|(_, own)| !own.is_ordered);
         for (site, between) in unordered.take(MAX_SITES) {
             for token in site.tokens.ones().take(TOKENS).map(TokenId) {
@@ -67,12 +75,12 @@ impl Subject<'_> {
                 }
                 let finder = finders
                     .entry(token)
-                    .or_insert_with(|| Finder::new(self.bnf, &sets, &shortest, token));
+                    .or_insert_with(|| Finder::new(self.bnf, sets, shortest, token));
                 let mut middles = Vec::new();
                 for symbols in site.productions.iter().map(|&id| &self.bnf.production(id).symbols) {
                     middles.push(finder.starting(symbols).unwrap_or_default());
                     middles.extend((1..=SAMPLES).map(|spare| {
-                        random::sentence(self.bnf, &shortest, symbols, spare, &mut rng)
+                        random::sentence(self.bnf, shortest, symbols, spare, &mut rng)
                     }));
                 }
                 middles.retain(|own| !own.is_empty() || sets.nullable[site.productions[0].0]);
@@ -83,11 +91,10 @@ impl Subject<'_> {
                     .iter()
                     .flatten()
                 {
-                    middles.iter().for_each(|middle| _ = self.examine(context, middle, &mut found));
+                    middles.iter().for_each(|middle| _ = self.examine(context, middle, found));
                 }
             }
         }
-        found.into_values().for_each(|witness| diagnostics.push(self.warning(&witness)));
     }
 
     /// Parses one input, and keeps it for each rule that it is the shortest witness of.

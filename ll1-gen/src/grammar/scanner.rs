@@ -27,7 +27,7 @@ const HABITS: &[(&[&str], &str)] = &[
     ),
     (&["/*", "//", "(*"], "a comment starts with `#`"),
     (&["/"], "write `|` between alternatives; none hides another"),
-    (&[".."], "a range of characters belongs in a pattern in `[tokens]`"),
+    (&["..", "…"], "a range of characters belongs in a pattern in `[tokens]`"),
     (&[";"], "a rule needs no mark at its end; put a literal in quotes"),
     (&["‘", "’", "“", "”", "`"], "put a literal in straight quotes: `'+'`"),
 ];

@@ -261,7 +261,12 @@ fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, values: &m
     };
     let rule = grammar.rules.iter_mut().filter(is_meant).map(|rule| rule.allows_loss = true).last();
     let words = [scope.find_literal(&entry.value), scope.listed(&entry.value).ok()];
-    let word = words.into_iter().flatten().find(|&word| scope.tokens[word].standing_in().is_some());
+    // A pattern or an operator may take the start of the next token.
+    let can_lose = |own: &Token| {
+        own.standing_in().is_some()
+            || !own.literal().is_some_and(|text| text.starts_with(char::is_alphanumeric))
+    };
+    let word = words.into_iter().flatten().find(|&word| can_lose(&scope.tokens[word]));
     word.into_iter().for_each(|word| scope.tokens[word].allows_loss = true);
     if rule.is_none() && word.is_none() {
         let rules = grammar.rules.iter().filter(|rule| rule.greedy.is_some());
@@ -271,7 +276,7 @@ fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, values: &m
             .filter(|own| own.standing_in().is_some())
             .filter_map(Token::literal);
         let title = format!(
-            "`{}` is neither a greedy rule nor a token that can stand as another",
+            "`{}` is neither a greedy rule nor a token that can lose an input",
             entry.value
         );
         let candidates = rules.map(|rule| rule.name.text.as_str()).chain(words);

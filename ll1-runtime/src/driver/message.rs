@@ -210,7 +210,8 @@ impl<'a> Reporter<'a> {
 
     /// Says an opener or a closer as it is written.
     fn say_bare(&mut self, text: &str) {
-        self.say(&["`"]);
+        let quote = if text.contains('`') { "'" } else { "`" };
+        self.say(&[quote]);
         for c in text.chars().take(QUOTE) {
             if is_unsafe_to_print(c) {
                 self.message.extend(c.escape_default())
@@ -218,7 +219,7 @@ impl<'a> Reporter<'a> {
                 self.message.push(c)
             }
         }
-        self.say(&[if text.chars().nth(QUOTE).is_some() { "…`" } else { "`" }]);
+        self.say(&[if text.chars().nth(QUOTE).is_some() { "…" } else { "" }, quote]);
     }
 
     #[inline(never)]
