@@ -32,8 +32,11 @@ ll1_runtime::fold!(impl json::Fold for Owned {
     };
 });
 
-/// `collect` would sort them first, which is slower for a few.
+/// `from_iter` sorts them first, which pays only if there are many.
 fn object(members: Vec<(String, Value)>) -> Value {
+    if members.len() > 11 {
+        return Value::from_iter(members);
+    }
     let mut map = Map::new();
     map.extend(members);
     map.into()
