@@ -3,7 +3,7 @@
 //! Factoring builds it, and every later stage reads it.
 
 use crate::base::smallest::{Size, Smallest, Ways};
-use crate::base::{HashMap, TokenSet, graph, index};
+use crate::base::{Arrange, HashMap, TokenSet, graph, index};
 use crate::bnf::{KindId, Symbol};
 use crate::grammar::{Level, RuleId, TokenId};
 
@@ -324,7 +324,7 @@ pub fn shortest_exits<'a>(
                 _ => (Size::default(), None),
             };
             let mut successors = instruction.successors();
-            successors.sort_unstable();
+            successors.arrange();
             for next in successors {
                 ways.add(
                     offset + at,

@@ -1,7 +1,6 @@
 //! Pairs of tokens that are balanced in every input.
 
-use std::collections::BTreeSet;
-
+use crate::base::SortedSet;
 use crate::bnf::{Bnf, Symbol};
 use crate::grammar::TokenId;
 
@@ -51,7 +50,7 @@ pub fn brackets(bnf: &Bnf) -> Vec<Bracket> {
             list.extend(accepts.minimum().filter(|_| is_one).map(TokenId));
         }
         list.iter()
-            .collect::<BTreeSet<_>>()
+            .collect::<SortedSet<_>>()
             .into_iter()
             .for_each(|own| users[own.0].push(lists.len()));
         lists.push(list);

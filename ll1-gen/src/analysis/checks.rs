@@ -1,11 +1,9 @@
 //! Faults of a grammar as written that no rewriting can mend.
 
-use std::collections::BTreeSet;
-
 use super::sets::{Sets, leading};
 use super::shortest::Shortest;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::{graph, words};
+use crate::base::{SortedSet, graph, words};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::{Expr, Form, Grammar, Rule, RuleId, Token, TokenId};
 use crate::lexer::Lexer;
@@ -165,7 +163,7 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn rules(&self, nonterminals: &[usize]) -> Vec<RuleId> {
-        let mut seen = BTreeSet::new();
+        let mut seen = SortedSet::new();
         nonterminals
             .iter()
             .map(|&id| self.bnf.nonterminals[id].rule)

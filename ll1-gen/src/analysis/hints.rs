@@ -1,10 +1,8 @@
 //! Neighbours that the lexer would run together, and the setting that keeps them apart.
 
-use std::collections::BTreeMap;
-
 use super::sets::{First, Sets};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::{TokenSet, words};
+use crate::base::{SortedMap, TokenSet, words};
 use crate::bnf::{Bnf, Symbol};
 use crate::grammar::{Grammar, Matcher, TokenId};
 use crate::lexer::Lexer;
@@ -17,8 +15,8 @@ struct Neighbours {
 }
 
 /// The neighbours of the tokens that are `wanted`.
-fn neighbours(bnf: &Bnf, wanted: &TokenSet) -> BTreeMap<TokenId, Neighbours> {
-    let (sets, reachable, mut found) = (Sets::of_keywords(bnf), bnf.reachable(), BTreeMap::new());
+fn neighbours(bnf: &Bnf, wanted: &TokenSet) -> SortedMap<TokenId, Neighbours> {
+    let (sets, reachable, mut found) = (Sets::of_keywords(bnf), bnf.reachable(), SortedMap::new());
     for ((owner, _), production) in bnf.productions().filter(|((owner, _), _)| reachable[*owner]) {
         let mut after = First::empty(bnf);
         for (at, &symbol) in production.symbols.iter().enumerate().rev() {
@@ -42,7 +40,7 @@ fn neighbours(bnf: &Bnf, wanted: &TokenSet) -> BTreeMap<TokenId, Neighbours> {
 
 /// Points to `split` and to look-ahead, where they are the evident cure.
 pub fn run_together(grammar: &Grammar, lexer: &Lexer, bnf: &Bnf, diagnostics: &mut Diagnostics) {
-    let literals: BTreeMap<&str, TokenId> =
+    let literals: SortedMap<&str, TokenId> =
         grammar.token_ids().filter_map(|id| Some((grammar.tokens[id].literal()?, id))).collect();
     let doubled = |text: &str| {
         literals.get(text.repeat(2).as_str()).copied().filter(|&own| !grammar.tokens[own].skipped)

@@ -5,6 +5,7 @@ use ll1_runtime::tooling::is_unsafe_to_print;
 
 use super::source::{File, Source};
 use super::words;
+use crate::base::Arrange;
 
 /// A byte range in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -183,7 +184,7 @@ impl Diagnostics {
     /// The errors and then the warnings, in the order of the file and each once.
     pub fn sorted(&self) -> Vec<&Diagnostic> {
         let mut sorted: Vec<&Diagnostic> = self.0.iter().collect();
-        sorted.sort_by_key(|found| (!found.is_error, found.labels.first().map(|label| label.0)));
+        sorted.arrange_by_key(|found| (!found.is_error, found.labels.first().map(|label| label.0)));
         sorted.dedup();
         sorted
     }
@@ -198,7 +199,7 @@ impl Diagnostics {
         }
         let mut sorted = self.sorted();
         let hidden = sorted.split_off(sorted.len().min(MAX_SHOWN)).len();
-        sorted.sort_by_key(|found| found.is_error);
+        sorted.arrange_by_key(|found| found.is_error);
         let mut parts: Vec<String> =
             sorted.iter().map(|found| found.render(source, &text, renderer)).collect();
         if hidden > 0 {

@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use crate::base::Arrange;
+
 /// Which nodes can be reached from `roots`.
 pub fn reachable(edges: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
     let mut seen = vec![false; edges.len()];
@@ -57,7 +59,7 @@ pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
             }
         }
         if !component.is_empty() {
-            component.sort_unstable();
+            component.arrange();
             components.push(component);
         }
     }

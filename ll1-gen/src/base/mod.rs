@@ -1,13 +1,17 @@
 //! What every stage uses: indices, token sets, graph search, source text and diagnostics.
 
+mod arrange;
 pub mod diagnostic;
 pub mod graph;
 pub mod smallest;
+mod sorted;
 pub mod source;
 pub mod words;
 
+pub use arrange::Arrange;
 // Most of what the generator hashes is a few indices, for which the standard hasher is slow.
 pub use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
+pub use sorted::{SortedMap, SortedSet};
 
 /// A set of tokens, by index.
 pub type TokenSet = fixedbitset::FixedBitSet;
@@ -45,8 +49,8 @@ pub fn partition(tokens: &TokenSet, sets: &[TokenSet]) -> Vec<(TokenSet, Vec<usi
         seen |= set;
     }
     shared &= tokens;
-    let mut parts = std::collections::BTreeMap::new();
-    let mut holders = std::collections::BTreeMap::<usize, Vec<usize>>::new();
+    let mut parts = SortedMap::new();
+    let mut holders = SortedMap::<usize, Vec<usize>>::new();
     for (index, set) in sets.iter().enumerate() {
         let mut own = set & tokens;
         own.difference_with(&shared);

@@ -1,6 +1,5 @@
 //! Generating a parser from a build script.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::{env, fs};
@@ -8,6 +7,7 @@ use std::{env, fs};
 use annotate_snippets::Renderer;
 
 use super::{Error, file, generate, header, load, load_with};
+use crate::base::SortedMap;
 use crate::base::words;
 use crate::emit::Emit;
 
@@ -164,7 +164,7 @@ fn watch(path: &Path) {
 
 /// Notes that this process writes `output` from `grammar`, unless it has from another.
 fn claim(output: &Path, grammar: &Path) -> Result<(), Error> {
-    static CLAIMS: Mutex<BTreeMap<PathBuf, PathBuf>> = Mutex::new(BTreeMap::new());
+    static CLAIMS: Mutex<SortedMap<PathBuf, PathBuf>> = Mutex::new(SortedMap::new());
     let mut claims = CLAIMS.lock().unwrap_or_else(PoisonError::into_inner);
     let first = claims
         .entry(std::path::absolute(output).unwrap_or_else(|_| output.into()))

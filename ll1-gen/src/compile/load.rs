@@ -1,9 +1,9 @@
 //! Loading a grammar file and all that it includes.
 
-use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use super::{Error, file};
+use crate::base::SortedSet;
 use crate::base::source::Source;
 use crate::grammar;
 
@@ -22,7 +22,7 @@ pub fn load_with(
         let texts = grammar::includes(source, source.files.len() - 1).into_iter().rev();
         Vec::from_iter(texts.map(|text| (beside(path, &text.value), text.inside())))
     };
-    let (mut seen, mut work) = (BTreeSet::from([identity(path)]), included(&source, path));
+    let (mut seen, mut work) = (SortedSet::from([identity(path)]), included(&source, path));
     while let Some((path, span)) = work.pop() {
         if !seen.insert(identity(&path)) {
             continue;

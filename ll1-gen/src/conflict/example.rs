@@ -4,6 +4,7 @@ use super::ambiguity::Search;
 use super::cause::Rules;
 use crate::analysis::surroundings::Finder;
 use crate::analysis::{fields::Kinds, sets::Sets, shortest::Shortest};
+use crate::base::Arrange;
 use crate::grammar::{Grammar, Matcher, TokenId};
 use crate::lexer::Lexer;
 use crate::rewrite::factor::Conflict;
@@ -103,7 +104,7 @@ impl Examples<'_> {
             [a, b].map(|own| [&shared[..], &own.unwrap_or_default(), &context.after].concat());
 
         let mut sentences = afters.each_ref().map(|after| [&before[..], after].concat());
-        sentences.sort_by_key(Vec::len);
+        sentences.arrange_by_key(Vec::len);
         let ambiguity = sentences
             .iter()
             .filter(|sentence| sentence.len() <= MAX_AMBIGUOUS)

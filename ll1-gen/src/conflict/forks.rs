@@ -4,8 +4,6 @@
 //! each such choice, and the parser is asked for their forks. What is found is certain, and finding
 //! nothing proves nothing.
 
-use std::collections::BTreeMap;
-
 use fastrand::Rng;
 use ll1_runtime::Options;
 use ll1_runtime::tooling::Interpreted;
@@ -16,6 +14,7 @@ use super::{Between, example};
 use crate::analysis::surroundings::{Finder, Surroundings};
 use crate::analysis::{random, sets::Sets, shortest::Shortest};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fix};
+use crate::base::{Arrange, SortedMap};
 use crate::bnf::Bnf;
 use crate::grammar::{Grammar, RuleId, TokenId};
 use crate::ir::SiteId;
@@ -56,7 +55,7 @@ struct Witness {
 impl Subject<'_> {
     /// Warns of each rule in which order is seen to pick a tree, unless `ordered` lists it.
     pub fn report(&self, diagnostics: &mut Diagnostics) {
-        let (sets, mut found) = (Sets::new(self.bnf), BTreeMap::new());
+        let (sets, mut found) = (Sets::new(self.bnf), SortedMap::new());
         self.search(&sets, &Shortest::new(self.bnf), &mut found);
         if !self.bnf.guards.is_empty() {
             self.search(&sets, &Shortest::shunning_predicates(self.bnf), &mut found);
@@ -65,8 +64,8 @@ impl Subject<'_> {
     }
 
     /// Adds a witness for each rule that it finds one for.
-    fn search(&self, sets: &Sets, shortest: &Shortest, found: &mut BTreeMap<RuleId, Witness>) {
-        let (mut finders, mut rng) = (BTreeMap::new(), Rng::with_seed(0));
+    fn search(&self, sets: &Sets, shortest: &Shortest, found: &mut SortedMap<RuleId, Witness>) {
+        let (mut finders, mut rng) = (SortedMap::new(), Rng::with_seed(0));
         let unordered = self.sites.0.iter().zip(self.sites.1).filter(|(_, own)| !own.is_ordered);
         for (site, between) in unordered.take(MAX_SITES) {
             for token in site.tokens.ones().take(TOKENS).map(TokenId) {
@@ -84,7 +83,7 @@ impl Subject<'_> {
                     }));
                 }
                 middles.retain(|own| !own.is_empty() || sets.nullable[site.productions[0].0]);
-                middles.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+                middles.arrange_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
                 middles.dedup();
                 for context in [false, true]
                     .map(|followed| finder.surroundings(site.productions[0].0, followed))
@@ -102,7 +101,7 @@ impl Subject<'_> {
         &self,
         context: &Surroundings,
         middle: &[TokenId],
-        found: &mut BTreeMap<RuleId, Witness>,
+        found: &mut SortedMap<RuleId, Witness>,
     ) -> Option<()> {
         let input = [&context.before, middle, &context.after].concat();
         let input = self.grammar.with_whole_splits(input).filter(|own| own.len() <= MAX_LENGTH)?;

@@ -13,10 +13,9 @@ mod settings;
 mod trial;
 mod wording;
 
-use std::collections::BTreeMap;
-
 use crate::analysis::{fields::Kinds, sets::Sets, shortest::Shortest};
 use crate::base::diagnostic::Diagnostics;
+use crate::base::{Arrange, SortedMap};
 use crate::grammar::Grammar;
 use crate::lexer::Lexer;
 use crate::rewrite::factor::{Conflict, Factored, Obstacle};
@@ -78,10 +77,10 @@ pub fn report(
 /// The conflicts of each cause, those that are soonest reached first.
 fn by_cause<'a>(rules: Rules<'_>, conflicts: &'a [Conflict]) -> Vec<(Cause, Vec<&'a Conflict>)> {
     let mut sorted: Vec<&Conflict> = conflicts.iter().collect();
-    sorted.sort_by_key(|own| {
+    sorted.arrange_by_key(|own| {
         (own.obstacle == Obstacle::Budget, own.path.as_ref().map_or(usize::MAX, Vec::len))
     });
-    let (mut groups, mut indices) = (Vec::new(), BTreeMap::new());
+    let (mut groups, mut indices) = (Vec::new(), SortedMap::new());
     for conflict in sorted {
         let cause = rules.cause(conflict);
         let index = *indices.entry(cause).or_insert_with(|| {

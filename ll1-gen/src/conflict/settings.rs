@@ -1,9 +1,8 @@
 //! What the settings did to a grammar that has no conflict: too much, or nothing.
 
-use std::collections::BTreeSet;
-
 use super::cause::Rules;
 use super::{example, loss};
+use crate::base::SortedSet;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fix};
 use crate::grammar::{RuleId, Token, TokenId};
 use crate::ir::Instruction;
@@ -79,7 +78,7 @@ fn losses(
         own.map(|(rule, _)| rule).filter(|rule| rule.greedy.is_some())
     };
     let listed = |token: TokenId| grammar.piece(token).map_or(token, |(split, _)| split.whole());
-    let mut suspects: BTreeSet<Preference> =
+    let mut suspects: SortedSet<Preference> =
         factored.dropped.iter().map(|own| own.reason).collect();
     suspects.retain(|&preference| match preference {
         Preference::Greedy(leader) => !members(leader).any(|rule| rule.allows_loss),

@@ -1,12 +1,12 @@
 //! Trying fixes: rewriting a copy of the grammar that has them.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::cause::{Cause, Rules};
 use super::loss;
 use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostics, Span};
+use crate::base::{SortedMap, SortedSet};
 use crate::grammar::{Associativity, Grammar, Level, Name, RuleId, TokenId};
 use crate::lexer::Lexer;
 use crate::rewrite::ebnf::Lowering;
@@ -25,24 +25,24 @@ pub(super) enum Remedy {
     Lookahead(usize),
 }
 
-pub(super) type Remedies = BTreeSet<Remedy>;
+pub(super) type Remedies = SortedSet<Remedy>;
 
 /// The causes that a trial leaves, each with whether it is known to be more than a lack of budget.
-pub(super) type Left = Rc<BTreeMap<Cause, bool>>;
+pub(super) type Left = Rc<SortedMap<Cause, bool>>;
 
 pub(super) struct Trials<'a> {
     rules: Rules<'a>,
     lexer: &'a Lexer,
     /// What is cut off without any remedy.
-    cut_off: BTreeSet<(Span, bool)>,
-    known: BTreeMap<Remedies, Option<Left>>,
+    cut_off: SortedSet<(Span, bool)>,
+    known: SortedMap<Remedies, Option<Left>>,
     work: usize,
     /// Whether a decision has used up a whole budget, as it may well do again in each trial.
     is_hasty: bool,
 }
 
 fn left(rules: Rules<'_>, factored: &Factored) -> Left {
-    let mut causes = BTreeMap::new();
+    let mut causes = SortedMap::new();
     for conflict in &factored.conflicts {
         *causes.entry(rules.cause(conflict)).or_default() |= conflict.obstacle != Obstacle::Budget;
     }
@@ -57,7 +57,7 @@ fn is_exhausted(factored: &Factored) -> bool {
 impl<'a> Trials<'a> {
     pub(super) fn new(rules: Rules<'a>, lexer: &'a Lexer, factored: &Factored) -> Self {
         let cut_off = factored.cut_off.iter().map(|&id| rules.place(id)).collect();
-        let known = BTreeMap::from([(Remedies::new(), Some(left(rules, factored)))]);
+        let known = SortedMap::from_iter([(Remedies::new(), Some(left(rules, factored)))]);
         Self { rules, lexer, cut_off, known, work: 0, is_hasty: is_exhausted(factored) }
     }
 
@@ -76,7 +76,7 @@ impl<'a> Trials<'a> {
     }
 
     /// For each of these remedies that is a `greedy` and loses inputs, one of them.
-    pub(super) fn losses(&mut self, remedies: &Remedies) -> BTreeMap<RuleId, Vec<TokenId>> {
+    pub(super) fn losses(&mut self, remedies: &Remedies) -> SortedMap<RuleId, Vec<TokenId>> {
         let greedy = || {
             remedies
                 .iter()

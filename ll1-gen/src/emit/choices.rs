@@ -1,7 +1,5 @@
 //! Choices at run time, as recursive descent makes them.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -9,6 +7,7 @@ use super::Emitter;
 use super::flow::{Exit, Test};
 use super::names::{Namespace, shout};
 use super::syntax::{doc, inline_code, number};
+use crate::base::SortedMap;
 use crate::ir::{Choice, Function, Instruction, Op};
 
 /// `function` with the addresses that the runtime needs, and without the choices that need no look.
@@ -37,11 +36,11 @@ pub(super) fn with_addresses(
 }
 
 /// The constant for each choice's address, with its doc comment.
-pub(super) struct Choices(BTreeMap<u32, (Ident, String)>);
+pub(super) struct Choices(SortedMap<u32, (Ident, String)>);
 
 impl Choices {
     pub(super) fn new(emitter: &Emitter<'_>, functions: &[Function]) -> Self {
-        let (mut space, mut constants) = (Namespace::default(), BTreeMap::new());
+        let (mut space, mut constants) = (Namespace::default(), SortedMap::new());
         for instruction in functions.iter().flat_map(|function| &function.instructions) {
             let Instruction::Choose(Choice { address: Some(address), site, .. }) = instruction
             else {

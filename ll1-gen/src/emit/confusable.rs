@@ -4,8 +4,6 @@
 //! allowed for a whole crate. They follow Unicode's UTS #39, and so does this. A character that one
 //! of them objects to is written as its number: `KW_Λ` becomes `KW_U39B`.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use proc_macro2::{Group, TokenStream, TokenTree};
 use unicode_security::mixed_script::AugmentedScriptSet;
 use unicode_security::{
@@ -13,15 +11,16 @@ use unicode_security::{
 };
 
 use super::names::ident;
+use crate::base::{SortedMap, SortedSet};
 
 /// `file` with its identifiers respelled where that is needed.
 pub(super) fn respell(file: TokenStream) -> TokenStream {
-    let mut names = BTreeSet::new();
+    let mut names = SortedSet::new();
     gather(file.clone(), &mut names);
     replace(file, &respellings(names))
 }
 
-fn gather(tokens: TokenStream, names: &mut BTreeSet<String>) {
+fn gather(tokens: TokenStream, names: &mut SortedSet<String>) {
     for token in tokens {
         match token {
             TokenTree::Group(group) => gather(group.stream(), names),
@@ -33,7 +32,7 @@ fn gather(tokens: TokenStream, names: &mut BTreeSet<String>) {
     }
 }
 
-fn replace(tokens: TokenStream, new: &BTreeMap<String, String>) -> TokenStream {
+fn replace(tokens: TokenStream, new: &SortedMap<String, String>) -> TokenStream {
     let token = |token: TokenTree| match token {
         TokenTree::Group(group) => {
             Group::new(group.delimiter(), replace(group.stream(), new)).into()
@@ -46,8 +45,8 @@ fn replace(tokens: TokenStream, new: &BTreeMap<String, String>) -> TokenStream {
 
 /// The new spelling of each name that needs one. One respelling can call for the next, by taking
 /// away the character that showed a script to be meant.
-fn respellings(mut taken: BTreeSet<String>) -> BTreeMap<String, String> {
-    let mut names: BTreeMap<String, String> =
+fn respellings(mut taken: SortedSet<String>) -> SortedMap<String, String> {
+    let mut names: SortedMap<String, String> =
         taken.iter().map(|name| (name.clone(), name.clone())).collect();
     loop {
         let judge = Judge::new(names.values());
@@ -62,8 +61,7 @@ fn respellings(mut taken: BTreeSet<String>) -> BTreeMap<String, String> {
             }
         }
         if is_done {
-            names.retain(|old, new| old != new);
-            return names;
+            return names.into_iter().filter(|(old, new)| old != new).collect();
         }
     }
 }
@@ -73,13 +71,13 @@ struct Judge {
     /// The scripts of which some character looks like none of another.
     meant: Vec<AugmentedScriptSet>,
     /// How many identifiers have each look.
-    looks: BTreeMap<String, usize>,
+    looks: SortedMap<String, usize>,
 }
 
 impl Judge {
     fn new<'a>(names: impl Iterator<Item = &'a String>) -> Self {
         let mut judge =
-            Self { meant: vec![AugmentedScriptSet::for_char('A')], looks: BTreeMap::new() };
+            Self { meant: vec![AugmentedScriptSet::for_char('A')], looks: SortedMap::new() };
         for name in names {
             *judge.looks.entry(skeleton(name).collect()).or_default() += 1;
             let telling = name.chars().filter(|&c| {

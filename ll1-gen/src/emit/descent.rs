@@ -1,7 +1,5 @@
 //! The `descent` module: a function for each rule.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -16,7 +14,7 @@ use super::names::{Namespace, snake};
 use super::sets::Sets;
 use super::syntax::{code_block, doc, inline_code, number};
 use super::variables::Variables;
-use crate::base::{TokenSet, graph};
+use crate::base::{Arrange, SortedMap, TokenSet, graph};
 use crate::grammar::{Associativity, END, TokenId};
 use crate::ir::{
     self, Arm, Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register,
@@ -37,9 +35,9 @@ pub(super) struct Descent<'a> {
     labels: Labels,
     sets: Sets,
     /// The helpers that take a name or one of its soft keywords.
-    name_readers: BTreeMap<(TokenSet, TokenId), Ident>,
+    name_readers: SortedMap<(TokenSet, TokenId), Ident>,
     /// The helpers that test for the many tokens at which a rule is called.
-    start_tests: BTreeMap<(TokenSet, FunctionId), Ident>,
+    start_tests: SortedMap<(TokenSet, FunctionId), Ident>,
 }
 
 /// Whether a function's name could be hidden by one of the variables.
@@ -80,7 +78,7 @@ impl<'a> Descent<'a> {
             }])
         };
         let names: Vec<Ident> = functions.iter().map(name).collect();
-        let mut start_tests = BTreeMap::new();
+        let mut start_tests = SortedMap::new();
         for function in &functions {
             for instruction in &function.instructions {
                 let Instruction::Decide(decision) = instruction else { continue };
@@ -90,7 +88,7 @@ impl<'a> Descent<'a> {
                 start_tests.entry((tokens, callee)).or_insert_with(|| space.pick(&[name]));
             }
         }
-        let mut name_readers = BTreeMap::new();
+        let mut name_readers = SortedMap::new();
         for op in functions.iter().flat_map(Function::ops) {
             if let Op::Shift(tokens, kind) = op
                 && !tokens.is_clear()
@@ -284,7 +282,7 @@ impl<'a> Descent<'a> {
             }
         }
         let (default, mut arms) = (untested(decision), Vec::from_iter(tested_arms(decision)));
-        arms.sort_by_key(|arm| self.sets.get(&arm.tokens).is_some());
+        arms.arrange_by_key(|arm| self.sets.get(&arm.tokens).is_some());
         let distance = number(decision.distance);
         let scrutinee =
             if decision.distance == 0 { quote!(p.kind()) } else { quote!(p.peek(#distance)) };

@@ -1,15 +1,13 @@
 //! Names for the numbers that recursive descent puts on children. After factoring, the author's label is
 //! found again from the node that gets the child.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::names::{Namespace, shout};
 use super::syntax::number;
 use crate::analysis::fields::{Child, Key, Kinds};
-use crate::base::HashMap;
+use crate::base::{HashMap, SortedMap, SortedSet};
 use crate::bnf::KindId;
 use crate::ir::{Function, FunctionId, Instruction, InstructionId, Op, Register};
 
@@ -18,7 +16,7 @@ type Place = (FunctionId, InstructionId);
 
 #[derive(Default)]
 pub(super) struct Labels {
-    constants: BTreeMap<(String, u16), Ident>,
+    constants: SortedMap<(String, u16), Ident>,
     uses: HashMap<Place, Ident>,
 }
 
@@ -43,7 +41,7 @@ impl Labels {
                     parents.extend((0..kinds.all.len()).map(KindId));
                 }
                 let fields = parents.iter().flat_map(|&kind| &kinds.all[kind].fields);
-                let names: BTreeSet<&str> = fields
+                let names: SortedSet<&str> = fields
                     .filter(|(_, own)| {
                         own.label == label && child.is_none_or(|it| own.children.contains_key(&it))
                     })
@@ -99,7 +97,7 @@ fn child_before(kinds: &Kinds, functions: &[Function], (id, at): Place) -> Optio
 /// The first nodes to close from a place on that were open there.
 fn parents(functions: &[Function], from: Place) -> Vec<KindId> {
     // Each place comes with the registers that hold the start of a later node.
-    let (mut work, mut seen) = (vec![(from, BTreeSet::<Register>::new())], BTreeSet::new());
+    let (mut work, mut seen) = (vec![(from, SortedSet::<Register>::new())], SortedSet::new());
     let mut found = Vec::new();
     while let Some(((id, at), mut later)) = work.pop() {
         let Some(instruction) =

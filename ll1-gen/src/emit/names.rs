@@ -1,7 +1,5 @@
 //! The Rust names of rules, tokens and labels.
 
-use std::collections::BTreeMap;
-
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -11,6 +9,7 @@ use unicode_normalization::char::is_combining_mark;
 use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 pub use crate::base::words::literal_words;
+use crate::base::{Arrange, SortedMap};
 use crate::bnf::KindId;
 use crate::grammar::{Grammar, Matcher, Name, Rule};
 
@@ -68,7 +67,7 @@ pub fn ident(name: &str) -> Ident {
 
 /// Names that must differ.
 #[derive(Default)]
-pub struct Namespace(BTreeMap<String, (String, Span)>);
+pub struct Namespace(SortedMap<String, (String, Span)>);
 
 impl Namespace {
     /// Claims `rust` for something that the author named, or reports the collision.
@@ -187,7 +186,7 @@ impl Names {
 /// bytes in hexadecimal after it.
 fn token_names(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Vec<Ident> {
     let mut order: Vec<usize> = (0..grammar.tokens.len()).collect();
-    order.sort_by_key(|&index| {
+    order.arrange_by_key(|&index| {
         let token = &grammar.tokens[index];
         (
             token.name.is_none(),

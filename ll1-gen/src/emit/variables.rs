@@ -1,13 +1,12 @@
 //! Turning a function's registers into Rust variables.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::flow::Statement;
 use super::names::Namespace;
 use crate::base::graph;
+use crate::base::{Arrange, SortedMap, SortedSet};
 use crate::ir::{Function, Instruction, Op, Parameter, Register};
 use crate::plan::live_registers;
 
@@ -31,8 +30,8 @@ pub(super) struct Variables<'a> {
     registers: usize,
     /// For each register before each instruction, and after it, the first place that shares its variable.
     leaders: Vec<usize>,
-    variables: BTreeMap<usize, Variable>,
-    names: BTreeMap<usize, Ident>,
+    variables: SortedMap<usize, Variable>,
+    names: SortedMap<usize, Ident>,
     is_machine: bool,
 }
 
@@ -45,8 +44,8 @@ impl<'a> Variables<'a> {
             function,
             registers,
             leaders: Vec::new(),
-            variables: BTreeMap::new(),
-            names: BTreeMap::new(),
+            variables: SortedMap::new(),
+            names: SortedMap::new(),
             is_machine,
         };
         let mut joined = vec![Vec::new(); function.instructions.len() * registers];
@@ -66,7 +65,7 @@ impl<'a> Variables<'a> {
             places.iter().for_each(|&place| this.leaders[place] = places[0]);
         }
         this.survey();
-        this.check_scopes(body, &mut Vec::new(), &mut BTreeSet::new());
+        this.check_scopes(body, &mut Vec::new(), &mut SortedSet::new());
         this.name();
         this
     }
@@ -130,7 +129,7 @@ impl<'a> Variables<'a> {
         &mut self,
         body: &[Statement<usize>],
         scope: &mut Vec<usize>,
-        seen: &mut BTreeSet<usize>,
+        seen: &mut SortedSet<usize>,
     ) {
         let outer = scope.len();
         for statement in body {
@@ -158,9 +157,9 @@ impl<'a> Variables<'a> {
 
     /// Variables of one register are never live together, so those with a `let` each share a name.
     fn name(&mut self) {
-        let (mut space, mut shared) = (Namespace::default(), BTreeMap::new());
+        let (mut space, mut shared) = (Namespace::default(), SortedMap::new());
         let mut variables: Vec<_> = self.variables.iter().collect();
-        variables.sort_by_key(|(_, variable)| (!variable.is_parameter, variable.register));
+        variables.arrange_by_key(|(_, variable)| (!variable.is_parameter, variable.register));
         for (&id, variable) in variables {
             let mut fresh = || space.pick(&[variable.stem.into()]);
             let is_own = variable.is_hoisted || variable.is_parameter;

@@ -5,6 +5,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::Text;
 use super::value::{Value, Values, entries, get};
+use crate::base::Arrange;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::source::Source;
 
@@ -56,7 +57,7 @@ pub(super) fn parse<'s>(
     let (document, errors) = DeTable::parse_recoverable(source);
     let mut spans: Vec<_> =
         errors.iter().map(|error| (error.span().unwrap_or_default(), error)).collect();
-    spans.sort_by_key(|(span, _)| span.start);
+    spans.arrange_by_key(|(span, _)| span.start);
     // One slip makes TOML stumble several times, so each line gets one report.
     let mut reported_to = None;
     for (span, error) in spans {

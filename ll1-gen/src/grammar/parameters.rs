@@ -5,15 +5,13 @@
 //! list<a, b> = '[' a % b ']'       list_N_comma = '[' N % ',' ']'
 //! ```
 
-use std::collections::BTreeMap;
-
 use super::scanner::Piece;
 use super::scope::Scope;
 use super::syntax::MAX_NESTING;
 use super::value::Values;
 use super::{END, Expr, Form, Instance, Name, RuleId};
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::{HashMap, HashSet, words};
+use crate::base::{HashMap, HashSet, SortedMap, words};
 
 /// Arguments can double at each of a few steps, so all that is copied is counted: parts and bytes.
 const MAX_SIZE: usize = 1_000_000;
@@ -35,7 +33,7 @@ pub(super) struct Binding {
     /// Its pieces as they are written, with those of arguments in place of parameters.
     pieces: Vec<Piece>,
     /// The templates and parameters that it has been passed through, and whether it has grown since.
-    history: BTreeMap<(usize, usize), bool>,
+    history: SortedMap<(usize, usize), bool>,
 }
 
 /// One use of a template.
@@ -103,7 +101,7 @@ impl Binding {
     pub(super) fn new(expr: Expr, written: &[(Piece, Span)], bindings: &[Self]) -> Self {
         let is_bracket = |own: &Piece| matches!(own, Piece::Mark("(" | ")"));
         let is_alone = written.iter().filter(|(own, _)| !is_bracket(own)).count() == 1;
-        let (mut pieces, mut history) = (Vec::new(), BTreeMap::new());
+        let (mut pieces, mut history) = (Vec::new(), SortedMap::new());
         for (at, (piece, _)) in written.iter().enumerate() {
             let is_label = matches!(written.get(at + 1), Some((Piece::Mark(":"), _)));
             match bindings.iter().find(|own| {

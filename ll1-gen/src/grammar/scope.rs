@@ -1,10 +1,9 @@
 //! What the names and literals of a grammar stand for.
 
-use std::collections::BTreeMap;
-
 use super::parameters::{Template, Uses};
 use super::value::Values;
 use super::{Matcher, Name, RuleId, Text, Token, TokenId};
+use crate::base::SortedMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::words;
 
@@ -23,11 +22,11 @@ pub(super) enum Meaning {
 pub(super) struct Scope {
     pub(super) tokens: Vec<Token>,
     pub(super) fragments: Vec<String>,
-    pub(super) names: BTreeMap<String, (Meaning, Span)>,
+    pub(super) names: SortedMap<String, (Meaning, Span)>,
     pub(super) templates: Vec<Template>,
     pub(super) unused_templates: Vec<Name>,
     pub(super) uses: Uses,
-    literals: BTreeMap<String, TokenId>,
+    literals: SortedMap<String, TokenId>,
     /// How many have no parameters.
     pub(super) rules: usize,
     ignore_case: bool,

@@ -4,6 +4,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{Name, Text};
+use crate::base::Arrange;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words;
 
@@ -15,7 +16,7 @@ pub(super) fn entries<'v, 'a>(table: &'v DeTable<'a>) -> Entries<'v, 'a> {
     let name =
         |key: &Spanned<_>| Name { text: format!("{}", key.get_ref()), span: key.span().into() };
     let mut entries: Entries = table.iter().map(|(key, value)| (name(key), value)).collect();
-    entries.sort_by_key(|(name, _)| name.span);
+    entries.arrange_by_key(|(name, _)| name.span);
     entries
 }
 

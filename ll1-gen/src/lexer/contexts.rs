@@ -1,13 +1,11 @@
 //! Which tokens are candidates where: by mode, and by the token before.
 
-use std::collections::BTreeMap;
-
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::{HashMap, graph};
+use crate::base::{HashMap, SortedMap, graph};
 use crate::grammar::{Action, Grammar, MAIN, Matcher, ModeId, TokenId};
 
 /// For each token that can stand as others, those others.
-pub type StandIns = BTreeMap<TokenId, Vec<TokenId>>;
+pub type StandIns = SortedMap<TokenId, Vec<TokenId>>;
 
 /// For each mode, whether it has each token.
 pub(super) fn membership(grammar: &Grammar) -> Vec<Vec<bool>> {

@@ -1,10 +1,8 @@
 //! The deterministic automaton, and making it minimal.
 
-use std::collections::BTreeMap;
-
 use ll1_runtime::tooling::MAX_RANGES;
 
-use crate::base::{HashMap, graph};
+use crate::base::{Arrange, HashMap, SortedMap, graph};
 use crate::grammar::TokenId;
 
 /// Inclusive ranges of ASCII bytes.
@@ -117,7 +115,7 @@ impl Dfa {
     pub fn edges(&self) -> Vec<Vec<usize>> {
         let targets = |row: &Vec<usize>| {
             let mut targets: Vec<usize> = row.iter().copied().filter(|&next| next != 0).collect();
-            targets.sort_unstable();
+            targets.arrange();
             targets.dedup();
             targets
         };
@@ -192,7 +190,7 @@ impl Dfa {
         for (state, row) in self.rows.iter().enumerate() {
             row.iter().enumerate().for_each(|(class, &next)| incoming[next].push((class, state)));
         }
-        let mut by_token = BTreeMap::<_, Vec<usize>>::new();
+        let mut by_token = SortedMap::<_, Vec<usize>>::new();
         (self.accepts.iter().zip(&self.guards).enumerate())
             .for_each(|(state, token)| by_token.entry(token).or_default().push(state));
         let mut blocks: Vec<Vec<usize>> = by_token.into_values().collect();
@@ -210,9 +208,9 @@ impl Dfa {
             queued[splitter] = false;
             let mut edges: Vec<(usize, usize)> =
                 blocks[splitter].iter().flat_map(|&state| &incoming[state]).copied().collect();
-            edges.sort_unstable();
+            edges.arrange();
             for class in edges.chunk_by(|a, b| a.0 == b.0) {
-                let mut hits = BTreeMap::<usize, Vec<usize>>::new();
+                let mut hits = SortedMap::<usize, Vec<usize>>::new();
                 class
                     .iter()
                     .for_each(|&(_, state)| hits.entry(block_of[state]).or_default().push(state));

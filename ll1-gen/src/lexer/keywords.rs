@@ -1,18 +1,17 @@
 //! Literals that a pattern matches too: which are looked up once it has, and which stand as it.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::contexts::{StandIns, membership};
 use super::subsets::Determinised;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::graph;
+use crate::base::{Arrange, SortedMap, SortedSet};
 use crate::grammar::{Grammar, Matcher, TokenId};
 
 /// What becomes of the literals.
 #[derive(Default)]
 pub(super) struct Literals {
     /// For a pattern, the literals that are looked up after it, by length and then by text.
-    pub(super) keywords: BTreeMap<TokenId, Vec<(String, TokenId)>>,
+    pub(super) keywords: SortedMap<TokenId, Vec<(String, TokenId)>>,
     /// Those that go into the automaton.
     pub(super) others: Vec<TokenId>,
     pub(super) stand_ins: StandIns,
@@ -29,7 +28,7 @@ pub(super) fn sort(
     let (dfa, modes, mut literals) = (&plain.dfa, membership(grammar), Literals::default());
     let edges = dfa.edges();
     let after_loops = graph::reachable(&edges, graph::cycles(&edges).into_iter().flatten());
-    let endless: BTreeSet<TokenId> = dfa
+    let endless: SortedSet<TokenId> = dfa
         .accepts
         .iter()
         .zip(after_loops)
@@ -47,9 +46,9 @@ pub(super) fn sort(
         if let Some(text) = token.literal() {
             // In each mode that has it, the states in which its spellings end.
             let own_modes = (0..modes.len()).filter(|&mode| modes[mode][id]);
-            let ends: Vec<BTreeSet<usize>> =
+            let ends: Vec<SortedSet<usize>> =
                 own_modes.map(|mode| after(grammar, plain, dfa.starts[mode], text)).collect();
-            let name_in = |ends: &BTreeSet<usize>| {
+            let name_in = |ends: &SortedSet<usize>| {
                 ends.iter().flat_map(|&state| dfa.winners(state)).filter(is_name).min()
             };
             let names: Vec<TokenId> = ends.iter().filter_map(name_in).collect();
@@ -87,12 +86,12 @@ pub(super) fn sort(
         let chain = |&name: &TokenId| {
             std::iter::successors(Some(name), |&at| Some(grammar.tokens[at].also?.0))
         };
-        let stands_as: BTreeSet<TokenId> =
+        let stands_as: SortedSet<TokenId> =
             stands_as.iter().flat_map(chain).filter(|&name| name != id).collect();
         literals.stand_ins.extend((!stands_as.is_empty()).then(|| (id, Vec::from_iter(stands_as))));
     }
     for words in literals.keywords.values_mut() {
-        words.sort_by(|(a, _), (b, _)| (a.len(), a).cmp(&(b.len(), b)));
+        words.arrange_by(|(a, _), (b, _)| (a.len(), a).cmp(&(b.len(), b)));
     }
     literals
 }
@@ -107,12 +106,12 @@ pub(super) fn cases(grammar: &Grammar, c: char) -> [char; 2] {
 }
 
 /// The states after each spelling of a literal.
-fn after(grammar: &Grammar, plain: &Determinised, start: usize, text: &str) -> BTreeSet<usize> {
-    let step = |states: BTreeSet<usize>, c: char| {
+fn after(grammar: &Grammar, plain: &Determinised, start: usize, text: &str) -> SortedSet<usize> {
+    let step = |states: SortedSet<usize>, c: char| {
         states
             .iter()
             .flat_map(|&state| cases(grammar, c).map(|c| plain.dfa.step(state, c)))
             .collect()
     };
-    text.chars().fold(BTreeSet::from([start]), step)
+    text.chars().fold(SortedSet::from([start]), step)
 }

@@ -15,7 +15,6 @@ mod overlap;
 mod pattern;
 mod subsets;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
@@ -26,6 +25,7 @@ pub use dfa::{ByteRanges, Dfa, Run, byte_ranges};
 pub use nfa::{Nfa, State as NfaState};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::{SortedMap, SortedSet};
 use crate::grammar::{Grammar, MAIN, Matcher, TokenId};
 use alternatives::Alternative;
 use keywords::Literals;
@@ -41,9 +41,9 @@ pub struct Lexer {
     /// The automaton.
     pub dfa: Dfa,
     /// For a pattern, the literals that are looked up after it, by length and then by text.
-    pub keywords: BTreeMap<TokenId, Vec<(String, TokenId)>>,
+    pub keywords: SortedMap<TokenId, Vec<(String, TokenId)>>,
     /// How each delimited token ends.
-    pub delimiters: BTreeMap<TokenId, Delimiter>,
+    pub delimiters: SortedMap<TokenId, Delimiter>,
     /// What each soft keyword, and each token with `also`, can stand as.
     pub stand_ins: StandIns,
     /// Which tokens are candidates where.
@@ -70,10 +70,10 @@ impl Lexer {
     pub fn skips_lone_space(&self, grammar: &Grammar) -> bool {
         let actions =
             || grammar.modes.iter().flat_map(|mode| &mode.members).filter(|own| own.1.is_some());
-        let skips = BTreeSet::from_iter(self.starts())
+        let skips = SortedSet::from_iter(self.starts())
             .into_iter()
             .map(|&start| self.spaces_from(grammar, start));
-        let skips: BTreeSet<_> = skips.map(|own| own.map(|own| own.0)).collect();
+        let skips: SortedSet<_> = skips.map(|own| own.map(|own| own.0)).collect();
         matches!(Vec::from_iter(skips)[..], [Some(skip)] if actions().all(|own| own.0 != skip))
     }
 
@@ -173,9 +173,9 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
 fn compile_patterns(
     grammar: &Grammar,
     diagnostics: &mut Diagnostics,
-) -> (Patterns, BTreeMap<TokenId, Delimiter>) {
+) -> (Patterns, SortedMap<TokenId, Delimiter>) {
     let fragments = Fragments::new(grammar, diagnostics);
-    let (mut patterns, mut delimiters) = (Vec::new(), BTreeMap::new());
+    let (mut patterns, mut delimiters) = (Vec::new(), SortedMap::new());
     for (id, token) in grammar.token_ids().zip(&grammar.tokens) {
         let (Matcher::Pattern(text) | Matcher::Delimited { open: text, .. }) = &token.matcher
         else {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::alternatives::{Alternative, is_lazy};
-use crate::base::{HashMap, HashSet};
+use crate::base::{Arrange, HashMap, HashSet};
 use crate::grammar::TokenId;
 
 /// Bounded repeats are written out, so a short pattern can need this many.
@@ -210,7 +210,7 @@ impl Nfa {
             |point: u32| if SURROGATES.contains(&point) { SURROGATES.end } else { point };
         let mut starts: Vec<u32> =
             edges.chain([0, 128]).map(skip_gap).filter(is_character).collect();
-        starts.sort_unstable();
+        starts.arrange();
         starts.dedup();
         let mut members = vec![Vec::new(); starts.len()];
         for (set, ranges) in self.sets.iter().enumerate() {

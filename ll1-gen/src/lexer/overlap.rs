@@ -1,18 +1,16 @@
 //! Tokens that lose texts to others: all of them, or some to a skip.
 
-use std::collections::BTreeSet;
-
 use super::Lexer;
 use super::contexts::{entered, membership};
 use super::subsets::Determinised;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::{graph, words};
+use crate::base::{SortedSet, graph, words};
 use crate::grammar::{Form, Grammar, Matcher, TokenId};
 
 /// How many of the tokens that beat one are told of.
 const MAX_RIVALS: usize = 3;
 
-fn used(grammar: &Grammar) -> BTreeSet<TokenId> {
+fn used(grammar: &Grammar) -> SortedSet<TokenId> {
     let parts = grammar.rules.iter().flat_map(|rule| rule.parts());
     parts
         .filter_map(|part| if let Form::Token(token, _) = part.form { Some(token) } else { None })
@@ -21,7 +19,7 @@ fn used(grammar: &Grammar) -> BTreeSet<TokenId> {
 
 impl Lexer {
     /// The tokens that some text is read as.
-    pub fn tokens_read(&self, grammar: &Grammar) -> BTreeSet<TokenId> {
+    pub fn tokens_read(&self, grammar: &Grammar) -> SortedSet<TokenId> {
         let (Self { dfa, contexts, .. }, entered) = (self, entered(grammar));
         let open = || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
         let live = graph::reachable(&dfa.edges(), open().map(|context| dfa.starts[context]));
@@ -46,7 +44,7 @@ pub(super) fn never_read(
     let (entered, membership, used) = (entered(grammar), membership(grammar), used(grammar));
     let open = || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
     let read = lexer.tokens_read(grammar);
-    let counted: BTreeSet<TokenId> =
+    let counted: SortedSet<TokenId> =
         read.iter().flat_map(|&token| &contexts.identities[token]).copied().collect();
     for (id, token) in grammar.token_ids().zip(&grammar.tokens) {
         let is_lexed = matches!(
@@ -108,7 +106,7 @@ fn tie(
 ) -> Diagnostic {
     let name = grammar.tokens[loser].spelling();
     let rivals = matches.iter().filter(|all| all.contains(&loser)).map(|all| all[0]);
-    let rivals: BTreeSet<TokenId> =
+    let rivals: SortedSet<TokenId> =
         rivals.filter(|&own| matches!(grammar.tokens[own].matcher, Matcher::Pattern(_))).collect();
     let winner = rivals
         .first()

@@ -3,7 +3,7 @@
 use super::alternatives::{self, Alternative};
 use super::outline::{Reference, outline};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::{HashMap, graph, words};
+use crate::base::{Arrange, HashMap, graph, words};
 use crate::grammar::{Grammar, Text};
 
 /// Fragments that use each other twice over can double at each step, so the result is bounded.
@@ -69,7 +69,7 @@ impl<'g> Fragments<'g> {
                 }
                 (None, false) => {
                     let mut known: Vec<&str> = self.0.keys().copied().collect();
-                    known.sort_unstable();
+                    known.arrange();
                     let error = Diagnostic::error(format!("there is no fragment `{name}`"))
                         .at(span)
                         .suggest(name, known);

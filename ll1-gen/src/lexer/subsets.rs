@@ -1,10 +1,8 @@
 //! The subset construction, with the rules for which token wins.
 
-use std::collections::BTreeMap;
-
 use super::dfa::Dfa;
 use super::nfa::{Alphabet, Nfa, Node, State};
-use crate::base::HashMap;
+use crate::base::{Arrange, HashMap, SortedMap};
 use crate::grammar::{Grammar, Matcher, TokenId};
 
 /// Limits that stop an exponential automaton within seconds in an unoptimised build.
@@ -16,7 +14,7 @@ pub(super) struct Determinised {
     /// For each state, all tokens that match there, the winner first.
     pub(super) matches: Vec<Vec<TokenId>>,
     /// For a token that lost a tie, a token that won it.
-    pub(super) beaten_by: BTreeMap<TokenId, TokenId>,
+    pub(super) beaten_by: SortedMap<TokenId, TokenId>,
 }
 
 /// Lower ranks win ties.
@@ -34,7 +32,7 @@ struct Subsets<'a> {
     subsets: Vec<Vec<usize>>,
     indices: HashMap<Vec<usize>, usize>,
     matches: Vec<Vec<TokenId>>,
-    beaten_by: BTreeMap<TokenId, TokenId>,
+    beaten_by: SortedMap<TokenId, TokenId>,
     /// For each state of `nfa`, the last closure that reached it.
     visits: Vec<usize>,
     work: usize,
@@ -56,7 +54,7 @@ pub(super) fn determinise(
     let (mut rows, mut guards) = (Vec::new(), Vec::new());
     while let Some(subset) = builder.subsets.get(rows.len()) {
         if builder.subsets.len() > MAX_STATES || builder.work > MAX_WORK {
-            let mut shares = BTreeMap::<TokenId, usize>::new();
+            let mut shares = SortedMap::<TokenId, usize>::new();
             for &state in builder.subsets.iter().rev().take(100).flatten() {
                 *shares.entry(nfa.nodes[state].owner.token).or_default() += 1;
             }
@@ -88,7 +86,7 @@ impl Subsets<'_> {
     /// Puts tokens that match one text in order, the winner first, and notes who lost.
     fn settle(&mut self, mut tokens: Vec<TokenId>) -> Vec<TokenId> {
         let grammar = self.grammar;
-        tokens.sort_unstable_by_key(|&token| rank(grammar, token));
+        tokens.arrange_by_key(|&token| rank(grammar, token));
         tokens.dedup();
         // A token that can also stand as the winner is read in its place, and loses it nothing.
         let stands_as = |token: TokenId, other: TokenId| {
@@ -189,7 +187,7 @@ impl Subsets<'_> {
         }
         let matching = self.settle(matching);
         self.yield_to_opener(&matching, &mut subset);
-        subset.sort_by_key(|&state| self.nfa.nodes[state].owner.lazy.unwrap_or(state));
+        subset.arrange_by_key(|&state| self.nfa.nodes[state].owner.lazy.unwrap_or(state));
         *self.indices.entry(subset).or_insert_with_key(|subset| {
             self.subsets.push(subset.clone());
             self.matches.push(matching);

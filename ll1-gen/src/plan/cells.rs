@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use ll1_runtime::tooling::WIDE_ROW;
 
 use super::Program;
-use crate::base::{HashMap, TokenSet};
+use crate::base::{Arrange, HashMap, TokenSet};
 use crate::grammar::{Grammar, TokenId};
 
 /// The token of a cell that no row uses.
@@ -71,7 +71,7 @@ pub(super) fn add_rows(grammar: &Grammar, program: &mut Program, rows: Vec<(usiz
     }
     // The fullest rows are the hardest to fit, so they go first.
     let mut rows: Vec<(Row, Vec<usize>)> = words.into_iter().collect();
-    rows.sort_by_key(|(row, words)| (Reverse(row.cells.len()), words[0]));
+    rows.arrange_by_key(|(row, words)| (Reverse(row.cells.len()), words[0]));
     let mut table = Table { program, taken: Bits::default(), offsets: Bits::default(), width };
     for same in rows.chunk_by(|a, b| a.0.cells.len() == b.0.cells.len()) {
         let mut from = 0;

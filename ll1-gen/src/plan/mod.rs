@@ -14,6 +14,7 @@ pub use scans::Scans;
 pub use simplify::{Shifts, live_registers, simplify};
 pub use tables::{Tables, name as token_name};
 
+use crate::base::Arrange;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::graph;
 use crate::bnf::Bnf;
@@ -98,7 +99,7 @@ pub fn without_unused(functions: Vec<Function>, starts: usize) -> Vec<Function> 
     let used = graph::reachable(&calls(&functions), 0..starts);
     let mut kept: Vec<(usize, Function)> =
         functions.into_iter().enumerate().filter(|&(index, _)| used[index]).collect();
-    kept[starts..].sort_by_key(|(_, function)| (function.rule, function.extent));
+    kept[starts..].arrange_by_key(|(_, function)| (function.rule, function.extent));
     let mut numbers = vec![0; used.len()];
     kept.iter().enumerate().for_each(|(new, &(old, _))| numbers[old] = new);
     for instruction in kept.iter_mut().flat_map(|(_, function)| &mut function.instructions) {

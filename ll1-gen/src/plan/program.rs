@@ -5,7 +5,7 @@ use ll1_runtime::tooling::op;
 use super::scans::State;
 use super::{Plan, cells};
 use crate::base::smallest::Size;
-use crate::base::{TokenSet, graph};
+use crate::base::{Arrange, TokenSet, graph};
 use crate::grammar::{Associativity, Grammar, RuleId};
 use crate::ir::{
     self, Arm, Decision, Extent, FunctionId, Instruction, InstructionId, Op, Register, SiteId,
@@ -114,7 +114,7 @@ fn peeked(instructions: &[Instruction], peek: &Decision) -> Vec<InstructionId> {
         _ => vec![arm.target],
     };
     let mut targets: Vec<InstructionId> = peek.arms.iter().flat_map(of_arm).collect();
-    targets.sort_unstable();
+    targets.arrange();
     targets.dedup();
     targets
 }
@@ -226,7 +226,7 @@ impl Assembler<'_> {
         });
         arms[any].0.union_with(&others);
         // With the arms in this order, many states have the same map.
-        arms.sort_by_key(|own| own.0.minimum());
+        arms.arrange_by_key(|own| own.0.minimum());
         if self.tokens < MAX_MAP {
             let mut map = vec![0; self.tokens + 1];
             for (index, (tokens, _)) in arms.iter().enumerate() {

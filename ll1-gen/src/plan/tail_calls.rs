@@ -6,6 +6,7 @@
 //! ```
 
 use super::{Shifts, simplify};
+use crate::base::Arrange;
 use crate::base::graph;
 use crate::bnf::KindId;
 use crate::ir::{Function, Instruction, InstructionId, Op, Register};
@@ -55,7 +56,7 @@ pub(super) fn make_loops(functions: &mut [Function]) {
     let tails: Vec<Vec<usize>> = functions.iter().map(tail_callees).collect();
     for cycle in graph::cycles(&tails) {
         let mut rules: Vec<_> = cycle.iter().map(|&member| functions[member].rule).collect();
-        rules.sort_unstable();
+        rules.arrange();
         rules.dedup();
         let group = |member: usize| -> Vec<usize> {
             let others = cycle.iter().copied().filter(|&other| {

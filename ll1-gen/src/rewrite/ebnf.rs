@@ -5,11 +5,9 @@
 //!                           H    = item H | ε
 //! ```
 
-use std::collections::BTreeMap;
-
 use crate::analysis::fields::Kinds;
-use crate::base::TokenSet;
 use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::{SortedMap, TokenSet};
 use crate::bnf::{Bnf, KindId, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
 use crate::grammar::{END, Expr, Form, Grammar, Matcher, RuleId, TokenId};
 use crate::lexer::StandIns;
@@ -32,8 +30,8 @@ pub struct Lowering<'g> {
     /// The rule being lowered, and the node that its alternative makes.
     pub(super) owner: (RuleId, Option<KindId>),
     /// What stands for each operand that ends at its closing token, by its place.
-    pub(super) closed: BTreeMap<Span, NonterminalId>,
-    exclusions: BTreeMap<(TokenId, Vec<TokenId>), TerminalId>,
+    pub(super) closed: SortedMap<Span, NonterminalId>,
+    exclusions: SortedMap<(TokenId, Vec<TokenId>), TerminalId>,
     symbols: usize,
     /// The first part that went over the limit.
     overflow: Option<Span>,
@@ -64,8 +62,8 @@ impl<'g> Lowering<'g> {
             kinds,
             bnf,
             owner: (RuleId(0), None),
-            closed: BTreeMap::new(),
-            exclusions: BTreeMap::new(),
+            closed: SortedMap::new(),
+            exclusions: SortedMap::new(),
             symbols: 0,
             overflow: None,
         }

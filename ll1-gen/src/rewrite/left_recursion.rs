@@ -13,7 +13,7 @@
 
 use crate::analysis::sets::Sets;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::{graph, words};
+use crate::base::{Arrange, graph, words};
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol};
 use crate::grammar::{Grammar, RuleId};
 
@@ -54,7 +54,7 @@ fn remove_from(
         cycle.iter().for_each(|&member| cycle_of[member] = Some(cycle));
         let mut members: Vec<RuleId> =
             cycle.iter().map(|&member| before.nonterminals[member].rule).collect();
-        members.sort_unstable();
+        members.arrange();
         members.dedup();
         if let Some(&operand) =
             cycle.iter().find(|&&member| before.nonterminals[member].role == Role::Operand)
@@ -130,7 +130,7 @@ fn transform(
     }
     if grammar.any.is_some() {
         // Candidates go by the order of their rules, and then as written, whatever group they are in.
-        added.sort_by_key(|(_, rule, own)| {
+        added.arrange_by_key(|(_, rule, own)| {
             (*rule, if own.is_exit { own.span.end } else { own.span.start }, !own.is_exit)
         });
     }

@@ -11,12 +11,10 @@
 //! those that bind tighter. That is how yacc resolves the same grammar, and an operand pays
 //! neither a call nor a node for a level.
 
-use std::collections::BTreeMap;
-
 use super::ebnf::Lowering;
 use crate::analysis::sets::Sets;
-use crate::base::TokenSet;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::base::{SortedMap, TokenSet};
 use crate::bnf::{Bnf, KindId, NonterminalId, Production, Role, Symbol};
 use crate::grammar::{Associativity, Expr, Form, Grammar, Level, Name, RuleId};
 
@@ -141,7 +139,7 @@ struct Loop {
 /// The copies of one rule's loop, by a bit for each `none` level at which an operator waits.
 struct Loops {
     rule: RuleId,
-    known: BTreeMap<u32, Loop>,
+    known: SortedMap<u32, Loop>,
     pending: Vec<u32>,
 }
 
@@ -193,7 +191,7 @@ impl Lowering<'_> {
     pub fn with_precedence(mut self, method: Method<'_>) -> Result<Bnf, Diagnostic> {
         for id in self.grammar.rule_ids() {
             // Uses of one rule with parameters have the same spans.
-            self.closed.clear();
+            self.closed = SortedMap::new();
             let rule = &self.grammar.rules[id];
             let operands =
                 || rule.alternatives.iter().map(|alternative| Operands::of(id, &alternative.body));
@@ -202,7 +200,7 @@ impl Lowering<'_> {
                 self.rule(id);
                 continue;
             }
-            let mut copies = BTreeMap::new();
+            let mut copies = SortedMap::new();
             for Closer { span, tokens, .. } in method.closers.iter().filter(|own| own.rule == id) {
                 let copy = *copies.entry(tokens).or_insert_with(|| self.bnf.add(id, Role::Hidden));
                 self.closed.insert(*span, copy);
@@ -225,7 +223,7 @@ impl Lowering<'_> {
             rule.alternatives.iter().filter_map(|own| own.level).any(|(own, _)| is_none(&own));
         let [at_closer, elsewhere] =
             [false, true].map(|is_negative| closer.map(|own| self.guard(own, is_negative)));
-        let mut loops = Loops { rule: id, known: BTreeMap::new(), pending: Vec::new() };
+        let mut loops = Loops { rule: id, known: SortedMap::new(), pending: Vec::new() };
         let first = loops.get(&mut self.bnf, 0);
         while let Some(waiting) = loops.pending.pop().filter(|_| self.spend(1, rule.name.span)) {
             let own = loops.known[&waiting];

@@ -25,6 +25,7 @@ pub struct Interpreted<'a> {
     pub chooses: bool,
 }
 
+// What a build script does not call is `#[inline]`, so that it is not compiled for one.
 impl<'a> Interpreted<'a> {
     fn job(self, text: &'a str, options: &Options) -> Job<'a> {
         Job {
@@ -38,6 +39,7 @@ impl<'a> Interpreted<'a> {
     }
 
     /// As a generated `parse_with`.
+    #[inline]
     pub fn parse(self, text: &'a str, options: &Options) -> Result<Tree<'a>, Error> {
         let job = self.job(text, options);
         match self.lexicon {
@@ -47,6 +49,7 @@ impl<'a> Interpreted<'a> {
     }
 
     /// As a generated `parse_recovering_with`, with a choice of strategy.
+    #[inline]
     pub fn recover(
         self,
         text: &'a str,
@@ -105,6 +108,7 @@ impl<'a> Interpreted<'a> {
     }
 
     /// What each choice at run time costs on a text, by its address.
+    #[inline]
     pub fn costs(self, text: &'a str, options: &Options) -> BTreeMap<u32, Cost> {
         let job = self.job(text, options);
         let mut profiler = job.chooser::<Profiler>();
@@ -130,6 +134,7 @@ impl<'a> Interpreted<'a> {
     }
 
     /// The kinds that a generated `expected_at` names.
+    #[inline]
     pub fn expected_at(self, text: &'a str, offset: usize) -> Vec<Kind> {
         let recover = |text| self.recover(text, &Options::new(), Strategy::Repair).0;
         super::expected::expected_at(
@@ -147,6 +152,7 @@ impl<'a> Interpreted<'a> {
     }
 
     /// As a generated `lexemes`.
+    #[inline]
     pub fn lexemes(self, text: &'a str) -> Lexemes<'a> {
         route::lexemes(self.job(text, &Options::new()), self.lexicon)
     }

@@ -5,12 +5,11 @@
 
 mod survey;
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use survey::{Survey, is_single};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::graph;
+use crate::base::{Arrange, SortedMap, SortedSet};
 use crate::bnf::KindId;
 use crate::grammar::{Expr, Form, Grammar, RuleId, TokenId};
 
@@ -36,7 +35,7 @@ pub enum Key {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Field {
     /// What they can be, and where each is first written.
-    pub children: BTreeMap<Child, Span>,
+    pub children: SortedMap<Child, Span>,
     /// Whether there is always one.
     pub is_required: bool,
     /// Whether there can be several.
@@ -68,7 +67,7 @@ pub struct Kinds {
     /// Each rule's first kind.
     first: Vec<Option<KindId>>,
     /// The numbers of labels in hidden rules, which have to be the same in every parent.
-    shared: BTreeMap<String, u16>,
+    shared: SortedMap<String, u16>,
 }
 
 impl Kinds {
@@ -80,9 +79,9 @@ impl Kinds {
         let mut kinds = Self {
             all: Vec::new(),
             first: vec![None; grammar.rules.len()],
-            shared: BTreeMap::new(),
+            shared: SortedMap::new(),
         };
-        let mut hidden_labels = BTreeSet::new();
+        let mut hidden_labels = SortedSet::new();
         for id in grammar.rule_ids().filter(|&rule| reachable[rule]) {
             let rule = &grammar.rules[id];
             for part in rule.parts() {
@@ -115,7 +114,7 @@ impl Kinds {
             {
                 let mut fields: Vec<(Key, Field)> =
                     survey.choice(bodies.iter().copied()).unwrap_or_default().into_iter().collect();
-                fields.sort_by_key(|(_, field)| field.span);
+                fields.arrange_by_key(|(_, field)| field.span);
                 kinds.all.push(Kind {
                     rule: id,
                     alternative: rule.is_named().then_some(index),
@@ -160,9 +159,9 @@ impl Kinds {
 
     /// Gives each label the lowest number that no other field with the same kind of child has.
     /// Alternatives that start alike so number alike, and can share their prefix.
-    fn number(&mut self, hidden_labels: &BTreeSet<&str>) {
+    fn number(&mut self, hidden_labels: &SortedSet<&str>) {
         for kind in &self.all {
-            let mut users = BTreeMap::<Child, usize>::new();
+            let mut users = SortedMap::<Child, usize>::new();
             kind.fields
                 .iter()
                 .flat_map(|(_, field)| field.children.keys())
@@ -181,7 +180,7 @@ impl Kinds {
             let unlabelled = kind.fields.iter().filter_map(|(key, _)| {
                 if let Key::Child(child) = key { Some((*child, 0)) } else { None }
             });
-            let mut taken: BTreeSet<(Child, u16)> = unlabelled.collect();
+            let mut taken: SortedSet<(Child, u16)> = unlabelled.collect();
             for (key, field) in &mut kind.fields {
                 let Key::Label(name) = key else { continue };
                 let is_free = |number: &u16| {

@@ -1,12 +1,11 @@
 //! Counting how often each child can be in a rule's body.
 
-use std::collections::BTreeMap;
-
 use super::{Child, Field, Key};
+use crate::base::SortedMap;
 use crate::base::graph;
 use crate::grammar::{Expr, Form, Grammar, TokenId};
 
-type Fields = BTreeMap<Key, Field>;
+type Fields = SortedMap<Key, Field>;
 
 /// Whether a label can go on `expr`. The budget and the depth stop recursive hidden rules.
 pub(super) fn is_single(grammar: &Grammar, expr: &Expr, budget: &mut usize, depth: usize) -> bool {
@@ -63,8 +62,8 @@ impl<'g> Survey<'g> {
 
     fn fields(&self, expr: &Expr) -> Option<Fields> {
         let only = |child: Child| {
-            let children = BTreeMap::from([(child, expr.span)]);
-            Some(Fields::from([(
+            let children = SortedMap::from_iter([(child, expr.span)]);
+            Some(Fields::from_iter([(
                 Key::Child(child),
                 Field {
                     children,
@@ -106,7 +105,7 @@ impl<'g> Survey<'g> {
             }
             Form::Label(name, item) => {
                 let mut field = Field {
-                    children: BTreeMap::new(),
+                    children: SortedMap::new(),
                     is_required: !self.can_be_childless(item, 0),
                     is_repeated: false,
                     is_wild: false,
@@ -141,7 +140,7 @@ impl<'g> Survey<'g> {
     pub(super) fn choice<'e>(&self, parts: impl IntoIterator<Item = &'e Expr>) -> Option<Fields> {
         let parts: Vec<Fields> = parts.into_iter().filter_map(|part| self.fields(part)).collect();
         let (count, mut fields, mut required) =
-            (parts.len(), Fields::new(), BTreeMap::<Key, usize>::new());
+            (parts.len(), Fields::new(), SortedMap::<Key, usize>::new());
         for (key, field) in parts.into_iter().flatten() {
             *required.entry(key.clone()).or_default() += usize::from(field.is_required);
             fields.entry(key).or_insert_with(|| field.clone()).absorb(field.clone());
@@ -154,10 +153,8 @@ impl<'g> Survey<'g> {
 impl Field {
     fn absorb(&mut self, other: Self) {
         for (child, span) in other.children {
-            self.children
-                .entry(child)
-                .and_modify(|first| *first = span.min(*first))
-                .or_insert(span);
+            let first = self.children.entry(child).or_insert(span);
+            *first = span.min(*first);
         }
         self.is_repeated |= other.is_repeated;
         self.is_wild &= other.is_wild;

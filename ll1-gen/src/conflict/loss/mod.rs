@@ -7,12 +7,11 @@
 mod run;
 mod sampler;
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use fastrand::Rng;
 
 use super::cause::Rules;
 use crate::analysis::{derives::derives, sets::Sets, shortest::Shortest};
+use crate::base::{Arrange, SortedMap, SortedSet};
 use crate::bnf::Bnf;
 use crate::grammar::{Grammar, TokenId};
 use crate::rewrite::factor::{Dropped, Factored, Preference};
@@ -31,7 +30,7 @@ const MAX_WORK: usize = 300_000;
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Witness {
     /// The preferences that it met, besides the one that it was made for.
-    others: BTreeSet<Preference>,
+    others: SortedSet<Preference>,
     length: usize,
     input: Vec<TokenId>,
 }
@@ -48,10 +47,10 @@ struct Search<'a> {
 pub(super) fn search(
     Rules { grammar, bnf, .. }: Rules<'_>,
     factored: &Factored,
-    suspects: &BTreeSet<Preference>,
-) -> BTreeMap<Preference, Vec<TokenId>> {
+    suspects: &SortedSet<Preference>,
+) -> SortedMap<Preference, Vec<TokenId>> {
     if suspects.is_empty() {
-        return BTreeMap::new();
+        return SortedMap::new();
     }
     let (sets, shortest) = (Sets::new(bnf), Shortest::new(bnf));
     let sampler = Sampler::new(bnf, &sets, &shortest, &factored.automaton);
@@ -64,8 +63,8 @@ pub(super) fn search(
         witnesses.extend(search.witness(&own).map(|witness| (witness, suspect)));
     }
     // An input that met several is blamed on its own only if none of the others may be at fault.
-    witnesses.sort_unstable();
-    let mut lost = BTreeMap::new();
+    witnesses.arrange();
+    let mut lost = SortedMap::new();
     for (Witness { others, input, .. }, suspect) in witnesses {
         if others.iter().all(|other| suspects.contains(other) && !lost.contains_key(other)) {
             lost.insert(suspect, input);

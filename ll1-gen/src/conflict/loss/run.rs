@@ -1,8 +1,6 @@
 //! Running the factored parser on a list of tokens, for its verdict alone.
 
-use std::collections::BTreeSet;
-
-use crate::base::HashMap;
+use crate::base::{HashMap, SortedSet};
 use crate::grammar::{END, TokenId};
 use crate::ir::{Instruction, InstructionId, Op};
 use crate::rewrite::factor::{Automaton, Dropped, Factored, Preference};
@@ -32,10 +30,10 @@ impl<'a> Runner<'a> {
         &mut self,
         start: usize,
         input: &[TokenId],
-    ) -> Option<BTreeSet<Preference>> {
+    ) -> Option<SortedSet<Preference>> {
         let Automaton { instructions, entries, .. } = self.automaton;
         let token = |at: usize| input.get(at).unwrap_or(&END).0;
-        let (mut met, deadline) = (BTreeSet::new(), self.work + MAX_STEPS);
+        let (mut met, deadline) = (SortedSet::new(), self.work + MAX_STEPS);
         // Each attempt's next instruction, how much it has read, and where its calls return to.
         let mut attempts = vec![(entries[start].instruction, 0, Vec::new())];
         while let Some((at, read, mut returns)) = attempts.pop() {

@@ -1,13 +1,12 @@
 //! Making sentences whose derivation passes through a dropped reading.
 
-use std::collections::BTreeSet;
-
 use fastrand::Rng;
 
 use crate::analysis::random;
 use crate::analysis::sets::{Equation, Sets, leading};
 use crate::analysis::shortest::Shortest;
 use crate::analysis::surroundings;
+use crate::base::SortedSet;
 use crate::base::smallest::{Size, Smallest};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::{END, TokenId};
@@ -173,7 +172,7 @@ impl<'a> Sampler<'a> {
         mut id: NonterminalId,
         mut next: Option<TokenId>,
     ) -> Option<(usize, Vec<Symbol>, Vec<Symbol>)> {
-        let (mut befores, mut afters, mut passed) = (Vec::new(), Vec::new(), BTreeSet::new());
+        let (mut befores, mut afters, mut passed) = (Vec::new(), Vec::new(), SortedSet::new());
         while befores.len() < MAX_DEPTH {
             passed.insert(id);
             let start = self.bnf.starts.iter().position(|&start| start == id);

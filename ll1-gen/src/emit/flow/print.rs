@@ -1,12 +1,11 @@
 //! Printing structured code as Rust.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
 use syn::Lifetime;
 
 use super::{Jump, Statement, Test};
+use crate::base::SortedMap;
 
 /// The lints that printed code cannot always satisfy.
 pub fn allowed_lints() -> TokenStream {
@@ -24,7 +23,7 @@ pub fn allowed_lints() -> TokenStream {
 
 /// A function's body. `code` prints one of the blocks' own statements, without its semicolon.
 pub fn print<T>(body: &[Statement<T>], code: &dyn Fn(&T) -> TokenStream) -> TokenStream {
-    Printer { code, scopes: Vec::new(), labels: BTreeMap::new() }.body(body, Place::Tail)
+    Printer { code, scopes: Vec::new(), labels: SortedMap::new() }.body(body, Place::Tail)
 }
 
 /// Whether code ends its function, where a value needs no `return`.
@@ -39,7 +38,7 @@ struct Printer<'a, T> {
     /// The enclosing loops and blocks, each as the jump to its end.
     scopes: Vec<Jump>,
     /// The names of those that need one.
-    labels: BTreeMap<Jump, Lifetime>,
+    labels: SortedMap<Jump, Lifetime>,
 }
 
 impl<T> Printer<'_, T> {
@@ -165,7 +164,7 @@ impl<T> Printer<'_, T> {
         let otherwise = self.arm(&bodies[patterns.len()], place);
         let last = otherwise.to_string();
         let (mut arms, mut indices) =
-            (Vec::<(Vec<&TokenStream>, TokenStream)>::new(), BTreeMap::new());
+            (Vec::<(Vec<&TokenStream>, TokenStream)>::new(), SortedMap::new());
         for (pattern, body) in patterns.iter().zip(bodies) {
             let body = self.arm(body, place);
             let text = body.to_string();

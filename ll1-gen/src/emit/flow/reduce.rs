@@ -1,8 +1,7 @@
 //! Giving every loop one way in, by copying the blocks between the other ways and that one.
 
-use std::collections::BTreeMap;
-
 use super::{Block, Exit, edges};
+use crate::base::SortedMap;
 use crate::base::graph;
 
 /// How deeply loops may nest before a flat `match` is the better form.
@@ -23,7 +22,7 @@ pub(super) fn reducible<T: Clone>(original: &[Block<T>]) -> Option<Vec<Block<T>>
             return None;
         }
         let members = cycle.iter().copied().filter(|&block| block != header);
-        let copies: BTreeMap<usize, usize> = members.zip(blocks.len()..).collect();
+        let copies: SortedMap<usize, usize> = members.zip(blocks.len()..).collect();
         blocks.extend(copies.keys().map(|&block| blocks[block].clone()).collect::<Vec<_>>());
         for (_, block) in
             blocks.iter_mut().enumerate().filter(|(index, _)| cycle.binary_search(index).is_err())

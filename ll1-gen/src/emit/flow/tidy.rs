@@ -1,13 +1,12 @@
 //! Removing the jumps that only go where control would fall anyway, and the labels left unused.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::TokenStream;
 
 use super::{Jump, Statement};
+use crate::base::SortedSet;
 
 pub(super) fn tidy<T>(body: Vec<Statement<T>>) -> Vec<Statement<T>> {
-    let mut body = Tidier { loops: Vec::new(), used: BTreeSet::new() }.body(body, &[]);
+    let mut body = Tidier { loops: Vec::new(), used: SortedSet::new() }.body(body, &[]);
     // A jump to the last `return` reads better as a `return` of its own.
     while let [.., Statement::Block(label, inner), Statement::Return(value)] = &mut body[..] {
         return_early(inner, *label, value);
@@ -38,7 +37,7 @@ fn return_early<T>(body: &mut [Statement<T>], label: usize, value: &TokenStream)
 struct Tidier {
     /// Each enclosing loop, and the jumps that do the same as leaving it.
     loops: Vec<(usize, Vec<Jump>)>,
-    used: BTreeSet<Jump>,
+    used: SortedSet<Jump>,
 }
 
 /// Whether control never comes out at the end of `body`.

@@ -1,11 +1,10 @@
 //! Which rules get a type, which kinds of node a method, and what all those are called.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use crate::analysis::fields::{Child, Kinds};
+use crate::base::{SortedMap, SortedSet};
 use crate::bnf::KindId;
 use crate::emit::names::{Names, Namespace, camel, snake};
 use crate::emit::syntax::{code_block, inline_code};
@@ -21,7 +20,7 @@ pub(super) struct Plan<'a> {
     pub(super) names: &'a Names,
     /// For each rule that has a result, the rule whose type that is.
     homes: Vec<Option<RuleId>>,
-    pub(super) types: BTreeMap<RuleId, Type>,
+    pub(super) types: SortedMap<RuleId, Type>,
     pub(super) methods: Vec<Method<'a>>,
 }
 
@@ -31,7 +30,7 @@ pub(super) struct Type {
     /// Its field among the results.
     pub(super) stack: Ident,
     /// The rules that pass it on as their own result.
-    pub(super) passed_to: BTreeSet<RuleId>,
+    pub(super) passed_to: SortedSet<RuleId>,
 }
 
 pub(super) struct Method<'a> {
@@ -114,7 +113,7 @@ impl<'a> Plan<'a> {
             kinds,
             names,
             homes: homes(grammar, kinds),
-            types: BTreeMap::new(),
+            types: SortedMap::new(),
             methods: Vec::new(),
         };
         let (mut items, mut structs) = (reserved("Error fold"), reserved(OWN_TYPES));
@@ -125,8 +124,10 @@ impl<'a> Plan<'a> {
         {
             let Some(own) = own else { continue };
             let name = pick(&mut items, &own.view.to_string());
-            plan.types
-                .insert(rule, Type { name, stack: own.module.clone(), passed_to: BTreeSet::new() });
+            plan.types.insert(
+                rule,
+                Type { name, stack: own.module.clone(), passed_to: SortedSet::new() },
+            );
         }
         for (kind, shape) in (0..).map(KindId).zip(shapes) {
             if plan.types.contains_key(&kinds.all[kind].rule) {
@@ -212,7 +213,7 @@ impl<'a> Plan<'a> {
     /// The kinds that have no result though a child has one, and the kinds whose results lie on each stack.
     pub(super) fn dropping(&self) -> (Vec<TokenStream>, Vec<(Vec<TokenStream>, &Ident)>) {
         let kinds = || (0..).map(KindId).zip(&self.kinds.all);
-        let (mut parents, mut homes) = (Vec::new(), BTreeSet::new());
+        let (mut parents, mut homes) = (Vec::new(), SortedSet::new());
         for (id, kind) in kinds().filter(|(_, own)| self.home(own.rule).is_none()) {
             let children = kind.fields.iter().flat_map(|(_, own)| own.children.keys());
             let own: Vec<RuleId> = children.filter_map(|&own| self.home_of(own)).collect();

@@ -1,8 +1,7 @@
 //! Grouping tokens by the bytes that they start with.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use crate::base::graph;
+use crate::base::{Arrange, SortedMap, SortedSet};
 use crate::grammar::{Grammar, TokenId};
 use crate::lexer::Lexer;
 
@@ -22,13 +21,13 @@ pub(super) struct Family {
 /// The families of a start state, in the order of their bytes.
 pub(super) fn families(grammar: &Grammar, lexer: &Lexer, start: usize) -> Vec<Family> {
     let (dfa, edges) = (&lexer.dfa, lexer.dfa.edges());
-    let tokens_from = |states: &[usize]| -> BTreeSet<TokenId> {
+    let tokens_from = |states: &[usize]| -> SortedSet<TokenId> {
         let live = graph::reachable(&edges, states.iter().copied());
         (0..live.len()).filter(|&state| live[state]).flat_map(|state| dfa.winners(state)).collect()
     };
-    let mut starts = BTreeMap::<usize, Vec<u8>>::new();
+    let mut starts = SortedMap::<usize, Vec<u8>>::new();
     (0..WIDE).for_each(|byte| starts.entry(dfa.step(start, byte.into())).or_default().push(byte));
-    let mut groups: Vec<(Vec<u8>, BTreeSet<TokenId>)> = Vec::new();
+    let mut groups: Vec<(Vec<u8>, SortedSet<TokenId>)> = Vec::new();
     for (state, mut bytes) in starts.into_iter().filter(|&(state, _)| state != 0) {
         let mut tokens = tokens_from(&[state]);
         let own = tokens.clone();
@@ -36,13 +35,13 @@ pub(super) fn families(grammar: &Grammar, lexer: &Lexer, start: usize) -> Vec<Fa
             bytes.extend(more_bytes);
             tokens.extend(more);
         }
-        bytes.sort_unstable();
+        bytes.arrange();
         groups.push((bytes, tokens));
     }
-    groups.sort();
+    groups.arrange();
     let wide = dfa.intervals.iter().filter(|&&(start, _)| start >= WIDE.into());
     let wide = tokens_from(&wide.map(|&(_, class)| dfa.rows[start][class]).collect::<Vec<_>>());
-    let family = |(bytes, tokens): (Vec<u8>, BTreeSet<TokenId>)| {
+    let family = |(bytes, tokens): (Vec<u8>, SortedSet<TokenId>)| {
         let tokens: Vec<TokenId> =
             tokens.into_iter().filter(|&token| grammar.tokens[token].error.is_none()).collect();
         let certain = tokens.first().copied().filter(|token| {

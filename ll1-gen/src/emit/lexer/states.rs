@@ -1,11 +1,10 @@
 //! The automaton's states as blocks of code.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
 use super::family::WIDE;
+use crate::base::{Arrange, SortedMap};
 use crate::emit::Emitter;
 use crate::emit::flow::{Block, Exit, Test};
 use crate::emit::syntax::{byte, number, ranges};
@@ -49,10 +48,10 @@ fn bail(value: TokenStream) -> Block<TokenStream> {
 }
 
 /// The branch on the next byte. `arms` gives each target's bytes.
-fn branch(arms: BTreeMap<usize, Vec<u8>>, otherwise: usize) -> Exit {
+fn branch(arms: SortedMap<usize, Vec<u8>>, otherwise: usize) -> Exit {
     let mut arms: Vec<(usize, Vec<u8>)> =
         arms.into_iter().filter(|arm| arm.0 != otherwise).collect();
-    arms.sort_by_key(|(_, bytes)| bytes[0]);
+    arms.arrange_by_key(|(_, bytes)| bytes[0]);
     let scrutinee = quote!(rt::byte(bytes, at));
     let patterns: Vec<Vec<TokenStream>> = arms.iter().map(|(_, bytes)| pattern(bytes)).collect();
     let conditions = match (&arms[..], &patterns[..]) {
@@ -122,8 +121,8 @@ impl Emitter<'_> {
     }
 
     /// The blocks that `bytes` lead to from a state.
-    fn arms(&self, state: usize, bytes: impl Iterator<Item = u8>) -> BTreeMap<usize, Vec<u8>> {
-        let (dfa, mut arms) = (&self.lexer.dfa, BTreeMap::<usize, Vec<u8>>::new());
+    fn arms(&self, state: usize, bytes: impl Iterator<Item = u8>) -> SortedMap<usize, Vec<u8>> {
+        let (dfa, mut arms) = (&self.lexer.dfa, SortedMap::<usize, Vec<u8>>::new());
         for byte in bytes {
             let target = match if byte < WIDE {
                 Some(dfa.step(state, byte.into()))
@@ -188,7 +187,9 @@ impl Emitter<'_> {
                         Run::Step | Run::Done => None,
                     };
                     let mut arms = self.arms(state, 0..=WIDE);
-                    arms.retain(|&target, _| scan.is_none() || target != FIRST_STATE + state);
+                    if scan.is_some() {
+                        arms.remove(&(FIRST_STATE + state));
+                    }
                     let step = scan.map_or(
                         quote!(at += 1),
                         |(scan, bytes)| quote!(at = rt::#scan(bytes, at + 1, #bytes)),

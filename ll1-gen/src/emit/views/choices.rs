@@ -5,6 +5,7 @@ use quote::quote;
 
 use super::{Member, Variant, Views};
 use crate::analysis::fields::{Child, Field, Key};
+use crate::base::{Arrange, SortedSet};
 use crate::bnf::KindId;
 use crate::emit::names::{Namespace, camel, literal_words};
 use crate::emit::syntax::{doc, inline_code};
@@ -27,7 +28,7 @@ impl Views<'_> {
                 .map(move |alternative| (&alternative.body, label))
         };
         let mut stack: Vec<(&Expr, Option<&Name>)> = bodies(self.rule, None).collect();
-        let (mut children, mut seen) = (Vec::new(), std::collections::BTreeSet::new());
+        let (mut children, mut seen) = (Vec::new(), SortedSet::new());
         while let Some((expr, label)) = stack.pop() {
             let child = match &expr.form {
                 Form::Token(token, _) => Child::Token(*token),
@@ -92,7 +93,7 @@ impl Views<'_> {
     ) -> Vec<(Child, Ident)> {
         let Self { grammar, kinds, names, .. } = *self;
         let mut children: Vec<(usize, (Child, Option<&Name>))> = children.enumerate().collect();
-        children.sort_by_key(|&(_, (child, _))| {
+        children.arrange_by_key(|&(_, (child, _))| {
             if let Child::Token(token) = child {
                 1 + usize::from(grammar.tokens[token].name.is_none())
             } else {
@@ -135,7 +136,7 @@ impl Views<'_> {
                 Variant { doc: inline_code(&self.spell(child)), name, view, kind },
             ));
         }
-        variants.sort_by_key(|&(index, ..)| index);
+        variants.arrange_by_key(|&(index, ..)| index);
         let named = variants.iter().map(|(_, child, own)| (*child, own.name.clone())).collect();
         let enumeration = self.enumeration(
             text,

@@ -11,6 +11,7 @@ use quote::quote;
 use super::names::{Names, Namespace, camel, ident, literal_words, snake};
 use super::syntax::{code_block, doc, inline_code, number};
 use crate::analysis::fields::{Child, Field, Key, Kinds};
+use crate::base::Arrange;
 use crate::base::diagnostic::Diagnostics;
 use crate::bnf::KindId;
 use crate::grammar::{Grammar, Name, RuleId};
@@ -212,7 +213,7 @@ impl Views<'_> {
             .enumerate()
             .collect();
         // Labels choose their names first, then rules, then tokens.
-        fields.sort_by_key(|(_, (key, _))| match key {
+        fields.arrange_by_key(|(_, (key, _))| match key {
             Key::Label(_) => 0,
             Key::Child(Child::Rule(_)) => 1,
             Key::Child(Child::Token(token)) => {
@@ -227,7 +228,7 @@ impl Views<'_> {
         }
         let mut members = std::mem::take(&mut self.members);
         members.truncate(if choice.is_some() { 1 } else { usize::MAX });
-        members.sort_by_key(|own| own.field.span);
+        members.arrange_by_key(|own| own.field.span);
         self.shapes.push(Shape { name: name.clone(), members });
         let accessors: TokenStream =
             choice.into_iter().chain(accessors.into_iter().flatten()).collect();
@@ -305,7 +306,7 @@ impl Views<'_> {
     ) -> TokenStream {
         let (rt, label) = (&self.imports[0], number(field.label));
         let mut children: Vec<Child> = field.children.keys().copied().collect();
-        children.sort_by_key(|child| field.children[child]);
+        children.arrange_by_key(|child| field.children[child]);
         let written =
             if let Key::Label(label) = key { label.clone() } else { self.spell(children[0]) };
         let mut choice = None;

@@ -1,10 +1,10 @@
 //! What it takes to parse a grammar top-down.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::Predictive;
 use super::further::Further;
-use crate::base::{TokenSet, words};
+use crate::base::{SortedSet, TokenSet, words};
 use crate::bnf::Role;
 use crate::compile::Error;
 use crate::explain::json::{self, Peek};
@@ -135,7 +135,7 @@ impl Verdict {
     }
 
     fn rewritten(grammar: &Grammar, rewritten: &Rewritten, factored: &Factored) -> Self {
-        let names = |rules: &BTreeSet<RuleId>| -> Vec<String> {
+        let names = |rules: &SortedSet<RuleId>| -> Vec<String> {
             rules.iter().map(|&rule| grammar.name(rule).into()).collect()
         };
         let operands =

@@ -6,14 +6,13 @@
 //!
 //! That finds the rule's end only if no token that can come next is one of its own.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::pool::{EMPTY, SetId};
 use super::remainders::{Address, Remainder, Remainders, Way};
 use super::rows::Rows;
 use crate::analysis::brackets::{outside, unopened};
-use crate::base::{HashMap, HashSet};
+use crate::base::{HashMap, HashSet, SortedSet};
 use crate::bnf::{Bnf, Symbol};
 use crate::ir::FunctionId;
 
@@ -28,7 +27,7 @@ pub(super) struct Bags<'a> {
     /// The tokens of a function outside its brackets, if it is large.
     tokens: HashMap<FunctionId, Option<SetId>>,
     /// The calls at any depth of a remainder that a bag can stand for.
-    calls: HashMap<Remainder, Rc<BTreeSet<Call>>>,
+    calls: HashMap<Remainder, Rc<SortedSet<Call>>>,
 }
 
 impl<'a> Bags<'a> {
@@ -67,16 +66,16 @@ impl<'a> Bags<'a> {
         nexts.all(|own| rows.remainders.pool.both(own, tokens) == EMPTY).then_some(tokens)
     }
 
-    fn calls(&mut self, rows: &mut Rows<'_>, remainder: Remainder) -> Rc<BTreeSet<Call>> {
+    fn calls(&mut self, rows: &mut Rows<'_>, remainder: Remainder) -> Rc<SortedSet<Call>> {
         if let Some(known) = self.calls.get(&remainder) {
             return Rc::clone(known);
         }
-        let mut calls = BTreeSet::new();
+        let mut calls = SortedSet::new();
         for &way in rows.remainders.ways(remainder).iter() {
             let Way::Call { next, callee, inner } = way else { continue };
             let callee = callee.filter(|&own| self.bag(rows, own, next).is_some());
             calls.extend(callee.map(|own| (own, inner)));
-            calls.extend(self.calls(rows, inner).iter());
+            calls.extend(self.calls(rows, inner).iter().copied());
         }
         Rc::clone(self.calls.entry(remainder).or_insert(Rc::new(calls)))
     }
@@ -103,7 +102,7 @@ impl<'a> Bags<'a> {
         &mut self,
         rows: &mut Rows<'_>,
         remainder: Remainder,
-        shared: &BTreeSet<Call>,
+        shared: &SortedSet<Call>,
     ) -> Remainder {
         if self.calls(rows, remainder).is_disjoint(shared) {
             return remainder;

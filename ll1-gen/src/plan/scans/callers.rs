@@ -1,13 +1,12 @@
 //! What can come after a function. That is known only for all its callers at once, so just two tokens of
 //! it are followed.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::pool::{ALL, EMPTY, SetId};
 use super::remainders::{Remainder, Way};
 use super::rows::{Move, Rows, Taken};
-use crate::base::HashMap;
+use crate::base::{HashMap, SortedMap};
 use crate::grammar::END;
 use crate::ir::{FunctionId, Instruction, Op};
 
@@ -86,7 +85,7 @@ impl Callers {
         if let Some(known) = self.near.get(&function) {
             return Rc::clone(known);
         }
-        let mut seconds = BTreeMap::new();
+        let mut seconds = SortedMap::new();
         if function.0 < self.starts {
             let end = rows.remainders.pool.one(END.0);
             seconds.insert((end, Taken::Itself), end);
@@ -112,7 +111,7 @@ impl Callers {
         if let Some(known) = self.all.get(&function) {
             return Rc::clone(known);
         }
-        let (mut work, mut ended) = (vec![(function, ALL)], BTreeMap::new());
+        let (mut work, mut ended) = (vec![(function, ALL)], SortedMap::new());
         while let Some((own, tokens)) = work.pop() {
             let new = rows.remainders.pool.add(ended.entry(own).or_insert(EMPTY), tokens);
             for &(caller, left) in self.sites[own].iter().filter(|_| new != EMPTY) {

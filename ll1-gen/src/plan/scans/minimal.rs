@@ -1,9 +1,7 @@
 //! Making the automata small: none reads on once its result is certain, and no state is there twice.
 
-use std::collections::BTreeMap;
-
 use super::{Scans, State};
-use crate::base::{HashMap, TokenSet, graph};
+use crate::base::{HashMap, SortedMap, TokenSet, graph};
 
 pub(super) fn minimise(scans: &mut Scans) {
     end_early(&mut scans.states);
@@ -37,7 +35,7 @@ pub(super) fn minimise(scans: &mut Scans) {
 fn renumbered(state: &State, numbers: &[usize]) -> State {
     match state {
         State::Read(moves) => {
-            let mut targets = BTreeMap::<usize, TokenSet>::new();
+            let mut targets = SortedMap::<usize, TokenSet>::new();
             moves.iter().for_each(|(tokens, next)| {
                 targets.entry(numbers[*next]).or_default().union_with(tokens)
             });

@@ -19,10 +19,10 @@ mod skips;
 mod subsets;
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 
 use crate::analysis::brackets::{Bracket, brackets};
-use crate::base::TokenSet;
+use crate::base::{SortedMap, TokenSet};
 use crate::bnf::Bnf;
 use crate::grammar::Grammar;
 use crate::ir::{Function, FunctionId, Instruction, InstructionId};
@@ -53,13 +53,13 @@ pub struct Scans {
     /// The states.
     pub states: Vec<State>,
     /// The first state of each choice that has to look at the input.
-    pub starts: BTreeMap<(FunctionId, InstructionId), usize>,
+    pub starts: SortedMap<(FunctionId, InstructionId), usize>,
 }
 
 impl Scans {
     /// Builds the automata, and marks the choices whose first arm is seen always to win.
     pub(super) fn new(grammar: &Grammar, bnf: &Bnf, functions: &mut [Function]) -> Self {
-        let mut arrivals = BTreeMap::<_, TokenSet>::new();
+        let mut arrivals = SortedMap::<_, TokenSet>::new();
         for (index, function) in functions.iter().enumerate() {
             for instruction in &function.instructions {
                 let Instruction::Decide(decision) = instruction else { continue };
@@ -84,7 +84,7 @@ impl Scans {
         let (skips, bags) = (skips::Skips::new(bnf), bags::Bags::new(bnf));
         let odds = odds::Odds::new(grammar, bnf, &rows.brackets);
         let mut shared = Shared { rows, callers, skips, bags, odds, states: Vec::new() };
-        let (mut starts, mut automata) = (BTreeMap::new(), Vec::new());
+        let (mut starts, mut automata) = (SortedMap::new(), Vec::new());
         for (choice, tokens) in arrivals {
             starts.insert(choice, shared.states.len());
             automata.push(Automaton::new(&mut shared, choice, &tokens));

@@ -1,6 +1,6 @@
 //! Sets of tokens by number. Scans combine the same few sets millions of times.
 
-use crate::base::{HashMap, TokenSet, index};
+use crate::base::{Arrange, HashMap, TokenSet, index};
 
 index!(
     /// A set in a [`Pool`].
@@ -92,7 +92,7 @@ impl Pool {
 
     /// Splits the tokens of some sets by which of those hold them, and gives each part with their values.
     pub(super) fn split<T: Copy>(&mut self, mut sets: Vec<(SetId, T)>) -> Vec<(SetId, Vec<T>)> {
-        sets.sort_by_key(|own| own.0);
+        sets.arrange_by_key(|own| own.0);
         let (mut parts, mut covered) = (Vec::<(SetId, Vec<T>)>::new(), self.sets[EMPTY].clone());
         for same in sets.chunk_by(|a, b| a.0 == b.0) {
             let (mut left, values) = (same[0].0, same.iter().map(|own| own.1));

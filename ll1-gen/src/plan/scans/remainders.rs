@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::pool::{Pool, SetId};
-use crate::base::{HashMap, index};
+use crate::base::{Arrange, HashMap, index};
 use crate::ir::{Function, FunctionId, Instruction, InstructionId, Op};
 
 index!(
@@ -127,7 +127,7 @@ impl<'a> Remainders<'a> {
     /// The remainder with the ways of all `parts`.
     pub(super) fn union(&mut self, mut parts: Vec<Remainder>) -> Remainder {
         parts.retain(|&own| own != DEAD);
-        parts.sort_unstable();
+        parts.arrange();
         parts.dedup();
         match parts[..] {
             [] => return DEAD,
@@ -139,7 +139,7 @@ impl<'a> Remainders<'a> {
         }
         let mut ways: Vec<Way> =
             parts.iter().flat_map(|&own| self.all[own].0.iter().copied()).collect();
-        ways.sort_unstable();
+        ways.arrange();
         let are_one = |a: &Way, b: &Way| match (a, b) {
             (Way::Call { next, callee, .. }, Way::Call { next: other, callee: own, .. }) => {
                 (next, callee) == (other, own)

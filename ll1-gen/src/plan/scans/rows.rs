@@ -1,12 +1,11 @@
 //! What each next token makes of a remainder.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::Bracket;
 use super::pool::{ALL, EMPTY, SetId};
 use super::remainders::{ANYTHING, Address, MAX_DEPTH, Remainder, Remainders, Way};
-use crate::base::{HashMap, TokenSet};
+use crate::base::{HashMap, SortedMap, TokenSet};
 use crate::grammar::TokenId;
 use crate::ir::{Decision, FunctionId, Instruction, InstructionId, Op};
 
@@ -74,7 +73,7 @@ impl<'a> Rows<'a> {
     /// One move for each token.
     pub(super) fn merged(&mut self, moves: Vec<(SetId, Move)>) -> Vec<(SetId, Move)> {
         self.remainders.work += moves.len();
-        let mut merged = BTreeMap::new();
+        let mut merged = SortedMap::new();
         for (tokens, moves) in self.remainders.pool.split(moves) {
             let taken = moves.iter().fold(moves[0].taken, |all, own| all.and(own.taken));
             let to = self.remainders.union(moves.iter().map(|own| own.to).collect());
@@ -187,8 +186,8 @@ fn branches(
     remainders: &Remainders<'_>,
     function: FunctionId,
     decision: &Decision,
-) -> BTreeMap<(bool, Option<Address>), (TokenSet, InstructionId)> {
-    let mut groups = BTreeMap::<_, (TokenSet, InstructionId)>::new();
+) -> SortedMap<(bool, Option<Address>), (TokenSet, InstructionId)> {
+    let mut groups = SortedMap::<_, (TokenSet, InstructionId)>::new();
     for arm in &decision.arms {
         let first = remainders.settled((function, arm.target));
         let (has_shifted, target) = match first.map(|own| remainders.instruction(own)) {

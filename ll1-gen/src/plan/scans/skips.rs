@@ -1,13 +1,12 @@
 //! Passing over a bracket without a look at what it holds.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Bracket;
 use super::pool::SetId;
 use super::remainders::{ANYTHING, Address, MAX_DEPTH, Remainder, Remainders, Way};
 use crate::analysis::brackets::unopened;
-use crate::base::HashMap;
+use crate::base::{HashMap, SortedSet};
 use crate::bnf::Bnf;
 use crate::ir::{FunctionId, Instruction, InstructionId, Op};
 
@@ -31,10 +30,10 @@ type Shape = Vec<(usize, Deed, usize)>;
 pub(super) struct Skipped {
     pub(super) after: Vec<Remainder>,
     /// The tokens and the calls in the bracket.
-    contents: BTreeSet<Deed>,
+    contents: SortedSet<Deed>,
     /// The number of each shape that it may have. Nothing stands for one that is not known, or that has
     /// several ends.
-    shapes: BTreeSet<Option<usize>>,
+    shapes: SortedSet<Option<usize>>,
     /// Whether it may lie in a bag, and so cannot be looked into.
     pub(super) is_opaque: bool,
 }
@@ -57,14 +56,14 @@ impl Skipped {
 
     /// Whether whatever fits one of them fits all.
     pub(super) fn are_same(all: &[Rc<Self>]) -> bool {
-        let shapes: BTreeSet<_> = all.iter().flat_map(|own| &own.shapes).collect();
+        let shapes: SortedSet<_> = all.iter().flat_map(|own| &own.shapes).collect();
         shapes.len() == 1 && !shapes.contains(&None)
     }
 
     fn add(&mut self, other: &Self, after: impl FnMut(Remainder) -> Remainder) {
         self.after.extend(other.after.iter().copied().map(after));
-        self.contents.extend(&other.contents);
-        self.shapes.extend(&other.shapes);
+        self.contents.extend(other.contents.iter().copied());
+        self.shapes.extend(other.shapes.iter().copied());
         self.is_opaque |= other.is_opaque;
     }
 }

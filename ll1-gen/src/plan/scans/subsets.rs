@@ -1,7 +1,7 @@
 //! The subset construction for one choice: a state is what is left of each arm.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::bags::Bags;
@@ -12,7 +12,7 @@ use super::remainders::{ANYTHING, Address, DEAD, Remainder};
 use super::rows::{Move, Rows, Taken};
 use super::skips::{Skipped, Skips};
 use super::{Bracket, State};
-use crate::base::{HashMap, TokenSet};
+use crate::base::{Arrange, HashMap, SortedMap, TokenSet};
 use crate::grammar::TokenId;
 use crate::ir::{FunctionId, InstructionId};
 
@@ -51,7 +51,7 @@ pub(super) struct Automaton {
     /// The tokens with which the choice is met.
     arrivals: SetId,
     ids: HashMap<Subset, usize>,
-    picks: BTreeMap<usize, usize>,
+    picks: SortedMap<usize, usize>,
     /// The states to build, by how surprising the way to each is, and their subsets.
     queue: BinaryHeap<Reverse<(usize, usize)>>,
     subsets: HashMap<usize, Subset>,
@@ -81,7 +81,7 @@ impl Automaton {
             function: choice.0,
             arrivals: remainders.pool.intern(tokens),
             ids: HashMap::default(),
-            picks: BTreeMap::new(),
+            picks: SortedMap::new(),
             queue: [Reverse((0, id))].into(),
             subsets: HashMap::from_iter([(id, subset)]),
         }
@@ -107,7 +107,7 @@ impl Builder<'_, '_> {
         let tokens = if distance == 0 { self.own.arrivals } else { ALL };
         let mut steps = Vec::new();
         subset.arms.iter().for_each(|&arm| self.add_steps(arm, tokens, &mut steps));
-        let (rows, mut targets) = (&mut self.shared.rows, BTreeMap::<usize, TokenSet>::new());
+        let (rows, mut targets) = (&mut self.shared.rows, SortedMap::<usize, TokenSet>::new());
         rows.remainders.work += steps.len();
         // An opener goes by itself.
         for &(opener, _) in &rows.brackets {
@@ -122,7 +122,7 @@ impl Builder<'_, '_> {
         for ((tokens, steps), weight) in parts.into_iter().zip(weights) {
             let tokens = self.shared.rows.remainders.pool.sets[tokens].clone();
             let mut steps: Vec<Step> = steps.into_iter().flatten().collect();
-            steps.sort_by_key(|own| own.0.index);
+            steps.arrange_by_key(|own| own.0.index);
             self.distance = before + surprise(weight, whole);
             let next = match &steps[..] {
                 [] => continue,

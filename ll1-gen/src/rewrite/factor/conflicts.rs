@@ -9,7 +9,7 @@ use super::lookahead::{self, Failure, OnTie};
 use super::prefer::Stance;
 use super::reading::{self, Reading};
 use super::resolve::Obstacle;
-use crate::base::TokenSet;
+use crate::base::{Arrange, TokenSet};
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
 use crate::grammar::{MAX_LOOKAHEAD, RuleId};
 
@@ -99,7 +99,7 @@ pub(super) fn explain(
             readings.iter().map(|reading| (trail(&way, path.len(), reading), group, reading)),
         );
     }
-    trails.sort_by(|a, b| a.0.cmp(&b.0));
+    trails.arrange_by(|a, b| a.0.cmp(&b.0));
     let rivals = (1..trails.len()).rev().filter(|&at| trails[at - 1].1 != trails[at].1);
     let second =
         rivals.max_by_key(|&at| shared_length(&trails[at - 1].0, &trails[at].0)).unwrap_or(0);

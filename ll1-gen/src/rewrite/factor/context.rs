@@ -1,12 +1,11 @@
 //! The facts about a grammar that every part of factoring reads, and none changes.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
 
 use super::settings::Settings;
 use super::suffixes::Suffixes;
 use crate::analysis::{ends, sets::Sets};
-use crate::base::{HashMap, TokenSet, graph};
+use crate::base::{HashMap, SortedSet, TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::{END, Grammar, RuleId, TokenId};
 
@@ -60,7 +59,7 @@ pub(super) struct Context<'a> {
     pub(super) facts: &'a Facts<'a>,
     pub(super) settings: &'a Settings,
     /// Rules that are put into every caller.
-    pub(super) inlined: &'a BTreeSet<NonterminalId>,
+    pub(super) inlined: &'a SortedSet<NonterminalId>,
     pub(super) suffixes: Suffixes<'a>,
     pub(super) all_tokens: TokenSet,
     only_end: TokenSet,
@@ -72,7 +71,7 @@ impl<'a> Context<'a> {
         bnf: &'a Bnf,
         facts: &'a Facts<'a>,
         settings: &'a Settings,
-        inlined: &'a BTreeSet<NonterminalId>,
+        inlined: &'a SortedSet<NonterminalId>,
     ) -> Self {
         let suffixes = Suffixes::new(bnf, &facts.sets);
         let all_tokens = grammar.set((0..grammar.tokens.len()).map(TokenId));

@@ -1,11 +1,9 @@
 //! Finding what a preference has made unreachable.
 
-use std::collections::BTreeSet;
-
 use super::automaton::{Automaton, Transition};
 use super::context::Context;
 use super::findings::Findings;
-use crate::base::{TokenSet, graph};
+use crate::base::{SortedSet, TokenSet, graph};
 use crate::bnf::ProductionId;
 use crate::ir::{Instruction, Op};
 
@@ -19,7 +17,7 @@ fn arrivals(cx: &Context<'_>, automaton: &Automaton, functions: usize) -> Vec<To
         (vec![Vec::new(); instructions.len()], vec![Vec::new(); entries.len()]);
     let edges: Vec<Vec<usize>> = instructions.iter().map(Instruction::successors).collect();
     for (function, entry) in entries.iter().enumerate() {
-        let (mut stack, mut seen) = (vec![entry.instruction.0], BTreeSet::new());
+        let (mut stack, mut seen) = (vec![entry.instruction.0], SortedSet::new());
         while let Some(at) = stack.pop() {
             if seen.insert(at) {
                 owners[at].push(function);
@@ -118,7 +116,7 @@ pub(super) fn cut_off(
         .filter(|(state, _)| state.items.len() == 1 && useful[state.instruction]);
     let live = graph::reachable(&sources, alone.map(|(_, &offset)| offset));
     let written = |id: ProductionId| (cx.bnf.production(id).span, cx.bnf.production(id).is_exit);
-    let mut used = BTreeSet::new();
+    let mut used = SortedSet::new();
     let mut suspects: Vec<ProductionId> =
         findings.dropped.iter().flat_map(|own| &own.choices).copied().collect();
     for transition in transitions {

@@ -1,7 +1,5 @@
 //! Building the automaton: deciding each state in turn, which makes the states after it.
 
-use std::collections::BTreeSet;
-
 use super::automaton::{Automaton, Entry, Source, StateId};
 use super::budget::{AccountId, Budget, Meter};
 use super::context::Context;
@@ -13,7 +11,7 @@ use super::reading::{self, Reading};
 use super::resolve::{self, Obstacle, Outlook, Resolution};
 use super::split::Branch;
 use super::{moves, registers};
-use crate::base::{HashMap, TokenSet};
+use crate::base::{HashMap, SortedSet, TokenSet};
 use crate::bnf::{NonterminalId, Role, Symbol, TerminalId};
 use crate::ir::{
     Arm, Choice, Decision, FunctionId, Instruction, InstructionId, Op, Parameter, Register,
@@ -55,7 +53,7 @@ struct Builder<'a, 'b> {
     /// The conflict that each account's decision is, should it run out.
     decisions: HashMap<AccountId, Clash>,
     /// The accounts that have had their conflict for running out.
-    overdrawn: BTreeSet<AccountId>,
+    overdrawn: SortedSet<AccountId>,
     tab: Tab,
 }
 
@@ -75,7 +73,7 @@ pub(super) fn build(
         functions: HashMap::default(),
         accounts: Vec::new(),
         decisions: HashMap::default(),
-        overdrawn: BTreeSet::new(),
+        overdrawn: SortedSet::new(),
         tab: Tab::default(),
     };
     cx.bnf.starts.iter().for_each(|&start| _ = builder.function(start));

@@ -1,14 +1,12 @@
 //! What is noted while the states are decided.
 
-use std::collections::BTreeSet;
-
 use super::automaton::StateId;
 use super::context::Context;
 use super::prefer::{Contest, Preference};
 use super::reading::Reading;
 use super::resolve::Obstacle;
 use super::split::Branch;
-use crate::base::TokenSet;
+use crate::base::{SortedSet, TokenSet};
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
 use crate::grammar::RuleId;
 use crate::ir::SiteId;
@@ -51,15 +49,15 @@ pub struct Site {
 pub(super) struct Findings {
     pub(super) sites: Vec<Site>,
     /// The rules that several readings call together.
-    pub(super) shared_calls: BTreeSet<NonterminalId>,
+    pub(super) shared_calls: SortedSet<NonterminalId>,
     /// Why the first choice that no context can help is not settled without a preference.
     pub(super) hopeless: Option<Obstacle>,
     pub(super) clashes: Vec<Clash>,
     pub(super) dropped: Vec<Dropped>,
     /// The rules in which a prefix was shared.
-    pub(super) factored: BTreeSet<RuleId>,
+    pub(super) factored: SortedSet<RuleId>,
     /// The rules whose choices might be clear in the context of each caller.
-    pub(super) needs_context: BTreeSet<NonterminalId>,
+    pub(super) needs_context: SortedSet<NonterminalId>,
     /// How many of each are the parser's. Later ones only serve to explain.
     pub(super) states: usize,
     pub(super) transitions: usize,

@@ -2,11 +2,10 @@
 //!
 //! A line is a rule. The token `N` is a name, `'soft'` is a soft keyword, and `eager` is greedy.
 
-use std::collections::BTreeSet;
-
 use super::context::{Context, Facts};
 use super::reading::Reading;
 use super::{Settings, factor};
+use crate::base::SortedSet;
 use crate::base::diagnostic::Diagnostics;
 use crate::bnf::Bnf;
 use crate::grammar::{Grammar, TokenId};
@@ -34,7 +33,7 @@ fn read(rules: &str, k: usize) -> (String, Grammar, Bnf, Settings) {
 
 pub(super) fn with_context<T>(rules: &str, k: usize, test: impl FnOnce(&Context<'_>) -> T) -> T {
     let (_, grammar, bnf, settings) = read(rules, k);
-    test(&Context::new(&grammar, &bnf, &Facts::new(&bnf, &settings), &settings, &BTreeSet::new()))
+    test(&Context::new(&grammar, &bnf, &Facts::new(&bnf, &settings), &settings, &SortedSet::new()))
 }
 
 /// The texts of the two productions of each conflict.
@@ -42,7 +41,7 @@ pub(super) fn marked(rules: &str) -> Vec<[String; 2]> {
     let (text, grammar, bnf, settings) = read(rules, 1);
     let conflicts = factor(&grammar, &bnf, &settings).conflicts;
     let source = |id| text[bnf.production(id).span.start..bnf.production(id).span.end].to_string();
-    let pairs: BTreeSet<_> =
+    let pairs: SortedSet<_> =
         conflicts.iter().map(|conflict| conflict.productions.map(source)).collect();
     assert!(!pairs.is_empty());
     pairs.into_iter().collect()

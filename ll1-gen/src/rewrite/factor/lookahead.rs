@@ -3,13 +3,11 @@
 //! The readings run on a graph-structured stack: a rule that several of them enter at one token is
 //! entered once. So a token costs at most the size of the grammar, however its rules nest.
 
-use std::collections::BTreeMap;
-
 use super::budget::{Meter, SEARCH};
 use super::context::Context;
 use super::reading::Reading;
 use super::suffixes::Suffix;
-use crate::base::{HashMap, HashSet, TokenSet, index, partition};
+use crate::base::{Arrange, HashMap, HashSet, SortedMap, TokenSet, index, partition};
 use crate::bnf::{NonterminalId, Symbol, TerminalId};
 use crate::grammar::END;
 
@@ -88,7 +86,7 @@ pub(super) fn picked(arms: &[(TokenSet, Trie)]) -> Vec<usize> {
         Trie::Peek(arms) => picked(arms),
     };
     let mut groups: Vec<usize> = arms.iter().flat_map(of_arm).collect();
-    groups.sort_unstable();
+    groups.arrange();
     groups.dedup();
     groups
 }
@@ -142,8 +140,8 @@ impl Search<'_, '_> {
         groups: &[Vec<Place>],
         open: &[usize],
         tokens: &TokenSet,
-    ) -> BTreeMap<Vec<Vec<Place>>, TokenSet> {
-        let mut moves = BTreeMap::<TerminalId, Vec<(usize, Place)>>::new();
+    ) -> SortedMap<Vec<Vec<Place>>, TokenSet> {
+        let mut moves = SortedMap::<TerminalId, Vec<(usize, Place)>>::new();
         for &group in open {
             for (terminal, next) in self.moves(&groups[group], tokens) {
                 moves.entry(terminal).or_default().push((group, next));
@@ -151,7 +149,7 @@ impl Search<'_, '_> {
         }
         let accepts = moves.keys().map(|&terminal| self.cx.bnf.terminals[terminal].accepts.clone());
         let parts = partition(tokens, &accepts.collect::<Vec<_>>());
-        let (moves, mut outcomes) = (Vec::from_iter(moves.into_values()), BTreeMap::new());
+        let (moves, mut outcomes) = (Vec::from_iter(moves.into_values()), SortedMap::new());
         for (tokens, terminals) in parts {
             let mut next = vec![Vec::new(); groups.len()];
             terminals
@@ -178,7 +176,7 @@ impl Search<'_, '_> {
                 _ => places.push(place),
             }
         }
-        places.sort_unstable();
+        places.arrange();
         places
     }
 

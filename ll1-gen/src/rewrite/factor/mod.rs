@@ -41,8 +41,6 @@ mod ordered;
 #[cfg(test)]
 mod fixture;
 
-use std::collections::BTreeSet;
-
 pub use automaton::{Automaton, Paths};
 pub use conflicts::Conflict;
 pub use findings::{Dropped, Site};
@@ -52,6 +50,7 @@ pub use resolve::Obstacle;
 pub use settings::Settings;
 
 use crate::analysis::shortest::Shortest;
+use crate::base::SortedSet;
 use crate::base::graph;
 use crate::bnf::{Bnf, NonterminalId, Production, ProductionId, Symbol};
 use crate::grammar::{Grammar, RuleId};
@@ -75,12 +74,12 @@ pub struct Factored {
     /// The readings that lost to a preference.
     pub dropped: Vec<Dropped>,
     /// The rules in which a prefix was shared.
-    pub factored: BTreeSet<RuleId>,
+    pub factored: SortedSet<RuleId>,
     /// What the choices at run time are between.
     pub sites: Vec<Site>,
     /// The work that it took.
     pub work: usize,
-    needs_context: BTreeSet<NonterminalId>,
+    needs_context: SortedSet<NonterminalId>,
     /// What made it give up, if it was impatient.
     hopeless: Option<Obstacle>,
 }
@@ -117,10 +116,10 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
     let facts = Facts::new(bnf, settings);
     let mut budget =
         Budget::new(bnf.productions().map(|(_, own)| own.symbols.len()).sum(), settings.is_hasty);
-    let round = |inlined: &BTreeSet<NonterminalId>, budget: &mut Budget, limit: usize| {
+    let round = |inlined: &SortedSet<NonterminalId>, budget: &mut Budget, limit: usize| {
         run(&Context::new(grammar, bnf, &facts, settings, inlined), budget, limit)
     };
-    let (mut inlined, mut barred) = (BTreeSet::new(), BTreeSet::new());
+    let (mut inlined, mut barred) = (SortedSet::new(), SortedSet::new());
     let mut best = match round(&inlined, &mut budget, usize::MAX) {
         Err(Abandoned::Hopeless(obstacle)) => {
             return Factored { hopeless: Some(obstacle), ..Factored::default() };
@@ -135,8 +134,9 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
         match round(&more, &mut budget, limit) {
             Ok(mut next) => {
                 (inlined, wanted) = (more, std::mem::take(&mut next.needs_context));
-                remaining =
-                    Some(next.conflicts.iter().map(|own| own.productions).collect::<BTreeSet<_>>());
+                remaining = Some(
+                    next.conflicts.iter().map(|own| own.productions).collect::<SortedSet<_>>(),
+                );
                 if next.conflicts.is_empty()
                     && (next.cut_off.is_empty() || !best.conflicts.is_empty())
                 {
@@ -165,7 +165,7 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
 }
 
 /// Those of `inlined` that lead to themselves with no call.
-fn recursive(bnf: &Bnf, inlined: &BTreeSet<NonterminalId>) -> BTreeSet<NonterminalId> {
+fn recursive(bnf: &Bnf, inlined: &SortedSet<NonterminalId>) -> SortedSet<NonterminalId> {
     let is_inline =
         |id: &NonterminalId| bnf.nonterminals[*id].role.is_inline() || inlined.contains(id);
     let inner = |id: NonterminalId| {

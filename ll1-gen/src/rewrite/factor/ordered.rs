@@ -8,14 +8,13 @@
 //! Readings share a start only if tokens part them for certain afterwards, so their order does not
 //! matter. A choice at run time thus always comes where the grammar has it.
 
-use std::collections::BTreeSet;
-
 use super::automaton::{Automaton, StateId};
 use super::budget::Budget;
 use super::context::{Context, Facts};
 use super::settings::{Order, Settings};
 use super::{Factored, Obstacle, decide, factor_exactly, functions};
 use crate::analysis::ends::Ends;
+use crate::base::SortedSet;
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol};
 use crate::grammar::Grammar;
 use crate::ir;
@@ -55,7 +54,7 @@ pub fn with_choices_inside(bnf: &mut Bnf) {
 ///
 /// It shares all that it can, and starts again without what turns out to change the order.
 pub fn factor_in_order(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
-    let (facts, inlined) = (Facts::new(bnf, settings), BTreeSet::new());
+    let (facts, inlined) = (Facts::new(bnf, settings), SortedSet::new());
     let (ends, mut order) = (Ends::new(bnf, &facts.sets), Order::default());
     let symbols = bnf.productions().map(|(_, own)| own.symbols.len()).sum();
     loop {
@@ -70,7 +69,7 @@ pub fn factor_in_order(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fac
             .iter()
             .zip(ir::choosing(&functions))
             .filter(|(own, is_choosing)| own.is_whole && *is_choosing);
-        let risky: BTreeSet<NonterminalId> =
+        let risky: SortedSet<NonterminalId> =
             choosing.map(|(own, _)| own.rule).filter(|&id| !ends.is_single(id)).collect();
         if findings.clashes.is_empty() && risky.is_disjoint(&findings.shared_calls) {
             let (sites, factored) = (findings.sites, findings.factored);
@@ -98,7 +97,7 @@ fn origins(
     automaton: &Automaton,
     mut states: Vec<StateId>,
 ) -> Vec<NonterminalId> {
-    let (mut seen, mut origins) = (BTreeSet::new(), Vec::new());
+    let (mut seen, mut origins) = (SortedSet::new(), Vec::new());
     while let Some(state) = states.pop() {
         let own = &automaton.states[state];
         match &own.items[..] {

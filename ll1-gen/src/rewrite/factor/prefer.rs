@@ -1,12 +1,10 @@
 //! The last resorts: a soft keyword beats a name, and a greedy rule reads on.
 
-use std::collections::BTreeMap;
-
 use super::budget::{MAX_COMPARED, Meter};
 use super::context::Context;
 use super::item::{Backpatch, Frame, Item, Slot};
 use super::reading::Reading;
-use crate::base::TokenSet;
+use crate::base::{SortedMap, TokenSet};
 use crate::bnf::NonterminalId;
 use crate::grammar::{RuleId, TokenId};
 
@@ -106,7 +104,7 @@ pub(super) fn keyword(
         };
         item.backpatches.iter().filter_map(rename).collect()
     };
-    let taken: BTreeMap<Slot, TokenId> = readings
+    let taken: SortedMap<Slot, TokenId> = readings
         .iter()
         .flat_map(|own| renames(&own.item))
         .map(|(slot, token, _)| (slot, token))

@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::item::{Frame, Item};
 use super::suffixes::Suffix;
-use crate::base::{HashMap, TokenSet, partition};
+use crate::base::{Arrange, HashMap, TokenSet, partition};
 use crate::bnf::{NonterminalId, ProductionId};
 
 /// An item, and how it came from an item of the state being decided.
@@ -63,7 +63,7 @@ impl Reading {
 /// The distinct items of some readings, in order.
 pub(super) fn items(readings: &[Reading]) -> Vec<Item> {
     let mut items: Vec<Item> = readings.iter().map(|reading| reading.item.clone()).collect();
-    items.sort_unstable();
+    items.arrange();
     items.dedup();
     items
 }

@@ -2,6 +2,7 @@
 
 use super::item::{Backpatch, Slot};
 use super::reading::Reading;
+use crate::base::Arrange;
 use crate::bnf::NonterminalId;
 use crate::ir::{Op, Register};
 
@@ -32,7 +33,7 @@ pub(super) fn fresh(readings: &mut [Reading]) -> Register {
 pub(super) fn take(readings: &mut [Reading], ops: &mut Vec<Op>) {
     let mut needs: Vec<Need> =
         slots(readings).filter(|(slot, _)| **slot == Slot::Here).map(|(_, need)| need).collect();
-    needs.sort_unstable();
+    needs.arrange();
     needs.dedup();
     for need in needs {
         let register = fresh(readings);
@@ -71,7 +72,7 @@ pub(super) fn backpatch(readings: &mut [Reading], ops: &mut Vec<Op>) {
 /// Returns how many there are.
 pub(super) fn compact(readings: &mut [Reading], ops: &mut Vec<Op>) -> usize {
     let mut live: Vec<Register> = slots(readings).filter_map(|(slot, _)| slot.register()).collect();
-    live.sort_unstable();
+    live.arrange();
     live.dedup();
     for (to, &from) in (0..=Register::MAX).zip(&live).filter(|&(to, &from)| from != to) {
         ops.push(Op::Move(to, from));

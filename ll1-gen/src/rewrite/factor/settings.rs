@@ -1,8 +1,6 @@
 //! What factoring may use to settle a choice.
 
-use std::collections::BTreeSet;
-
-use crate::base::TokenSet;
+use crate::base::{SortedSet, TokenSet};
 use crate::bnf::NonterminalId;
 use crate::grammar::{Grammar, RuleId};
 
@@ -27,9 +25,9 @@ pub struct Settings {
 #[derive(Clone, Debug, Default)]
 pub struct Order {
     /// The rules that readings may not call together.
-    pub(super) callees: BTreeSet<NonterminalId>,
+    pub(super) callees: SortedSet<NonterminalId>,
     /// The nonterminals whose productions may not start together.
-    pub(super) choices: BTreeSet<NonterminalId>,
+    pub(super) choices: SortedSet<NonterminalId>,
 }
 
 impl Settings {
