@@ -92,16 +92,21 @@ pub fn binary_size() {
     println!("A JSON parser adds {} KiB", (size("with_parser") - size("without_parser")) / 1024);
 }
 
+/// Cargo compiles a dependency incrementally, which is slower the first time, only if it is given by its path.
 pub fn build_time() {
+    const NAMES: [&str; 6] = ["committed", "build-script", "lelwel", "parol", "lalrpop", "pest"];
     let target = scratch("clean");
     seconds(&mut cargo("fetch", &target));
-    println!("| clean debug build | seconds |\n| --- | ---: |");
-    for name in ["committed", "build-script", "lelwel", "parol", "lalrpop", "pest"] {
+    let time = |name: &str, incremental: &str| {
         let _ = fs::remove_dir_all(&target);
-        println!(
-            "| {name} | {:.1} |",
-            seconds(&mut cargo(&format!("build -p json-{name}"), &target))
-        );
+        let mut build = cargo(&format!("build -p json-{name}"), &target);
+        seconds(build.env("CARGO_INCREMENTAL", incremental).env_remove("CARGO_PROFILE_DEV_DEBUG"))
+    };
+    let rounds = [(); 3].map(|()| NAMES.map(|name| ["1", "0"].map(|own| time(name, own))));
+    println!("| clean debug build | seconds | not incremental |\n| --- | ---: | ---: |");
+    for (row, name) in NAMES.iter().enumerate() {
+        let [on, off] = [0, 1].map(|way| median(rounds.map(|own| own[row][way]).into()));
+        println!("| {name} | {on:.1} | {off:.1} |");
     }
 }
 

@@ -17,32 +17,13 @@
 
 #![forbid(unsafe_code)]
 #![allow(clippy::needless_doctest_main, reason = "the examples are whole build scripts")]
-#![cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "the stages keep what the workbench shows")
-)]
+
+use ll1_grammar::{analysis, base, bnf, grammar, ir, lexer};
+#[cfg(feature = "cli")]
+use ll1_planner::rewrite;
+use ll1_planner::{conflict, pipeline, plan};
 
 // In the order that data flows. Each module uses only those above it.
-mod base;
-
-mod grammar;
-
-mod lexer;
-
-mod bnf;
-
-mod analysis;
-
-mod ir;
-
-mod rewrite;
-
-mod conflict;
-
-mod plan;
-
-mod pipeline;
-
 mod emit;
 
 mod compile;

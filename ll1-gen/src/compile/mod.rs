@@ -8,7 +8,9 @@ mod load;
 
 pub use config::{Config, compile};
 pub use error::Error;
-pub use load::{beside, identity, load, load_with};
+#[cfg(feature = "cli")]
+pub use load::{beside, identity};
+pub use load::{load, load_with};
 
 use std::path::Path;
 
@@ -47,6 +49,7 @@ pub fn generate(source: &Source, emit: Emit) -> (Option<String>, Diagnostics) {
 }
 
 /// What [`generate`] would say about a grammar.
+#[cfg(feature = "cli")]
 pub fn lint(source: &Source) -> Diagnostics {
     with_large_stack(|| {
         let mut diagnostics = Diagnostics::default();
@@ -59,6 +62,7 @@ pub fn lint(source: &Source) -> Diagnostics {
 }
 
 /// The Rust file for the text of a grammar.
+#[cfg(feature = "cli")]
 pub fn generate_text(grammar: &str, emit: Emit) -> Result<String, Error> {
     let source = Source::new("grammar.toml", grammar);
     let (rust, diagnostics) = generate(&source, emit);
@@ -66,6 +70,7 @@ pub fn generate_text(grammar: &str, emit: Emit) -> Result<String, Error> {
 }
 
 /// Whether the text of a grammar gives a parser, and all that `lint` says of it.
+#[cfg(feature = "cli")]
 pub fn lint_text(grammar: &str) -> (bool, String) {
     let source = Source::new("grammar.toml", grammar);
     let diagnostics = lint(&source);

@@ -32,7 +32,9 @@ use crate::pipeline::{FrontEnd, Parser};
 use crate::plan::{Plan, Tables};
 use descent::Descent;
 use names::Names;
+#[cfg(feature = "cli")]
 pub use names::{camel, shout, snake};
+#[cfg(feature = "cli")]
 pub use syntax::code_block;
 
 /// Which kind of parser to generate. Both offer the same items, and give the same trees and errors.

@@ -17,6 +17,7 @@ pub use sorted::{SortedMap, SortedSet};
 pub type TokenSet = fixedbitset::FixedBitSet;
 
 /// Declares a newtype that indexes a `Vec`.
+#[macro_export]
 macro_rules! index {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
@@ -37,7 +38,7 @@ macro_rules! index {
         }
     };
 }
-pub(crate) use index;
+pub use index;
 
 /// Splits `tokens` by which of `sets` hold them. Each part comes with the indices of those sets,
 /// and parts are in the order of those indices. Tokens in no set are left out.

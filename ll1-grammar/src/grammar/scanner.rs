@@ -44,6 +44,7 @@ pub(super) fn scan(text: &Text) -> Result<Vec<(Piece, Span)>, Diagnostic> {
 }
 
 /// The pieces and the comments, without the characters that start neither.
+#[cfg(feature = "cli")]
 pub(super) fn scan_leniently(text: &Text) -> (Vec<(Piece, Span)>, Vec<Span>) {
     let (mut pieces, mut comments, mut at) = (Vec::new(), Vec::new(), 0);
     while let Some(first) = text.value[at..].chars().next() {

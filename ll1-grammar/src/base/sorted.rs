@@ -4,6 +4,8 @@
 //! generator's code. These are vectors. Inserting moves the later items, so what grows large in no order
 //! belongs in a hash table.
 
+#![allow(missing_docs, reason = "the methods are those of the B-trees")]
+
 use std::borrow::Borrow;
 use std::cmp::Ordering;
 use std::iter::Zip;

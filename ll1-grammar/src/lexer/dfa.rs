@@ -210,11 +210,11 @@ impl Dfa {
                 blocks[splitter].iter().flat_map(|&state| &incoming[state]).copied().collect();
             edges.arrange();
             for class in edges.chunk_by(|a, b| a.0 == b.0) {
-                let mut hits = SortedMap::<usize, Vec<usize>>::new();
-                class
-                    .iter()
-                    .for_each(|&(_, state)| hits.entry(block_of[state]).or_default().push(state));
-                for (old, moved) in hits {
+                let mut hits: Vec<(usize, usize)> =
+                    class.iter().map(|&(_, state)| (block_of[state], state)).collect();
+                hits.arrange();
+                for hit in hits.chunk_by(|a, b| a.0 == b.0) {
+                    let (old, moved) = (hit[0].0, Vec::from_iter(hit.iter().map(|own| own.1)));
                     if moved.len() == blocks[old].len() {
                         continue;
                     }
