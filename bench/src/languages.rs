@@ -180,7 +180,9 @@ pub fn speed() {
 }
 
 pub fn memory() {
-    println!("| peak heap ÷ input | all inputs as one | ten times that | worst input over 10 kB |");
+    println!(
+        "| peak heap ÷ input | all inputs as one | ten times that | worst of these inputs over 10 kB |"
+    );
     println!("| --- | ---: | ---: | ---: |");
     for row in ROWS.iter().filter(|row| !row.name.ends_with("`validate`")) {
         let (groups, parse) = (row.accepted().0, row.parsers[1]);
