@@ -7,7 +7,6 @@
 #![allow(missing_docs, reason = "the methods are those of the B-trees")]
 
 use std::borrow::Borrow;
-use std::cmp::Ordering;
 use std::iter::Zip;
 use std::ops::{BitAnd, BitOr, Deref, Index, Sub};
 use std::{slice, vec};
@@ -32,16 +31,7 @@ impl<T: Ord> SortedSet<T> {
     where
         T: Borrow<Q>,
     {
-        let (mut low, mut high) = (0, self.0.len());
-        while low < high {
-            let middle = low + (high - low) / 2;
-            match self.0[middle].borrow().cmp(item) {
-                Ordering::Less => low = middle + 1,
-                Ordering::Equal => return Ok(middle),
-                Ordering::Greater => high = middle,
-            }
-        }
-        Err(low)
+        self.0.binary_search_by(|own| own.borrow().cmp(item))
     }
 
     pub fn contains<Q: Ord + ?Sized>(&self, item: &Q) -> bool
