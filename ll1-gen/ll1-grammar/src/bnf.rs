@@ -1,8 +1,8 @@
-//! The plain grammar that analysis and rewriting work on.
+//! The grammar as plain productions (BNF), which is the form that analysis and rewriting work on.
 //!
-//! Besides tokens and nonterminals, a production holds actions, which read nothing and build the
-//! tree. Rewrites carry them like any symbol and never move one past a token, so the tree comes
-//! out as the author wrote it whatever is done to the grammar.
+//! Besides terminals and nonterminals, a production contains *actions*: symbols that consume no
+//! input and build the tree. Rewrites carry an action along like any other symbol and never move it
+//! past a token. So however the grammar is rewritten, the tree has the shape of the author's rules.
 
 use crate::base::{TokenSet, diagnostic::Span, index};
 use crate::grammar::{Level, RuleId, TokenId};
@@ -16,11 +16,11 @@ index!(
     TerminalId
 );
 index!(
-    /// A guard of a [`Bnf`].
+    /// An index into [`Bnf::guards`].
     GuardId
 );
 index!(
-    /// A kind of node: a rule, or one of its named alternatives.
+    /// A kind of tree node: a rule, or one of a rule's named alternatives.
     KindId
 );
 
@@ -31,110 +31,118 @@ pub struct Bnf {
     pub nonterminals: Vec<Nonterminal>,
     /// The terminals.
     pub terminals: Vec<Terminal>,
-    /// For each predicate, the next tokens on which it holds.
+    /// For each predicate (`&a` or `!a`), the next tokens for which the predicate holds.
     pub guards: Vec<TokenSet>,
     /// The start rules.
     pub starts: Vec<NonterminalId>,
 }
 
-/// A place for one token.
+/// A position in a production that matches one token of the input.
 #[derive(Clone, Debug)]
 pub struct Terminal {
-    /// The token as written.
+    /// The token that the author wrote.
     pub token: TokenId,
-    /// The soft keywords that it leaves out.
+    /// The soft keywords that are excluded, such as `'on'` in `NAME - 'on'`.
     pub except: Vec<TokenId>,
-    /// The tokens that it takes: itself, and the soft keywords that count as it.
+    /// The tokens that match here: `token` itself, and the tokens that may be interpreted as
+    /// `token`, such as soft keywords.
     pub accepts: TokenSet,
 }
 
 /// A rule of the author's, or a helper for part of one.
 #[derive(Clone, Debug)]
 pub struct Nonterminal {
-    /// The rule that it is, or is part of.
+    /// The author's rule that this nonterminal is, or is a part of.
     pub rule: RuleId,
-    /// What it stands for.
+    /// What the nonterminal stands for.
     pub role: Role,
-    /// Its alternatives.
+    /// The alternatives.
     pub productions: Vec<Production>,
 }
 
 /// What a nonterminal stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// A rule that is called, and starts a node.
+    /// A rule that is called as a function and makes a tree node.
     Node,
-    /// A rule that is called, and starts none.
+    /// A rule that is called as a function and makes no tree node.
     Hidden,
-    /// A group, option or repeat. It runs as part of the rule that it is in.
+    /// A group, option or repeat. It is parsed inline, in the function of the enclosing rule.
     Part,
-    /// An operand of a rule with precedence. It runs as a [`Role::Part`] does.
+    /// An operand of a rule with precedence. It is parsed inline, like a [`Role::Part`].
     Operand,
 }
 
 /// One alternative of a nonterminal.
 #[derive(Clone, Debug)]
 pub struct Production {
-    /// What it matches and does.
+    /// The terminals, nonterminals and actions, in order.
     pub symbols: Vec<Symbol>,
-    /// What the author wrote for it.
+    /// The part of the grammar file that the production comes from.
     pub span: Span,
-    /// Whether it is the way out of an option or a loop, which the author did not spell out.
+    /// Whether this is the implicit production that skips an option or ends a loop.
     pub is_exit: bool,
 }
 
-/// A production, by its nonterminal and its place there.
+/// A production: its nonterminal, and its index among that nonterminal's productions.
 pub type ProductionId = (NonterminalId, usize);
 
-/// A token, a nonterminal or an action.
+/// A terminal, a nonterminal or an action.
+///
+/// While a rule is parsed, it has a *node start*: the position in the tree at which its next node
+/// begins. In a rule with precedence, a node that ends in an operand is *deferred*: it waits on a
+/// stack, as in the shunting-yard algorithm, until the next operator shows where the operand ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Symbol {
-    /// Reads a token.
+    /// Consumes a token.
     Terminal(TerminalId),
-    /// Reads a nonterminal.
+    /// Parses a nonterminal.
     Nonterminal(NonterminalId),
-    /// Reads nothing, and fails unless the next token is one of these.
+    /// Consumes nothing, and fails unless the next token is in the guard's set.
     Guard(GuardId),
-    /// The rule's next node starts here.
+    /// Sets the node start to the current position.
     Open,
-    /// Ends a node that holds all since the start. The start stays, so a later one wraps it.
+    /// Makes a node of everything since the node start. The node start is kept, so a later `Close`
+    /// wraps this node, as left recursion requires.
     Close(KindId),
-    /// The start is no longer needed.
+    /// Discards the node start, which is no longer needed.
     Forget,
-    /// Makes the last two tokens, which are pieces of a split literal, one.
+    /// Merges the last two tokens, which are pieces of a split literal, into one token.
     Join,
-    /// Labels the child just finished.
+    /// Gives this label to the child that was just finished.
     Label(u16),
-    /// An expression with operators starts here.
+    /// Starts an expression with operators, in which no node is deferred yet.
     Begin,
-    /// Leaves the node open until its right operand, which gets the label, is complete.
+    /// Defers a node of this kind and level until its right operand is complete. The operand then
+    /// gets the label, unless the label is 0.
     Defer(KindId, Level, u16),
-    /// Before an operator: ends the deferred nodes that bind tighter, and starts at the last one.
+    /// Comes before an operator of this level. Closes the deferred nodes that bind tighter than the
+    /// operator, and sets the node start to the start of the operator's left operand.
     Reduce(Level),
-    /// Ends all deferred nodes.
+    /// Closes all nodes that were deferred since [`Symbol::Begin`].
     Finish,
 }
 
 impl Role {
-    /// Whether it runs as part of the rule that it is in, without a call.
+    /// Whether the nonterminal is parsed in the function of the enclosing rule, without a call.
     pub fn is_inline(self) -> bool {
         matches!(self, Self::Part | Self::Operand)
     }
 }
 
 impl Symbol {
-    /// The nonterminal, if it is one.
+    /// The nonterminal's id, if this symbol is a nonterminal.
     pub fn nonterminal(self) -> Option<NonterminalId> {
         if let Self::Nonterminal(id) = self { Some(id) } else { None }
     }
 
-    /// Whether it reads nothing. FIRST, FOLLOW and shortest inputs pass over it, even if it is a
-    /// guard.
+    /// Whether the symbol consumes no input. A guard counts as an action, so FIRST, FOLLOW and the
+    /// search for shortest inputs skip guards too.
     pub fn is_action(self) -> bool {
         !matches!(self, Self::Terminal(_) | Self::Nonterminal(_))
     }
 
-    /// Whether it is a predicate.
+    /// Whether the symbol is a predicate.
     pub fn is_guard(self) -> bool {
         matches!(self, Self::Guard(_))
     }
@@ -146,12 +154,12 @@ impl Production {
         Self { symbols, span, is_exit: false }
     }
 
-    /// The empty way out of the option or loop at `span`.
+    /// The empty production that skips the option, or ends the loop, at `span`.
     pub fn exit(span: Span) -> Self {
         Self { symbols: Vec::new(), span, is_exit: true }
     }
 
-    /// The nonterminals in it.
+    /// The nonterminals among the symbols, in order.
     pub fn nonterminals(&self) -> impl Iterator<Item = NonterminalId> {
         self.symbols.iter().filter_map(|symbol| symbol.nonterminal())
     }
@@ -174,7 +182,7 @@ impl Bnf {
         })
     }
 
-    /// One production.
+    /// The production with this id.
     pub fn production(&self, (id, index): ProductionId) -> &Production {
         &self.nonterminals[id].productions[index]
     }
@@ -185,19 +193,20 @@ impl Bnf {
         NonterminalId(self.nonterminals.len() - 1)
     }
 
-    /// The symbol that holds before these tokens.
+    /// A guard that holds if the next token is in `tokens`. Equal sets share one [`GuardId`].
     pub fn guard(&mut self, tokens: TokenSet) -> Symbol {
-        let index = self.guards.iter().position(|own| *own == tokens).unwrap_or(self.guards.len());
+        let index =
+            self.guards.iter().position(|guard| *guard == tokens).unwrap_or(self.guards.len());
         self.guards.extend((index == self.guards.len()).then_some(tokens));
         Symbol::Guard(GuardId(index))
     }
 
-    /// A set with no tokens.
+    /// An empty token set, with room for every token of the grammar.
     pub fn no_tokens(&self) -> TokenSet {
         TokenSet::with_capacity(self.terminals[0].accepts.len())
     }
 
-    /// Which nonterminals a start rule leads to.
+    /// For each nonterminal, whether it can be reached from a start rule.
     pub fn reachable(&self) -> Vec<bool> {
         let uses = |nonterminal: &Nonterminal| {
             nonterminal

@@ -1,6 +1,14 @@
-//! The intermediate representation: for each rule, a control-flow graph of instructions.
+//! The intermediate representation of a parser: for each rule, a function whose body is a
+//! control-flow graph of instructions.
 //!
-//! Factoring builds it, and every later stage reads it.
+//! Factoring builds the graphs from the productions, and every later stage reads them. For example,
+//! the rule `sum = N ('+' N)*` is roughly:
+//!
+//! ```text
+//! 0: Open r0, then 1           3: Shift '+', then 1
+//! 1: Shift N, then 2           4: Close sum r0, then 5
+//! 2: Decide '+' 3, default 4   5: Return
+//! ```
 
 use crate::base::smallest::{Size, Smallest, Ways};
 use crate::base::{Arrange, HashMap, TokenSet, graph, index};
@@ -8,30 +16,32 @@ use crate::bnf::{KindId, Symbol};
 use crate::grammar::{Level, RuleId, TokenId};
 
 index!(
-    /// An instruction of a graph.
+    /// The index of an instruction in its graph.
     InstructionId
 );
 index!(
-    /// A function of a parser.
+    /// The index of a [`Function`] in its parser.
     FunctionId
 );
 
 index!(
-    /// The alternatives that a [`Choice`] is between, as factoring lists them.
+    /// An index into factoring's list of choice sites. A site records which alternatives of the
+    /// grammar a [`Choice`] is between.
     SiteId
 );
 
-/// A local variable of a function: a place in the tree, or an expression's waiting operators.
+/// A local variable of a function. It holds a position in the tree, or the state of an expression's
+/// deferred operators (see [`Symbol`]).
 pub type Register = u8;
 
-/// A rule's function. Its first instruction is instruction 0.
+/// The function that parses a rule, or part of a rule. Execution starts at instruction 0.
 #[derive(Clone, Debug)]
 pub struct Function {
     /// The rule.
     pub rule: RuleId,
-    /// How much of the rule it parses.
+    /// How much of the rule the function parses.
     pub extent: Extent,
-    /// What that is: a nonterminal, or the end of a production.
+    /// The symbols that the function parses: one nonterminal, or a suffix of a production.
     pub symbols: Vec<Symbol>,
     /// What the caller passes in the first registers.
     pub parameters: Vec<Parameter>,
@@ -42,113 +52,125 @@ pub struct Function {
 /// How much of its rule a function parses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Extent {
-    /// All of it.
+    /// The whole rule.
     Whole,
-    /// An operand that ends at its closing token.
+    /// An operand that ends at the token which follows it in its alternative, such as the middle
+    /// `e` of `e '?' e ':' e`.
     Operand,
-    /// What is left once a caller has read the start, which it shared with another alternative.
+    /// The rest of the rule. The caller has already parsed a prefix, because the prefix was shared
+    /// with another alternative.
     Rest,
 }
 
-/// What a register that is passed holds.
+/// What a parameter of a [`Function`] holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parameter {
-    /// Where a node starts.
+    /// The position in the tree at which a node starts.
     Start,
-    /// Waiting operators.
+    /// The state of an expression's deferred operators.
     Operators,
 }
 
 /// A node of the graph.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Instruction {
-    /// Does something and goes on.
+    /// Performs the operation, and continues at the given instruction.
     Do(Op, InstructionId),
-    /// Goes on. It stands in for an instruction that is not built yet.
+    /// Continues at the given instruction. Factoring uses a `Goto` as the placeholder for an
+    /// instruction that is not built yet.
     Goto(InstructionId),
     /// Branches on a token.
     Decide(Decision),
-    /// Takes the first arm with which the input is valid. A branch on the next token comes before it.
+    /// Takes the first arm with which the input can be parsed. A [`Decision`] on the next token
+    /// comes before this instruction.
     Choose(Choice),
     /// Ends the function.
     Return,
 }
 
-/// A choice that is made at run time.
+/// A choice that a fixed number of tokens does not settle, so that it is made at run time.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Choice {
-    /// The ways on, in order.
+    /// The first instruction of each arm, in order of preference.
     pub arms: Vec<InstructionId>,
-    /// Whether the first takes every input that another does.
+    /// Whether the first arm accepts every input that any other arm accepts. The parser can then
+    /// take the first arm without looking ahead.
     pub first_wins: bool,
-    /// What it is between.
+    /// Which alternatives of the grammar the choice is between.
     pub site: SiteId,
-    /// Its address in the tables. Only descent has it.
+    /// The address of the choice in the runtime's tables. Only the recursive-descent back end sets
+    /// this.
     pub address: Option<u32>,
 }
 
 /// A branch on a token.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Decision {
-    /// 0 for the next token, 1 for the one after it, and so on.
+    /// Which token is examined: 0 for the next token, 1 for the token after that, and so on.
     pub distance: usize,
-    /// The ways on. Their tokens overlap only in a conflict.
+    /// The branches. Their token sets overlap only if the grammar has a conflict here.
     pub arms: Vec<Arm>,
-    /// The arm that reads nothing itself. Any other token may take it too, and fails later.
+    /// The index of the arm that consumes no token itself, such as the exit of a loop. A token that
+    /// selects no arm may take this arm too, and the error is then found later.
     pub default: Option<usize>,
-    /// Whether `greedy` took tokens from an arm.
+    /// Whether the `greedy` setting removed tokens from an arm.
     pub is_greedy: bool,
-    /// Whether it is a predicate: it has one arm, and nothing after it checks the token again.
+    /// Whether the decision is a predicate. It then has one arm, and the test cannot be left out,
+    /// because no later instruction tests the token again.
     pub is_check: bool,
-    /// The rule, if a whole operand of it comes next.
+    /// If a whole operand of a rule with precedence starts at this decision, that rule.
     pub operand: Option<RuleId>,
 }
 
-/// One way on from a [`Decision`].
+/// One branch of a [`Decision`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Arm {
-    /// The tokens that select it.
+    /// The tokens that select this arm.
     pub tokens: TokenSet,
-    /// Where it leads.
+    /// The first instruction of the arm.
     pub target: InstructionId,
 }
 
-/// What an instruction does. The tree operations are those of the runtime's `Parser`.
+/// An operation that does not branch. The tree operations match the methods of the runtime's
+/// `Parser`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
-    /// Takes one of these tokens, as this kind.
+    /// Consumes a token that must be in the set, and puts it in the tree as the given token.
     Shift(TokenSet, TokenId),
-    /// Calls a function with these registers.
+    /// Calls a function, with these registers as arguments.
     Call(FunctionId, Vec<Register>),
-    /// As [`Op::Call`], with the address in the tables that it returns to. Only descent has it.
+    /// As [`Op::Call`], with the return address in the runtime's tables, which a [`Choice`] in the
+    /// callee needs. Only the recursive-descent back end uses this.
     CallFrom(u32, FunctionId, Vec<Register>),
-    /// Notes where a node starts.
+    /// Stores the current position in the tree, as the start of a node.
     Open(Register),
-    /// Ends a node.
+    /// Makes a node of everything since the position in the register.
     Close(KindId, Register),
-    /// Makes the last two tokens one.
+    /// Merges the last two tokens, which are pieces of a split literal, into one token.
     Join,
-    /// Notes the child just finished.
+    /// Stores the position of the child that was just finished.
     Last(Register),
-    /// Labels a child that was noted, or the one just finished.
+    /// Labels the child that [`Op::Last`] stored in the register, or with no register, the child
+    /// that was just finished.
     Label(Option<Register>, u16),
-    /// Settles that a soft keyword was a name.
+    /// Changes the kind of the token that [`Op::Last`] stored, once a soft keyword has turned out
+    /// to be a name.
     Rename(Register, TokenId),
     /// Copies the second register into the first.
     Move(Register, Register),
-    /// Starts a stretch in which nodes can be deferred.
+    /// Starts an expression with operators. The register keeps track of its deferred nodes.
     Begin(Register),
     /// Leaves a node open until its last child is complete.
     Defer {
         /// The register of [`Op::Begin`].
         operators: Register,
-        /// The node.
+        /// The kind of the node.
         kind: KindId,
-        /// Where it starts.
+        /// The register that holds the start of the node.
         start: Register,
-        /// Its precedence.
+        /// The precedence level of the node's operator.
         level: u8,
-        /// The label of its last child.
+        /// The label for the node's last child, or 0 for no label.
         label: u16,
     },
     /// Closes the deferred nodes that bind tighter than an operator.
@@ -160,19 +182,19 @@ pub enum Op {
         /// The operator's precedence.
         level: Level,
     },
-    /// Closes all that was deferred.
+    /// Closes all nodes that were deferred since the [`Op::Begin`] with this register.
     Finish(Register),
 }
 
 impl Decision {
-    /// Goes on at `target` if the next token is one of `tokens`, and fails otherwise.
+    /// A predicate: continues at `target` if the next token is in `tokens`, and fails otherwise.
     pub fn check(tokens: TokenSet, target: InstructionId) -> Self {
         Self { arms: vec![Arm { tokens, target }], is_check: true, ..Self::default() }
     }
 }
 
 impl Op {
-    /// The function that it calls.
+    /// The function that is called, if the operation is a call.
     pub fn callee(&self) -> Option<FunctionId> {
         match *self {
             Self::Call(callee, _) | Self::CallFrom(_, callee, _) => Some(callee),
@@ -180,7 +202,8 @@ impl Op {
         }
     }
 
-    /// Each register in it, and whether it is given a new value there.
+    /// Each register that the operation uses, with `true` if it is written and `false` if it is
+    /// read.
     pub fn registers_mut(&mut self) -> Vec<(&mut Register, bool)> {
         match self {
             Self::Shift(..) | Self::Join | Self::Label(None, _) => Vec::new(),
@@ -198,7 +221,7 @@ impl Op {
         }
     }
 
-    /// Each register in it, and whether it is given a new value there.
+    /// As [`Op::registers_mut`], by value.
     pub fn registers(&self) -> Vec<(Register, bool)> {
         if matches!(self, Self::Shift(..)) {
             return Vec::new();
@@ -222,12 +245,12 @@ impl Instruction {
         }
     }
 
-    /// Whether it has to look at the input to know its arm.
+    /// Whether this is a [`Choice`] that has to look ahead in the input to pick an arm.
     pub fn is_open_choice(&self) -> bool {
         matches!(self, Self::Choose(Choice { first_wins: false, .. }))
     }
 
-    /// Replaces each successor.
+    /// Replaces each successor `id` with `target(id)`.
     pub fn retarget(&mut self, mut target: impl FnMut(InstructionId) -> InstructionId) {
         match self {
             Self::Do(_, next) | Self::Goto(next) => *next = target(*next),
@@ -241,24 +264,24 @@ impl Instruction {
 }
 
 impl Function {
-    /// For each instruction, those that can come next.
+    /// For each instruction, the instructions that can come next.
     pub fn edges(&self) -> Vec<Vec<usize>> {
         self.instructions.iter().map(Instruction::successors).collect()
     }
 
-    /// Its operations.
+    /// The operations of all [`Instruction::Do`]s.
     pub fn ops(&self) -> impl Iterator<Item = &Op> {
         self.instructions.iter().filter_map(|instruction| {
             if let Instruction::Do(op, _) = instruction { Some(op) } else { None }
         })
     }
 
-    /// The functions that it calls.
+    /// The index of the called function, for each call in this function.
     pub fn callees(&self) -> Vec<usize> {
         self.ops().filter_map(|op| Some(op.callee()?.0)).collect()
     }
 
-    /// How many registers it uses.
+    /// How many registers the function uses, including its parameters.
     pub fn registers(&self) -> usize {
         let used =
             self.ops().flat_map(Op::registers).map(|(register, _)| usize::from(register) + 1);
@@ -266,15 +289,18 @@ impl Function {
     }
 }
 
-/// Which functions can get to a choice that has to look at the input.
+/// For each function, whether it can reach a [`Choice`] that has to look ahead, either directly or
+/// through calls.
 pub fn choosing(functions: &[Function]) -> Vec<bool> {
     let calls: Vec<Vec<usize>> = functions.iter().map(Function::callees).collect();
-    let own = (0..functions.len())
+    let with_choice = (0..functions.len())
         .filter(|&at| functions[at].instructions.iter().any(Instruction::is_open_choice));
-    graph::reachable(&graph::reversed(&calls), own)
+    graph::reachable(&graph::reversed(&calls), with_choice)
 }
 
-/// The instructions that `entry` leads to, numbered from it, with every [`Instruction::Goto`] followed through.
+/// Copies the instructions that are reachable from `entry` into a new graph, in which `entry` is
+/// instruction 0. An edge to an [`Instruction::Goto`] is redirected to the final target, so the new
+/// graph has no `Goto`.
 pub fn extract(instructions: &[Instruction], entry: InstructionId) -> Vec<Instruction> {
     let (mut order, mut numbers) = (Vec::new(), HashMap::default());
     let mut number = |mut id: InstructionId, order: &mut Vec<InstructionId>| {
@@ -296,18 +322,22 @@ pub fn extract(instructions: &[Instruction], entry: InstructionId) -> Vec<Instru
     extracted
 }
 
-/// The [`shortest_exits`] of some functions, and where each one's instructions start among them.
+/// The [`shortest_exits`] of all instructions of `functions`, and for each function the index of
+/// its first instruction in that result.
 pub fn function_exits(functions: &[Function]) -> (Smallest<InstructionId>, Vec<usize>) {
     let mut offsets = vec![0];
-    functions
-        .iter()
-        .for_each(|own| offsets.push(offsets[offsets.len() - 1] + own.instructions.len()));
-    (shortest_exits(functions.iter().map(|own| &own.instructions[..]), &offsets), offsets)
+    functions.iter().for_each(|function| {
+        offsets.push(offsets[offsets.len() - 1] + function.instructions.len())
+    });
+    (shortest_exits(functions.iter().map(|function| &function.instructions[..]), &offsets), offsets)
 }
 
-/// For each instruction that can get to the end of its function, the size of the shortest way there
-/// and the next instruction on it. The `graphs` are numbered through, and `starts` gives each
-/// function's first instruction in that numbering.
+/// For each instruction, the shortest completion of its function: the size of the shortest input
+/// that leads to a `Return`, and the next instruction on that path. For a `Return`, that is the
+/// `Return` itself. The entry is `None` if no `Return` can be reached.
+///
+/// The result is indexed as if all `graphs` were concatenated, and `starts` gives each function's
+/// first instruction in the same numbering. The next instruction is an index into the same graph.
 pub fn shortest_exits<'a>(
     graphs: impl IntoIterator<Item = &'a [Instruction], IntoIter: Clone>,
     starts: &[usize],
@@ -316,7 +346,7 @@ pub fn shortest_exits<'a>(
     let (mut ways, mut offset) = (Ways::new(graphs.clone().map(<[_]>::len).sum()), 0);
     for graph in graphs {
         for (at, instruction) in graph.iter().enumerate() {
-            let (own, callee) = match instruction {
+            let (cost, callee) = match instruction {
                 Instruction::Do(Op::Shift(..), _) => (Size::TOKEN, None),
                 Instruction::Do(Op::Call(callee, _), _) => {
                     (Size::default(), Some(starts[callee.0]))
@@ -328,13 +358,13 @@ pub fn shortest_exits<'a>(
             for next in successors {
                 ways.add(
                     offset + at,
-                    own,
+                    cost,
                     callee.into_iter().chain([offset + next]),
                     InstructionId(next),
                 );
             }
             if *instruction == Instruction::Return {
-                ways.add(offset + at, own, [], InstructionId(at));
+                ways.add(offset + at, cost, [], InstructionId(at));
             }
         }
         offset += graph.len();

@@ -1,10 +1,14 @@
 //! The first stages of `ll1-gen`: reading and analysing a grammar file.
 //!
-//! Anything here may change in any release, so `ll1-gen` pins this crate.
+//! The text of a grammar goes in. Out come the grammar's model, a DFA for its tokens, and
+//! diagnostics. The crate also defines the two forms that `ll1-planner` turns the rules into: plain
+//! productions ([`bnf`]) and control-flow graphs ([`ir`]).
+//!
+//! Anything here may change in any release, so `ll1-gen` pins the exact version of this crate.
 
 #![forbid(unsafe_code)]
 
-// In the order that data flows. Each module uses only those above it.
+// The modules are in the order that data flows. Each module uses only the modules above it.
 pub mod base;
 
 pub mod grammar;

@@ -1,7 +1,8 @@
-//! Sorting, at little cost to a user's first build.
+//! Stable sorting that adds little to the compile time of a user's first build.
 //!
-//! The standard sorts are compiled anew for each comparison, which would be a seventh of the generator's
-//! code. Here one sort of indices serves all.
+//! The standard sorts are compiled anew for each comparison closure, which would make up a seventh
+//! of the generator's code. [`Arrange`] sorts indices through a `dyn` comparison instead, so the
+//! sort is compiled once, and then swaps the items into that order.
 
 use std::cmp::Ordering;
 
@@ -33,11 +34,14 @@ impl<T> Arrange<T> for [T] {
     }
 }
 
-/// For each place in turn, the one to swap it with so that the items end up sorted.
+/// The swaps that sort `length` items: swap position 0 with position `result[0]`, then position 1
+/// with `result[1]`, and so on. The result is empty if the items are already sorted.
 fn swaps(length: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
     if (1..length).all(|place| compare(place - 1, place).is_le()) {
         return Vec::new();
     }
+    // As the swaps are simulated, `items` says which item is at a position, and `places` says at
+    // which position an item is.
     let mut items: Vec<usize> = (0..length).collect();
     let (mut places, mut order) = (items.clone(), items.clone());
     order.sort_by(|&a, &b| compare(a, b));
@@ -58,8 +62,8 @@ mod tests {
         for length in 0..200 {
             let mut items: Vec<(u8, usize)> = (0..length / 2).map(|n| (rng.u8(..9), n)).collect();
             let mut expected = items.clone();
-            expected.sort_by_key(|own| own.0);
-            items.arrange_by_key(|own| own.0);
+            expected.sort_by_key(|item| item.0);
+            items.arrange_by_key(|item| item.0);
             assert_eq!(items, expected);
         }
     }

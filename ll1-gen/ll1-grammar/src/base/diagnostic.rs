@@ -1,61 +1,44 @@
-//! Errors and warnings about a grammar, and rendering them as rustc does.
+//! Errors and warnings about a grammar.
+//!
+//! Every stage builds [`Diagnostic`]s and collects them in [`Diagnostics`], which renders them with
+//! excerpts of the [`Source`], as rustc does.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use ll1_runtime::tooling::is_unsafe_to_print;
 
 use super::source::{File, Source};
+pub use super::span::Span;
 use super::words;
 use crate::base::Arrange;
-
-/// A byte range in a [`Source`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span {
-    /// The first byte.
-    pub start: usize,
-    /// The byte after the last.
-    pub end: usize,
-}
-
-impl Span {
-    /// The smallest span that holds both.
-    pub fn to(self, other: Self) -> Self {
-        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
-    }
-}
-
-impl From<std::ops::Range<usize>> for Span {
-    fn from(range: std::ops::Range<usize>) -> Self {
-        Self { start: range.start, end: range.end }
-    }
-}
 
 /// What is wrong, where, and what to write instead.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
-    /// Whether it stops generation.
+    /// Whether this is an error, which stops generation, and not a warning.
     pub is_error: bool,
     /// What is wrong.
     pub title: String,
-    /// Places, and what to say of each. The first is the primary one.
+    /// The spans to underline, each with a text that may be empty. The first span is primary.
     pub labels: Vec<(Span, String)>,
     /// Explanations.
     pub notes: Vec<String>,
     /// What to write instead.
     pub helps: Vec<String>,
-    /// Those of the helps that an editor can carry out.
+    /// The edits that an editor can apply to follow the `helps`. Not every help has an edit.
     pub fixes: Box<[Fix]>,
 }
 
-/// A change of a grammar.
+/// An edit of a grammar file, which the language server offers as a quick fix.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fix {
-    /// Sets `lookahead` to a number, or to `"any"` with no `greedy`.
+    /// Sets `lookahead` to the number. `None` sets it to `"any"` and removes `greedy`.
     Lookahead(Option<usize>),
-    /// Adds a name to a list in `[grammar]`.
+    /// Adds a name (the second field) to the list under a key of `[grammar]` (the first field).
     List(&'static str, String),
-    /// Adds levels to a rule's precedence: for each, how it groups and its alternative.
+    /// Adds levels to the `[precedence]` of the named rule. Each level is an associativity, such as
+    /// `"left"`, and the name of an alternative.
     Levels(String, Vec<(&'static str, String)>),
-    /// Puts a name in place of another.
+    /// Replaces the text at the span with this name.
     Replace(Span, String),
 }
 
@@ -82,7 +65,7 @@ impl Diagnostic {
         self.label(span, "")
     }
 
-    /// Underlines `span` and says something about it.
+    /// Underlines `span` and prints `text` beside the underline.
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
         self.labels.push((span, text.into()));
         self
@@ -94,19 +77,19 @@ impl Diagnostic {
         self
     }
 
-    /// Adds a fix.
+    /// Adds advice on what to write instead.
     pub fn help(mut self, text: impl Into<String>) -> Self {
         self.helps.push(text.into());
         self
     }
 
-    /// Lets an editor carry out a help.
+    /// Adds an edit that an editor can apply.
     pub fn fix(mut self, fix: Fix) -> Self {
         self.fixes = self.fixes.into_iter().chain([fix]).collect();
         self
     }
 
-    /// Suggests the candidate that is nearest to `word`, if one is near.
+    /// Adds "did you mean ...?" if `word` looks like a misspelling of one of the `candidates`.
     pub fn suggest<'a>(
         mut self,
         word: &str,
@@ -114,12 +97,13 @@ impl Diagnostic {
     ) -> Self {
         match words::nearest(word, candidates) {
             Some(nearest) => {
-                // Where more than the word is marked, its place is not known.
+                // An edit needs the exact span of the word. If the primary span has another length,
+                // it covers more than the word, and no edit is offered.
                 let span = self
                     .labels
                     .first()
-                    .map(|own| own.0)
-                    .filter(|own| own.end - own.start == word.len());
+                    .map(|label| label.0)
+                    .filter(|span| span.end - span.start == word.len());
                 let is_name = nearest.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
                 if let Some(span) = span.filter(|_| is_name) {
                     self = self.fix(Fix::Replace(span, nearest.into()));
@@ -130,7 +114,8 @@ impl Diagnostic {
         }
     }
 
-    /// `text` is that of `source`, fit for a terminal.
+    /// Renders this diagnostic, with one excerpt for each file that has a label. `text` is the text
+    /// of `source` with unprintable characters replaced.
     fn render(&self, source: &Source, text: &str, renderer: &Renderer) -> String {
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let mut group = Group::with_title(level.primary_title(words::printable(&self.title)));
@@ -145,9 +130,9 @@ impl Diagnostic {
                 (0..=at.saturating_sub(range.start).min(text.len()))
                     .rfind(|&at| text.is_char_boundary(at))
             };
-            let own =
+            let in_file =
                 labels.extract_if(.., |(_, (span, _))| source.file_at(span.start).range == *range);
-            let annotations = own.map(|(index, (span, label))| {
+            let annotations = in_file.map(|(index, (span, label))| {
                 let kind =
                     if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
                 let range = boundary(span.start).unwrap_or(0)..boundary(span.end).unwrap_or(0);
@@ -163,15 +148,15 @@ impl Diagnostic {
     }
 }
 
-/// All that was found in one grammar.
+/// All errors and warnings about one grammar.
 #[derive(Clone, Debug, Default)]
 pub struct Diagnostics(pub Vec<Diagnostic>);
 
-/// More than this many are counted, not shown.
+/// The most diagnostics that are printed. The rest are only counted.
 pub const MAX_SHOWN: usize = 100;
 
 impl Diagnostics {
-    /// Records one.
+    /// Records a diagnostic.
     pub fn push(&mut self, diagnostic: Diagnostic) {
         self.0.push(diagnostic);
     }
@@ -181,7 +166,7 @@ impl Diagnostics {
         self.0.iter().filter(|diagnostic| diagnostic.is_error).count()
     }
 
-    /// The errors and then the warnings, in the order of the file and each once.
+    /// The errors and then the warnings, both in source order, without consecutive duplicates.
     pub fn sorted(&self) -> Vec<&Diagnostic> {
         let mut sorted: Vec<&Diagnostic> = self.0.iter().collect();
         sorted.arrange_by_key(|found| (!found.is_error, found.labels.first().map(|label| label.0)));
@@ -189,9 +174,10 @@ impl Diagnostics {
         sorted
     }
 
-    /// Renders them in the order of the file, errors last so that they stay on the screen.
+    /// Renders the first [`MAX_SHOWN`] of the [`sorted`](Self::sorted) diagnostics. The errors are
+    /// printed after the warnings, so that the errors stay on the screen.
     pub fn render(&self, source: &Source, renderer: &Renderer) -> String {
-        // Replacing byte for byte keeps the spans right.
+        // An unprintable character becomes one `?` for each of its bytes, so that spans stay valid.
         let mut text = String::with_capacity(source.text.len());
         for c in source.text.chars() {
             let hidden = is_unsafe_to_print(c) && !matches!(c, '\n' | '\t');

@@ -1,10 +1,13 @@
-//! Searches over graphs given as lists of successors. None of them recurses.
+//! Searches over directed graphs.
+//!
+//! Nodes are numbers, and `edges[node]` lists the successors of a node. No search recurses, so a
+//! deep graph cannot overflow the stack.
 
 use std::collections::VecDeque;
 
 use crate::base::Arrange;
 
-/// Which nodes can be reached from `roots`.
+/// For each node, whether it can be reached from `roots`.
 pub fn reachable(edges: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
     let mut seen = vec![false; edges.len()];
     let mut stack: Vec<usize> = roots.into_iter().collect();
@@ -16,7 +19,7 @@ pub fn reachable(edges: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -
     seen
 }
 
-/// The same graph with its edges turned round.
+/// The same graph with every edge reversed.
 pub fn reversed(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut reversed = vec![Vec::new(); edges.len()];
     for (from, targets) in edges.iter().enumerate() {
@@ -27,7 +30,8 @@ pub fn reversed(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     reversed
 }
 
-/// The nodes reachable from `roots`, each after all that it leads to, cycles apart.
+/// The nodes reachable from `roots`, in depth-first postorder: a node comes after its successors,
+/// except where an edge closes a cycle.
 pub fn postorder(edges: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -> Vec<usize> {
     let (mut seen, mut order) = (vec![false; edges.len()], Vec::new());
     for root in roots {
@@ -47,7 +51,8 @@ pub fn postorder(edges: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -
     order
 }
 
-/// The strongly connected components, each sorted, and each after all that it leads to.
+/// The strongly connected components, by Kosaraju's algorithm. The nodes of a component are sorted,
+/// and a component comes after every other component that it has a path to.
 pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let (mut placed, mut components) = (vec![false; edges.len()], Vec::new());
     for root in postorder(&reversed(edges), 0..edges.len()).into_iter().rev() {
@@ -66,14 +71,14 @@ pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     components
 }
 
-/// The components that hold a cycle.
+/// The strongly connected components that contain a cycle: all but single nodes with no self-loop.
 pub fn cycles(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut components = components(edges);
     components.retain(|nodes| nodes.len() > 1 || edges[nodes[0]].contains(&nodes[0]));
     components
 }
 
-/// A shortest path from `from` to a node that satisfies `is_goal`, with both ends.
+/// A shortest path from `from` to a node that satisfies `is_goal`. The path includes both ends.
 pub fn path(
     edges: &[Vec<usize>],
     from: usize,

@@ -1,4 +1,5 @@
-//! What every stage uses: indices, token sets, graph search, source text and diagnostics.
+//! Utilities that every stage uses: typed indices, token sets, sorted collections, graph searches,
+//! source text and diagnostics.
 
 mod arrange;
 pub mod diagnostic;
@@ -6,6 +7,7 @@ pub mod graph;
 pub mod smallest;
 mod sorted;
 pub mod source;
+mod span;
 pub mod words;
 
 pub use arrange::Arrange;
@@ -13,7 +15,7 @@ pub use arrange::Arrange;
 pub use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
 pub use sorted::{SortedMap, SortedSet};
 
-/// A set of tokens, by index.
+/// A set of tokens, with one bit for each token's index.
 pub type TokenSet = fixedbitset::FixedBitSet;
 
 /// Declares a newtype that indexes a `Vec`.
@@ -40,8 +42,11 @@ macro_rules! index {
 }
 pub use index;
 
-/// Splits `tokens` by which of `sets` hold them. Each part comes with the indices of those sets,
-/// and parts are in the order of those indices. Tokens in no set are left out.
+/// Groups `tokens` by which of `sets` contain them. Each group comes with the indices of the sets
+/// that contain it, and the groups are sorted by these lists. A token in no set is left out.
+///
+/// For example, the sets `{a, b}` and `{b, c}` split `{a, b, c, d}` into `({a}, [0])`,
+/// `({b}, [0, 1])` and `({c}, [1])`.
 pub fn partition(tokens: &TokenSet, sets: &[TokenSet]) -> Vec<(TokenSet, Vec<usize>)> {
     let mut seen = TokenSet::with_capacity(tokens.len());
     let mut shared = seen.clone();
@@ -51,18 +56,18 @@ pub fn partition(tokens: &TokenSet, sets: &[TokenSet]) -> Vec<(TokenSet, Vec<usi
     }
     shared &= tokens;
     let mut parts = SortedMap::new();
-    let mut holders = SortedMap::<usize, Vec<usize>>::new();
+    let mut containing = SortedMap::<usize, Vec<usize>>::new();
     for (index, set) in sets.iter().enumerate() {
-        let mut own = set & tokens;
-        own.difference_with(&shared);
-        if !own.is_clear() {
-            parts.insert(vec![index], own);
+        let mut exclusive = set & tokens;
+        exclusive.difference_with(&shared);
+        if !exclusive.is_clear() {
+            parts.insert(vec![index], exclusive);
         }
         for token in (set & &shared).ones() {
-            holders.entry(token).or_default().push(index);
+            containing.entry(token).or_default().push(index);
         }
     }
-    for (token, indices) in holders {
+    for (token, indices) in containing {
         parts.entry(indices).or_insert_with(|| TokenSet::with_capacity(tokens.len())).insert(token);
     }
     parts.into_iter().map(|(indices, part)| (part, indices)).collect()

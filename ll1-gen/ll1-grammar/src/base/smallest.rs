@@ -1,17 +1,26 @@
-//! The one search for shortest inputs: Knuth's generalisation of Dijkstra's algorithm.
+//! Finds smallest derivations, with Knuth's generalisation of Dijkstra's algorithm. Every search
+//! for a shortest input uses this module.
 //!
-//! A node can be derived in several ways, and each way needs other nodes. Those may be a grammar's
-//! nonterminals, the places round a rule, or a parser's states or instructions.
+//! The input is a hypergraph. A node can be derived in several *ways*, and each way needs some
+//! other nodes to be derived first. The output is each node's smallest size, and the way that
+//! achieves it. In a grammar, the nodes are nonterminals and the ways are productions:
+//!
+//! ```text
+//! a = b b | 'x' 'y' 'z'       a: 2 tokens, by its first production
+//! b = 'x'                     b: 1 token
+//! ```
+//!
+//! Other callers use the contexts of a rule, or a parser's states or instructions, as nodes.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// How big a derivation is. Tokens count first.
+/// The size of a derivation. Sizes are compared by `tokens`, and by `steps` on a tie.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Size {
-    /// The tokens that it yields.
+    /// How many tokens the derivation yields.
     pub tokens: u64,
-    /// The productions that it uses.
+    /// How many productions, or other ways, the derivation uses.
     pub steps: u64,
 }
 
@@ -44,33 +53,38 @@ impl std::ops::Sub for Size {
     }
 }
 
+/// One way to derive `node`: an edge of the hypergraph.
 struct Way<T> {
     node: usize,
-    /// Its own size, and that of the needs that are settled.
+    /// The cost of the way itself, plus the sizes of the needed nodes that are settled so far.
     size: Size,
+    /// How many of the needed nodes have no final size yet.
     unsettled: usize,
     tag: T,
 }
 
-/// The ways to derive each of some nodes. The caller knows a way by its tag, `T`.
+/// A hypergraph: the ways to derive each node. The caller identifies a way by a tag of type `T`.
 pub struct Ways<T> {
     ways: Vec<Way<T>>,
-    /// For each node, the ways that need it.
+    /// For each node, the indices of the ways that need the node, once for each time they need it.
     users: Vec<Vec<usize>>,
 }
 
-/// For each node that can be derived, the size of its smallest derivation and the way that it takes.
+/// For each node, the size of its smallest derivation and the tag of the way at the root of that
+/// derivation. `None` if the node cannot be derived.
 pub type Smallest<T> = Vec<Option<(Size, T)>>;
 
 impl<T: Copy> Ways<T> {
-    /// That many nodes, with no ways yet.
+    /// A hypergraph with this many nodes and no ways yet.
     pub fn new(nodes: usize) -> Self {
         Self { ways: Vec::new(), users: vec![Vec::new(); nodes] }
     }
 
-    /// Adds a way to derive `node` from `needs`, which adds one step and `own` to their sizes.
-    pub fn add(&mut self, node: usize, own: Size, needs: impl IntoIterator<Item = usize>, tag: T) {
-        let mut way = Way { node, size: own + Size::STEP, unsettled: 0, tag };
+    /// Adds a way to derive `node` from the nodes `needs`. The size of such a derivation is `cost`,
+    /// plus one step, plus the sizes of all `needs`.
+    pub fn add(&mut self, node: usize, cost: Size, needs: impl IntoIterator<Item = usize>, tag: T) {
+        debug_assert!(node < self.users.len(), "the node is in the graph");
+        let mut way = Way { node, size: cost + Size::STEP, unsettled: 0, tag };
         for need in needs {
             self.users[need].push(self.ways.len());
             way.unsettled += 1;
@@ -78,7 +92,8 @@ impl<T: Copy> Ways<T> {
         self.ways.push(way);
     }
 
-    /// Settles the nodes from the smallest up. Of equal ways, the one that was added first wins.
+    /// Finds the smallest derivation of every node, settling the nodes in order of size. Of two
+    /// ways with the same size, the way that was added first wins.
     pub fn solve(mut self) -> Smallest<T> {
         let mut smallest = vec![None; self.users.len()];
         let ready = self.ways.iter().enumerate().filter(|(_, way)| way.unsettled == 0);

@@ -1,8 +1,9 @@
-//! Sorted sets and maps, at little cost to a user's first build.
+//! Sorted sets and maps that add little to the compile time of a user's first build.
 //!
-//! The standard B-trees are compiled anew for each type of item, which would be over a quarter of the
-//! generator's code. These are vectors. Inserting moves the later items, so what grows large in no order
-//! belongs in a hash table.
+//! The standard B-trees are compiled anew for each type of item, which would make up over a quarter
+//! of the generator's code. [`SortedSet`] and [`SortedMap`] have the same methods, but are sorted
+//! vectors. An insertion moves all later items, so use a hash table for a large collection that is
+//! filled in no particular order.
 
 #![allow(missing_docs, reason = "the methods are those of the B-trees")]
 
@@ -11,7 +12,7 @@ use std::iter::Zip;
 use std::ops::{BitAnd, BitOr, Deref, Index, Sub};
 use std::{slice, vec};
 
-/// A set, which reads as the slice of its items in order.
+/// A set that dereferences to the sorted slice of its items.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SortedSet<T>(Vec<T>);
 
@@ -26,12 +27,12 @@ impl<T> SortedSet<T> {
 }
 
 impl<T: Ord> SortedSet<T> {
-    /// Where an item is, or else where it belongs.
+    /// `Ok` with the index of `item`, or `Err` with the index at which to insert it.
     fn search<Q: Ord + ?Sized>(&self, item: &Q) -> Result<usize, usize>
     where
         T: Borrow<Q>,
     {
-        self.0.binary_search_by(|own| own.borrow().cmp(item))
+        self.0.binary_search_by(|member| member.borrow().cmp(item))
     }
 
     pub fn contains<Q: Ord + ?Sized>(&self, item: &Q) -> bool
@@ -42,21 +43,21 @@ impl<T: Ord> SortedSet<T> {
     }
 
     pub fn is_disjoint(&self, other: &Self) -> bool {
-        !self.iter().any(|own| other.contains(own))
+        !self.iter().any(|member| other.contains(member))
     }
 
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.iter().all(|own| other.contains(own))
+        self.iter().all(|member| other.contains(member))
     }
 
-    /// Whether the item is new.
+    /// Adds `item`, and returns whether it was missing.
     pub fn insert(&mut self, item: T) -> bool {
         let Err(place) = self.search(&item) else { return false };
         self.0.insert(place, item);
         true
     }
 
-    /// Whether the item was there.
+    /// Removes `item`, and returns whether it was present.
     pub fn remove(&mut self, item: &T) -> bool {
         let Ok(place) = self.search(item) else { return false };
         self.0.remove(place);
@@ -76,7 +77,7 @@ impl<T: Ord + Clone> BitAnd for &SortedSet<T> {
     type Output = SortedSet<T>;
 
     fn bitand(self, other: Self) -> SortedSet<T> {
-        self.iter().filter(|own| other.contains(own)).cloned().collect()
+        self.iter().filter(|member| other.contains(member)).cloned().collect()
     }
 }
 
@@ -84,7 +85,7 @@ impl<T: Ord + Clone> Sub for &SortedSet<T> {
     type Output = SortedSet<T>;
 
     fn sub(self, other: Self) -> SortedSet<T> {
-        self.iter().filter(|own| !other.contains(own)).cloned().collect()
+        self.iter().filter(|member| !other.contains(member)).cloned().collect()
     }
 }
 
@@ -142,7 +143,7 @@ impl<'a, T> IntoIterator for &'a SortedSet<T> {
     }
 }
 
-/// A map whose methods do what those of the same name do in a `BTreeMap`.
+/// A map whose methods behave like the `BTreeMap` methods of the same names.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SortedMap<K, V> {
     keys: SortedSet<K>,
@@ -226,7 +227,7 @@ impl<K: Ord, V> SortedMap<K, V> {
     }
 }
 
-/// A key's place in a [`SortedMap`].
+/// The slot for a key in a [`SortedMap`], which may be occupied or vacant.
 pub struct Entry<'a, K, V> {
     map: &'a mut SortedMap<K, V>,
     key: K,

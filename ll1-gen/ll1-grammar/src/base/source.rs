@@ -1,30 +1,33 @@
-//! Text files as people save them.
+//! The text of a grammar's files.
+//!
+//! [`decode`] turns the bytes of a file, in UTF-8 or UTF-16, into a string. A [`Source`] joins the
+//! strings of several files, so that a single [`Span`] can point into any file.
 
 use std::fmt;
 use std::ops::Range;
 
 use ll1_runtime::{LineIndex, Position};
 
-use super::diagnostic::Span;
+use super::span::Span;
 
-/// A grammar's text, with line feeds for line ends: its own file, and then those that it includes.
-/// A span is a range of all that.
+/// The text of a grammar: the main file and then the files that it includes, laid end to end. Every
+/// line ends in a plain line feed.
 #[derive(Clone, Debug, Default)]
 pub struct Source {
-    /// The text.
+    /// The text of all files. A [`Span`] is a byte range of this string.
     pub text: String,
-    /// The files in it. There is at least one.
+    /// The files, in the order of `text`. There is at least one.
     pub files: Vec<File>,
-    /// Where a file is named that could not be read, and why not.
+    /// For each included file that could not be read: where `include` names it, and the reason.
     pub unread: Vec<(Span, String)>,
 }
 
-/// A part of a [`Source`].
+/// One file of a [`Source`].
 #[derive(Clone, Debug)]
 pub struct File {
     /// The path as the user gave it.
     pub name: String,
-    /// Its text.
+    /// Where the file lies in [`Source::text`].
     pub range: Range<usize>,
 }
 
@@ -36,30 +39,31 @@ impl Source {
         source
     }
 
-    /// Adds a file.
+    /// Appends a file, without its byte-order marks and with line feeds for all line ends.
     pub fn add(&mut self, name: &str, text: &str) {
-        // The end of one file is not the start of the next.
+        // A separator keeps the offset at the end of one file from also being the start of the
+        // next.
         self.text.extend(self.files.last().map(|_| '\n'));
         let start = self.text.len();
         self.text += &text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         self.files.push(File { name: name.into(), range: start..self.text.len() });
     }
 
-    /// The name of the first file.
+    /// The name of the main file.
     pub fn name(&self) -> &str {
         &self.files[0].name
     }
 
     /// The file that an offset lies in.
     pub fn file_at(&self, offset: usize) -> &File {
-        &self.files[self.files.partition_point(|own| own.range.start <= offset) - 1]
+        &self.files[self.files.partition_point(|file| file.range.start <= offset) - 1]
     }
 }
 
-/// Where and why a file is no text.
+/// Where and why a file cannot be decoded as text.
 #[derive(Debug)]
 pub struct Unreadable {
-    /// How many bytes of UTF-8 came before.
+    /// The length of the text before the error, in bytes of UTF-8.
     pub offset: usize,
     /// The line and column.
     pub position: Position,
@@ -68,7 +72,7 @@ pub struct Unreadable {
 }
 
 impl Unreadable {
-    /// A failure after the text `before`.
+    /// An error that comes directly after the valid text `before`.
     pub fn new(before: &str, cause: &str) -> Self {
         Self {
             offset: before.len(),
@@ -84,8 +88,10 @@ impl fmt::Display for Unreadable {
     }
 }
 
-/// The text of a UTF-8 or UTF-16 file, without its byte-order mark. The mark stays if another
-/// follows, since a parser would take that one for the file's and skip it too.
+/// The text of a UTF-8 or UTF-16 file, without its byte-order mark.
+///
+/// If the file starts with two marks, both stay. A parser skips one mark at the start of its input,
+/// so removing the first here would make the parser skip the second as well.
 pub fn decode(bytes: Vec<u8>) -> Result<String, Unreadable> {
     let text = match bytes.as_slice() {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
@@ -101,8 +107,9 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, Unreadable> {
     Ok(if text.starts_with('\u{feff}') { format!("\u{feff}{text}") } else { text })
 }
 
-/// Whether the start of the file has zeros in most high bytes and in next to no low ones, as
-/// UTF-16 has for Latin text. `high` is the place of the high byte in a pair.
+/// Whether a file without a byte-order mark looks like Latin text in UTF-16: among the first pairs
+/// of bytes, most high bytes are zero and almost no low bytes are. `high` is the position of the
+/// high byte in a pair, so 1 tests for little-endian and 0 for big-endian.
 fn is_unmarked_utf16(bytes: &[u8], high: usize) -> bool {
     let pairs = bytes.chunks_exact(2).take(512);
     let zeros = |place: usize| pairs.clone().filter(|pair| pair[place] == 0).count();

@@ -1,4 +1,5 @@
-//! Wording for messages.
+//! Turns lists, names and literals into text for messages and for generated identifiers, and finds
+//! the name that a misspelt word was meant to be.
 
 use std::fmt::Display;
 
@@ -10,7 +11,8 @@ const MARK_NAMES: &str = "space bang double_quote hash dollar percent amp quote 
     star plus comma minus dot slash colon semicolon lt eq gt question at l_bracket backslash \
     r_bracket caret underscore backtick l_brace pipe r_brace tilde newline carriage_return tab";
 
-/// `a`, `a and b`, `a, b and c`; a long list is cut short.
+/// Joins items as in `a`, `a and b` or `a, b and c`. A list of more than eight items is cut to
+/// seven and a count, as in `... and 5 more`.
 pub fn list(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
     let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     if items.len() > 8 {
@@ -21,7 +23,7 @@ pub fn list(items: impl IntoIterator<Item = impl Display>, conjunction: &str) ->
     joined(&items, conjunction)
 }
 
-/// As [`list`], however long.
+/// As [`list`], but never cut short.
 pub fn joined(items: &[String], conjunction: &str) -> String {
     match items.split_last() {
         None => String::new(),
@@ -35,7 +37,8 @@ pub fn names(names: impl IntoIterator<Item = impl Display>, conjunction: &str) -
     list(names.into_iter().map(|name| format!("`{name}`")), conjunction)
 }
 
-/// The candidate that `word` is most likely a slip for.
+/// The candidate with the least edit distance from `word`, ignoring case, if that distance is small
+/// enough for a typo: about a third of the word's length.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let (lower, length) = (word.to_lowercase(), word.chars().count());
     let limit = (length / 3).max(usize::from(length > 1));
@@ -48,7 +51,8 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, candidate)| candidate)
 }
 
-/// `text` with escapes for what a terminal would act on. Line feeds stay.
+/// `text` with an escape for each character that is unsafe to print to a terminal, except line
+/// feeds.
 pub fn printable(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     for c in text.chars() {
@@ -67,7 +71,9 @@ pub fn literal(text: &str) -> String {
     format!("'{}'", printable(&escaped))
 }
 
-/// A literal in words: `if`, `minus_gt`. One that starts as a word does is a keyword.
+/// A literal spelt in words for use in an identifier, and whether the literal is a keyword, which
+/// means that it starts with a letter or digit. `if` gives `("if", true)`, and `->` gives
+/// `("minus__gt", false)`.
 pub fn literal_words(text: &str) -> (String, bool) {
     let is_keyword = text.starts_with(char::is_alphanumeric);
     let mut words = String::new();

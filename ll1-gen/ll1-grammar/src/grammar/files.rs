@@ -1,23 +1,27 @@
-//! The TOML of a grammar's files, with spans in the whole [`Source`].
+//! Parses one file of a [`Source`] as TOML.
+//!
+//! Out comes the file's top-level table, with every span shifted so that it points into the text of
+//! the whole [`Source`]. Syntax errors become diagnostics, with help for common mistakes.
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Text;
-use super::value::{Value, Values, entries, get};
+use super::value::{Reader, Value, entries, get};
 use crate::base::Arrange;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::source::Source;
 
-/// What `include` lists in one of the files, as far as that can be told.
+/// The paths that `include` lists in the file with index `file`. Errors in the file are ignored.
 pub fn includes(source: &Source, file: usize) -> Vec<Text> {
     let diagnostics = &mut Diagnostics::default();
     let document = parse_leniently(source, file);
-    let values = &mut Values { source: &source.text, diagnostics };
-    let options = values.table(get(&entries(&document), "grammar"), "");
-    get(&options, "include").map(|value| values.texts(value, "")).unwrap_or_default()
+    let reader = &mut Reader { source: &source.text, diagnostics };
+    let options = reader.table(get(&entries(&document), "grammar"), "");
+    get(&options, "include").map(|value| reader.texts(value, "")).unwrap_or_default()
 }
 
+/// Adds `by` to the span of every key and value in `table`.
 fn shift_table(table: DeTable<'_>, by: usize) -> DeTable<'_> {
     let entry = |(key, value): (Spanned<_>, _)| {
         (
@@ -28,25 +32,26 @@ fn shift_table(table: DeTable<'_>, by: usize) -> DeTable<'_> {
     table.into_iter().map(entry).collect()
 }
 
+/// Adds `by` to the span of `value` and of everything inside it.
 fn shift(value: Value<'_>, by: usize) -> Value<'_> {
     let span = value.span().start + by..value.span().end + by;
     let value = match value.into_inner() {
         DeValue::Table(table) => DeValue::Table(shift_table(table, by)),
         DeValue::Array(items) => {
-            DeValue::Array(items.into_iter().map(|own| shift(own, by)).collect())
+            DeValue::Array(items.into_iter().map(|item| shift(item, by)).collect())
         }
         other => other,
     };
     Spanned::new(span, value)
 }
 
-/// The tables of one of the files, as far as it can be read.
+/// As much of a file's top-level table as can be parsed. Syntax errors are ignored.
 pub(super) fn parse_leniently(source: &Source, file: usize) -> DeTable<'_> {
     let range = source.files[file].range.clone();
     shift_table(DeTable::parse_recoverable(&source.text[range.clone()]).0.into_inner(), range.start)
 }
 
-/// The tables of one of the files, if it is valid TOML.
+/// A file's top-level table, or `None` after reporting the file's syntax errors.
 pub(super) fn parse<'s>(
     source: &'s Source,
     file: usize,
@@ -58,7 +63,7 @@ pub(super) fn parse<'s>(
     let mut spans: Vec<_> =
         errors.iter().map(|error| (error.span().unwrap_or_default(), error)).collect();
     spans.arrange_by_key(|(span, _)| span.start);
-    // One slip makes TOML stumble several times, so each line gets one report.
+    // One mistake often causes several TOML errors, so only the first error of a line is reported.
     let mut reported_to = None;
     for (span, error) in spans {
         if reported_to.is_some_and(|end| span.start <= end) {

@@ -1,25 +1,29 @@
-//! Where each name is defined and used. Unlike [reading](super::read), this copes with any text.
+//! An index of where each name is defined and used, for the language server.
+//!
+//! A [`Source`] goes in, and a list of [`Mention`]s in source order comes out. Unlike
+//! [`read`](super::read), indexing accepts any text, since a file is often invalid while it is
+//! being edited.
 
 use toml::de::{DeTable, DeValue};
 
-use super::scanner::{Piece, scan_leniently};
+use super::lexemes::{Lexeme, tokenize_leniently};
 use super::value::{Entries, Value, entries, is_identifier};
 use super::{Name, Text, files, read};
 use crate::base::diagnostic::Span;
 use crate::base::source::Source;
 
-/// What a word is.
+/// What a mentioned word refers to.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Sort {
-    /// A rule's name.
+    /// The name of a rule.
     Rule,
-    /// A token's or a skip's.
+    /// The name of a token or a skip.
     Token,
-    /// A fragment's.
+    /// The name of a fragment.
     Fragment,
-    /// That of an alternative of this rule.
+    /// The name of an alternative of the given rule.
     Alternative(String),
-    /// That of a parameter of this rule.
+    /// The name of a parameter of the given rule.
     Parameter(String),
     /// A label.
     Label,
@@ -31,20 +35,20 @@ pub enum Sort {
     Unknown,
 }
 
-/// One place where a word stands.
+/// One occurrence of a name, a literal or a comment.
 #[derive(Clone, Debug)]
 pub struct Mention {
-    /// The word and its place, which has no quotes unless it is a literal.
+    /// The text and its span. The span includes quotes only for a literal.
     pub name: Name,
-    /// What it is.
+    /// What the word refers to.
     pub sort: Sort,
-    /// If it is a definition, all of that.
+    /// If this occurrence defines the name, the span of the whole definition.
     pub definition: Option<Span>,
-    /// Whether it is a key with no quotes.
+    /// Whether the word is a TOML key without quotes.
     pub is_bare: bool,
 }
 
-/// What a string holds.
+/// What a TOML string contains.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Holds {
     /// A rule's body.
@@ -55,16 +59,21 @@ pub enum Holds {
     Name,
 }
 
-/// The words of all files of a grammar.
+/// The mentions in all files of a grammar.
 #[derive(Default)]
 pub struct Index {
-    /// In the order of the text.
+    /// The mentions, in source order.
     pub mentions: Vec<Mention>,
-    /// The strings that can hold words, with their quotes.
+    /// The strings that can contain mentions. The spans include the quotes.
     pub strings: Vec<(Span, Holds)>,
 }
 
-/// Whether a file looks like a grammar, and not like other TOML that has a table of the same name.
+/// Whether the main file looks like a grammar, and not like other TOML that happens to have a table
+/// such as `[rules]`. It does in two cases:
+///
+/// - The first line is a `#:schema` comment that names the schema for grammars.
+/// - Most top-level keys are tables of a grammar, and either the file includes another file or at
+///   least half the entries of its `[rules]` look like rules.
 pub fn is_grammar(source: &Source) -> bool {
     let document = files::parse_leniently(source, 0);
     let top = entries(&document);
@@ -76,8 +85,8 @@ pub fn is_grammar(source: &Source) -> bool {
         .count();
     let table = |name: &str| {
         top.iter()
-            .find(|own| own.0.text == name)
-            .and_then(|own| own.1.get_ref().as_table())
+            .find(|(key, _)| key.text == name)
+            .and_then(|(_, value)| value.get_ref().as_table())
             .map(entries)
     };
     let is_rule = |(key, value): &&(Name, &Value<'_>)| {
@@ -86,63 +95,67 @@ pub fn is_grammar(source: &Source) -> bool {
     };
     let has_rules =
         table("rules").is_some_and(|all| 2 * all.iter().filter(is_rule).count() >= all.len());
-    let names_schema = source
-        .text
-        .lines()
-        .next()
-        .is_some_and(|own| own.starts_with("#:schema") && own.ends_with("grammar.schema.json"));
+    let names_schema =
+        source.text.lines().next().is_some_and(|line| {
+            line.starts_with("#:schema") && line.ends_with("grammar.schema.json")
+        });
     names_schema || (2 * known > top.len() && (has_rules || !files::includes(source, 0).is_empty()))
 }
 
+/// Builds an [`Index`].
 struct Indexer<'a> {
     text: &'a str,
     index: Index,
 }
 
-fn inner<'v, 'a>(value: &'v Value<'a>) -> Entries<'v, 'a> {
+/// The entries of `value` if it is a table, and no entries otherwise.
+fn table_entries<'v, 'a>(value: &'v Value<'a>) -> Entries<'v, 'a> {
     value.get_ref().as_table().map(entries).unwrap_or_default()
 }
 
 impl Index {
-    /// That of a source.
+    /// Indexes all files of `source`.
     pub fn new(source: &Source) -> Self {
         let documents: Vec<DeTable<'_>> =
             (0..source.files.len()).map(|file| files::parse_leniently(source, file)).collect();
         let mut indexer = Indexer { text: &source.text, index: Self::default() };
         for (table, value) in documents.iter().flat_map(entries) {
-            inner(value).iter().for_each(|(key, value)| indexer.entry(&table.text, key, value));
+            table_entries(value)
+                .iter()
+                .for_each(|(key, value)| indexer.entry(&table.text, key, value));
         }
+        // With all definitions known, a use can be classified as a rule or a token.
         let mut index = indexer.index;
-        let defined = index
-            .mentions
-            .iter()
-            .filter(|own| own.definition.is_some() && matches!(own.sort, Sort::Rule | Sort::Token));
+        let defined = index.mentions.iter().filter(|mention| {
+            mention.definition.is_some() && matches!(mention.sort, Sort::Rule | Sort::Token)
+        });
         let defined: crate::base::HashMap<String, Sort> =
-            defined.map(|own| (own.name.text.clone(), own.sort.clone())).collect();
-        for own in index.mentions.iter_mut().filter(|own| own.sort == Sort::Unknown) {
-            own.sort = defined.get(&own.name.text).cloned().unwrap_or(Sort::Unknown);
+            defined.map(|mention| (mention.name.text.clone(), mention.sort.clone())).collect();
+        for mention in index.mentions.iter_mut().filter(|mention| mention.sort == Sort::Unknown) {
+            mention.sort = defined.get(&mention.name.text).cloned().unwrap_or(Sort::Unknown);
         }
-        index.mentions.sort_by_key(|own| own.name.span);
-        index.mentions.dedup_by_key(|own| own.name.span);
+        index.mentions.sort_by_key(|mention| mention.name.span);
+        index.mentions.dedup_by_key(|mention| mention.name.span);
         index
     }
 
-    /// The word that holds an offset, or ends there.
+    /// The mention that contains `offset`, or ends at `offset`.
     pub fn at(&self, offset: usize) -> Option<&Mention> {
-        self.mentions[..self.mentions.partition_point(|own| own.name.span.start <= offset)]
+        self.mentions[..self.mentions.partition_point(|mention| mention.name.span.start <= offset)]
             .last()
-            .filter(|own| offset <= own.name.span.end)
+            .filter(|mention| offset <= mention.name.span.end)
     }
 
-    /// The mentions of the same thing.
+    /// All mentions of the thing that `mention` refers to, including `mention` itself.
     pub fn like<'a>(&'a self, mention: &'a Mention) -> impl Iterator<Item = &'a Mention> {
         self.mentions
             .iter()
-            .filter(|own| own.sort == mention.sort && own.name.text == mention.name.text)
+            .filter(|other| other.sort == mention.sort && other.name.text == mention.name.text)
     }
 }
 
 impl Indexer<'_> {
+    /// Adds a mention that is neither a definition nor a key.
     fn add(&mut self, text: &str, span: Span, sort: Sort) {
         self.index.mentions.push(Mention {
             name: Name { text: text.into(), span },
@@ -152,18 +165,26 @@ impl Indexer<'_> {
         });
     }
 
+    /// The strings in `value`, which is a string or an array. Also adds them to [`Index::strings`].
     fn texts(&mut self, value: &Value<'_>, holds: Holds) -> Vec<Text> {
         match value.get_ref() {
-            DeValue::String(own) => {
+            DeValue::String(string) => {
                 self.index.strings.push((value.span().into(), holds));
-                vec![Text::new(own, value.span().into(), self.text)]
+                vec![Text::new(string, value.span().into(), self.text)]
             }
-            DeValue::Array(items) => items.iter().flat_map(|own| self.texts(own, holds)).collect(),
+            DeValue::Array(items) => {
+                items.iter().flat_map(|item| self.texts(item, holds)).collect()
+            }
             _ => Vec::new(),
         }
     }
 
-    /// Adds a key, and each repeat of it before a dot, of which TOML keeps none. Gives its parameters.
+    /// Adds mentions for the name in `key` and for its parameters, and returns the parameters:
+    /// `item` and `sep` for the key `"list<item, sep>"`.
+    ///
+    /// Dotted keys repeat a name, as `expr.Sum = ...` and `expr.Term = ...` repeat `expr`. The TOML
+    /// parser keeps only one span for `expr`, so the others are found by looking at the text before
+    /// each inner key.
     fn key(
         &mut self,
         key: &Name,
@@ -172,20 +193,21 @@ impl Indexer<'_> {
         is_definition: bool,
     ) -> Vec<String> {
         let (written, parts) =
-            (self.text.get(key.span.start..key.span.end).unwrap_or_default(), inner(value));
-        let repeats = parts.iter().filter_map(|(own, _)| {
-            let before = self.text.get(..own.span.start)?.trim_end().strip_suffix('.')?.trim_end();
+            (self.text.get(key.span.start..key.span.end).unwrap_or_default(), table_entries(value));
+        let repeats = parts.iter().filter_map(|(inner_key, _)| {
+            let before =
+                self.text.get(..inner_key.span.start)?.trim_end().strip_suffix('.')?.trim_end();
             let quoted = [key.text.clone(), format!("\"{}\"", key.text), format!("'{}'", key.text)];
             let form = quoted
                 .iter()
                 .map(String::as_str)
                 .chain([written])
-                .find(|own| before.ends_with(own))?;
+                .find(|form| before.ends_with(form))?;
             Some(Span::from(before.len() - form.len()..before.len()))
         });
         let whole = parts
             .iter()
-            .fold(key.span.to(value.span().into()), |all, own| all.to(own.1.span().into()));
+            .fold(key.span.to(value.span().into()), |all, (_, part)| all.to(part.span().into()));
         let mut parameters = Vec::new();
         for span in [key.span].into_iter().chain(repeats).collect::<Vec<_>>() {
             let is_bare = !self.text.get(span.start..).unwrap_or_default().starts_with(['"', '\'']);
@@ -197,7 +219,7 @@ impl Indexer<'_> {
                     text: word.trim().into(),
                     span: text
                         .as_ref()
-                        .map_or(span, |own| own.span(start..start + word.trim().len())),
+                        .map_or(span, |text| text.span(start..start + word.trim().len())),
                 };
                 let (sort, whole) = if index == 0 {
                     (sort.clone(), whole)
@@ -218,13 +240,14 @@ impl Indexer<'_> {
         parameters
     }
 
+    /// Adds the mentions in one entry of the top-level table called `table`.
     fn entry(&mut self, table: &str, key: &Name, value: &Value<'_>) {
         let rule = key.text.split('<').next().unwrap_or_default().trim();
         match (table, key.text.as_str()) {
             ("rules", _) => {
                 let parameters = self.key(key, value, &Sort::Rule, true);
                 self.body(value, rule, &parameters);
-                for (name, value) in inner(value) {
+                for (name, value) in table_entries(value) {
                     self.key(&name, value, &Sort::Alternative(rule.into()), true);
                     self.body(value, rule, &parameters);
                 }
@@ -237,7 +260,7 @@ impl Indexer<'_> {
                     true,
                 );
                 self.pattern(value);
-                for (key, value) in inner(value) {
+                for (key, value) in table_entries(value) {
                     match key.text.as_str() {
                         "pattern" | "open" => self.pattern(value),
                         "also" | "as" | "after" | "not_after" => self.names(value, &Sort::Unknown),
@@ -251,27 +274,25 @@ impl Indexer<'_> {
                     .get_ref()
                     .as_array()
                     .into_iter()
-                    .flat_map(|own| own.iter())
-                    .flat_map(inner);
+                    .flat_map(|levels| levels.iter())
+                    .flat_map(table_entries);
                 levels.for_each(|(_, names)| self.names(names, &Sort::Alternative(rule.into())));
             }
             ("modes", _) => {
-                for (_, value) in inner(value) {
+                for (_, value) in table_entries(value) {
                     self.names(value, &Sort::Unknown);
-                    inner(value)
+                    table_entries(value)
                         .iter()
                         .for_each(|(key, value)| _ = self.key(key, value, &Sort::Unknown, false));
                 }
             }
             ("layout", "newline" | "indent" | "dedent") => {
                 self.names(value, &Sort::Token);
-                let own = self
-                    .index
-                    .mentions
-                    .last_mut()
-                    .filter(|own| value.span().contains(&own.name.span.start));
-                own.into_iter()
-                    .for_each(|own| own.definition = Some(key.span.to(value.span().into())));
+                if let Some(mention) = self.index.mentions.last_mut()
+                    && value.span().contains(&mention.name.span.start)
+                {
+                    mention.definition = Some(key.span.to(value.span().into()));
+                }
             }
             ("grammar", "ordered") if value.get_ref().as_str() == Some("all") => {}
             ("grammar", "start" | "greedy" | "ordered" | "fold" | "allow_loss")
@@ -280,6 +301,7 @@ impl Indexer<'_> {
         }
     }
 
+    /// Adds a mention for each string in `value` that is a name. In `list<a>`, only `list` counts.
     fn names(&mut self, value: &Value<'_>, sort: &Sort) {
         for text in self.texts(value, Holds::Name) {
             let name = text.value.split('<').next().unwrap_or_default();
@@ -289,12 +311,13 @@ impl Indexer<'_> {
         }
     }
 
+    /// Adds a mention for each reference to a fragment, such as `{DIGIT}`, in a pattern.
     fn pattern(&mut self, value: &Value<'_>) {
         for text in self.texts(value, Holds::Pattern) {
             for (at, _) in text.value.match_indices('{') {
                 let (before, name) =
                     (&text.value[..at], text.value[at + 1..].split('}').next().unwrap_or_default());
-                // `\p{Greek}` and `\{` name no fragment.
+                // The braces in `\p{Greek}` and `\{` belong to an escape, and name no fragment.
                 let before = before.strip_suffix(['p', 'P', 'x', 'u', 'U', 'b']).unwrap_or(before);
                 if is_identifier(name)
                     && (before.len() - before.trim_end_matches('\\').len()).is_multiple_of(2)
@@ -305,20 +328,21 @@ impl Indexer<'_> {
         }
     }
 
+    /// Adds the names, literals and comments in the body of `rule`, which has these `parameters`.
     fn body(&mut self, value: &Value<'_>, rule: &str, parameters: &[String]) {
         for text in self.texts(value, Holds::Body) {
-            let (pieces, comments) = scan_leniently(&text);
+            let (lexemes, comments) = tokenize_leniently(&text);
             comments.into_iter().for_each(|span| self.add("", span, Sort::Comment));
-            for (at, (piece, span)) in pieces.iter().enumerate() {
-                match (piece, pieces.get(at + 1)) {
-                    (Piece::Name(name), Some((Piece::Mark(":"), _))) => {
+            for (at, (lexeme, span)) in lexemes.iter().enumerate() {
+                match (lexeme, lexemes.get(at + 1)) {
+                    (Lexeme::Name(name), Some((Lexeme::Punct(":"), _))) => {
                         self.add(name, *span, Sort::Label)
                     }
-                    (Piece::Name(name), _) if parameters.contains(name) => {
+                    (Lexeme::Name(name), _) if parameters.contains(name) => {
                         self.add(name, *span, Sort::Parameter(rule.into()))
                     }
-                    (Piece::Name(name), _) => self.add(name, *span, Sort::Unknown),
-                    (Piece::Literal(text), _) => self.add(text, *span, Sort::Literal),
+                    (Lexeme::Name(name), _) => self.add(name, *span, Sort::Unknown),
+                    (Lexeme::Literal(text), _) => self.add(text, *span, Sort::Literal),
                     _ => {}
                 }
             }

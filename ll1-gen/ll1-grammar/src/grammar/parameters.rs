@@ -1,78 +1,91 @@
-//! Rules with parameters. Each use with other arguments becomes a rule of its own.
+//! Expands *templates*, which are rules with parameters. Each use of a template with a distinct
+//! list of arguments becomes an ordinary rule.
 //!
 //! ```text
 //! s = list<N, ','>                 s = list_N_comma
 //! list<a, b> = '[' a % b ']'       list_N_comma = '[' N % ',' ']'
 //! ```
 
-use super::scanner::Piece;
-use super::scope::Scope;
-use super::syntax::MAX_NESTING;
-use super::value::Values;
-use super::{END, Expr, Form, Instance, Name, RuleId};
+use super::lexemes::Lexeme;
+use super::model::MAX_NESTING;
+use super::value::Reader;
+use super::{END, Expr, Form, Instance, Name};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::{HashMap, HashSet, SortedMap, words};
 
-/// Arguments can double at each of a few steps, so all that is copied is counted: parts and bytes.
+/// The limit on all expansion in a grammar, counted as the lexemes of substituted arguments plus
+/// the bytes in the names of uses. An argument can double in size at each template that it passes
+/// through, so even a few templates could otherwise exhaust memory.
 const MAX_SIZE: usize = 1_000_000;
 
 /// A rule with parameters.
 #[derive(Clone)]
 pub(super) struct Template {
-    /// Its key, and that without the parameters.
+    /// The key in `[rules]`, such as `list<a, b>`.
     pub(super) key: Name,
+    /// The key without the parameters, such as `list`.
     pub(super) name: Name,
     parameters: Vec<String>,
 }
 
-/// An argument.
+/// An argument, bound to a parameter.
 #[derive(Clone)]
 pub(super) struct Binding {
+    /// The name of the parameter. It is empty until [`Uses::instantiate`] binds the argument.
     pub(super) parameter: String,
     expr: Expr,
-    /// Its pieces as they are written, with those of arguments in place of parameters.
-    pieces: Vec<Piece>,
-    /// The templates and parameters that it has been passed through, and whether it has grown since.
-    history: SortedMap<(usize, usize), bool>,
+    /// The argument as written, with each parameter of the enclosing template replaced by its
+    /// argument. Two uses are the same rule if these lexemes spell the same text.
+    lexemes: Vec<Lexeme>,
+    /// The parameters that the argument has been passed through, as (template index, parameter
+    /// index), each with whether the argument has grown since. An argument that returns to a
+    /// parameter after growing, as in `a<x> = a<x x>`, would expand for ever.
+    passed_through: SortedMap<(usize, usize), bool>,
 }
 
 /// One use of a template.
 #[derive(Clone)]
 pub(super) struct Use {
     pub(super) template: usize,
+    /// The use as text, such as `list<N, ','>`, with the span of the template's key.
     pub(super) name: Name,
     pub(super) instance: Instance,
     pub(super) bindings: Vec<Binding>,
 }
 
-/// All uses so far.
+/// The distinct uses of templates that have been found so far.
 #[derive(Clone, Default)]
 pub(super) struct Uses {
     pub(super) all: Vec<Use>,
+    /// The index in `all` of each use, by the text of the use.
     indices: HashMap<String, usize>,
+    /// The identifiers that are taken, in lower case and without underscores.
     identifiers: HashSet<String>,
+    /// How much has been expanded, to be checked against [`MAX_SIZE`].
     size: usize,
 }
 
-/// The template with this key, unless that is not well formed.
-pub(super) fn template(key: &Name, values: &mut Values<'_>) -> Option<Template> {
+/// Parses a key such as `list<item, sep>`. Returns `None` after reporting an error if the key does
+/// not have that shape.
+pub(super) fn template(key: &Name, reader: &mut Reader<'_>) -> Option<Template> {
     let Some((name, parameters)) =
-        key.text.trim_end().strip_suffix('>').and_then(|own| own.split_once('<'))
+        key.text.trim_end().strip_suffix('>').and_then(|rest| rest.split_once('<'))
     else {
         let error = Diagnostic::error(format!("`{}` cannot be a name", key.text)).at(key.span);
-        values.report(error.help("a rule with parameters is written `\"list<item, sep>\"`"));
+        reader.report(error.help("a rule with parameters is written `\"list<item, sep>\"`"));
         return None;
     };
     if name.trim().is_empty() {
         let error = Diagnostic::error(format!("`{}` cannot be a name", key.text)).at(key.span);
-        values.report(error.help("write a rule's name without angle brackets"));
+        reader.report(error.help("write a rule's name without angle brackets"));
         return None;
     }
-    let parameters: Vec<String> = parameters.split(',').map(|own| own.trim().into()).collect();
+    let parameters: Vec<String> =
+        parameters.split(',').map(|parameter| parameter.trim().into()).collect();
     for (index, text) in parameters.iter().enumerate() {
-        values.check_name(&Name { text: text.clone(), span: key.span });
+        reader.check_name(&Name { text: text.clone(), span: key.span });
         if parameters[..index].contains(text) {
-            values.report(
+            reader.report(
                 Diagnostic::error(format!("there are two parameters `{text}`")).at(key.span),
             );
         }
@@ -85,8 +98,8 @@ pub(super) fn template(key: &Name, values: &mut Values<'_>) -> Option<Template> 
 }
 
 impl Template {
-    /// Arguments with which its body can be checked.
-    pub(super) fn stand_ins(&self) -> Vec<Binding> {
+    /// A dummy argument for each parameter, so that the body of an unused template can be checked.
+    pub(super) fn placeholder_arguments(&self) -> Vec<Binding> {
         let expr = Expr { form: Form::Token(END, Vec::new()), span: self.key.span };
         let bind = |parameter: &String| Binding {
             parameter: parameter.clone(),
@@ -97,54 +110,59 @@ impl Template {
 }
 
 impl Binding {
-    /// The argument that is written as `written` in a rule with these `bindings`.
-    pub(super) fn new(expr: Expr, written: &[(Piece, Span)], bindings: &[Self]) -> Self {
-        let is_bracket = |own: &Piece| matches!(own, Piece::Mark("(" | ")"));
-        let is_alone = written.iter().filter(|(own, _)| !is_bracket(own)).count() == 1;
-        let (mut pieces, mut history) = (Vec::new(), SortedMap::new());
-        for (at, (piece, _)) in written.iter().enumerate() {
-            let is_label = matches!(written.get(at + 1), Some((Piece::Mark(":"), _)));
-            match bindings.iter().find(|own| {
-                !is_label && matches!(piece, Piece::Name(name) if *name == own.parameter)
+    /// The argument `expr`, whose lexemes are `written`. If the argument appears in the body of a
+    /// template, `bindings` has the arguments of that template.
+    pub(super) fn new(expr: Expr, written: &[(Lexeme, Span)], bindings: &[Self]) -> Self {
+        let is_bracket = |lexeme: &Lexeme| matches!(lexeme, Lexeme::Punct("(" | ")"));
+        let is_alone = written.iter().filter(|(lexeme, _)| !is_bracket(lexeme)).count() == 1;
+        let (mut lexemes, mut passed_through) = (Vec::new(), SortedMap::new());
+        for (at, (lexeme, _)) in written.iter().enumerate() {
+            let is_label = matches!(written.get(at + 1), Some((Lexeme::Punct(":"), _)));
+            match bindings.iter().find(|binding| {
+                !is_label && matches!(lexeme, Lexeme::Name(name) if *name == binding.parameter)
             }) {
-                Some(own) => {
-                    let needs_brackets = !is_alone && !own.expr.children().is_empty();
-                    pieces.extend(needs_brackets.then_some(Piece::Mark("(")));
-                    pieces.extend_from_slice(&own.pieces);
-                    pieces.extend(needs_brackets.then_some(Piece::Mark(")")));
-                    for (&place, &has_grown) in &own.history {
-                        *history.entry(place).or_default() |= has_grown || !is_alone;
+                Some(binding) => {
+                    let needs_brackets = !is_alone && !binding.expr.children().is_empty();
+                    lexemes.extend(needs_brackets.then_some(Lexeme::Punct("(")));
+                    lexemes.extend_from_slice(&binding.lexemes);
+                    lexemes.extend(needs_brackets.then_some(Lexeme::Punct(")")));
+                    for (&parameter, &has_grown) in &binding.passed_through {
+                        *passed_through.entry(parameter).or_default() |= has_grown || !is_alone;
                     }
                 }
-                None if is_alone && is_bracket(piece) => {}
-                None => pieces.push(piece.clone()),
+                None if is_alone && is_bracket(lexeme) => {}
+                None => lexemes.push(lexeme.clone()),
             }
         }
-        Self { parameter: String::new(), expr, pieces, history }
+        Self { parameter: String::new(), expr, lexemes, passed_through }
     }
 }
 
-fn spell(pieces: &[Piece]) -> String {
+/// The lexemes as text, with normalised spacing.
+fn spell(lexemes: &[Lexeme]) -> String {
     let mut text = String::new();
-    for piece in pieces {
-        let is_tight =
-            matches!(piece, Piece::Mark(")" | "]" | "}" | "?" | "*" | "+" | "," | ":" | "<" | ">"));
+    for lexeme in lexemes {
+        let is_tight = matches!(
+            lexeme,
+            Lexeme::Punct(")" | "]" | "}" | "?" | "*" | "+" | "," | ":" | "<" | ">")
+        );
         if !(text.is_empty() || is_tight || text.ends_with(['(', '[', '{', ':', '<', '!', '&'])) {
             text.push(' ');
         }
-        match piece {
-            Piece::Name(name) => text += name,
-            Piece::Literal(literal) => text += &words::literal(literal),
-            Piece::Number(number) => text += &number.to_string(),
-            Piece::Mark(mark) => text += mark,
-            Piece::End => {}
+        match lexeme {
+            Lexeme::Name(name) => text += name,
+            Lexeme::Literal(literal) => text += &words::literal(literal),
+            Lexeme::Number(number) => text += &number.to_string(),
+            Lexeme::Punct(mark) => text += mark,
+            Lexeme::End => {}
         }
     }
     text
 }
 
-/// Gives `expr` and all in it one span, and returns how deep it is.
-fn place(expr: &mut Expr, span: Span) -> usize {
+/// Sets the span of `expr` and of all its subexpressions to `span`, and returns the depth of
+/// `expr`.
+fn set_spans(expr: &mut Expr, span: Span) -> usize {
     expr.span = span;
     let children = match &mut expr.form {
         Form::Token(..) | Form::Rule(_) | Form::Any(None) => &mut [],
@@ -155,31 +173,33 @@ fn place(expr: &mut Expr, span: Span) -> usize {
         | Form::Predicate { tokens: item, .. } => std::slice::from_mut(&mut **item),
         Form::Separated { parts, .. } => &mut parts[..],
     };
-    1 + children.iter_mut().map(|own| place(own, span)).max().unwrap_or(0)
+    1 + children.iter_mut().map(|child| set_spans(child, span)).max().unwrap_or(0)
 }
 
 impl Uses {
-    /// The argument for the parameter at `span`.
+    /// A copy of the argument in `binding`, to replace the parameter that is written at `span`.
     pub(super) fn substitute(&mut self, binding: &Binding, span: Span) -> Result<Expr, Diagnostic> {
         let mut expr = binding.expr.clone();
-        self.size += binding.pieces.len();
-        if place(&mut expr, span) > MAX_NESTING || self.size > MAX_SIZE {
+        self.size += binding.lexemes.len();
+        if set_spans(&mut expr, span) > MAX_NESTING || self.size > MAX_SIZE {
             let error = Diagnostic::error("the rules with parameters expand too far").at(span);
             return Err(error.help("give a large argument a rule of its own"));
         }
         Ok(expr)
     }
-}
 
-impl Scope {
-    /// The rule for a use of a template, which is written at `span`.
-    pub(super) fn instance(
+    /// The index in `all` of the use of `templates[template]` with the arguments `bindings`, which
+    /// is written at `span`. A new use is added, with an identifier that differs from all
+    /// `declared_names`.
+    pub(super) fn instantiate<'a>(
         &mut self,
+        templates: &[Template],
         template: usize,
         mut bindings: Vec<Binding>,
         span: Span,
-    ) -> Result<RuleId, Diagnostic> {
-        let Template { key, name, parameters } = &self.templates[template];
+        declared_names: impl Iterator<Item = &'a String>,
+    ) -> Result<usize, Diagnostic> {
+        let Template { key, name, parameters } = &templates[template];
         if bindings.len() != parameters.len() {
             let plural = if parameters.len() == 1 { "" } else { "s" };
             let error = Diagnostic::error(format!(
@@ -193,7 +213,7 @@ impl Scope {
         }
         for (index, (binding, parameter)) in bindings.iter_mut().zip(parameters).enumerate() {
             binding.parameter.clone_from(parameter);
-            if binding.history.insert((template, index), false) == Some(true) {
+            if binding.passed_through.insert((template, index), false) == Some(true) {
                 let error = Diagnostic::error(format!("`{}` would expand for ever", key.text))
                     .label(span, format!("each round makes `{parameter}` larger"));
                 return Err(error.help(
@@ -201,32 +221,36 @@ impl Scope {
                 ));
             }
         }
-        let arguments: Vec<String> = bindings.iter().map(|own| spell(&own.pieces)).collect();
+        let arguments: Vec<String> =
+            bindings.iter().map(|binding| spell(&binding.lexemes)).collect();
         let text = format!("{}<{}>", name.text, arguments.join(", "));
-        if let Some(index) = self.uses.indices.get(&text) {
-            return Ok(RuleId(self.rules + index));
+        if let Some(index) = self.indices.get(&text) {
+            return Ok(*index);
         }
-        let word = |piece: &Piece| match piece {
-            Piece::Name(name) => format!("_{}", name.trim_matches('_')),
-            Piece::Literal(text) => format!("_{}", words::literal_words(text).0.replace("__", "_")),
+        let word = |lexeme: &Lexeme| match lexeme {
+            Lexeme::Name(name) => format!("_{}", name.trim_matches('_')),
+            Lexeme::Literal(text) => {
+                format!("_{}", words::literal_words(text).0.replace("__", "_"))
+            }
             _ => String::new(),
         };
         let stem = name.text.clone()
-            + &bindings.iter().flat_map(|own| &own.pieces).map(word).collect::<String>();
-        // Rust's names must differ in more than case and underscores.
+            + &bindings.iter().flat_map(|binding| &binding.lexemes).map(word).collect::<String>();
+        // Generated code changes the case and the underscores of names, so identifiers must differ
+        // in more than that.
         let folded = |name: &str| name.replace('_', "").to_lowercase();
-        if self.uses.identifiers.is_empty() {
-            self.uses.identifiers.extend(self.names.keys().map(|own| folded(own)));
+        if self.identifiers.is_empty() {
+            self.identifiers.extend(declared_names.map(|name| folded(name)));
         }
         let mut candidates =
             [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}_{number}")));
         let identifier =
-            candidates.find(|own| self.uses.identifiers.insert(folded(own))).unwrap_or(stem);
-        self.uses.size += text.len();
-        self.uses.indices.insert(text.clone(), self.uses.all.len());
+            candidates.find(|candidate| self.identifiers.insert(folded(candidate))).unwrap_or(stem);
+        self.size += text.len();
+        self.indices.insert(text.clone(), self.all.len());
         let (instance, name) =
             (Instance { node: name.text.clone(), identifier }, Name { text, span: key.span });
-        self.uses.all.push(Use { template, name, instance, bindings });
-        Ok(RuleId(self.rules + self.uses.all.len() - 1))
+        self.all.push(Use { template, name, instance, bindings });
+        Ok(self.all.len() - 1)
     }
 }

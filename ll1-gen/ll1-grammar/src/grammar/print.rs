@@ -1,10 +1,11 @@
-//! Printing rules in the notation that they are written in.
+//! Prints rules and expressions in the notation of grammar files, with parentheses only where
+//! precedence needs them. The text is for messages and for comments in generated code.
 
 use super::{Expr, Form, Grammar, RuleId, TokenId};
 
-/// How tightly a form binds.
+/// The precedence levels of the notation, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
+enum Precedence {
     Choice,
     Sequence,
     Separated,
@@ -15,16 +16,16 @@ enum Binding {
     Atom,
 }
 
-/// A longer rule is printed with one alternative to a line.
+/// A rule that is longer than this many characters is printed with one alternative on each line.
 const WIDTH: usize = 80;
 
 impl Grammar {
-    /// A part of a rule.
+    /// Prints a part of a rule's body.
     pub fn print(&self, expr: &Expr) -> String {
-        self.print_within(expr, Binding::Choice)
+        self.print_within(expr, Precedence::Choice)
     }
 
-    /// A token and the soft keywords that it leaves out.
+    /// Prints a token without the soft keywords `except`, as in `NAME - 'on'`.
     pub fn print_token(&self, token: TokenId, except: &[TokenId]) -> String {
         let name = self.tokens[token].spelling();
         let words: Vec<String> = except.iter().map(|&word| self.tokens[word].spelling()).collect();
@@ -35,7 +36,7 @@ impl Grammar {
         }
     }
 
-    /// One named alternative, as `rule.Name = body`.
+    /// Prints one alternative as `rule.Name = body`, or as `rule = body` if it has no name.
     pub fn print_alternative(&self, rule: RuleId, index: usize) -> String {
         let alternative = &self.rules[rule].alternatives[index];
         let name =
@@ -43,7 +44,7 @@ impl Grammar {
         format!("{}{name} = {}", self.name(rule), self.print(&alternative.body))
     }
 
-    /// A whole rule, as lines.
+    /// Prints a whole rule, and returns the lines.
     pub fn print_rule(&self, id: RuleId) -> Vec<String> {
         let (rule, name) = (&self.rules[id], self.name(id));
         if rule.is_named() {
@@ -63,23 +64,25 @@ impl Grammar {
         bodies.iter().enumerate().map(|(index, body)| format!("{} {body}", lead(index))).collect()
     }
 
-    fn print_within(&self, expr: &Expr, context: Binding) -> String {
-        let join = |parts: &[Expr], binding: Binding, between: &str| {
+    /// Prints `expr`, in parentheses if it binds more loosely than `context` requires.
+    fn print_within(&self, expr: &Expr, context: Precedence) -> String {
+        let join = |parts: &[Expr], precedence: Precedence, between: &str| {
             parts
                 .iter()
-                .map(|part| self.print_within(part, binding))
+                .map(|part| self.print_within(part, precedence))
                 .collect::<Vec<_>>()
                 .join(between)
         };
-        let (binding, text) = match &expr.form {
+        let (precedence, text) = match &expr.form {
             Form::Token(token, except) => {
-                let binding = if except.is_empty() { Binding::Atom } else { Binding::Exclusion };
-                (binding, self.print_token(*token, except))
+                let precedence =
+                    if except.is_empty() { Precedence::Atom } else { Precedence::Exclusion };
+                (precedence, self.print_token(*token, except))
             }
-            Form::Rule(rule) => (Binding::Atom, self.name(*rule).into()),
-            Form::Sequence(parts) if parts.is_empty() => (Binding::Atom, "ε".into()),
-            Form::Sequence(parts) => (Binding::Sequence, join(parts, Binding::Sequence, " ")),
-            Form::Choice(parts) => (Binding::Choice, join(parts, Binding::Sequence, " | ")),
+            Form::Rule(rule) => (Precedence::Atom, self.name(*rule).into()),
+            Form::Sequence(parts) if parts.is_empty() => (Precedence::Atom, "ε".into()),
+            Form::Sequence(parts) => (Precedence::Sequence, join(parts, Precedence::Sequence, " ")),
+            Form::Choice(parts) => (Precedence::Choice, join(parts, Precedence::Sequence, " | ")),
             Form::Repeat(item, least, most) => {
                 let bounds = match (least, most) {
                     (0, Some(1)) => "?".into(),
@@ -89,27 +92,31 @@ impl Grammar {
                     (least, Some(most)) if least == most => format!("{{{least}}}"),
                     (least, Some(most)) => format!("{{{least},{most}}}"),
                 };
-                (Binding::Repeat, self.print_within(item, Binding::Atom) + &bounds)
+                (Precedence::Repeat, self.print_within(item, Precedence::Atom) + &bounds)
             }
             Form::Separated { parts, trailing } => (
-                Binding::Separated,
-                join(parts.as_slice(), Binding::Label, if *trailing { " %% " } else { " % " }),
+                Precedence::Separated,
+                join(parts.as_slice(), Precedence::Label, if *trailing { " %% " } else { " % " }),
             ),
-            Form::Any(None) => (Binding::Atom, ".".into()),
+            Form::Any(None) => (Precedence::Atom, ".".into()),
             Form::Any(Some(except)) => {
                 let only = Some(except.children()).filter(|all| all.len() == 1);
-                let except = self.print_within(only.map_or(except, |all| &all[0]), Binding::Atom);
-                (Binding::Exclusion, format!(". - {except}"))
+                let except =
+                    self.print_within(only.map_or(except, |all| &all[0]), Precedence::Atom);
+                (Precedence::Exclusion, format!(". - {except}"))
             }
             Form::Predicate { is_negative, tokens } => {
                 let mark = if *is_negative { '!' } else { '&' };
-                (Binding::Predicate, format!("{mark}{}", self.print_within(tokens, Binding::Atom)))
+                (
+                    Precedence::Predicate,
+                    format!("{mark}{}", self.print_within(tokens, Precedence::Atom)),
+                )
             }
             Form::Label(name, item) => (
-                Binding::Label,
-                format!("{}:{}", name.text, self.print_within(item, Binding::Repeat)),
+                Precedence::Label,
+                format!("{}:{}", name.text, self.print_within(item, Precedence::Repeat)),
             ),
         };
-        if binding < context { format!("({text})") } else { text }
+        if precedence < context { format!("({text})") } else { text }
     }
 }

@@ -1,9 +1,14 @@
-//! Reading a grammar: the top-level tables of its files.
+//! The entry point for reading a grammar: a [`Source`] goes in, and a [`Grammar`] and diagnostics
+//! come out.
+//!
+//! [`read`] merges the top-level tables of all files and calls the reader of each table. The order
+//! matters: tokens are declared before the rules that use them, and settings come after the rules,
+//! because a setting may name a literal that only a rule declares.
 
 use super::scope::Scope;
-use super::state::{self, Links};
-use super::value::{Entries, Values, entries, get};
-use super::{Grammar, Matcher, Token, files, rules, settings, tokens};
+use super::state::{self, References};
+use super::value::{Entries, Reader, entries, get};
+use super::{END, Grammar, Matcher, Token, files, rules, settings, tokens};
 use crate::base::HashMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::source::Source;
@@ -21,7 +26,8 @@ pub const TABLES: &[&str] = &[
     "highlight",
 ];
 
-/// The fixed keys of a table, or of the tables in it.
+/// The predefined keys of a top-level table. For a table such as `[tokens]`, whose keys the author
+/// chooses, they are the keys allowed inside each entry.
 pub fn keys_of(table: &str) -> &'static [&'static str] {
     match table {
         "grammar" => settings::KEYS,
@@ -34,10 +40,13 @@ pub fn keys_of(table: &str) -> &'static [&'static str] {
     }
 }
 
-/// Token and node kinds each have 15 bits, less a few reserved values.
+/// The most kinds of token, and the most kinds of node. The runtime has 15 bits for each, of which
+/// a few values are reserved.
 const MAX_KINDS: usize = 32_000;
 
-/// Reads a grammar. If there are errors, the rules may be incomplete, but each token is sound.
+/// Reads a grammar. Returns `None` if a file is unreadable or is not TOML, or if the grammar has no
+/// rules or is too large. After other errors there is still a grammar: its rules may be incomplete,
+/// but a token with an invalid definition is left out.
 pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     for (span, why) in &source.unread {
         diagnostics.push(Diagnostic::error("this file cannot be included").label(*span, why));
@@ -47,51 +56,55 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     let documents: Vec<_> =
         documents.into_iter().collect::<Option<_>>().filter(|_| source.unread.is_empty())?;
     let tops: Vec<_> = documents.iter().map(entries).collect();
-    let (top, values) = (&tops[0], &mut Values { source: &source.text, diagnostics });
+    let (top, reader) = (&tops[0], &mut Reader { source: &source.text, diagnostics });
     for top in &tops {
-        values.check_keys(top, TABLES, "at the top of the file");
-        let options = values.table(get(top, "grammar"), "`grammar`");
-        get(&options, "include").into_iter().for_each(|value| _ = values.texts(value, "`include`"));
+        reader.check_keys(top, TABLES, "at the top of the file");
+        let options = reader.table(get(top, "grammar"), "`grammar`");
+        get(&options, "include").into_iter().for_each(|value| _ = reader.texts(value, "`include`"));
     }
-    let [options, modes, layout, highlight] =
-        ["grammar", "modes", "layout", "highlight"].map(|table| merged(&tops[..1], table, values));
+    let [options, modes, layout_table, highlight] =
+        ["grammar", "modes", "layout", "highlight"].map(|table| merged(&tops[..1], table, reader));
     let [declared, skipped, fragments, rules, precedence] =
         ["tokens", "skip", "fragments", "rules", "precedence"]
-            .map(|table| merged(&tops, table, values));
+            .map(|table| merged(&tops, table, reader));
 
     let mut grammar = Grammar { own_length: source.files[0].range.end, ..Grammar::default() };
-    settings::read_early(&mut grammar, &options, values);
+    settings::read_early(&mut grammar, &options, reader);
     for (name, value) in fragments {
-        values.check_name(&name);
-        grammar.fragments.extend(values.text(value, "a fragment").map(|text| (name, text)));
+        reader.check_name(&name);
+        grammar.fragments.extend(reader.text(value, "a fragment").map(|text| (name, text)));
     }
     let mut scope = Scope::new(grammar.ignore_case.is_some());
-    let mut links = Vec::new();
+    let mut references = Vec::new();
     for (entries, is_skip) in [(&declared, false), (&skipped, true)] {
         for (name, value) in entries {
-            let (token, own) = tokens::read(name, value, values).unzip();
+            let (token, token_references) = tokens::read(name, value, reader).unzip();
             let token = token.map(|token| Token { skipped: token.skipped || is_skip, ..token });
-            let is_alias = own.as_ref().is_some_and(Links::is_alias);
-            links.extend(scope.declare_token(name, token, is_alias, values).zip(own));
+            let is_alias = token_references.as_ref().is_some_and(References::is_alias);
+            references
+                .extend(scope.declare_token(name, token, is_alias, reader).zip(token_references));
         }
     }
     let layout_key =
         top.iter().find(|(key, value)| key.text == "layout" && value.get_ref().is_table());
     grammar.layout = layout_key
-        .and_then(|(key, _)| state::declare_layout(&layout, key.span, &mut scope, values));
+        .and_then(|(key, _)| state::declare_layout(&layout_table, key.span, &mut scope, reader));
     scope.fragments = grammar.fragments.iter().map(|(name, _)| name.text.clone()).collect();
-    grammar.rules = rules::read(&rules, &mut scope, values);
+    grammar.rules = rules::read(&rules, &mut scope, reader);
     if grammar.rules.is_empty() {
         let error = Diagnostic::error("the grammar has no rules").at(Span::default());
-        values.report(error.help("add a `[rules]` table with a line such as `list = \"'x'*\"`"));
+        reader.report(error.help("add a `[rules]` table with a line such as `list = \"'x'*\"`"));
         return None;
     }
-    grammar.modes = state::read_modes(&modes, &mut scope, values);
-    Links::settle(&links, &grammar, &mut scope, values);
-    grammar.layout.iter_mut().for_each(|own| state::read_layout(own, &layout, &scope, values));
-    settings::read_late(&mut grammar, &options, &mut scope, values);
-    settings::read_highlight(&mut grammar, &highlight, &mut scope, values);
-    settings::read_precedence(&mut grammar, &precedence, &scope, values);
+    grammar.modes = state::read_modes(&modes, &mut scope, reader);
+    References::resolve(&references, &grammar, &mut scope, reader);
+    grammar
+        .layout
+        .iter_mut()
+        .for_each(|layout| state::read_layout(layout, &layout_table, &scope, reader));
+    settings::read_late(&mut grammar, &options, &mut scope, reader);
+    settings::read_highlight(&mut grammar, &highlight, &mut scope, reader);
+    settings::read_precedence(&mut grammar, &precedence, &scope, reader);
     (grammar.tokens, grammar.unused_templates) = (scope.tokens, scope.unused_templates);
     if tops.iter().all(|top| get(top, "skip").is_none()) {
         grammar
@@ -103,28 +116,31 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     if grammar.tokens.len().max(nodes.sum()) > MAX_KINDS {
         let title =
             format!("the grammar is too large: the limit is {MAX_KINDS} tokens, and as many rules");
-        values.report(Diagnostic::error(title));
+        reader.report(Diagnostic::error(title));
         return None;
     }
+    debug_assert!(!grammar.starts.is_empty() && !grammar.modes.is_empty());
+    debug_assert!(matches!(grammar.tokens[END].matcher, Matcher::End));
     Some(grammar)
 }
 
-/// The entries of one of [`TABLES`] in all files. A name that comes again is an error.
+/// The entries of one of the [`TABLES`], gathered from the top-level entries `tops` of each file. A
+/// second entry with the same name is reported and dropped.
 fn merged<'v, 'a>(
     tops: &[Entries<'v, 'a>],
     table: &str,
-    values: &mut Values<'_>,
+    reader: &mut Reader<'_>,
 ) -> Entries<'v, 'a> {
     let (mut all, mut seen) = (Vec::new(), HashMap::default());
     for top in tops {
-        all.extend(values.table(get(top, table), &format!("`{table}`")));
+        all.extend(reader.table(get(top, table), &format!("`{table}`")));
     }
     all.retain(|(name, _)| {
         let first = *seen.entry(name.text.clone()).or_insert(name.span);
         if first != name.span {
             let error =
                 Diagnostic::error(format!("`{}` is defined twice in `[{table}]`", name.text));
-            values.report(
+            reader.report(
                 error
                     .at(name.span)
                     .label(first, "also defined here")

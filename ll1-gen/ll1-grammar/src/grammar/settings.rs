@@ -1,8 +1,11 @@
-//! Reading `[grammar]` and `[precedence]`.
+//! Reads `[grammar]`, `[highlight]` and `[precedence]`.
+//!
+//! The entries of these tables go in. Each setting is stored in the [`Grammar`], or in the rule or
+//! token that the setting names.
 
 use super::scope::{Meaning, Scope};
 use super::state;
-use super::value::{Entries, Value, Values, get};
+use super::value::{Entries, Reader, Value, get};
 use super::{Associativity, Fold, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId, Text, Token};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::words;
@@ -20,7 +23,8 @@ pub(super) const KEYS: &[&str] = &[
     "allow_loss",
     "fold",
 ];
-/// The keys of `[highlight]`. All but the last are types of token in the language server protocol.
+/// The keys of `[highlight]`. All but `none` are semantic token types of the Language Server
+/// Protocol.
 pub const HIGHLIGHTS: &[&str] = &[
     "keyword", "comment", "string", "number", "operator", "variable", "type", "function",
     "property", "none",
@@ -28,18 +32,20 @@ pub const HIGHLIGHTS: &[&str] = &[
 /// The keys of a precedence level.
 pub(super) const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
 
-/// The runtime keeps one bit for each of this many levels.
+/// Only this many of the loosest levels can be `none`, because the runtime tracks such levels in a
+/// mask with one bit for each level.
 const MAX_NONE_LEVEL: usize = 32;
 
-/// Reads the settings that do not name rules or tokens.
+/// Reads the keys of `[grammar]` that name no rules or tokens. This runs first, because
+/// `ignore_case` decides which literals are the same token.
 pub(super) fn read_early(
     grammar: &mut Grammar,
     options: &Entries<'_, '_>,
-    values: &mut Values<'_>,
+    reader: &mut Reader<'_>,
 ) {
-    values.check_keys(options, KEYS, "in `[grammar]`");
+    reader.check_keys(options, KEYS, "in `[grammar]`");
     let ignore_case =
-        get(options, "ignore_case").filter(|value| values.flag(value, "`ignore_case`"));
+        get(options, "ignore_case").filter(|value| reader.flag(value, "`ignore_case`"));
     grammar.ignore_case = ignore_case.map(|value| value.span().into());
     if let Some(value) = get(options, "lookahead") {
         let number = value.get_ref().as_integer();
@@ -52,27 +58,27 @@ pub(super) fn read_early(
             _ => {
                 let title =
                     format!("`lookahead` must be a number from 1 to {MAX_LOOKAHEAD}, or \"any\"");
-                values.report(Diagnostic::error(title).at(value.span().into()));
+                reader.report(Diagnostic::error(title).at(value.span().into()));
             }
         }
     }
 }
 
-/// Reads the settings that name rules or tokens.
+/// Reads the keys of `[grammar]` that name rules or tokens. The rules must have been read.
 pub(super) fn read_late(
     grammar: &mut Grammar,
     options: &Entries<'_, '_>,
     scope: &mut Scope,
-    values: &mut Values<'_>,
+    reader: &mut Reader<'_>,
 ) {
     let is_true =
         |key: &str| get(options, key).filter(|value| value.get_ref().as_bool() == Some(true));
     let all_soft = is_true("soft_keywords")
-        .or(get(options, "soft_keywords").filter(|value| means_all(value, scope, values)));
+        .or(get(options, "soft_keywords").filter(|value| means_all(value, scope, reader)));
     let mut list = |key: &str| {
         let is_all = key == "soft_keywords" && all_soft.is_some()
             || key == "allow_loss" && is_true(key).is_some();
-        get(options, key).filter(|_| !is_all).map(|value| values.texts(value, &format!("`{key}`")))
+        get(options, key).filter(|_| !is_all).map(|value| reader.texts(value, &format!("`{key}`")))
     };
     let [starts, greedy, soft, split, lossy] =
         ["start", "greedy", "soft_keywords", "split", "allow_loss"]
@@ -83,10 +89,10 @@ pub(super) fn read_late(
             scope.names.get(name.value.split('<').next().unwrap_or_default())
         {
             let error = Diagnostic::error("a rule with parameters cannot be a start rule");
-            values.report(error.at(name.inside()).help("start from a rule that uses it"));
+            reader.report(error.at(name.inside()).help("start from a rule that uses it"));
             continue;
         }
-        let rule = scope.rules(&name.value, name.inside(), values.diagnostics).pop();
+        let rule = scope.rules(&name.value, name.inside(), reader.diagnostics).pop();
         if let Some(rule) = rule.filter(|rule| !grammar.starts.contains(rule)) {
             grammar.starts.push(rule);
             spans.push(name.inside());
@@ -95,7 +101,7 @@ pub(super) fn read_late(
     if let Some(value) = get(options, "start")
         .filter(|value| value.get_ref().as_array().is_some_and(|all| all.is_empty()))
     {
-        values.report(
+        reader.report(
             Diagnostic::error("`start` must name at least one rule").at(value.span().into()),
         );
     }
@@ -108,25 +114,25 @@ pub(super) fn read_late(
     {
         let title =
             format!("`{}` makes no node, so it cannot be a start rule", grammar.name(start));
-        values.report(
+        reader.report(
             Diagnostic::error(title)
                 .at(span)
                 .help("drop the `_`, or set `start` in `[grammar]` to another rule"),
         );
     }
-    read_ordered(grammar, options, scope, values);
-    read_fold(grammar, options, scope, values);
+    read_ordered(grammar, options, scope, reader);
+    read_fold(grammar, options, scope, reader);
     if let Some((any, first)) = grammar.any.zip(greedy.first()) {
         let error = Diagnostic::error("`greedy` has no place beside `lookahead = \"any\"`")
             .label(first.inside(), "this would drop readings")
             .label(any, "this keeps them all");
-        values.report(error.help(
+        reader.report(error.help(
             "the order of alternatives does its job, and a repeat goes on before it stops;\n\
              list the rule under `ordered` instead, or write `!a` to forbid stopping before `a`",
         ));
     }
     for name in greedy {
-        for rule in scope.rules(&name.value, name.inside(), values.diagnostics) {
+        for rule in scope.rules(&name.value, name.inside(), reader.diagnostics) {
             grammar.rules[rule].greedy = Some(name.inside());
         }
     }
@@ -137,13 +143,13 @@ pub(super) fn read_late(
                 let title =
                     format!("no rule uses the soft keyword {}", words::literal(&word.value));
                 let literals = scope.tokens.iter().filter_map(|token| token.literal());
-                values.report(
+                reader.report(
                     Diagnostic::warning(title).at(word.inside()).suggest(&word.value, literals),
                 );
             }
         }
     }
-    grammar.splits = state::read_splits(&split, scope, values);
+    grammar.splits = state::read_splits(&split, scope, reader);
     if let Some(value) = all_soft {
         let can_be_soft = |token: &&mut Token| {
             token.literal().is_some()
@@ -156,29 +162,30 @@ pub(super) fn read_late(
             .for_each(|token| token.soft = Some(value.span().into()));
         grammar.all_are_soft = true;
     }
-    lossy.iter().for_each(|entry| allow_loss(grammar, entry, scope, values));
+    lossy.iter().for_each(|entry| allow_loss(grammar, entry, scope, reader));
     if is_true("allow_loss").is_some() {
         grammar.rules.iter_mut().for_each(|rule| rule.allows_loss = true);
         scope.tokens.iter_mut().for_each(|token| token.allows_loss = true);
     }
 }
 
+/// Reads `[highlight]`, in which each key is a class and lists the rules and tokens of that class.
 pub(super) fn read_highlight(
     grammar: &mut Grammar,
     table: &Entries<'_, '_>,
     scope: &mut Scope,
-    values: &mut Values<'_>,
+    reader: &mut Reader<'_>,
 ) {
-    values.check_keys(table, HIGHLIGHTS, "in `[highlight]`");
+    reader.check_keys(table, HIGHLIGHTS, "in `[highlight]`");
     for (key, value) in table {
-        let class = HIGHLIGHTS.iter().position(|own| *own == key.text);
-        for name in values.texts(value, "a class") {
+        let class = HIGHLIGHTS.iter().position(|class| *class == key.text);
+        for name in reader.texts(value, "a class") {
             if let Some((Meaning::Rule(_) | Meaning::Template(_), _)) = scope.names.get(&name.value)
             {
-                for rule in scope.rules(&name.value, name.inside(), values.diagnostics) {
+                for rule in scope.rules(&name.value, name.inside(), reader.diagnostics) {
                     grammar.rules[rule].highlight = class;
                     if grammar.rules[rule].is_hidden() {
-                        values.report(
+                        reader.report(
                             Diagnostic::error(format!(
                                 "`{}` makes no node, so it cannot be highlighted",
                                 name.value
@@ -187,18 +194,19 @@ pub(super) fn read_highlight(
                         );
                     }
                 }
-            } else if let Some(token) = scope.needed(&name.value, name.inside(), values) {
+            } else if let Some(token) = scope.require_token(&name.value, name.inside(), reader) {
                 scope.tokens[token].highlight = class;
             }
         }
     }
 }
 
+/// Reads `fold`, which is a boolean or a list of rules.
 fn read_fold(
     grammar: &mut Grammar,
     options: &Entries<'_, '_>,
     scope: &Scope,
-    values: &mut Values<'_>,
+    reader: &mut Reader<'_>,
 ) {
     let Some(value) = get(options, "fold") else { return };
     if let Some(is_on) = value.get_ref().as_bool() {
@@ -207,64 +215,71 @@ fn read_fold(
             .iter_mut()
             .for_each(|rule| rule.fold = is_on.then_some(Fold::WithAll));
     }
-    for name in values.texts(value, "`fold`, unless it is `true`,") {
-        for rule in scope.rules(&name.value, name.inside(), values.diagnostics) {
+    for name in reader.texts(value, "`fold`, unless it is `true`,") {
+        for rule in scope.rules(&name.value, name.inside(), reader.diagnostics) {
             grammar.rules[rule].fold = Some(Fold::Listed);
             if grammar.rules[rule].is_hidden() {
                 let error = Diagnostic::error(format!(
                     "`{}` makes no node, so it cannot be folded",
                     name.value
                 ));
-                values.report(error.at(name.inside()).help("drop the `_`"));
+                reader.report(error.at(name.inside()).help("drop the `_`"));
             }
         }
     }
 }
 
+/// Reads `ordered`, which is `"all"` or a list of rules.
 fn read_ordered(
     grammar: &mut Grammar,
     options: &Entries<'_, '_>,
     scope: &Scope,
-    values: &mut Values<'_>,
+    reader: &mut Reader<'_>,
 ) {
     let Some(value) = get(options, "ordered") else { return };
     if grammar.any.is_none() {
         let warning = Diagnostic::warning("`ordered` changes nothing")
             .label(value.span().into(), "order settles no choice here");
-        values.report(warning.help("set `lookahead = \"any\"`, or remove it"));
+        reader.report(warning.help("set `lookahead = \"any\"`, or remove it"));
     }
     if value.get_ref().as_str() == Some("all") {
         return grammar.rules.iter_mut().for_each(|rule| rule.is_ordered = true);
     }
-    for name in values.texts(value, "`ordered`") {
-        for rule in scope.rules(&name.value, name.inside(), values.diagnostics) {
+    for name in reader.texts(value, "`ordered`") {
+        for rule in scope.rules(&name.value, name.inside(), reader.diagnostics) {
             grammar.rules[rule].is_ordered = true;
         }
     }
 }
 
-/// Whether `soft_keywords` is `"all"`, and that is not the keyword `'all'`, as format 1 has it.
-fn means_all(value: &Value<'_>, scope: &Scope, values: &mut Values<'_>) -> bool {
+/// Whether `value` is `soft_keywords = "all"` in the sense of "every keyword". If the grammar has
+/// the literal `'all'`, the value means only that keyword, as it does in format 1, and gets a
+/// warning.
+fn means_all(value: &Value<'_>, scope: &Scope, reader: &mut Reader<'_>) -> bool {
     let says_all = value.get_ref().as_str() == Some("all");
     let is_keyword = says_all && scope.find_literal("all").is_some();
     if is_keyword {
         let warning = Diagnostic::warning("only the keyword 'all' is soft")
             .label(value.span().into(), "a rule uses that literal");
-        values.report(warning.help("write `true` for every keyword, or `[\"all\"]` for that one"));
+        reader.report(warning.help("write `true` for every keyword, or `[\"all\"]` for that one"));
     }
     says_all && !is_keyword
 }
 
-fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, values: &mut Values<'_>) {
+/// Applies one entry of `allow_loss`. The entry may name a greedy rule, a token that can make the
+/// parser reject an input which the rules allow, or both. Anything else gets a warning.
+fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, reader: &mut Reader<'_>) {
     let is_meant = |rule: &&mut Rule| {
         rule.greedy.is_some() && [rule.node_name(), &rule.name.text].contains(&entry.value.as_str())
     };
     let rule = grammar.rules.iter_mut().filter(is_meant).map(|rule| rule.allows_loss = true).last();
-    let words = [scope.find_literal(&entry.value), scope.listed(&entry.value).ok()];
-    // A pattern or an operator may take the start of the next token.
-    let can_lose = |own: &Token| {
-        own.standing_in().is_some()
-            || !own.literal().is_some_and(|text| text.starts_with(char::is_alphanumeric))
+    let words = [scope.find_literal(&entry.value), scope.find_token(&entry.value).ok()];
+    // A token with several interpretations can lose an input. So can a pattern or an operator,
+    // whose longest match may take the start of the next token. An ordinary keyword is not
+    // accepted.
+    let can_lose = |token: &Token| {
+        token.standing_in().is_some()
+            || !token.literal().is_some_and(|text| text.starts_with(char::is_alphanumeric))
     };
     let word = words.into_iter().flatten().find(|&word| can_lose(&scope.tokens[word]));
     word.into_iter().for_each(|word| scope.tokens[word].allows_loss = true);
@@ -273,34 +288,35 @@ fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, values: &m
         let words = scope
             .tokens
             .iter()
-            .filter(|own| own.standing_in().is_some())
+            .filter(|token| token.standing_in().is_some())
             .filter_map(Token::literal);
         let title = format!(
             "`{}` is neither a greedy rule nor a token that can lose an input",
             entry.value
         );
         let candidates = rules.map(|rule| rule.name.text.as_str()).chain(words);
-        values.report(
+        reader.report(
             Diagnostic::warning(title).at(entry.inside()).suggest(&entry.value, candidates),
         );
     }
 }
 
+/// Reads `[precedence]`, in which each key is a rule and lists that rule's levels, loosest first.
 pub(super) fn read_precedence(
     grammar: &mut Grammar,
     table: &Entries<'_, '_>,
     scope: &Scope,
-    values: &mut Values<'_>,
+    reader: &mut Reader<'_>,
 ) {
     let mut listed = Vec::new();
     for (name, value) in table {
-        let rules = scope.rules(&name.text, name.span, values.diagnostics);
+        let rules = scope.rules(&name.text, name.span, reader.diagnostics);
         listed.extend(rules.into_iter().map(|rule| (name, value, rule)));
     }
     for (name, value, rule) in listed {
         let rule = &mut grammar.rules[rule];
         let Some(levels) = value.get_ref().as_array() else {
-            values.wrong_type(
+            reader.wrong_type(
                 value,
                 "a rule's precedence",
                 "an array of levels such as `{ left = [\"Sum\"] }`",
@@ -310,30 +326,31 @@ pub(super) fn read_precedence(
         let refuse =
             |title: &str| Diagnostic::error(format!("`{}` {title}", name.text)).at(name.span);
         if rule.is_hidden() {
-            values
+            reader
                 .report(refuse("makes no node, so it cannot have precedence").help("drop the `_`"));
         } else if !rule.is_named() {
             let help = format!("name them: `{0}.Sum = \"{0} '+' {0}\"`", name.text);
-            values.report(refuse("needs named alternatives to have precedence").help(help));
+            reader.report(refuse("needs named alternatives to have precedence").help(help));
         } else if levels.len() > usize::from(u8::MAX) {
-            values.report(refuse("has more than 255 levels of precedence"));
+            reader.report(refuse("has more than 255 levels of precedence"));
         } else {
             rule.precedence = Some(name.span);
             for (index, level) in levels.iter().enumerate() {
-                read_level(rule, index, level, values);
+                read_level(rule, index, level, reader);
             }
         }
     }
 }
 
-fn read_level(rule: &mut Rule, index: usize, level: &Value<'_>, values: &mut Values<'_>) {
-    let entries = values.table(Some(level), "a level");
-    values.check_keys(&entries, LEVEL_KEYS, "in a precedence level");
+/// Reads one level, such as `{ left = ["Sum"] }`, and gives it to the alternatives that it lists.
+fn read_level(rule: &mut Rule, index: usize, level: &Value<'_>, reader: &mut Reader<'_>) {
+    let entries = reader.table(Some(level), "a level");
+    reader.check_keys(&entries, LEVEL_KEYS, "in a precedence level");
     let [(key, names)] = entries.as_slice() else {
         if level.get_ref().is_table() {
             let error =
                 Diagnostic::error("a level must have exactly one of `left`, `right` and `none`");
-            values.report(error.at(level.span().into()));
+            reader.report(error.at(level.span().into()));
         }
         return;
     };
@@ -344,15 +361,15 @@ fn read_level(rule: &mut Rule, index: usize, level: &Value<'_>, values: &mut Val
     };
     if associativity == Associativity::None && index >= MAX_NONE_LEVEL {
         let title = format!("only the {MAX_NONE_LEVEL} loosest levels can be `none`");
-        values.report(Diagnostic::error(title).at(key.span));
+        reader.report(Diagnostic::error(title).at(key.span));
     }
-    for name in values.texts(names, "a level") {
+    for name in reader.texts(names, "a level") {
         let names = || {
             rule.alternatives.iter().filter_map(|known| Some(known.name.as_ref()?.text.as_str()))
         };
         let Some(position) = names().position(|known| known == name.value) else {
             let title = format!("`{}` has no alternative `{}`", rule.name.text, name.value);
-            values.report(Diagnostic::error(title).at(name.inside()).suggest(&name.value, names()));
+            reader.report(Diagnostic::error(title).at(name.inside()).suggest(&name.value, names()));
             continue;
         };
         let level = Level { index: index as u8, associativity };
@@ -360,7 +377,7 @@ fn read_level(rule: &mut Rule, index: usize, level: &Value<'_>, values: &mut Val
         {
             let error =
                 Diagnostic::error(format!("`{}` is listed twice", name.value)).at(name.inside());
-            values.report(error.label(first, "first listed here"));
+            reader.report(error.label(first, "first listed here"));
         }
     }
 }

@@ -1,37 +1,46 @@
-//! Parsing a rule's body.
+//! A recursive-descent parser for rule bodies.
+//!
+//! One string such as `"a (',' a)* | ε"` goes in, and an [`Expr`] for each alternative comes out.
+//! Names are resolved in the [`Scope`], and new literals and uses of templates are added to it.
+//!
+//! From loosest to tightest, the levels are `a | b`, `a b`, `a % b`, `label:a`, `a*`, `&a` and
+//! `a - b`.
 
+use super::lexemes::{Lexeme, tokenize};
+use super::model::MAX_NESTING;
 use super::parameters::Binding;
-use super::scanner::{Piece, scan};
 use super::scope::{Meaning, Scope};
 use super::{END, Expr, Form, Name, Text, TokenId};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, MAX_SHOWN, Span};
 
-/// Later stages recurse over bodies, so their depth is bounded.
-pub(super) const MAX_NESTING: usize = 200;
-/// A bounded repeat is written out, so its bounds are too.
+/// The largest bound in a repeat such as `a{2,5}`. A bounded repeat is expanded into copies of its
+/// item, so the bounds need a limit.
 const MAX_REPEAT: usize = 1000;
 
-/// The alternatives in one string, in which some names may be bound to arguments.
+/// Parses the alternatives in `text`. `bindings` has the arguments if `text` is the body of a
+/// template. A syntax error is reported, and gives no alternatives.
 pub(super) fn parse_alternatives(
     text: &Text,
     bindings: &[Binding],
     scope: &mut Scope,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Expr> {
-    let parsed = scan(text).and_then(|pieces| {
+    let parsed = tokenize(text).and_then(|lexemes| {
         let mut parser =
-            Parser { pieces, at: 0, depth: 0, arguments: 0, bindings, scope, diagnostics };
+            Parser { lexemes, at: 0, depth: 0, arguments: 0, bindings, scope, diagnostics };
         let alternatives = parser.alternatives()?;
-        if *parser.peek(0) == Piece::End { Ok(alternatives) } else { Err(parser.stray()) }
+        if *parser.peek(0) == Lexeme::End { Ok(alternatives) } else { Err(parser.unexpected()) }
     });
     parsed.map_err(|error| diagnostics.push(error)).unwrap_or_default()
 }
 
 struct Parser<'a> {
-    pieces: Vec<(Piece, Span)>,
+    lexemes: Vec<(Lexeme, Span)>,
+    /// The index of the next lexeme.
     at: usize,
+    /// How deeply the current expression is nested, to be checked against [`MAX_NESTING`].
     depth: usize,
-    /// How many lists of arguments are open.
+    /// How many argument lists (`<...>`) are open. Inside a list, `,` and `>` end a sequence.
     arguments: usize,
     bindings: &'a [Binding],
     scope: &'a mut Scope,
@@ -41,26 +50,27 @@ struct Parser<'a> {
 type Parsed<T = Expr> = Result<T, Diagnostic>;
 
 impl Parser<'_> {
-    fn peek(&self, distance: usize) -> &Piece {
-        self.pieces.get(self.at + distance).map_or(&Piece::End, |(piece, _)| piece)
+    fn peek(&self, distance: usize) -> &Lexeme {
+        self.lexemes.get(self.at + distance).map_or(&Lexeme::End, |(lexeme, _)| lexeme)
     }
 
     fn span(&self) -> Span {
-        self.pieces[self.at].1
+        self.lexemes[self.at].1
     }
 
     fn eat(&mut self, mark: &'static str) -> bool {
-        let found = *self.peek(0) == Piece::Mark(mark);
+        let found = *self.peek(0) == Lexeme::Punct(mark);
         self.at += usize::from(found);
         found
     }
 
     /// An expression that started at `start` and has just ended.
-    fn since(&self, start: Span, form: Form) -> Expr {
-        Expr { form, span: start.to(self.pieces[self.at - 1].1) }
+    fn expr_from(&self, start: Span, form: Form) -> Expr {
+        Expr { form, span: start.to(self.lexemes[self.at - 1].1) }
     }
 
-    fn deeper(&mut self) -> Parsed<()> {
+    /// Enters one more level of nesting, or fails at the limit.
+    fn nest(&mut self) -> Parsed<()> {
         self.depth += 1;
         if self.depth <= MAX_NESTING {
             return Ok(());
@@ -71,21 +81,22 @@ impl Parser<'_> {
         Err(error.at(self.span()).help("move inner groups into rules of their own"))
     }
 
-    fn stray(&self) -> Diagnostic {
+    /// The error for a next lexeme that cannot appear at this position.
+    fn unexpected(&self) -> Diagnostic {
         let (title, help) = match self.peek(0) {
-            Piece::Mark(",") => (
+            Lexeme::Punct(",") => (
                 "`,` has no meaning here".into(),
                 "a sequence needs no commas; write `','` to match one".into(),
             ),
-            Piece::Mark("<") => (
+            Lexeme::Punct("<") => (
                 "`<` has no meaning here".into(),
                 "only a rule with parameters takes arguments: write another name without angle brackets, and a literal in quotes".into(),
             ),
-            Piece::Mark(mark) => (
+            Lexeme::Punct(mark) => (
                 format!("`{mark}` cannot stand here"),
                 format!("to match it, put it in quotes: `'{mark}'`"),
             ),
-            Piece::Number(number) => (
+            Lexeme::Number(number) => (
                 "a number cannot stand here".into(),
                 format!("write `'{number}'` to match it, or `item{{{number}}}` to repeat"),
             ),
@@ -97,6 +108,7 @@ impl Parser<'_> {
         Diagnostic::error(title).at(self.span()).help(help)
     }
 
+    /// Parses `a | b | ...`.
     fn alternatives(&mut self) -> Parsed<Vec<Expr>> {
         let mut alternatives = vec![self.sequence()?];
         while self.eat("|") {
@@ -105,66 +117,72 @@ impl Parser<'_> {
         Ok(alternatives)
     }
 
+    /// Parses `a b ...`, which may be empty.
     fn sequence(&mut self) -> Parsed {
         let (start, mut parts) = (self.span(), Vec::new());
-        while !(matches!(self.peek(0), Piece::End | Piece::Mark("|" | ")" | "]" | "}"))
-            || (self.arguments > 0 && matches!(self.peek(0), Piece::Mark("," | ">"))))
+        while !(matches!(self.peek(0), Lexeme::End | Lexeme::Punct("|" | ")" | "]" | "}"))
+            || (self.arguments > 0 && matches!(self.peek(0), Lexeme::Punct("," | ">"))))
         {
             parts.push(self.separated()?);
         }
         Ok(match parts.len() {
             0 => Expr { form: Form::Sequence(parts), span: start },
             1 => parts.remove(0),
-            _ => self.since(start, Form::Sequence(parts)),
+            _ => self.expr_from(start, Form::Sequence(parts)),
         })
     }
 
+    /// Parses `a % b` or `a %% b`, or just `a`.
     fn separated(&mut self) -> Parsed {
         let (start, depth) = (self.span(), self.depth);
         let mut item = self.labelled()?;
-        while let &Piece::Mark(mark @ ("%" | "%%")) = self.peek(0) {
-            self.deeper()?;
+        while let &Lexeme::Punct(mark @ ("%" | "%%")) = self.peek(0) {
+            self.nest()?;
             self.at += 1;
             let parts = Box::new([item, self.labelled()?]);
-            item = self.since(start, Form::Separated { parts, trailing: mark == "%%" });
+            item = self.expr_from(start, Form::Separated { parts, trailing: mark == "%%" });
         }
         self.depth = depth;
         Ok(item)
     }
 
+    /// Parses `label:a`, or just `a`.
     fn labelled(&mut self) -> Parsed {
-        let (Piece::Name(text), Piece::Mark(":")) = (self.peek(0), self.peek(1)) else {
+        let (Lexeme::Name(text), Lexeme::Punct(":")) = (self.peek(0), self.peek(1)) else {
             return self.repeated();
         };
         let name = Name { text: text.clone(), span: self.span() };
         self.at += 2;
         let item = Box::new(self.repeated()?);
-        Ok(self.since(name.span, Form::Label(name, item)))
+        Ok(self.expr_from(name.span, Form::Label(name, item)))
     }
 
+    /// Parses an item and any repeat operators after it. The caller, [`Self::separated`], restores
+    /// the nesting depth.
     fn repeated(&mut self) -> Parsed {
         let start = self.span();
         let mut item = self.predicate()?;
         while let Some((least, most)) = self.bounds()? {
-            self.deeper()?;
-            item = self.since(start, Form::Repeat(Box::new(item), least, most));
+            self.nest()?;
+            item = self.expr_from(start, Form::Repeat(Box::new(item), least, most));
         }
         Ok(item)
     }
 
+    /// Parses `?`, `*`, `+` or `{2,5}`, if one comes next, and returns its lower and upper bound.
     fn bounds(&mut self) -> Parsed<Option<(usize, Option<usize>)>> {
-        use Piece::{Mark, Number};
+        use Lexeme::{Number, Punct};
         let start = self.span();
         let (length, least, most) = match [0, 1, 2, 3, 4].map(|distance| self.peek(distance)) {
-            [Mark("?"), ..] => (1, 0, Some(1)),
-            [Mark("*"), ..] => (1, 0, None),
-            [Mark("+"), ..] => (1, 1, None),
-            [Mark("{"), &Number(count), Mark("}"), ..] => (3, count, Some(count)),
-            [Mark("{"), &Number(least), Mark(","), Mark("}"), _] => (4, least, None),
-            [Mark("{"), &Number(least), Mark(","), &Number(most), Mark("}")] => {
+            [Punct("?"), ..] => (1, 0, Some(1)),
+            [Punct("*"), ..] => (1, 0, None),
+            [Punct("+"), ..] => (1, 1, None),
+            [Punct("{"), &Number(count), Punct("}"), ..] => (3, count, Some(count)),
+            [Punct("{"), &Number(least), Punct(","), Punct("}"), _] => (4, least, None),
+            [Punct("{"), &Number(least), Punct(","), &Number(most), Punct("}")] => {
                 (5, least, Some(most))
             }
-            [Mark("{"), Number(_) | Mark(","), ..] => {
+            [Punct("{"), Number(_) | Punct(","), ..] => {
                 return Err(
                     Diagnostic::error("a bounded repeat is `{2}`, `{2,}` or `{2,5}`").at(start)
                 );
@@ -173,7 +191,7 @@ impl Parser<'_> {
         };
         self.at += length;
         let refuse =
-            |title: &str| Diagnostic::error(title).at(start.to(self.pieces[self.at - 1].1));
+            |title: &str| Diagnostic::error(title).at(start.to(self.lexemes[self.at - 1].1));
         if most.unwrap_or(0).max(least) > MAX_REPEAT {
             let error = refuse(&format!("this repeat is too large: the limit is {MAX_REPEAT}"));
             Err(error.help("write `*` or `+`, and check the count after parsing"))
@@ -184,8 +202,9 @@ impl Parser<'_> {
         }
     }
 
+    /// Parses `&a` or `!a`, or just `a`.
     fn predicate(&mut self) -> Parsed {
-        let &Piece::Mark(mark @ ("&" | "!")) = self.peek(0) else { return self.excluding() };
+        let &Lexeme::Punct(mark @ ("&" | "!")) = self.peek(0) else { return self.excluding() };
         let start = self.span();
         self.at += 1;
         let tokens = Box::new(self.excluding()?);
@@ -194,9 +213,10 @@ impl Parser<'_> {
                 .label(tokens.span, "this is not a token or a choice of tokens");
             return Err(error.help(format!("write `{mark}NAME` or `{mark}('a' | 'b')`")));
         }
-        Ok(self.since(start, Form::Predicate { is_negative: mark == "!", tokens }))
+        Ok(self.expr_from(start, Form::Predicate { is_negative: mark == "!", tokens }))
     }
 
+    /// Parses `NAME - 'a'` or `. - ('a' | 'b')`, or just an atom.
     fn excluding(&mut self) -> Parsed {
         let errors = self.diagnostics.0.len();
         let mut item = self.atom()?;
@@ -207,15 +227,16 @@ impl Parser<'_> {
             } else {
                 std::slice::from_ref(&excluded)
             };
-            let stand_in = |word: &Expr| match word.form {
+            let token_of = |word: &Expr| match word.form {
                 Form::Token(token, _) => Some(token),
                 _ => None,
             };
             item.span = item.span.to(excluded.span);
-            match (&mut item.form, words.iter().map(stand_in).collect::<Option<Vec<_>>>()) {
+            match (&mut item.form, words.iter().map(token_of).collect::<Option<Vec<_>>>()) {
                 (Form::Token(_, except), Some(words)) => except.extend(words),
                 (Form::Any(except), Some(_)) => {
-                    let mut all = except.take().map_or(Vec::new(), |own| own.children().to_vec());
+                    let mut all =
+                        except.take().map_or(Vec::new(), |earlier| earlier.children().to_vec());
                     all.extend_from_slice(words);
                     *except = Some(Box::new(Expr { form: Form::Choice(all), span: excluded.span }));
                 }
@@ -235,32 +256,34 @@ impl Parser<'_> {
         Ok(item)
     }
 
+    /// Parses a name, a literal, `.`, `ε` or a group. An undefined or invalid name becomes the
+    /// token [`END`] as a placeholder, so that parsing can go on and find more errors.
     fn atom(&mut self) -> Parsed {
         let span = self.span();
+        if let Lexeme::Name(name) = self.peek(0)
+            && let Some(binding) = self.bindings.iter().find(|binding| binding.parameter == *name)
+        {
+            self.at += 1;
+            return self.scope.uses.substitute(binding, span);
+        }
         let form = match self.peek(0).clone() {
-            Piece::Mark("(") => return self.group(")", None),
-            Piece::Mark("[") => return self.group("]", Some(Some(1))),
-            Piece::Mark("{") => return self.group("}", Some(None)),
-            Piece::Mark("ε") => Form::Sequence(Vec::new()),
-            Piece::Mark(".") => Form::Any(None),
-            Piece::Literal(text) => {
+            Lexeme::Punct("(") => return self.group(")", None),
+            Lexeme::Punct("[") => return self.group("]", Some(Some(1))),
+            Lexeme::Punct("{") => return self.group("}", Some(None)),
+            Lexeme::Punct("ε") => Form::Sequence(Vec::new()),
+            Lexeme::Punct(".") => Form::Any(None),
+            Lexeme::Literal(text) => {
                 let token = self.scope.literal(&text, span);
                 self.token(token, span)
             }
-            Piece::Name(name) if self.binding(&name).is_some() => {
-                self.at += 1;
-                return self
-                    .scope
-                    .uses
-                    .substitute(&self.bindings[self.binding(&name).unwrap_or(0)], span);
-            }
-            Piece::Name(name) => match self.scope.names.get(&name) {
+            Lexeme::Name(name) => match self.scope.names.get(&name) {
                 Some(&(Meaning::Template(template), _)) => return self.instance(template),
                 Some(&(Meaning::Rule(rule), _)) => Form::Rule(rule),
                 Some(&(Meaning::Token(token), _)) => self.token(token, span),
-                Some((Meaning::Broken, _)) => Form::Token(END, Vec::new()),
+                Some((Meaning::InvalidToken, _)) => Form::Token(END, Vec::new()),
                 None => {
-                    // Looking for a near name is slow, so it stops where reports are not shown.
+                    // The search for a similar name is slow, so it is skipped once there are more
+                    // diagnostics than will be shown.
                     let shown = self.diagnostics.0.len() < MAX_SHOWN;
                     let error = if shown {
                         self.scope.undefined(&name, span)
@@ -271,45 +294,42 @@ impl Parser<'_> {
                     Form::Token(END, Vec::new())
                 }
             },
-            _ => return Err(self.stray()),
+            _ => return Err(self.unexpected()),
         };
         self.at += 1;
         Ok(Expr { form, span })
     }
 
-    fn binding(&self, name: &str) -> Option<usize> {
-        self.bindings.iter().position(|own| own.parameter == name)
-    }
-
-    /// A use of a rule with parameters.
+    /// Parses a use of a template, such as `list<item, ','>`.
     fn instance(&mut self, template: usize) -> Parsed {
         let (start, mut arguments) = (self.span(), Vec::new());
-        self.deeper()?;
+        self.nest()?;
         (self.at, self.arguments) = (self.at + 1, self.arguments + 1);
         while self.eat(if arguments.is_empty() { "<" } else { "," }) {
             let first = self.at;
             let expr = self.choice()?;
-            arguments.push(Binding::new(expr, &self.pieces[first..self.at], self.bindings));
+            arguments.push(Binding::new(expr, &self.lexemes[first..self.at], self.bindings));
         }
         if !arguments.is_empty() && !self.eat(">") {
             let error = Diagnostic::error("these arguments are never closed").at(start);
             return Err(error.label(self.span(), "expected `,` or `>`"));
         }
         (self.depth, self.arguments) = (self.depth - 1, self.arguments - 1);
-        let span = start.to(self.pieces[self.at - 1].1);
+        let span = start.to(self.lexemes[self.at - 1].1);
         Ok(Expr { form: Form::Rule(self.scope.instance(template, arguments, span)?), span })
     }
 
-    /// Alternatives, as one expression.
+    /// Parses `a | b | ...` as a single expression.
     fn choice(&mut self) -> Parsed {
         let (start, mut alternatives) = (self.span(), self.alternatives()?);
         Ok(if alternatives.len() == 1 {
             alternatives.remove(0)
         } else {
-            self.since(start, Form::Choice(alternatives))
+            self.expr_from(start, Form::Choice(alternatives))
         })
     }
 
+    /// A reference to the token `id`. Reports an error if rules may not use that token.
     fn token(&mut self, id: TokenId, span: Span) -> Form {
         let token = &self.scope.tokens[id];
         if token.skipped || token.error.is_some() {
@@ -321,10 +341,11 @@ impl Parser<'_> {
         Form::Token(id, Vec::new())
     }
 
-    /// A group in brackets. `repeat` is its upper bound, if the brackets make it optional.
+    /// Parses a group in brackets. `repeat` is `None` for `(a)`. For the brackets that repeat their
+    /// content, it holds the upper bound: `Some(1)` for `[a]`, and no bound for `{a}`.
     fn group(&mut self, closer: &'static str, repeat: Option<Option<usize>>) -> Parsed {
         let start = self.span();
-        self.deeper()?;
+        self.nest()?;
         self.at += 1;
         let mut alternatives = self.alternatives()?;
         if !self.eat(closer) {
@@ -335,11 +356,11 @@ impl Parser<'_> {
         let inner = if alternatives.len() == 1 {
             alternatives.remove(0)
         } else {
-            self.since(start, Form::Choice(alternatives))
+            self.expr_from(start, Form::Choice(alternatives))
         };
         Ok(match repeat {
-            Some(most) => self.since(start, Form::Repeat(Box::new(inner), 0, most)),
-            None => self.since(start, inner.form),
+            Some(most) => self.expr_from(start, Form::Repeat(Box::new(inner), 0, most)),
+            None => self.expr_from(start, inner.form),
         })
     }
 }

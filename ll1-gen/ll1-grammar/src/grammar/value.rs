@@ -1,4 +1,8 @@
-//! Taking TOML values apart, with an error for each that has the wrong type.
+//! Typed access to TOML values.
+//!
+//! A [`Reader`] takes a value and returns the table, string or flag in it. If the value has another
+//! type, the reader reports an error and returns an empty result, so that reading can go on and one
+//! run reports every mistake.
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -8,7 +12,9 @@ use crate::base::Arrange;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words;
 
+/// A TOML value with its span.
 pub(super) type Value<'a> = Spanned<DeValue<'a>>;
+/// The keys and values of a TOML table, in the order of the file.
 pub(super) type Entries<'v, 'a> = Vec<(Name, &'v Value<'a>)>;
 
 /// The entries of a table, in the order of the file.
@@ -32,16 +38,20 @@ pub fn is_identifier(name: &str) -> bool {
         && name != "ε"
 }
 
-pub(super) struct Values<'s> {
+/// Converts TOML values and collects diagnostics. In its methods, `what` is how an error message
+/// refers to the value, such as "a rule".
+pub(super) struct Reader<'s> {
+    /// The text that the spans of values point into.
     pub(super) source: &'s str,
     pub(super) diagnostics: &'s mut Diagnostics,
 }
 
-impl Values<'_> {
+impl Reader<'_> {
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic);
     }
 
+    /// Reports that `value` is not of the `wanted` type.
     pub(super) fn wrong_type(&mut self, value: &Value<'_>, what: &str, wanted: &str) {
         let found = value.get_ref().type_str();
         let article = if found.starts_with(['a', 'i']) { "an" } else { "a" };
@@ -49,6 +59,7 @@ impl Values<'_> {
         self.report(error.label(value.span().into(), format!("this is {article} {found}")));
     }
 
+    /// The entries of a table. A missing value counts as an empty table.
     pub(super) fn table<'v, 'a>(
         &mut self,
         value: Option<&'v Value<'a>>,
@@ -71,7 +82,7 @@ impl Values<'_> {
         text
     }
 
-    /// An array of strings, or one string.
+    /// The strings in an array. A single string counts as an array with one item.
     pub(super) fn texts(&mut self, value: &Value<'_>, what: &str) -> Vec<Text> {
         match value.get_ref() {
             DeValue::Array(items) => items
@@ -93,7 +104,7 @@ impl Values<'_> {
         })
     }
 
-    /// Reports each key that is not one of `known`.
+    /// Reports each key that is not in `known`. `place` ends the message, as in "in a token".
     pub(super) fn check_keys(&mut self, entries: &Entries<'_, '_>, known: &[&str], place: &str) {
         for (key, _) in entries.iter().filter(|(key, _)| !known.contains(&key.text.as_str())) {
             let names: Vec<String> = known.iter().map(|name| format!("`{name}`")).collect();
@@ -104,7 +115,7 @@ impl Values<'_> {
         }
     }
 
-    /// Reports a name that is no identifier.
+    /// Reports `name` if it is not an identifier.
     pub(super) fn check_name(&mut self, name: &Name) {
         if !is_identifier(&name.text) {
             let error =

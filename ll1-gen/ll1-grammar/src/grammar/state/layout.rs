@@ -1,42 +1,47 @@
-//! Reading `[layout]`.
+//! Reads `[layout]` into a [`Layout`], which has the lexer insert tokens for line ends and
+//! indentation.
+//!
+//! There are two steps. [`declare_layout`] runs before the rules are read, because rules use the
+//! tokens that it declares. [`read_layout`] runs afterwards, because its lists may name literals
+//! that only the rules declare.
 
-use super::Layout;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::grammar::scope::Scope;
-use crate::grammar::value::{Entries, Value, Values, get};
-use crate::grammar::{Matcher, Name, Token, TokenId};
+use crate::grammar::value::{Entries, Reader, Value, get};
+use crate::grammar::{Layout, Matcher, Name, Token, TokenId};
 
 /// The keys of `[layout]`.
 pub(in crate::grammar) const KEYS: &[&str] =
     &["newline", "indent", "dedent", "joins", "after", "brackets"];
-/// The keys that declare a token, and what messages call it.
+/// The keys that declare a token, each with what messages call that token.
 const TOKENS: [(&str, &str); 3] =
     [("newline", "a line end"), ("indent", "an indent"), ("dedent", "a dedent")];
 
-/// Declares the tokens of a `[layout]` that is written at `span`, ahead of the rules that use them.
+/// Declares the `newline`, `indent` and `dedent` tokens. `span` is the header of the table. Returns
+/// `None` if there is no valid `newline`.
 pub(in crate::grammar) fn declare_layout(
     table: &Entries<'_, '_>,
     span: Span,
     scope: &mut Scope,
-    values: &mut Values<'_>,
+    reader: &mut Reader<'_>,
 ) -> Option<Layout> {
-    values.check_keys(table, KEYS, "in `[layout]`");
+    reader.check_keys(table, KEYS, "in `[layout]`");
     let [newline, indent, dedent] = TOKENS.map(|(key, display)| {
-        let text = values.text(get(table, key)?, &format!("`{key}`"))?;
+        let text = reader.text(get(table, key)?, &format!("`{key}`"))?;
         let name = Name { span: text.inside(), text: text.value };
         let token = Token {
             name: Some(name.text.clone()),
             display: Some(display.into()),
             ..Token::new(Matcher::Layout, name.span)
         };
-        scope.declare_token(&name, Some(token), false, values)
+        scope.declare_token(&name, Some(token), false, reader)
     });
     let has = |key: &str| get(table, key).is_some();
     if !has("newline") {
         let error = Diagnostic::error("`[layout]` needs `newline`").at(span);
-        values.report(error.help("name the token for a line end: `newline = \"NEWLINE\"`"));
+        reader.report(error.help("name the token for a line end: `newline = \"NEWLINE\"`"));
     } else if has("indent") != has("dedent") {
-        values.report(
+        reader.report(
             Diagnostic::error("`indent` and `dedent` go together")
                 .at(span)
                 .help("give both, or neither"),
@@ -46,20 +51,20 @@ pub(in crate::grammar) fn declare_layout(
     Some(Layout { newline: newline?, blocks, joins: Vec::new(), after: None, brackets: Vec::new() })
 }
 
-/// Reads the keys that list tokens.
+/// Reads the keys that list tokens: `joins`, `after` and `brackets`.
 pub(in crate::grammar) fn read_layout(
     layout: &mut Layout,
     table: &Entries<'_, '_>,
     scope: &Scope,
-    values: &mut Values<'_>,
+    reader: &mut Reader<'_>,
 ) {
     let [joins, after] =
-        ["joins", "after"].map(|key| Some(values.texts(get(table, key)?, &format!("`{key}`"))));
-    layout.after = after.map(|texts| scope.all_listed(&texts, values));
+        ["joins", "after"].map(|key| Some(reader.texts(get(table, key)?, &format!("`{key}`"))));
+    layout.after = after.map(|texts| scope.find_tokens(&texts, reader));
     for text in joins.unwrap_or_default() {
-        match scope.needed(&text.value, text.inside(), values) {
+        match scope.require_token(&text.value, text.inside(), reader) {
             Some(token) if scope.tokens[token].skipped => layout.joins.push(token),
-            Some(_) => values.report(
+            Some(_) => reader.report(
                 Diagnostic::error(format!(
                     "`{}` is not a skip, so it cannot join lines",
                     text.value
@@ -72,24 +77,25 @@ pub(in crate::grammar) fn read_layout(
     let Some(value) = get(table, "brackets") else { return };
     match value.get_ref().as_array() {
         Some(pairs) => {
-            layout.brackets.extend(pairs.iter().filter_map(|own| pair(own, scope, values)))
+            layout.brackets.extend(pairs.iter().filter_map(|item| pair(item, scope, reader)))
         }
         None => {
-            values.wrong_type(value, "`brackets`", "an array of pairs, such as `[[\"(\", \")\"]]`")
+            reader.wrong_type(value, "`brackets`", "an array of pairs, such as `[[\"(\", \")\"]]`")
         }
     }
 }
 
-fn pair(value: &Value<'_>, scope: &Scope, values: &mut Values<'_>) -> Option<[TokenId; 2]> {
-    let (texts, span) = (values.texts(value, "a pair of brackets"), value.span().into());
+/// Reads one item of `brackets`, such as `["(", ")"]`.
+fn pair(value: &Value<'_>, scope: &Scope, reader: &mut Reader<'_>) -> Option<[TokenId; 2]> {
+    let (texts, span) = (reader.texts(value, "a pair of brackets"), value.span().into());
     if texts.len() != 2 {
         let error = Diagnostic::error("a pair of brackets is an opener and a closer").at(span);
-        values.report(error.help("write `brackets = [[\"(\", \")\"], [\"[\", \"]\"]]`"));
+        reader.report(error.help("write `brackets = [[\"(\", \")\"], [\"[\", \"]\"]]`"));
         return None;
     }
-    let pair = <[TokenId; 2]>::try_from(scope.all_listed(&texts, values)).ok()?;
+    let pair = <[TokenId; 2]>::try_from(scope.find_tokens(&texts, reader)).ok()?;
     if pair[0] == pair[1] {
-        values.report(
+        reader.report(
             Diagnostic::error("a bracket cannot be its own closer")
                 .at(span)
                 .help("give what lies between them a mode"),

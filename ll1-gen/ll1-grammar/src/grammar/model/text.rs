@@ -1,17 +1,30 @@
-//! A TOML string that knows where each of its characters is in the file.
+//! Strings from a grammar file that remember where they are written.
+//!
+//! Quotes and escapes make offsets in a TOML string's value differ from offsets in the file. A
+//! [`Text`] maps a range of the value back to a span, so that a diagnostic can underline part of a
+//! rule or pattern.
 
 use std::ops::Range;
 
 use crate::base::diagnostic::Span;
 
-/// The value of a TOML string of any kind, with the way back to the source.
+/// A name, and where it is written.
+#[derive(Clone, Debug, Default)]
+pub struct Name {
+    /// The name.
+    pub text: String,
+    /// Where the name is written.
+    pub span: Span,
+}
+
+/// The value of a TOML string of any kind, with the source position of each character.
 #[derive(Clone, Debug)]
 pub struct Text {
-    /// The value, after TOML's escapes.
+    /// The value, with TOML's escapes decoded.
     pub value: String,
-    /// The string in the file, with its quotes.
+    /// The span of the string in the file, including its quotes.
     pub whole: Span,
-    /// For each byte of the value, where its character is written.
+    /// For each byte of the value, the span of the character or escape that the byte comes from.
     places: Vec<Span>,
 }
 
@@ -41,6 +54,7 @@ impl Text {
             places.extend(std::iter::repeat_n(place, c.len_utf8()));
             at += length;
         }
+        debug_assert_eq!(places.len(), value.len(), "each byte of the value has a span");
         Self { value: value.into(), whole, places }
     }
 
@@ -52,7 +66,7 @@ impl Text {
         Span::from(start..end.map_or(start, |place| place.end))
     }
 
-    /// Where all of the value is.
+    /// The span of the whole value, without the quotes.
     pub fn inside(&self) -> Span {
         self.span(0..self.value.len())
     }

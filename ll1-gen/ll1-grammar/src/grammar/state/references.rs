@@ -1,56 +1,62 @@
-//! The keys of a token that name other tokens. They are settled once all tokens are known.
+//! Reads the keys of a token that refer to other tokens: `also`, `as`, `after` and `not_after`.
+//!
+//! A key may refer to a later token, or to a literal that only a rule declares. So the names are
+//! first kept as text, and are resolved to ids once all tokens are known.
 
 use crate::base::diagnostic::Diagnostic;
 use crate::grammar::scope::Scope;
-use crate::grammar::value::{Entries, Values, get};
-use crate::grammar::{Form, Grammar, Text, TokenId};
+use crate::grammar::value::{Entries, Reader, get};
+use crate::grammar::{Condition, Form, Grammar, Text, TokenId};
 
-/// `also`, `as`, `after` and `not_after`, as written.
+/// The values of one token's `also`, `as`, `after` and `not_after`, not yet resolved.
 #[derive(Default)]
-pub(in crate::grammar) struct Links {
+pub(in crate::grammar) struct References {
     also: Option<Text>,
     alias: Option<Text>,
     after: Option<Vec<Text>>,
     not_after: Vec<Text>,
 }
 
-impl Links {
-    pub(in crate::grammar) fn read(table: &Entries<'_, '_>, values: &mut Values<'_>) -> Self {
+impl References {
+    pub(in crate::grammar) fn read(table: &Entries<'_, '_>, reader: &mut Reader<'_>) -> Self {
         let [also, alias] =
-            ["also", "as"].map(|key| values.text(get(table, key)?, &format!("`{key}`")));
+            ["also", "as"].map(|key| reader.text(get(table, key)?, &format!("`{key}`")));
         let [after, not_after] = ["after", "not_after"]
-            .map(|key| Some(values.texts(get(table, key)?, &format!("`{key}`"))));
+            .map(|key| Some(reader.texts(get(table, key)?, &format!("`{key}`"))));
         Self { also, alias, after, not_after: not_after.unwrap_or_default() }
     }
 
+    /// Whether the token has `as`.
     pub(in crate::grammar) fn is_alias(&self) -> bool {
         self.alias.is_some()
     }
 
-    /// Gives each token what its links name.
-    pub(in crate::grammar) fn settle(
+    /// Resolves the references of `all` tokens, and stores the results in the tokens. Reports and
+    /// drops an invalid `also` or `as`, and reports each rule that uses a token with `as`.
+    pub(in crate::grammar) fn resolve(
         all: &[(TokenId, Self)],
         grammar: &Grammar,
         scope: &mut Scope,
-        values: &mut Values<'_>,
+        reader: &mut Reader<'_>,
     ) {
-        for (id, links) in all {
-            let [also, alias] = [&links.also, &links.alias].map(|text| {
+        for (id, references) in all {
+            let [also, alias] = [&references.also, &references.alias].map(|text| {
                 let text = text.as_ref()?;
-                Some((scope.needed(&text.value, text.inside(), values)?, text.inside()))
+                Some((scope.require_token(&text.value, text.inside(), reader)?, text.inside()))
             });
-            let after = links.after.as_ref().map(|texts| scope.all_listed(texts, values));
-            let not_after = scope.all_listed(&links.not_after, values);
+            let after = references.after.as_ref().map(|texts| scope.find_tokens(texts, reader));
+            let not_after = scope.find_tokens(&references.not_after, reader);
             let token = &mut scope.tokens[*id];
             (token.also, token.alias, token.condition) =
-                (also, alias, super::Condition { after, not_after });
+                (also, alias, Condition { after, not_after });
         }
         for &(id, _) in all {
-            if let Some(error) = fault(id, scope) {
-                values.report(error);
+            if let Some(error) = reference_error(id, scope) {
+                reader.report(error);
                 (scope.tokens[id].also, scope.tokens[id].alias) = (None, None);
             }
-            // A second way to read a skip is a skip, and likewise for an error.
+            // A token with `as` is skipped if its target is skipped. Unless it has a `display`,
+            // messages call it by the target's name.
             if let Some((target, _)) = scope.tokens[id].alias {
                 let target = scope.tokens[target].clone();
                 let token = &mut scope.tokens[id];
@@ -62,14 +68,14 @@ impl Links {
             if let Form::Token(id, _) = part.form
                 && let Some((target, span)) = scope.tokens[id].alias
             {
-                let (own, target) = (
+                let (name, target) = (
                     scope.tokens[id].name.clone().unwrap_or_default(),
                     scope.tokens[target].spelling(),
                 );
                 let error = Diagnostic::error(format!(
-                    "a rule cannot use `{own}`: it is read as `{target}`"
+                    "a rule cannot use `{name}`: it is read as `{target}`"
                 ));
-                values.report(
+                reader.report(
                     error
                         .at(part.span)
                         .label(span, "because of this")
@@ -80,8 +86,8 @@ impl Links {
     }
 }
 
-/// What is wrong with a token's `also` or `as`.
-fn fault(id: TokenId, scope: &Scope) -> Option<Diagnostic> {
+/// The error in the `also` or `as` of the token `id`, if there is an error.
+fn reference_error(id: TokenId, scope: &Scope) -> Option<Diagnostic> {
     let token = &scope.tokens[id];
     let (target, span) = token.also.or(token.alias)?;
     let mut chain = std::iter::successors(Some(target), |&at| Some(scope.tokens[at].also?.0))

@@ -1,26 +1,32 @@
-//! Splitting a rule's body into names, literals and marks.
+//! The lexer for rule bodies: splits a string into names, literals, numbers and punctuation.
+//!
+//! ```text
+//! item % ','  # a list       Name("item"), Punct("%"), Literal(","), End
+//! ```
 
 use super::Text;
 use crate::base::diagnostic::{Diagnostic, Span};
 
+/// A word of the notation for rule bodies. ("Token" always means a token of the author's language.)
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Piece {
+pub(super) enum Lexeme {
     Name(String),
+    /// A quoted literal, with its escapes decoded.
     Literal(String),
     Number(usize),
     /// Punctuation, or `ε`.
-    Mark(&'static str),
+    Punct(&'static str),
     End,
 }
 
-/// Longer marks come first.
-const MARKS: &[&str] = &[
+/// The punctuation of rule bodies. The first match wins, so `%%` comes before `%`.
+const PUNCTUATION: &[&str] = &[
     "%%", "%", "|", "(", ")", "[", "]", "{", "}", "?", "*", "+", "-", ":", ",", ".", "&", "!", "<",
     ">",
 ];
 
-/// What other notations have, and what to write here.
-const HABITS: &[(&[&str], &str)] = &[
+/// Syntax from other grammar notations, each with a help on what to write instead.
+const FOREIGN_SYNTAX: &[(&[&str], &str)] = &[
     (
         &["::=", ":=", "->", "→", "<-", "="],
         "the key already names the rule, so the string holds only its body: `name = \"a b | c\"`",
@@ -32,36 +38,39 @@ const HABITS: &[(&[&str], &str)] = &[
     (&["‘", "’", "“", "”", "`"], "put a literal in straight quotes: `'+'`"),
 ];
 
-pub(super) fn scan(text: &Text) -> Result<Vec<(Piece, Span)>, Diagnostic> {
-    let (mut pieces, mut at) = (Vec::new(), 0);
+/// The lexemes of `text`, followed by [`Lexeme::End`], or the first lexical error.
+pub(super) fn tokenize(text: &Text) -> Result<Vec<(Lexeme, Span)>, Diagnostic> {
+    let (mut lexemes, mut at) = (Vec::new(), 0);
     while let Some(first) = text.value[at..].chars().next() {
-        let (piece, length) = piece(text, at, first)?;
-        pieces.extend(piece.map(|piece| (piece, text.span(at..at + length))));
+        let (lexeme, length) = lexeme_at(text, at, first)?;
+        lexemes.extend(lexeme.map(|lexeme| (lexeme, text.span(at..at + length))));
         at += length;
     }
-    pieces.push((Piece::End, text.span(at..at)));
-    Ok(pieces)
+    lexemes.push((Lexeme::End, text.span(at..at)));
+    Ok(lexemes)
 }
 
-/// The pieces and the comments, without the characters that start neither.
+/// The lexemes of `text` and the spans of its comments. A character at which there is a lexical
+/// error is skipped.
 #[cfg(feature = "cli")]
-pub(super) fn scan_leniently(text: &Text) -> (Vec<(Piece, Span)>, Vec<Span>) {
-    let (mut pieces, mut comments, mut at) = (Vec::new(), Vec::new(), 0);
+pub(super) fn tokenize_leniently(text: &Text) -> (Vec<(Lexeme, Span)>, Vec<Span>) {
+    let (mut lexemes, mut comments, mut at) = (Vec::new(), Vec::new(), 0);
     while let Some(first) = text.value[at..].chars().next() {
-        let (piece, length) = piece(text, at, first).unwrap_or((None, first.len_utf8()));
+        let (lexeme, length) = lexeme_at(text, at, first).unwrap_or((None, first.len_utf8()));
         let span = text.span(at..at + length);
-        pieces.extend(piece.map(|piece| (piece, span)));
+        lexemes.extend(lexeme.map(|lexeme| (lexeme, span)));
         comments.extend((first == '#').then_some(span));
         at += length;
     }
-    (pieces, comments)
+    (lexemes, comments)
 }
 
-/// The piece that starts with `first`, unless that is skipped, and its length.
-fn piece(text: &Text, at: usize, first: char) -> Result<(Option<Piece>, usize), Diagnostic> {
+/// The lexeme at offset `at`, whose first character is `first`, and its length in bytes. White
+/// space and comments give a length but no lexeme.
+fn lexeme_at(text: &Text, at: usize, first: char) -> Result<(Option<Lexeme>, usize), Diagnostic> {
     let rest = &text.value[at..];
     let run = |part_of: fn(char) -> bool| rest.find(|c| !part_of(c)).unwrap_or(rest.len());
-    let habit = HABITS.iter().find_map(|(marks, help)| {
+    let foreign = FOREIGN_SYNTAX.iter().find_map(|(marks, help)| {
         Some((marks.iter().find(|mark| rest.starts_with(**mark))?, help))
     });
     Ok(if first.is_whitespace() {
@@ -70,18 +79,18 @@ fn piece(text: &Text, at: usize, first: char) -> Result<(Option<Piece>, usize), 
         (None, run(|c| c != '\n'))
     } else if first == '\'' || first == '"' {
         let (value, length) = literal(text, at, first)?;
-        (Some(Piece::Literal(value)), length)
+        (Some(Lexeme::Literal(value)), length)
     } else if first.is_ascii_digit() {
         let length = run(|c| c.is_ascii_digit());
-        (Some(Piece::Number(rest[..length].parse().unwrap_or(usize::MAX))), length)
+        (Some(Lexeme::Number(rest[..length].parse().unwrap_or(usize::MAX))), length)
     } else if first == '_' || unicode_ident::is_xid_start(first) {
         let name = &rest[..run(unicode_ident::is_xid_continue)];
-        (Some(if name == "ε" { Piece::Mark("ε") } else { Piece::Name(name.into()) }), name.len())
-    } else if let Some((mark, help)) = habit {
+        (Some(if name == "ε" { Lexeme::Punct("ε") } else { Lexeme::Name(name.into()) }), name.len())
+    } else if let Some((mark, help)) = foreign {
         let error = Diagnostic::error(format!("`{mark}` has no meaning in a rule"));
         return Err(error.at(text.span(at..at + mark.len())).help(*help));
-    } else if let Some(mark) = MARKS.iter().find(|mark| rest.starts_with(**mark)) {
-        (Some(Piece::Mark(mark)), mark.len())
+    } else if let Some(mark) = PUNCTUATION.iter().find(|mark| rest.starts_with(**mark)) {
+        (Some(Lexeme::Punct(mark)), mark.len())
     } else {
         let error = Diagnostic::error(format!("`{first}` has no meaning in a rule"));
         let help = format!(
@@ -110,6 +119,7 @@ fn literal(text: &Text, start: usize, quote: char) -> Result<(String, usize), Di
     Err(error.help("add the closing quote; a name cannot hold one, so write `E2` for `E'`"))
 }
 
+/// The character that the escape at offset `at` stands for, and the length of the escape in bytes.
 fn escape(text: &Text, at: usize) -> Result<(char, usize), Diagnostic> {
     let rest = &text.value[at + 1..];
     let code_point = || {

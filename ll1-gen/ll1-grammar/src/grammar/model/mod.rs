@@ -1,0 +1,153 @@
+//! The data model of a grammar, as its author wrote it. The other modules of `grammar` fill in a
+//! [`Grammar`], and every later stage reads it.
+
+mod rule;
+mod state;
+mod text;
+mod token;
+
+pub(super) use rule::MAX_NESTING;
+pub use rule::{Alternative, Associativity, Expr, Fold, Form, Instance, Level, Rule, RuleId};
+pub use state::{Action, Layout, MAIN, Mode, ModeId, Split};
+pub use text::{Name, Text};
+pub use token::{Condition, END, Matcher, Token, TokenId};
+
+use crate::base::TokenSet;
+use crate::base::diagnostic::{Diagnostic, Span};
+
+/// The most tokens that a decision may look at.
+pub const MAX_LOOKAHEAD: usize = 4;
+
+/// A grammar, with the files that it includes and with all names resolved.
+#[derive(Clone, Debug, Default)]
+pub struct Grammar {
+    /// The rules without parameters in the order of the files, and then one rule for each distinct
+    /// use of a rule with parameters.
+    pub rules: Vec<Rule>,
+    /// The tokens, in this order: the end of input, `[tokens]`, `[skip]`, the tokens of `[layout]`,
+    /// literals in order of first use, the pieces of split literals, and the default white space.
+    pub tokens: Vec<Token>,
+    /// The name and the pattern of each entry of `[fragments]`.
+    pub fragments: Vec<(Name, Text)>,
+    /// The start rules. There is at least one.
+    pub starts: Vec<RuleId>,
+    /// The value and the span of `lookahead`, if it is set to a number.
+    pub lookahead: Option<(usize, Span)>,
+    /// The span of the value of `lookahead`, if it is set to `"any"`.
+    pub any: Option<Span>,
+    /// The span of the value of `ignore_case`, if it is set to `true`.
+    pub ignore_case: Option<Span>,
+    /// Whether `soft_keywords` is `true` or `"all"`, which makes every eligible literal soft.
+    pub all_are_soft: bool,
+    /// The modes of the lexer. The first is always [`MAIN`].
+    pub modes: Vec<Mode>,
+    /// The `[layout]` table, if there is one.
+    pub layout: Option<Layout>,
+    /// The literals that the `split` setting lists.
+    pub splits: Vec<Split>,
+    /// The keys of the rules with parameters that are never used.
+    pub unused_templates: Vec<Name>,
+    /// The offset at which the main file ends. Later spans are in the included files.
+    pub own_length: usize,
+}
+
+impl Grammar {
+    /// How many tokens a decision may look at. A choice at run time, under `"any"`, may look
+    /// further.
+    pub fn lookahead(&self) -> usize {
+        self.lookahead
+            .map_or(if self.any.is_some() { MAX_LOOKAHEAD } else { 1 }, |(tokens, _)| tokens)
+    }
+
+    /// The ids of all rules.
+    pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
+        (0..self.rules.len()).map(RuleId)
+    }
+
+    /// The ids of all tokens.
+    pub fn token_ids(&self) -> impl Iterator<Item = TokenId> + use<> {
+        (0..self.tokens.len()).map(TokenId)
+    }
+
+    /// The tokens that `.` stands for: every token that a rule could name.
+    pub fn wildcard(&self) -> impl Iterator<Item = TokenId> {
+        self.token_ids().filter(|&id| {
+            let Token { matcher, skipped, error, alias, .. } = &self.tokens[id];
+            !(*skipped
+                || error.is_some()
+                || alias.is_some()
+                || matches!(matcher, Matcher::End | Matcher::Piece { .. }))
+        })
+    }
+
+    /// The token that rules and trees see for `token`: the target of its `as`, or else `token`.
+    pub fn known_as(&self, token: TokenId) -> TokenId {
+        self.tokens[token].alias.map_or(token, |(target, _)| target)
+    }
+
+    /// Whether a token is the `indent` or the `dedent` of layout.
+    pub fn is_indentation(&self, token: TokenId) -> bool {
+        self.layout
+            .as_ref()
+            .and_then(|layout| layout.blocks)
+            .is_some_and(|both| both.contains(&token))
+    }
+
+    /// The pieces of a literal, if it is split.
+    pub fn split_of(&self, token: TokenId) -> Option<&Split> {
+        self.tokens[token]
+            .split
+            .and_then(|_| self.splits.iter().find(|split| split.whole() == token))
+    }
+
+    /// A rule's name.
+    pub fn name(&self, rule: RuleId) -> &str {
+        &self.rules[rule].name.text
+    }
+
+    /// The rule with this name or [identifier](Rule::identifier).
+    pub fn find(&self, name: &str) -> Option<RuleId> {
+        self.rule_ids()
+            .find(|&rule| self.name(rule) == name || self.rules[rule].identifier() == name)
+    }
+
+    /// Makes the rule called `name` the first start rule. Fails if the rule is unknown or hidden.
+    pub fn start_from(&mut self, name: &str) -> Result<(), Diagnostic> {
+        let rule = self.find(name).ok_or_else(|| {
+            Diagnostic::error(format!("there is no rule `{name}`"))
+                .suggest(name, self.rule_ids().map(|rule| self.name(rule)))
+        })?;
+        if self.rules[rule].is_hidden() {
+            return Err(Diagnostic::error(format!(
+                "`{name}` makes no node, so it cannot be a start rule"
+            )));
+        }
+        self.starts.retain(|&start| start != rule);
+        self.starts.insert(0, rule);
+        Ok(())
+    }
+
+    /// A set of these tokens.
+    pub fn set(&self, tokens: impl IntoIterator<Item = TokenId>) -> TokenSet {
+        let mut set = TokenSet::with_capacity(self.tokens.len());
+        set.extend(tokens.into_iter().map(|token| token.0));
+        set
+    }
+
+    /// The spellings of the tokens in a set.
+    pub fn spell(&self, set: &TokenSet) -> Vec<String> {
+        set.ones().map(|token| self.tokens[token].spelling()).collect()
+    }
+
+    /// For each rule, the indices of the rules that its body refers to.
+    pub fn references(&self) -> Vec<Vec<usize>> {
+        let mentioned = |rule: &Rule| {
+            let ids = rule.parts().filter_map(|part| match part.form {
+                Form::Rule(rule) => Some(rule.0),
+                _ => None,
+            });
+            ids.collect()
+        };
+        self.rules.iter().map(mentioned).collect()
+    }
+}
