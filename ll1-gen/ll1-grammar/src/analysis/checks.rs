@@ -1,4 +1,15 @@
-//! Faults of a grammar as written that no rewriting can mend.
+//! Checks a grammar as written for mistakes that no rewriting can mend. Each public function takes
+//! the grammar and adds diagnostics.
+//!
+//! The warnings are about unused rules and tokens, and about notation or settings that do not do
+//! what they seem to. The errors are about exclusions, and about rules such as these:
+//!
+//! ```text
+//! a = 'x' a             can match no input
+//! a = ('x'?)*           repeats something that can be empty
+//! a = a | 'x'           can consist of nothing but itself
+//! a = 'x'? a 'y' | 'z'  is left-recursive behind an optional part
+//! ```
 
 use super::sets::{Sets, leading};
 use super::shortest::Shortest;
@@ -8,7 +19,8 @@ use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::{Expr, Form, Grammar, Rule, RuleId, Token, TokenId};
 use crate::lexer::Lexer;
 
-/// Recovery fills in a rule's shortest match, so that has to stay a reasonable size.
+/// The limit on the tokens, and on the steps, of a rule's shortest derivation. Error recovery
+/// inserts a rule's shortest match, so that match has to stay a reasonable size.
 const MAX_SHORTEST: u64 = 100_000;
 
 fn tokens_of(rule: &Rule) -> impl Iterator<Item = TokenId> {
@@ -23,14 +35,16 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     let starts = words::names(grammar.starts.iter().map(|&rule| grammar.name(rule)), "or");
     let live = grammar.rule_ids().filter(|&rule| reachable[rule]);
     let live = grammar.set(live.flat_map(|rule| tokens_of(&grammar.rules[rule])));
-    // An included file may hold more than is needed. But its literals are keywords all the same.
+    // An included file may hold more rules than are needed, so its unused rules get no warning, and
+    // neither do unused instances of a rule with parameters. The exception is a rule with a literal
+    // that no reachable rule has, because the lexer still reserves that literal.
     let is_spare = |rule: &Rule| {
         let is_harmless =
             |token: TokenId| live.contains(token.0) || grammar.tokens[token].literal().is_none();
         (rule.name.span.start > grammar.own_length || rule.instance.is_some())
             && tokens_of(rule).all(is_harmless)
     };
-    for key in grammar.unused_templates.iter().filter(|own| own.span.start <= grammar.own_length) {
+    for key in grammar.unused_templates.iter().filter(|key| key.span.start <= grammar.own_length) {
         let warning = Diagnostic::warning(format!("the rule `{}` is never used", key.text));
         diagnostics.push(warning.at(key.span).help("use it, or remove it"));
     }
@@ -68,16 +82,17 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     }
 }
 
-/// Warns if every rule ends in `.`, as Wirth's notation has it.
+/// Warns if there are several rules and every rule ends in `.`. In Wirth's notation a `.` ends a
+/// rule, but here it matches any token.
 pub fn full_stops(grammar: &Grammar, diagnostics: &mut Diagnostics) {
-    let stop = |rule: &Rule| match &rule.alternatives.last()?.body.form {
+    let final_dot = |rule: &Rule| match &rule.alternatives.last()?.body.form {
         Form::Sequence(parts) => {
-            parts.last().filter(|own| matches!(own.form, Form::Any(None))).map(|own| own.span)
+            parts.last().filter(|part| matches!(part.form, Form::Any(None))).map(|part| part.span)
         }
         _ => None,
     };
     if let Some([first, _, ..]) =
-        grammar.rules.iter().map(stop).collect::<Option<Vec<_>>>().as_deref()
+        grammar.rules.iter().map(final_dot).collect::<Option<Vec<_>>>().as_deref()
     {
         let warning =
             Diagnostic::warning("every rule ends in `.`").label(*first, "this takes any one token");
@@ -85,7 +100,8 @@ pub fn full_stops(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     }
 }
 
-/// Warns of an `ignore_case` that does nothing, or less than it seems to.
+/// Warns if `ignore_case` has no effect because no literal has a letter, or if a literal has
+/// letters outside ASCII, which `ignore_case` does not cover.
 pub fn ignore_case(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     let Some(span) = grammar.ignore_case else { return };
     let has_case = |c: char| !c.to_lowercase().eq(c.to_uppercase());
@@ -93,12 +109,12 @@ pub fn ignore_case(grammar: &Grammar, diagnostics: &mut Diagnostics) {
         grammar
             .tokens
             .iter()
-            .filter(|own| own.literal().is_some_and(|text| text.contains(is_wanted)))
+            .filter(|token| token.literal().is_some_and(|text| text.contains(is_wanted)))
             .collect()
     };
     let left_alone = with(&|c| has_case(c) && !c.is_ascii());
     if let Some(first) = left_alone.first() {
-        let all = words::list(left_alone.iter().map(|own| own.spelling()), "and");
+        let all = words::list(left_alone.iter().map(|token| token.spelling()), "and");
         let pattern = regex_syntax::escape(first.literal().unwrap_or_default());
         let warning = Diagnostic::warning(format!("`ignore_case` leaves letters of {all} alone"))
             .label(first.span, "letters outside ASCII must be written just so")
@@ -114,7 +130,8 @@ pub fn ignore_case(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     }
 }
 
-/// Checks that `NAME - 'on'` takes away only what `NAME` would match.
+/// Checks that, in an exclusion such as `NAME - 'on'`, each excluded token is a token that could
+/// otherwise be interpreted as `NAME`.
 pub fn exclusions(grammar: &Grammar, lexer: &Lexer, diagnostics: &mut Diagnostics) {
     for part in grammar.rules.iter().flat_map(|rule| rule.parts()) {
         let Form::Token(token, except) = &part.form else { continue };
@@ -141,7 +158,8 @@ pub fn exclusions(grammar: &Grammar, lexer: &Lexer, diagnostics: &mut Diagnostic
     }
 }
 
-/// Checks that every rule can end, and that no repeat or recursion goes round without reading.
+/// Checks that every reachable rule matches some input, and that no repeat or recursion can loop
+/// without reading a token. Each check runs only if the earlier checks found no error.
 pub fn structure(grammar: &Grammar, bnf: &Bnf, sets: &Sets, diagnostics: &mut Diagnostics) {
     let checker = Checker { grammar, bnf, sets, reachable: bnf.reachable() };
     let errors = diagnostics.errors();
@@ -162,6 +180,7 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
+    /// The rules that `nonterminals` are part of, in order and without duplicates.
     fn rules(&self, nonterminals: &[usize]) -> Vec<RuleId> {
         let mut seen = SortedSet::new();
         nonterminals
@@ -171,7 +190,7 @@ impl Checker<'_> {
             .collect()
     }
 
-    /// `a → b → a`
+    /// Prints a cycle of nonterminals by the names of their rules, as in `a → b → a`.
     fn chain(&self, nonterminals: &[usize]) -> String {
         let rules = self.rules(nonterminals);
         rules
@@ -182,16 +201,23 @@ impl Checker<'_> {
             .join(" → ")
     }
 
+    /// Reports rules that match no input, and the smallest rule whose shortest match is too large.
     fn productivity(&self, diagnostics: &mut Diagnostics) {
         let shortest = Shortest::new(self.bnf);
-        let is_barren = |id: NonterminalId| self.reachable[id] && shortest.of(id).is_none();
+        let is_unproductive = |id: NonterminalId| self.reachable[id] && shortest.of(id).is_none();
         let mut needs = vec![Vec::new(); self.bnf.nonterminals.len()];
-        for ((id, _), production) in self.bnf.productions().filter(|((id, _), _)| is_barren(*id)) {
+        for ((id, _), production) in
+            self.bnf.productions().filter(|((id, _), _)| is_unproductive(*id))
+        {
             needs[id].extend(
-                production.nonterminals().filter(|&inner| is_barren(inner)).map(|inner| inner.0),
+                production
+                    .nonterminals()
+                    .filter(|&inner| is_unproductive(inner))
+                    .map(|inner| inner.0),
             );
         }
-        // The causes are the cycles that need nothing outside themselves.
+        // A rule that uses an unproductive rule can be unproductive as a result. Report only the
+        // root causes: the cycles that use no unproductive nonterminal outside the cycle.
         for cycle in graph::cycles(&needs) {
             if cycle
                 .iter()
@@ -246,6 +272,7 @@ impl Checker<'_> {
         }
     }
 
+    /// Reports unbounded repeats whose body can match the empty input.
     fn empty_loops(&self, diagnostics: &mut Diagnostics) {
         for rule in self.grammar.rule_ids().filter(|&rule| self.reachable[rule]) {
             for part in self.grammar.rules[rule].parts() {
@@ -267,17 +294,20 @@ impl Checker<'_> {
         }
     }
 
+    /// Reports the left-recursive cycles that cannot be rewritten: those in which the recursion
+    /// comes after a nullable prefix, and those in which a rule derives just itself.
     fn recursion(&self, diagnostics: &mut Diagnostics) {
+        // An edge from A to B means that a production of A can match just a B.
         let mut units = vec![Vec::new(); self.bnf.nonterminals.len()];
         for ((id, _), production) in
             self.bnf.productions().filter(|((id, _), _)| self.reachable[*id])
         {
-            let solid: Vec<&Symbol> = production
+            let non_nullable: Vec<&Symbol> = production
                 .symbols
                 .iter()
                 .filter(|&&symbol| !self.sets.is_nullable(&[symbol]))
                 .collect();
-            match solid[..] {
+            match non_nullable[..] {
                 [] => units[id].extend(production.nonterminals().map(|inner| inner.0)),
                 [Symbol::Nonterminal(inner)] => units[id].push(inner.0),
                 _ => {}
@@ -294,6 +324,8 @@ impl Checker<'_> {
         }
     }
 
+    /// The error for a cycle in `units`, whose nonterminals derive themselves without reading a
+    /// token.
     fn self_derivation(&self, cycle: &[usize], units: &[Vec<usize>]) -> Diagnostic {
         let path =
             graph::path(units, cycle[0], |id| units[id].contains(&cycle[0])).unwrap_or_default();
@@ -321,43 +353,45 @@ impl Checker<'_> {
         error.note(note).help("remove one of these alternatives, or make it read a token")
     }
 
+    /// The error for hidden left recursion, if `cycle` has any: a recursive use that comes after a
+    /// nullable nonterminal or a predicate. `corners` is the left-corner graph.
     fn hidden_recursion(&self, cycle: &[usize], corners: &[Vec<usize>]) -> Option<Diagnostic> {
         let productions = cycle.iter().flat_map(|&id| {
             self.bnf.nonterminals[id].productions.iter().map(move |production| (id, production))
         });
         for (id, production) in productions {
             let mut lead = leading(&production.symbols, &self.sets.nullable).to_vec();
-            lead.retain(|own| own.nonterminal().is_some() || own.is_guard());
+            lead.retain(|symbol| symbol.nonterminal().is_some() || symbol.is_guard());
             let in_cycle = |at: usize| {
                 lead[at]
                     .nonterminal()
-                    .filter(|own| cycle.binary_search(&own.0).is_ok())
-                    .map(|own| (at, own))
+                    .filter(|inner| cycle.binary_search(&inner.0).is_ok())
+                    .map(|inner| (at, inner))
             };
             let Some((at, corner)) = (1..lead.len()).find_map(in_cycle) else { continue };
             let mut path = graph::path(corners, corner.0, |node| node == id)?;
             path.rotate_right(1);
-            let describe = |pad: &Symbol| match pad.nonterminal() {
+            let describe = |symbol: &Symbol| match symbol.nonterminal() {
                 None => "a predicate".to_string(),
-                Some(pad) if self.bnf.nonterminals[pad].role.is_inline() => {
+                Some(symbol) if self.bnf.nonterminals[symbol].role.is_inline() => {
                     "an optional part".into()
                 }
-                Some(pad) => format!("`{}`", self.grammar.name(RuleId(pad.0))),
+                Some(symbol) => format!("`{}`", self.grammar.name(RuleId(symbol.0))),
             };
-            let pads = words::list(lead[..at].iter().map(describe), "and");
+            let prefix = words::list(lead[..at].iter().map(describe), "and");
             let name = self.grammar.name(self.bnf.nonterminals[id].rule);
-            let error = Diagnostic::error(format!("`{name}` is left-recursive behind {pads}"))
+            let error = Diagnostic::error(format!("`{name}` is left-recursive behind {prefix}"))
                 .label(
                     production.span,
-                    format!("{pads} can be empty, and then this starts with `{name}` again"),
+                    format!("{prefix} can be empty, and then this starts with `{name}` again"),
                 )
                 .note(format!("the cycle is {}", self.chain(&path)))
-                .help(match lead[..at].iter().any(|own| own.is_guard()) {
+                .help(match lead[..at].iter().any(|symbol| symbol.is_guard()) {
                     true => format!(
                         "move the predicate to the alternatives that do not start with `{name}`"
                     ),
                     false => format!(
-                        "write the alternative twice: once without {pads}, and once with a \
+                        "write the alternative twice: once without {prefix}, and once with a \
                      form that cannot be empty"
                     ),
                 });

@@ -1,4 +1,9 @@
-//! Where rules can end. Choices at run time need less care where there is only one place.
+//! Finds out where rules and their optional parts can end. Factoring uses the answers to simplify
+//! choices at run time.
+//!
+//! - [`stops`] gives the next tokens on which an option or a loop may have to stop.
+//! - [`Ends`] tells whether a rule can end in only one place, so that several alternatives can
+//!   share one call of the rule.
 
 use super::brackets::brackets;
 use super::sets::{Sets, leading};
@@ -6,11 +11,16 @@ use crate::base::{HashSet, TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::END;
 
-/// If `id` is an option or a loop, the tokens that can follow it other than by starting another `id`.
-/// `uses` has, for each nonterminal, where it is used and what comes after it there.
+/// The tokens that can follow the option or loop `id`, other than as the start of another `id`.
 ///
-/// On any other token, stopping never gives the first tree: whatever the later `id` would read, this one
-/// can. That is the dangling `else`.
+/// On any other token, stopping never gives the preferred tree, because this `id` can read whatever
+/// the later `id` would read. The dangling `else` is an example: in `'if' stat ('else' stat)?`, an
+/// `'else'` can follow the option only by starting the option of an outer `if`. So `'else'` is not
+/// in the result.
+///
+/// Returns `None` if `id` is not an option or a loop, or if a predicate can come next. `uses` has
+/// the uses of each nonterminal: the nonterminal whose production has the use, and the symbols
+/// after the use.
 pub fn stops(
     bnf: &Bnf,
     sets: &Sets,
@@ -18,11 +28,12 @@ pub fn stops(
     id: NonterminalId,
 ) -> Option<TokenSet> {
     let (exit, others) = bnf.nonterminals[id].productions.split_last()?;
-    if exit.symbols.iter().any(|own| !own.is_action() || own.is_guard())
-        || others.iter().any(|own| sets.is_nullable(&own.symbols))
+    if exit.symbols.iter().any(|symbol| !symbol.is_action() || symbol.is_guard())
+        || others.iter().any(|production| sets.is_nullable(&production.symbols))
     {
         return None;
     }
+    // Collect the symbols that can come straight after `id`, in its users and in theirs.
     let (mut tokens, mut next) = (bnf.no_tokens(), Vec::new());
     let (mut ended, mut seen) = (vec![id], HashSet::from_iter([id]));
     while let Some(owner) = ended.pop() {
@@ -32,15 +43,18 @@ pub fn stops(
             ended.extend((sets.is_nullable(rest) && seen.insert(user)).then_some(user));
         }
     }
+    // Take the first tokens of those symbols, without going into another `id`.
     let mut seen = HashSet::from_iter([id]);
     while let Some(symbol) = next.pop() {
         match symbol {
             Symbol::Terminal(terminal) => tokens |= &bnf.terminals[terminal].accepts,
             Symbol::Nonterminal(inner) if seen.insert(inner) => {
                 let productions = bnf.nonterminals[inner].productions.iter();
-                next.extend(productions.flat_map(|own| leading(&own.symbols, &sets.nullable)));
+                next.extend(
+                    productions.flat_map(|production| leading(&production.symbols, &sets.nullable)),
+                );
             }
-            // It would look at another token once this `id` has read on.
+            // If this `id` read on, the predicate would test a different token, and could fail.
             Symbol::Guard(_) => return None,
             _ => {}
         }
@@ -48,7 +62,8 @@ pub fn stops(
     Some(tokens)
 }
 
-/// FOLLOW without the tokens that a predicate after the nonterminal forbids.
+/// The FOLLOW set of each nonterminal, without the tokens that a predicate after the nonterminal
+/// forbids.
 fn guarded_follow(bnf: &Bnf, sets: &Sets) -> Vec<TokenSet> {
     if bnf.guards.is_empty() {
         return sets.follow.clone();
@@ -58,63 +73,74 @@ fn guarded_follow(bnf: &Bnf, sets: &Sets) -> Vec<TokenSet> {
     let mut end = none.clone();
     end.insert(END.0);
     let mut work: Vec<_> = bnf.starts.iter().map(|&start| (start, end.clone())).collect();
-    // For each nonterminal, those that can end it, and the tokens that may then come.
+    // For each nonterminal, the nonterminals that can come last in it. Each is paired with the
+    // tokens that the rest of the production lets come next.
     let mut last = vec![Vec::new(); bnf.nonterminals.len()];
     for (id, production) in bnf.productions() {
         for (at, symbol) in production.symbols.iter().enumerate() {
-            let (Some(own), rest) = (symbol.nonterminal(), &production.symbols[at + 1..]) else {
+            let (Some(inner), rest) = (symbol.nonterminal(), &production.symbols[at + 1..]) else {
                 continue;
             };
-            work.push((own, sets.select_before(rest, &none)));
+            work.push((inner, sets.select_before(rest, &none)));
             last[id.0]
-                .extend(sets.is_nullable(rest).then(|| (own, sets.select_before(rest, &all))));
+                .extend(sets.is_nullable(rest).then(|| (inner, sets.select_before(rest, &all))));
         }
     }
     let mut follow = vec![none; bnf.nonterminals.len()];
     while let Some((id, tokens)) = work.pop() {
         if !tokens.is_subset(&follow[id]) {
-            work.extend(last[id].iter().map(|(own, allowed)| (*own, &tokens & allowed)));
+            work.extend(last[id].iter().map(|(inner, allowed)| (*inner, &tokens & allowed)));
             follow[id] |= tokens;
         }
     }
     follow
 }
 
-/// Tells the rules that can end in only one place, wherever they start.
+/// Finds the rules that can end in only one place, wherever they start.
 ///
-/// If a rule could end in two, the nearer would lie inside the longer match, outside all its brackets,
-/// after a token that can end the rule and before one that can follow it.
+/// Suppose that a rule could end in two places. The nearer end would lie inside the longer match
+/// and outside all its brackets. It would come after a token that can end the rule, and before a
+/// token that can follow the rule. So a rule has one end if no gap between two symbols fits that
+/// description.
+///
+/// For example, `'(' NAME* ')'` has one end. `NAME+` can have several, if a `NAME` can follow.
 pub struct Ends<'a> {
     sets: &'a Sets,
     /// The tokens that can end each nonterminal.
     last: Vec<TokenSet>,
+    /// The tokens that can follow each nonterminal.
     follow: Vec<TokenSet>,
-    /// For each, the nonterminals outside its brackets, and the tokens on both sides of each gap there.
+    /// For each nonterminal, the nonterminals that its productions use outside brackets.
     inner: Vec<Vec<usize>>,
+    /// For each nonterminal, the gaps between symbols outside brackets. A gap is the tokens that
+    /// can come just before it and the tokens that can come just after it.
     gaps: Vec<Vec<[TokenSet; 2]>>,
 }
 
 impl<'a> Ends<'a> {
-    /// Those of a grammar with these sets.
+    /// Collects the gaps of a grammar. `sets` must be the sets of `bnf`.
     pub fn new(bnf: &Bnf, sets: &'a Sets) -> Self {
-        let (mut mirror, pairs) = (bnf.clone(), brackets(bnf));
-        mirror
+        let (mut reversed, pairs) = (bnf.clone(), brackets(bnf));
+        reversed
             .nonterminals
             .iter_mut()
-            .flat_map(|own| &mut own.productions)
-            .for_each(|own| own.symbols.reverse());
-        let backwards = Sets::new(&mirror);
+            .flat_map(|nonterminal| &mut nonterminal.productions)
+            .for_each(|production| production.symbols.reverse());
+        // FIRST of the reversed grammar gives the tokens that can come last.
+        let backwards = Sets::new(&reversed);
         let (mut inner, mut gaps) =
             (vec![Vec::new(); bnf.nonterminals.len()], vec![Vec::new(); bnf.nonterminals.len()]);
         for (id, production) in bnf.productions() {
-            let (mirrored, mut depth) = (&mirror.production(id).symbols, 0);
+            let (reversed_symbols, mut depth) = (&reversed.production(id).symbols, 0);
             for (at, &symbol) in
-                production.symbols.iter().enumerate().filter(|(_, own)| !own.is_action())
+                production.symbols.iter().enumerate().filter(|(_, symbol)| !symbol.is_action())
             {
                 if depth == 0 {
-                    let before = backwards.first_of(bnf, &mirrored[mirrored.len() - at..]).tokens;
+                    let before = backwards
+                        .first_of(bnf, &reversed_symbols[reversed_symbols.len() - at..])
+                        .tokens;
                     gaps[id.0].push([before, sets.first_of(bnf, &production.symbols[at..]).tokens]);
-                    inner[id.0].extend(symbol.nonterminal().map(|own| own.0));
+                    inner[id.0].extend(symbol.nonterminal().map(|callee| callee.0));
                 }
                 if let Symbol::Terminal(terminal) = symbol {
                     let accepts = &bnf.terminals[terminal].accepts;
@@ -126,7 +152,7 @@ impl<'a> Ends<'a> {
         Self { sets, last: backwards.first, follow: guarded_follow(bnf, sets), inner, gaps }
     }
 
-    /// Whether a rule is seen to have one end.
+    /// Whether the rule `id` is proved to have one end. `false` means that it may have several.
     pub fn is_single(&self, id: NonterminalId) -> bool {
         let (last, follow) = (&self.last[id], &self.follow[id]);
         let is_inside = graph::reachable(&self.inner, [id.0]);
@@ -135,7 +161,7 @@ impl<'a> Ends<'a> {
             .iter()
             .zip(is_inside)
             .filter(|(_, is_inside)| *is_inside)
-            .flat_map(|(own, _)| own);
+            .flat_map(|(gaps, _)| gaps);
         (!self.sets.nullable[id] || self.sets.first[id].is_disjoint(follow))
             && gaps.all(|[before, after]| before.is_disjoint(last) || after.is_disjoint(follow))
     }

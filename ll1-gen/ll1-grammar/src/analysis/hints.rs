@@ -1,4 +1,10 @@
-//! Neighbours that the lexer would run together, and the setting that keeps them apart.
+//! Warns where the rules allow two tokens in a row, but the lexer's longest match would not read
+//! them as those two tokens. The grammar and its lexer go in, and each warning names the fix.
+//!
+//! ```text
+//! A<B<C>>    '>' '>' is read as '>>'              fix: `split`
+//! 1..5       INT '..' starts with the FLOAT 1.    fix: a look-ahead in FLOAT
+//! ```
 
 use super::sets::{First, Sets};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
@@ -7,15 +13,16 @@ use crate::bnf::{Bnf, Symbol};
 use crate::grammar::{Grammar, Matcher, TokenId};
 use crate::lexer::Lexer;
 
-/// What can come after a token.
-struct Neighbours {
-    all: TokenSet,
-    /// Whether it can close something: end a production that starts with another symbol.
+/// What can follow a token in the rules.
+struct Followers {
+    tokens: TokenSet,
+    /// Whether the token can end a production that starts with another symbol, as a closing bracket
+    /// does.
     closes: bool,
 }
 
-/// The neighbours of the tokens that are `wanted`.
-fn neighbours(bnf: &Bnf, wanted: &TokenSet) -> SortedMap<TokenId, Neighbours> {
+/// The followers of each `wanted` token that a reachable rule uses.
+fn find_followers(bnf: &Bnf, wanted: &TokenSet) -> SortedMap<TokenId, Followers> {
     let (sets, reachable, mut found) = (Sets::of_keywords(bnf), bnf.reachable(), SortedMap::new());
     for ((owner, _), production) in bnf.productions().filter(|((owner, _), _)| reachable[*owner]) {
         let mut after = First::empty(bnf);
@@ -23,13 +30,13 @@ fn neighbours(bnf: &Bnf, wanted: &TokenSet) -> SortedMap<TokenId, Neighbours> {
             if let Symbol::Terminal(terminal) = symbol
                 && wanted.contains(bnf.terminals[terminal].token.0)
             {
-                let own = found
+                let followers = found
                     .entry(bnf.terminals[terminal].token)
-                    .or_insert_with(|| Neighbours { all: bnf.no_tokens(), closes: false });
-                own.all |= &after.tokens;
+                    .or_insert_with(|| Followers { tokens: bnf.no_tokens(), closes: false });
+                followers.tokens |= &after.tokens;
                 if after.is_nullable {
-                    own.all |= &sets.follow[owner];
-                    own.closes |= at > 0;
+                    followers.tokens |= &sets.follow[owner];
+                    followers.closes |= at > 0;
                 }
             }
             sets.prepend(&[symbol], &mut after);
@@ -38,34 +45,43 @@ fn neighbours(bnf: &Bnf, wanted: &TokenSet) -> SortedMap<TokenId, Neighbours> {
     found
 }
 
-/// Points to `split` and to look-ahead, where they are the evident cure.
+/// Warns of tokens that the lexer runs together, where `split` or a look-ahead is clearly the fix.
 pub fn run_together(grammar: &Grammar, lexer: &Lexer, bnf: &Bnf, diagnostics: &mut Diagnostics) {
     let literals: SortedMap<&str, TokenId> =
         grammar.token_ids().filter_map(|id| Some((grammar.tokens[id].literal()?, id))).collect();
     let doubled = |text: &str| {
-        literals.get(text.repeat(2).as_str()).copied().filter(|&own| !grammar.tokens[own].skipped)
+        literals
+            .get(text.repeat(2).as_str())
+            .copied()
+            .filter(|&double| !grammar.tokens[double].skipped)
     };
     let is_wanted = |id: &TokenId| match &grammar.tokens[*id].matcher {
         Matcher::Literal(text) => doubled(text).is_some(),
         matcher => matches!(matcher, Matcher::Pattern(_)),
     };
-    for (id, own) in neighbours(bnf, &grammar.set(grammar.token_ids().filter(is_wanted))) {
+    for (id, followers) in find_followers(bnf, &grammar.set(grammar.token_ids().filter(is_wanted)))
+    {
         match grammar.tokens[id].literal() {
-            Some(text) if own.closes && own.all.contains(id.0) => {
+            Some(text) if followers.closes && followers.tokens.contains(id.0) => {
                 diagnostics.0.extend(
-                    doubled(text)
-                        .and_then(|double| split_hint(grammar, lexer, id, double, &own.all)),
+                    doubled(text).and_then(|double| {
+                        split_hint(grammar, lexer, id, double, &followers.tokens)
+                    }),
                 );
             }
             Some(_) => {}
             None => diagnostics.0.extend(
-                own.all.ones().find_map(|next| look_ahead_hint(grammar, lexer, id, TokenId(next))),
+                followers
+                    .tokens
+                    .ones()
+                    .find_map(|next| look_ahead_hint(grammar, lexer, id, TokenId(next))),
             ),
         }
     }
 }
 
-/// For `'>'` twice, where the lexer reads `'>>'`.
+/// The warning for a `closer` such as `'>'` that can come twice in a row, which the lexer reads as
+/// the literal `double`, `'>>'`. `next` holds the tokens that can follow `closer`.
 fn split_hint(
     grammar: &Grammar,
     lexer: &Lexer,
@@ -74,27 +90,30 @@ fn split_hint(
     next: &TokenSet,
 ) -> Option<Diagnostic> {
     let (text, token) = (grammar.tokens[closer].literal()?, &grammar.tokens[double]);
-    let meet = (0..lexer.contexts.count())
-        .all(|own| !lexer.contexts.allows(own, closer) || lexer.contexts.allows(own, double));
+    let always_compete = (0..lexer.contexts.count()).all(|context| {
+        !lexer.contexts.allows(context, closer) || lexer.contexts.allows(context, double)
+    });
     if token.split.is_some()
         || token.allows_loss
-        || !meet
+        || !always_compete
         || text.starts_with(char::is_alphanumeric)
     {
         return None;
     }
-    let is_run = |own: &&str| {
-        let tail = own.trim_start_matches(text);
-        own.len() > text.len()
-            && tail != *own
+    // The literals to split are repeats of the closer, perhaps with a follower at the end: `'>>'`,
+    // `'>>>'` and `'>>='`.
+    let is_run = |literal: &&str| {
+        let tail = literal.trim_start_matches(text);
+        literal.len() > text.len()
+            && tail != *literal
             && (tail.is_empty()
-                || next.ones().any(|own| grammar.tokens[own].literal() == Some(tail)))
+                || next.ones().any(|follower| grammar.tokens[follower].literal() == Some(tail)))
     };
     let runs: Vec<&str> = grammar
         .tokens
         .iter()
-        .filter(|own| !own.skipped)
-        .filter_map(|own| own.literal())
+        .filter(|token| !token.skipped)
+        .filter_map(|token| token.literal())
         .filter(is_run)
         .collect();
     let (one, both) = (words::literal(text), token.spelling());
@@ -106,7 +125,8 @@ fn split_hint(
     Some(warning)
 }
 
-/// For `1..5`, where the lexer reads `1.` and is left in the middle of `'..'`.
+/// The warning for a `token` and the literal `next`, if another pattern matches the token's text
+/// and a part of the literal. In `1..5`, the lexer reads `1.` and is left in the middle of `'..'`.
 fn look_ahead_hint(
     grammar: &Grammar,
     lexer: &Lexer,
@@ -116,18 +136,19 @@ fn look_ahead_hint(
     let literal = grammar.tokens[next].literal().filter(|text| {
         text.len() > 1 && text.starts_with(|c: char| c.is_ascii_punctuation() && c != '_')
     })?;
-    let own = lexer.example(grammar, token)?;
-    let context = (0..lexer.contexts.count())
-        .find(|&own| lexer.contexts.allows(own, token) && lexer.contexts.allows(own, next))?;
-    let text = format!("{own}{literal}");
-    let (winner, end) = lexer.dfa.longest(lexer.dfa.starts[context], &text)?;
-    let winner = Some(&grammar.tokens[winner]).filter(|own| {
-        winner != token
-            && !own.allows_loss
-            && own.error.is_none()
-            && matches!(own.matcher, Matcher::Pattern(_))
+    let example = lexer.example(grammar, token)?;
+    let context = (0..lexer.contexts.count()).find(|&context| {
+        lexer.contexts.allows(context, token) && lexer.contexts.allows(context, next)
     })?;
-    let following = text[end..].chars().next().filter(|_| end > own.len())?;
+    let text = format!("{example}{literal}");
+    let (winner, end) = lexer.dfa.longest(lexer.dfa.starts[context], &text)?;
+    let winner = Some(&grammar.tokens[winner]).filter(|matched| {
+        winner != token
+            && !matched.allows_loss
+            && matched.error.is_none()
+            && matches!(matched.matcher, Matcher::Pattern(_))
+    })?;
+    let following = text[end..].chars().next().filter(|_| end > example.len())?;
     let (name, test) = (winner.spelling(), regex_syntax::escape(&following.to_string()));
     let warning = Diagnostic::warning(format!(
         "`{name}` takes the start of {} in `{text}`",

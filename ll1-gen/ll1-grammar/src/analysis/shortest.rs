@@ -1,44 +1,50 @@
-//! The shortest sentence of each nonterminal.
+//! Finds the smallest derivation of each nonterminal: the derivation with the fewest tokens, and
+//! then with the fewest steps.
+//!
+//! The productions go in. For `list = '[' item* ']'`, the shortest sentence that comes out is
+//! `'[' ']'`.
 
 use crate::base::smallest::{Size, Smallest, Ways};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::TokenId;
 
-/// For each nonterminal that can match some input, its smallest derivation.
+/// The smallest derivation of each nonterminal that can match some input.
 #[derive(Debug)]
 pub struct Shortest {
+    /// For each nonterminal, the size of the derivation and the index of its first production.
     derivations: Smallest<usize>,
-    /// What a predicate counts as.
+    /// The size that a predicate adds to a derivation.
     guard: Size,
 }
 
-/// So many tokens are worth adding to keep out of a predicate's way.
-const DETOUR: u64 = 8;
+/// How many tokens a predicate counts as, when derivations are to avoid predicates.
+const PREDICATE_COST: u64 = 8;
 
 impl Shortest {
-    /// Those of a grammar.
+    /// Finds the smallest derivations. Predicates cost nothing.
     pub fn new(bnf: &Bnf) -> Self {
-        Self::with_guard(bnf, Size::default())
+        Self::with_guard_cost(bnf, Size::default())
     }
 
-    /// Short derivations that avoid predicates. Sentences are made without regard to those, so one that
-    /// passes through a predicate may be no valid input.
+    /// Finds short derivations that avoid predicates where a few more tokens allow it. Sentences
+    /// are made without testing predicates, so a sentence whose derivation has a predicate may be
+    /// invalid.
     pub fn shunning_predicates(bnf: &Bnf) -> Self {
-        Self::with_guard(bnf, Size { tokens: DETOUR, steps: 0 })
+        Self::with_guard_cost(bnf, Size { tokens: PREDICATE_COST, steps: 0 })
     }
 
-    fn with_guard(bnf: &Bnf, guard: Size) -> Self {
+    fn with_guard_cost(bnf: &Bnf, guard: Size) -> Self {
         let mut ways = Ways::new(bnf.nonterminals.len());
         for ((id, index), production) in bnf.productions() {
             let terminals =
-                production.symbols.iter().filter(|own| matches!(own, Symbol::Terminal(_)));
-            let own = Size { tokens: terminals.count() as u64, steps: 0 };
-            let own = production
+                production.symbols.iter().filter(|symbol| matches!(symbol, Symbol::Terminal(_)));
+            let size = Size { tokens: terminals.count() as u64, steps: 0 };
+            let size = production
                 .symbols
                 .iter()
-                .filter(|own| own.is_guard())
-                .fold(own, |all, _| all + guard);
-            ways.add(id.0, own, production.nonterminals().map(|inner| inner.0), index);
+                .filter(|symbol| symbol.is_guard())
+                .fold(size, |all, _| all + guard);
+            ways.add(id.0, size, production.nonterminals().map(|inner| inner.0), index);
         }
         Self { derivations: ways.solve(), guard }
     }

@@ -1,5 +1,13 @@
-//! A pattern's top-level alternatives, with what only they can have: a leading `^`, a final test of
-//! the next character, and their own match where a repeat is lazy.
+//! Parses a pattern, whose fragments are already expanded, into its top-level [`Alternative`]s.
+//!
+//! Only a top-level alternative can start with `^` or end with a look-ahead, which tests the next
+//! character. An alternative with a lazy repeat is also kept separate, because it stops at its
+//! first preferred match while the other alternatives read on.
+//!
+//! ```text
+//! ^a+|b(?!c)     gives two alternatives:  a+  at the start of a line
+//!                                         b   unless the next character is c
+//! ```
 
 use std::ops::Range;
 
@@ -18,51 +26,59 @@ pub(super) struct Alternative {
     pub(super) guard: Option<Guard>,
 }
 
-/// A test of the character after a match.
+/// A look-ahead, `(?=c)` or `(?!c)`: a test of the character after a match.
 #[derive(Clone, Debug)]
 pub(super) struct Guard {
     pub(super) characters: ClassUnicode,
-    /// Whether the character must be none of them. The end of input then passes.
+    /// Whether the next character must not be in `characters`. The end of input passes a negated
+    /// test.
     pub(super) is_negated: bool,
 }
 
-/// What is wrong with a pattern, and where in it.
+/// An error in a pattern, and its range of bytes in the pattern if that is known.
 pub(super) type Fault = Box<(Diagnostic, Option<Range<usize>>)>;
 
 impl Alternative {
+    /// An alternative without `^` and without a look-ahead.
     pub(super) fn plain(body: Hir) -> Self {
         Self { body, needs_line_start: false, guard: None }
     }
 }
 
-/// Whether a repeat in it is lazy.
+/// Whether `body` contains a lazy repeat, such as `.*?`.
 pub(super) fn is_lazy(body: &Hir) -> bool {
     matches!(body.kind(), HirKind::Repetition(repeat) if !repeat.greedy)
         || body.kind().subs().iter().any(is_lazy)
 }
 
-/// The alternatives of a pattern, or the pattern as one if none of them needs to stand apart. Where
-/// it `is_sketch`, its fragments are only stand-ins, and what a test matches is not checked.
-pub(super) fn parse(pattern: &str, is_sketch: bool) -> Result<Vec<Alternative>, Fault> {
-    // regex-syntax refuses look-ahead, so it is given a plain group in its place.
-    let (tests, mut text) = (outline(pattern, false).look_aheads, pattern.to_string());
-    tests.iter().for_each(|&(at, _)| text.replace_range(at + 2..at + 3, ":"));
+/// Splits a pattern into its top-level alternatives. If none has a `^`, a look-ahead or a lazy
+/// repeat, the whole pattern is returned as one alternative.
+///
+/// `is_skeleton` says that the pattern has placeholders where its fragments belong. A look-ahead is
+/// then not required to match exactly one character.
+pub(super) fn parse(pattern: &str, is_skeleton: bool) -> Result<Vec<Alternative>, Fault> {
+    // regex-syntax refuses look-aheads, so `(?=` and `(?!` are replaced by `(?:`. Their offsets
+    // identify those groups later.
+    let (look_aheads, mut text) = (outline(pattern, false).look_aheads, pattern.to_string());
+    look_aheads.iter().for_each(|&(at, _)| text.replace_range(at + 2..at + 3, ":"));
     let tree = ast::parse::Parser::new().parse(&text).map_err(|error| invalid(&error.into()))?;
-    let mut splitter = Splitter { text: &text, tests, is_sketch, found: Vec::new() };
+    let mut splitter = Splitter { text: &text, look_aheads, is_skeleton, found: Vec::new() };
     splitter.split(&tree, Vec::new())?;
-    let is_apart =
-        |own: &Alternative| own.needs_line_start || own.guard.is_some() || is_lazy(&own.body);
+    let is_apart = |alternative: &Alternative| {
+        alternative.needs_line_start || alternative.guard.is_some() || is_lazy(&alternative.body)
+    };
     if splitter.found.len() == 1 || splitter.found.iter().any(is_apart) {
         return Ok(splitter.found);
     }
     Ok(vec![Alternative::plain(splitter.translate(vec![tree.clone()])?)])
 }
 
+/// Walks the syntax tree of `text`, and collects the alternatives in `found`.
 struct Splitter<'a> {
     text: &'a str,
-    /// Where each look-ahead starts, and whether it is negated.
-    tests: Vec<(usize, bool)>,
-    is_sketch: bool,
+    /// The offset of each look-ahead, and whether the look-ahead is negated.
+    look_aheads: Vec<(usize, bool)>,
+    is_skeleton: bool,
     found: Vec<Alternative>,
 }
 
@@ -81,32 +97,37 @@ fn children(tree: &Ast) -> &[Ast] {
 }
 
 impl Splitter<'_> {
-    fn test(&self, tree: &Ast) -> Option<bool> {
+    /// If `tree` is a look-ahead, whether it is negated.
+    fn look_ahead(&self, tree: &Ast) -> Option<bool> {
         let start = matches!(tree, Ast::Group(_)).then(|| tree.span().start.offset)?;
-        self.tests.iter().find(|&&(at, _)| at == start).map(|&(_, is_negated)| is_negated)
+        self.look_aheads.iter().find(|&&(at, _)| at == start).map(|&(_, is_negated)| is_negated)
     }
 
     /// The first anchor or look-ahead in `tree`.
     fn assertion<'t>(&self, tree: &'t Ast) -> Option<&'t Ast> {
-        let is_one = matches!(tree, Ast::Assertion(_)) || self.test(tree).is_some();
-        is_one
+        let is_assertion = matches!(tree, Ast::Assertion(_)) || self.look_ahead(tree).is_some();
+        is_assertion
             .then_some(tree)
             .or_else(|| children(tree).iter().find_map(|child| self.assertion(child)))
     }
 
-    /// As [`Splitter::assertion`] for a sequence, at whose end `\z` may stand.
+    /// The first anchor or look-ahead in the sequence `items`, not counting a `\z` at the very end,
+    /// where `\z` is allowed.
     fn misplaced<'t>(&self, items: &'t [Ast]) -> Option<&'t Ast> {
         let (last, others) = items.split_last()?;
-        others.iter().find_map(|own| self.assertion(own)).or_else(|| match last {
-            Ast::Assertion(own) if own.kind == AssertionKind::EndText => None,
-            Ast::Alternation(choice) => choice.asts.chunks(1).find_map(|own| self.misplaced(own)),
-            Ast::Group(_) | Ast::Concat(_) if self.test(last).is_none() => {
+        others.iter().find_map(|item| self.assertion(item)).or_else(|| match last {
+            Ast::Assertion(anchor) if anchor.kind == AssertionKind::EndText => None,
+            Ast::Alternation(choice) => {
+                choice.asts.chunks(1).find_map(|alternative| self.misplaced(alternative))
+            }
+            Ast::Group(_) | Ast::Concat(_) if self.look_ahead(last).is_none() => {
                 self.misplaced(children(last))
             }
             _ => self.assertion(last),
         })
     }
 
+    /// Translates the sequence `asts` to regex-syntax's high-level form.
     fn translate(&self, asts: Vec<Ast>) -> Result<Hir, Fault> {
         let span = ast::Span::splat(ast::Position::new(0, 1, 1));
         Translator::new()
@@ -114,34 +135,40 @@ impl Splitter<'_> {
             .map_err(|error| invalid(&error.into()))
     }
 
-    /// Adds the alternatives of `tree`, before which these `flags` were set.
+    /// Adds the alternatives of `tree` to `found`. `flags` holds the flag settings, such as `(?i)`,
+    /// that came before `tree` and still apply.
     fn split(&mut self, tree: &Ast, mut flags: Vec<Ast>) -> Result<(), Fault> {
         let is_flags = |item: &&Ast| matches!(item, Ast::Flags(_));
-        for own in if let Ast::Alternation(choice) = tree {
-            &choice.asts
-        } else {
-            std::slice::from_ref(tree)
-        } {
-            let items = if let Ast::Concat(sequence) = own {
+        let alternatives = match tree {
+            Ast::Alternation(choice) => &choice.asts,
+            _ => std::slice::from_ref(tree),
+        };
+        for alternative in alternatives {
+            let items = if let Ast::Concat(sequence) = alternative {
                 &sequence.asts
             } else {
-                std::slice::from_ref(own)
+                std::slice::from_ref(alternative)
             };
             let (leading, mut items) = items.split_at(items.iter().take_while(is_flags).count());
             flags.extend_from_slice(leading);
-            // A group round all of it, as a fragment has, is looked into for what may only stand here.
+            // An expanded fragment is wrapped in `(?:...)`. If such a group is the whole
+            // alternative and contains an anchor or a look-ahead, its contents count as top-level
+            // too.
             if let [whole @ Ast::Group(group)] = items
-                && let Some(own) = group
+                && let Some(group_flags) = group
                     .flags()
-                    .filter(|_| self.test(whole).is_none() && self.assertion(whole).is_some())
+                    .filter(|_| self.look_ahead(whole).is_none() && self.assertion(whole).is_some())
             {
-                let set = Ast::flags(ast::SetFlags { span: own.span, flags: own.clone() });
+                let set = Ast::flags(ast::SetFlags {
+                    span: group_flags.span,
+                    flags: group_flags.clone(),
+                });
                 self.split(&group.ast, [&flags[..], &[set]].concat())?;
                 continue;
             }
-            let needs_line_start = matches!(items.first(), Some(Ast::Assertion(own)) if own.kind == AssertionKind::StartLine);
+            let needs_line_start = matches!(items.first(), Some(Ast::Assertion(anchor)) if anchor.kind == AssertionKind::StartLine);
             items = &items[usize::from(needs_line_start)..];
-            let test = items.last().and_then(|last| Some((last, self.test(last)?)));
+            let test = items.last().and_then(|last| Some((last, self.look_ahead(last)?)));
             items = &items[..items.len() - usize::from(test.is_some())];
             let mut tested = test.iter().flat_map(|(last, _)| children(last));
             let misplaced = match test {
@@ -160,11 +187,12 @@ impl Splitter<'_> {
         Ok(())
     }
 
+    /// The guard for the look-ahead group `test`.
     fn guard(&self, test: &Ast, is_negated: bool, flags: &[Ast]) -> Result<Guard, Fault> {
         let characters =
             one_character(&self.translate([flags, std::slice::from_ref(test)].concat())?);
         let characters =
-            characters.or_else(|| self.is_sketch.then(ClassUnicode::empty)).ok_or_else(|| {
+            characters.or_else(|| self.is_skeleton.then(ClassUnicode::empty)).ok_or_else(|| {
                 let error = Diagnostic::error("a look-ahead must match exactly one character");
                 Box::new((
                     error.help("write a class, as in `(?![.a-z])`"),
@@ -175,7 +203,7 @@ impl Splitter<'_> {
     }
 }
 
-/// The characters that `body` matches, if it matches just one at a time.
+/// The set of characters that `body` matches, if every match is exactly one character.
 fn one_character(body: &Hir) -> Option<ClassUnicode> {
     match body.kind() {
         HirKind::Class(Class::Unicode(class)) => Some(class.clone()),
@@ -195,9 +223,10 @@ fn one_character(body: &Hir) -> Option<ClassUnicode> {
     }
 }
 
+/// The error for an anchor or a look-ahead in a place where it is not allowed.
 fn misplacement(tree: &Ast) -> Fault {
     let error = match tree {
-        Ast::Assertion(own) if own.kind == AssertionKind::StartLine => {
+        Ast::Assertion(anchor) if anchor.kind == AssertionKind::StartLine => {
             Diagnostic::error("`^` can only start a pattern, or one of its top-level alternatives").help("`\\^` matches the character")
         }
         Ast::Assertion(_) => Diagnostic::error("a pattern cannot have this anchor").help(
@@ -210,6 +239,7 @@ fn misplacement(tree: &Ast) -> Fault {
     Box::new((error, Some(range(tree.span()))))
 }
 
+/// Turns an error of regex-syntax into a diagnostic, with help for the common mistakes.
 fn invalid(error: &regex_syntax::Error) -> Fault {
     let titled =
         |cause: &dyn std::fmt::Display| Diagnostic::error(format!("invalid pattern: {cause}"));

@@ -1,13 +1,20 @@
-//! Which tokens are candidates where: by mode, and by the token before.
+//! Works out which tokens are candidates, that is, which tokens the lexer tries to match at a
+//! position.
+//!
+//! That depends on the *context*: the mode, the previous token (through `after` and `not_after`),
+//! and whether a line starts there. The grammar's modes and conditions go in. Out comes a numbering
+//! of the contexts, each of which gets a start state in the DFA.
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{HashMap, SortedMap, graph};
 use crate::grammar::{Action, Grammar, MAIN, Matcher, ModeId, TokenId};
 
-/// For each token that can stand as others, those others.
+/// For each token that a rule can interpret as other tokens, those other tokens. For example, the
+/// soft keyword `'on'` maps to `NAME`.
 pub type StandIns = SortedMap<TokenId, Vec<TokenId>>;
 
-/// For each mode, whether it has each token.
+/// For each mode and token, whether the token is in the mode. A token that no mode lists is in the
+/// main mode.
 pub(super) fn membership(grammar: &Grammar) -> Vec<Vec<bool>> {
     let mut rows = vec![vec![false; grammar.tokens.len()]; grammar.modes.len()];
     for (mode, row) in grammar.modes.iter().zip(&mut rows) {
@@ -19,7 +26,7 @@ pub(super) fn membership(grammar: &Grammar) -> Vec<Vec<bool>> {
     rows
 }
 
-/// Which modes lexing can get into.
+/// For each mode, whether `push` and `switch` lead to it from the main mode.
 pub(super) fn entered(grammar: &Grammar) -> Vec<bool> {
     let targets = |mode: &crate::grammar::Mode| {
         mode.members.iter().filter_map(|(_, action)| Some((*action)?.target()?.0)).collect()
@@ -48,21 +55,23 @@ pub(super) fn check_modes(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     }
 }
 
-/// The tokens in classes: after any token of one class, the same ones are candidates.
+/// The contexts of a lexer. To keep their number small, previous tokens are grouped into classes:
+/// the same tokens are candidates after every token of one class.
 #[derive(Debug)]
 pub struct Contexts {
-    /// For each token, all that it counts as where a setting lists tokens.
+    /// For each token, the tokens that it counts as in a setting's list, such as `after`. These are
+    /// the token itself, the target of its `as`, and its other interpretations.
     pub identities: Vec<Vec<TokenId>>,
     /// The class of each token. The start of input has class 0.
     pub class_of: Vec<usize>,
-    /// For each class, the tokens that cannot come after it.
+    /// For each class, the tokens that are not candidates after a token of the class.
     barred: Vec<Vec<TokenId>>,
     membership: Vec<Vec<bool>>,
 }
 
 impl Contexts {
     pub(super) fn new(grammar: &Grammar, stand_ins: &StandIns) -> Self {
-        let own = |id: TokenId| {
+        let identities_of = |id: TokenId| {
             let known = grammar.tokens[id].alias.map_or(id, |(target, _)| target);
             let others = stand_ins.get(&known).into_iter().flatten().copied();
             [id, known]
@@ -71,8 +80,10 @@ impl Contexts {
                 .filter(|_| grammar.tokens[id].split.is_none())
                 .collect()
         };
-        let mut identities: Vec<Vec<TokenId>> = grammar.token_ids().map(own).collect();
-        // A piece counts as what it spells, and the last also as all that ends with it.
+        let mut identities: Vec<Vec<TokenId>> = grammar.token_ids().map(identities_of).collect();
+        // A piece of a split literal counts as the literal that the piece spells. The last piece
+        // also counts as every literal that ends with that piece: the second piece of `'>>'` counts
+        // as `'>'` and as `'>>'`.
         for split in &grammar.splits {
             let whole = (split.whole(), 0..split.pieces.len());
             for (literal, range) in split.parts.iter().chain([&whole]) {
@@ -85,17 +96,18 @@ impl Contexts {
             grammar.token_ids().filter(|&id| !grammar.tokens[id].condition.is_none()).collect();
         let (mut barred, mut classes) = (Vec::new(), HashMap::default());
         let mut class = |previous: &[TokenId]| {
-            let own = conditional
+            let ruled_out = conditional
                 .iter()
                 .copied()
                 .filter(|&id| !grammar.tokens[id].condition.holds(previous));
-            *classes.entry(own.collect::<Vec<_>>()).or_insert_with_key(|own| {
-                barred.push(own.clone());
+            *classes.entry(ruled_out.collect::<Vec<_>>()).or_insert_with_key(|ruled_out| {
+                barred.push(ruled_out.clone());
                 barred.len() - 1
             })
         };
+        // The start of input comes first, and so gets class 0.
         class(&[]);
-        let class_of = identities.iter().map(|own| class(own)).collect();
+        let class_of = identities.iter().map(|previous| class(previous)).collect();
         Self { identities, class_of, barred, membership: membership(grammar) }
     }
 
@@ -114,7 +126,7 @@ impl Contexts {
         self.index(ModeId(self.membership.len()), 0, false)
     }
 
-    /// The mode of a context, and whether a line starts there.
+    /// The mode of the context `index`, and whether the context is at the start of a line.
     pub(super) fn place(&self, index: usize) -> (ModeId, bool) {
         (ModeId(index / 2 / self.classes()), index % 2 == 1)
     }
@@ -126,7 +138,8 @@ impl Contexts {
     }
 }
 
-/// Whether lexing needs more than an automaton and an offset, patterns aside.
+/// Whether the grammar's settings make the lexer need more than the DFA and an offset. A `^` or a
+/// look-ahead in a pattern does so too, which the caller checks.
 pub(super) fn need_state(grammar: &Grammar) -> bool {
     let has_state = |token: &crate::grammar::Token| {
         token.alias.is_some()

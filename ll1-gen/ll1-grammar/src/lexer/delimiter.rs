@@ -1,4 +1,12 @@
-//! How a token with `open` ends.
+//! Works out how a delimited token ends, from its `open` and its `close` or `close_line`.
+//!
+//! The DFA matches only the opener. The lexer then searches for the closer, which can repeat the
+//! text of the opener's capture group:
+//!
+//! ```text
+//! open = '\[(=*)\['      the group has 1 byte before it and 1 byte after it
+//! close = ']${1}]'       the closer is "]", the group's text, and "]"
+//! ```
 
 use regex_syntax::hir::{Hir, HirKind};
 
@@ -10,29 +18,34 @@ use crate::grammar::{Text, TokenId};
 /// How a delimited token ends.
 #[derive(Debug)]
 pub struct Delimiter {
-    /// The pieces of the closer, between which the opener's group goes.
+    /// The fixed pieces of the closer. The text of the opener's group goes between each two.
     pub closer: Vec<String>,
-    /// The bytes of the opener before and after its group.
+    /// How many bytes of the opener come before its group, and how many after. Both are 0 if the
+    /// closer does not use the group, or is a line.
     pub margins: (usize, usize),
-    /// The states that match inner openers, if they are counted: within a line, and at its start.
+    /// For a nested token, the two DFA start states that match inner openers: first the state for
+    /// the middle of a line, then the state for the start of a line.
     pub nested: Option<[usize; 2]>,
-    /// If the closer is a line, the automaton that finds the opener's group, and its first state.
+    /// If the closer is a line, the NFA that finds the opener's group, and the NFA's first state.
     pub group_finder: Option<(Nfa, usize)>,
 }
 
 impl Delimiter {
-    /// The delimiter of a token whose `open` has these alternatives.
+    /// Checks `open` and `close`, and builds the delimiter. `opener` holds the alternatives of
+    /// `open`. The start states in `nested` are filled in once the DFA is built.
     pub(super) fn new(
         (token, opener): (TokenId, &[Alternative]),
         [open, close]: [&Text; 2],
         nested: bool,
         by_line: bool,
     ) -> Result<Self, Diagnostic> {
-        let (closer, pattern) =
-            (pieces(close)?, Hir::alternation(opener.iter().map(|own| own.body.clone()).collect()));
+        let (closer, pattern) = (
+            pieces(close)?,
+            Hir::alternation(opener.iter().map(|alternative| alternative.body.clone()).collect()),
+        );
         let refuse =
             |title: &str, help: &str| Err(Diagnostic::error(title).at(open.inside()).help(help));
-        let margins = match (closer.len(), margins(&pattern)) {
+        let margins = match (closer.len(), bytes_around_group(&pattern)) {
             (1, _) => (0, 0),
             _ if nested => {
                 return Err(
@@ -58,7 +71,7 @@ impl Delimiter {
         Ok(Self { closer, margins, nested: nested.then_some([0; 2]), group_finder })
     }
 
-    /// `opener` and what closes it.
+    /// The text of a whole token with no contents: `opener`, followed by the matching closer.
     pub fn closed(&self, opener: &str) -> String {
         match &self.group_finder {
             Some((nfa, start)) => {
@@ -72,9 +85,9 @@ impl Delimiter {
     }
 }
 
-/// How many bytes of an opener lie before and after its group, if it has one group and they are
-/// fixed.
-fn margins(open: &Hir) -> Option<(usize, usize)> {
+/// How many bytes of an opener come before and after its capture group. `None` unless there is
+/// exactly one group, at the top level, and both lengths are fixed.
+fn bytes_around_group(open: &Hir) -> Option<(usize, usize)> {
     let fixed = |parts: &[Hir]| -> Option<usize> {
         let length = |part: &Hir| {
             part.properties()
@@ -94,7 +107,7 @@ fn margins(open: &Hir) -> Option<(usize, usize)> {
     }
 }
 
-/// The pieces of a closer between its uses of `${1}`.
+/// Splits a closer at each `${1}`, and replaces `$$` by `$`.
 fn pieces(close: &Text) -> Result<Vec<String>, Diagnostic> {
     let (mut pieces, mut piece, mut rest) = (Vec::new(), String::new(), close.value.as_str());
     while let Some((before, after)) = rest.split_once('$') {

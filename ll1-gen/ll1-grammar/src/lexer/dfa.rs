@@ -1,4 +1,9 @@
-//! The deterministic automaton, and making it minimal.
+//! The lexer's deterministic finite automaton (DFA): its tables, questions about its states, and
+//! minimisation.
+//!
+//! The subset construction makes a [`Dfa`]. [`Dfa::minimal`] then merges the states that behave
+//! alike, and the classes of characters that no state tells apart. In the DFA of `ab|cb`, the
+//! states after `a` and after `c` become one state, and `a` and `c` become one class.
 
 use ll1_runtime::tooling::MAX_RANGES;
 
@@ -8,35 +13,40 @@ use crate::grammar::TokenId;
 /// Inclusive ranges of ASCII bytes.
 pub type ByteRanges = Vec<(u8, u8)>;
 
-/// An automaton over classes of characters. State 0 is dead.
+/// A DFA over classes of characters. State 0 is the dead state, from which nothing matches.
 ///
-/// Classes of characters, not bytes, keep it small: `\p{L}` costs one column and a table of
-/// ranges, where UTF-8 would cost hundreds of states for each use.
+/// Classes of characters keep the DFA smaller than bytes would. `\p{L}` costs one column and a
+/// table of ranges, whereas its UTF-8 forms would cost hundreds of states for each use.
 #[derive(Debug)]
 pub struct Dfa {
-    /// The first code point of each interval of characters, and its class. One starts at 128.
+    /// The first code point of each interval of characters, and the interval's class. An interval
+    /// always starts at 128, where ASCII ends.
     pub intervals: Vec<(u32, usize)>,
     /// The next state, by state and class.
     pub rows: Vec<Vec<usize>>,
-    /// The token that each state accepts.
+    /// The token that each state accepts, not counting tokens that end in a look-ahead.
     pub accepts: Vec<Option<TokenId>>,
-    /// For a state whose token depends on the next character, that token for each class and then for
-    /// the end of input. Other states have nothing.
+    /// For each state, the accepted token by the class of the next character, with a last entry for
+    /// the end of input. This overrides `accepts`. The list is empty unless a look-ahead ends in
+    /// the state.
     pub guards: Vec<Vec<Option<TokenId>>>,
-    /// The start state of each context, the first of which is 1, and then those of nested openers.
+    /// The start state of each context, followed by the start states that match the openers of
+    /// nested tokens. In a minimal DFA, the first start state is 1.
     pub starts: Vec<usize>,
 }
 
-/// How a state reads on. With more than [`MAX_RANGES`] ranges, a scan is no faster than steps.
+/// How the lexer reads on from a state. A state that loops to itself can use a byte scan, if the
+/// bytes fit in [`MAX_RANGES`] ranges. With more ranges, a byte scan is no faster than single
+/// steps.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Run {
     /// One character at a time.
     Step,
-    /// Not at all.
+    /// No character continues the match.
     Done,
-    /// It stays put on these bytes.
+    /// A byte scan over these bytes, on which the state loops to itself.
     While(ByteRanges),
-    /// It stays put on all characters but these.
+    /// A byte scan up to one of these bytes. The state loops to itself on every other character.
     Until(ByteRanges),
 }
 
@@ -65,8 +75,8 @@ impl Dfa {
 
     /// The tokens that a state can accept.
     pub fn winners(&self, state: usize) -> impl Iterator<Item = TokenId> {
-        let own = self.guards[state].is_empty().then_some(self.accepts[state]);
-        own.into_iter().chain(self.guards[state].iter().copied()).flatten()
+        let unguarded = self.guards[state].is_empty().then_some(self.accepts[state]);
+        unguarded.into_iter().chain(self.guards[state].iter().copied()).flatten()
     }
 
     /// Whether the token of any state depends on the next character.
@@ -74,7 +84,7 @@ impl Dfa {
         self.guards.iter().any(|guard| !guard.is_empty())
     }
 
-    /// The longest match at the start of `text`, and its length.
+    /// The token and the length in bytes of the longest match at the start of `text`, from `state`.
     pub fn longest(&self, mut state: usize, text: &str) -> Option<(TokenId, usize)> {
         let matches = text.char_indices().map_while(|(at, c)| {
             let end = at + c.len_utf8();
@@ -88,14 +98,15 @@ impl Dfa {
         matches.flatten().last()
     }
 
-    /// The state after any character outside ASCII, if they all agree.
+    /// The state that every non-ASCII character leads to from `state`, if they all lead to the same
+    /// state.
     pub fn wide_step(&self, state: usize) -> Option<usize> {
         let first = self.step(state, '\u{80}');
         let mut wide = self.intervals.iter().filter(|&&(start, _)| start >= 128);
         wide.all(|&(_, class)| self.rows[state][class] == first).then_some(first)
     }
 
-    /// How a state reads on.
+    /// How the lexer reads on from `state`.
     pub fn run(&self, state: usize) -> Run {
         if self.rows[state].iter().all(|&next| next == 0) {
             return Run::Done;
@@ -111,7 +122,7 @@ impl Dfa {
         }
     }
 
-    /// For each state, the live states that it leads to.
+    /// For each state, its successors other than the dead state.
     pub fn edges(&self) -> Vec<Vec<usize>> {
         let targets = |row: &Vec<usize>| {
             let mut targets: Vec<usize> = row.iter().copied().filter(|&next| next != 0).collect();
@@ -122,7 +133,8 @@ impl Dfa {
         self.rows.iter().map(targets).collect()
     }
 
-    /// For each state, the only token that it can lead to.
+    /// For each state, the token that a match through the state must end as. `None` if several
+    /// tokens are still possible, or none is.
     pub fn aims(&self) -> Vec<Option<TokenId>> {
         let sources = graph::reversed(&self.edges());
         let mut aims = vec![Vec::new(); self.rows.len()];
@@ -130,6 +142,7 @@ impl Dfa {
             .flat_map(|state| self.winners(state).map(move |token| (state, token)));
         let mut stack: Vec<(usize, TokenId)> = accepting.collect();
         while let Some((state, token)) = stack.pop() {
+            // Two tokens are enough to know that there are several.
             if aims[state].len() < 2 && !aims[state].contains(&token) {
                 aims[state].push(token);
                 stack.extend(sources[state].iter().map(|&source| (source, token)));
@@ -138,8 +151,9 @@ impl Dfa {
         aims.iter().map(|tokens| if let [only] = tokens[..] { Some(only) } else { None }).collect()
     }
 
-    /// The same automaton with the fewest states and classes.
+    /// The equivalent DFA with the fewest states and classes.
     pub(super) fn minimal(&self) -> Self {
+        debug_assert!(self.rows[0].iter().all(|&next| next == 0), "state 0 is dead");
         let block_of = self.equivalence();
         // The start state is 1 even if it is dead, as the runtime expects.
         let mut order = vec![0, self.starts[0]];
@@ -150,13 +164,14 @@ impl Dfa {
                 order.len() - 1
             })
         };
-        let nested = self.starts[1..].iter().map(|&start| number(start, &mut order));
-        let starts = [1].into_iter().chain(nested).collect();
+        let later = self.starts[1..].iter().map(|&start| number(start, &mut order));
+        let starts = [1].into_iter().chain(later).collect();
         let mut rows: Vec<Vec<usize>> = Vec::new();
         while let Some(&state) = order.get(rows.len()) {
             rows.push(self.rows[state].iter().map(|&next| number(next, &mut order)).collect());
         }
 
+        // Merge the classes that have the same transitions and the same guards in every state.
         let (mut columns, mut kept) = (HashMap::default(), Vec::new());
         let merge = |class: usize| {
             let guard = |&state: &usize| self.guards[state].get(class).copied();
@@ -170,6 +185,7 @@ impl Dfa {
         let mut intervals: Vec<(u32, usize)> =
             self.intervals.iter().map(|&(start, class)| (start, classes[class])).collect();
         intervals.dedup_by(|next, previous| next.1 == previous.1 && next.0 != 128);
+        debug_assert!(intervals.iter().any(|&(start, _)| start == 128));
         let rows = rows.iter().map(|row| kept.iter().map(|&class| row[class]).collect()).collect();
         let guard = |&state: &usize| {
             let columns = kept.iter().copied().chain([self.rows[0].len()]);
@@ -184,7 +200,7 @@ impl Dfa {
         }
     }
 
-    /// Hopcroft's algorithm: for each state, its block of equivalent states.
+    /// Hopcroft's algorithm. Returns the number of each state's block of equivalent states.
     fn equivalence(&self) -> Vec<usize> {
         let mut incoming = vec![Vec::new(); self.rows.len()];
         for (state, row) in self.rows.iter().enumerate() {
@@ -201,7 +217,9 @@ impl Dfa {
                 .enumerate()
                 .for_each(|(slot, &state)| (block_of[state], slot_of[state]) = (block, slot));
         }
-        // One block may be left out, and the dead state's has the most edges into it.
+        // The algorithm may leave one initial block out of the queue. Block 0 has the dead state,
+        // and so the most incoming edges, which makes it the best block to leave out.
+        debug_assert_eq!(block_of[0], 0);
         let mut queued: Vec<bool> = (0..blocks.len()).map(|block| block != 0).collect();
         let mut queue: Vec<usize> = (1..blocks.len()).collect();
         while let Some(splitter) = queue.pop() {
@@ -214,10 +232,13 @@ impl Dfa {
                     class.iter().map(|&(_, state)| (block_of[state], state)).collect();
                 hits.arrange();
                 for hit in hits.chunk_by(|a, b| a.0 == b.0) {
-                    let (old, moved) = (hit[0].0, Vec::from_iter(hit.iter().map(|own| own.1)));
+                    let (old, moved) =
+                        (hit[0].0, Vec::from_iter(hit.iter().map(|&(_, state)| state)));
                     if moved.len() == blocks[old].len() {
                         continue;
                     }
+                    // Split the block. If it was not waiting in the queue, only the smaller half is
+                    // queued.
                     let new = blocks.len();
                     for (slot, &state) in moved.iter().enumerate() {
                         blocks[old].swap_remove(slot_of[state]);

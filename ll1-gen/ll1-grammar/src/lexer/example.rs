@@ -1,13 +1,18 @@
-//! Short texts that the lexer reads as a given token.
+//! Finds example texts for messages: given a token, a shortest text that the lexer reads as that
+//! token. For `NAME = '[a-z]+'` the example is `a`.
+//!
+//! The search is breadth-first over the DFA, and tries ordinary characters first.
 
 use std::collections::VecDeque;
 
-use super::{Dfa, Lexer};
+use super::dfa::Dfa;
+use super::model::Lexer;
 use crate::base::HashSet;
 use crate::grammar::{Grammar, Matcher, TokenId};
 
 impl Dfa {
-    /// A few characters of each class, the most ordinary first.
+    /// A few characters of each class. Letters and digits come first, so that examples are easy to
+    /// read.
     pub fn representatives(&self) -> Vec<char> {
         let ordinary = ('a'..='z')
             .chain('1'..='9')
@@ -28,7 +33,8 @@ impl Dfa {
         characters
     }
 
-    /// A shortest text that is not empty, and leads from one of `starts` to a state that `is_goal`.
+    /// A shortest non-empty text that leads from one of `starts` to a state that satisfies
+    /// `is_goal`.
     pub fn shortest_text(
         &self,
         starts: &[usize],
@@ -50,7 +56,8 @@ impl Dfa {
 }
 
 impl Lexer {
-    /// `opener` and what closes it, for a delimited token; otherwise just `opener`.
+    /// For a delimited token, `opener` followed by the matching closer. For any other token, just
+    /// `opener`.
     pub fn closed(&self, token: TokenId, opener: &str) -> String {
         self.delimiters.get(&token).map_or(opener.into(), |delimiter| delimiter.closed(opener))
     }
@@ -74,12 +81,13 @@ impl Lexer {
         let fold = |text: &str| {
             if grammar.ignore_case.is_some() { text.to_ascii_lowercase() } else { text.into() }
         };
-        // A state is reached once more than there are keywords, so one of its texts is none.
+        // The example must not be a keyword. So each state may be visited more often than there are
+        // keywords, each time with another text.
         let mut visits = vec![0; self.dfa.rows.len()];
         let mut queue =
             VecDeque::from_iter(self.starts().iter().map(|&state| (state, String::new())));
         while let Some((state, text)) = queue.pop_front() {
-            if self.dfa.winners(state).any(|own| own == token)
+            if self.dfa.winners(state).any(|winner| winner == token)
                 && !keywords.iter().any(|(word, _)| *word == fold(&text))
             {
                 return Some(self.closed(token, &text));

@@ -1,4 +1,13 @@
-//! Literals that a pattern matches too: which are looked up once it has, and which stand as it.
+//! Decides which literals are keywords, which the lexer looks up after a pattern has matched, and
+//! which literals go into the DFA. Also finds the other interpretations of each token.
+//!
+//! The input is a DFA of the patterns alone. With `NAME = '[a-z]+'`:
+//!
+//! ```text
+//! 'if'           is looked up after NAME
+//! 'on' (soft)    is looked up after NAME, and can also be interpreted as NAME
+//! '+'            goes into the DFA
+//! ```
 
 use super::contexts::{StandIns, membership};
 use super::subsets::Determinised;
@@ -7,32 +16,37 @@ use crate::base::graph;
 use crate::base::{Arrange, SortedMap, SortedSet};
 use crate::grammar::{Grammar, Matcher, TokenId};
 
-/// What becomes of the literals.
+/// How the lexer recognises each literal.
 #[derive(Default)]
 pub(super) struct Literals {
-    /// For a pattern, the literals that are looked up after it, by length and then by text.
+    /// For each pattern that has keywords, the literals that are looked up after the pattern has
+    /// matched. They are sorted by length and then by text.
     pub(super) keywords: SortedMap<TokenId, Vec<(String, TokenId)>>,
-    /// Those that go into the automaton.
+    /// The literals that go into the DFA.
     pub(super) others: Vec<TokenId>,
     pub(super) stand_ins: StandIns,
 }
 
-/// Sorts the literals. `plain` has only the patterns, and a start for each mode with all of them.
-/// `is_fickle` says whether a pattern is a candidate only in some places of a mode.
-pub(super) fn sort(
+/// Classifies the literals, and reports soft keywords that no pattern matches.
+///
+/// `patterns_only` is a DFA without the literals. It has a start state for each mode, from which
+/// all patterns of the mode can match. `is_conditional` says whether a token is a candidate only in
+/// some contexts of a mode, because of `^`, `after` or `not_after`.
+pub(super) fn classify(
     grammar: &Grammar,
-    plain: &Determinised,
-    is_fickle: &dyn Fn(TokenId) -> bool,
+    patterns_only: &Determinised,
+    is_conditional: &dyn Fn(TokenId) -> bool,
     diagnostics: &mut Diagnostics,
 ) -> Literals {
-    let (dfa, modes, mut literals) = (&plain.dfa, membership(grammar), Literals::default());
+    let (dfa, modes, mut literals) = (&patterns_only.dfa, membership(grammar), Literals::default());
     let edges = dfa.edges();
     let after_loops = graph::reachable(&edges, graph::cycles(&edges).into_iter().flatten());
-    let endless: SortedSet<TokenId> = dfa
+    // The patterns that can match texts of any length. Only these get keywords.
+    let unbounded: SortedSet<TokenId> = dfa
         .accepts
         .iter()
         .zip(after_loops)
-        .filter_map(|(token, endless)| token.filter(|_| endless))
+        .filter_map(|(token, is_after_loop)| token.filter(|_| is_after_loop))
         .collect();
     let is_name = |token: &TokenId| {
         let token = &grammar.tokens[*token];
@@ -44,10 +58,11 @@ pub(super) fn sort(
         let token = &grammar.tokens[id];
         let mut stands_as = Vec::from_iter(token.also.map(|(name, _)| name));
         if let Some(text) = token.literal() {
-            // In each mode that has it, the states in which its spellings end.
-            let own_modes = (0..modes.len()).filter(|&mode| modes[mode][id]);
-            let ends: Vec<SortedSet<usize>> =
-                own_modes.map(|mode| after(grammar, plain, dfa.starts[mode], text)).collect();
+            // For each mode that has the literal, the states in which its spellings end.
+            let literal_modes = (0..modes.len()).filter(|&mode| modes[mode][id]);
+            let ends: Vec<SortedSet<usize>> = literal_modes
+                .map(|mode| states_after(grammar, patterns_only, dfa.starts[mode], text))
+                .collect();
             let name_in = |ends: &SortedSet<usize>| {
                 ends.iter().flat_map(|&state| dfa.winners(state)).filter(is_name).min()
             };
@@ -63,17 +78,19 @@ pub(super) fn sort(
                 }
                 _ => {}
             }
-            // It is looked up only if that gives it wherever it is a candidate, and nowhere else.
-            let is_sure = |name: TokenId, state: usize| {
+            // A lookup must give the literal wherever the literal is a candidate, and nowhere else.
+            // So the literal and the pattern must be in the same modes, and the pattern must win on
+            // every spelling, whatever comes before or after.
+            let always_accepts = |name: TokenId, state: usize| {
                 dfa.accepts[state] == Some(name)
                     && dfa.guards[state].is_empty()
-                    && !plain.matches[state].iter().any(|&own| is_fickle(own))
+                    && !patterns_only.matches[state].iter().any(|&token| is_conditional(token))
             };
             let host = names.first().copied().filter(|&name| {
-                endless.contains(&name)
-                    && !(token.skipped || has_alias || is_fickle(id))
+                unbounded.contains(&name)
+                    && !(token.skipped || has_alias || is_conditional(id))
                     && modes.iter().all(|mode| mode[id] == mode[name])
-                    && ends.iter().flatten().all(|&state| is_sure(name, state))
+                    && ends.iter().flatten().all(|&state| always_accepts(name, state))
             });
             match host {
                 Some(name) if grammar.ignore_case.is_some() => {
@@ -96,7 +113,7 @@ pub(super) fn sort(
     literals
 }
 
-/// The two ways to write a character of a literal.
+/// The lower and upper case of a literal's character under `ignore_case`. Otherwise, `c` twice.
 pub(super) fn cases(grammar: &Grammar, c: char) -> [char; 2] {
     if grammar.ignore_case.is_some() {
         [c.to_ascii_lowercase(), c.to_ascii_uppercase()]
@@ -105,12 +122,18 @@ pub(super) fn cases(grammar: &Grammar, c: char) -> [char; 2] {
     }
 }
 
-/// The states after each spelling of a literal.
-fn after(grammar: &Grammar, plain: &Determinised, start: usize, text: &str) -> SortedSet<usize> {
+/// The states that the literal `text` leads to from `start`. Under `ignore_case`, different
+/// spellings can lead to different states.
+fn states_after(
+    grammar: &Grammar,
+    patterns_only: &Determinised,
+    start: usize,
+    text: &str,
+) -> SortedSet<usize> {
     let step = |states: SortedSet<usize>, c: char| {
         states
             .iter()
-            .flat_map(|&state| cases(grammar, c).map(|c| plain.dfa.step(state, c)))
+            .flat_map(|&state| cases(grammar, c).map(|c| patterns_only.dfa.step(state, c)))
             .collect()
     };
     text.chars().fold(SortedSet::from([start]), step)

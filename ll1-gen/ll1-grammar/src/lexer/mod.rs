@@ -1,7 +1,21 @@
-//! From a grammar's tokens to one minimal automaton.
+//! Builds the lexer: a grammar's tokens go in, and a [`Lexer`] with one minimal DFA comes out.
 //!
-//! Keywords stay out of the automaton. A word that a pattern such as `NAME` matches anyway is
-//! looked up once that has matched, so the automaton is small and names are scanned in one run.
+//! ```text
+//! NAME = '[a-z]+'        DFA:       [a-z]+ accepts NAME, and = accepts '='
+//! s = 'let' NAME '='     keywords:  a NAME with the text "let" is 'let'
+//! ```
+//!
+//! Keywords stay out of the DFA. If a pattern such as `NAME` matches a literal anyway, the literal
+//! is looked up after the pattern has matched. So the DFA stays small, and a name is read by one
+//! byte scan.
+//!
+//! The steps, in order:
+//!
+//! - `pattern` and `alternatives` parse the regular expressions.
+//! - `keywords` picks the literals to look up, with the help of a first DFA of the patterns alone.
+//! - `contexts` works out which tokens are candidates in which mode, and after which token.
+//! - `nfa`, `subsets` and `dfa` build the final DFA, with a start state for each context.
+//! - `overlap` reports tokens that lose their texts to other tokens.
 
 mod alternatives;
 mod contexts;
@@ -9,6 +23,7 @@ mod delimiter;
 mod dfa;
 mod example;
 mod keywords;
+mod model;
 mod nfa;
 mod outline;
 mod overlap;
@@ -22,76 +37,23 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition}
 pub use contexts::{Contexts, StandIns};
 pub use delimiter::Delimiter;
 pub use dfa::{ByteRanges, Dfa, Run, byte_ranges};
+pub use model::Lexer;
 pub use nfa::{Nfa, State as NfaState};
 
+use crate::base::SortedMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::{SortedMap, SortedSet};
 use crate::grammar::{Grammar, MAIN, Matcher, TokenId};
 use alternatives::Alternative;
 use keywords::Literals;
 use pattern::Fragments;
 use subsets::Determinised;
 
-/// Each mode has a start state for each set of tokens that `after` and `not_after` can leave.
+/// The limit on contexts, each of which needs a start state. Their number is a product: modes,
+/// times the sets of tokens that `after` and `not_after` can rule out, times two for whether a line
+/// starts.
 const MAX_CONTEXTS: usize = 10_000;
 
-/// All that is needed to split text into a grammar's tokens.
-#[derive(Debug)]
-pub struct Lexer {
-    /// The automaton.
-    pub dfa: Dfa,
-    /// For a pattern, the literals that are looked up after it, by length and then by text.
-    pub keywords: SortedMap<TokenId, Vec<(String, TokenId)>>,
-    /// How each delimited token ends.
-    pub delimiters: SortedMap<TokenId, Delimiter>,
-    /// What each soft keyword, and each token with `also`, can stand as.
-    pub stand_ins: StandIns,
-    /// Which tokens are candidates where.
-    pub contexts: Contexts,
-    /// Whether reading a token takes more than the automaton and an offset.
-    pub has_state: bool,
-    /// Each token's [example](Lexer::example), once it has been asked for.
-    examples: Vec<OnceLock<Option<String>>>,
-}
-
-impl Lexer {
-    /// The start state of each context.
-    pub fn starts(&self) -> &[usize] {
-        &self.dfa.starts[..self.contexts.count()]
-    }
-
-    /// The space and the control characters that go with it, if any run of them is one skipped
-    /// token that no other ASCII character extends.
-    pub fn spaces(&self, grammar: &Grammar) -> Option<ByteRanges> {
-        self.spaces_from(grammar, 1).map(|own| own.1)
-    }
-
-    /// Whether a space between tokens always starts such a run, which changes nothing for the lexer.
-    pub fn skips_lone_space(&self, grammar: &Grammar) -> bool {
-        let actions =
-            || grammar.modes.iter().flat_map(|mode| &mode.members).filter(|own| own.1.is_some());
-        let skips = SortedSet::from_iter(self.starts())
-            .into_iter()
-            .map(|&start| self.spaces_from(grammar, start));
-        let skips: SortedSet<_> = skips.map(|own| own.map(|own| own.0)).collect();
-        matches!(Vec::from_iter(skips)[..], [Some(skip)] if actions().all(|own| own.0 != skip))
-    }
-
-    fn spaces_from(&self, grammar: &Grammar, start: usize) -> Option<(TokenId, ByteRanges)> {
-        let (dfa, state) = (&self.dfa, self.dfa.step(start, ' '));
-        let (Run::While(run), Some(token)) = (dfa.run(state), dfa.accepts[state]) else {
-            return None;
-        };
-        let fits = |c: char| match dfa.step(state, c) {
-            0 => dfa.step(start, c) != state,
-            next => next == state && dfa.step(start, c) == state && c <= ' ',
-        };
-        let is_skipped = grammar.tokens[token].skipped && !self.delimiters.contains_key(&token);
-        (is_skipped && ('\0'..='\x7F').all(fits)).then_some((token, run))
-    }
-}
-
-/// Each alternative of each token.
+/// Every top-level alternative of every pattern, with the token that it matches.
 type Patterns = Vec<(TokenId, Alternative)>;
 
 /// Builds the lexer, unless a token has an error.
@@ -103,20 +65,26 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
     }
     contexts::check_modes(grammar, diagnostics);
     let modes = contexts::membership(grammar);
-    let plain = automaton(
+    let patterns_only = automaton(
         grammar,
         &patterns,
         modes.len(),
         &|mode, token, _| modes[mode][token],
         diagnostics,
     )?;
-    let anchored = grammar
-        .set(patterns.iter().filter(|(_, own)| own.needs_line_start).map(|&(token, _)| token));
-    let is_fickle =
+    // The tokens with a `^`, which match only at the start of a line.
+    let anchored = grammar.set(
+        patterns
+            .iter()
+            .filter(|(_, alternative)| alternative.needs_line_start)
+            .map(|&(token, _)| token),
+    );
+    let is_conditional =
         |token: TokenId| anchored.contains(token.0) || !grammar.tokens[token].condition.is_none();
     let Literals { keywords, others, stand_ins } =
-        keywords::sort(grammar, &plain, &is_fickle, diagnostics);
+        keywords::classify(grammar, &patterns_only, &is_conditional, diagnostics);
     patterns.extend(others.into_iter().map(|token| (token, literal_pattern(grammar, token))));
+    // A grammar without `[skip]` has an implicit last token that skips white space.
     if matches!(grammar.tokens.last()?.matcher, Matcher::Whitespace) {
         let literals = || {
             grammar
@@ -125,7 +93,7 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
                 .filter_map(|id| grammar.tokens[id].literal())
         };
         let starts_token = |c: char| {
-            plain.dfa.step(plain.dfa.starts[MAIN], c) != 0
+            patterns_only.dfa.step(patterns_only.dfa.starts[MAIN], c) != 0
                 || literals().any(|text| text.starts_with(c))
         };
         patterns.push((TokenId(grammar.tokens.len() - 1), whitespace_pattern(starts_token)));
@@ -141,27 +109,30 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
     }
     let nested: Vec<TokenId> = delimiters
         .iter()
-        .filter(|(_, own)| own.nested.is_some())
+        .filter(|(_, delimiter)| delimiter.nested.is_some())
         .map(|(&token, _)| token)
         .collect();
-    let starts_with = |start: usize, token: TokenId, own: &Alternative| {
+    // The start states of the contexts come first. Then each nested token has two start states that
+    // match only its opener. In both groups, odd indices are for the start of a line.
+    let is_active = |start: usize, token: TokenId, alternative: &Alternative| {
         let is_candidate = start
             .checked_sub(contexts.count())
             .map_or_else(|| contexts.allows(start, token), |at| nested[at / 2] == token);
-        is_candidate && (start % 2 == 1 || !own.needs_line_start)
+        is_candidate && (start % 2 == 1 || !alternative.needs_line_start)
     };
     let determinised = automaton(
         grammar,
         &patterns,
         contexts.count() + 2 * nested.len(),
-        &starts_with,
+        &is_active,
         diagnostics,
     )?;
     let dfa = determinised.dfa.minimal();
-    let inner = delimiters.values_mut().filter_map(|own| own.nested.as_mut());
+    debug_assert_eq!(dfa.starts.len(), contexts.count() + 2 * nested.len());
+    let inner = delimiters.values_mut().filter_map(|delimiter| delimiter.nested.as_mut());
     inner
         .zip(dfa.starts[contexts.count()..].chunks(2))
-        .for_each(|(own, states)| own.copy_from_slice(states));
+        .for_each(|(nested, states)| nested.copy_from_slice(states));
     let has_state = contexts::need_state(grammar) || !anchored.is_clear() || dfa.has_guards();
     let examples = vec![OnceLock::new(); grammar.tokens.len()];
     let lexer = Lexer { dfa, keywords, delimiters, stand_ins, contexts, has_state, examples };
@@ -170,6 +141,8 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
     (diagnostics.errors() == errors).then_some(lexer)
 }
 
+/// Parses the pattern of each token, or the opener of a delimited token. Also returns how each
+/// delimited token ends.
 fn compile_patterns(
     grammar: &Grammar,
     diagnostics: &mut Diagnostics,
@@ -182,7 +155,7 @@ fn compile_patterns(
             continue;
         };
         let Some(alternatives) = fragments.compile(text, diagnostics) else { continue };
-        if alternatives.iter().any(|own| matches_empty(&own.body)) {
+        if alternatives.iter().any(|alternative| matches_empty(&alternative.body)) {
             let error =
                 Diagnostic::error(format!("`{}` can match the empty text", token.spelling()))
                     .at(text.inside());
@@ -194,12 +167,13 @@ fn compile_patterns(
                 Err(error) => diagnostics.push(error),
             }
         }
-        patterns.extend(alternatives.into_iter().map(|own| (id, own)));
+        patterns.extend(alternatives.into_iter().map(|alternative| (id, alternative)));
     }
     (patterns, delimiters)
 }
 
-/// `minimum_len` would do, but for patterns with an empty class in them, where it gives up.
+/// Whether `pattern` matches the empty text. regex-syntax's `minimum_len` cannot be used, because
+/// it has no answer for a pattern that contains an empty class.
 fn matches_empty(pattern: &Hir) -> bool {
     use regex_syntax::hir::HirKind;
     match pattern.kind() {
@@ -210,21 +184,23 @@ fn matches_empty(pattern: &Hir) -> bool {
     }
 }
 
-/// The automaton with so many `starts`, each of which leads to the alternatives that it `has`.
+/// Builds a DFA with `starts` start states, or reports the token that makes the DFA too large.
+/// `is_candidate` says whether an alternative of a token can match from the start state with a
+/// given index.
 fn automaton(
     grammar: &Grammar,
     patterns: &Patterns,
     starts: usize,
-    has: &dyn Fn(usize, TokenId, &Alternative) -> bool,
+    is_candidate: &dyn Fn(usize, TokenId, &Alternative) -> bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<Determinised> {
     let (mut nfa, mut starts) = (Nfa::default(), vec![Vec::new(); starts]);
-    let added = patterns.iter().try_for_each(|(token, own)| {
-        let first = nfa.add(*token, own).ok_or(*token)?;
+    let added = patterns.iter().try_for_each(|(token, alternative)| {
+        let first = nfa.add(*token, alternative).ok_or(*token)?;
         starts
             .iter_mut()
             .enumerate()
-            .filter(|(start, _)| has(*start, *token, own))
+            .filter(|(start, _)| is_candidate(*start, *token, alternative))
             .for_each(|(_, states)| states.push(first));
         Ok(())
     });
@@ -243,12 +219,14 @@ fn automaton(
         .ok()
 }
 
+/// A pattern that matches any one of `characters`.
 fn class(characters: impl IntoIterator<Item = char>) -> Hir {
     Hir::class(Class::Unicode(ClassUnicode::new(
         characters.into_iter().map(|c| ClassUnicodeRange::new(c, c)),
     )))
 }
 
+/// The pattern of a literal. Under `ignore_case`, ASCII letters match in both cases.
 fn literal_pattern(grammar: &Grammar, token: TokenId) -> Alternative {
     let text = grammar.tokens[token].literal().unwrap_or_default();
     Alternative::plain(Hir::concat(
@@ -256,8 +234,9 @@ fn literal_pattern(grammar: &Grammar, token: TokenId) -> Alternative {
     ))
 }
 
-/// Characters that start no token are skipped in runs. The others go one at a time, and so lose
-/// to any token that does match.
+/// The pattern of the implicit skip. White space characters that start no token are skipped in
+/// runs. A character that can start a token is skipped alone, so that any token that does match
+/// there wins.
 fn whitespace_pattern(starts_token: impl Fn(char) -> bool) -> Alternative {
     let (shared, free): (Vec<char>, Vec<char>) =
         " \t\n\r\x0B\x0C".chars().partition(|&c| starts_token(c));

@@ -1,4 +1,11 @@
-//! From patterns to one nondeterministic automaton over sets of characters.
+//! Thompson's construction: the alternatives of all patterns go in, and one nondeterministic finite
+//! automaton (NFA) comes out. Its transitions read sets of characters.
+//!
+//! ```text
+//! ab?     3: Read(a) -> 2     2: Fork(1, 0)     1: Read(b) -> 0     0: Accept
+//! ```
+//!
+//! [`Nfa::alphabet`] then groups the characters into the classes that are the DFA's columns.
 
 use std::ops::Range;
 
@@ -8,7 +15,8 @@ use super::alternatives::{Alternative, is_lazy};
 use crate::base::{Arrange, HashMap, HashSet};
 use crate::grammar::TokenId;
 
-/// Bounded repeats are written out, so a short pattern can need this many.
+/// The limit on NFA states. A repeat such as `a{1000}` is written out, so a short pattern can reach
+/// the limit.
 const MAX_STATES: usize = 100_000;
 
 /// Sorted, inclusive ranges of code points.
@@ -17,26 +25,28 @@ pub type Ranges = Vec<(u32, u32)>;
 /// A state of an [`Nfa`].
 #[derive(Debug)]
 pub enum State {
-    /// Reads a character of a set, and goes on.
+    /// Reads a character of the set with the first index, and goes to the state with the second.
     Read(usize, usize),
-    /// Goes on in several ways, the first by preference.
+    /// Goes to any of these states without reading. Earlier states are preferred.
     Fork(Vec<usize>),
     /// The token ends.
     Accept,
-    /// The token ends if the next character is in a set, or if negated, is not.
+    /// The token ends if the next character is in a set. If the test is negated, the token ends
+    /// unless the next character is in the set.
     Guard {
-        /// The set.
+        /// The index of the set in [`Nfa::sets`].
         set: usize,
         /// Whether the test is negated.
         is_negated: bool,
     },
-    /// The group starts, in an automaton that finds it.
+    /// Marks the start of the capture group, and goes to this state. Only the NFA that finds an
+    /// opener's group has such states.
     GroupStart(usize),
-    /// The group ends.
+    /// Marks the end of the capture group, and goes to this state.
     GroupEnd(usize),
 }
 
-/// A state, and what it belongs to.
+/// A state, and the alternative that the state belongs to.
 #[derive(Debug)]
 pub struct Node {
     /// The state.
@@ -44,11 +54,12 @@ pub struct Node {
     pub(super) owner: Owner,
 }
 
-/// An alternative of a token.
+/// The alternative of a token that a state was built for.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Owner {
     pub(super) token: TokenId,
-    /// Its last state, if it has a lazy repeat and so ends at its first match by preference.
+    /// Set if the alternative has a lazy repeat, and so stops at its first preferred match. The
+    /// value is the alternative's final state, which identifies the alternative.
     pub(super) lazy: Option<usize>,
 }
 
@@ -57,23 +68,25 @@ pub(super) struct Owner {
 pub struct Nfa {
     /// The states.
     pub nodes: Vec<Node>,
-    /// The sets of characters that they test.
+    /// The sets of characters that the states test.
     pub sets: Vec<Ranges>,
     set_indices: HashMap<Ranges, usize>,
+    /// Whether capture groups get `GroupStart` and `GroupEnd` states.
     finds_group: bool,
 }
 
-/// The characters, in classes that no pattern tells apart.
+/// A partition of all characters into classes. No pattern tells two characters of one class apart.
 pub(super) struct Alphabet {
-    /// The first code point of each interval, and its class.
+    /// The first code point of each interval of characters, and the interval's class.
     pub(super) intervals: Vec<(u32, usize)>,
     pub(super) classes: usize,
-    /// The classes in each of the automaton's sets.
+    /// For each set in [`Nfa::sets`], the classes that make up the set, in ascending order.
     pub(super) set_classes: Vec<Vec<usize>>,
 }
 
 impl Nfa {
-    /// Adds an alternative of a token and returns its first state, unless it is too large.
+    /// Adds an alternative of a token, and returns the alternative's first state. Returns `None` if
+    /// the NFA gets too large.
     pub(super) fn add(&mut self, token: TokenId, alternative: &Alternative) -> Option<usize> {
         let owner = Owner { token, lazy: is_lazy(&alternative.body).then_some(self.nodes.len()) };
         let end = alternative.guard.as_ref().map_or(State::Accept, |guard| {
@@ -85,14 +98,15 @@ impl Nfa {
         self.compile(owner, &alternative.body, end)
     }
 
-    /// The automaton that finds the group of `pattern`, and its first state.
+    /// Builds an NFA that locates the capture group of `pattern`. Also returns its first state.
     pub(super) fn with_group(token: TokenId, pattern: &Hir) -> Option<(Self, usize)> {
         let mut nfa = Self { finds_group: true, ..Self::default() };
         let start = nfa.add(token, &Alternative::plain(pattern.clone()))?;
         Some((nfa, start))
     }
 
-    /// Where the group lies in `text`, all of which matches from `start`.
+    /// The range of the capture group in `text`, found by backtracking. All of `text` must match
+    /// from the state `start`.
     pub(super) fn group(&self, start: usize, text: &str) -> Range<usize> {
         let (mut stack, mut seen) = (vec![(start, 0, 0..0)], HashSet::default());
         while let Some((state, at, group)) = stack.pop() {
@@ -129,6 +143,7 @@ impl Nfa {
         (self.nodes.len() <= MAX_STATES).then(|| self.nodes.len() - 1)
     }
 
+    /// The index of a set of characters, which is added if it is new.
     fn set(&mut self, ranges: Ranges) -> usize {
         *self.set_indices.entry(ranges).or_insert_with_key(|ranges| {
             self.sets.push(ranges.clone());
@@ -141,10 +156,11 @@ impl Nfa {
         self.push(State::Read(set, next), owner)
     }
 
-    /// The first state of `pattern` followed by `next`. The regex parser bounds the recursion.
+    /// Adds states that match `pattern` and then go to `next`, and returns the first of them. The
+    /// regex parser limits nesting, which bounds the recursion.
     fn compile(&mut self, owner: Owner, pattern: &Hir, next: usize) -> Option<usize> {
         match pattern.kind() {
-            // It stands last, so the token ends there.
+            // `\z` is only allowed at the end, so the token ends here if no character follows.
             HirKind::Look(Look::End) => {
                 let set = self.set(vec![(0, char::MAX.into())]);
                 self.push(State::Guard { set, is_negated: true }, owner)
@@ -190,7 +206,8 @@ impl Nfa {
                         start = self.push(fork(item), owner)?;
                     }
                 } else {
-                    // `x*` is `(x+)?`, which prefers as the regex crate does even if `x` can be empty.
+                    // `x*` is built as `(x+)?`. That gives the same order of preference as the
+                    // regex crate, even if `x` can match the empty text.
                     let again = self.push(State::Fork(Vec::new()), owner)?;
                     let item = self.compile(owner, &repeat.sub, again)?;
                     self.nodes[again].state = fork(item);
@@ -202,6 +219,8 @@ impl Nfa {
         }
     }
 
+    /// Puts characters in one class if they are members of exactly the same sets. An interval
+    /// always starts at 128, so that no interval mixes ASCII with other characters.
     pub(super) fn alphabet(&self) -> Alphabet {
         const SURROGATES: std::ops::Range<u32> = 0xD800..0xE000;
         let edges = self.sets.iter().flatten().flat_map(|&(low, high)| [low, high + 1]);
@@ -224,10 +243,10 @@ impl Nfa {
             (HashMap::default(), vec![Vec::new(); self.sets.len()]);
         let mut intervals = Vec::new();
         for (start, sets) in starts.into_iter().zip(members) {
-            let fresh = classes.len();
+            let new_class = classes.len();
             let class = *classes.entry(sets).or_insert_with_key(|sets| {
-                sets.iter().for_each(|&set| set_classes[set].push(fresh));
-                fresh
+                sets.iter().for_each(|&set| set_classes[set].push(new_class));
+                new_class
             });
             intervals.push((start, class));
         }

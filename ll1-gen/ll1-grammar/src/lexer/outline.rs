@@ -1,34 +1,42 @@
-//! Finding the fragments in a pattern, and what `(?x)` makes it ignore, before it can be parsed.
+//! A first pass over the text of a pattern, which finds what regex-syntax cannot parse or does not
+//! report: references to fragments, look-aheads, and the text that the verbose flag `(?x)` ignores.
+//!
+//! In `{DIGIT}+(?!\.)`, the pass finds a reference to `DIGIT` at bytes 0..7 and a negated
+//! look-ahead at byte 8.
 
 use std::ops::Range;
 
-/// A `{NAME}` that is not part of an escape such as `\p{Greek}`, or of a comment.
+/// A reference to a fragment: a `{NAME}` that is neither part of an escape such as `\p{Greek}` nor
+/// in a comment.
 pub(super) struct Reference<'a> {
     pub(super) name: &'a str,
     pub(super) range: Range<usize>,
+    /// Whether the reference is inside `[...]`.
     pub(super) in_class: bool,
-    /// Whether `(?x)` is in force there.
+    /// Whether `(?x)` is in force at the reference.
     pub(super) is_verbose: bool,
 }
 
+/// What [`outline`] finds in a pattern.
 #[derive(Default)]
 pub(super) struct Outline<'a> {
     pub(super) references: Vec<Reference<'a>>,
-    /// Where each `(?=` and `(?!` starts, and whether it is the latter.
+    /// The offset of each `(?=` and `(?!`, with `true` for `(?!`.
     pub(super) look_aheads: Vec<(usize, bool)>,
     /// How many bytes are white space or comments that `(?x)` ignores.
     pub(super) ignored: usize,
-    /// Whether a comment runs to its end, and so would swallow what is put after it.
+    /// Whether the pattern ends inside a comment, which would swallow any text that is appended.
     pub(super) ends_in_comment: bool,
 }
 
-/// The outline of a pattern, in which `(?x)` is in force from the start if `is_verbose`.
+/// Goes through `pattern` once. `is_verbose` says whether `(?x)` is in force at the start.
 pub(super) fn outline(pattern: &str, mut is_verbose: bool) -> Outline<'_> {
-    let (mut outline, mut groups) = (Outline::default(), Vec::new());
-    let (mut at, mut classes) = (0, 0_usize);
+    let (mut outline, mut outer_verbose) = (Outline::default(), Vec::new());
+    let (mut at, mut class_depth) = (0, 0_usize);
     while let Some(c) = pattern[at..].chars().next() {
         let rest = &pattern[at + c.len_utf8()..];
-        let more = match c {
+        // How many bytes after `c` to pass over.
+        let extra_bytes = match c {
             '\\' if matches!(
                 rest.as_bytes(),
                 [b'p' | b'P' | b'x' | b'u' | b'U' | b'b', b'{', ..]
@@ -48,27 +56,27 @@ pub(super) fn outline(pattern: &str, mut is_verbose: bool) -> Outline<'_> {
                 0
             }
             '[' => {
-                classes += 1;
+                class_depth += 1;
                 // A `]` that comes first in a class is a member.
                 if rest.starts_with("^]") { 2 } else { usize::from(rest.starts_with(']')) }
             }
             ']' => {
-                classes = classes.saturating_sub(1);
+                class_depth = class_depth.saturating_sub(1);
                 0
             }
-            '(' if classes == 0 => {
+            '(' if class_depth == 0 => {
                 let (flags, is_group) = flags(rest);
                 if rest.starts_with("?=") || rest.starts_with("?!") {
                     outline.look_aheads.push((at, rest.starts_with("?!")));
                 }
-                groups.extend(is_group.then_some(is_verbose));
+                outer_verbose.extend(is_group.then_some(is_verbose));
                 if let Some(at) = flags.find('x') {
                     is_verbose = !flags[..at].contains('-');
                 }
                 if is_group { 0 } else { flags.len() + 2 }
             }
-            ')' if classes == 0 => {
-                is_verbose = groups.pop().unwrap_or(is_verbose);
+            ')' if class_depth == 0 => {
+                is_verbose = outer_verbose.pop().unwrap_or(is_verbose);
                 0
             }
             '{' => {
@@ -82,7 +90,7 @@ pub(super) fn outline(pattern: &str, mut is_verbose: bool) -> Outline<'_> {
                     outline.references.push(Reference {
                         name,
                         range,
-                        in_class: classes > 0,
+                        in_class: class_depth > 0,
                         is_verbose,
                     });
                 }
@@ -90,12 +98,13 @@ pub(super) fn outline(pattern: &str, mut is_verbose: bool) -> Outline<'_> {
             }
             _ => 0,
         };
-        at += c.len_utf8() + more;
+        at += c.len_utf8() + extra_bytes;
     }
     outline
 }
 
-/// The flags that come after a `(`, and whether it opens a group, as `(?x)` does not.
+/// Given the text after a `(`, returns the flags there and whether the `(` opens a group. `(?x:a)`
+/// gives `("x", true)`, and `(?x)` gives `("x", false)`.
 fn flags(rest: &str) -> (&str, bool) {
     let Some(rest) = rest.strip_prefix('?') else { return ("", true) };
     match rest
@@ -113,11 +122,17 @@ mod tests {
     #[test]
     fn a_flag_holds_to_the_end_of_its_group() {
         let found = outline("{A}(a(?x){B} # {C} [\n(?-x:{D}#)\\#{E})#{F}(?P<x>{G})", false);
-        let seen: Vec<_> = found.references.iter().map(|own| (own.name, own.is_verbose)).collect();
+        let seen: Vec<_> = found
+            .references
+            .iter()
+            .map(|reference| (reference.name, reference.is_verbose))
+            .collect();
         assert_eq!(
             seen,
             [("A", false), ("B", true), ("D", false), ("E", true), ("F", false), ("G", false)]
         );
-        assert!(found.references.iter().all(|own| !own.in_class) && !found.ends_in_comment);
+        assert!(
+            found.references.iter().all(|reference| !reference.in_class) && !found.ends_in_comment
+        );
     }
 }

@@ -1,16 +1,22 @@
-//! Tokens that lose texts to others: all of them, or some to a skip.
+//! Reports tokens that lose their texts to other tokens. The finished lexer goes in, and
+//! diagnostics come out.
+//!
+//! - [`never_read`] finds a token that loses all its texts, as `HEX = '[a-f]+'` does if it is
+//!   declared after `NAME = '[a-z]+'`.
+//! - [`swallowed`] finds a token that loses some texts to a skip, as `'\n'` does to `\s+`.
 
-use super::Lexer;
 use super::contexts::{entered, membership};
+use super::model::Lexer;
 use super::subsets::Determinised;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{SortedSet, graph, words};
 use crate::grammar::{Form, Grammar, Matcher, TokenId};
 
-/// How many of the tokens that beat one are told of.
+/// How many of the tokens that beat the reported token are named in the report.
 const MAX_RIVALS: usize = 3;
 
-fn used(grammar: &Grammar) -> SortedSet<TokenId> {
+/// The tokens that some rule mentions.
+fn used_tokens(grammar: &Grammar) -> SortedSet<TokenId> {
     let parts = grammar.rules.iter().flat_map(|rule| rule.parts());
     parts
         .filter_map(|part| if let Form::Token(token, _) = part.form { Some(token) } else { None })
@@ -18,13 +24,16 @@ fn used(grammar: &Grammar) -> SortedSet<TokenId> {
 }
 
 impl Lexer {
-    /// The tokens that some text is read as.
+    /// The tokens that the lexer can produce, in the modes that it can enter.
     pub fn tokens_read(&self, grammar: &Grammar) -> SortedSet<TokenId> {
         let (Self { dfa, contexts, .. }, entered) = (self, entered(grammar));
-        let open = || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
-        let live = graph::reachable(&dfa.edges(), open().map(|context| dfa.starts[context]));
+        let live_contexts =
+            || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
+        let live =
+            graph::reachable(&dfa.edges(), live_contexts().map(|context| dfa.starts[context]));
         let words = self.keywords.values().flatten().map(|&(_, word)| word);
-        let words = words.filter(|&word| open().any(|own| contexts.allows(own, word)));
+        let words =
+            words.filter(|&word| live_contexts().any(|context| contexts.allows(context, word)));
         (0..live.len())
             .filter(|&state| live[state])
             .flat_map(|state| dfa.winners(state))
@@ -33,7 +42,8 @@ impl Lexer {
     }
 }
 
-/// Reports the tokens that no text is ever read as.
+/// Reports each token that no text is ever read as. That is an error if a rule uses the token, and
+/// otherwise a warning.
 pub(super) fn never_read(
     grammar: &Grammar,
     lexer: &Lexer,
@@ -41,9 +51,12 @@ pub(super) fn never_read(
     diagnostics: &mut Diagnostics,
 ) {
     let (Determinised { beaten_by, .. }, contexts) = (automaton, &lexer.contexts);
-    let (entered, membership, used) = (entered(grammar), membership(grammar), used(grammar));
-    let open = || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
+    let (entered, membership, used) = (entered(grammar), membership(grammar), used_tokens(grammar));
+    let live_contexts =
+        || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
     let read = lexer.tokens_read(grammar);
+    // A token is also in use if a token that is read counts as it, through `as` or `also` for
+    // example.
     let counted: SortedSet<TokenId> =
         read.iter().flat_map(|&token| &contexts.identities[token]).copied().collect();
     for (id, token) in grammar.token_ids().zip(&grammar.tokens) {
@@ -57,7 +70,7 @@ pub(super) fn never_read(
         let report = |title: String| {
             if used.contains(&id) { Diagnostic::error(title) } else { Diagnostic::warning(title) }
         };
-        if !open().any(|context| contexts.allows(context, id)) {
+        if !live_contexts().any(|context| contexts.allows(context, id)) {
             let modes: Vec<_> = grammar
                 .modes
                 .iter()
@@ -69,7 +82,7 @@ pub(super) fn never_read(
                 true => "no token passes its `after` and `not_after`".into(),
                 false => format!(
                     "it is only in {}, which lexing never enters",
-                    words::names(modes.iter().map(|((own, _), _)| &own.name.text), "and")
+                    words::names(modes.iter().map(|((mode, _), _)| &mode.name.text), "and")
                 ),
             };
             diagnostics.push(
@@ -92,13 +105,14 @@ pub(super) fn never_read(
             Matcher::Delimited { .. } => report
                 .note("a matching `open` beats other patterns")
                 .help("make the two start differently"),
-            _ => tie(report, grammar, automaton, id),
+            _ => explain_tie(report, grammar, automaton, id),
         });
     }
 }
 
-/// Says which texts `loser` loses by its place, and which the others would lose if it came first.
-fn tie(
+/// Adds notes for a pattern that loses every tie because it is declared too late. The notes say
+/// which texts `loser` loses, and which texts its rivals would lose if `loser` were declared first.
+fn explain_tie(
     mut report: Diagnostic,
     grammar: &Grammar,
     Determinised { dfa, matches, .. }: &Determinised,
@@ -106,36 +120,40 @@ fn tie(
 ) -> Diagnostic {
     let name = grammar.tokens[loser].spelling();
     let rivals = matches.iter().filter(|all| all.contains(&loser)).map(|all| all[0]);
-    let rivals: SortedSet<TokenId> =
-        rivals.filter(|&own| matches!(grammar.tokens[own].matcher, Matcher::Pattern(_))).collect();
+    let rivals: SortedSet<TokenId> = rivals
+        .filter(|&rival| matches!(grammar.tokens[rival].matcher, Matcher::Pattern(_)))
+        .collect();
     let winner = rivals
         .first()
-        .map(|&own| grammar.tokens[grammar.known_as(own)].spelling())
+        .map(|&rival| grammar.tokens[grammar.known_as(rival)].spelling())
         .unwrap_or_default();
-    let (mut costs, mut leaves_all_some) = (Vec::new(), true);
+    let (mut costs, mut all_keep_a_text) = (Vec::new(), true);
     report = report.note("of two equally long matches, the token declared first wins");
     for (index, rival) in rivals.into_iter().enumerate() {
-        let [shared, own] = [true, false].map(|is_shared| {
+        // A text of the rival that `loser` matches too, and a text that only the rival would keep.
+        let [shared, kept] = [true, false].map(|is_shared| {
             let fits = |state: usize| {
                 dfa.accepts[state] == Some(rival) && matches[state].contains(&loser) == is_shared
             };
             dfa.shortest_text(&dfa.starts, fits).map(|text| words::literal(&text))
         });
-        leaves_all_some &= own.is_some();
+        all_keep_a_text &= kept.is_some();
         let (Some(shared), true) = (shared, index < MAX_RIVALS) else { continue };
         let rival = grammar.tokens[rival].spelling();
         report = report.note(format!("`{name}` loses texts such as {shared} to `{rival}`"));
-        costs.push(own.map_or_else(
+        costs.push(kept.map_or_else(
             || format!("`{rival}` would lose all its texts"),
-            |own| {
-                format!("`{rival}` would lose texts such as {shared}, and keep those such as {own}")
+            |kept| {
+                format!(
+                    "`{rival}` would lose texts such as {shared}, and keep those such as {kept}"
+                )
             },
         ));
     }
     if costs.is_empty() {
         return report.help("make the patterns differ");
     }
-    report.note(format!("with `{name}` declared first, {}", costs.join(";\n"))).help(if leaves_all_some {
+    report.note(format!("with `{name}` declared first, {}", costs.join(";\n"))).help(if all_keep_a_text {
         format!("give `{name}` the key `also = \"{winner}\"`: it then wins, and a rule can still take it as that;\n\
  or declare it first, put the two in different modes, or make the patterns differ")
     } else {
@@ -143,7 +161,8 @@ fn tie(
     })
 }
 
-/// Warns of a skip that can take a token's text along, as `\s+` takes a line end that is a token.
+/// Warns of a skip whose match can include a token's text. For example, the skip `\s+` matches all
+/// of `" \n"`, so the rules never see the token `'\n'` there.
 pub(super) fn swallowed(
     grammar: &Grammar,
     lexer: &Lexer,
@@ -157,7 +176,8 @@ pub(super) fn swallowed(
             && matches!(grammar.tokens[*token].matcher, Matcher::Pattern(_))
     };
     let walk = |start: usize, text: &str| text.chars().fold(start, |state, c| dfa.step(state, c));
-    // Only a token that shares a start or a text with a skip needs its example worked out.
+    // Finding an example takes a search, so only likely tokens are checked: literals, tokens that
+    // share a text with a skip, and tokens that match one white space character.
     let is_suspect = |token: &TokenId| {
         let shares = |all: &Vec<TokenId>| all.contains(token) && all.iter().any(is_skip);
         let is_spaced = |space: &&str| {
@@ -167,27 +187,29 @@ pub(super) fn swallowed(
             || matches.iter().any(shares)
             || SPACES.iter().any(is_spaced)
     };
-    for token in used(grammar).into_iter().filter(is_suspect) {
+    for token in used_tokens(grammar).into_iter().filter(is_suspect) {
         let Some(text) = lexer.example(grammar, token) else { continue };
         let Some(context) =
-            (0..lexer.contexts.count()).find(|&own| lexer.contexts.allows(own, token))
+            (0..lexer.contexts.count()).find(|&context| lexer.contexts.allows(context, token))
         else {
             continue;
         };
         let after = |text: &str| walk(dfa.starts[context], text);
-        // A comment holds any token, and is meant to. So the skip must match the text by itself, or
-        // among white space.
+        // A comment can contain any token's text, and is meant to. So a skip is only reported if it
+        // matches the token's text alone, or if that text is white space among more white space.
         let spaced =
             SPACES.iter().flat_map(|before| SPACES.map(|end| format!("{before}{text}{end}")));
-        let mut candidates: Vec<String> =
-            spaced.filter(|own| own.len() > text.len() && own.trim().is_empty()).collect();
+        let mut candidates: Vec<String> = spaced
+            .filter(|candidate| candidate.len() > text.len() && candidate.trim().is_empty())
+            .collect();
         let state = after(&text);
-        for &skip in matches[state].iter().filter(|own| is_skip(own)) {
+        for &skip in matches[state].iter().filter(|token| is_skip(token)) {
             let more = dfa.shortest_text(&[state], |state| dfa.accepts[state] == Some(skip));
             candidates.extend(more.map(|more| format!("{text}{more}")));
         }
-        let found =
-            candidates.iter().find_map(|own| Some((dfa.accepts[after(own)].filter(is_skip)?, own)));
+        let found = candidates.iter().find_map(|candidate| {
+            Some((dfa.accepts[after(candidate)].filter(is_skip)?, candidate))
+        });
         let Some((skip, witness)) = found else { continue };
         let (skip, token) = (&grammar.tokens[skip], &grammar.tokens[token]);
         let (name, lost) = (skip.spelling(), token.spelling());

@@ -1,4 +1,9 @@
-//! Checking patterns, and putting fragments into them.
+//! Expands the fragments in a pattern, checks the pattern, and parses it into [`Alternative`]s.
+//!
+//! ```text
+//! DIGIT = '[0-9]'        (a fragment)
+//! INT = '{DIGIT}+'       becomes  (?:[0-9])+
+//! ```
 
 use super::alternatives::{self, Alternative};
 use super::outline::{Reference, outline};
@@ -6,13 +11,15 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{Arrange, HashMap, graph, words};
 use crate::grammar::{Grammar, Text};
 
-/// Fragments that use each other twice over can double at each step, so the result is bounded.
+/// The limit on the bytes of an expanded pattern. If each fragment uses the previous fragment
+/// twice, the length doubles at each step.
 const MAX_EXPANSION: usize = 200_000;
 
-/// The fragments of a grammar, with those that they use filled in. A broken one is `None`.
+/// The fully expanded text of each fragment, by name. A fragment with an error maps to `None`.
 pub(super) struct Fragments<'g>(HashMap<&'g str, Option<String>>);
 
 impl<'g> Fragments<'g> {
+    /// Expands every fragment after the fragments that it uses, and reports cycles.
     pub(super) fn new(grammar: &'g Grammar, diagnostics: &mut Diagnostics) -> Self {
         let all = &grammar.fragments;
         let indices: HashMap<&str, usize> =
@@ -41,7 +48,8 @@ impl<'g> Fragments<'g> {
         fragments
     }
 
-    /// The meaning of a pattern.
+    /// Expands and parses a pattern. Returns `None` if the pattern or one of its fragments has an
+    /// error.
     pub(super) fn compile(
         &self,
         text: &Text,
@@ -51,11 +59,14 @@ impl<'g> Fragments<'g> {
         parsed.map_err(|fault| diagnostics.push(fault.0.at(text.inside()))).ok()
     }
 
+    /// Replaces each `{NAME}` in `text` by the fragment's text in a group, and checks the syntax of
+    /// `text`.
     fn expand(&self, text: &Text, diagnostics: &mut Diagnostics) -> Option<String> {
-        // With a group of the same length for each fragment, errors have their true places.
-        let (mut stand_in, mut expanded, mut at) = (text.value.clone(), Some(String::new()), 0);
-        let own = outline(&text.value, false);
-        for Reference { name, range, in_class, is_verbose } in own.references {
+        // The syntax is checked on a skeleton, in which `{NAME}` becomes `(NAME)`. That has the
+        // same length, so an error's offset in the skeleton is also its offset in `text`.
+        let (mut skeleton, mut expanded, mut at) = (text.value.clone(), Some(String::new()), 0);
+        let references = outline(&text.value, false).references;
+        for Reference { name, range, in_class, is_verbose } in references {
             let span = text.span(range.clone());
             let fragment = match (self.0.get(name), in_class) {
                 (None, true) => continue,
@@ -79,13 +90,15 @@ impl<'g> Fragments<'g> {
                     None
                 }
             };
+            // A `(?x)` around the reference also applies inside the fragment. Compare what is
+            // ignored here with what the fragment ignores on its own.
             let inner =
                 fragment.map(|fragment| (outline(fragment, is_verbose), outline(fragment, false)));
             if inner.as_ref().is_some_and(|(here, alone)| here.ignored > alone.ignored) {
                 diagnostics.push(dropped_space(name).label(span, "`(?x)` reaches into this"));
             }
             let end = if inner.is_some_and(|(here, _)| here.ends_in_comment) { "\n" } else { "" };
-            stand_in.replace_range(range.clone(), &format!("({name})"));
+            skeleton.replace_range(range.clone(), &format!("({name})"));
             expanded = expanded.zip(fragment).map(|(done, fragment)| {
                 format!("{done}{}(?:{fragment}{end})", &text.value[at..range.start])
             });
@@ -98,7 +111,7 @@ impl<'g> Fragments<'g> {
                 return None;
             }
         }
-        if let Err(fault) = alternatives::parse(&stand_in, stand_in != text.value) {
+        if let Err(fault) = alternatives::parse(&skeleton, skeleton != text.value) {
             let (error, range) = *fault;
             diagnostics.push(error.at(range.map_or(text.inside(), |range| text.span(range))));
             return None;
@@ -107,6 +120,7 @@ impl<'g> Fragments<'g> {
     }
 }
 
+/// The warning for a fragment whose white space or `#` is ignored because of a `(?x)` outside it.
 fn dropped_space(fragment: &str) -> Diagnostic {
     Diagnostic::warning(format!("white space or a `#` in the fragment `{fragment}` is ignored here")).help(format!(
         "to match it, write `(?-x:{{{fragment}}})`; if it is only layout, start the fragment with `(?x)`"

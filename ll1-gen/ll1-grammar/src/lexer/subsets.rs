@@ -1,4 +1,9 @@
-//! The subset construction, with the rules for which token wins.
+//! The subset construction: the NFA of all tokens goes in, and a DFA comes out that is not yet
+//! minimal. Each DFA state is a set of NFA states.
+//!
+//! This is also where ties are broken. If several tokens match the same text, a literal beats an
+//! opener, an opener beats a pattern, and otherwise the token that is declared first wins. But a
+//! token with `also` beats the token that its `also` names.
 
 use super::dfa::Dfa;
 use super::nfa::{Alphabet, Nfa, Node, State};
@@ -9,36 +14,46 @@ use crate::grammar::{Grammar, Matcher, TokenId};
 const MAX_STATES: usize = 10_000;
 const MAX_WORK: usize = 8_000_000;
 
+/// The DFA, and the record of ties that diagnostics need.
 pub(super) struct Determinised {
     pub(super) dfa: Dfa,
-    /// For each state, all tokens that match there, the winner first.
+    /// For each state, all tokens that match there without a look-ahead. The winner is first.
     pub(super) matches: Vec<Vec<TokenId>>,
-    /// For a token that lost a tie, a token that won it.
+    /// For each token that lost a text to another token, the first such winner that was found.
     pub(super) beaten_by: SortedMap<TokenId, TokenId>,
 }
 
-/// Lower ranks win ties.
-fn rank(grammar: &Grammar, token: TokenId) -> (u8, TokenId) {
+/// The priority of a token in a tie. Earlier variants win.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Literal,
+    Opener,
+    Pattern,
+}
+
+fn rank(grammar: &Grammar, token: TokenId) -> Rank {
     match grammar.tokens[token].matcher {
-        Matcher::Literal(_) => (0, token),
-        Matcher::Delimited { .. } => (1, token),
-        _ => (2, token),
+        Matcher::Literal(_) => Rank::Literal,
+        Matcher::Delimited { .. } => Rank::Opener,
+        _ => Rank::Pattern,
     }
 }
 
 struct Subsets<'a> {
     grammar: &'a Grammar,
     nfa: &'a Nfa,
+    /// For each DFA state so far, its NFA states.
     subsets: Vec<Vec<usize>>,
     indices: HashMap<Vec<usize>, usize>,
     matches: Vec<Vec<TokenId>>,
     beaten_by: SortedMap<TokenId, TokenId>,
-    /// For each state of `nfa`, the last closure that reached it.
+    /// For each NFA state, a stamp of the last call of `closure` that visited the state.
     visits: Vec<usize>,
     work: usize,
 }
 
-/// The automaton with a start state for each list in `starts`, or the token that makes it explode.
+/// Builds a DFA with a start state for each list of NFA states in `starts`. If the DFA gets too
+/// large, the error is the token that is most likely to blame.
 pub(super) fn determinise(
     grammar: &Grammar,
     nfa: &Nfa,
@@ -49,11 +64,13 @@ pub(super) fn determinise(
     let visits = vec![0; nfa.nodes.len()];
     let mut builder =
         Subsets { grammar, nfa, subsets, indices, matches, beaten_by, visits, work: 0 };
+    // The empty subset comes first, so that the dead state is state 0.
     builder.closure(Vec::new());
     let starts = starts.iter().map(|states| builder.closure(states.clone())).collect();
     let (mut rows, mut guards) = (Vec::new(), Vec::new());
     while let Some(subset) = builder.subsets.get(rows.len()) {
         if builder.subsets.len() > MAX_STATES || builder.work > MAX_WORK {
+            // Blame the token that has the most NFA states in the latest subsets.
             let mut shares = SortedMap::<TokenId, usize>::new();
             for &state in builder.subsets.iter().rev().take(100).flatten() {
                 *shares.entry(nfa.nodes[state].owner.token).or_default() += 1;
@@ -83,19 +100,21 @@ pub(super) fn determinise(
 }
 
 impl Subsets<'_> {
-    /// Puts tokens that match one text in order, the winner first, and notes who lost.
-    fn settle(&mut self, mut tokens: Vec<TokenId>) -> Vec<TokenId> {
+    /// Sorts tokens that match the same text so that the winner is first, and records the losers in
+    /// `beaten_by`.
+    fn order_by_priority(&mut self, mut tokens: Vec<TokenId>) -> Vec<TokenId> {
         let grammar = self.grammar;
-        tokens.arrange_by_key(|&token| rank(grammar, token));
+        tokens.arrange_by_key(|&token| (rank(grammar, token), token));
         tokens.dedup();
-        // A token that can also stand as the winner is read in its place, and loses it nothing.
+        // A token whose `also` leads to the winner wins instead. The former winner loses nothing,
+        // because a rule can still interpret the new winner as the former.
         let stands_as = |token: TokenId, other: TokenId| {
             let chain = std::iter::successors(Some(grammar.known_as(token)), |&at| {
                 Some(grammar.tokens[at].also?.0)
             });
             chain.skip(1).any(|name| name == grammar.known_as(other))
         };
-        while let Some(at) = tokens.iter().position(|&own| stands_as(own, tokens[0])) {
+        while let Some(at) = tokens.iter().position(|&token| stands_as(token, tokens[0])) {
             tokens[..=at].rotate_right(1);
         }
         tokens
@@ -105,14 +124,18 @@ impl Subsets<'_> {
         tokens
     }
 
-    /// A matching opener beats every plain pattern, however far that would read.
+    /// If an opener is among the `matching` tokens, removes the states of all plain patterns from
+    /// `states`. An opener that matches beats a pattern, even if the pattern would match a longer
+    /// text.
     fn yield_to_opener(&mut self, matching: &[TokenId], states: &mut Vec<usize>) {
-        let Some(&opener) = matching.iter().find(|&&token| rank(self.grammar, token).0 == 1) else {
+        let Some(&opener) =
+            matching.iter().find(|&&token| rank(self.grammar, token) == Rank::Opener)
+        else {
             return;
         };
         states.retain(|&state| {
             let token = self.nfa.nodes[state].owner.token;
-            let is_plain = rank(self.grammar, token).0 == 2;
+            let is_plain = rank(self.grammar, token) == Rank::Pattern;
             if is_plain {
                 self.beaten_by.entry(token).or_insert(opener);
             }
@@ -120,13 +143,16 @@ impl Subsets<'_> {
         });
     }
 
-    /// For each class of characters, the states that a subset goes on to. If the next character
-    /// decides what it accepts, also that token for each class, and then for the end of input.
+    /// The transitions of a subset: for each class of characters, the NFA states that come next.
+    ///
+    /// The second result is the subset's entry in [`Dfa::guards`]. It is empty unless a look-ahead
+    /// ends in the subset.
     fn moves(
         &mut self,
         subset: &[usize],
         alphabet: &Alphabet,
     ) -> (Vec<Vec<usize>>, Vec<Option<TokenId>>) {
+        // The extra last class is the end of input, which is in no set.
         let (nodes, mut targets, mut guard) =
             (&self.nfa.nodes, vec![Vec::new(); alphabet.classes + 1], Vec::new());
         if subset.iter().any(|&state| matches!(nodes[state].state, State::Guard { .. })) {
@@ -136,6 +162,7 @@ impl Subsets<'_> {
                 let (mut matching, mut ended) = (Vec::new(), None);
                 for Node { state, owner } in subset.iter().map(|&state| &nodes[state]) {
                     match *state {
+                        // This lazy alternative has already ended, in a way that it prefers.
                         _ if owner.lazy.is_some() && owner.lazy == ended => {}
                         State::Read(set, next) => targets.extend(holds(set).then_some(next)),
                         State::Guard { set, is_negated } if holds(set) == is_negated => {}
@@ -145,7 +172,7 @@ impl Subsets<'_> {
                         }
                     }
                 }
-                let matching = self.settle(matching);
+                let matching = self.order_by_priority(matching);
                 self.yield_to_opener(&matching, targets);
                 guard.push(matching.first().copied());
             }
@@ -160,8 +187,11 @@ impl Subsets<'_> {
         (targets, guard)
     }
 
-    /// The subset of all that `stack` leads to without reading. The states of a lazy alternative stay
-    /// in their order of preference, and those that come after its end are dropped.
+    /// Returns the DFA state for the ε-closure of the NFA states in `stack`, and adds that DFA
+    /// state if it is new.
+    ///
+    /// The states of a lazy alternative stay in their order of preference. Once such an alternative
+    /// accepts, its less preferred states are dropped.
     fn closure(&mut self, mut stack: Vec<usize>) -> usize {
         self.work += 1;
         let (visit, mut subset, mut matching, mut ended) =
@@ -171,7 +201,7 @@ impl Subsets<'_> {
             self.work += 1;
             let Node { state, owner } = &self.nfa.nodes[at];
             if std::mem::replace(&mut self.visits[at], visit) == visit
-                || owner.lazy.is_some_and(|own| ended.contains(&own))
+                || owner.lazy.is_some_and(|alternative| ended.contains(&alternative))
             {
                 continue;
             }
@@ -185,7 +215,7 @@ impl Subsets<'_> {
                 _ => subset.push(at),
             }
         }
-        let matching = self.settle(matching);
+        let matching = self.order_by_priority(matching);
         self.yield_to_opener(&matching, &mut subset);
         subset.arrange_by_key(|&state| self.nfa.nodes[state].owner.lazy.unwrap_or(state));
         *self.indices.entry(subset).or_insert_with_key(|subset| {

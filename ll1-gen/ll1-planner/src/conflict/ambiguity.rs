@@ -1,4 +1,8 @@
-//! Looking for two trees of one short input, by trying every production.
+//! Looks for two trees of one short input, to show that a conflict is an ambiguity.
+//!
+//! A sentence and the two productions of a conflict go in. A backtracking parser tries every
+//! production, and runs the actions to build each tree as text. Two printed trees come out, if two
+//! derivations diverge at those productions and their trees differ.
 
 use super::cause::Rules;
 use crate::analysis::fields::{Child, Key, Kinds};
@@ -7,32 +11,39 @@ use crate::grammar::{Associativity, END, Level, TokenId};
 
 /// How many symbols the search may look at.
 const MAX_STEPS: usize = 100_000;
-/// How many trees it may compare.
+/// How many trees the search may compare.
 const MAX_TREES: usize = 200;
 
 /// A finished token or node.
 #[derive(Clone)]
-struct Piece {
+struct Subtree {
     child: Child,
     label: u16,
-    /// Its one-line form, without and with labels.
+    /// The subtree printed on one line: first without labels, then with labels.
     printed: [String; 2],
 }
 
-/// A rule that is being read.
+/// A call of a rule that has not returned yet.
 #[derive(Clone, Default)]
 struct Frame {
-    /// What is left, the next symbol last.
+    /// The symbols that remain to be matched, in reverse order.
     rest: Vec<Symbol>,
+    /// The index in `subtrees` of the first child of the node that is being built.
     start: usize,
+    /// The operator nodes that wait for their right operand. Each has its kind, its level, the
+    /// label for that operand, and the index of its first child.
     deferred: Vec<(KindId, Level, u16, usize)>,
 }
 
+/// The state of the parser partway through one derivation.
 #[derive(Clone, Default)]
-struct Attempt {
+struct Configuration {
+    /// How many tokens have been read.
     read: usize,
     frames: Vec<Frame>,
-    pieces: Vec<Piece>,
+    /// The finished tokens and nodes that have no parent yet.
+    subtrees: Vec<Subtree>,
+    /// The productions that were chosen so far, in order.
     choices: Vec<ProductionId>,
 }
 
@@ -41,44 +52,49 @@ pub(super) struct Search<'a> {
     pub(super) rules: Rules<'a>,
     pub(super) kinds: &'a Kinds,
     pub(super) sentence: &'a [TokenId],
-    /// The text of each of its tokens.
+    /// The text of each token of `sentence`.
     pub(super) texts: &'a [String],
 }
 
 impl Search<'_> {
-    /// Two different trees that part at the `marked` choice, with labels if only those differ.
+    /// Two different trees whose derivations first differ in the two `marked` productions. The
+    /// trees are printed with labels only if nothing but the labels differs.
     pub(super) fn two_trees(
         &self,
         start: NonterminalId,
         marked: [ProductionId; 2],
     ) -> Option<[String; 2]> {
+        debug_assert_eq!(self.sentence.len(), self.texts.len());
         let root = Frame { rest: vec![Symbol::Nonterminal(start)], ..Frame::default() };
-        let mut attempts = vec![Attempt { frames: vec![root], ..Attempt::default() }];
+        let mut stack = vec![Configuration { frames: vec![root], ..Configuration::default() }];
         let marked = marked.map(|id| self.rules.place(id));
         let mut found: Vec<(Vec<ProductionId>, [String; 2])> = Vec::new();
         for _ in 0..MAX_STEPS {
-            let mut attempt = attempts.pop().filter(|_| found.len() < MAX_TREES)?;
-            if !attempt.frames.is_empty() {
-                self.step(attempt, &mut attempts);
-            } else if attempt.read == self.sentence.len() {
-                let tree = attempt.pieces.pop()?.printed;
-                // The latest comes first, since it shares the most with this one.
+            let mut configuration = stack.pop().filter(|_| found.len() < MAX_TREES)?;
+            if !configuration.frames.is_empty() {
+                self.step(configuration, &mut stack);
+            } else if configuration.read == self.sentence.len() {
+                let tree = configuration.subtrees.pop()?.printed;
+                // Compare with the latest derivation first, since it shares the most choices with
+                // the new derivation.
                 for (choices, known) in found.iter().rev() {
-                    let fork = choices.iter().zip(&attempt.choices).find(|(a, b)| a != b);
+                    let fork = choices.iter().zip(&configuration.choices).find(|(a, b)| a != b);
                     if fork.is_some_and(|(&a, &b)| [a, b].map(|id| self.rules.place(id)) == marked)
                         && let Some((a, b)) = known.iter().zip(&tree).find(|(a, b)| a != b)
                     {
                         return Some([a.clone(), b.clone()]);
                     }
                 }
-                found.push((attempt.choices, tree));
+                found.push((configuration.choices, tree));
             }
         }
         None
     }
 
-    fn step(&self, mut attempt: Attempt, attempts: &mut Vec<Attempt>) -> Option<()> {
-        let Attempt { read, frames, pieces, .. } = &mut attempt;
+    /// Processes the next symbol of `configuration`, and pushes the successors on `stack`. A
+    /// nonterminal has a successor for each production, and a symbol that does not match has none.
+    fn step(&self, mut configuration: Configuration, stack: &mut Vec<Configuration>) -> Option<()> {
+        let Configuration { read, frames, subtrees, .. } = &mut configuration;
         let frame = frames.last_mut()?;
         match frame.rest.pop() {
             None => _ = frames.pop(),
@@ -86,7 +102,7 @@ impl Search<'_> {
                 let terminal = &self.rules.bnf.terminals[terminal];
                 self.sentence.get(*read).filter(|token| terminal.accepts.contains(token.0))?;
                 let text = format!("{:?}", self.texts[*read]);
-                pieces.push(Piece {
+                subtrees.push(Subtree {
                     child: Child::Token(terminal.token),
                     label: 0,
                     printed: [text.clone(), text],
@@ -96,26 +112,27 @@ impl Search<'_> {
             Some(Symbol::Nonterminal(id)) => {
                 let nonterminal = &self.rules.bnf.nonterminals[id];
                 if matches!(nonterminal.role, Role::Node | Role::Hidden) {
-                    frames.push(Frame { start: pieces.len(), ..Frame::default() });
+                    frames.push(Frame { start: subtrees.len(), ..Frame::default() });
                 }
                 for (index, production) in nonterminal.productions.iter().enumerate().rev() {
+                    // Skip a production whose first token does not match, to save the copy.
                     if let Some(&Symbol::Terminal(first)) =
                         production.symbols.iter().find(|symbol| !symbol.is_action())
-                        && self.sentence.get(attempt.read).is_none_or(|token| {
+                        && self.sentence.get(configuration.read).is_none_or(|token| {
                             !self.rules.bnf.terminals[first].accepts.contains(token.0)
                         })
                     {
                         continue;
                     }
-                    let mut next = attempt.clone();
+                    let mut next = configuration.clone();
                     next.frames.last_mut()?.rest.extend(production.symbols.iter().rev());
                     next.choices.push((id, index));
-                    attempts.push(next);
+                    stack.push(next);
                 }
                 return Some(());
             }
             Some(Symbol::Join) => {
-                let (tail, head) = (pieces.pop()?, pieces.last_mut()?);
+                let (tail, head) = (subtrees.pop()?, subtrees.last_mut()?);
                 let text = format!(
                     "{}{}",
                     head.printed[0].strip_suffix('"')?,
@@ -127,14 +144,14 @@ impl Search<'_> {
                 let next = self.sentence.get(*read).unwrap_or(&END);
                 self.rules.bnf.guards[id].contains(next.0).then_some(())?;
             }
-            Some(Symbol::Open) => frame.start = pieces.len(),
-            Some(Symbol::Close(kind)) => self.close(kind, frame.start, pieces),
-            Some(Symbol::Label(label)) => pieces.last_mut()?.label = label,
+            Some(Symbol::Open) => frame.start = subtrees.len(),
+            Some(Symbol::Close(kind)) => self.close(kind, frame.start, subtrees),
+            Some(Symbol::Label(label)) => subtrees.last_mut()?.label = label,
             Some(Symbol::Defer(kind, level, label)) => {
                 frame.deferred.push((kind, level, label, frame.start))
             }
             Some(Symbol::Reduce(next)) => {
-                self.reduce(frame, pieces, |level| {
+                self.reduce(frame, subtrees, |level| {
                     level.index > next.index
                         || (level == next && next.associativity == Associativity::Left)
                 });
@@ -143,39 +160,46 @@ impl Search<'_> {
                 {
                     return None;
                 }
-                frame.start = pieces.len() - 1;
+                frame.start = subtrees.len() - 1;
             }
-            Some(Symbol::Finish) => self.reduce(frame, pieces, |_| true),
+            Some(Symbol::Finish) => self.reduce(frame, subtrees, |_| true),
             Some(Symbol::Begin | Symbol::Forget) => {}
         }
-        attempts.push(attempt);
+        stack.push(configuration);
         Some(())
     }
 
-    fn reduce(&self, frame: &mut Frame, pieces: &mut Vec<Piece>, closes: impl Fn(Level) -> bool) {
+    /// Closes deferred operator nodes, innermost first, as long as their level satisfies `closes`.
+    fn reduce(
+        &self,
+        frame: &mut Frame,
+        subtrees: &mut Vec<Subtree>,
+        closes: impl Fn(Level) -> bool,
+    ) {
         while let Some((kind, _, label, start)) = frame.deferred.pop_if(|waiting| closes(waiting.1))
         {
-            pieces.last_mut().into_iter().for_each(|operand| operand.label = label);
-            self.close(kind, start, pieces);
+            subtrees.last_mut().into_iter().for_each(|operand| operand.label = label);
+            self.close(kind, start, subtrees);
         }
     }
 
-    fn close(&self, kind: KindId, start: usize, pieces: &mut Vec<Piece>) {
+    /// Replaces the subtrees from index `start` on by a node of `kind` that has them as children.
+    fn close(&self, kind: KindId, start: usize, subtrees: &mut Vec<Subtree>) {
         let name = self.kinds.name(self.rules.grammar, kind);
         let (mut plain, mut labelled) = (format!("({name}"), format!("({name}"));
-        for piece in pieces.drain(start..) {
+        for subtree in subtrees.drain(start..) {
             let field = self.kinds.all[kind].fields.iter().find(|(_, field)| {
-                field.label == piece.label && field.children.contains_key(&piece.child)
+                field.label == subtree.label && field.children.contains_key(&subtree.child)
             });
             let label = if let Some((Key::Label(label), _)) = field {
                 format!("{label}:")
             } else {
                 String::new()
             };
-            plain += &format!(" {}", piece.printed[0]);
-            labelled += &format!(" {label}{}", piece.printed[1]);
+            plain += &format!(" {}", subtree.printed[0]);
+            labelled += &format!(" {label}{}", subtree.printed[1]);
         }
-        pieces.push(Piece {
+        subtrees.push(Subtree {
             child: Child::Rule(self.kinds.all[kind].rule),
             label: 0,
             printed: [plain + ")", labelled + ")"],

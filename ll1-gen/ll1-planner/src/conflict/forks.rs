@@ -1,16 +1,20 @@
-//! Under `lookahead = "any"`: looking for inputs that have two trees.
+//! Looks for ambiguities under `lookahead = "any"`. The finished parser goes in, and a warning
+//! comes out for each rule in which an input is found to have two trees.
 //!
-//! Two trees part at a choice that is made at run time. So inputs are made that pass through each way of
-//! each such choice, and the parser is asked for their forks. What is found is certain, and finding
-//! nothing proves nothing.
+//! Two derivations of one input must diverge at a choice that is made at run time. So this module
+//! makes inputs that go through each production of each such choice, and parses them. The parser
+//! reports the *forks*: the places where more than one arm of a choice leads to a complete parse.
+//!
+//! Every ambiguity that is found is real, but finding none proves nothing.
 
 use fastrand::Rng;
 use ll1_runtime::Options;
 use ll1_runtime::tooling::Interpreted;
 use ll1_runtime::v2::token;
 
+use super::choice::Between;
 use super::difference::{Second, second};
-use super::{Between, example};
+use super::example;
 use crate::analysis::surroundings::{Finder, Surroundings};
 use crate::analysis::{random, sets::Sets, shortest::Shortest};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fix};
@@ -21,25 +25,27 @@ use crate::ir::SiteId;
 use crate::lexer::Lexer;
 use crate::rewrite::factor::Site;
 
-/// How many of a choice's tokens are tried, and how many random inputs for each way.
+/// How many of a choice's next tokens are tried.
 const TOKENS: usize = 2;
+/// How many random inputs are tried for each token and production.
 const SAMPLES: u64 = 6;
 /// A longer input is not tried.
 const MAX_LENGTH: usize = 200;
-/// Past this many choices, only those of the first are looked at.
+/// Only this many choices are examined.
 const MAX_SITES: usize = 400;
 
-/// A parser and its choices.
+/// The parser to search for ambiguities, and its choices at run time.
 pub struct Subject<'a> {
     /// The grammar.
     pub grammar: &'a Grammar,
-    /// Its lexer.
+    /// The grammar's lexer.
     pub lexer: &'a Lexer,
-    /// Its productions, without left recursion.
+    /// The grammar's productions, without left recursion.
     pub bnf: &'a Bnf,
-    /// The choices, in those productions and as written.
+    /// Each choice twice, at the same index: in terms of `bnf`, and in terms of the grammar as
+    /// written.
     pub sites: (&'a [Site], &'a [Between]),
-    /// The address of each choice.
+    /// The address of each instruction that makes a choice, and the choice's index in `sites`.
     pub choices: &'a [(u32, SiteId)],
     /// The parser of each start rule.
     pub parsers: Vec<Interpreted<'a>>,
@@ -49,24 +55,29 @@ pub struct Subject<'a> {
 struct Witness {
     site: SiteId,
     input: Vec<TokenId>,
+    /// The parts of the two trees that differ, printed.
     trees: String,
 }
 
 impl Subject<'_> {
-    /// Warns of each rule in which order is seen to pick a tree, unless `ordered` lists it.
+    /// Warns of each rule in which the order of the alternatives is found to decide between two
+    /// trees, unless `ordered` lists the rule.
     pub fn report(&self, diagnostics: &mut Diagnostics) {
+        debug_assert_eq!(self.sites.0.len(), self.sites.1.len());
         let (sets, mut found) = (Sets::new(self.bnf), SortedMap::new());
         self.search(&sets, &Shortest::new(self.bnf), &mut found);
+        // The shortest inputs may fail a predicate, so try inputs that avoid predicates too.
         if !self.bnf.guards.is_empty() {
             self.search(&sets, &Shortest::shunning_predicates(self.bnf), &mut found);
         }
         found.into_values().for_each(|witness| diagnostics.push(self.warning(&witness)));
     }
 
-    /// Adds a witness for each rule that it finds one for.
+    /// Adds to `found` an ambiguous input for each rule for which the search finds any.
     fn search(&self, sets: &Sets, shortest: &Shortest, found: &mut SortedMap<RuleId, Witness>) {
         let (mut finders, mut rng) = (SortedMap::new(), Rng::with_seed(0));
-        let unordered = self.sites.0.iter().zip(self.sites.1).filter(|(_, own)| !own.is_ordered);
+        let unordered =
+            self.sites.0.iter().zip(self.sites.1).filter(|(_, choice)| !choice.is_ordered);
         for (site, between) in unordered.take(MAX_SITES) {
             for token in site.tokens.ones().take(TOKENS).map(TokenId) {
                 if found.contains_key(&between.rule) {
@@ -75,6 +86,7 @@ impl Subject<'_> {
                 let finder = finders
                     .entry(token)
                     .or_insert_with(|| Finder::new(self.bnf, sets, shortest, token));
+                // Sentences of the choice's productions, to be put into shortest surroundings.
                 let mut middles = Vec::new();
                 for symbols in site.productions.iter().map(|&id| &self.bnf.production(id).symbols) {
                     middles.push(finder.starting(symbols).unwrap_or_default());
@@ -82,7 +94,7 @@ impl Subject<'_> {
                         random::sentence(self.bnf, shortest, symbols, spare, &mut rng)
                     }));
                 }
-                middles.retain(|own| !own.is_empty() || sets.nullable[site.productions[0].0]);
+                middles.retain(|middle| !middle.is_empty() || sets.nullable[site.productions[0].0]);
                 middles.arrange_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
                 middles.dedup();
                 for context in [false, true]
@@ -96,7 +108,8 @@ impl Subject<'_> {
         }
     }
 
-    /// Parses one input, and keeps it for each rule that it is the shortest witness of.
+    /// Parses `middle` in its `context`. Records the input for each rule in which it is ambiguous,
+    /// unless the rule already has a witness that is as short.
     fn examine(
         &self,
         context: &Surroundings,
@@ -104,13 +117,15 @@ impl Subject<'_> {
         found: &mut SortedMap<RuleId, Witness>,
     ) -> Option<()> {
         let input = [&context.before, middle, &context.after].concat();
-        let input = self.grammar.with_whole_splits(input).filter(|own| own.len() <= MAX_LENGTH)?;
+        let input =
+            self.grammar.with_whole_splits(input).filter(|input| input.len() <= MAX_LENGTH)?;
         let (mut text, mut tokens) = (String::new(), Vec::new());
         for (id, word) in input.iter().zip(example::texts(self.grammar, self.lexer, &input)) {
             tokens.push((token(id.0 as u16), text.len()..text.len() + word.len()));
             text += &word;
         }
-        let parser = self.parsers[self.bnf.starts.iter().position(|&own| own == context.start)?];
+        let parser =
+            self.parsers[self.bnf.starts.iter().position(|&start| start == context.start)?];
         let parse = |turns: &[usize]| parser.forks(&text, Some(&tokens), turns, &Options::new());
         let first = parse(&[])?;
         for (index, fork) in first.1.iter().enumerate() {

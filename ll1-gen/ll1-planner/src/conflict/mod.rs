@@ -1,10 +1,21 @@
-//! Explaining what factoring could not settle, finding the fix that works, and saying what a fix
-//! costs.
+//! Explains the conflicts that factoring could not settle. The result of factoring goes in, and
+//! diagnostics come out.
+//!
+//! - `cause` groups the conflicts that have one cause in the grammar as written.
+//! - `example` finds an input that reaches a conflict, and `ambiguity` looks for two trees of that
+//!   input.
+//! - `advice` chooses a fix, after `trial` has tried the fix on a copy of the grammar.
+//! - `loss` looks for valid inputs that a setting such as `greedy` makes the parser reject.
+//! - `wording` writes the report.
+//!
+//! If there is no conflict, `settings` checks what the settings did. Under `lookahead = "any"`,
+//! `choice` describes the choices at run time, and `forks` and `difference` look for ambiguities
+//! among them.
 
 mod advice;
 mod ambiguity;
-mod between;
 mod cause;
+mod choice;
 pub mod difference;
 mod example;
 mod forks;
@@ -21,19 +32,20 @@ use crate::lexer::Lexer;
 use crate::rewrite::factor::{Conflict, Factored, Obstacle};
 use crate::rewrite::left_recursion::Transformed;
 use advice::Symptom;
-pub use between::Between;
 use cause::{Cause, Rules};
+pub use choice::Between;
 pub use example::quoted;
 use example::{Example, Examples};
 pub use forks::Subject;
 use trial::{Remedy, Trials};
 
-/// Each example takes a search of the grammar, so later reports go without.
+/// How many reports get an example. Each example takes a search of the grammar.
 const MAX_EXAMPLES: usize = 30;
 /// How many conflicts of one cause are searched for an input with two trees.
 const MAX_SEARCHED: usize = 3;
 
-/// Reports conflicts; or with none, what the settings cut off or lose, and those that are idle.
+/// Reports the conflicts. If there are none, reports the alternatives and inputs that the settings
+/// rule out, and the settings that have no effect.
 pub fn report(
     grammar: &Grammar,
     lexer: &Lexer,
@@ -60,8 +72,9 @@ pub fn report(
     }
     let advice =
         advice::advise(&symptoms, grammar.lookahead(), &mut Trials::new(rules, lexer, factored));
+    debug_assert_eq!(advice.len(), shown.len());
     for ((conflict, example), advice) in
-        shown.iter().zip(advice).filter(|(_, own)| !own.is_consequence)
+        shown.iter().zip(advice).filter(|(_, advice)| !advice.is_consequence)
     {
         let error = wording::describe(rules, conflict, example.as_ref());
         diagnostics.push(wording::advise(
@@ -74,11 +87,12 @@ pub fn report(
     }
 }
 
-/// The conflicts of each cause, those that are soonest reached first.
+/// Groups the conflicts by cause. Conflicts that a shorter path reaches come first, and conflicts
+/// that may only be due to a lack of budget come last.
 fn by_cause<'a>(rules: Rules<'_>, conflicts: &'a [Conflict]) -> Vec<(Cause, Vec<&'a Conflict>)> {
     let mut sorted: Vec<&Conflict> = conflicts.iter().collect();
-    sorted.arrange_by_key(|own| {
-        (own.obstacle == Obstacle::Budget, own.path.as_ref().map_or(usize::MAX, Vec::len))
+    sorted.arrange_by_key(|conflict| {
+        (conflict.obstacle == Obstacle::Budget, conflict.path.as_ref().map_or(usize::MAX, Vec::len))
     });
     let (mut groups, mut indices) = (Vec::new(), SortedMap::new());
     for conflict in sorted {
@@ -96,7 +110,8 @@ fn is_ambiguous(example: Option<&Example>) -> bool {
     example.is_some_and(|example| example.ambiguity.is_some())
 }
 
-/// The conflict to show for a cause: the first, unless only a later one is seen to be an ambiguity.
+/// Picks the conflict to show for a cause, with an example if `is_wanted`. That is the first
+/// conflict whose example has two trees, or else the first conflict.
 fn illustrate<'a>(
     examples: &Examples<'_>,
     conflicts: &[&'a Conflict],
@@ -105,7 +120,7 @@ fn illustrate<'a>(
     let mut found = conflicts
         .iter()
         .take(if is_wanted { MAX_SEARCHED } else { 0 })
-        .map(|&own| (own, examples.find(own)));
+        .map(|&conflict| (conflict, examples.find(conflict)));
     match found.next() {
         Some(first) if is_ambiguous(first.1.as_ref()) => first,
         Some(first) => found.find(|(_, example)| is_ambiguous(example.as_ref())).unwrap_or(first),

@@ -1,4 +1,9 @@
-//! What the settings did to a grammar that has no conflict: too much, or nothing.
+//! Checks what the settings did to a grammar that has no conflict. The result of factoring goes in,
+//! and diagnostics come out.
+//!
+//! A setting can do too much: `greedy` or a soft keyword can make an alternative unreachable, or
+//! make the parser reject valid inputs. A setting can also do nothing, as a `lookahead` that no
+//! decision needs.
 
 use super::cause::Rules;
 use super::{example, loss};
@@ -9,7 +14,7 @@ use crate::ir::Instruction;
 use crate::lexer::Lexer;
 use crate::rewrite::factor::{Factored, Preference, Settings};
 
-/// Reports alternatives that were cut off, inputs that are lost, and settings that settle nothing.
+/// Reports unreachable alternatives, lost inputs, and settings that settle nothing.
 pub(super) fn report(
     rules: Rules<'_>,
     lexer: &Lexer,
@@ -22,15 +27,15 @@ pub(super) fn report(
         losses(rules, lexer, &leaders, factored, diagnostics);
     }
     for (rule, leader) in rules.grammar.rules.iter().zip(leaders) {
-        let is_idle = leader.is_some_and(|leader| !factored.uses(Preference::Greedy(leader)));
-        if let Some(span) = rule.greedy.filter(|_| is_idle) {
+        let is_unused = leader.is_some_and(|leader| !factored.uses(Preference::Greedy(leader)));
+        if let Some(span) = rule.greedy.filter(|_| is_unused) {
             let warning =
                 Diagnostic::warning(format!("`greedy` settles nothing in `{}`", rule.name.text));
             diagnostics.push(warning.at(span).help("remove it from the list"));
         }
     }
-    let distance = |own: &Instruction| {
-        if let Instruction::Decide(decision) = own { decision.distance } else { 0 }
+    let distance = |instruction: &Instruction| {
+        if let Instruction::Decide(decision) = instruction { decision.distance } else { 0 }
     };
     let instructions = factored.functions.iter().flat_map(|function| &function.instructions);
     let needed = 1 + instructions.map(distance).max().unwrap_or(0);
@@ -48,6 +53,7 @@ pub(super) fn report(
     }
 }
 
+/// Reports each production that a preference made unreachable.
 fn cut_off(
     Rules { grammar, bnf, .. }: Rules<'_>,
     factored: &Factored,
@@ -65,6 +71,11 @@ fn cut_off(
     }
 }
 
+/// Warns of each preference that is found to lose inputs, unless `allow_loss` lists its rule or
+/// token.
+///
+/// A left-recursive cycle is greedy as a whole, and its first rule is its leader. `leaders` has the
+/// leader for each greedy rule. A greedy rule outside any cycle is its own leader.
 fn losses(
     rules: Rules<'_>,
     lexer: &Lexer,
@@ -74,12 +85,16 @@ fn losses(
 ) {
     let grammar = rules.grammar;
     let members = |leader: RuleId| {
-        let own = grammar.rules.iter().zip(leaders).filter(move |(_, own)| **own == Some(leader));
-        own.map(|(rule, _)| rule).filter(|rule| rule.greedy.is_some())
+        let rules = grammar.rules.iter().zip(leaders);
+        rules
+            .filter(move |(_, group)| **group == Some(leader))
+            .map(|(rule, _)| rule)
+            .filter(|rule| rule.greedy.is_some())
     };
+    // The settings list a split literal as a whole, and not its pieces.
     let listed = |token: TokenId| grammar.piece(token).map_or(token, |(split, _)| split.whole());
     let mut suspects: SortedSet<Preference> =
-        factored.dropped.iter().map(|own| own.reason).collect();
+        factored.dropped.iter().map(|dropped| dropped.reason).collect();
     suspects.retain(|&preference| match preference {
         Preference::Greedy(leader) => !members(leader).any(|rule| rule.allows_loss),
         Preference::Keyword(token) => !grammar.tokens[listed(token)].allows_loss,

@@ -1,4 +1,6 @@
-//! Trying fixes: rewriting a copy of the grammar that has them.
+//! Tries fixes before they are suggested. A set of [`Remedy`]s goes in, and is applied to a copy of
+//! the grammar. The copy is rewritten and factored again, and the causes of its remaining conflicts
+//! come out.
 
 use std::rc::Rc;
 
@@ -14,34 +16,43 @@ use crate::rewrite::factor::{self, Factored, Obstacle, Preference, Settings};
 use crate::rewrite::left_recursion;
 use crate::rewrite::precedence::Method;
 
-/// Once trials have taken this much of factoring's work, those that only polish advice are left out.
+/// Once the trials have used this much work in factoring, the trials that only refine the advice
+/// are left out.
 const MAX_WORK: usize = 600_000;
 
-/// A change of settings.
+/// A change of settings that may settle a conflict. `Precedence` must stay the first variant,
+/// because [`Trials::rewrite`] looks for it at the start of a sorted set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Remedy {
+    /// Give the rule's operators levels in `[precedence]`.
     Precedence(RuleId),
+    /// List the rule under `greedy`.
     Greedy(RuleId),
+    /// Set `lookahead` to this many tokens.
     Lookahead(usize),
 }
 
 pub(super) type Remedies = SortedSet<Remedy>;
 
-/// The causes that a trial leaves, each with whether it is known to be more than a lack of budget.
-pub(super) type Left = Rc<SortedMap<Cause, bool>>;
+/// The causes of the conflicts that remain after a trial. A cause maps to `false` if its conflicts
+/// may only be due to a lack of budget.
+pub(super) type RemainingCauses = Rc<SortedMap<Cause, bool>>;
 
+/// Runs trials on one grammar, and remembers their results.
 pub(super) struct Trials<'a> {
     rules: Rules<'a>,
     lexer: &'a Lexer,
-    /// What is cut off without any remedy.
+    /// The places of the productions that are unreachable even without any remedy.
     cut_off: SortedSet<(Span, bool)>,
-    known: SortedMap<Remedies, Option<Left>>,
+    cache: SortedMap<Remedies, Option<RemainingCauses>>,
+    /// The work that factoring has done in all trials so far.
     work: usize,
-    /// Whether a decision has used up a whole budget, as it may well do again in each trial.
+    /// Whether a decision has used up its whole budget. That is likely to happen again in every
+    /// trial, so later trials get a smaller budget.
     is_hasty: bool,
 }
 
-fn left(rules: Rules<'_>, factored: &Factored) -> Left {
+fn remaining_causes(rules: Rules<'_>, factored: &Factored) -> RemainingCauses {
     let mut causes = SortedMap::new();
     for conflict in &factored.conflicts {
         *causes.entry(rules.cause(conflict)).or_default() |= conflict.obstacle != Obstacle::Budget;
@@ -49,38 +60,43 @@ fn left(rules: Rules<'_>, factored: &Factored) -> Left {
     Rc::new(causes)
 }
 
+/// Whether factoring did much work and still ran out of budget.
 fn is_exhausted(factored: &Factored) -> bool {
     factored.work >= MAX_WORK
-        && factored.conflicts.iter().any(|own| own.obstacle == Obstacle::Budget)
+        && factored.conflicts.iter().any(|conflict| conflict.obstacle == Obstacle::Budget)
 }
 
 impl<'a> Trials<'a> {
     pub(super) fn new(rules: Rules<'a>, lexer: &'a Lexer, factored: &Factored) -> Self {
         let cut_off = factored.cut_off.iter().map(|&id| rules.place(id)).collect();
-        let known = SortedMap::from_iter([(Remedies::new(), Some(left(rules, factored)))]);
-        Self { rules, lexer, cut_off, known, work: 0, is_hasty: is_exhausted(factored) }
+        let cache =
+            SortedMap::from_iter([(Remedies::new(), Some(remaining_causes(rules, factored)))]);
+        Self { rules, lexer, cut_off, cache, work: 0, is_hasty: is_exhausted(factored) }
     }
 
-    /// What these remedies leave, or nothing if they break the grammar in another way.
-    pub(super) fn run(&mut self, remedies: &Remedies) -> Option<Left> {
-        if !self.known.contains_key(remedies) {
-            let found = self.rewrite(remedies, left);
-            self.known.insert(remedies.clone(), found);
+    /// The causes that remain with `remedies` applied. `None` if the remedies break the grammar in
+    /// another way.
+    pub(super) fn run(&mut self, remedies: &Remedies) -> Option<RemainingCauses> {
+        if !self.cache.contains_key(remedies) {
+            let found = self.rewrite(remedies, remaining_causes);
+            self.cache.insert(remedies.clone(), found);
         }
-        self.known[remedies].clone()
+        self.cache[remedies].clone()
     }
 
-    /// As [`Trials::run`], but nothing if there has been much work.
-    pub(super) fn run_if_cheap(&mut self, remedies: &Remedies) -> Option<Left> {
-        (self.work < MAX_WORK || self.known.contains_key(remedies)).then(|| self.run(remedies))?
+    /// Like [`Trials::run`], but returns `None` instead of starting a new trial once `MAX_WORK` is
+    /// used up.
+    pub(super) fn run_if_cheap(&mut self, remedies: &Remedies) -> Option<RemainingCauses> {
+        (self.work < MAX_WORK || self.cache.contains_key(remedies)).then(|| self.run(remedies))?
     }
 
-    /// For each of these remedies that is a `greedy` and loses inputs, one of them.
+    /// For each rule that `remedies` make greedy, an input that the parser then loses, if any is
+    /// found.
     pub(super) fn losses(&mut self, remedies: &Remedies) -> SortedMap<RuleId, Vec<TokenId>> {
         let greedy = || {
-            remedies
-                .iter()
-                .filter_map(|own| if let Remedy::Greedy(rule) = own { Some(*rule) } else { None })
+            remedies.iter().filter_map(|remedy| {
+                if let Remedy::Greedy(rule) = remedy { Some(*rule) } else { None }
+            })
         };
         let search = |rules: Rules<'_>, factored: &Factored| {
             let leaders = Settings::new(rules.grammar, rules.cycles).greedy;
@@ -93,6 +109,11 @@ impl<'a> Trials<'a> {
         greedy().next().and_then(|_| self.rewrite(remedies, search)).unwrap_or_default()
     }
 
+    /// Factors a copy of the grammar that has `remedies`, and calls `judge` on the result.
+    ///
+    /// Returns `None` if a rewrite fails, or if the remedies leave a production unreachable. An
+    /// unreachable production is tolerated only while conflicts remain, and only if it was
+    /// unreachable without the remedies too.
     fn rewrite<T>(
         &mut self,
         remedies: &Remedies,
@@ -101,6 +122,8 @@ impl<'a> Trials<'a> {
         let mut grammar = self.rules.grammar.clone();
         remedies.iter().for_each(|&remedy| self.apply(remedy, &mut grammar));
         let (mut rules, transformed) = (Rules { grammar: &grammar, ..self.rules }, &mut None);
+        // Only precedence changes the productions. Other remedies can reuse the existing
+        // productions.
         if let Some(Remedy::Precedence(_)) = remedies.first() {
             let kinds = Kinds::new(&grammar, &mut Diagnostics::default());
             let lowering = || Lowering::new(&grammar, &kinds, &self.lexer.stand_ins);
@@ -114,16 +137,17 @@ impl<'a> Trials<'a> {
         let factored = factor::factor_exactly(&grammar, rules.bnf, &settings);
         self.is_hasty |= is_exhausted(&factored);
         self.work += factored.work;
-        let is_old =
+        let is_tolerated =
             |&id| !factored.conflicts.is_empty() && self.cut_off.contains(&rules.place(id));
-        factored.cut_off.iter().all(is_old).then(|| judge(rules, &factored))
+        factored.cut_off.iter().all(is_tolerated).then(|| judge(rules, &factored))
     }
 
     fn apply(&self, remedy: Remedy, grammar: &mut Grammar) {
         match remedy {
             Remedy::Lookahead(tokens) => grammar.lookahead = Some((tokens, Span::default())),
             Remedy::Greedy(rule) => grammar.rules[rule].greedy = Some(Span::default()),
-            // Which levels the operators get makes no difference to conflicts.
+            // The choice of levels makes no difference to conflicts, so each operator without a
+            // level gets the same level.
             Remedy::Precedence(id) => {
                 let rule = &mut grammar.rules[id];
                 rule.precedence = Some(Span::default());

@@ -1,4 +1,7 @@
-//! The words of a conflict's report, and of its fix.
+//! Writes the text of a conflict's report. [`describe`] turns a conflict and its example into a
+//! diagnostic, and [`advise`] adds the help that an [`Advice`] calls for.
+//!
+//! The messages call the two derivations "reading 1" and "reading 2".
 
 use super::advice::Advice;
 use super::cause::Rules;
@@ -39,7 +42,7 @@ pub(super) fn describe(
     } else {
         error.label(a.span, "reading 1").label(b.span, "reading 2")
     };
-    if let Some(Example { readings: [first, second], .. }) = example {
+    if let Some(Example { inputs: [first, second], .. }) = example {
         error = error.note(if first == second {
             format!("the choice comes at the dot, and both readings go on alike:\n  {first}")
         } else {
@@ -56,7 +59,7 @@ pub(super) fn describe(
     }
 }
 
-/// Adds the fixes to a report. The last always works.
+/// Adds the fixes to a report. The last fix is `lookahead = "any"`, which always works.
 pub(super) fn advise(
     error: Diagnostic,
     rules: Rules<'_>,
@@ -64,7 +67,7 @@ pub(super) fn advise(
     advice: &Advice,
     is_ambiguous: bool,
 ) -> Diagnostic {
-    let error = tried(error, rules, lexer, advice, is_ambiguous);
+    let error = deterministic_fix(error, rules, lexer, advice, is_ambiguous);
     let has_greedy = rules.grammar.rules.iter().any(|rule| rule.greedy.is_some());
     let instead = if has_greedy { ", in place of `greedy`" } else { "" };
     let outcome = if is_ambiguous {
@@ -77,8 +80,9 @@ pub(super) fn advise(
         .fix(Fix::Lookahead(None))
 }
 
-/// Adds the fix that keeps the parser deterministic.
-fn tried(
+/// Adds the fix that needs no choice at run time: the remedy that worked in a trial, or else advice
+/// to rewrite the rules.
+fn deterministic_fix(
     mut error: Diagnostic,
     rules: Rules<'_>,
     lexer: &Lexer,
@@ -88,7 +92,7 @@ fn tried(
     const REWRITE: &str = "rewrite the rules so that the readings differ sooner,\n\
         or give what they share one rule and tell them apart after parsing";
     let together = if advice.needs_others { "together with the other fixes, " } else { "" };
-    // Where no input is known to have two trees, `greedy` is not the first thing to try.
+    // If no input is known to have two trees, rewriting the rules is suggested before `greedy`.
     error = match advice.remedy {
         Some(Remedy::Precedence(rule)) => return precedence(error, rules, rule),
         Some(Remedy::Lookahead(tokens)) => {
@@ -118,18 +122,23 @@ fn tried(
     ))
 }
 
+/// Adds help that shows the `[precedence]` entry for the operators of the rule `id` that have no
+/// level.
 fn precedence(error: Diagnostic, rules: Rules<'_>, id: RuleId) -> Diagnostic {
     let rule = &rules.grammar.rules[id];
     let (name, mut operators) =
         (rule.node_name(), rules.operators(id).into_iter().map(|index| &rule.alternatives[index]));
     if !rule.is_named() {
-        let body = operators.next().map(|own| rules.grammar.print(&own.body)).unwrap_or_default();
+        let body = operators
+            .next()
+            .map(|operator| rules.grammar.print(&operator.body))
+            .unwrap_or_default();
         return error.help(format!(
             "name the alternatives, as in `{name}.Op = \"{body}\"`, and list the operators, \
              loosest first:\n[precedence]\n{name} = [{{ left = [\"Op\"] }}]"
         ));
     }
-    let missing = operators.filter(|own| own.level.is_none()).filter_map(|alternative| {
+    let missing = operators.filter(|operator| operator.level.is_none()).filter_map(|alternative| {
         let side = if Operands::of(id, &alternative.body).left { "left" } else { "right" };
         Some((side, alternative.name.as_ref()?.text.clone()))
     });

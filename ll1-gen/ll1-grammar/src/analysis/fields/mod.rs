@@ -1,81 +1,58 @@
-//! The kinds of node, and the children that each can have.
+//! Works out the kinds of node in a grammar's trees, and the fields of each kind. The rules as
+//! written go in, and [`Kinds`] comes out.
 //!
-//! A child is found by its kind. Only where two fields of one node share a kind does the parser
-//! put a number on it, so most labels cost nothing.
+//! ```text
+//! pair = key:NAME '=' value:NAME?      key     a NAME, required, number 0
+//!                                      '='     required
+//!                                      value   a NAME, optional, number 1
+//! ```
+//!
+//! A field's children are found by their token or rule. Only where two fields of one node can hold
+//! the same token or rule does the parser put a number on a child, so most labels cost nothing at
+//! run time.
 
-mod survey;
+mod count;
+mod field;
 
-use survey::{Survey, is_single};
+pub use field::{Child, Field, Key};
 
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::graph;
 use crate::base::{Arrange, SortedMap, SortedSet};
 use crate::bnf::KindId;
-use crate::grammar::{Expr, Form, Grammar, RuleId, TokenId};
+use crate::grammar::{Expr, Form, Grammar, RuleId};
+use count::{FieldCounter, is_one_child};
 
-/// What a child can be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Child {
-    /// A token.
-    Token(TokenId),
-    /// A node of a rule.
-    Rule(RuleId),
-}
-
-/// What a field is known by.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Key {
-    /// Its label.
-    Label(String),
-    /// With no label, its token or rule.
-    Child(Child),
-}
-
-/// The children of a node that go by one name.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Field {
-    /// What they can be, and where each is first written.
-    pub children: SortedMap<Child, Span>,
-    /// Whether there is always one.
-    pub is_required: bool,
-    /// Whether there can be several.
-    pub is_repeated: bool,
-    /// Whether only a `.` with no label takes them.
-    pub is_wild: bool,
-    /// Where it is first written.
-    pub span: Span,
-    /// The number that the parser puts on them.
-    pub label: u16,
-}
-
-/// A kind of node.
+/// A kind of node: a rule, or one named alternative of a rule.
 #[derive(Debug)]
 pub struct Kind {
-    /// Its rule.
+    /// The rule that makes the node.
     pub rule: RuleId,
-    /// Its named alternative.
+    /// The index of the alternative, if the rule's alternatives have names.
     pub alternative: Option<usize>,
-    /// Its fields, in the order that they are written.
+    /// The fields, in the order in which they are written.
     pub fields: Vec<(Key, Field)>,
 }
 
 /// The kinds of node of a grammar.
 #[derive(Debug)]
 pub struct Kinds {
-    /// Those of the rules that are used, in order.
+    /// The kinds of the reachable rules that are not hidden, in the order of the rules.
     pub all: Vec<Kind>,
-    /// Each rule's first kind.
+    /// The first kind of each rule that has any. The kinds of one rule are consecutive.
     first: Vec<Option<KindId>>,
-    /// The numbers of labels in hidden rules, which have to be the same in every parent.
+    /// The numbers of the labels in hidden rules that need a number. All parents share a hidden
+    /// rule's code, so the number has to be the same in every parent.
     shared: SortedMap<String, u16>,
 }
 
 impl Kinds {
-    /// Works out the kinds, and reports labels that name no single child.
+    /// Works out the kinds. Reports each label that is on more than one child at a time, such as
+    /// `x:(a b)`.
     pub fn new(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Self {
         let reachable =
             graph::reachable(&grammar.references(), grammar.starts.iter().map(|rule| rule.0));
-        let survey = Survey::new(grammar);
+        let counter = FieldCounter::new(grammar);
         let mut kinds = Self {
             all: Vec::new(),
             first: vec![None; grammar.rules.len()],
@@ -87,7 +64,7 @@ impl Kinds {
             for part in rule.parts() {
                 let Form::Label(name, item) = &part.form else { continue };
                 hidden_labels.extend(rule.is_hidden().then_some(name.text.as_str()));
-                if !is_single(grammar, item, &mut 10_000, 0) {
+                if !is_one_child(grammar, item) {
                     let error = Diagnostic::error(format!(
                         "the label `{}` must name one child at a time",
                         name.text
@@ -112,8 +89,11 @@ impl Kinds {
             for (index, bodies) in
                 bodies.chunks(if rule.is_named() { 1 } else { bodies.len().max(1) }).enumerate()
             {
-                let mut fields: Vec<(Key, Field)> =
-                    survey.choice(bodies.iter().copied()).unwrap_or_default().into_iter().collect();
+                let mut fields: Vec<(Key, Field)> = counter
+                    .choice(bodies.iter().copied())
+                    .unwrap_or_default()
+                    .into_iter()
+                    .collect();
                 fields.arrange_by_key(|(_, field)| field.span);
                 kinds.all.push(Kind {
                     rule: id,
@@ -122,7 +102,7 @@ impl Kinds {
                 });
             }
         }
-        kinds.number(&hidden_labels);
+        kinds.number_labels(&hidden_labels);
         kinds
     }
 
@@ -136,19 +116,20 @@ impl Kinds {
         })
     }
 
-    /// The number of a label in a node of `kind`, or in a hidden rule.
+    /// The number of the label `name` in a node of `kind`. `kind` is `None` in a hidden rule.
     pub fn label(&self, kind: Option<KindId>, name: &str) -> u16 {
         let is_named = |key: &Key| matches!(key, Key::Label(label) if label == name);
-        let own = || Some(self.all[kind?].fields.iter().find(|(key, _)| is_named(key))?.1.label);
-        self.shared.get(name).copied().or_else(own).unwrap_or(0)
+        let in_kind =
+            || Some(self.all[kind?].fields.iter().find(|(key, _)| is_named(key))?.1.label);
+        self.shared.get(name).copied().or_else(in_kind).unwrap_or(0)
     }
 
-    /// Whether a number is that of a label in a hidden rule.
+    /// Whether `label` is the number of a label in a hidden rule, which all parents share.
     pub fn is_shared(&self, label: u16) -> bool {
-        self.shared.values().any(|&own| own == label)
+        self.shared.values().any(|&number| number == label)
     }
 
-    /// `rule` or `rule.Alternative`.
+    /// The name of a kind: `rule` or `rule.Alternative`.
     pub fn name(&self, grammar: &Grammar, kind: KindId) -> String {
         let Kind { rule, alternative, .. } = self.all[kind];
         match alternative.and_then(|index| grammar.rules[rule].alternatives[index].name.as_ref()) {
@@ -157,9 +138,14 @@ impl Kinds {
         }
     }
 
-    /// Gives each label the lowest number that no other field with the same kind of child has.
-    /// Alternatives that start alike so number alike, and can share their prefix.
-    fn number(&mut self, hidden_labels: &SortedSet<&str>) {
+    /// Gives each label the lowest number that is free. A number is taken if an unlabelled field,
+    /// which has 0, or an earlier field of the node uses that number for the same token or rule.
+    /// Alternatives that start alike thus get the same numbers, so factoring can share their
+    /// prefix.
+    ///
+    /// A label in a hidden rule gets one number for all parents, counting down from `u16::MAX`, if
+    /// it shares a token or rule with another field of any parent.
+    fn number_labels(&mut self, hidden_labels: &SortedSet<&str>) {
         for kind in &self.all {
             let mut users = SortedMap::<Child, usize>::new();
             kind.fields

@@ -1,25 +1,37 @@
-//! Nullable, FIRST, FOLLOW and SELECT, by worklist on bit sets.
+//! Computes nullable, FIRST, FOLLOW and SELECT for a grammar's productions, with a worklist on bit
+//! sets.
+//!
+//! ```text
+//! s = a 'y'        nullable:  a
+//! a = 'x' | ε      FIRST(s) = {'x', 'y'}     FOLLOW(a) = {'y'}
+//! ```
+//!
+//! SELECT of a production is the set of next tokens on which a predictive parser picks the
+//! production. Above, SELECT of `a = ε` is `{'y'}`.
 
 mod equations;
+mod nullable;
 
 use std::collections::VecDeque;
 
 pub use equations::{Equation, Set, Term};
+pub use nullable::leading;
 
 use crate::base::{TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, ProductionId, Symbol};
+use nullable::{is_nullable, nullable};
 
 /// How a sequence of symbols can start.
 #[derive(Clone, Debug)]
 pub struct First {
-    /// The tokens that can come first in it.
+    /// The tokens that can come first in the sequence.
     pub tokens: TokenSet,
-    /// Whether it can match the empty text.
+    /// Whether the sequence can match the empty input.
     pub is_nullable: bool,
 }
 
 impl First {
-    /// That of the empty sequence.
+    /// The start of the empty sequence: no tokens, and nullable.
     pub fn empty(bnf: &Bnf) -> Self {
         Self { tokens: bnf.no_tokens(), is_nullable: true }
     }
@@ -28,19 +40,21 @@ impl First {
 /// The sets of a grammar, by nonterminal.
 #[derive(Debug)]
 pub struct Sets {
-    /// Whether it can match the empty text.
+    /// Whether each nonterminal can match the empty input.
     pub nullable: Vec<bool>,
-    /// The tokens that can start it.
+    /// The tokens that can start each nonterminal.
     pub first: Vec<TokenSet>,
-    /// The tokens that can come after it in some input.
+    /// The tokens that can come after each nonterminal in some input.
     pub follow: Vec<TokenSet>,
-    /// What each terminal counts as.
+    /// The tokens that each terminal contributes to the sets.
     terminals: Vec<TokenSet>,
+    /// For each predicate, the next tokens on which it holds.
     guards: Vec<TokenSet>,
 }
 
 impl Sets {
-    /// The sets as the parser meets them: where a name can stand, so can a soft keyword.
+    /// Computes the sets as the parser needs them. A set that has `NAME` also has the soft keywords
+    /// that can be interpreted as `NAME` there.
     pub fn new(bnf: &Bnf) -> Self {
         Self::with_terminals(
             bnf,
@@ -48,7 +62,8 @@ impl Sets {
         )
     }
 
-    /// The sets in which a soft keyword appears only where it is a keyword.
+    /// Computes sets in which each terminal counts only as the token that is written. A soft
+    /// keyword then appears only where a rule spells it out.
     pub fn of_keywords(bnf: &Bnf) -> Self {
         let alone = |token: usize| {
             let mut set = bnf.no_tokens();
@@ -86,7 +101,8 @@ impl Sets {
             sets.follow[end.of] = sets.first_of(bnf, end.symbols).tokens;
         }
         for (id, _) in bnf.productions().filter(|(id, _)| reachable[id.0]) {
-            // From the right, each equation's symbols extend the last one's, so this is linear.
+            // Going from the right, each equation's symbols extend those of the previous equation.
+            // Only the new symbols are prepended, which keeps the time linear.
             let (mut after, mut known) = (First::empty(bnf), 0);
             for Equation { of, symbols, then, .. } in Equation::follows(bnf, id).rev() {
                 sets.prepend(&symbols[..symbols.len() - known], &mut after);
@@ -99,18 +115,19 @@ impl Sets {
         sets
     }
 
-    /// Turns the start of a sequence into that of `symbols` and the sequence.
+    /// Updates `first`, which describes some sequence, to describe `symbols` followed by that
+    /// sequence.
     pub fn prepend(&self, symbols: &[Symbol], first: &mut First) {
         for &symbol in leading(symbols, &self.nullable).iter().rev() {
-            let own = match symbol {
+            let tokens = match symbol {
                 Symbol::Terminal(terminal) => &self.terminals[terminal],
                 Symbol::Nonterminal(id) => &self.first[id],
                 _ => continue,
             };
             if is_nullable(symbol, &self.nullable) {
-                first.tokens.union_with(own);
+                first.tokens.union_with(tokens);
             } else {
-                first.tokens.clone_from(own);
+                first.tokens.clone_from(tokens);
                 first.is_nullable = false;
             }
         }
@@ -128,16 +145,18 @@ impl Sets {
         symbols.iter().all(|&symbol| is_nullable(symbol, &self.nullable))
     }
 
-    /// The tokens that can come next if `symbols` is what is left of `id`, less those that a
-    /// guard among `symbols` forbids.
+    /// The tokens that can come next if `symbols` is what remains of a production of `id`. Tokens
+    /// that a predicate among `symbols` forbids are left out.
     pub fn select_rest(&self, id: NonterminalId, symbols: &[Symbol]) -> TokenSet {
         self.select_before(symbols, &self.follow[id])
     }
 
-    /// As [`Sets::select_rest`], if one of the tokens `after` follows.
+    /// Like [`Sets::select_rest`], with the tokens `after` in place of a FOLLOW set.
     pub fn select_before(&self, symbols: &[Symbol], after: &TokenSet) -> TokenSet {
         let mut select = First { tokens: after.clone(), is_nullable: false };
-        for part in leading(symbols, &self.nullable).split_inclusive(|own| own.is_guard()).rev() {
+        for part in
+            leading(symbols, &self.nullable).split_inclusive(|symbol| symbol.is_guard()).rev()
+        {
             if let Some(&Symbol::Guard(guard)) = part.last() {
                 select.tokens &= &self.guards[guard];
             }
@@ -151,7 +170,8 @@ impl Sets {
         self.select_rest(id.0, &bnf.production(id).symbols)
     }
 
-    /// For each nonterminal, those that can come first in it.
+    /// For each nonterminal, its left corners: the nonterminals that can come first in its
+    /// productions.
     pub fn left_corners(&self, bnf: &Bnf) -> Vec<Vec<usize>> {
         let mut corners = vec![Vec::new(); bnf.nonterminals.len()];
         for ((id, _), production) in bnf.productions() {
@@ -164,40 +184,10 @@ impl Sets {
     }
 }
 
-fn is_nullable(symbol: Symbol, nullable: &[bool]) -> bool {
-    symbol.is_action() || symbol.nonterminal().is_some_and(|id| nullable[id.0])
-}
-
-/// The symbols that can come first: up to and including the first that is not nullable.
-pub fn leading<'a>(symbols: &'a [Symbol], nullable: &[bool]) -> &'a [Symbol] {
-    let solid = symbols.iter().position(|&symbol| !is_nullable(symbol, nullable));
-    solid.map_or(symbols, |index| &symbols[..=index])
-}
-
-fn nullable(bnf: &Bnf) -> Vec<bool> {
-    let mut nullable = vec![false; bnf.nonterminals.len()];
-    // For each production, how many of its symbols are not yet known to be nullable.
-    let (mut unknown, mut uses, mut work) =
-        (Vec::new(), vec![Vec::new(); nullable.len()], Vec::new());
-    for ((id, _), production) in bnf.productions() {
-        production.nonterminals().for_each(|inner| uses[inner].push((id, unknown.len())));
-        unknown.push(production.symbols.iter().filter(|symbol| !symbol.is_action()).count());
-        work.extend((unknown.last() == Some(&0)).then_some(id));
-    }
-    while let Some(id) = work.pop() {
-        if !std::mem::replace(&mut nullable[id], true) {
-            for &(user, production) in &uses[id] {
-                unknown[production] -= 1;
-                work.extend((unknown[production] == 0).then_some(user));
-            }
-        }
-    }
-    nullable
-}
-
-/// Grows each set until it holds those that it includes. Starting in post-order settles all that
-/// is not in a cycle in one pass.
+/// Grows each set until `sets[a]` contains `sets[b]` for every `b` in `includes[a]`. The worklist
+/// starts in post-order, so a set that depends on no cycle is complete after one pass.
 fn propagate(sets: &mut [TokenSet], includes: &[Vec<usize>]) {
+    debug_assert_eq!(sets.len(), includes.len());
     let users = graph::reversed(includes);
     let mut work = VecDeque::from(graph::postorder(includes, 0..sets.len()));
     let mut queued = vec![true; sets.len()];

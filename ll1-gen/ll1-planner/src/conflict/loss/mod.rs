@@ -1,8 +1,13 @@
-//! Looking for inputs that the grammar derives, and that a preference makes the parser reject.
+//! Looks for lost inputs: inputs that the grammar derives, but that the parser rejects because of a
+//! preference such as `greedy`. The factored parser goes in, and an example comes out for each
+//! preference that is found to lose inputs.
 //!
-//! Every such input passes through a reading that was dropped. So inputs are made that do, short
-//! ones first, and the parser is run on them. Whether there is any cannot be decided in general:
-//! what is found is certain, and finding nothing proves nothing.
+//! For example, a greedy rule that ends in `'a'?` takes the `'a'` even if a caller needs that
+//! token.
+//!
+//! The derivation of a lost input must go through a configuration that factoring dropped. So
+//! `sampler` makes such inputs, short inputs first, and `run` runs the parser on them. The question
+//! is undecidable in general: every loss that is found is real, but finding none proves nothing.
 
 mod run;
 mod sampler;
@@ -18,18 +23,23 @@ use crate::rewrite::factor::{Dropped, Factored, Preference};
 use run::Runner;
 use sampler::{PARTS, Recipe, Sampler};
 
-/// How many inputs are tried for each preference, and how many more once one is lost.
+/// How many inputs are tried for each preference.
 const TRIES: usize = 200;
+/// How many more tries go into shortening a lost input.
 const TRIES_FOR_SHORTER: usize = 80;
-/// How many of the first tries are the shortest for their reading. They are always made.
+/// How many of the first tries use a shortest input for their dropped configuration. `MAX_WORK`
+/// does not apply to these tries.
 const SHORT_TRIES: usize = 8;
-/// Once the parser has run this many instructions in all, no others are.
+/// Once the parser has run this many instructions in all, each preference gets only its short
+/// tries, and those that shorten a lost input.
 const MAX_WORK: usize = 300_000;
 
-/// A rejected input. The better witness is the lesser.
+/// A valid input that the parser rejects. Better witnesses sort first: those that involve no other
+/// preference, and then shorter inputs.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Witness {
-    /// The preferences that it met, besides the one that it was made for.
+    /// The preferences that applied while the input was parsed, other than the preference under
+    /// test.
     others: SortedSet<Preference>,
     length: usize,
     input: Vec<TokenId>,
@@ -43,7 +53,7 @@ struct Search<'a> {
     rng: Rng,
 }
 
-/// For each of `suspects` that is seen to lose inputs, the shortest that was found.
+/// For each preference in `suspects` that is found to lose inputs, the best example that was found.
 pub(super) fn search(
     Rules { grammar, bnf, .. }: Rules<'_>,
     factored: &Factored,
@@ -58,11 +68,12 @@ pub(super) fn search(
         Search { grammar, bnf, sampler, runner: Runner::new(factored), rng: Rng::with_seed(0) };
     let mut witnesses: Vec<(Witness, Preference)> = Vec::new();
     for &suspect in suspects {
-        let own: Vec<&Dropped> =
-            factored.dropped.iter().filter(|own| own.reason == suspect).collect();
-        witnesses.extend(search.witness(&own).map(|witness| (witness, suspect)));
+        let dropped: Vec<&Dropped> =
+            factored.dropped.iter().filter(|dropped| dropped.reason == suspect).collect();
+        witnesses.extend(search.witness(&dropped).map(|witness| (witness, suspect)));
     }
-    // An input that met several is blamed on its own only if none of the others may be at fault.
+    // If several preferences applied to an input, any of them may be at fault. The preference under
+    // test is blamed only if each of the others is a suspect too, and has not been blamed yet.
     witnesses.arrange();
     let mut lost = SortedMap::new();
     for (Witness { others, input, .. }, suspect) in witnesses {
@@ -74,12 +85,13 @@ pub(super) fn search(
 }
 
 impl Search<'_> {
-    /// The best rejected input that is found for the readings that one preference dropped.
+    /// The best lost input that is found for `dropped`, the configurations that one preference
+    /// dropped.
     fn witness(&mut self, dropped: &[&Dropped]) -> Option<Witness> {
         let mut best: Option<(Witness, Recipe<'_>)> = None;
         for turn in (0..TRIES).filter(|_| !dropped.is_empty()) {
             let is_short = turn < SHORT_TRIES;
-            if best.as_ref().is_some_and(|(own, _)| own.others.is_empty())
+            if best.as_ref().is_some_and(|(witness, _)| witness.others.is_empty())
                 || (!is_short && self.runner.work > MAX_WORK)
             {
                 break;
@@ -91,7 +103,8 @@ impl Search<'_> {
                 .map(|()| (!is_short && self.rng.u8(..4) != 0).then(|| self.rng.u64(..)));
             self.improve(&mut best, Recipe { dropped, token, seeds });
         }
-        // Each part in turn is made as short as it can be, or made anew.
+        // Try to shorten the input, one random part at a time. The first round makes each part as
+        // short as possible, and later rounds give the part a new seed.
         for turn in 0..TRIES_FOR_SHORTER {
             let Some(&(_, mut recipe)) = best.as_ref() else { break };
             let seed = &mut recipe.seeds[turn % PARTS];
@@ -103,11 +116,13 @@ impl Search<'_> {
         best.map(|(witness, _)| witness)
     }
 
+    /// Makes the input of `recipe`. The input replaces `best` if it is valid, the parser rejects it
+    /// after applying the preference under test, and it is no worse than `best`.
     fn improve<'d>(&mut self, best: &mut Option<(Witness, Recipe<'d>)>, recipe: Recipe<'d>) {
         let Some((start, input)) = self.sampler.sample(recipe) else { return };
         let Some(input) = self.grammar.with_whole_splits(input) else { return };
         let Some(mut others) = self.runner.rejects(start, &input) else { return };
-        // Samples are made with no regard to guards.
+        // The sampler does not test predicates, so the input may be invalid.
         if !self.bnf.guards.is_empty() && !derives(self.bnf, self.bnf.starts[start], &input) {
             return;
         }

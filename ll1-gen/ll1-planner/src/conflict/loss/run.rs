@@ -1,31 +1,38 @@
-//! Running the factored parser on a list of tokens, for its verdict alone.
+//! Runs the factored parser on a list of tokens, without building a tree. The result says whether
+//! the parser rejects the tokens, and which preferences applied on the way.
 
 use crate::base::{HashMap, SortedSet};
 use crate::grammar::{END, TokenId};
 use crate::ir::{Instruction, InstructionId, Op};
 use crate::rewrite::factor::{Automaton, Dropped, Factored, Preference};
 
-/// Where conflicts are left, every arm is tried, so a run is cut short after this many instructions.
+/// The limit on the instructions of one run. Where conflicts remain, a run backtracks through every
+/// arm that fits, which can take very long.
 const MAX_STEPS: usize = 20_000;
 
+/// An interpreter for the instructions of a factored parser.
 pub(super) struct Runner<'a> {
     automaton: &'a Automaton,
-    /// The readings that were dropped at each instruction.
+    /// The configurations that factoring dropped at each instruction.
     dropped: HashMap<InstructionId, Vec<&'a Dropped>>,
-    /// How many instructions have run.
+    /// How many instructions have run, over all inputs.
     pub(super) work: usize,
 }
 
 impl<'a> Runner<'a> {
     pub(super) fn new(Factored { automaton, dropped: all, .. }: &'a Factored) -> Self {
         let mut dropped = HashMap::<_, Vec<_>>::default();
-        all.iter().for_each(|own| {
-            dropped.entry(automaton.states[own.state].instruction).or_default().push(own)
+        all.iter().for_each(|configuration| {
+            dropped
+                .entry(automaton.states[configuration.state].instruction)
+                .or_default()
+                .push(configuration)
         });
         Self { automaton, dropped, work: 0 }
     }
 
-    /// If the start rule with this index rejects `input`, the preferences that applied on the way.
+    /// If the start rule with the index `start` rejects `input`, returns the preferences that
+    /// applied on the way. Returns `None` if the input is accepted, or if the run is given up.
     pub(super) fn rejects(
         &mut self,
         start: usize,
@@ -34,7 +41,8 @@ impl<'a> Runner<'a> {
         let Automaton { instructions, entries, .. } = self.automaton;
         let token = |at: usize| input.get(at).unwrap_or(&END).0;
         let (mut met, deadline) = (SortedSet::new(), self.work + MAX_STEPS);
-        // Each attempt's next instruction, how much it has read, and where its calls return to.
+        // The attempts to backtrack to. Each has its next instruction, the number of tokens that it
+        // has read, and its stack of return addresses.
         let mut attempts = vec![(entries[start].instruction, 0, Vec::new())];
         while let Some((at, read, mut returns)) = attempts.pop() {
             self.work += 1;
@@ -43,7 +51,9 @@ impl<'a> Runner<'a> {
             }
             let dropped = self.dropped.get(&at).into_iter().flatten();
             met.extend(
-                dropped.filter(|own| own.tokens.contains(token(read))).map(|own| own.reason),
+                dropped
+                    .filter(|configuration| configuration.tokens.contains(token(read)))
+                    .map(|configuration| configuration.reason),
             );
             let (next, read) = match &instructions[at] {
                 Instruction::Do(Op::Shift(tokens, _), next) => {
@@ -64,7 +74,8 @@ impl<'a> Runner<'a> {
                     attempts.extend(targets.map(|target| (target, read, returns.clone())));
                     (first, read)
                 }
-                // No reading is dropped in a parser that has one.
+                // A parser that has a choice at run time drops no configuration, and so loses no
+                // input.
                 Instruction::Choose(_) => return None,
                 Instruction::Return if returns.is_empty() && read == input.len() => return None,
                 Instruction::Return => (returns.pop(), read),

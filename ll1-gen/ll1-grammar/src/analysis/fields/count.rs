@@ -1,19 +1,35 @@
-//! Counting how often each child can be in a rule's body.
+//! Counts how often each child can occur in a rule's body. A body goes in, and its fields come out,
+//! not yet numbered.
+//!
+//! In `NAME (',' NAME)* ';'?`, the field `NAME` is required and repeated, `','` is optional and
+//! repeated, and `';'` is optional. A hidden rule makes no node, so its fields count as fields of
+//! the rule that uses it.
 
-use super::{Child, Field, Key};
+use super::field::{Child, Field, Key};
 use crate::base::SortedMap;
 use crate::base::graph;
 use crate::grammar::{Expr, Form, Grammar, TokenId};
 
 type Fields = SortedMap<Key, Field>;
 
-/// Whether a label can go on `expr`. The budget and the depth stop recursive hidden rules.
-pub(super) fn is_single(grammar: &Grammar, expr: &Expr, budget: &mut usize, depth: usize) -> bool {
+/// Limits on the parts that [`is_one_child`] visits, and on their depth. They end the search in
+/// recursive hidden rules.
+const MAX_VISITS: usize = 10_000;
+const MAX_DEPTH: usize = 250;
+
+/// Whether `expr` matches one child at a time, so that a label can go on it. `a`, `a | b` and `a*`
+/// do, but `a b` does not.
+pub(super) fn is_one_child(grammar: &Grammar, expr: &Expr) -> bool {
+    let mut budget = MAX_VISITS;
+    is_one_child_within(grammar, expr, &mut budget, 0)
+}
+
+fn is_one_child_within(grammar: &Grammar, expr: &Expr, budget: &mut usize, depth: usize) -> bool {
     *budget = budget.saturating_sub(1);
-    if *budget == 0 || depth > 250 {
+    if *budget == 0 || depth > MAX_DEPTH {
         return false;
     }
-    let mut single = |part: &Expr| is_single(grammar, part, budget, depth + 1);
+    let mut single = |part: &Expr| is_one_child_within(grammar, part, budget, depth + 1);
     match &expr.form {
         Form::Rule(rule) if grammar.rules[*rule].is_hidden() => {
             grammar.rules[*rule].alternatives.iter().all(|alternative| single(&alternative.body))
@@ -25,16 +41,19 @@ pub(super) fn is_single(grammar: &Grammar, expr: &Expr, budget: &mut usize, dept
     }
 }
 
-/// Counts the fields of bodies. `None` stands for a body that has no match so far.
-pub(super) struct Survey<'g> {
+/// Computes the fields of rule bodies. A result of `None` means that no match of the body is known,
+/// as for a recursive hidden rule before its fixed point is reached.
+pub(super) struct FieldCounter<'g> {
     grammar: &'g Grammar,
-    /// The fields that each hidden rule hands to its parent.
+    /// The fields that each hidden rule adds to the node of its parent.
     hidden: Vec<Option<Fields>>,
 }
 
-impl<'g> Survey<'g> {
+impl<'g> FieldCounter<'g> {
+    /// Computes the fields of all hidden rules, callees first. Rules that use each other are
+    /// iterated to a fixed point.
     pub(super) fn new(grammar: &'g Grammar) -> Self {
-        let mut survey = Self { grammar, hidden: vec![None; grammar.rules.len()] };
+        let mut counter = Self { grammar, hidden: vec![None; grammar.rules.len()] };
         let mut references = grammar.references();
         references
             .iter_mut()
@@ -46,18 +65,18 @@ impl<'g> Survey<'g> {
             let mut changed = true;
             while std::mem::take(&mut changed) {
                 for &rule in component {
-                    let fields = survey.choice(
+                    let fields = counter.choice(
                         grammar.rules[rule]
                             .alternatives
                             .iter()
                             .map(|alternative| &alternative.body),
                     );
-                    changed |=
-                        std::mem::replace(&mut survey.hidden[rule], fields) != survey.hidden[rule];
+                    changed |= std::mem::replace(&mut counter.hidden[rule], fields)
+                        != counter.hidden[rule];
                 }
             }
         }
-        survey
+        counter
     }
 
     fn fields(&self, expr: &Expr) -> Option<Fields> {
@@ -81,32 +100,34 @@ impl<'g> Survey<'g> {
             Form::Rule(rule) => only(Child::Rule(*rule)),
             Form::Sequence(parts) => parts
                 .iter()
-                .try_fold(Fields::new(), |fields, part| Some(then(fields, self.fields(part)?))),
+                .try_fold(Fields::new(), |fields, part| Some(concat(fields, self.fields(part)?))),
             Form::Choice(parts) => self.choice(parts),
             Form::Predicate { .. } => Some(Fields::new()),
             Form::Any(except) => {
-                let excepted = except.as_ref().map_or(&[][..], |own| own.children());
+                let excepted = except.as_ref().map_or(&[][..], |tokens| tokens.children());
                 let is_taken = |id: &TokenId| {
                     !excepted
                         .iter()
-                        .any(|own| matches!(own.form, Form::Token(other, _) if other == *id))
+                        .any(|part| matches!(part.form, Form::Token(other, _) if other == *id))
                 };
                 let tokens = self.grammar.wildcard().filter(is_taken);
                 let mut fields: Fields =
                     tokens.filter_map(|id| only(Child::Token(id))).flatten().collect();
-                fields.values_mut().for_each(|own| (own.is_required, own.is_wild) = (false, true));
+                fields
+                    .values_mut()
+                    .for_each(|field| (field.is_required, field.is_wild) = (false, true));
                 Some(fields)
             }
             Form::Repeat(item, least, most) => repeat(self.fields(item), *least, *most),
             Form::Separated { parts, .. } => {
                 let item = self.fields(&parts[0])?;
-                let more = self.fields(&parts[1]).map(|separator| then(separator, item.clone()));
-                Some(then(item, repeat(more, 0, None)?))
+                let more = self.fields(&parts[1]).map(|separator| concat(separator, item.clone()));
+                Some(concat(item, repeat(more, 0, None)?))
             }
             Form::Label(name, item) => {
                 let mut field = Field {
                     children: SortedMap::new(),
-                    is_required: !self.can_be_childless(item, 0),
+                    is_required: is_one_child(self.grammar, item) && !self.can_be_childless(item),
                     is_repeated: false,
                     is_wild: false,
                     span: name.span,
@@ -124,10 +145,11 @@ impl<'g> Survey<'g> {
         }
     }
 
-    fn can_be_childless(&self, expr: &Expr, depth: usize) -> bool {
-        let childless = |part: &Expr| self.can_be_childless(part, depth + 1);
+    /// Whether `expr` can match without making a child. `expr` must satisfy [`is_one_child`], which
+    /// bounds the recursion.
+    fn can_be_childless(&self, expr: &Expr) -> bool {
+        let childless = |part: &Expr| self.can_be_childless(part);
         match &expr.form {
-            _ if depth == 0 && !is_single(self.grammar, expr, &mut 10_000, 0) => true,
             Form::Rule(rule) if self.grammar.rules[*rule].is_hidden() => self.grammar.rules[*rule]
                 .alternatives
                 .iter()
@@ -137,6 +159,7 @@ impl<'g> Survey<'g> {
         }
     }
 
+    /// The fields of a choice between `parts`. A field is required only if every part requires it.
     pub(super) fn choice<'e>(&self, parts: impl IntoIterator<Item = &'e Expr>) -> Option<Fields> {
         let parts: Vec<Fields> = parts.into_iter().filter_map(|part| self.fields(part)).collect();
         let (count, mut fields, mut required) =
@@ -150,19 +173,8 @@ impl<'g> Survey<'g> {
     }
 }
 
-impl Field {
-    fn absorb(&mut self, other: Self) {
-        for (child, span) in other.children {
-            let first = self.children.entry(child).or_insert(span);
-            *first = span.min(*first);
-        }
-        self.is_repeated |= other.is_repeated;
-        self.is_wild &= other.is_wild;
-        self.span = self.span.min(other.span);
-    }
-}
-
-fn then(mut fields: Fields, after: Fields) -> Fields {
+/// The fields of a sequence of two parts. A field that both parts have is repeated.
+fn concat(mut fields: Fields, after: Fields) -> Fields {
     for (key, field) in after {
         if let Some(known) = fields.get_mut(&key) {
             known.is_required |= field.is_required;
@@ -174,6 +186,7 @@ fn then(mut fields: Fields, after: Fields) -> Fields {
     fields
 }
 
+/// The fields of an item that is repeated from `least` to `most` times.
 fn repeat(item: Option<Fields>, least: usize, most: Option<usize>) -> Option<Fields> {
     let mut fields = item.or((least == 0).then(Fields::new))?;
     for field in fields.values_mut() {

@@ -1,4 +1,8 @@
-//! What a choice at run time is between, in the terms of the grammar as written.
+//! Describes a choice at run time in the terms of the grammar as written, for messages and for
+//! comments in generated code.
+//!
+//! A [`Site`] from factoring, which lists rewritten productions, goes in. A [`Between`] with the
+//! author's text of each arm comes out.
 
 use super::cause::Rules;
 use crate::base::diagnostic::Span;
@@ -7,18 +11,19 @@ use crate::grammar::{Grammar, RuleId};
 use crate::rewrite::factor::Site;
 use crate::rewrite::left_recursion::Transformed;
 
-/// A choice at run time, for a person.
+/// A choice at run time, described for a person.
 #[derive(Debug)]
 pub struct Between {
-    /// The rule in whose text its first way is written.
+    /// The rule in whose text the first arm is written.
     pub rule: RuleId,
-    /// Each way: what is written, or `ε` for stopping.
+    /// The text of each arm, or `ε` for an arm that stops an option or a loop.
     pub ways: Vec<String>,
-    /// Where each is written.
+    /// Where each arm is written.
     pub spans: Vec<Span>,
-    /// The spellings of the next tokens with which it is met.
+    /// The spellings of the next tokens on which the parser has to make the choice.
     pub tokens: Vec<String>,
-    /// Whether the author has said that order settles it.
+    /// Whether the author has said, by `ordered` or `[precedence]`, that the first arm that fits is
+    /// meant to win.
     pub is_ordered: bool,
 }
 
@@ -26,18 +31,19 @@ impl Between {
     /// Describes a site.
     pub fn new(grammar: &Grammar, Transformed { bnf, cycles }: &Transformed, site: &Site) -> Self {
         let rules = Rules { grammar, bnf, cycles };
-        let way = |&id: &ProductionId| {
+        let print_arm = |&id: &ProductionId| {
             let (rule, (span, is_exit)) = (&grammar.rules[rules.rule_at(id)], rules.place(id));
             let written = rule.parts().find(|part| part.span == span).filter(|_| !is_exit);
             written.map_or("ε".into(), |part| grammar.print(part))
         };
         let first = site.productions[0];
-        // `[precedence]` has the last word on an operand that ends at its closing token.
+        // Rewriting for `[precedence]` puts a guarded exit first where an operand ends at its
+        // closing token. That order is intended, so the choice needs no entry in `ordered`.
         let is_closer = bnf.production(first).is_exit
-            && bnf.production(first).symbols.iter().any(|own| own.is_guard());
+            && bnf.production(first).symbols.iter().any(|symbol| symbol.is_guard());
         Self {
             rule: rules.rule_at(first),
-            ways: site.productions.iter().map(way).collect(),
+            ways: site.productions.iter().map(print_arm).collect(),
             spans: site.productions.iter().map(|&id| rules.place(id).0).collect(),
             tokens: grammar.spell(&site.tokens),
             is_ordered: is_closer
