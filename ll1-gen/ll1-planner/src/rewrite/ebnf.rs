@@ -1,9 +1,15 @@
-//! Groups, options and repeats become helper nonterminals, and nodes become actions.
+//! Lowers the author's rules, which are EBNF, to a plain [`Bnf`].
+//!
+//! Groups, options and repeats become helper nonterminals. Each alternative that makes a node ends
+//! in an action that closes the node.
 //!
 //! ```text
 //! list = '[' item* ']'      list = '[' H ']' close(list)
 //!                           H    = item H | ε
 //! ```
+//!
+//! A literal under `split`, such as `>>`, comes from the lexer as several *pieces*. Where a rule
+//! wants the whole literal, its production reads the pieces and joins them.
 
 use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -12,10 +18,14 @@ use crate::bnf::{Bnf, KindId, NonterminalId, Production, Role, Symbol, Terminal,
 use crate::grammar::{END, Expr, Form, Grammar, Matcher, RuleId, TokenId};
 use crate::lexer::StandIns;
 
-/// Bounded repeats are written out, so a short grammar can need this many symbols.
+/// The most symbols that a lowered grammar may have. A repeat with a count is written out once for
+/// each round, so even a short grammar can pass this limit.
 const MAX_SYMBOLS: usize = 500_000;
+/// The most symbols that are copied for each round of a repeat. A longer item gets a helper.
+const MAX_COPIED: usize = 6;
 
-/// The symbols that take the first piece of a split literal, and join the `rest` to it.
+/// The symbols that read `first`, a piece of a split literal, and then read each piece of `rest`
+/// and join it to the token so far.
 fn joined(first: Symbol, rest: &[(TokenId, usize)]) -> Vec<Symbol> {
     let rest =
         rest.iter().flat_map(|(piece, _)| [Symbol::Terminal(TerminalId(piece.0)), Symbol::Join]);
@@ -27,18 +37,23 @@ pub struct Lowering<'g> {
     pub(super) grammar: &'g Grammar,
     pub(super) kinds: &'g Kinds,
     pub(super) bnf: Bnf,
-    /// The rule being lowered, and the node that its alternative makes.
+    /// The rule that is being lowered, and the kind of node that the current alternative makes.
     pub(super) owner: (RuleId, Option<KindId>),
-    /// What stands for each operand that ends at its closing token, by its place.
-    pub(super) closed: SortedMap<Span, NonterminalId>,
+    /// For each operand that must end at its closing token, by the span of the operand: the copy of
+    /// the rule to call there. See [`Closer`](super::precedence::Closer).
+    pub(super) delimited_operands: SortedMap<Span, NonterminalId>,
+    /// The terminals made so far for a token with exceptions, by the token and the exceptions.
     exclusions: SortedMap<(TokenId, Vec<TokenId>), TerminalId>,
+    /// How many symbols have been counted against [`MAX_SYMBOLS`].
     symbols: usize,
-    /// The first part that went over the limit.
+    /// The first expression that took the count over [`MAX_SYMBOLS`].
     overflow: Option<Span>,
 }
 
 impl<'g> Lowering<'g> {
-    /// A lowering with a nonterminal for each rule, and no productions.
+    /// A lowering with a terminal for each token, a nonterminal for each rule, and no productions
+    /// yet. `stand_ins` lists the tokens that also count as others, as a soft keyword counts as a
+    /// name.
     pub fn new(grammar: &'g Grammar, kinds: &'g Kinds, stand_ins: &StandIns) -> Self {
         let terminal =
             |token: TokenId| Terminal { token, except: Vec::new(), accepts: grammar.set([token]) };
@@ -47,6 +62,8 @@ impl<'g> Lowering<'g> {
         for (word, names) in stand_ins {
             names.iter().for_each(|name| terminals[name.0].accepts.insert(word.0));
         }
+        // A literal also accepts each single piece of a split literal that spells it: `>` accepts
+        // either half of `>>`.
         for split in &grammar.splits {
             for (literal, range) in split.parts.iter().filter(|(_, range)| range.len() == 1) {
                 terminals[literal.0].accepts.insert(split.pieces[range.start].0.0);
@@ -62,7 +79,7 @@ impl<'g> Lowering<'g> {
             kinds,
             bnf,
             owner: (RuleId(0), None),
-            closed: SortedMap::new(),
+            delimited_operands: SortedMap::new(),
             exclusions: SortedMap::new(),
             symbols: 0,
             overflow: None,
@@ -75,6 +92,7 @@ impl<'g> Lowering<'g> {
         self.finish()
     }
 
+    /// The lowered grammar, or an error if it has too many symbols.
     pub(super) fn finish(self) -> Result<Bnf, Diagnostic> {
         let Some(span) = self.overflow else { return Ok(self.bnf) };
         let error = Diagnostic::error(format!(
@@ -83,6 +101,7 @@ impl<'g> Lowering<'g> {
         Err(error.label(span, "the limit is passed here").help("write `*` or `+` for large counts"))
     }
 
+    /// Adds a production for each alternative of `rule`.
     pub(super) fn rule(&mut self, rule: RuleId) {
         for (index, alternative) in self.grammar.rules[rule].alternatives.iter().enumerate() {
             self.owner = (rule, self.kinds.of(rule, index));
@@ -94,7 +113,8 @@ impl<'g> Lowering<'g> {
         }
     }
 
-    /// A helper whose productions `define` gives. It is handed the helper, so that they can loop.
+    /// Adds a helper nonterminal with the productions that `define` returns. `define` is passed the
+    /// symbol of the helper, so that a production can loop.
     pub(super) fn helper(
         &mut self,
         define: impl FnOnce(&mut Self, Symbol) -> Vec<Production>,
@@ -104,7 +124,7 @@ impl<'g> Lowering<'g> {
         Symbol::Nonterminal(id)
     }
 
-    /// `symbols` or nothing, where `symbols` may use the result.
+    /// Adds the helper `H = symbols | ε`. The closure is passed `H`, so that it can make a loop.
     fn option(
         &mut self,
         span: Span,
@@ -115,7 +135,8 @@ impl<'g> Lowering<'g> {
         })
     }
 
-    /// The symbols of `expr`. Under a label, each child gets its number.
+    /// The symbols of `expr`. If `expr` is under a label, `label` is the number of that label, and
+    /// an action after each child attaches it. The number 0 needs no action.
     pub(super) fn lower(&mut self, expr: &Expr, label: Option<u16>) -> Vec<Symbol> {
         let child = |symbol: Symbol| -> Vec<Symbol> {
             [symbol]
@@ -128,11 +149,13 @@ impl<'g> Lowering<'g> {
         }
         match &expr.form {
             Form::Token(token, except) => {
-                let own = Symbol::Terminal(self.terminal(*token, except));
-                let mut symbols = self.pieces(*token, own, expr.span);
-                symbols.extend(child(own).into_iter().skip(1));
+                let terminal = Symbol::Terminal(self.terminal(*token, except));
+                let mut symbols = self.token_symbols(*token, terminal, expr.span);
+                symbols.extend(child(terminal).into_iter().skip(1));
                 symbols
             }
+            // A hidden rule has no node to put the label on. So its alternatives are lowered in
+            // place, and each child in them gets the label.
             Form::Rule(rule)
                 if self.grammar.rules[*rule].is_hidden()
                     && label.is_some_and(|number| number != 0) =>
@@ -148,18 +171,18 @@ impl<'g> Lowering<'g> {
                 ]
             }
             Form::Rule(rule) => {
-                let closed = self.closed.get(&expr.span).copied();
-                child(Symbol::Nonterminal(closed.unwrap_or(NonterminalId(rule.0))))
+                let copy = self.delimited_operands.get(&expr.span).copied();
+                child(Symbol::Nonterminal(copy.unwrap_or(NonterminalId(rule.0))))
             }
             Form::Any(_) => {
-                let ways = self.wildcard(expr).into_iter().map(|mut symbols| {
+                let alternatives = self.wildcard(expr).into_iter().map(|mut symbols| {
                     symbols.extend(child(symbols[0]).into_iter().skip(1));
                     Production::new(symbols, expr.span)
                 });
-                vec![self.helper(|_, _| ways.collect())]
+                vec![self.helper(|_, _| alternatives.collect())]
             }
             Form::Predicate { is_negative, tokens } => {
-                let tokens = self.standing_as(tokens);
+                let tokens = self.accepted_tokens(tokens);
                 vec![self.guard(&tokens, *is_negative)]
             }
             Form::Sequence(parts) => {
@@ -173,7 +196,7 @@ impl<'g> Lowering<'g> {
                 vec![self.option(expr.span, |this, _| this.lower(item, label))]
             }
             Form::Repeat(item, least, most) => {
-                let item = self.shared(item, label);
+                let item = self.repeatable(item, label);
                 if !self.spend((item.len() + 1) * most.unwrap_or(*least), expr.span) {
                     return Vec::new();
                 }
@@ -187,7 +210,7 @@ impl<'g> Lowering<'g> {
             }
             Form::Separated { parts, trailing } => {
                 let (item, separator) =
-                    (self.shared(&parts[0], label), self.lower(&parts[1], label));
+                    (self.repeatable(&parts[0], label), self.lower(&parts[1], label));
                 let more = self.option(expr.span, |this, again| {
                     let next = [&item[..], &[again]].concat();
                     [
@@ -205,15 +228,17 @@ impl<'g> Lowering<'g> {
         }
     }
 
-    /// The next tokens that can stand as one of a choice of tokens.
-    pub(super) fn standing_as(&mut self, expr: &Expr) -> TokenSet {
+    /// The next tokens that `expr` accepts, where `expr` is a token, a `.` or a choice of those.
+    /// The set includes stand-ins, and the pieces of split literals at which a wanted literal
+    /// starts.
+    pub(super) fn accepted_tokens(&mut self, expr: &Expr) -> TokenSet {
         let mut set = self.bnf.no_tokens();
         match &expr.form {
             Form::Token(token, except) => {
                 let terminal = self.terminal(*token, except);
                 set |= &self.bnf.terminals[terminal].accepts;
                 for split in &self.grammar.splits {
-                    let parts = split.parts.iter().filter(|(own, _)| own == token);
+                    let parts = split.parts.iter().filter(|(literal, _)| literal == token);
                     set.extend(parts.map(|(_, range)| split.pieces[range.start].0.0));
                 }
             }
@@ -221,14 +246,16 @@ impl<'g> Lowering<'g> {
                 self.grammar
                     .wildcard()
                     .for_each(|token| set |= &self.bnf.terminals[token.0].accepts);
-                except.iter().for_each(|own| set.difference_with(&self.standing_as(own)));
+                except
+                    .iter()
+                    .for_each(|excluded| set.difference_with(&self.accepted_tokens(excluded)));
             }
-            _ => expr.children().iter().for_each(|part| set |= self.standing_as(part)),
+            _ => expr.children().iter().for_each(|part| set |= self.accepted_tokens(part)),
         }
         set
     }
 
-    /// The symbol that holds before `tokens`, or before all else.
+    /// A guard that passes if the next token is in `tokens` or, with `is_negative`, if it is not.
     pub(super) fn guard(&mut self, tokens: &TokenSet, is_negative: bool) -> Symbol {
         if !is_negative {
             return self.bnf.guard(tokens.clone());
@@ -239,69 +266,75 @@ impl<'g> Lowering<'g> {
         self.bnf.guard(others)
     }
 
-    /// The symbols for each token that a `.` takes. It takes each as itself, and whole.
+    /// One sequence of symbols for each token that the wildcard `expr` matches.
+    ///
+    /// Each token has only one interpretation there: a soft keyword is read as the keyword and not
+    /// as a name, and a split literal is read whole.
     fn wildcard(&mut self, expr: &Expr) -> Vec<Vec<Symbol>> {
-        let (grammar, taken) = (self.grammar, self.standing_as(expr));
+        let (grammar, taken) = (self.grammar, self.accepted_tokens(expr));
         self.spend(taken.count_ones(..), expr.span);
-        let is_piece = |own: usize| matches!(grammar.tokens[own].matcher, Matcher::Piece { .. });
-        let way = |token: TokenId| {
+        let is_piece = |id: usize| matches!(grammar.tokens[id].matcher, Matcher::Piece { .. });
+        let symbols_of = |token: TokenId| {
             let accepts = self.bnf.terminals[token.0].accepts.ones();
-            let is_other = |&own: &usize| own != token.0 && !(is_piece(own) && taken.contains(own));
+            let is_other = |&id: &usize| id != token.0 && !(is_piece(id) && taken.contains(id));
             let others: Vec<TokenId> = accepts.filter(is_other).map(TokenId).collect();
-            let own = Symbol::Terminal(self.terminal(token, &others));
-            self.whole(token, own)
+            let terminal = Symbol::Terminal(self.terminal(token, &others));
+            self.whole_token(token, terminal)
         };
-        grammar.wildcard().filter(|token| taken.contains(token.0)).map(way).collect()
+        grammar.wildcard().filter(|token| taken.contains(token.0)).map(symbols_of).collect()
     }
 
-    /// The symbols that take `token`, whose terminal is `own`, from its own pieces.
-    fn whole(&self, token: TokenId, own: Symbol) -> Vec<Symbol> {
-        joined(own, self.grammar.split_of(token).map_or(&[], |split| &split.pieces[1..]))
+    /// The symbols that read all of `token`: just `terminal`, unless `token` is a split literal,
+    /// whose other pieces then follow and are joined.
+    fn whole_token(&self, token: TokenId, terminal: Symbol) -> Vec<Symbol> {
+        joined(terminal, self.grammar.split_of(token).map_or(&[], |split| &split.pieces[1..]))
     }
 
-    /// The symbols that take `token`, whose terminal is `own`: from its own pieces if it is split, and
-    /// from those of each split literal that holds it.
-    fn pieces(&mut self, token: TokenId, own: Symbol, span: Span) -> Vec<Symbol> {
-        let mut ways = vec![self.whole(token, own)];
+    /// The symbols that read `token`, whose terminal is `terminal`, in any form in which the lexer
+    /// can deliver it. For example, `>>` can come as itself, or as two neighbouring pieces of a
+    /// split `>>>`.
+    fn token_symbols(&mut self, token: TokenId, terminal: Symbol, span: Span) -> Vec<Symbol> {
+        let mut alternatives = vec![self.whole_token(token, terminal)];
         for split in &self.grammar.splits {
             for (_, range) in
-                split.parts.iter().filter(|(own, range)| *own == token && range.len() > 1)
+                split.parts.iter().filter(|(literal, range)| *literal == token && range.len() > 1)
             {
-                // The first piece stands as the literal, as a soft keyword does as a name.
+                // This terminal accepts the first piece and gives it the kind of `token`, just as
+                // the terminal of a name accepts a soft keyword.
                 let accepts = self.grammar.set([split.pieces[range.start].0]);
-                let known = self
-                    .bnf
-                    .terminals
-                    .iter()
-                    .rposition(|own| own.token == token && own.accepts == accepts);
+                let known =
+                    self.bnf.terminals.iter().rposition(|terminal| {
+                        terminal.token == token && terminal.accepts == accepts
+                    });
                 let first = known.unwrap_or_else(|| {
                     self.bnf.terminals.push(Terminal { token, except: Vec::new(), accepts });
                     self.bnf.terminals.len() - 1
                 });
-                ways.push(joined(
+                alternatives.push(joined(
                     Symbol::Terminal(TerminalId(first)),
                     &split.pieces[range.start + 1..range.end],
                 ));
             }
         }
-        if ways.len() == 1 {
-            return ways.remove(0);
+        if alternatives.len() == 1 {
+            return alternatives.remove(0);
         }
         vec![self.helper(|_, _| {
-            ways.into_iter().map(|symbols| Production::new(symbols, span)).collect()
+            alternatives.into_iter().map(|symbols| Production::new(symbols, span)).collect()
         })]
     }
 
-    /// The symbols of `expr`, few enough to be written several times.
-    fn shared(&mut self, expr: &Expr, label: Option<u16>) -> Vec<Symbol> {
+    /// The symbols of `expr`, in a form that is short enough to be copied several times.
+    fn repeatable(&mut self, expr: &Expr, label: Option<u16>) -> Vec<Symbol> {
         let symbols = self.lower(expr, label);
-        if symbols.len() <= 6 {
+        if symbols.len() <= MAX_COPIED {
             symbols
         } else {
             vec![self.helper(|_, _| vec![Production::new(symbols, expr.span)])]
         }
     }
 
+    /// Adds a helper with one production for each of `parts`.
     fn choice<'e>(
         &mut self,
         parts: impl IntoIterator<Item = &'e Expr>,
@@ -315,6 +348,8 @@ impl<'g> Lowering<'g> {
         })
     }
 
+    /// Counts `symbols` more symbols for the expression at `span`. Returns whether the grammar is
+    /// still within [`MAX_SYMBOLS`].
     pub(super) fn spend(&mut self, symbols: usize, span: Span) -> bool {
         self.symbols += symbols;
         if self.symbols > MAX_SYMBOLS {
@@ -323,6 +358,7 @@ impl<'g> Lowering<'g> {
         self.overflow.is_none()
     }
 
+    /// The terminal that accepts `token` and its stand-ins, apart from the stand-ins in `except`.
     fn terminal(&mut self, token: TokenId, except: &[TokenId]) -> TerminalId {
         if except.is_empty() {
             return TerminalId(token.0);

@@ -1,7 +1,8 @@
-//! The left-corner transform, on left-recursive cycles only.
+//! Removes left recursion from a [`Bnf`] with the left-corner transform. Only the nonterminals on
+//! left-recursive cycles are rewritten.
 //!
-//! `A/B` reads "a B is finished, on the way to an A". The transform is polynomial and does not
-//! depend on the order of the rules.
+//! The new nonterminal `A/B` parses the rest of an `A` after a `B` has been parsed at its start.
+//! The transform is polynomial and does not depend on the order of the rules.
 //!
 //! ```text
 //! A = B x | a      A   = a A/A | b A/B
@@ -9,7 +10,8 @@
 //!                  A/B = x A/A
 //! ```
 //!
-//! All nodes of a cycle start at the same place, so each `close` wraps the one before.
+//! All nodes that one call of `A` builds for the cycle start at the same token. So each `close`
+//! action wraps the node closed before it, and the tree nests to the left as the author wrote.
 
 use crate::analysis::sets::Sets;
 use crate::base::diagnostic::Diagnostic;
@@ -17,7 +19,8 @@ use crate::base::{Arrange, graph, words};
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol};
 use crate::grammar::{Grammar, RuleId};
 
-/// Each member of a cycle that is used from outside it gets a copy of the cycle.
+/// The most productions that the transform may add. Each member of a cycle that is called gets a
+/// copy of the whole cycle, so the count can be quadratic in the size of the cycle.
 const MAX_PRODUCTIONS: usize = 200_000;
 
 /// A grammar with no left recursion.
@@ -29,17 +32,23 @@ pub struct Transformed {
     pub cycles: Vec<Vec<RuleId>>,
 }
 
-/// Removes the left recursion from a grammar in which none is hidden.
+/// Removes the left recursion from `before`. The grammar must have no hidden left recursion, as
+/// `A = B A x` has if `B` can be empty.
 pub fn remove(grammar: &Grammar, before: &Bnf) -> Result<Transformed, Diagnostic> {
     remove_from(grammar, before, |_| true)
 }
 
-/// As [`remove`], but a repeat that starts with a rule of its own cycle calls that rule anew in each later
-/// round, so that it still goes on before it stops.
+/// As [`remove`], but keeps the order of alternatives that `lookahead = "any"` relies on.
+///
+/// A helper on a cycle, such as `H = A H | ε` for the repeat in `A = A* x`, keeps its productions.
+/// Each round of the repeat after the first then calls `A` anew, so the repeat still tries another
+/// round before it tries to stop.
 pub fn remove_in_order(grammar: &Grammar, before: &Bnf) -> Result<Transformed, Diagnostic> {
     remove_from(grammar, before, |role| !role.is_inline())
 }
 
+/// Rewrites each member of a cycle that the start rules still lead to, if `is_goal` accepts its
+/// role.
 fn remove_from(
     grammar: &Grammar,
     before: &Bnf,
@@ -90,7 +99,8 @@ fn remove_from(
                 .flat_map(Production::nonterminals),
         );
     }
-    // What nothing uses any more would still be left-recursive.
+    // The nonterminals that were not visited are unreachable and may still be left-recursive, so
+    // they lose their productions.
     bnf.nonterminals
         .iter_mut()
         .zip(done)
@@ -99,7 +109,8 @@ fn remove_from(
     Ok(Transformed { bnf, cycles: rules })
 }
 
-/// Rewrites `goal`, and returns how many productions that took.
+/// Rewrites `goal`, a member of `cycle`, and adds the nonterminal `goal/B` for each member `B`.
+/// Returns how many productions were copied from the cycle.
 fn transform(
     grammar: &Grammar,
     before: &Bnf,
@@ -107,6 +118,7 @@ fn transform(
     goal: NonterminalId,
     cycle: &[usize],
 ) -> usize {
+    debug_assert!(cycle.is_sorted() && cycle.contains(&goal.0));
     let rule = before.nonterminals[goal].rule;
     let rests: Vec<NonterminalId> = cycle.iter().map(|_| bnf.add(rule, Role::Part)).collect();
     let rest_after =
@@ -115,6 +127,7 @@ fn transform(
     bnf.nonterminals[goal].role = if makes_nodes { Role::Node } else { Role::Hidden };
     bnf.nonterminals[goal].productions.clear();
     let mut added = Vec::new();
+    // `B = C x` gives `goal/C = x goal/B` if `C` is on the cycle, and `goal = C x goal/B` if not.
     for (&member, &rest) in cycle.iter().zip(&rests) {
         for production in &before.nonterminals[member].productions {
             let corner =
@@ -129,13 +142,21 @@ fn transform(
         }
     }
     if grammar.any.is_some() {
-        // Candidates go by the order of their rules, and then as written, whatever group they are in.
-        added.arrange_by_key(|(_, rule, own)| {
-            (*rule, if own.is_exit { own.span.end } else { own.span.start }, !own.is_exit)
+        // Under `lookahead = "any"` the order of productions decides which tree wins. They are
+        // sorted by rule, and then by position in the text, whichever helper they came from. The
+        // exit of an option or a loop comes after everything inside that option or loop.
+        added.arrange_by_key(|(_, rule, production)| {
+            (
+                *rule,
+                if production.is_exit { production.span.end } else { production.span.start },
+                !production.is_exit,
+            )
         });
     }
     let count = added.len();
-    added.into_iter().for_each(|(home, _, own)| bnf.nonterminals[home].productions.push(own));
+    added
+        .into_iter()
+        .for_each(|(home, _, production)| bnf.nonterminals[home].productions.push(production));
     if let Some(finished) = rest_after(goal) {
         bnf.nonterminals[finished]
             .productions
@@ -144,6 +165,8 @@ fn transform(
     count
 }
 
+/// The error for a rule with `[precedence]` whose `operand` nonterminal is on a left-recursive
+/// `cycle`. `members` are the rules of that cycle.
 fn indirect_operator(
     grammar: &Grammar,
     bnf: &Bnf,

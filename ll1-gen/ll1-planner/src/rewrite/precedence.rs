@@ -1,4 +1,5 @@
-//! A rule with `[precedence]` becomes an operand and a loop over operators.
+//! Applies `[precedence]` while the author's rules are lowered to a [`Bnf`]. A rule with operators
+//! becomes an operand and a loop over the operators.
 //!
 //! ```text
 //! e = e '+' e      e       = begin operand more finish
@@ -7,9 +8,10 @@
 //!   | N                    | reduce '!' close more | ε
 //! ```
 //!
-//! A node that waits for its right operand is deferred on a stack, and each operator first closes
-//! those that bind tighter. That is how yacc resolves the same grammar, and an operand pays
-//! neither a call nor a node for a level.
+//! At run time, `defer` pushes a node that still waits for its right operand on a stack. Before
+//! each operator, `reduce` closes the deferred nodes that bind tighter, and `finish` closes all
+//! that are left. That is how yacc resolves the same grammar. Unlike a ladder of one rule for each
+//! level, it costs an operand neither a call nor a node for each level.
 
 use super::ebnf::Lowering;
 use crate::analysis::sets::Sets;
@@ -21,14 +23,14 @@ use crate::grammar::{Associativity, Expr, Form, Grammar, Level, Name, RuleId};
 /// Which ends of an alternative can be the rule itself.
 #[derive(Clone, Copy, Default)]
 pub struct Operands {
-    /// Whether it can start with the rule.
+    /// Whether the alternative can start with the rule, as `e '!'` does.
     pub left: bool,
-    /// Whether it can end with the rule.
+    /// Whether the alternative can end with the rule, as `'-' e` does.
     pub right: bool,
 }
 
 impl Operands {
-    /// Those of one alternative.
+    /// The operands of `body`, which is an alternative of `rule`.
     pub fn of(rule: RuleId, body: &Expr) -> Self {
         Self {
             left: at_edge(rule, body, <[Expr]>::first),
@@ -37,6 +39,8 @@ impl Operands {
     }
 }
 
+/// Whether `rule` can be at one end of `expr`. `edge` picks the first or the last part of a
+/// sequence.
 fn at_edge(rule: RuleId, expr: &Expr, edge: fn(&[Expr]) -> Option<&Expr>) -> bool {
     match &expr.form {
         Form::Rule(found) => *found == rule,
@@ -48,7 +52,8 @@ fn at_edge(rule: RuleId, expr: &Expr, edge: fn(&[Expr]) -> Option<&Expr>) -> boo
     }
 }
 
-/// Reports operators that `[precedence]` leaves out, and entries of it that settle nothing.
+/// Reports the operators that `[precedence]` leaves out, and the entries of `[precedence]` that
+/// settle nothing.
 pub fn check(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     for id in grammar.rule_ids() {
         let (rule, name) = (&grammar.rules[id], grammar.name(id));
@@ -67,6 +72,8 @@ pub fn check(grammar: &Grammar, diagnostics: &mut Diagnostics) {
                     alternative.name.as_ref().map_or("", |name| &name.text)
                 )
             };
+            // Two operators compete if an operand can stand between them: one ends with the rule
+            // and the other starts with it. They may be the same operator.
             let competes = (ends.left && any_right) || (ends.right && any_left);
             match alternative.level {
                 None if ends.left && competes => {
@@ -96,26 +103,34 @@ pub fn check(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     }
 }
 
-/// One way through an alternative: its left operand's label if it has one, and the rest.
-type Shape<'e> = (Option<u16>, Vec<&'e Expr>);
+/// An alternative, narrowed down so that it either always or never starts with a left operand. For
+/// example, `[e] '..' e` has the variants `e '..' e` and `'..' e`.
+///
+/// The first field is `None` without a left operand, and otherwise the number of that operand's
+/// label, or 0 for no label. The second field holds the other parts.
+type Variant<'e> = (Option<u16>, Vec<&'e Expr>);
 
-/// What ends an alternative.
+/// What is needed to close or defer the node of an alternative.
 #[derive(Clone, Copy)]
 struct Ending {
     kind: KindId,
     level: Option<Level>,
-    /// What comes after its right operand is deferred, and after it is closed.
+    /// The nonterminal that parses the right operand, after the node is deferred.
     operand: Symbol,
+    /// The copy of the operator loop that runs after the node is closed, if the loop has copies.
     more: Option<Symbol>,
 }
 
-/// An operand between two tokens, the second of which can also start an operator.
+/// An operand inside an alternative, followed by a closing token that can also start an operator.
+///
+/// In `e 'between' e 'and' e | e 'and' e`, the middle operand could end at `'and'` or take it as an
+/// operator. Such an operand is parsed by a copy of the rule that ends at the closing token.
 #[derive(Clone, Debug)]
 pub struct Closer {
     rule: RuleId,
-    /// The operand.
+    /// Where the operand is written.
     span: Span,
-    /// The tokens that can do both.
+    /// The tokens that can both close the operand and start an operator.
     pub tokens: TokenSet,
 }
 
@@ -124,8 +139,13 @@ pub struct Closer {
 pub struct Method<'a> {
     /// The operands that end at their closing token.
     pub closers: &'a [Closer],
-    /// Whether every reading is kept, and their order is all that counts. An operand then only tries
-    /// to end first, and `none` needs no check: the loop has a copy for each set of levels that wait.
+    /// Whether the result is for `lookahead = "any"`, where no derivation is dropped and only the
+    /// order of the derivations counts. That changes two things:
+    ///
+    /// - An operand with a [`Closer`] tries to end at its closing token first, but may also go on.
+    /// - A level with associativity `none` needs no check at run time. The loop has a copy for each
+    ///   set of such levels at which an operator is deferred, and each copy leaves out the infix
+    ///   and postfix operators of those levels. So `a == b == c` has no derivation.
     pub is_ordered: bool,
 }
 
@@ -136,14 +156,17 @@ struct Loop {
     more: NonterminalId,
 }
 
-/// The copies of one rule's loop, by a bit for each `none` level at which an operator waits.
+/// The copies of one rule's operator loop. The key of a copy has a bit for each `none` level at
+/// which an operator is deferred. Without [`Method::is_ordered`], the only key is 0.
 struct Loops {
     rule: RuleId,
     known: SortedMap<u32, Loop>,
+    /// The keys of the copies that have no productions yet.
     pending: Vec<u32>,
 }
 
 impl Loops {
+    /// The copy with the key `waiting`, which is added to `bnf` if it is new.
     fn get(&mut self, bnf: &mut Bnf, waiting: u32) -> Loop {
         *self.known.entry(waiting).or_insert_with(|| {
             self.pending.push(waiting);
@@ -160,38 +183,43 @@ fn unlabelled(expr: &Expr) -> &Expr {
 }
 
 impl Lowering<'_> {
-    /// The operands that could end at their closing token, or go on. `plain` is this grammar with
-    /// `[precedence]` applied.
+    /// Finds each operand that could either end at its closing token or take that token as an
+    /// operator. `plain` is this grammar with `[precedence]` applied by the default [`Method`].
     pub fn closers(mut self, plain: &Bnf) -> Vec<Closer> {
         let (mut closers, mut sets) = (Vec::new(), None);
-        for (index, own) in
-            plain.nonterminals.iter().enumerate().filter(|(_, own)| own.role == Role::Operand)
+        for (index, nonterminal) in plain
+            .nonterminals
+            .iter()
+            .enumerate()
+            .filter(|(_, nonterminal)| nonterminal.role == Role::Operand)
         {
-            for part in self.grammar.rules[own.rule].parts() {
+            for part in self.grammar.rules[nonterminal.rule].parts() {
                 let Form::Sequence(parts) = &part.form else { continue };
                 for pair in parts.windows(2).skip(1) {
                     let [operand, closer] = [&pair[0], &pair[1]].map(unlabelled);
-                    if matches!(operand.form, Form::Rule(rule) if rule == own.rule)
+                    if matches!(operand.form, Form::Rule(rule) if rule == nonterminal.rule)
                         && closer.is_tokens()
                     {
-                        // The loop over operators comes straight after the operand.
+                        // `Loops::get` adds the nonterminal `more` straight after `operand`.
+                        debug_assert_eq!(plain.nonterminals[index + 1].role, Role::Part);
                         let operators =
                             &sets.get_or_insert_with(|| Sets::new(plain)).first[index + 1];
-                        let tokens = &self.standing_as(closer) & operators;
-                        closers.push(Closer { rule: own.rule, span: operand.span, tokens });
+                        let tokens = &self.accepted_tokens(closer) & operators;
+                        closers.push(Closer { rule: nonterminal.rule, span: operand.span, tokens });
                     }
                 }
             }
         }
-        closers.retain(|own| !own.tokens.is_clear());
+        closers.retain(|closer| !closer.tokens.is_clear());
         closers
     }
 
     /// The grammar with `[precedence]` applied.
     pub fn with_precedence(mut self, method: Method<'_>) -> Result<Bnf, Diagnostic> {
         for id in self.grammar.rule_ids() {
-            // Uses of one rule with parameters have the same spans.
-            self.closed = SortedMap::new();
+            // The instances of a rule with parameters have the same spans, so a map by span is only
+            // valid within one rule.
+            self.delimited_operands = SortedMap::new();
             let rule = &self.grammar.rules[id];
             let operands =
                 || rule.alternatives.iter().map(|alternative| Operands::of(id, &alternative.body));
@@ -201,9 +229,11 @@ impl Lowering<'_> {
                 continue;
             }
             let mut copies = SortedMap::new();
-            for Closer { span, tokens, .. } in method.closers.iter().filter(|own| own.rule == id) {
+            for Closer { span, tokens, .. } in
+                method.closers.iter().filter(|closer| closer.rule == id)
+            {
                 let copy = *copies.entry(tokens).or_insert_with(|| self.bnf.add(id, Role::Hidden));
-                self.closed.insert(*span, copy);
+                self.delimited_operands.insert(*span, copy);
             }
             self.operators(NonterminalId(id.0), None, method);
             copies
@@ -213,37 +243,43 @@ impl Lowering<'_> {
         self.finish()
     }
 
-    /// Defines `whole` as an expression of its rule, which ends at a `closer`.
+    /// Gives `whole` the productions that parse an expression of its rule. With `closer`, the
+    /// expression ends before any of those tokens.
     fn operators(&mut self, whole: NonterminalId, closer: Option<&TokenSet>, method: Method<'_>) {
         let id = self.bnf.nonterminals[whole].rule;
         let rule = &self.grammar.rules[id];
         let is_none =
             |level: &Level| method.is_ordered && level.associativity == Associativity::None;
-        let is_copied =
-            rule.alternatives.iter().filter_map(|own| own.level).any(|(own, _)| is_none(&own));
+        let is_copied = rule
+            .alternatives
+            .iter()
+            .filter_map(|alternative| alternative.level)
+            .any(|(level, _)| is_none(&level));
         let [at_closer, elsewhere] =
-            [false, true].map(|is_negative| closer.map(|own| self.guard(own, is_negative)));
+            [false, true].map(|is_negative| closer.map(|tokens| self.guard(tokens, is_negative)));
         let mut loops = Loops { rule: id, known: SortedMap::new(), pending: Vec::new() };
         let first = loops.get(&mut self.bnf, 0);
         while let Some(waiting) = loops.pending.pop().filter(|_| self.spend(1, rule.name.span)) {
-            let own = loops.known[&waiting];
+            let current = loops.known[&waiting];
             let exit = |guard: Option<Symbol>| Production {
                 symbols: Vec::from_iter(guard),
                 ..Production::exit(rule.name.span)
             };
             let early = at_closer.filter(|_| method.is_ordered);
-            self.bnf.nonterminals[own.more].productions.extend(early.map(|_| exit(early)));
+            self.bnf.nonterminals[current.more].productions.extend(early.map(|_| exit(early)));
             for (index, alternative) in rule.alternatives.iter().enumerate() {
                 let Some(kind) = self.kinds.of(id, index) else { continue };
                 self.owner = (id, Some(kind));
                 let level = alternative.level.map(|(level, _)| level);
                 let bit = level.filter(is_none).map_or(0, |level| 1 << level.index);
+                // An operator closes the deferred nodes of tighter levels, so only the bits up to
+                // its level stay set.
                 let looser = level.map_or(waiting, |level| {
                     waiting & (u32::MAX >> 31_u8.saturating_sub(level.index))
                 });
                 let body = labels_pushed_down(&alternative.body, None);
                 for (left, rest) in self
-                    .shapes(&body)
+                    .variants(&body)
                     .into_iter()
                     .filter(|(left, _)| left.is_none() || waiting & bit == 0)
                 {
@@ -254,7 +290,7 @@ impl Lowering<'_> {
                             .get(&mut self.bnf, if left.is_some() { looser } else { waiting })
                             .more,
                     );
-                    let mut symbols = self.end(
+                    let mut symbols = self.lower_and_close(
                         &rest,
                         Ending { kind, level, operand, more: is_copied.then_some(more) },
                     );
@@ -267,13 +303,13 @@ impl Lowering<'_> {
                         symbols.splice(..0, start.into_iter().flatten());
                         symbols.extend((!is_copied).then_some(more));
                     }
-                    let home = if left.is_some() { own.more } else { own.operand };
+                    let home = if left.is_some() { current.more } else { current.operand };
                     self.bnf.nonterminals[home]
                         .productions
                         .push(Production::new(symbols, alternative.body.span));
                 }
             }
-            self.bnf.nonterminals[own.more].productions.push(exit(early.and(elsewhere)));
+            self.bnf.nonterminals[current.more].productions.push(exit(early.and(elsewhere)));
         }
         let mut symbols = vec![Symbol::Begin, Symbol::Open, Symbol::Nonterminal(first.operand)];
         symbols.extend((!is_copied).then_some(Symbol::Nonterminal(first.more)));
@@ -283,26 +319,27 @@ impl Lowering<'_> {
             (Role::Hidden, vec![Production::new(symbols, rule.name.span)]);
     }
 
-    /// Splits `expr` into the ways that start with the rule itself and those that do not.
-    fn shapes<'e>(&self, expr: &'e Expr) -> Vec<Shape<'e>> {
+    /// Splits `expr` into the variants that start with the current rule and those that do not.
+    fn variants<'e>(&self, expr: &'e Expr) -> Vec<Variant<'e>> {
         match &expr.form {
             _ if !Operands::of(self.owner.0, expr).left => vec![(None, vec![expr])],
             Form::Label(name, _) => {
                 vec![(Some(self.kinds.label(self.owner.1, &name.text)), Vec::new())]
             }
             Form::Sequence(parts) => {
-                let mut shapes = self.shapes(&parts[0]);
-                shapes.iter_mut().for_each(|(_, rest)| rest.extend(&parts[1..]));
-                shapes
+                let mut variants = self.variants(&parts[0]);
+                variants.iter_mut().for_each(|(_, rest)| rest.extend(&parts[1..]));
+                variants
             }
-            Form::Choice(parts) => parts.iter().flat_map(|part| self.shapes(part)).collect(),
-            Form::Repeat(item, ..) => [self.shapes(item), vec![(None, Vec::new())]].concat(),
+            Form::Choice(parts) => parts.iter().flat_map(|part| self.variants(part)).collect(),
+            Form::Repeat(item, ..) => [self.variants(item), vec![(None, Vec::new())]].concat(),
             _ => vec![(Some(0), Vec::new())],
         }
     }
 
-    /// The symbols of `parts` and of the end of the node, which is deferred after a right operand.
-    fn end(&mut self, parts: &[&Expr], ending: Ending) -> Vec<Symbol> {
+    /// The symbols of `parts`, followed by the actions that close the node. Where `parts` end in a
+    /// right operand, the node is instead deferred before that operand.
+    fn lower_and_close(&mut self, parts: &[&Expr], ending: Ending) -> Vec<Symbol> {
         let close: Vec<Symbol> =
             [Symbol::Close(ending.kind), Symbol::Forget].into_iter().chain(ending.more).collect();
         let Some((&last, others)) = parts.split_last() else { return close };
@@ -322,22 +359,25 @@ impl Lowering<'_> {
         symbols.extend(match &last.form {
             Form::Label(name, _) => deferred(self.kinds.label(self.owner.1, &name.text)),
             Form::Rule(_) => deferred(0),
-            Form::Sequence(parts) => self.end(&parts.iter().collect::<Vec<_>>(), ending),
+            Form::Sequence(parts) => {
+                self.lower_and_close(&parts.iter().collect::<Vec<_>>(), ending)
+            }
             form => vec![self.helper(|this, _| {
-                let ways = last
+                let productions = last
                     .children()
                     .iter()
-                    .map(|part| Production::new(this.end(&[part], ending), part.span));
+                    .map(|part| Production::new(this.lower_and_close(&[part], ending), part.span));
                 let exit = matches!(form, Form::Repeat(..))
                     .then(|| Production { symbols: close, ..Production::exit(last.span) });
-                ways.chain(exit).collect()
+                productions.chain(exit).collect()
             })],
         });
         symbols
     }
 }
 
-/// `expr` with each label moved down onto the children that it names.
+/// `expr` with each label moved down onto the children that it names: `x:(a | b)` becomes
+/// `x:a | x:b`.
 fn labels_pushed_down(expr: &Expr, label: Option<&Name>) -> Expr {
     let inner = |part: &Expr| labels_pushed_down(part, label);
     let form = match (&expr.form, label) {

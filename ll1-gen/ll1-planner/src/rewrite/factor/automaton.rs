@@ -1,9 +1,13 @@
-//! The states that factoring builds, their instructions, and how each state is reached.
+//! The graph that factoring builds: states, the transitions between them, and the instructions that
+//! the parser runs in each state.
+//!
+//! The functions of the parser are extracted from the instructions. The states and transitions
+//! serve diagnostics, which need a shortest path to a state and the origin of each item.
 
 use std::rc::Rc;
 
+use super::configuration::{self, Configuration};
 use super::item::Item;
-use super::reading::{self, Reading};
 use crate::analysis::shortest::Shortest;
 use crate::base::smallest::{Size, Ways};
 use crate::base::{HashMap, index};
@@ -23,9 +27,9 @@ index!(
 #[derive(Debug)]
 pub struct State {
     pub(super) items: Rc<[Item]>,
-    /// What the parser does in it.
+    /// The first instruction that the parser runs in this state.
     pub instruction: InstructionId,
-    /// The transitions that lead to it, the one that made it first.
+    /// The transitions that lead to this state. The first is the one that created the state.
     pub incoming: Vec<TransitionId>,
 }
 
@@ -40,23 +44,27 @@ pub enum Source {
     State(StateId),
 }
 
-/// How an item came from one before a transition.
+/// How an item after a transition was derived from an item before it.
 #[derive(Debug)]
 pub(super) struct Link {
+    /// The index of the item in the state before the transition.
     pub(super) source: usize,
+    /// The index of the item in the state after the transition.
     pub(super) target: usize,
+    /// The productions that were substituted in between.
     pub(super) choices: Vec<ProductionId>,
 }
 
-/// A way into a state.
+/// An edge into a state.
 #[derive(Debug)]
 pub struct Transition {
-    /// Where it starts.
+    /// Where the transition starts.
     pub from: Source,
-    /// What it reads.
+    /// The terminals and nonterminals that the transition reads. For a call of the rest of a rule,
+    /// all symbols of that rest.
     pub reads: Vec<Symbol>,
     pub(super) to: StateId,
-    /// There is at least one for each item that it leads to.
+    /// At least one link for each item of the state `to`.
     pub(super) links: Vec<Link>,
 }
 
@@ -64,11 +72,12 @@ pub struct Transition {
 #[derive(Debug)]
 pub struct Entry {
     pub(super) rule: NonterminalId,
+    /// Whether the function parses all of `rule`, and not just the rest of one production.
     pub(super) is_whole: bool,
-    /// What it parses.
+    /// The symbols that the function parses.
     pub(super) symbols: Vec<Symbol>,
     pub(super) parameters: Vec<Parameter>,
-    /// Its first instruction.
+    /// The first instruction of the function.
     pub instruction: InstructionId,
 }
 
@@ -83,15 +92,17 @@ pub struct Automaton {
     pub instructions: Vec<Instruction>,
     /// The functions, by id.
     pub entries: Vec<Entry>,
+    /// The state for each sorted set of items.
     ids: HashMap<Rc<[Item]>, StateId>,
 }
 
-/// For each state that a rule's function leads to, the last transition of a shortest way there.
+/// For each state that the start of a rule's function leads to, the size and the last transition of
+/// a shortest path there.
 #[derive(Debug)]
 pub struct Paths(Vec<Option<(Size, TransitionId)>>);
 
 impl Source {
-    /// The state, if it is one.
+    /// The state, if the transition starts in one.
     pub fn state(self) -> Option<StateId> {
         if let Self::State(state) = self { Some(state) } else { None }
     }
@@ -103,22 +114,23 @@ impl Automaton {
         InstructionId(self.instructions.len() - 1)
     }
 
-    /// Adds a transition to the state of `readings`, which is new if it has no instruction but a
-    /// return yet. Gives the instruction that does `ops` and goes there.
+    /// Adds a transition to the state that holds the items of `configs`. If that state is new, its
+    /// instruction is a placeholder `Return` until the state is decided. Returns the instruction
+    /// that runs `ops` and then enters the state.
     pub(super) fn connect(
         &mut self,
         from: Source,
         reads: Vec<Symbol>,
         ops: Vec<Op>,
-        readings: Vec<Reading>,
+        configs: Vec<Configuration>,
     ) -> InstructionId {
-        let items: Rc<[Item]> = reading::items(&readings).into();
+        let items: Rc<[Item]> = configuration::items(&configs).into();
         let to = self.ids.get(&items).copied().unwrap_or_else(|| {
             let instruction = self.push(Instruction::Return);
             self.states.push(State { items: Rc::clone(&items), instruction, incoming: Vec::new() });
             *self.ids.entry(Rc::clone(&items)).or_insert(StateId(self.states.len() - 1))
         });
-        let link = |Reading { item, source, choices }| Link {
+        let link = |Configuration { item, source, choices }| Link {
             source,
             target: items.partition_point(|known| *known < item),
             choices,
@@ -128,25 +140,26 @@ impl Automaton {
             from,
             reads,
             to,
-            links: readings.into_iter().map(link).collect(),
+            links: configs.into_iter().map(link).collect(),
         });
         let instruction = self.states[to].instruction;
         ops.into_iter().rfold(instruction, |next, op| self.push(Instruction::Do(op, next)))
     }
 
-    /// The shortest ways to the states.
+    /// A shortest path to each state, measured by the shortest input for the symbols on the path.
     pub fn paths(&self, shortest: &Shortest) -> Paths {
         let mut ways = Ways::new(self.states.len());
         for (index, Transition { from, reads, to, .. }) in self.transitions.iter().enumerate() {
-            if let Some(own) = shortest.of_all(reads).filter(|_| *from != Source::Rest) {
-                ways.add(to.0, own, from.state().map(|state| state.0), TransitionId(index));
+            if let Some(size) = shortest.of_all(reads).filter(|_| *from != Source::Rest) {
+                ways.add(to.0, size, from.state().map(|state| state.0), TransitionId(index));
             }
         }
         Paths(ways.solve())
     }
 
-    /// The transitions from the start of a function to `state`, the last first: a shortest way if
-    /// there is one from the start of a rule.
+    /// The transitions from the start of a function to `state`, last first. They form a shortest
+    /// path if the start of a rule's function leads to `state`. Otherwise they are the transitions
+    /// that created the states.
     pub fn way_back<'a>(
         &'a self,
         paths: &'a Paths,
@@ -160,7 +173,7 @@ impl Automaton {
 }
 
 impl Paths {
-    /// Whether the start of a rule leads to a state.
+    /// Whether the start of a rule's function leads to `state`.
     pub fn reach(&self, state: StateId) -> bool {
         self.0[state].is_some()
     }

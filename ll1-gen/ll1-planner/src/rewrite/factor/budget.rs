@@ -1,40 +1,51 @@
 //! Every limit on factoring, and the accounts that keep one decision from starving the others.
 //!
-//! A unit of work is about one reading looked at, or one frame copied. Stored grammars rely on
-//! these limits, so none may be lowered.
+//! Some decisions are never settled however much work they get, so each decision has an *account*.
+//! An account has a fixed *allowance*. Beyond that it has *credit*: the right to draw on a
+//! *reserve* that all decisions share. A [`Meter`] counts the work in progress, and
+//! [`Budget::charge`] books that work to an account.
+//!
+//! A unit of work is about one configuration looked at, or one frame copied. Users' grammars rely
+//! on these limits to be accepted, so no limit may be lowered.
 
 use crate::base::index;
 
-/// What each decision may spend whatever the others did.
+/// The work that each decision may do, whatever the other decisions have spent.
 const ALLOWANCE: usize = 10_000;
-/// What the first costly decision may draw besides: a base, and a share for each symbol.
+/// The credit of a decision while the reserve is full: this base, plus [`CREDIT_PER_SYMBOL`] for
+/// each symbol of the grammar.
 const CREDIT: usize = 1_000_000;
 const CREDIT_PER_SYMBOL: usize = 20;
-/// A decision may draw one part in this many of the reserve that is left.
+/// The credit of a decision is what is left of the reserve, divided by this number.
 const SHARES: usize = 4;
-/// In haste, the credit is this many times smaller.
-const HASTE: usize = 16;
+/// A hasty budget divides [`CREDIT`] by this number.
+const HASTY_DIVISOR: usize = 16;
 
-/// What rewriting may spend before lookahead gets its turn.
+/// The work that rewriting may do on a choice before lookahead is tried.
 pub(super) const QUICK: usize = 3_000;
-/// What one search may spend: for the tokens that tell readings apart, or for where they lead.
+/// The work that one search may do: either for the tokens that tell configurations apart, or for
+/// the states that the configurations lead to.
 pub(super) const SEARCH: usize = 200_000;
-/// No token may leave more readings open.
-pub(super) const MAX_READINGS: usize = 5_000;
-/// Among more readings than this, `greedy` does not choose, as it compares each pair.
+/// Substituting stops once more configurations than this fit the same next token.
+pub(super) const MAX_CONFIGURATIONS: usize = 5_000;
+/// `greedy` is not applied to more configurations than this, because it compares every pair.
 pub(super) const MAX_COMPARED: usize = 200;
 
-/// Readings are taken never to part, as `aⁿxbⁿ | aⁿycⁿ` do not, once one is inside a rule more
-/// often than this, or they hold more values than that.
+/// Some configurations can never be told apart by rewriting, such as those of `aⁿxbⁿ | aⁿycⁿ`.
+/// Factoring assumes that case once an item is inside one rule more often than this.
 pub(super) const MAX_REENTRIES: usize = 3;
+/// Factoring assumes the same once the configurations need more registers than this.
 pub(super) const MAX_REGISTERS: usize = 24;
-/// A reading with more backpatches than this is taken to gather them in a loop.
+/// A configuration with more backpatches than this is assumed to collect them in a loop, without
+/// end.
 pub(super) const MAX_BACKPATCHES: usize = 2;
-/// How often rules may be put into their callers to settle what their own function cannot.
+/// How many further rounds may inline rules into their callers, to settle the choices that depend
+/// on what follows the rule.
 pub(super) const CONTEXT_ROUNDS: usize = 4;
 
 index!(
-    /// The account of one decision, and of the states in which its readings go on together.
+    /// The account of one decision. It also pays for the later states in which the configurations
+    /// of that decision are still together.
     AccountId
 );
 
@@ -54,11 +65,14 @@ impl Meter {
         self.spent += work;
     }
 
+    /// Whether the limit has been reached.
     pub(super) fn is_empty(&self) -> bool {
         self.spent >= self.limit
     }
 
-    /// Runs `work` on at most `most`, and half of what is left, so that something else can be tried.
+    /// Runs `work` with a separate meter, and adds what that meter counted to this one. The limit
+    /// for `work` is `most`, or half of what is left here if that is less, so that something else
+    /// can be tried afterwards.
     pub(super) fn lend<T>(&mut self, most: usize, work: impl FnOnce(&mut Self) -> T) -> T {
         let mut lent = Self::new(most.min(self.limit.saturating_sub(self.spent) / 2));
         let result = work(&mut lent);
@@ -67,6 +81,7 @@ impl Meter {
     }
 }
 
+/// The work that one decision may still do.
 struct Account {
     allowance: usize,
     credit: usize,
@@ -75,33 +90,38 @@ struct Account {
 /// The accounts of one grammar's decisions.
 pub(super) struct Budget {
     accounts: Vec<Account>,
+    /// The work that all decisions together may still do beyond their allowances.
     reserve: usize,
-    /// What the first decision could draw.
+    /// The credit of an account that is opened while the reserve is full.
     pub(super) first_credit: usize,
     /// All work so far.
     pub(super) spent: usize,
 }
 
 impl Budget {
-    /// The budget for a grammar of so many symbols.
+    /// The budget for a grammar with this many `symbols`. With `is_hasty`, the reserve is much
+    /// smaller.
     pub(super) fn new(symbols: usize, is_hasty: bool) -> Self {
         let first_credit =
-            if is_hasty { CREDIT / HASTE } else { CREDIT } + CREDIT_PER_SYMBOL * symbols;
+            if is_hasty { CREDIT / HASTY_DIVISOR } else { CREDIT } + CREDIT_PER_SYMBOL * symbols;
         Self { accounts: Vec::new(), reserve: SHARES * first_credit, first_credit, spent: 0 }
     }
 
+    /// Opens the account of a new decision.
     pub(super) fn open(&mut self) -> AccountId {
         self.accounts.push(Account { allowance: ALLOWANCE, credit: self.reserve / SHARES });
         AccountId(self.accounts.len() - 1)
     }
 
-    /// A meter for what an account has left.
+    /// A meter whose limit is the work that the account `id` may still do.
     pub(super) fn meter(&self, id: AccountId) -> Meter {
         let Account { allowance, credit } = self.accounts[id];
         Meter::new(allowance + credit.min(self.reserve))
     }
 
-    /// Books what a meter has counted. Only work on several readings at once has an account.
+    /// Books the work that `meter` has counted: to the allowance of the account first, and then to
+    /// its credit. `id` is `None` for work outside any choice between several configurations, which
+    /// only counts towards the total.
     pub(super) fn charge(&mut self, id: Option<AccountId>, meter: Meter) {
         self.spent += meter.spent;
         let Some(account) = id.map(|id| &mut self.accounts[id]) else { return };

@@ -1,13 +1,17 @@
-//! From readings that nothing tells apart to the choice that made them two.
+//! Traces a conflict back to the two productions that are to blame.
+//!
+//! A [`RawConflict`] goes in, which holds configurations that nothing tells apart. They may have
+//! been together for many tokens, so their histories are compared to find where they diverged. A
+//! [`Conflict`] comes out, from which `crate::conflict` writes the diagnostic.
 
 use super::automaton::{Automaton, Paths, Transition};
 use super::budget::{Meter, QUICK};
+use super::configuration::{self, Configuration};
 use super::context::Context;
-use super::findings::Clash;
+use super::findings::RawConflict;
 use super::item::Head;
 use super::lookahead::{self, Failure, OnTie};
-use super::prefer::Stance;
-use super::reading::{self, Reading};
+use super::prefer::Nesting;
 use super::resolve::Obstacle;
 use crate::base::{Arrange, TokenSet};
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
@@ -16,56 +20,63 @@ use crate::grammar::{MAX_LOOKAHEAD, RuleId};
 /// A choice that the parser cannot make.
 #[derive(Debug)]
 pub struct Conflict {
-    /// The rule whose function meets it.
+    /// The rule whose function has the conflict.
     pub function: NonterminalId,
-    /// A shortest way from the start of that rule to it, if there is one.
+    /// A shortest sequence of symbols from the start of that rule to the conflict, if there is one.
     pub path: Option<Vec<Symbol>>,
-    /// How much of the path lies before the two readings parted.
+    /// How many symbols of `path` come before the two configurations diverged.
     pub fork: usize,
-    /// The tokens that both readings can go on with.
+    /// The next tokens that both configurations can go on with.
     pub tokens: TokenSet,
-    /// The two productions at which they parted.
+    /// The productions that the two configurations chose where they diverged.
     pub productions: [ProductionId; 2],
-    /// What is left of each.
+    /// The symbols that each of the two configurations still has to read.
     pub rests: [Vec<Symbol>; 2],
-    /// Whether neither reads any more before the tree differs.
+    /// Whether the conflict is only about the tree: each configuration next runs an action or
+    /// returns, and `stops_in` is `None`.
     pub is_late: bool,
-    /// Why it is not settled.
+    /// Why the choice is not settled.
     pub obstacle: Obstacle,
-    /// The rule in which one reading stops while the other reads on.
+    /// The rule in which one configuration stops while the other reads on, if that is how they
+    /// differ.
     pub stops_in: Option<RuleId>,
-    /// Whether a reading leaves the token to a caller.
+    /// Whether some configuration can return and leave the next token to a caller.
     pub(super) returns: bool,
 }
 
-/// The productions that a reading chose, each with how many symbols had been read by then.
-type Trail = Vec<(ProductionId, usize)>;
+/// The productions that a configuration chose, in order, each with the number of symbols that had
+/// been read by then.
+type History = Vec<(ProductionId, usize)>;
 
-/// The choices of a reading along `way`, which runs backwards and reads `length` symbols.
-fn trail(way: &[&Transition], mut length: usize, reading: &Reading) -> Trail {
-    let mut trail: Trail = reading.choices.iter().rev().map(|&choice| (choice, length)).collect();
-    let mut item = reading.source;
-    for transition in way {
+/// The history of `config` along `transitions`, which lead backwards from the state of `config` and
+/// read `length` symbols in all.
+fn history(transitions: &[&Transition], mut length: usize, config: &Configuration) -> History {
+    let mut history: History =
+        config.choices.iter().rev().map(|&choice| (choice, length)).collect();
+    let mut item = config.source;
+    for transition in transitions {
         let Some(link) = transition.links.iter().find(|link| link.target == item) else { break };
         (item, length) = (link.source, length - transition.reads.len());
-        trail.extend(link.choices.iter().rev().map(|&choice| (choice, length)));
+        history.extend(link.choices.iter().rev().map(|&choice| (choice, length)));
     }
-    trail.reverse();
-    trail
+    history.reverse();
+    history
 }
 
-/// The groups of a clash that stay alike for the most tokens. The others are bystanders.
-fn hardest(cx: &Context<'_>, clash: &Clash) -> Vec<Vec<Reading>> {
-    let mut groups = reading::by_head(cx, &clash.readings);
+/// Groups the configurations by their next move, and returns the groups that stay alike for the
+/// most tokens. The other groups are not to blame, since more lookahead would rule them out. If all
+/// have the same next move, each configuration is a group.
+fn hardest_groups(cx: &Context<'_>, raw: &RawConflict) -> Vec<Vec<Configuration>> {
+    let mut groups = configuration::by_head(cx, &raw.configs);
     if groups.len() == 1 {
-        return groups.remove(0).into_iter().map(|reading| vec![reading]).collect();
+        return groups.remove(0).into_iter().map(|config| vec![config]).collect();
     }
     let mut open: Vec<usize> = (0..groups.len()).collect();
     for k in (2..=MAX_LOOKAHEAD).take_while(|_| groups.len() > 2) {
         match lookahead::tell_apart(
             cx,
             &groups,
-            &clash.tokens,
+            &raw.tokens,
             k,
             OnTie::Fail,
             &mut Meter::new(4 * QUICK),
@@ -77,55 +88,56 @@ fn hardest(cx: &Context<'_>, clash: &Clash) -> Vec<Vec<Reading>> {
     open.into_iter().map(|group| std::mem::take(&mut groups[group])).collect()
 }
 
-fn shared_length(a: &Trail, b: &Trail) -> usize {
+/// The length of the common prefix of two histories.
+fn shared_length(a: &History, b: &History) -> usize {
     a.iter().zip(b).take_while(|(a, b)| a == b).count()
 }
 
-/// Explains a clash by the two of its readings that parted last: what they chose before that is not
-/// to blame.
+/// Explains `raw` by the two configurations, from different groups, that diverged last. The
+/// productions that both chose before that point are not to blame.
 pub(super) fn explain(
     cx: &Context<'_>,
     automaton: &Automaton,
     paths: &Paths,
-    clash: &Clash,
+    raw: &RawConflict,
 ) -> Conflict {
-    let way: Vec<&Transition> = automaton.way_back(paths, clash.state).collect();
+    let transitions: Vec<&Transition> = automaton.way_back(paths, raw.state).collect();
     let path: Vec<Symbol> =
-        way.iter().rev().flat_map(|transition| &transition.reads).copied().collect();
-    let groups = hardest(cx, clash);
-    let mut trails: Vec<(Trail, usize, &Reading)> = Vec::new();
-    for (group, readings) in groups.iter().enumerate() {
-        trails.extend(
-            readings.iter().map(|reading| (trail(&way, path.len(), reading), group, reading)),
+        transitions.iter().rev().flat_map(|transition| &transition.reads).copied().collect();
+    let groups = hardest_groups(cx, raw);
+    let mut histories: Vec<(History, usize, &Configuration)> = Vec::new();
+    for (group, configs) in groups.iter().enumerate() {
+        histories.extend(
+            configs.iter().map(|config| (history(&transitions, path.len(), config), group, config)),
         );
     }
-    trails.arrange_by(|a, b| a.0.cmp(&b.0));
-    let rivals = (1..trails.len()).rev().filter(|&at| trails[at - 1].1 != trails[at].1);
+    // After sorting, the two histories with the longest common prefix are neighbours.
+    histories.arrange_by(|a, b| a.0.cmp(&b.0));
+    let rivals = (1..histories.len()).rev().filter(|&at| histories[at - 1].1 != histories[at].1);
     let second =
-        rivals.max_by_key(|&at| shared_length(&trails[at - 1].0, &trails[at].0)).unwrap_or(0);
-    let [(first, _, a), (second, _, b)] = [&trails[second.saturating_sub(1)], &trails[second]];
+        rivals.max_by_key(|&at| shared_length(&histories[at - 1].0, &histories[at].0)).unwrap_or(0);
+    let [(first, _, a), (second, _, b)] =
+        [&histories[second.saturating_sub(1)], &histories[second]];
 
     let (function, shared) = (a.item.function(), shared_length(first, second));
-    let parting = [first, second]
-        .map(|trail| trail.get(shared).or(trail.last()).copied().unwrap_or(((function, 0), 0)));
+    let divergence = [first, second].map(|history| {
+        history.get(shared).or(history.last()).copied().unwrap_or(((function, 0), 0))
+    });
     let rule_of = |id: NonterminalId| Some(cx.rule(id));
-    let [one, other] = [a, b].map(|reading| Stance::new(cx, reading, &clash.tokens, &rule_of));
+    let [one, other] = [a, b].map(|config| Nesting::new(cx, config, &raw.tokens, &rule_of));
     let stops_in = one.stops_where_reads(cx, &other).or_else(|| other.stops_where_reads(cx, &one));
     Conflict {
         function,
-        path: paths.reach(clash.state).then_some(path),
-        fork: parting[0].1,
-        tokens: clash.tokens.clone(),
-        productions: parting.map(|(production, _)| production),
-        rests: [a, b].map(|reading| reading.item.symbols(cx)),
+        path: paths.reach(raw.state).then_some(path),
+        fork: divergence[0].1,
+        tokens: raw.tokens.clone(),
+        productions: divergence.map(|(production, _)| production),
+        rests: [a, b].map(|config| config.item.symbols(cx)),
         is_late: stops_in.is_none()
-            && [a, b].iter().all(|reading| !matches!(reading.item.head(cx), Head::Read(_))),
-        obstacle: clash.obstacle,
+            && [a, b].iter().all(|config| !matches!(config.item.head(cx), Head::Read(_))),
+        obstacle: raw.obstacle,
         stops_in,
-        returns: clash
-            .readings
-            .iter()
-            .any(|reading| reading.item.can_return_before(cx, &clash.tokens)),
+        returns: raw.configs.iter().any(|config| config.item.can_return_before(cx, &raw.tokens)),
     }
 }
 

@@ -1,4 +1,7 @@
-//! The facts about a grammar that every part of factoring reads, and none changes.
+//! The facts about a grammar that every part of factoring reads, and that no part changes.
+//!
+//! [`Facts`] are computed once from a [`Bnf`]. A [`Context`] adds what is specific to one round of
+//! factoring, such as the rules that are inlined.
 
 use std::cell::RefCell;
 
@@ -9,16 +12,22 @@ use crate::base::{HashMap, SortedSet, TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::{END, Grammar, RuleId, TokenId};
 
-/// What is worked out once for a grammar.
+/// The analyses of a grammar that all rounds of factoring share.
 pub(super) struct Facts<'a> {
+    /// FIRST, FOLLOW and nullability.
     pub(super) sets: Sets,
-    /// The sets in which a soft keyword is only a keyword, if there is any.
+    /// See [`Facts::keyword_sets`]. `None` if no token can stand as another.
     keyword_sets: Option<Sets>,
-    /// Higher for a nonterminal than for any that it can start with.
+    /// A number for each nonterminal that is higher than the number of any nonterminal that it can
+    /// start with.
     pub(super) heights: Vec<usize>,
-    /// For each nonterminal, where it is used and what comes after it there.
+    /// For each nonterminal, its uses: the nonterminal whose production has the use, and the
+    /// symbols after the use.
     pub(super) uses: Vec<Vec<(NonterminalId, &'a [Symbol])>>,
-    /// For each nonterminal that was asked about, the tokens before which it may have to stop.
+    /// How many symbols all productions have together.
+    pub(super) symbols: usize,
+    /// A cache of [`ends::stops`]: for an option or a loop, the tokens before which it may have to
+    /// stop.
     stops: RefCell<HashMap<NonterminalId, Option<TokenSet>>>,
 }
 
@@ -36,17 +45,21 @@ impl<'a> Facts<'a> {
             }
         }
         let keyword_sets = (!settings.soft.is_clear()).then(|| Sets::of_keywords(bnf));
-        Self { sets, keyword_sets, heights, uses, stops: RefCell::default() }
+        let symbols = bnf.productions().map(|(_, production)| production.symbols.len()).sum();
+        Self { sets, keyword_sets, heights, uses, symbols, stops: RefCell::default() }
     }
 
-    /// Those of `tokens` before which the last production of `id` is never in the first tree.
+    /// The subset of `tokens` before which the option or loop `id` never stops in the preferred
+    /// derivation, as `['else' stmt]` never stops before `'else'`. The set is empty if `id` is not
+    /// an option or a loop.
     pub(super) fn never_stops(&self, bnf: &Bnf, id: NonterminalId, tokens: &TokenSet) -> TokenSet {
         let mut known = self.stops.borrow_mut();
         let stops = known.entry(id).or_insert_with(|| ends::stops(bnf, &self.sets, &self.uses, id));
         stops.as_ref().map_or_else(|| bnf.no_tokens(), |stops| &(tokens ^ stops) & tokens)
     }
 
-    /// The sets in which a soft keyword is only a keyword.
+    /// FIRST and FOLLOW sets that hold a soft keyword only where it is wanted as a keyword, and not
+    /// where it could stand as a name.
     pub(super) fn keyword_sets(&self) -> &Sets {
         self.keyword_sets.as_ref().unwrap_or(&self.sets)
     }
@@ -58,10 +71,11 @@ pub(super) struct Context<'a> {
     pub(super) bnf: &'a Bnf,
     pub(super) facts: &'a Facts<'a>,
     pub(super) settings: &'a Settings,
-    /// Rules that are put into every caller.
+    /// The rules that this round inlines into every caller.
     pub(super) inlined: &'a SortedSet<NonterminalId>,
     pub(super) suffixes: Suffixes<'a>,
     pub(super) all_tokens: TokenSet,
+    /// The set with just the end of the input.
     only_end: TokenSet,
 }
 
@@ -87,8 +101,8 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The tokens that can come after a rule's function. A rule that is put into its callers has a
-    /// function only as a start rule.
+    /// The tokens that can come after the function of `rule`. An inlined rule is never called, so
+    /// its function only runs as a start rule, and only the end of the input follows.
     pub(super) fn follow(&self, rule: NonterminalId) -> &TokenSet {
         if self.inlined.contains(&rule) { &self.only_end } else { &self.facts.sets.follow[rule] }
     }
@@ -98,12 +112,12 @@ impl<'a> Context<'a> {
         self.bnf.nonterminals[id].role.is_inline() || self.inlined.contains(&id)
     }
 
-    /// The author's rule that a nonterminal is, or is part of.
+    /// The author's rule that the nonterminal `id` stands for, or is a helper of.
     pub(super) fn rule(&self, id: NonterminalId) -> RuleId {
         self.bnf.nonterminals[id].rule
     }
 
-    /// The greedy rule that a nonterminal is part of, or stands for.
+    /// The entry in [`Settings::greedy`] for the rule that `id` belongs to.
     pub(super) fn greedy_rule(&self, id: NonterminalId) -> Option<RuleId> {
         self.settings.greedy[self.rule(id)]
     }

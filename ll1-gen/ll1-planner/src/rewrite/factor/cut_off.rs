@@ -1,4 +1,8 @@
-//! Finding what a preference has made unreachable.
+//! Finds the productions that a preference has made unreachable.
+//!
+//! In `s = list [',' 'end']` with a greedy `list = 'x' (',' 'x')*`, the list takes every comma, so
+//! no input reaches `',' 'end'`. The automaton and the findings of a round go in, and such
+//! productions come out.
 
 use super::automaton::{Automaton, Transition};
 use super::context::Context;
@@ -7,8 +11,9 @@ use crate::base::{SortedSet, TokenSet, graph};
 use crate::bnf::ProductionId;
 use crate::ir::{Instruction, Op};
 
-/// The next tokens with which each instruction can be reached. A greedy function never returns
-/// before a token that it would read.
+/// For each instruction in the first `functions` functions, the next tokens with which it can be
+/// reached. The tokens with which a function returns flow back to its callers. That matters because
+/// a greedy function never returns before a token that it could read.
 fn arrivals(cx: &Context<'_>, automaton: &Automaton, functions: usize) -> Vec<TokenSet> {
     let (instructions, entries) = (&automaton.instructions, &automaton.entries[..functions]);
     let mut arrivals = vec![cx.bnf.no_tokens(); instructions.len()];
@@ -26,7 +31,7 @@ fn arrivals(cx: &Context<'_>, automaton: &Automaton, functions: usize) -> Vec<To
         }
     }
     let mut work: Vec<_> =
-        entries.iter().map(|own| (own.instruction, cx.all_tokens.clone())).collect();
+        entries.iter().map(|entry| (entry.instruction, cx.all_tokens.clone())).collect();
     while let Some((at, tokens)) = work.pop() {
         if tokens.is_subset(&arrivals[at]) {
             continue;
@@ -60,7 +65,8 @@ fn arrivals(cx: &Context<'_>, automaton: &Automaton, functions: usize) -> Vec<To
     arrivals
 }
 
-/// Which instructions some input passes on its way through their function.
+/// For each instruction, whether it can be reached with some token and leads on to a return of its
+/// function. `arrivals` is the result of [`arrivals`].
 fn useful(instructions: &[Instruction], arrivals: &[TokenSet]) -> Vec<bool> {
     let onward = |(instruction, tokens): (&Instruction, &TokenSet)| {
         if tokens.is_clear() { Vec::new() } else { instruction.successors() }
@@ -71,7 +77,8 @@ fn useful(instructions: &[Instruction], arrivals: &[TokenSet]) -> Vec<bool> {
     graph::reachable(&graph::reversed(&edges), ends)
 }
 
-/// A production whose loss leaves the parser with no way to finish, if that happens anywhere.
+/// If some state has no path to the end of its function, a production to blame. That is the last
+/// production dropped in such a state or, failing that, the first production of the function.
 fn dead_end(automaton: &Automaton, findings: &Findings) -> Option<ProductionId> {
     let starts: Vec<usize> = automaton.entries.iter().map(|entry| entry.instruction.0).collect();
     let exits = crate::ir::shortest_exits([&automaton.instructions[..]], &starts);
@@ -82,8 +89,8 @@ fn dead_end(automaton: &Automaton, findings: &Findings) -> Option<ProductionId> 
     production.or(Some((automaton.states[stuck].items[0].function(), 0)))
 }
 
-/// The productions that no input reaches, because a preference always drops them; or one that it
-/// drops where nothing else would let the rule end.
+/// The productions that no input reaches, because a preference always drops them. If a preference
+/// leaves a rule with no way to end, the result is just the production to blame for that.
 pub(super) fn cut_off(
     cx: &Context<'_>,
     automaton: &Automaton,
@@ -97,28 +104,32 @@ pub(super) fn cut_off(
     let (states, transitions) =
         (&automaton.states[..findings.states], &automaton.transitions[..findings.transitions]);
     let useful = useful(&automaton.instructions, &arrivals(cx, automaton, findings.entries));
-    let is_useful =
-        |own: &Transition| own.from.state().is_none_or(|state| useful[states[state.0].instruction]);
-    // The items of all states, numbered through, and for each those that it came from.
+    let is_useful = |transition: &Transition| {
+        transition.from.state().is_none_or(|state| useful[states[state.0].instruction])
+    };
+    // The items of all states are numbered consecutively: `offsets` has the first number of each
+    // state. For each item, `sources` lists the items that it was derived from.
     let mut offsets = vec![0];
     states.iter().for_each(|state| offsets.push(offsets[offsets.len() - 1] + state.items.len()));
     let mut sources = vec![Vec::new(); offsets[states.len()]];
-    for transition in transitions.iter().filter(|own| is_useful(own)) {
+    for transition in transitions.iter().filter(|transition| is_useful(transition)) {
         let Some(from) = transition.from.state() else { continue };
         for link in &transition.links {
             sources[offsets[transition.to] + link.target].push(offsets[from] + link.source);
         }
     }
-    // An item that is alone in a useful state has won, and so has all that led to it.
+    // An item that is alone in a useful state has won every choice so far. So it is live, and so is
+    // every item that it was derived from.
     let alone = states
         .iter()
         .zip(&offsets)
         .filter(|(state, _)| state.items.len() == 1 && useful[state.instruction]);
     let live = graph::reachable(&sources, alone.map(|(_, &offset)| offset));
+    // Rewrites copy productions, so they are compared by their place in the source.
     let written = |id: ProductionId| (cx.bnf.production(id).span, cx.bnf.production(id).is_exit);
     let mut used = SortedSet::new();
     let mut suspects: Vec<ProductionId> =
-        findings.dropped.iter().flat_map(|own| &own.choices).copied().collect();
+        findings.dropped.iter().flat_map(|dropped| &dropped.choices).copied().collect();
     for transition in transitions {
         for link in &transition.links {
             let choices = link.choices.iter().copied();
@@ -129,6 +140,7 @@ pub(super) fn cut_off(
             }
         }
     }
+    // Keeps the suspects that no live item used, each only once.
     suspects.retain(|&id| used.insert(written(id)));
     suspects
 }

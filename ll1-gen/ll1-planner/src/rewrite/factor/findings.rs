@@ -1,9 +1,13 @@
-//! What is noted while the states are decided.
+//! Collects what `decide` finds while it builds the states: conflicts, configurations that lost to
+//! a preference, and choices that are left to run time.
+//!
+//! The [`Findings`] of a round are the source of the diagnostics, and say whether another round
+//! could do better.
 
 use super::automaton::StateId;
+use super::configuration::Configuration;
 use super::context::Context;
 use super::prefer::{Contest, Preference};
-use super::reading::Reading;
 use super::resolve::Obstacle;
 use super::split::Branch;
 use crate::base::{SortedSet, TokenSet};
@@ -11,28 +15,28 @@ use crate::bnf::{NonterminalId, ProductionId, Symbol};
 use crate::grammar::RuleId;
 use crate::ir::SiteId;
 
-/// Readings that nothing tells apart.
-pub(super) struct Clash {
+/// A conflict as it is first found: configurations of `state` that nothing tells apart on `tokens`.
+pub(super) struct RawConflict {
     pub(super) state: StateId,
     pub(super) tokens: TokenSet,
-    pub(super) readings: Vec<Reading>,
+    pub(super) configs: Vec<Configuration>,
     pub(super) obstacle: Obstacle,
 }
 
-/// A reading that lost to a preference.
+/// A configuration that lost to a preference.
 #[derive(Debug)]
 pub struct Dropped {
-    /// What it lost to.
+    /// The preference that dropped the configuration.
     pub reason: Preference,
-    /// The rule in whose function it lost.
+    /// The rule in whose function the configuration was dropped.
     pub function: NonterminalId,
-    /// Where it lost.
+    /// The state in which the configuration was dropped.
     pub state: StateId,
-    /// The next tokens on which it loses.
+    /// The next tokens on which the configuration loses.
     pub tokens: TokenSet,
-    /// What was left of it.
+    /// The symbols that the configuration still had to read.
     pub rest: Vec<Symbol>,
-    /// The productions that it had just chosen.
+    /// The productions that the configuration had chosen in `state`.
     pub choices: Vec<ProductionId>,
 }
 
@@ -41,47 +45,57 @@ pub struct Dropped {
 pub struct Site {
     /// The productions, in order.
     pub productions: Vec<ProductionId>,
-    /// The next tokens with which it is met.
+    /// The next tokens on which the choice has to be made.
     pub tokens: TokenSet,
 }
 
+/// All that one round of factoring has found.
 #[derive(Default)]
 pub(super) struct Findings {
+    /// The choices at run time, by [`SiteId`].
     pub(super) sites: Vec<Site>,
-    /// The rules that several readings call together.
+    /// The rules that several configurations call together.
     pub(super) shared_calls: SortedSet<NonterminalId>,
-    /// Why the first choice that no context can help is not settled without a preference.
-    pub(super) hopeless: Option<Obstacle>,
-    pub(super) clashes: Vec<Clash>,
+    /// The obstacle of the first choice that is a conflict or needs a preference, and that inlining
+    /// its rule into the callers could not settle.
+    pub(super) fatal_obstacle: Option<Obstacle>,
+    pub(super) raw_conflicts: Vec<RawConflict>,
     pub(super) dropped: Vec<Dropped>,
     /// The rules in which a prefix was shared.
     pub(super) factored: SortedSet<RuleId>,
-    /// The rules whose choices might be clear in the context of each caller.
+    /// The rules with a choice that might be settled if the rule were inlined into its callers.
     pub(super) needs_context: SortedSet<NonterminalId>,
-    /// How many of each are the parser's. Later ones only serve to explain.
+    /// How many of the states, transitions and entries of the automaton belong to the parser. The
+    /// later ones are built only to explain conflicts and dropped configurations.
     pub(super) states: usize,
     pub(super) transitions: usize,
     pub(super) entries: usize,
 }
 
 impl Findings {
-    /// Notes a conflict. Where rewriting led nowhere, the readings to blame are those before it.
-    pub(super) fn clash(
+    /// Notes a conflict. If rewriting was endless or ran out of budget, the configurations to blame
+    /// are those from before the rewriting.
+    pub(super) fn note_conflict(
         &mut self,
         cx: &Context<'_>,
         state: StateId,
         branch: &Branch,
         obstacle: Obstacle,
     ) {
-        self.note_returns(cx, &branch.readings, &branch.tokens);
-        self.note_hopeless(cx, &branch.readings, &branch.tokens, obstacle);
+        self.note_returns(cx, &branch.configs, &branch.tokens);
+        self.note_fatal(cx, &branch.configs, &branch.tokens, obstacle);
         let origin = branch.origin.as_deref().filter(|_| obstacle != Obstacle::Tie);
-        let readings = origin.unwrap_or(&branch.readings).to_vec();
-        self.clashes.push(Clash { state, tokens: branch.tokens.clone(), readings, obstacle });
+        let configs = origin.unwrap_or(&branch.configs).to_vec();
+        self.raw_conflicts.push(RawConflict {
+            state,
+            tokens: branch.tokens.clone(),
+            configs,
+            obstacle,
+        });
     }
 
-    /// Notes the losers of a contest, and returns whether they lost to `greedy`.
-    pub(super) fn prefer(
+    /// Notes the losers of `contest` as dropped, and returns whether they lost to `greedy`.
+    pub(super) fn note_preference(
         &mut self,
         cx: &Context<'_>,
         state: StateId,
@@ -91,32 +105,34 @@ impl Findings {
         let Contest { groups: [winners, losers], reasons } = contest;
         let (function, is_greedy) =
             (winners[0].item.function(), matches!(reasons[0], Preference::Greedy(_)));
-        self.note_hopeless(cx, winners, tokens, Obstacle::Tie);
+        self.note_fatal(cx, winners, tokens, Obstacle::Tie);
         if !is_greedy {
             self.note_returns(cx, winners, tokens);
         } else if cx.grammar.rules[cx.rule(function)].is_hidden() {
             self.note_returns(cx, losers, tokens);
         }
-        for (Reading { item, choices, .. }, &reason) in losers.iter().zip(reasons) {
+        for (Configuration { item, choices, .. }, &reason) in losers.iter().zip(reasons) {
             let (tokens, rest, choices) = (tokens.clone(), item.symbols(cx), choices.clone());
             self.dropped.push(Dropped { reason, function, state, tokens, rest, choices });
         }
         is_greedy
     }
 
-    /// The site of a choice between `readings`, which came from one item.
-    pub(super) fn site(&mut self, readings: &[Reading], tokens: &TokenSet) -> SiteId {
+    /// The site of a choice at run time between `configs`, which were all derived from one item. A
+    /// site is identified by the productions at which the configurations diverge, and is added if
+    /// it is new.
+    pub(super) fn site(&mut self, configs: &[Configuration], tokens: &TokenSet) -> SiteId {
         let is_shared = |&at: &usize| {
-            readings.iter().all(|own| own.choices.get(at) == readings[0].choices.get(at))
+            configs.iter().all(|config| config.choices.get(at) == configs[0].choices.get(at))
         };
-        let fork = (0..readings[0].choices.len()).take_while(is_shared).count();
+        let fork = (0..configs[0].choices.len()).take_while(is_shared).count();
         let mut productions: Vec<ProductionId> =
-            readings.iter().filter_map(|own| own.choices.get(fork)).copied().collect();
+            configs.iter().filter_map(|config| config.choices.get(fork)).copied().collect();
         productions.dedup();
         let index = self
             .sites
             .iter()
-            .position(|own| own.productions == productions)
+            .position(|site| site.productions == productions)
             .unwrap_or(self.sites.len());
         match self.sites.get_mut(index) {
             Some(site) => site.tokens |= tokens,
@@ -125,27 +141,30 @@ impl Findings {
         SiteId(index)
     }
 
-    fn note_hopeless(
+    /// Notes `obstacle` as fatal, unless a configuration can return before one of `tokens`, in
+    /// which case inlining might settle the choice. Only the first fatal obstacle is kept.
+    fn note_fatal(
         &mut self,
         cx: &Context<'_>,
-        readings: &[Reading],
+        configs: &[Configuration],
         tokens: &TokenSet,
         obstacle: Obstacle,
     ) {
-        if !readings.iter().any(|reading| reading.item.can_return_before(cx, tokens)) {
-            self.hopeless.get_or_insert(obstacle);
+        if !configs.iter().any(|config| config.item.can_return_before(cx, tokens)) {
+            self.fatal_obstacle.get_or_insert(obstacle);
         }
     }
 
-    fn note_returns(&mut self, cx: &Context<'_>, readings: &[Reading], tokens: &TokenSet) {
-        let returning =
-            readings.iter().filter(|reading| reading.item.can_return_before(cx, tokens));
-        self.needs_context.extend(returning.map(|reading| reading.item.function()));
+    /// Notes that the function needs the context of its callers, if a configuration can return
+    /// before one of `tokens`.
+    fn note_returns(&mut self, cx: &Context<'_>, configs: &[Configuration], tokens: &TokenSet) {
+        let returning = configs.iter().filter(|config| config.item.can_return_before(cx, tokens));
+        self.needs_context.extend(returning.map(|config| config.item.function()));
     }
 
-    /// The rules in whose functions there is something to explain.
+    /// The rules whose functions have a conflict or a dropped configuration.
     pub(super) fn functions(&self) -> impl Iterator<Item = NonterminalId> {
-        let clashing = self.clashes.iter().map(|clash| clash.readings[0].item.function());
-        clashing.chain(self.dropped.iter().map(|dropped| dropped.function))
+        let conflicted = self.raw_conflicts.iter().map(|raw| raw.configs[0].item.function());
+        conflicted.chain(self.dropped.iter().map(|dropped| dropped.function))
     }
 }

@@ -1,27 +1,33 @@
-//! Telling readings apart by the tokens after the next.
+//! LL(k) lookahead: tells groups of configurations apart by the tokens after the next one.
 //!
-//! The readings run on a graph-structured stack: a rule that several of them enter at one token is
-//! entered once. So a token costs at most the size of the grammar, however its rules nest.
+//! The groups go in. A trie of token sets comes out, whose leaves each pick a group. For
+//! `'x' 'y' | 'x' 'z'`, the trie says: on `'x'`, peek at the second token; `'y'` picks group 0 and
+//! `'z'` picks group 1.
+//!
+//! The configurations are simulated on a graph-structured stack: a rule that several members of a
+//! group enter at the same token is entered only once. So the work for a token is bounded by the
+//! size of the grammar, however deeply the rules nest.
 
 use super::budget::{Meter, SEARCH};
+use super::configuration::Configuration;
 use super::context::Context;
-use super::reading::Reading;
 use super::suffixes::Suffix;
 use crate::base::{Arrange, HashMap, HashSet, SortedMap, TokenSet, index, partition};
 use crate::bnf::{NonterminalId, Symbol, TerminalId};
 use crate::grammar::END;
 
 index!(
-    /// A nonterminal that was entered at some token.
+    /// A node of the graph-structured stack: a nonterminal that was entered at some token.
     CallId
 );
 
-/// What is left of a production, and what comes after that.
-type Place = (Suffix, After);
+/// A position of the simulated parser: the rest of a production, and what comes after that.
+type Position = (Suffix, After);
 
+/// What comes after the end of a production.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum After {
-    /// The places that this call returns to.
+    /// The positions that this call returns to.
     Return(CallId),
     /// Whatever can follow this nonterminal anywhere.
     Follow(NonterminalId),
@@ -29,13 +35,15 @@ enum After {
     End,
 }
 
-/// What each set of tokens leads to.
+/// The edges out of a node of the trie: sets of tokens, and the subtrie for each.
 pub(super) type Arms = Vec<(TokenSet, Trie)>;
 
-/// Which group of readings the next tokens pick.
+/// A decision tree over the next tokens that picks a group of configurations.
 #[derive(Debug, PartialEq)]
 pub(super) enum Trie {
+    /// Picks the group with this index.
     Pick(usize),
+    /// Looks at one more token.
     Peek(Arms),
 }
 
@@ -47,18 +55,18 @@ pub(super) enum Failure {
     OutOfBudget,
 }
 
-/// What to do where all the lookahead leaves several groups.
+/// What to do if several groups still fit after all `k` tokens.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum OnTie {
     Fail,
     FirstWins,
 }
 
-/// Tells `groups` apart by `k` tokens, the first being one of `tokens`. It peeks no further than
-/// each input needs.
+/// Tells `groups` apart by up to `k` tokens, of which the first is one of `tokens`. Each path of
+/// the trie ends as soon as only one group fits.
 pub(super) fn tell_apart(
     cx: &Context<'_>,
-    groups: &[Vec<Reading>],
+    groups: &[Vec<Configuration>],
     tokens: &TokenSet,
     k: usize,
     on_tie: OnTie,
@@ -67,19 +75,19 @@ pub(super) fn tell_apart(
     if k == 1 {
         return Err(Failure::Tie((0..groups.len()).collect()));
     }
-    let place = |Reading { item, .. }: &Reading| {
+    let position = |Configuration { item, .. }: &Configuration| {
         let rule = item.function();
         let after = if cx.inlined.contains(&rule) { After::End } else { After::Follow(rule) };
         (cx.suffixes.prepend(&item.symbols(cx), Suffix::EMPTY), after)
     };
-    let places: Vec<Vec<Place>> =
-        groups.iter().map(|group| group.iter().map(place).collect()).collect();
+    let positions: Vec<Vec<Position>> =
+        groups.iter().map(|group| group.iter().map(position).collect()).collect();
     meter.lend(SEARCH, |meter| {
-        Search { cx, on_tie, meter, returns: Vec::new() }.peek(&places, tokens, k)
+        Search { cx, on_tie, meter, returns: Vec::new() }.peek(&positions, tokens, k)
     })
 }
 
-/// The groups that a trie can pick, in order.
+/// The indices of the groups that `arms` can pick, sorted and without duplicates.
 pub(super) fn picked(arms: &[(TokenSet, Trie)]) -> Vec<usize> {
     let of_arm = |(_, trie): &(TokenSet, Trie)| match trie {
         Trie::Pick(group) => vec![*group],
@@ -91,22 +99,26 @@ pub(super) fn picked(arms: &[(TokenSet, Trie)]) -> Vec<usize> {
     groups
 }
 
+/// The state of one call of [`tell_apart`].
 struct Search<'a, 'b> {
     cx: &'a Context<'b>,
     on_tie: OnTie,
     meter: &'a mut Meter,
-    /// For each call, the places that it returns to.
-    returns: Vec<Vec<Place>>,
+    /// For each call, the positions that it returns to.
+    returns: Vec<Vec<Position>>,
 }
 
 impl Search<'_, '_> {
+    /// The arms that tell `groups` apart, if the next token is one of `tokens`. `left` is how many
+    /// tokens may still be looked at, that one included.
     fn peek(
         &mut self,
-        groups: &[Vec<Place>],
+        groups: &[Vec<Position>],
         tokens: &TokenSet,
         left: usize,
     ) -> Result<Arms, Failure> {
-        let selects: Vec<TokenSet> = groups.iter().map(|places| self.select(places)).collect();
+        let selects: Vec<TokenSet> =
+            groups.iter().map(|positions| self.select(positions)).collect();
         let mut arms = Arms::new();
         let mut add = |tokens: TokenSet, trie: Trie| match arms
             .iter_mut()
@@ -133,15 +145,16 @@ impl Search<'_, '_> {
         Ok(arms)
     }
 
-    /// Where the `open` groups are after each of `tokens`. Tokens that lead to the same places are
-    /// put together, to be looked into once.
+    /// The positions of the groups after each of `tokens`. Only the groups with an index in `open`
+    /// advance, and the others become empty. Tokens that lead to the same positions share an entry,
+    /// so that those positions are searched once.
     fn outcomes(
         &mut self,
-        groups: &[Vec<Place>],
+        groups: &[Vec<Position>],
         open: &[usize],
         tokens: &TokenSet,
-    ) -> SortedMap<Vec<Vec<Place>>, TokenSet> {
-        let mut moves = SortedMap::<TerminalId, Vec<(usize, Place)>>::new();
+    ) -> SortedMap<Vec<Vec<Position>>, TokenSet> {
+        let mut moves = SortedMap::<TerminalId, Vec<(usize, Position)>>::new();
         for &group in open {
             for (terminal, next) in self.moves(&groups[group], tokens) {
                 moves.entry(terminal).or_default().push((group, next));
@@ -155,35 +168,36 @@ impl Search<'_, '_> {
             terminals
                 .iter()
                 .flat_map(|&index| &moves[index])
-                .for_each(|&(group, place)| next[group].push(place));
-            let next = next.into_iter().map(|places| self.unwind(places)).collect();
+                .for_each(|&(group, position)| next[group].push(position));
+            let next = next.into_iter().map(|positions| self.unwind(positions)).collect();
             outcomes.entry(next).or_insert_with(|| self.cx.bnf.no_tokens()).union_with(&tokens);
         }
         outcomes
     }
 
-    /// Moves places past their actions, and out of the calls that are done.
-    fn unwind(&mut self, mut stack: Vec<Place>) -> Vec<Place> {
-        let (mut seen, mut places) = (HashSet::default(), Vec::new());
-        while let Some(place @ (suffix, after)) = stack.pop() {
+    /// Moves the positions in `stack` past their actions, other than guards, and out of the calls
+    /// that are finished. The result is sorted, so that equal sets compare equal.
+    fn unwind(&mut self, mut stack: Vec<Position>) -> Vec<Position> {
+        let (mut seen, mut positions) = (HashSet::default(), Vec::new());
+        while let Some(position @ (suffix, after)) = stack.pop() {
             self.meter.spend(1);
             match (self.cx.suffixes.split(suffix), after) {
-                _ if !seen.insert(place) => {}
+                _ if !seen.insert(position) => {}
                 (Some((symbol, rest)), _) if symbol.is_action() && !symbol.is_guard() => {
                     stack.push((rest, after))
                 }
                 (None, After::Return(call)) => stack.extend(&self.returns[call]),
-                _ => places.push(place),
+                _ => positions.push(position),
             }
         }
-        places.arrange();
-        places
+        positions.arrange();
+        positions
     }
 
-    /// The tokens that can come next at any of `places`.
-    fn select(&mut self, places: &[Place]) -> TokenSet {
+    /// The tokens that can come next at any of `positions`.
+    fn select(&mut self, positions: &[Position]) -> TokenSet {
         let (mut stack, mut seen, mut select) =
-            (places.to_vec(), HashSet::default(), self.cx.bnf.no_tokens());
+            (positions.to_vec(), HashSet::default(), self.cx.bnf.no_tokens());
         while let Some((suffix, after)) = stack.pop() {
             self.meter.spend(1);
             let first = self.cx.suffixes.first(suffix);
@@ -198,15 +212,16 @@ impl Search<'_, '_> {
         select
     }
 
-    /// Each terminal that can take one of `tokens` next from `places`, and the place after it.
-    fn moves(&mut self, places: &[Place], tokens: &TokenSet) -> Vec<(TerminalId, Place)> {
+    /// Each terminal that comes next at one of `positions` and accepts one of `tokens`, with the
+    /// position after that terminal.
+    fn moves(&mut self, positions: &[Position], tokens: &TokenSet) -> Vec<(TerminalId, Position)> {
         let Context { bnf, facts, suffixes, .. } = self.cx;
-        let (mut stack, mut seen, mut moves) = (places.to_vec(), HashSet::default(), Vec::new());
+        let (mut stack, mut seen, mut moves) = (positions.to_vec(), HashSet::default(), Vec::new());
         let (first_call, mut calls) = (CallId(self.returns.len()), HashMap::default());
-        while let Some(place @ (suffix, after)) = stack.pop() {
+        while let Some(position @ (suffix, after)) = stack.pop() {
             self.meter.spend(1);
             match (suffixes.split(suffix), after) {
-                _ if !seen.insert(place) => {}
+                _ if !seen.insert(position) => {}
                 (Some((Symbol::Terminal(terminal), rest)), _) => {
                     let fits = !bnf.terminals[terminal].accepts.is_disjoint(tokens);
                     moves.extend(fits.then_some((terminal, (rest, after))));
@@ -230,7 +245,8 @@ impl Search<'_, '_> {
                     self.returns[call].push((rest, after));
                 }
                 (Some((_, rest)), _) => stack.push((rest, after)),
-                // A call that has read nothing was stepped over where it was made.
+                // This call was made at the current token, so it matched nothing. Its caller has
+                // already stepped over it, as over every nullable nonterminal.
                 (None, After::Return(call)) if call >= first_call => {}
                 (None, After::Return(call)) => stack.extend(&self.returns[call]),
                 (None, After::Follow(owner)) if facts.sets.follow[owner].is_disjoint(tokens) => {}
@@ -242,7 +258,7 @@ impl Search<'_, '_> {
                     }));
                 }
                 (None, After::End) => {
-                    moves.extend(tokens.contains(END.0).then_some((TerminalId(END.0), place)))
+                    moves.extend(tokens.contains(END.0).then_some((TerminalId(END.0), position)))
                 }
             }
         }
@@ -255,10 +271,11 @@ mod tests {
     use super::super::fixture::{ladder, start, token, with_context};
     use super::*;
 
-    /// The alternatives that `k` tokens from `'x'` can pick.
+    /// The alternatives of the start rule that `k` tokens of lookahead can pick, if the first is
+    /// `'x'`.
     fn picks(rules: &str, k: usize, on_tie: OnTie, limit: usize) -> Result<Vec<usize>, Failure> {
         with_context(rules, k, |cx| {
-            let groups: Vec<_> = start(cx).into_iter().map(|reading| vec![reading]).collect();
+            let groups: Vec<_> = start(cx).into_iter().map(|config| vec![config]).collect();
             let tokens = cx.grammar.set([token(cx, "'x'")]);
             tell_apart(cx, &groups, &tokens, k, on_tie, &mut Meter::new(limit))
                 .map(|arms| picked(&arms))

@@ -1,4 +1,6 @@
-//! Factoring: readings that start alike go on together until a token tells them apart.
+//! Left factoring: alternatives that start alike are parsed together until a token tells them
+//! apart. A [`Bnf`] without left recursion goes in. The functions of the parser come out, with the
+//! conflicts that remain.
 //!
 //! ```text
 //! stat   = assign | call        stat = path ( '=' exp close(assign)
@@ -6,21 +8,31 @@
 //! call   = path args
 //! ```
 //!
-//! A state is a set of [items](item::Item), each what is left of one reading. Where the next token
-//! leaves several, the outermost leading rule is substituted until they all do the same thing, and
-//! they do it together. States are memoised, so loops close. Items that differ in where a node
-//! started or in a label stay different, so an ambiguity is never merged away.
+//! This is a subset construction, with these terms:
+//!
+//! - An [item](item::Item) is what is left to parse in one derivation of the input so far.
+//! - A *state* is a set of items. States are memoised, so a loop in the grammar becomes a loop in
+//!   the graph.
+//! - A [configuration](configuration::Configuration) is an item together with the productions that
+//!   were chosen for it in the current state.
+//! - To *substitute* a nonterminal is to replace a configuration that reads it next by one
+//!   configuration for each of its productions.
+//!
+//! Where the next token fits several configurations, the outermost leading nonterminal is
+//! substituted until they all make the same next move. The parser makes that move once for all of
+//! them. Items that differ in a label, or in where a node started, stay different, so an ambiguity
+//! is never merged away.
 
-// What is known, and what may be spent.
+// Facts about the grammar, and the limits on work.
 mod budget;
 mod context;
 mod settings;
 mod suffixes;
 
-// Readings, and their moves.
+// Items and configurations, and the moves that they make.
+mod configuration;
 mod item;
 mod moves;
-mod reading;
 mod registers;
 
 // Settling one choice.
@@ -30,8 +42,9 @@ mod prefer;
 mod resolve;
 mod split;
 
-// Building all states, and saying what came of it.
+// Building all states, and reporting the outcome.
 mod automaton;
+mod builder;
 mod conflicts;
 mod cut_off;
 mod decide;
@@ -63,34 +76,36 @@ use decide::Abandoned;
 /// The outcome of factoring.
 #[derive(Debug, Default)]
 pub struct Factored {
-    /// The functions. Those of the start rules come first, in their order.
+    /// The functions of the parser. The functions of the start rules come first, in the order of
+    /// those rules.
     pub functions: Vec<Function>,
-    /// The states that they were made from.
+    /// The states that the functions were made from.
     pub automaton: Automaton,
     /// The choices that nothing settles.
     pub conflicts: Vec<Conflict>,
     /// The productions that a preference made unreachable.
     pub cut_off: Vec<ProductionId>,
-    /// The readings that lost to a preference.
+    /// The configurations that lost to a preference.
     pub dropped: Vec<Dropped>,
     /// The rules in which a prefix was shared.
     pub factored: SortedSet<RuleId>,
     /// What the choices at run time are between.
     pub sites: Vec<Site>,
-    /// The work that it took.
+    /// The units of work that factoring took.
     pub work: usize,
+    /// The rules with a choice that might be settled if the rule were inlined into its callers.
     needs_context: SortedSet<NonterminalId>,
-    /// What made it give up, if it was impatient.
-    hopeless: Option<Obstacle>,
+    /// The obstacle at which factoring gave up, under [`Settings::fails_fast`].
+    fatal_obstacle: Option<Obstacle>,
 }
 
 impl Factored {
-    /// Whether it is a parser.
+    /// Whether factoring ran to its end, left no conflict and made no production unreachable.
     pub fn is_clean(&self) -> bool {
-        self.conflicts.is_empty() && self.cut_off.is_empty() && self.hopeless.is_none()
+        self.conflicts.is_empty() && self.cut_off.is_empty() && self.fatal_obstacle.is_none()
     }
 
-    /// Whether a preference settled anything.
+    /// Whether `preference` settled any choice.
     pub fn uses(&self, preference: Preference) -> bool {
         self.dropped.iter().any(|dropped| dropped.reason == preference)
     }
@@ -98,8 +113,9 @@ impl Factored {
 
 /// Factors a grammar that has no left recursion.
 ///
-/// More lookahead can spend a budget, or keep a reading that a preference would have dropped. So if
-/// the grammar's own fails, less is tried, and raising it never turns a grammar down.
+/// More lookahead can make things worse: it can use up a budget, or keep a configuration that a
+/// preference would have dropped. So if `settings.lookahead` fails, each smaller value is tried.
+/// That way, raising `lookahead` never turns an accepted grammar into a refused one.
 pub fn factor(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
     let factored = factor_exactly(grammar, bnf, settings);
     let lower = (1..settings.lookahead).rev().take_while(|_| !factored.is_clean());
@@ -108,25 +124,30 @@ pub fn factor(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
     retried.find(Factored::is_clean).unwrap_or(factored)
 }
 
-/// Factors with just these settings.
+/// Factors with exactly these settings, and does not retry with less lookahead.
 ///
-/// A function knows only all that can follow its rule anywhere. Where that is too little, the rule
-/// is put into its callers, which know what follows it there, and factoring starts again.
+/// The function of a rule serves all callers, so it must allow for every token in the rule's FOLLOW
+/// set. For `o = 'q' 'r' | ε` that is a conflict if any caller has `'q'` after `o`. Such a rule is
+/// inlined into its callers, each of which knows exactly what follows, and factoring starts again.
+/// Each attempt is called a *round*.
 pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
     let facts = Facts::new(bnf, settings);
-    let mut budget =
-        Budget::new(bnf.productions().map(|(_, own)| own.symbols.len()).sum(), settings.is_hasty);
+    let mut budget = Budget::new(facts.symbols, settings.is_hasty);
     let round = |inlined: &SortedSet<NonterminalId>, budget: &mut Budget, limit: usize| {
         run(&Context::new(grammar, bnf, &facts, settings, inlined), budget, limit)
     };
+    // `barred` holds the rules that cannot be inlined, because they would be inlined into
+    // themselves.
     let (mut inlined, mut barred) = (SortedSet::new(), SortedSet::new());
     let mut best = match round(&inlined, &mut budget, usize::MAX) {
-        Err(Abandoned::Hopeless(obstacle)) => {
-            return Factored { hopeless: Some(obstacle), ..Factored::default() };
+        Err(Abandoned::Unsettled(obstacle)) => {
+            return Factored { fatal_obstacle: Some(obstacle), ..Factored::default() };
         }
         other => other.unwrap_or_default(),
     };
+    // Inlining can blow up the grammar, so later rounds get a multiple of the work of the first.
     let limit = budget.first_credit + (2 + 2 * CONTEXT_ROUNDS) * budget.spent;
+    // The rules that the last finished round wants inlined, and the conflicts that it still has.
     let (mut wanted, mut remaining) = (best.needs_context.clone(), None);
     let mut rounds = 0..CONTEXT_ROUNDS;
     while !wanted.is_subset(&(&inlined | &barred)) && rounds.next().is_some() {
@@ -135,7 +156,10 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
             Ok(mut next) => {
                 (inlined, wanted) = (more, std::mem::take(&mut next.needs_context));
                 remaining = Some(
-                    next.conflicts.iter().map(|own| own.productions).collect::<SortedSet<_>>(),
+                    next.conflicts
+                        .iter()
+                        .map(|conflict| conflict.productions)
+                        .collect::<SortedSet<_>>(),
                 );
                 if next.conflicts.is_empty()
                     && (next.cut_off.is_empty() || !best.conflicts.is_empty())
@@ -154,9 +178,11 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
             Err(_) => break,
         }
     }
-    // What context settles is no fault, and will be settled once the real conflicts are gone.
-    let is_real = |own: &Conflict| {
-        !own.returns || remaining.as_ref().is_none_or(|all| all.contains(&own.productions))
+    // A conflict that inlining removed is not the author's fault, and will go away once the real
+    // conflicts are fixed. So it is not reported beside them.
+    let is_real = |conflict: &Conflict| {
+        !conflict.returns
+            || remaining.as_ref().is_none_or(|all| all.contains(&conflict.productions))
     };
     if best.conflicts.iter().any(is_real) {
         best.conflicts.retain(is_real);
@@ -164,7 +190,7 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
     Factored { work: budget.spent, ..best }
 }
 
-/// Those of `inlined` that lead to themselves with no call.
+/// The rules in `inlined` that reach themselves through only helpers and other inlined rules.
 fn recursive(bnf: &Bnf, inlined: &SortedSet<NonterminalId>) -> SortedSet<NonterminalId> {
     let is_inline =
         |id: &NonterminalId| bnf.nonterminals[*id].role.is_inline() || inlined.contains(id);
@@ -176,7 +202,7 @@ fn recursive(bnf: &Bnf, inlined: &SortedSet<NonterminalId>) -> SortedSet<Nonterm
     cycles.into_iter().flatten().map(NonterminalId).filter(|id| inlined.contains(id)).collect()
 }
 
-/// The first `count` functions of an automaton.
+/// Extracts the first `count` functions of `automaton`, each as a separate graph.
 fn functions(cx: &Context<'_>, automaton: &Automaton, count: usize) -> Vec<Function> {
     let function = |entry: &Entry| Function {
         rule: cx.rule(entry.rule),
@@ -194,14 +220,18 @@ fn functions(cx: &Context<'_>, automaton: &Automaton, count: usize) -> Vec<Funct
     automaton.entries[..count].iter().map(function).collect()
 }
 
-/// One round.
+/// Runs one round: builds the automaton, explains its conflicts and finds the productions that are
+/// cut off. The round is abandoned once `budget` has counted more than `limit`.
 fn run(cx: &Context<'_>, budget: &mut Budget, limit: usize) -> Result<Factored, Abandoned> {
     let (automaton, findings) = decide::build(cx, budget, limit)?;
     let mut conflicts = Vec::new();
-    if !findings.clashes.is_empty() {
+    if !findings.raw_conflicts.is_empty() {
         let paths = automaton.paths(&Shortest::new(cx.bnf));
         conflicts.extend(
-            findings.clashes.iter().map(|clash| conflicts::explain(cx, &automaton, &paths, clash)),
+            findings
+                .raw_conflicts
+                .iter()
+                .map(|raw| conflicts::explain(cx, &automaton, &paths, raw)),
         );
     }
     Ok(Factored {

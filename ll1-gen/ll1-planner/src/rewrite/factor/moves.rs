@@ -1,48 +1,58 @@
-//! The move that readings with one head make together.
+//! Advances configurations that agree on their next move, and emits the operations for that move.
+//!
+//! For `'x' 'p' | 'x' 'q'`, the operation is one shift of `'x'`, and `'p' | 'q'` is left.
 
+use super::configuration::Configuration;
 use super::context::Context;
 use super::item::{Backpatch, Slot};
-use super::reading::Reading;
 use super::registers;
 use crate::base::TokenSet;
 use crate::bnf::{NonterminalId, Symbol};
 use crate::grammar::TokenId;
 use crate::ir::{Op, Register};
 
-/// Makes all readings do what they do next, on one of `tokens`. If that is to call a rule, the rule
-/// is returned, and its call belongs after `ops`. Any move but an action drops their guards.
+/// Moves all `configs` past their next symbol, when the next token is one of `tokens`, and appends
+/// the operations for that move to `ops`. The configurations must all have the same next symbol, or
+/// all read a terminal.
+///
+/// If the symbol is a nonterminal, it is returned, and the caller must emit the call after `ops`.
+/// Any move other than an action clears the guards of the configurations.
 pub(super) fn advance(
     cx: &Context<'_>,
-    readings: &mut [Reading],
+    configs: &mut [Configuration],
     tokens: &TokenSet,
     ops: &mut Vec<Op>,
 ) -> Option<NonterminalId> {
-    let Some(symbol) = readings[0].item.next(cx) else {
-        readings.iter_mut().for_each(|reading| reading.item.move_on());
+    let Some(symbol) = configs[0].item.next(cx) else {
+        configs.iter_mut().for_each(|config| config.item.clear_token_state());
         return None;
     };
-    registers::backpatch(readings, ops);
-    registers::take(readings, ops);
-    let frame = readings[0].item.top();
+    debug_assert!(configs.iter().all(|config| match (symbol, config.item.next(cx)) {
+        (Symbol::Terminal(_), Some(Symbol::Terminal(_))) => true,
+        (_, next) => next == Some(symbol),
+    }));
+    registers::backpatch(configs, ops);
+    registers::load(configs, ops);
+    let frame = configs[0].item.top();
     match symbol {
         Symbol::Terminal(terminal) => {
-            ops.push(shift(cx, readings, tokens, cx.bnf.terminals[terminal].token))
+            ops.push(shift(cx, configs, tokens, cx.bnf.terminals[terminal].token))
         }
-        Symbol::Close(kind) => ops.push(Op::Close(kind, held(frame.start))),
+        Symbol::Close(kind) => ops.push(Op::Close(kind, register_of(frame.start))),
         Symbol::Defer(kind, level, label) => {
-            let (operators, start) = (held(frame.operators), held(frame.start));
+            let (operators, start) = (register_of(frame.operators), register_of(frame.start));
             ops.push(Op::Defer { operators, kind, start, level: level.index, label });
         }
         Symbol::Reduce(level) => {
-            let start = registers::fresh(readings);
-            readings
+            let start = registers::fresh(configs);
+            configs
                 .iter_mut()
-                .for_each(|reading| reading.item.top_mut().start = Slot::Register(start));
-            ops.push(Op::Reduce { operators: held(frame.operators), start, level });
+                .for_each(|config| config.item.top_mut().start = Slot::Register(start));
+            ops.push(Op::Reduce { operators: register_of(frame.operators), start, level });
         }
         Symbol::Join => ops.push(Op::Join),
-        Symbol::Finish => ops.push(Op::Finish(held(frame.operators))),
-        // The call is the caller's, and `Item::normalise` has run the other actions.
+        Symbol::Finish => ops.push(Op::Finish(register_of(frame.operators))),
+        // The caller of `advance` emits a call, and `Item::normalise` has run these actions.
         Symbol::Nonterminal(_)
         | Symbol::Guard(_)
         | Symbol::Open
@@ -50,9 +60,9 @@ pub(super) fn advance(
         | Symbol::Label(_)
         | Symbol::Begin => {}
     }
-    for Reading { item, .. } in readings {
+    for Configuration { item, .. } in configs {
         if !symbol.is_action() {
-            item.move_on();
+            item.clear_token_state();
         }
         item.skip(cx);
         item.normalise(cx);
@@ -60,25 +70,29 @@ pub(super) fn advance(
     symbol.nonterminal()
 }
 
-fn held(slot: Slot) -> Register {
+/// The register of a slot that an action uses.
+fn register_of(slot: Slot) -> Register {
     slot.register().expect("an action that uses a value comes after the one that takes it")
 }
 
-/// Takes a token, which the first reading wants as a `kind`. If only some readings take it as a
-/// soft keyword, the others rename it later.
-fn shift(cx: &Context<'_>, readings: &mut [Reading], tokens: &TokenSet, kind: TokenId) -> Op {
-    let wanted = |reading: &Reading| match reading.item.next(cx) {
+/// The operation that reads one of `tokens`, which the first configuration interprets as `kind`.
+///
+/// If the configurations disagree, as when one wants a soft keyword and another a name, the token
+/// is read as the keyword. Each configuration that wants another kind gets a backpatch that renames
+/// the token.
+fn shift(cx: &Context<'_>, configs: &mut [Configuration], tokens: &TokenSet, kind: TokenId) -> Op {
+    let wanted = |config: &Configuration| match config.item.next(cx) {
         Some(Symbol::Terminal(terminal)) => cx.bnf.terminals[terminal].token,
         _ => kind,
     };
-    if readings.iter().all(|reading| wanted(reading) == kind) {
+    if configs.iter().all(|config| wanted(config) == kind) {
         return Op::Shift(tokens.clone(), kind);
     }
     let keyword = tokens.minimum().map_or(kind, TokenId);
-    for reading in readings {
-        let name = wanted(reading);
+    for config in configs {
+        let name = wanted(config);
         let rename = (Slot::Here, Backpatch::Rename { name, keyword });
-        reading.item.backpatches.extend((name != keyword).then_some(rename));
+        config.item.backpatches.extend((name != keyword).then_some(rename));
     }
     Op::Shift(tokens.clone(), keyword)
 }
@@ -92,15 +106,14 @@ mod tests {
     fn a_soft_keyword_is_taken_as_itself_and_renamed_by_who_wants_a_name() {
         with_context("s = N 'a' | 'soft' 'b'", 1, |cx| {
             let (keyword, name) = (token(cx, "'soft'"), token(cx, "N"));
-            let (mut readings, mut ops, tokens) =
-                (start(cx), Vec::new(), cx.grammar.set([keyword]));
-            assert_eq!(advance(cx, &mut readings, &tokens, &mut ops), None);
+            let (mut configs, mut ops, tokens) = (start(cx), Vec::new(), cx.grammar.set([keyword]));
+            assert_eq!(advance(cx, &mut configs, &tokens, &mut ops), None);
             assert_eq!(ops, [Op::Open(0), Op::Shift(tokens, keyword)]);
             assert_eq!(
-                readings[0].item.backpatches,
+                configs[0].item.backpatches,
                 [(Slot::Here, Backpatch::Rename { name, keyword })]
             );
-            assert_eq!(readings[1].item.backpatches, []);
+            assert_eq!(configs[1].item.backpatches, []);
         });
     }
 }

@@ -1,12 +1,14 @@
-//! Factoring for `lookahead = "any"`: what nothing settles is chosen at run time, in written order.
+//! Factoring for `lookahead = "any"`. A choice that nothing settles is not a conflict, but is made
+//! at run time, where the alternatives are tried in the order in which they are written.
 //!
 //! ```text
 //! s = 'x' 'y' | 'x' 'z'         s = 'x' ('y' | 'z')
 //!   | p '=' | v                   | choose(p '=' | v)
 //! ```
 //!
-//! Readings share a start only if tokens part them for certain afterwards, so their order does not
-//! matter. A choice at run time thus always comes where the grammar has it.
+//! Configurations share a prefix only if tokens are certain to tell them apart afterwards, so that
+//! their order does not matter. A choice at run time is therefore always made at the place where
+//! the grammar has it.
 
 use super::automaton::{Automaton, StateId};
 use super::budget::Budget;
@@ -19,30 +21,36 @@ use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol};
 use crate::grammar::Grammar;
 use crate::ir;
 
-/// The parser that needs no preference and no choice at run time, if there is one.
+/// Tries to factor with no preference and no choice at run time. Less lookahead is tried after a
+/// failure, unless the obstacle is one that less lookahead cannot remove.
 pub fn factor_plainly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Option<Factored> {
     for lookahead in (1..=settings.lookahead).rev() {
         let factored = factor_exactly(
             grammar,
             bnf,
-            &Settings { lookahead, is_impatient: true, ..settings.clone() },
+            &Settings { lookahead, fails_fast: true, ..settings.clone() },
         );
         if factored.is_clean() && factored.dropped.is_empty() {
             return Some(factored);
-        } else if factored.hopeless.is_some_and(|own| own != Obstacle::Budget) {
+        } else if factored.fatal_obstacle.is_some_and(|obstacle| obstacle != Obstacle::Budget) {
             break;
         }
     }
     None
 }
 
-/// Gives each rule that has several productions a helper for them, so that every choice is made by one
-/// item, whose readings are in written order.
+/// Moves the productions of each rule that has several into a helper: `A = x | y` becomes `A = H`
+/// and `H = x | y`.
+///
+/// Every choice then starts from a state with a single item, and substituting in that item gives
+/// the configurations in written order.
 pub fn with_choices_inside(bnf: &mut Bnf) {
     for id in bnf.ids() {
-        let own = &bnf.nonterminals[id];
-        if let ([first, _, ..], false) = (&own.productions[..], own.role.is_inline()) {
-            let (span, helper) = (first.span, bnf.add(own.rule, Role::Part));
+        let nonterminal = &bnf.nonterminals[id];
+        if let ([first, _, ..], false) =
+            (&nonterminal.productions[..], nonterminal.role.is_inline())
+        {
+            let (span, helper) = (first.span, bnf.add(nonterminal.rule, Role::Part));
             let only = vec![Production::new(vec![Symbol::Nonterminal(helper)], span)];
             bnf.nonterminals[helper].productions =
                 std::mem::replace(&mut bnf.nonterminals[id].productions, only);
@@ -50,17 +58,19 @@ pub fn with_choices_inside(bnf: &mut Bnf) {
     }
 }
 
-/// Factors a grammar [with its choices inside](with_choices_inside), and leaves no conflict.
+/// Factors a grammar that has been through [`with_choices_inside`], and leaves no conflict.
 ///
-/// It shares all that it can, and starts again without what turns out to change the order.
+/// The first round shares every prefix that it can. If a shared move turns out to change the order
+/// of derivations, or to lead to a conflict, that move is forbidden and another round starts.
 pub fn factor_in_order(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
     let (facts, inlined) = (Facts::new(bnf, settings), SortedSet::new());
     let (ends, mut order) = (Ends::new(bnf, &facts.sets), Order::default());
-    let symbols = bnf.productions().map(|(_, own)| own.symbols.len()).sum();
     loop {
         let settings = Settings { order: Some(order.clone()), ..settings.clone() };
-        let (cx, mut budget) =
-            (Context::new(grammar, bnf, &facts, &settings, &inlined), Budget::new(symbols, true));
+        let (cx, mut budget) = (
+            Context::new(grammar, bnf, &facts, &settings, &inlined),
+            Budget::new(facts.symbols, true),
+        );
         let (automaton, findings) =
             decide::build(&cx, &mut budget, usize::MAX).expect("nothing limits this round");
         let functions = functions(&cx, &automaton, findings.entries);
@@ -68,10 +78,13 @@ pub fn factor_in_order(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fac
             .entries
             .iter()
             .zip(ir::choosing(&functions))
-            .filter(|(own, is_choosing)| own.is_whole && *is_choosing);
+            .filter(|(entry, is_choosing)| entry.is_whole && *is_choosing);
+        // A shared call would make the choices inside the callee before the choice between its
+        // callers. That only matters if the callee has a choice at run time and may end in several
+        // places.
         let risky: SortedSet<NonterminalId> =
-            choosing.map(|(own, _)| own.rule).filter(|&id| !ends.is_single(id)).collect();
-        if findings.clashes.is_empty() && risky.is_disjoint(&findings.shared_calls) {
+            choosing.map(|(entry, _)| entry.rule).filter(|&id| !ends.is_single(id)).collect();
+        if findings.raw_conflicts.is_empty() && risky.is_disjoint(&findings.shared_calls) {
             let (sites, factored) = (findings.sites, findings.factored);
             return Factored {
                 functions,
@@ -86,12 +99,13 @@ pub fn factor_in_order(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fac
         order.choices.extend(origins(
             &cx,
             &automaton,
-            findings.clashes.iter().map(|own| own.state).collect(),
+            findings.raw_conflicts.iter().map(|raw| raw.state).collect(),
         ));
     }
 }
 
-/// The nonterminals whose productions have gone on together to get to `states`.
+/// The nonterminals whose productions shared a prefix on the way to `states`. The search goes
+/// backwards from each state to the nearest states with a single item.
 fn origins(
     cx: &Context<'_>,
     automaton: &Automaton,
@@ -99,12 +113,12 @@ fn origins(
 ) -> Vec<NonterminalId> {
     let (mut seen, mut origins) = (SortedSet::new(), Vec::new());
     while let Some(state) = states.pop() {
-        let own = &automaton.states[state];
-        match &own.items[..] {
+        let current = &automaton.states[state];
+        match &current.items[..] {
             _ if !seen.insert(state) => {}
             [item] => origins.extend(item.leading(cx)),
             _ => states.extend(
-                own.incoming.iter().filter_map(|&id| automaton.transitions[id].from.state()),
+                current.incoming.iter().filter_map(|&id| automaton.transitions[id].from.state()),
             ),
         }
     }

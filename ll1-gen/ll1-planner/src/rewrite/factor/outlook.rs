@@ -1,12 +1,18 @@
-//! Looking at where readings lead if they go on together, before any state is built for them.
+//! Finds out what would happen if configurations shared their next move, before any state is built
+//! for them.
+//!
+//! A [`Branch`] goes in, and its [`Outlook`] comes out. The [`Explorer`] runs the same subset
+//! construction as `decide`, but keeps no instructions, and follows only the sets with several
+//! items. For example, `'x' 'y'* 'p' | 'x' 'y'* 'q'` is [`Outlook::Clear`], because the sets repeat
+//! and `'p'` or `'q'` ends each path.
 
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::budget::{MAX_REGISTERS, Meter, SEARCH};
+use super::configuration::{self, Configuration};
 use super::context::Context;
 use super::item::Item;
-use super::reading::{self, Reading};
 use super::resolve::{self, Obstacle, Outlook, Resolution};
 use super::split::Branch;
 use super::{lookahead, moves, registers};
@@ -17,15 +23,18 @@ index!(
     NodeId
 );
 
+/// A set of several items, which would be a state if it were built.
 struct Node {
     items: Rc<[Item]>,
-    /// How its own choices are settled, and the nodes that they lead to.
+    /// The outlook of just the choices in this node, and the nodes that those choices lead to.
+    /// `None` until the node is expanded.
     expansion: Option<(Outlook, Vec<NodeId>)>,
-    /// The worst of that over all that it leads to.
+    /// The worst outlook among this node and all nodes that it leads to, once that is known.
     outlook: Option<Outlook>,
 }
 
-/// Remembers what earlier looks have found.
+/// The graph of the sets of items explored so far. It is kept, so that later searches reuse the
+/// results of earlier ones.
 #[derive(Default)]
 pub(super) struct Explorer {
     nodes: Vec<Node>,
@@ -33,42 +42,44 @@ pub(super) struct Explorer {
 }
 
 impl Explorer {
-    /// Follows a branch whose readings do the same next, for as long as several stay together.
+    /// The outlook of `branch`, whose configurations agree on their next move. The search follows
+    /// them for as long as several stay together.
     pub(super) fn outlook(
         &mut self,
         cx: &Context<'_>,
         branch: &Branch,
         meter: &mut Meter,
     ) -> Outlook {
-        if reading::are_one(&branch.readings) {
+        if configuration::have_same_item(&branch.configs) {
             return Outlook::Clear;
         }
-        match self.successor(cx, branch.readings.clone(), &branch.tokens) {
+        match self.successor(cx, branch.configs.clone(), &branch.tokens) {
             Ok(Some(root)) => meter.lend(SEARCH, |meter| self.explore(cx, root, meter)),
             Ok(None) => Outlook::Clear,
             Err(outlook) => outlook,
         }
     }
 
-    /// The node after `readings` have made their shared move, unless only one is left.
+    /// The node that `configs` reach by their shared move, or `None` if only one item is left.
+    /// Fails with [`Outlook::Endless`] if the items have grown past the limits.
     fn successor(
         &mut self,
         cx: &Context<'_>,
-        mut readings: Vec<Reading>,
+        mut configs: Vec<Configuration>,
         tokens: &TokenSet,
     ) -> Result<Option<NodeId>, Outlook> {
-        if reading::are_one(&readings) {
+        if configuration::have_same_item(&configs) {
             return Ok(None);
         }
         let ops = &mut Vec::new();
-        moves::advance(cx, &mut readings, tokens, ops);
-        registers::backpatch(&mut readings, ops);
-        if registers::compact(&mut readings, ops) > MAX_REGISTERS
-            || readings.iter().any(|own| own.item.is_runaway())
+        moves::advance(cx, &mut configs, tokens, ops);
+        registers::backpatch(&mut configs, ops);
+        if registers::compact(&mut configs, ops) > MAX_REGISTERS
+            || configs.iter().any(|config| config.item.is_too_deep())
         {
             return Err(Outlook::Endless);
         }
-        let items: Rc<[Item]> = reading::items(&readings).into();
+        let items: Rc<[Item]> = configuration::items(&configs).into();
         Ok((items.len() > 1).then(|| {
             *self.ids.entry(Rc::clone(&items)).or_insert_with(|| {
                 self.nodes.push(Node { items, expansion: None, outlook: None });
@@ -77,34 +88,37 @@ impl Explorer {
         }))
     }
 
-    /// Settles a node's own choices, taking it that whatever can be shared is.
+    /// Settles the choices in the node `id`, on the assumption that every move that can be shared
+    /// is shared. Returns their outlook and the nodes that they lead to, or an error that ends the
+    /// whole search.
     fn expand(
         &mut self,
         cx: &Context<'_>,
         id: NodeId,
         meter: &mut Meter,
     ) -> Result<(Outlook, Vec<NodeId>), Outlook> {
-        let readings = Reading::of_items(&self.nodes[id].items);
-        meter.spend(readings.len());
-        let mut work = reading::by_token(cx, &readings, &cx.all_tokens);
+        let configs = Configuration::of_items(&self.nodes[id].items);
+        meter.spend(configs.len());
+        let mut work = configuration::by_token(cx, &configs, &cx.all_tokens);
         let (mut outlook, mut next) = (Outlook::Clear, Vec::new());
-        while let Some((tokens, readings)) = work.pop() {
+        while let Some((tokens, configs)) = work.pop() {
             for resolution in
-                resolve::resolve(cx, &readings, &tokens, &mut |_, _| Outlook::Clear, meter)
+                resolve::resolve(cx, &configs, &tokens, &mut |_, _| Outlook::Clear, meter)
             {
                 let (groups, arms) = match resolution {
                     Resolution::Share(branch) => {
-                        next.extend(self.successor(cx, branch.readings, &branch.tokens)?);
+                        next.extend(self.successor(cx, branch.configs, &branch.tokens)?);
                         continue;
                     }
                     Resolution::Conflict(_, Obstacle::Budget) => return Err(Outlook::Unknown),
-                    // Readings that share their start have to part for certain.
+                    // Under `lookahead = "any"`, configurations may share a prefix only if tokens
+                    // are certain to tell them apart afterwards.
                     Resolution::Conflict(..) if cx.settings.order.is_some() => {
                         return Err(Outlook::Endless);
                     }
                     Resolution::Conflict(branch, _) => {
                         outlook = Outlook::Stuck;
-                        for group in reading::by_head(cx, &branch.readings) {
+                        for group in configuration::by_head(cx, &branch.configs) {
                             next.extend(self.successor(cx, group, &branch.tokens)?);
                         }
                         continue;
@@ -122,7 +136,9 @@ impl Explorer {
         Ok((outlook, next))
     }
 
-    /// Visits all that `root` leads to. The largest items go first, since a runaway is among them.
+    /// Visits all nodes that `root` leads to, and returns the worst outlook among them. The nodes
+    /// with the largest items go first, because an item that grows without end is found soonest
+    /// that way.
     fn explore(&mut self, cx: &Context<'_>, root: NodeId, meter: &mut Meter) -> Outlook {
         let (mut parents, mut visited) = (HashMap::from_iter([(root, None)]), Vec::new());
         let mut heap = BinaryHeap::from([(0, root)]);
@@ -161,7 +177,8 @@ impl Explorer {
         self.nodes[root].outlook.unwrap_or(Outlook::Unknown)
     }
 
-    /// Gives each node of a finished look the worst outlook among those that it leads to.
+    /// After a finished search, gives each visited node the worst outlook among the nodes that it
+    /// leads to, itself included.
     fn conclude(&mut self, visited: &[(NodeId, (Outlook, Vec<NodeId>))]) {
         let indices: HashMap<NodeId, usize> =
             visited.iter().enumerate().map(|(index, (id, _))| (*id, index)).collect();
@@ -169,8 +186,8 @@ impl Explorer {
             visited.iter().map(|(_, (_, next))| next.iter().map(|id| indices[id]).collect());
         let sources = graph::reversed(&edges.collect::<Vec<_>>());
         for outlook in [Outlook::Clear, Outlook::Settled, Outlook::Stuck] {
-            let own = (0..visited.len()).filter(|&index| visited[index].1.0 >= outlook);
-            for ((id, _), leads) in visited.iter().zip(graph::reachable(&sources, own)) {
+            let seeds = (0..visited.len()).filter(|&index| visited[index].1.0 >= outlook);
+            for ((id, _), leads) in visited.iter().zip(graph::reachable(&sources, seeds)) {
                 if leads {
                     self.nodes[*id].outlook = Some(outlook);
                 }

@@ -1,25 +1,30 @@
-//! Settling one choice: by rewriting if that is enough, then by lookahead, then by a preference.
+//! Settles one choice between configurations that fit the same next tokens, and says how as a list
+//! of [`Resolution`]s.
 //!
-//! This builds nothing, so it serves both the building of states and the look at where they lead.
+//! Three means are tried in order: rewriting, which makes the configurations share their next move;
+//! lookahead; and a preference, which is `greedy` or a soft keyword.
+//!
+//! This file builds no states or instructions. So both `decide`, which builds them, and `outlook`,
+//! which only explores, can use it.
 
 use super::budget::{MAX_BACKPATCHES, Meter, QUICK};
+use super::configuration::{self, Configuration};
 use super::context::Context;
 use super::lookahead::{self, Arms, Failure, OnTie, Trie};
 use super::prefer::{self, Contest};
-use super::reading::{self, Reading};
 use super::split::{self, Branch, Ending};
 use crate::base::TokenSet;
 
-/// Where going on together leads, from best to worst.
+/// What happens later if configurations share their next move. The variants go from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Outlook {
-    /// Rewriting alone tells the readings apart.
+    /// Rewriting alone tells the configurations apart.
     Clear,
-    /// It does with the help of lookahead, `greedy` or soft keywords.
+    /// They are told apart with the help of lookahead, `greedy` or soft keywords.
     Settled,
-    /// It ends, but in a conflict.
+    /// Rewriting comes to an end, but leaves a conflict.
     Stuck,
-    /// It does not end.
+    /// Rewriting would go on for ever.
     Endless,
     /// Finding out took too much work.
     Unknown,
@@ -28,7 +33,7 @@ pub(super) enum Outlook {
 /// Why a choice is not settled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Obstacle {
-    /// The readings do different things before the tokens differ.
+    /// The configurations need different moves before the tokens tell them apart.
     Tie,
     /// Rewriting would go on for ever.
     Endless,
@@ -36,35 +41,37 @@ pub enum Obstacle {
     Budget,
 }
 
-/// What to do on some tokens.
+/// How a choice is settled, for some of the next tokens.
 pub(super) enum Resolution {
-    /// The readings make their next move together, or only one is left.
+    /// The configurations make their next move together, or only one is left.
     Share(Branch),
-    /// Later tokens pick a group, which is then a choice of its own.
-    Peek { groups: Vec<Vec<Reading>>, arms: Arms },
-    /// The winners go on, unless later tokens fit only the losers.
+    /// Lookahead picks one of `groups`. The choice within that group is then settled separately.
+    Peek { groups: Vec<Vec<Configuration>>, arms: Arms },
+    /// A preference picks the winners of `contest`, unless lookahead shows that only the losers
+    /// fit.
     Prefer { contest: Contest, tokens: TokenSet, arms: Arms },
-    /// Nothing settles it.
+    /// Nothing settles the choice.
     Conflict(Branch, Obstacle),
 }
 
-/// Says where a branch leads whose readings do the same next.
-pub(super) type Foresee<'a> = &'a mut dyn FnMut(&Branch, &mut Meter) -> Outlook;
+/// A callback that gives the outlook of a branch whose configurations agree on their next move.
+pub(super) type OutlookOf<'a> = &'a mut dyn FnMut(&Branch, &mut Meter) -> Outlook;
 
-/// Settles the choice between `readings`, which can all go on with all `tokens`.
+/// Settles the choice between `configs`, each of which can go on with each of `tokens`. Different
+/// tokens may get different resolutions.
 pub(super) fn resolve(
     cx: &Context<'_>,
-    readings: &[Reading],
+    configs: &[Configuration],
     tokens: &TokenSet,
-    foresee: Foresee<'_>,
+    outlook_of: OutlookOf<'_>,
     meter: &mut Meter,
 ) -> Vec<Resolution> {
     let mut rewrite = |meter: &mut Meter| -> Vec<(Branch, Outlook)> {
         let branches = meter
-            .lend(usize::MAX, |meter| split::split(cx, readings.to_vec(), tokens.clone(), meter));
+            .lend(usize::MAX, |meter| split::split(cx, configs.to_vec(), tokens.clone(), meter));
         let judge = |branch: Branch| {
             let outlook = match branch.ending {
-                Ending::Shared => foresee(&branch, meter),
+                Ending::Shared => outlook_of(&branch, meter),
                 Ending::Stuck => Outlook::Stuck,
                 Ending::OutOfBudget => Outlook::Unknown,
             };
@@ -74,11 +81,13 @@ pub(super) fn resolve(
     };
     let worst = |branches: &[(Branch, Outlook)]| branches.iter().map(|&(_, outlook)| outlook).max();
     let can_peek = cx.settings.lookahead > 1
-        && readings.iter().any(|own| own.item.head(cx) != readings[0].item.head(cx));
+        && configs.iter().any(|config| config.item.head(cx) != configs[0].item.head(cx));
+    // If lookahead is an option, rewriting first gets only a little work. Unless that is enough to
+    // tell the configurations apart, lookahead is tried, and only then rewriting in full.
     let mut branches = if can_peek { meter.lend(QUICK, &mut rewrite) } else { rewrite(meter) };
     let mut ran_out = false;
     if can_peek && worst(&branches) > Some(Outlook::Clear) {
-        match peek(cx, readings, tokens, meter) {
+        match peek(cx, configs, tokens, meter) {
             Ok(resolution) => return vec![resolution],
             Err(failure) => ran_out = failure == Failure::OutOfBudget,
         }
@@ -92,7 +101,7 @@ pub(super) fn resolve(
             resolutions.push(Resolution::Share(branch));
             continue;
         }
-        let obstacle = match peek(cx, &branch.readings, &branch.tokens, meter) {
+        let obstacle = match peek(cx, &branch.configs, &branch.tokens, meter) {
             Ok(resolution) => {
                 resolutions.push(resolution);
                 continue;
@@ -101,11 +110,12 @@ pub(super) fn resolve(
             Err(Failure::Tie(_)) if !ran_out && outlook == Outlook::Endless => Obstacle::Endless,
             Err(_) => Obstacle::Budget,
         };
+        // Under `lookahead = "any"` no preference applies, since it would drop derivations.
         if cx.settings.order.is_some() {
             resolutions.push(Resolution::Conflict(branch, obstacle));
             continue;
         }
-        for tokens in prefer::by_keyword(cx, &branch.readings, &branch.tokens) {
+        for tokens in prefer::by_keyword(cx, &branch.configs, &branch.tokens) {
             resolutions.push(last_resort(
                 cx,
                 Branch { tokens, ..branch.clone() },
@@ -118,11 +128,12 @@ pub(super) fn resolve(
     resolutions
 }
 
-/// Whether any of `resolutions` is a conflict, or is a peek with one behind it.
+/// Whether any of `resolutions` is a conflict, or uses lookahead to pick a group within which there
+/// is a conflict.
 pub(super) fn leaves_a_conflict(
     cx: &Context<'_>,
     resolutions: &[Resolution],
-    foresee: Foresee<'_>,
+    outlook_of: OutlookOf<'_>,
     meter: &mut Meter,
 ) -> bool {
     resolutions.iter().any(|resolution| match resolution {
@@ -130,21 +141,22 @@ pub(super) fn leaves_a_conflict(
         Resolution::Conflict(..) => true,
         Resolution::Peek { groups, arms } => arms.chunks(1).any(|arm| {
             lookahead::picked(arm).into_iter().any(|group| {
-                let inner = resolve(cx, &groups[group], &arm[0].0, foresee, meter);
-                leaves_a_conflict(cx, &inner, foresee, meter)
+                let inner = resolve(cx, &groups[group], &arm[0].0, outlook_of, meter);
+                leaves_a_conflict(cx, &inner, outlook_of, meter)
             })
         }),
     })
 }
 
+/// Groups `configs` by their next move, and tries to tell the groups apart by lookahead.
 fn peek(
     cx: &Context<'_>,
-    readings: &[Reading],
+    configs: &[Configuration],
     tokens: &TokenSet,
     meter: &mut Meter,
 ) -> Result<Resolution, Failure> {
     let groups =
-        if cx.settings.lookahead > 1 { reading::by_head(cx, readings) } else { Vec::new() };
+        if cx.settings.lookahead > 1 { configuration::by_head(cx, configs) } else { Vec::new() };
     if groups.len() < 2 {
         return Err(Failure::Tie(Vec::new()));
     }
@@ -153,6 +165,9 @@ fn peek(
     Ok(Resolution::Peek { groups, arms })
 }
 
+/// Settles by a preference a `branch` that rewriting and lookahead did not settle. If no preference
+/// applies, the branch shares its next move where that is still possible, and is a conflict with
+/// `obstacle` otherwise.
 fn last_resort(
     cx: &Context<'_>,
     branch: Branch,
@@ -160,14 +175,16 @@ fn last_resort(
     obstacle: Obstacle,
     meter: &mut Meter,
 ) -> Resolution {
-    let Branch { readings, tokens, .. } = &branch;
-    let is_crowded =
-        readings.iter().any(|reading| reading.item.backpatches.len() > MAX_BACKPATCHES);
-    // A name stays possible for as long as it can go on together with the keyword.
+    let Branch { configs, tokens, .. } = &branch;
+    let has_many_backpatches =
+        configs.iter().any(|config| config.item.backpatches.len() > MAX_BACKPATCHES);
+    // A soft keyword does not beat its interpretation as a name while the configurations can still
+    // move together, since a later token may decide. The exception is a branch that may never end
+    // and shows signs of growing: a rule was substituted, or backpatches pile up.
     let can_go_on = branch.ending == Ending::Shared
-        && (outlook == Outlook::Stuck || !(branch.has_grown || is_crowded));
-    let keyword = if can_go_on { None } else { prefer::keyword(cx, readings, tokens) };
-    match keyword.or_else(|| prefer::greedy(cx, readings, tokens, meter)) {
+        && (outlook == Outlook::Stuck || !(branch.has_grown || has_many_backpatches));
+    let keyword = if can_go_on { None } else { prefer::keyword(cx, configs, tokens) };
+    match keyword.or_else(|| prefer::greedy(cx, configs, tokens, meter)) {
         Some(contest) => {
             let arms = lookahead::tell_apart(
                 cx,
@@ -190,7 +207,7 @@ mod tests {
     use super::super::fixture::{ladder, start, token, with_context};
     use super::*;
 
-    /// How the start rule's choice on `'x'` is settled, if sharing has this outlook.
+    /// How the start rule's choice on `'x'` is settled, if every shared move has this `outlook`.
     fn settled(rules: &str, k: usize, outlook: Outlook) -> String {
         with_context(rules, k, |cx| {
             let tokens = cx.grammar.set([token(cx, "'x'")]);

@@ -1,4 +1,5 @@
-//! What factoring may use to settle a choice.
+//! The settings that say how factoring may settle a choice. [`Settings::new`] takes them from a
+//! grammar, and callers override fields to try something else.
 
 use crate::base::{SortedSet, TokenSet};
 use crate::bnf::NonterminalId;
@@ -11,27 +12,31 @@ pub struct Settings {
     pub lookahead: usize,
     /// Whether costly decisions get only a small part of their budget.
     pub is_hasty: bool,
-    /// For each rule that is greedy, the first rule of its left-recursive cycle, or itself.
+    /// For each rule, `None` unless it is greedy. The rules of a left-recursive cycle count as one
+    /// greedy rule, so they all map to the first rule of the cycle. Any other greedy rule maps to
+    /// itself.
     pub greedy: Vec<Option<RuleId>>,
     /// The soft keywords, and the other tokens that can stand as another.
     pub soft: TokenSet,
     /// Whether to give up at the first choice that needs a preference, or that nothing settles.
-    pub is_impatient: bool,
-    /// With it, what nothing settles is chosen at run time.
+    pub fails_fast: bool,
+    /// Set under `lookahead = "any"`. A choice that nothing settles is then made at run time.
     pub order: Option<Order>,
 }
 
-/// What must not be shared, so that choices at run time come in the order of the grammar.
+/// The moves that configurations must not share, so that the choices at run time are made in the
+/// order of the grammar.
 #[derive(Clone, Debug, Default)]
 pub struct Order {
-    /// The rules that readings may not call together.
+    /// The rules that several configurations may not call together.
     pub(super) callees: SortedSet<NonterminalId>,
-    /// The nonterminals whose productions may not start together.
+    /// The nonterminals whose productions may not share a prefix.
     pub(super) choices: SortedSet<NonterminalId>,
 }
 
 impl Settings {
-    /// Those of a grammar with these left-recursive cycles. A cycle is greedy as a whole.
+    /// The settings of `grammar`, which has these left-recursive `cycles`. If one rule of a cycle
+    /// is greedy, the whole cycle is.
     pub fn new(grammar: &Grammar, cycles: &[Vec<RuleId>]) -> Self {
         let is_greedy = |rule: RuleId| grammar.rules[rule].greedy.is_some();
         let mut greedy: Vec<Option<RuleId>> =
@@ -47,7 +52,7 @@ impl Settings {
             lookahead: grammar.lookahead(),
             greedy,
             soft,
-            is_impatient: false,
+            fails_fast: false,
             order: None,
         }
     }

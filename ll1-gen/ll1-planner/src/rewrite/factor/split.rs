@@ -1,4 +1,8 @@
-//! Substituting leading rules until readings part ways or do the same thing.
+//! Substitutes leading nonterminals until the next token tells configurations apart, or until they
+//! agree on their next move.
+//!
+//! Configurations and their next tokens go in. A [`Branch`] comes out for each set of tokens that
+//! leaves the same configurations.
 //!
 //! ```text
 //! a '=' | b '!'      on 'x':  'x' close(a) '=' | 'x' close(b) '!'
@@ -8,38 +12,44 @@
 
 use std::rc::Rc;
 
-use super::budget::{MAX_READINGS, Meter};
+use super::budget::{MAX_CONFIGURATIONS, Meter};
+use super::configuration::{self, Configuration};
 use super::context::Context;
 use super::item::Head;
-use super::reading::{self, Reading};
 use crate::base::TokenSet;
 use crate::bnf::Symbol;
 
 /// How substituting ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Ending {
-    /// All readings do the same next, or only one is left.
+    /// All configurations agree on their next move, or only one is left.
     Shared,
-    /// They do not, and there is nothing more to substitute.
+    /// The configurations cannot share their next move, and substituting more would not help.
     Stuck,
-    /// It took too much work, so the readings are the branch's origin.
+    /// Substituting took too much work. The configurations are reset to [`Branch::origin`], if the
+    /// branch has one.
     OutOfBudget,
 }
 
-/// The readings that some tokens leave open.
+/// A set of next tokens, and the configurations that can go on with each of them.
 #[derive(Clone)]
 pub(super) struct Branch {
     pub(super) tokens: TokenSet,
-    pub(super) readings: Vec<Reading>,
+    pub(super) configs: Vec<Configuration>,
     pub(super) ending: Ending,
-    /// Whether a rule was substituted to get here.
+    /// Whether a rule, and not just an inline helper, was substituted to get here.
     pub(super) has_grown: bool,
-    /// The readings as they were when they first differed in what they do next, if they did.
-    pub(super) origin: Option<Rc<[Reading]>>,
+    /// The configurations as they were before the first substitution that was made because they
+    /// disagreed on their next move. `None` if there was no such substitution.
+    pub(super) origin: Option<Rc<[Configuration]>>,
 }
 
-/// Whether making these moves together could change which tree comes first: they call a rule that can
-/// end in several places, or take a token as different kinds.
+/// Whether sharing the moves `heads` could change which derivation comes first under
+/// `lookahead = "any"`. There are two cases:
+///
+/// - All moves call the same rule, and that rule is in
+///   [`Order::callees`](super::settings::Order::callees) because it can end in several places.
+/// - All moves read a token, but with different interpretations, such as a keyword and a name.
 fn would_reorder(cx: &Context<'_>, heads: &[Head]) -> bool {
     let Some(order) = &cx.settings.order else { return false };
     let kind = |head: &Head| match *head {
@@ -48,38 +58,39 @@ fn would_reorder(cx: &Context<'_>, heads: &[Head]) -> bool {
     };
     match heads[0] {
         Head::Read(Symbol::Nonterminal(id)) => {
-            order.callees.contains(&id) && heads.iter().all(|own| *own == heads[0])
+            order.callees.contains(&id) && heads.iter().all(|head| *head == heads[0])
         }
         _ => {
-            heads.iter().all(|own| kind(own).is_some())
-                && heads.iter().any(|own| kind(own) != kind(&heads[0]))
+            heads.iter().all(|head| kind(head).is_some())
+                && heads.iter().any(|head| kind(head) != kind(&heads[0]))
         }
     }
 }
 
-/// Substitutes the outermost leading rule until, for each token, one reading is left, or all do the
-/// same, or there is nothing more to substitute. All `readings` can go on with all `tokens`.
+/// Substitutes the outermost leading nonterminal again and again. For each next token, it stops
+/// when one configuration is left, when all agree on their next move, or when there is nothing more
+/// to substitute. Each of `configs` must be able to go on with each of `tokens`.
 pub(super) fn split(
     cx: &Context<'_>,
-    readings: Vec<Reading>,
+    configs: Vec<Configuration>,
     tokens: TokenSet,
     meter: &mut Meter,
 ) -> Vec<Branch> {
     let mut work =
-        vec![Branch { tokens, readings, ending: Ending::Stuck, has_grown: false, origin: None }];
+        vec![Branch { tokens, configs, ending: Ending::Stuck, has_grown: false, origin: None }];
     let mut branches = Vec::new();
     while let Some(mut branch) = work.pop() {
-        let readings = &branch.readings;
-        let heads: Vec<Head> = readings.iter().map(|reading| reading.item.head(cx)).collect();
-        let leading = readings.iter().filter_map(|reading| reading.item.leading(cx));
+        let configs = &branch.configs;
+        let heads: Vec<Head> = configs.iter().map(|config| config.item.head(cx)).collect();
+        let leading = configs.iter().filter_map(|config| config.item.leading(cx));
         let outermost = leading.max_by_key(|&id| cx.facts.heights[id]);
         let has_one_head = heads.iter().all(|head| *head == heads[0]);
-        if !reading::are_one(readings) && would_reorder(cx, &heads) {
+        if !configuration::have_same_item(configs) && would_reorder(cx, &heads) {
             branches.push(branch);
             continue;
         } else if heads.iter().all(|head| matches!(head, Head::Read(Symbol::Terminal(_))))
             || (has_one_head && outermost.is_none_or(|id| !cx.is_inline(id)))
-            || reading::are_one(readings)
+            || configuration::have_same_item(configs)
         {
             branches.push(Branch { ending: Ending::Shared, ..branch });
             continue;
@@ -89,27 +100,28 @@ pub(super) fn split(
             continue;
         };
         if !has_one_head {
-            branch.origin.get_or_insert_with(|| readings[..].into());
+            branch.origin.get_or_insert_with(|| configs[..].into());
         }
-        if readings.len() > MAX_READINGS || meter.is_empty() {
-            branch.readings = branch.origin.as_deref().map_or(branch.readings, <[Reading]>::to_vec);
+        if configs.len() > MAX_CONFIGURATIONS || meter.is_empty() {
+            branch.configs =
+                branch.origin.as_deref().map_or(branch.configs, <[Configuration]>::to_vec);
             branches.push(Branch { ending: Ending::OutOfBudget, ..branch });
             continue;
         }
         let mut substituted = Vec::new();
-        for reading in std::mem::take(&mut branch.readings) {
-            if reading.item.leading(cx) == Some(id) {
-                let new = reading.substitute(cx, id);
-                meter.spend(new.iter().map(|reading| reading.item.frames.len()).sum());
+        for config in std::mem::take(&mut branch.configs) {
+            if config.item.leading(cx) == Some(id) {
+                let new = config.substitute(cx, id);
+                meter.spend(new.iter().map(|config| config.item.frames.len()).sum());
                 substituted.extend(new);
             } else {
-                substituted.push(reading);
+                substituted.push(config);
             }
         }
         meter.spend(substituted.len());
         branch.has_grown |= !cx.bnf.nonterminals[id].role.is_inline();
-        let parts = reading::by_token(cx, &substituted, &branch.tokens).into_iter().rev();
-        work.extend(parts.map(|(tokens, readings)| Branch { tokens, readings, ..branch.clone() }));
+        let parts = configuration::by_token(cx, &substituted, &branch.tokens).into_iter().rev();
+        work.extend(parts.map(|(tokens, configs)| Branch { tokens, configs, ..branch.clone() }));
     }
     branches
 }
@@ -119,14 +131,14 @@ mod tests {
     use super::super::fixture::{ladder, start, token, with_context};
     use super::*;
 
-    /// How the start rule splits on `'x'`, and into how many readings.
+    /// How substituting in the start rule ends on `'x'`, and with how many configurations.
     fn on_x(rules: &str, limit: usize) -> (Ending, usize) {
         with_context(rules, 1, |cx| {
             let tokens = cx.grammar.set([token(cx, "'x'")]);
             let [branch] = &split(cx, start(cx), tokens, &mut Meter::new(limit))[..] else {
                 panic!()
             };
-            (branch.ending, branch.readings.len())
+            (branch.ending, branch.configs.len())
         })
     }
 
@@ -141,7 +153,7 @@ mod tests {
     }
 
     #[test]
-    fn out_of_budget_the_readings_are_those_before_they_multiplied() {
+    fn out_of_budget_the_configurations_are_those_before_they_multiplied() {
         assert_eq!(on_x(&ladder(30), 1000), (Ending::OutOfBudget, 2));
     }
 }

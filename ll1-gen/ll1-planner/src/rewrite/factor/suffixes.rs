@@ -1,6 +1,8 @@
-//! Sequences of symbols that are still to be read, stored once each.
+//! Interns the sequences of symbols that items still have to read. A sequence goes in, and a
+//! [`Suffix`] comes out: an id under which its FIRST set and other facts are cached.
 //!
-//! Equal suffixes have equal ids, which is what lets loops close and branches join.
+//! Equal sequences have equal ids, whichever production they came from. That lets factoring see
+//! that it has reached a known state, so that loops close and branches join again.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -19,15 +21,18 @@ impl Suffix {
     pub(super) const EMPTY: Self = Self(0);
 }
 
+/// A sequence, stored as a cell of a linked list.
 struct Cell {
+    /// The first symbol and the rest, or `None` for the empty sequence.
     split: Option<(Symbol, Suffix)>,
     first: Rc<First>,
-    /// If it can be empty only before some tokens, those.
+    /// The tokens that every guard in the sequence allows, or `None` if it has no guard. If the
+    /// sequence matches nothing, the next token must be one of these.
     guard: Option<Rc<TokenSet>>,
-    has_parts: bool,
+    has_helpers: bool,
 }
 
-/// An interner. Adding to it changes no answer, so it needs no `&mut`.
+/// The interner. Adding a sequence changes no earlier answer, so all methods take `&self`.
 pub(super) struct Suffixes<'a> {
     bnf: &'a Bnf,
     sets: &'a Sets,
@@ -37,12 +42,16 @@ pub(super) struct Suffixes<'a> {
 
 impl<'a> Suffixes<'a> {
     pub(super) fn new(bnf: &'a Bnf, sets: &'a Sets) -> Self {
-        let empty =
-            Cell { split: None, first: Rc::new(First::empty(bnf)), guard: None, has_parts: false };
+        let empty = Cell {
+            split: None,
+            first: Rc::new(First::empty(bnf)),
+            guard: None,
+            has_helpers: false,
+        };
         Self { bnf, sets, cells: RefCell::new(vec![empty]), ids: RefCell::default() }
     }
 
-    /// `symbols` and then `rest`.
+    /// The sequence of `symbols` followed by `rest`.
     pub(super) fn prepend(&self, symbols: &[Symbol], rest: Suffix) -> Suffix {
         let (mut cells, mut ids) = (self.cells.borrow_mut(), self.ids.borrow_mut());
         symbols.iter().rfold(rest, |rest, &symbol| {
@@ -52,22 +61,23 @@ impl<'a> Suffixes<'a> {
                 if let Symbol::Guard(id) = symbol {
                     let tokens = &self.bnf.guards[id];
                     Rc::make_mut(&mut first).tokens &= tokens;
-                    guard =
-                        Some(Rc::new(guard.map_or_else(|| tokens.clone(), |own| &*own & tokens)));
+                    guard = Some(Rc::new(
+                        guard.map_or_else(|| tokens.clone(), |later| &*later & tokens),
+                    ));
                 } else if !symbol.is_action() {
                     self.sets.prepend(&[symbol], Rc::make_mut(&mut first));
                 }
-                let is_part = symbol
+                let is_inline = symbol
                     .nonterminal()
                     .is_some_and(|id| self.bnf.nonterminals[id].role.is_inline());
-                let has_parts = is_part || cells[rest].has_parts;
-                cells.push(Cell { split: Some((symbol, rest)), first, guard, has_parts });
+                let has_helpers = is_inline || cells[rest].has_helpers;
+                cells.push(Cell { split: Some((symbol, rest)), first, guard, has_helpers });
                 Suffix(cells.len() - 1)
             })
         })
     }
 
-    /// The first symbol and what comes after it.
+    /// The first symbol of `suffix` and the rest, or `None` if `suffix` is empty.
     pub(super) fn split(&self, suffix: Suffix) -> Option<(Symbol, Suffix)> {
         self.cells.borrow()[suffix].split
     }
@@ -81,14 +91,15 @@ impl<'a> Suffixes<'a> {
         Rc::clone(&self.cells.borrow()[suffix].first)
     }
 
-    /// If it can be empty only before some tokens, those.
+    /// The tokens that every guard in the sequence allows, or `None` if it has no guard. If the
+    /// sequence matches nothing, the next token must be one of these.
     pub(super) fn guard(&self, suffix: Suffix) -> Option<Rc<TokenSet>> {
         self.cells.borrow()[suffix].guard.clone()
     }
 
-    /// Whether a group, an option or a loop is in it.
-    pub(super) fn has_parts(&self, suffix: Suffix) -> bool {
-        self.cells.borrow()[suffix].has_parts
+    /// Whether `suffix` has an inline helper in it: a group, an option, a loop or an operand.
+    pub(super) fn has_helpers(&self, suffix: Suffix) -> bool {
+        self.cells.borrow()[suffix].has_helpers
     }
 }
 
