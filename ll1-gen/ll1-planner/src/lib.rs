@@ -1,12 +1,14 @@
-//! The middle stages of `ll1-gen`: from a grammar to the plan of its parser.
+//! The middle stages of `ll1-gen`. A grammar goes in, and the plan of its parser comes out: a
+//! control-flow graph for each rule, and the tables that the runtime reads. [`pipeline`] runs the
+//! stages in order.
 //!
-//! Anything here may change in any release, so `ll1-gen` pins this crate.
+//! Anything here may change in any release, so `ll1-gen` pins this crate's exact version.
 
 #![forbid(unsafe_code)]
 
 use ll1_grammar::{analysis, base, bnf, grammar, ir, lexer};
 
-// In the order that data flows. Each module uses only those above it.
+// The modules are in the order that data flows. Each uses only the modules above it.
 pub mod rewrite;
 
 pub mod conflict;

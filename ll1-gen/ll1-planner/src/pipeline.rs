@@ -1,6 +1,13 @@
-//! The stages from a grammar's text to its parser, in order.
+//! The stages from a grammar's text to its [`Parser`], in order:
 //!
-//! Each stage reports all that it finds, and gives nothing if the next cannot build on it.
+//! - [`read`] reads and checks the grammar, and builds its lexer.
+//! - [`rewrite`] applies precedence, removes left recursion, factors, and explains conflicts.
+//! - [`plan`] tidies the resulting functions and builds their lookahead DFAs.
+//! - [`Tables::new`] lays out the tables that the runtime reads.
+//! - [`ambiguities`] runs those tables to look for inputs with two trees.
+//!
+//! Each stage reports every problem that it finds, and returns `None` if the next stage cannot
+//! build on its result.
 
 use ll1_runtime::tooling::Interpreted;
 
@@ -22,11 +29,11 @@ use crate::rewrite::precedence::{self, Method};
 pub struct FrontEnd {
     /// The grammar.
     pub grammar: Grammar,
-    /// Its lexer.
+    /// The grammar's lexer.
     pub lexer: Lexer,
-    /// Its kinds of node.
+    /// The kinds of node that the grammar's trees have.
     pub kinds: Kinds,
-    /// Its rules as plain productions.
+    /// The grammar's rules as plain productions.
     pub bnf: Bnf,
 }
 
@@ -35,14 +42,14 @@ pub struct FrontEnd {
 pub struct Rewritten {
     /// The grammar with `[precedence]` applied.
     pub with_precedence: Bnf,
-    /// That without left recursion.
+    /// `with_precedence` without left recursion.
     pub transformed: Transformed,
-    /// That factored.
+    /// `transformed` after factoring.
     pub factored: Factored,
 }
 
 impl Rewritten {
-    /// What each choice at run time is between.
+    /// For each choice that is made at run time, the alternatives that it chooses between.
     pub fn sites(&self, grammar: &Grammar) -> Vec<Between> {
         self.factored
             .sites
@@ -55,13 +62,13 @@ impl Rewritten {
 /// A parser, ready to be printed or interpreted.
 #[derive(Debug)]
 pub struct Parser {
-    /// Its grammar.
+    /// The grammar and its lexer.
     pub front_end: FrontEnd,
-    /// Its functions.
+    /// The parser's functions.
     pub plan: Plan,
-    /// Its tables.
+    /// The tables that the runtime reads.
     pub tables: Tables,
-    /// What each of its choices at run time is between.
+    /// For each choice that is made at run time, the alternatives that it chooses between.
     pub sites: Vec<Between>,
 }
 
@@ -86,14 +93,17 @@ pub fn finish(
     Some(parser)
 }
 
-/// The parser if there is one, without the time that it takes to say why not.
+/// The parser, if the grammar has one. This is faster than [`parser`] on a bad grammar, because it
+/// does not explain conflicts. It does not look for ambiguities either.
 pub fn parser_if_any(source: &Source) -> Option<Parser> {
     let diagnostics = &mut Diagnostics::default();
     let front_end = read(source, None, diagnostics)?;
-    let rewritten = unexplained(&front_end, diagnostics).filter(|own| own.factored.is_clean())?;
+    let rewritten = rewrite_without_explaining(&front_end, diagnostics)
+        .filter(|rewritten| rewritten.factored.is_clean())?;
     assemble(front_end, &rewritten, Purpose::Parsing, diagnostics)
 }
 
+/// Plans the parser and lays out its tables.
 fn assemble(
     front_end: FrontEnd,
     rewritten: &Rewritten,
@@ -120,9 +130,9 @@ pub fn read(
 
 /// Checks a grammar, and builds its lexer.
 pub fn front_end(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<FrontEnd> {
-    let rules_are_whole = diagnostics.errors() == 0;
+    let was_read_without_errors = diagnostics.errors() == 0;
     let lexer = lexer::build(&grammar, diagnostics);
-    if !rules_are_whole {
+    if !was_read_without_errors {
         return None;
     }
     checks::unused(&grammar, diagnostics);
@@ -144,7 +154,8 @@ pub fn front_end(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<Fron
     Some(FrontEnd { grammar, lexer, kinds, bnf })
 }
 
-/// As [`read`], with rules that take each split literal only whole, as one token.
+/// As [`read`], but the rules take each split literal only as one token. For example, a rule that
+/// wants `>>` does not also take the two pieces `>` `>`.
 pub fn read_unsplit(source: &Source, start: Option<&str>) -> Option<FrontEnd> {
     let mut front_end = read(source, start, &mut Diagnostics::default())?;
     let FrontEnd { grammar, lexer, kinds, bnf } = &mut front_end;
@@ -156,7 +167,7 @@ pub fn read_unsplit(source: &Source, start: Option<&str>) -> Option<FrontEnd> {
 /// Rewrites a grammar, and explains its conflicts.
 pub fn rewrite(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
     let (FrontEnd { grammar, lexer, kinds, .. }, rewritten) =
-        (front_end, unexplained(front_end, diagnostics)?);
+        (front_end, rewrite_without_explaining(front_end, diagnostics)?);
     conflict::report(
         grammar,
         lexer,
@@ -168,29 +179,35 @@ pub fn rewrite(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
     Some(rewritten)
 }
 
-/// Reports what is wrong with the rules, short of factoring them.
+/// Reports the errors in the rules that can be found without factoring them.
 #[cfg(feature = "cli")]
 pub fn check_rules(
     FrontEnd { grammar, lexer, kinds, bnf }: &FrontEnd,
     diagnostics: &mut Diagnostics,
 ) {
-    if is_sound(grammar, bnf, diagnostics) {
+    if check_structure(grammar, bnf, diagnostics) {
         let bnf =
             Lowering::new(grammar, kinds, &lexer.stand_ins).with_precedence(Method::default());
-        report(bnf.and_then(|own| left_recursion::remove(grammar, &own)), diagnostics);
+        report(bnf.and_then(|lowered| left_recursion::remove(grammar, &lowered)), diagnostics);
     }
 }
 
-fn is_sound(grammar: &Grammar, bnf: &Bnf, diagnostics: &mut Diagnostics) -> bool {
+/// Checks the structure of the rules and of `[precedence]`. Returns whether both are free of
+/// errors.
+fn check_structure(grammar: &Grammar, bnf: &Bnf, diagnostics: &mut Diagnostics) -> bool {
     let errors = diagnostics.errors();
     checks::structure(grammar, bnf, &Sets::new(bnf), diagnostics);
     precedence::check(grammar, diagnostics);
     diagnostics.errors() == errors
 }
 
-fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Rewritten> {
+/// Runs every rewrite. Conflicts stay in the result and are not reported.
+fn rewrite_without_explaining(
+    front_end: &FrontEnd,
+    diagnostics: &mut Diagnostics,
+) -> Option<Rewritten> {
     let FrontEnd { grammar, lexer, kinds, bnf } = front_end;
-    if !is_sound(grammar, bnf, diagnostics) {
+    if !check_structure(grammar, bnf, diagnostics) {
         return None;
     }
     let lowering = || Lowering::new(grammar, kinds, &lexer.stand_ins);
@@ -205,16 +222,18 @@ fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
         return report(rewrite_in_order(front_end), diagnostics);
     }
     let plain = report(rewrite(Method::default()), diagnostics)?;
-    // An operand ends at its closing token only where nothing else settles that.
+    // In `e 'between' e 'and' e`, the token `and` closes the middle operand, but may also be an
+    // operator inside that operand. The operand is made to end at such a closing token only if the
+    // plain rewrite has a conflict on that token, or was cut off.
     let Factored { conflicts, cut_off, .. } = &plain.factored;
     let mut closers = if plain.factored.is_clean() {
         Vec::new()
     } else {
         lowering().closers(&plain.with_precedence)
     };
-    closers.retain(|own| {
+    closers.retain(|closer| {
         !cut_off.is_empty()
-            || conflicts.iter().any(|conflict| !conflict.tokens.is_disjoint(&own.tokens))
+            || conflicts.iter().any(|conflict| !conflict.tokens.is_disjoint(&closer.tokens))
     });
     if closers.is_empty() {
         return Some(plain);
@@ -222,7 +241,8 @@ fn unexplained(front_end: &FrontEnd, diagnostics: &mut Diagnostics) -> Option<Re
     report(rewrite(Method { closers: &closers, is_ordered: false }), diagnostics)
 }
 
-/// The rewrites under `lookahead = "any"`. A grammar that needs no choice at run time gets none.
+/// The rewrites under `lookahead = "any"`, which keep the alternatives in their written order. The
+/// plain rewrites are tried first, so that a grammar that needs no choice at run time gets none.
 fn rewrite_in_order(
     FrontEnd { grammar, lexer, kinds, .. }: &FrontEnd,
 ) -> Result<Rewritten, Diagnostic> {
@@ -255,25 +275,28 @@ pub fn plan(
     report(Plan::new(grammar, &rewritten.transformed.bnf, functions, purpose), diagnostics)
 }
 
-/// Warns of the inputs with two trees that running the parser brings to light.
+/// Runs the parser to look for inputs that have two trees, and warns of each. `described_sites` is
+/// the result of [`Rewritten::sites`].
 pub fn ambiguities(
     FrontEnd { grammar, lexer, .. }: &FrontEnd,
     rewritten: &Rewritten,
-    written: &[Between],
+    described_sites: &[Between],
     tables: &Tables,
     diagnostics: &mut Diagnostics,
 ) {
     let Program { starts, choices, .. } = &tables.program;
-    if starts.is_empty() || written.iter().all(|own| own.is_ordered) {
+    if starts.is_empty() || described_sites.iter().all(|site| site.is_ordered) {
         return;
     }
     tables.interpret(grammar, lexer, |parser| {
         let parsers = starts.iter().map(|&address| Interpreted { address, ..parser }).collect();
-        let (bnf, sites) = (&rewritten.transformed.bnf, (&rewritten.factored.sites[..], written));
+        let (bnf, sites) =
+            (&rewritten.transformed.bnf, (&rewritten.factored.sites[..], described_sites));
         Subject { grammar, lexer, bnf, sites, choices, parsers }.report(diagnostics);
     });
 }
 
+/// Returns the value of `result`, or adds its error to `diagnostics`.
 fn report<T>(result: Result<T, Diagnostic>, diagnostics: &mut Diagnostics) -> Option<T> {
     result.map_err(|error| diagnostics.push(error)).ok()
 }

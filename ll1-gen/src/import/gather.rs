@@ -1,4 +1,6 @@
-//! Finding the files that make up a grammar, and merging them.
+//! Finds the files that make up a grammar, and merges them. The paths from the command line go in.
+//! One [`Grammar`] comes out, which also has the rules of each file that `import` or `tokenVocab`
+//! names.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -10,8 +12,9 @@ use crate::base::source::Source;
 use crate::base::{HashMap, graph, words};
 use crate::compile::{self, Error, file};
 
-/// The given files and all that they name, as one grammar. An importing grammar's rule comes ahead of
-/// an imported one's, and hides one of its name.
+/// Reads the given files and all files that they name, and merges them. An importing grammar's
+/// rules come before the imported rules, and override imported rules of the same name. Returns
+/// `Ok(None)` after a syntax error.
 pub(super) fn gather(
     paths: &[PathBuf],
     source: &mut Source,
@@ -23,21 +26,22 @@ pub(super) fn gather(
     while edges.len() < paths.len() {
         for path in &paths[files.len()..] {
             source.add(&path.display().to_string(), &file::read_text(path)?);
-            let Some(own) = read::read(source, diagnostics) else { return Ok(None) };
-            files.push(own);
+            let Some(grammar) = read::read(source, diagnostics) else { return Ok(None) };
+            files.push(grammar);
         }
-        let (own, origin) = (&files[edges.len()], paths[edges.len()].clone());
-        let named = own.imports.iter().chain(&own.vocabulary);
+        let (grammar, origin) = (&files[edges.len()], paths[edges.len()].clone());
+        let named = grammar.imports.iter().chain(&grammar.vocabulary);
         edges.push(
             named.filter_map(|name| find(name, &origin, &files, &mut paths, diagnostics)).collect(),
         );
     }
-    let roots: Vec<usize> =
-        (0..files.len()).filter(|own| !edges.iter().flatten().any(|other| other == own)).collect();
+    let roots: Vec<usize> = (0..files.len())
+        .filter(|index| !edges.iter().flatten().any(|other| other == index))
+        .collect();
     let has_rules = |root: usize| {
-        graph::postorder(&edges, [root]).iter().any(|&own| !files[own].rules.is_empty())
+        graph::postorder(&edges, [root]).iter().any(|&index| !files[index].rules.is_empty())
     };
-    if let [first, second, ..] = Vec::from_iter(roots.iter().filter(|&&own| has_rules(own)))[..] {
+    if let [first, second, ..] = Vec::from_iter(roots.iter().filter(|&&root| has_rules(root)))[..] {
         let error = Diagnostic::error(
             "there are two grammars with parser rules, and neither imports the other",
         );
@@ -50,27 +54,31 @@ pub(super) fn gather(
     }
     let (mut all, mut work) = (
         Grammar::default(),
-        Vec::from_iter(roots.into_iter().chain(0..files.len()).rev().map(|own| (own, None))),
+        Vec::from_iter(roots.into_iter().chain(0..files.len()).rev().map(|index| (index, None))),
     );
     let mut files: Vec<Option<Grammar>> = files.into_iter().map(Some).collect();
     while let Some((index, inherited)) = work.pop() {
-        let Some(mut own) = files[index].take() else { continue };
-        let ignore_case = own.ignore_case.or(inherited);
+        let Some(mut grammar) = files[index].take() else { continue };
+        let ignore_case = grammar.ignore_case.or(inherited);
         work.extend(edges[index].iter().rev().map(|&inner| (inner, ignore_case)));
-        own.tokens.iter_mut().for_each(|rule| rule.ignore_case = rule.ignore_case.or(ignore_case));
+        grammar
+            .tokens
+            .iter_mut()
+            .for_each(|rule| rule.ignore_case = rule.ignore_case.or(ignore_case));
         all.ignore_case = all.ignore_case.or(ignore_case);
         // The files of one grammar mostly start with the same licence.
-        let shared = all.comments.iter().zip(&own.comments).take_while(|(a, b)| a == b).count();
-        all.comments.extend(own.comments.drain(shared..));
-        all.declared.append(&mut own.declared);
-        merge(&mut all.tokens, own.tokens, diagnostics);
-        merge(&mut all.rules, own.rules, diagnostics);
+        let shared = all.comments.iter().zip(&grammar.comments).take_while(|(a, b)| a == b).count();
+        all.comments.extend(grammar.comments.drain(shared..));
+        all.declared.append(&mut grammar.declared);
+        merge(&mut all.tokens, grammar.tokens, diagnostics);
+        merge(&mut all.rules, grammar.rules, diagnostics);
     }
     check_names(&all, diagnostics);
     Ok(Some(all))
 }
 
-/// The index of a grammar among `paths`, to which a file beside `origin` is added if need be.
+/// The index in `paths` of the grammar called `name`. If that grammar is not known yet, the file
+/// `{name}.g4` beside `origin` is added to `paths`. Reports an error if there is no such file.
 fn find(
     name: &Name,
     origin: &Path,
@@ -80,9 +88,9 @@ fn find(
 ) -> Option<usize> {
     let text = name.text.trim_matches('\'');
     let path = compile::beside(origin, &format!("{text}.g4"));
-    let known = files.iter().position(|own| own.name.text == text);
+    let known = files.iter().position(|grammar| grammar.name.text == text);
     let known = known.or_else(|| {
-        paths.iter().position(|own| compile::identity(own) == compile::identity(&path))
+        paths.iter().position(|other| compile::identity(other) == compile::identity(&path))
     });
     if known.is_none() && !path.is_file() {
         let error = Diagnostic::error(format!("there is no grammar `{text}`"))
@@ -94,10 +102,12 @@ fn find(
     known.or(Some(paths.len() - 1))
 }
 
-fn merge(all: &mut Vec<Rule>, own: Vec<Rule>, diagnostics: &mut Diagnostics) {
+/// Appends one file's `rules` to `all`, except the rules that an earlier file overrides. Reports a
+/// rule that the file defines twice.
+fn merge(all: &mut Vec<Rule>, rules: Vec<Rule>, diagnostics: &mut Diagnostics) {
     let (hidden, mut seen) =
         (BTreeSet::from_iter(all.iter().map(|rule| rule.name.text.clone())), HashMap::default());
-    for rule in own {
+    for rule in rules {
         if let Some(first) = seen.insert(rule.name.text.clone(), rule.name.span) {
             let error = Diagnostic::error(format!("`{}` is defined twice", rule.name.text));
             diagnostics.push(error.at(rule.name.span).label(first, "also defined here"));
@@ -106,10 +116,11 @@ fn merge(all: &mut Vec<Rule>, own: Vec<Rule>, diagnostics: &mut Diagnostics) {
     }
 }
 
-/// Reports what names no rule. Only the parser may name a token that has none.
+/// Reports each use of an undefined name, and each set of characters in a parser rule. A parser
+/// rule may name a token that no lexer rule defines, but a lexer rule may not.
 fn check_names(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     for (rules, is_parser) in [(&grammar.tokens, false), (&grammar.rules, true)] {
-        let known: BTreeSet<&str> = rules.iter().map(|own| own.name.text.as_str()).collect();
+        let known: BTreeSet<&str> = rules.iter().map(|rule| rule.name.text.as_str()).collect();
         for (rule, part) in rules.iter().flat_map(|rule| rule.parts().map(move |part| (rule, part)))
         {
             match part {

@@ -1,16 +1,24 @@
-//! From ANTLR 4's grammars to ours.
+//! Converts an ANTLR 4 grammar to ours. The paths of `.g4` files go in, and the text of a TOML
+//! grammar comes out.
 //!
-//! The files are [read](read) and [gathered](gather) into one [model]. Its lexer rules become
-//! [tokens] and its parser rules [rules], and those are [written](write) as TOML. Whatever does not carry
-//! over is a warning, and a comment on the entry that it belonged to.
+//! ```text
+//! list : ID (',' ID)* EOF ;        [tokens]
+//! ID   : [a-z]+ ;                  ID = '[a-z]+'
+//!                                  [rules]
+//!                                  list = "ID (',' ID)*"
+//! ```
+//!
+//! The files are [read](read) and [gathered](gather) into one [model]. The model's lexer rules
+//! become [tokens] and its parser rules become [rules]. Together they are the [output], which is
+//! [written](write) as TOML. Whatever does not carry over gets a warning, and a comment on the
+//! entry that it belonged to.
 
-#[path = "../../grammars/generated/antlr.rs"]
-mod antlr;
 mod gather;
 mod model;
 mod more;
 mod names;
 mod operators;
+mod output;
 mod pattern;
 mod read;
 mod recursion;
@@ -28,13 +36,13 @@ use crate::emit::Api;
 use crate::grammar::Name;
 use crate::pipeline;
 
-/// What comes of some `.g4` files.
+/// The result of importing some `.g4` files.
 pub struct Imported {
-    /// The files, and those that they name.
+    /// The text of the given files, and of the files that they import or take tokens from.
     pub source: Source,
-    /// The grammar file, unless they have errors.
+    /// The text of the new grammar file, or `None` if there were errors.
     pub toml: Option<String>,
-    /// What there is to say about them.
+    /// The errors and warnings, with spans in `source`.
     pub diagnostics: Diagnostics,
 }
 
@@ -44,12 +52,12 @@ pub fn import(paths: &[PathBuf], start: Option<&str>) -> Result<Imported, Error>
     let grammar = gather::gather(paths, &mut source, &mut diagnostics)?;
     let toml = grammar.filter(|_| diagnostics.errors() == 0).and_then(|mut grammar| {
         let starts = rules::starts(&mut grammar.rules, start, &mut diagnostics)?;
-        rules::end_endless(&mut grammar, &mut diagnostics);
+        rules::fix_unproductive(&mut grammar, &mut diagnostics);
         let mut tokens = tokens::convert(&grammar, &mut diagnostics);
         let renamed = names::rename(&mut grammar.rules, &mut tokens);
         let starts: Vec<String> =
             starts.iter().map(|&index| grammar.rules[index].name.text.clone()).collect();
-        let names: Vec<Name> = grammar.rules.iter().map(|own| own.name.clone()).collect();
+        let names: Vec<Name> = grammar.rules.iter().map(|rule| rule.name.clone()).collect();
         let rules = rules::convert(grammar.rules, &tokens, &renamed, &mut diagnostics);
         let toml = write::toml(&grammar.comments, &starts, &tokens, &rules);
         if diagnostics.errors() == 0 {
@@ -70,20 +78,21 @@ pub fn import_file(path: &Path) -> (Option<String>, String) {
     })
 }
 
-/// Warns of each error that the result has, at the first rule that it names.
+/// Reads `toml` back as a grammar, and turns each error in it into a warning. The warning points at
+/// the first of `rules` that the error's title names.
 fn check(toml: &str, rules: &[Name], diagnostics: &mut Diagnostics) {
     let mut found = Diagnostics::default();
     if let Some(front_end) = pipeline::read(&Source::new("", toml), None, &mut found) {
         Api::new(&front_end, &mut found);
         pipeline::check_rules(&front_end, &mut found);
     }
-    for error in found.0.iter().filter(|own| own.is_error) {
+    for error in found.0.iter().filter(|diagnostic| diagnostic.is_error) {
         let mut quoted = error.title.split('`').skip(1).step_by(2);
-        let rule = quoted.find_map(|name| rules.iter().find(|own| own.text == name));
+        let rule = quoted.find_map(|name| rules.iter().find(|rule| rule.text == name));
         let warning = Diagnostic::warning(format!("the result needs an edit: {}", error.title));
         diagnostics.push(
             rule.into_iter()
-                .fold(warning, |own, rule| own.at(rule.span))
+                .fold(warning, |warning, rule| warning.at(rule.span))
                 .help("`ll1-gen lint` shows the place"),
         );
     }

@@ -1,4 +1,5 @@
-//! An ANTLR grammar, without its code.
+//! The model of an ANTLR grammar: its rules, options and comments, without its embedded code.
+//! `read` builds the model, and the other modules convert it.
 
 use crate::base::HashMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
@@ -7,20 +8,23 @@ pub(super) use crate::grammar::Name;
 /// ANTLR's name for the mode in which lexing starts.
 pub(super) const DEFAULT_MODE: &str = "DEFAULT_MODE";
 
-/// One file, or several as one.
+/// One `.g4` file, or several files merged into one grammar.
 #[derive(Default)]
 pub(super) struct Grammar {
     pub(super) name: Name,
     /// The lines of comments that belong to no rule.
     pub(super) comments: Vec<String>,
-    /// The grammars that it imports, and the lexer that `tokenVocab` names.
+    /// The grammars that `import` names.
     pub(super) imports: Vec<Name>,
+    /// The lexer that the option `tokenVocab` names.
     pub(super) vocabulary: Option<Name>,
-    /// `caseInsensitive`.
+    /// The option `caseInsensitive`, if it is set.
     pub(super) ignore_case: Option<bool>,
     /// The names in `tokens { ... }`.
     pub(super) declared: Vec<Name>,
+    /// The lexer rules.
     pub(super) tokens: Vec<Rule>,
+    /// The parser rules.
     pub(super) rules: Vec<Rule>,
 }
 
@@ -40,7 +44,7 @@ pub(super) struct Alternative {
     pub(super) parts: Vec<Expr>,
     pub(super) name: Option<Name>,
     pub(super) comments: Comments,
-    /// `<assoc=right>`.
+    /// Whether the alternative has `<assoc=right>`.
     pub(super) groups_right: bool,
     /// Each lexer command and its argument.
     pub(super) commands: Vec<(Name, Option<Name>)>,
@@ -50,7 +54,7 @@ pub(super) struct Alternative {
 pub(super) struct Comments {
     /// The lines above an entry.
     pub(super) above: Vec<String>,
-    /// What ends its line.
+    /// The comment at the end of the entry's line.
     pub(super) beside: Option<String>,
 }
 
@@ -58,14 +62,16 @@ pub(super) struct Comments {
 pub(super) enum Expr {
     Name(Name),
     Literal(Name),
-    /// Ranges of code points, and Unicode properties as both notations write them.
+    /// A set of characters: ranges of code points, and Unicode properties in the syntax of our
+    /// patterns, such as `\p{L}`.
     Set(Vec<(u32, u32)>, Vec<String>),
     Any,
     /// `EOF`
     End,
+    /// `~x`
     Not(Box<Expr>, Span),
     Sequence(Vec<Expr>),
-    /// With no parts, it matches nothing.
+    /// A choice with no parts matches nothing.
     Choice(Vec<Expr>),
     Repeat(Box<Expr>, Repeat),
     Label(Name, Box<Expr>),
@@ -78,40 +84,57 @@ pub(super) struct Repeat {
     pub(super) is_lazy: bool,
 }
 
+/// Matches only the empty text.
 pub(super) const EMPTY: Expr = Expr::Sequence(Vec::new());
+/// Matches nothing.
 pub(super) const NEVER: Expr = Expr::Choice(Vec::new());
 
-/// For each rule, those among `rules` that it names.
+/// For each rule, the indices of the `rules` that its body names.
 pub(super) fn references(rules: &[Rule]) -> Vec<Vec<usize>> {
     let indices: HashMap<&str, usize> =
-        rules.iter().map(|own| own.name.text.as_str()).zip(0..).collect();
+        rules.iter().map(|rule| rule.name.text.as_str()).zip(0..).collect();
     rules
         .iter()
-        .map(|own| own.parts().filter_map(|own| indices.get(own.name()?).copied()).collect())
+        .map(|rule| rule.parts().filter_map(|part| indices.get(part.name()?).copied()).collect())
         .collect()
 }
 
 impl Comments {
-    /// Says that something does not carry over, both here and in a warning.
+    /// Says that something does not carry over, both in a comment above the entry and in a warning.
     pub(super) fn warn(&mut self, text: &str, span: Span, diagnostics: &mut Diagnostics) {
         self.above.push(format!("Import: {text}."));
         diagnostics.push(Diagnostic::warning(text).at(span));
     }
 
-    /// Puts all of `other` above.
+    /// Appends all the comments of `other` to the lines above the entry.
     pub(super) fn absorb(&mut self, other: Self) {
         self.above.extend(other.above.into_iter().chain(other.beside));
     }
 }
 
 impl Rule {
+    /// The choice between the rule's alternatives.
     pub(super) fn body(&self) -> Expr {
-        Expr::choice(self.alternatives.iter().map(|own| Expr::sequence(own.parts.clone())))
+        Expr::choice(
+            self.alternatives.iter().map(|alternative| Expr::sequence(alternative.parts.clone())),
+        )
     }
 
-    /// Every part of it.
+    /// The rule's comments together with the comments of its alternatives.
+    pub(super) fn all_comments(&self) -> Comments {
+        let mut comments = self.comments.clone();
+        for mut inner in self.alternatives.iter().map(|alternative| alternative.comments.clone()) {
+            if self.alternatives.len() == 1 && comments.beside.is_none() {
+                comments.beside = inner.beside.take();
+            }
+            comments.absorb(inner);
+        }
+        comments
+    }
+
+    /// Every expression in the rule, at any depth.
     pub(super) fn parts(&self) -> impl Iterator<Item = &Expr> {
-        self.alternatives.iter().flat_map(|own| &own.parts).flat_map(Expr::parts)
+        self.alternatives.iter().flat_map(|alternative| &alternative.parts).flat_map(Expr::parts)
     }
 }
 
@@ -124,8 +147,10 @@ impl Expr {
         matches!(self, Self::Sequence(parts) if parts.is_empty())
     }
 
+    /// A sequence, simplified: empty parts are dropped, and a part that never matches makes it
+    /// [`NEVER`].
     pub(super) fn sequence(parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut parts: Vec<Self> = parts.into_iter().filter(|own| !own.is_empty()).collect();
+        let mut parts: Vec<Self> = parts.into_iter().filter(|part| !part.is_empty()).collect();
         match parts.len() {
             _ if parts.iter().any(Self::is_never) => NEVER,
             1 => parts.remove(0),
@@ -133,11 +158,13 @@ impl Expr {
         }
     }
 
+    /// A choice, simplified: parts that never match are dropped.
     pub(super) fn choice(parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut parts: Vec<Self> = parts.into_iter().filter(|own| !own.is_never()).collect();
+        let mut parts: Vec<Self> = parts.into_iter().filter(|part| !part.is_never()).collect();
         if parts.len() == 1 { parts.remove(0) } else { Self::Choice(parts) }
     }
 
+    /// A repeat, simplified if `item` is [`EMPTY`] or [`NEVER`].
     pub(super) fn repeat(item: Self, repeat: Repeat) -> Self {
         match item {
             _ if item.is_never() && repeat.mark == '+' => NEVER,
@@ -156,15 +183,15 @@ impl Expr {
         }
     }
 
-    /// It and all in it.
+    /// This expression and every expression inside it, in pre-order.
     pub(super) fn parts(&self) -> impl Iterator<Item = &Self> {
         let mut stack = vec![self];
         std::iter::from_fn(move || {
-            stack.pop().inspect(|own| stack.extend(own.children().iter().rev()))
+            stack.pop().inspect(|expr| stack.extend(expr.children().iter().rev()))
         })
     }
 
-    /// It with each child replaced.
+    /// A copy with each direct child replaced by the result of `change`, and then simplified.
     pub(super) fn map(&self, change: &mut dyn FnMut(&Self) -> Self) -> Self {
         match self {
             Self::Sequence(parts) => Self::sequence(parts.iter().map(change)),
@@ -176,7 +203,7 @@ impl Expr {
         }
     }
 
-    /// The rule or token that it is, with a label or without.
+    /// The name, if this expression is just the name of a rule or token, with or without a label.
     pub(super) fn name(&self) -> Option<&str> {
         match self {
             Self::Name(name) => Some(&name.text),

@@ -1,32 +1,44 @@
-//! Lexer rules as patterns.
+//! Turns the bodies of lexer rules into our patterns. An [`Expr`] goes in, and a regular expression
+//! comes out, in which `{NAME}` refers to a fragment.
+//!
+//! ```text
+//! '0x' HEX+ ~[a-z]?        0x{HEX}+[^a-z]?
+//! ```
+//!
+//! [`Patterns`] also answers questions about a body, such as whether it matches only one text.
 
 use std::collections::BTreeMap;
 
 use super::model::{EMPTY, Expr, NEVER, Repeat};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 
-/// A longer text is not looked at as a literal.
-const MAX_WORD: usize = 200;
-/// A pattern is not taken apart into more alternatives.
-const MAX_WAYS: usize = 32;
+/// A text with more characters than this is not treated as a literal.
+const MAX_SPELLING: usize = 200;
+/// The most alternatives that [`Patterns::expand_choices`] expands a pattern into.
+const MAX_EXPANSIONS: usize = 32;
 
-/// What is known of the lexer rules so far. A rule is added after those that it names.
+/// The facts about each lexer rule so far, by name. A rule is added after the rules that it names.
 #[derive(Default)]
-pub(super) struct Patterns(BTreeMap<String, Known>);
+pub(super) struct Patterns(BTreeMap<String, RuleFacts>);
 
-struct Known {
+struct RuleFacts {
     body: Expr,
     ignore_case: bool,
-    word: Option<Word>,
+    /// The only text that the rule matches, if there is just one.
+    spelling: Option<Spelling>,
+    /// The inside of the character class that the rule is, if it is a class.
     class: Option<String>,
-    /// What it matches besides the empty text, if it matches that.
-    solid: Option<Expr>,
-    has_end: bool,
+    /// If the rule matches the empty text, an expression for its other matches.
+    non_empty: Option<Expr>,
+    /// Whether the rule has an `EOF`, itself or in a rule that it names.
+    has_eof: bool,
+    /// Whether the rule has a lazy repeat, itself or in a rule that it names.
     is_lazy: bool,
 }
 
-/// The one text that something matches: each character, and whether its other case does too.
-pub(super) type Word = Vec<(char, bool)>;
+/// The only text that an expression matches. Each character comes with whether it also matches in
+/// the other case.
+pub(super) type Spelling = Vec<(char, bool)>;
 
 /// How tightly a pattern binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -36,7 +48,7 @@ enum Binding {
     Atom,
 }
 
-/// A character, as a pattern writes it inside a class or outside.
+/// A character as a pattern writes it, inside or outside a character class.
 fn escape(point: u32, in_class: bool) -> String {
     let special = if in_class { "\\[]^-&~{" } else { "\\.+*?()|[]{}^$" };
     match char::from_u32(point) {
@@ -49,6 +61,8 @@ fn escape(point: u32, in_class: bool) -> String {
     }
 }
 
+/// A range as a character class writes it. An end that is a surrogate is moved inwards, since no
+/// text holds surrogates.
 fn range((low, high): (u32, u32)) -> String {
     let is_surrogate = |point: u32| char::from_u32(point).is_none();
     let (low, high) = (
@@ -62,47 +76,54 @@ fn range((low, high): (u32, u32)) -> String {
     }
 }
 
-/// The pattern of a text.
+/// The pattern that matches exactly `text`.
 pub(super) fn escaped(text: &str) -> String {
     text.chars().map(|c| escape(c.into(), false)).collect()
 }
 
 impl Patterns {
     pub(super) fn add(&mut self, name: &str, body: Expr, ignore_case: bool) {
-        let (word, class) = (self.word(&body, ignore_case), self.class(&body));
-        let (solid, has_end) =
-            (self.is_nullable(&body).then(|| self.solid(&body)), self.has_end(&body));
+        let (spelling, class) = (self.spelling(&body, ignore_case), self.class(&body));
+        let (non_empty, has_eof) =
+            (self.is_nullable(&body).then(|| self.non_empty(&body)), self.has_eof(&body));
         let is_lazy = self.is_lazy(&body);
-        self.0
-            .insert(name.into(), Known { body, ignore_case, word, class, solid, has_end, is_lazy });
+        self.0.insert(
+            name.into(),
+            RuleFacts { body, ignore_case, spelling, class, non_empty, has_eof, is_lazy },
+        );
     }
 
     pub(super) fn body(&self, name: &str) -> Option<&Expr> {
-        self.0.get(name).map(|own| &own.body)
+        self.0.get(name).map(|rule| &rule.body)
     }
 
-    fn known(&self, expr: &Expr) -> Option<&Known> {
+    /// The facts about the rule that `expr` names, if `expr` is a name.
+    fn known(&self, expr: &Expr) -> Option<&RuleFacts> {
         self.0.get(expr.name()?)
     }
 
-    /// The word that `expr` spells, as `'if'` and `I F` do.
-    pub(super) fn word(&self, expr: &Expr, ignore_case: bool) -> Option<Word> {
+    /// The only text that `expr` matches, if there is just one. Both `'if'` and `I F`, where
+    /// `I : [iI]` and `F : [fF]`, spell `if`.
+    pub(super) fn spelling(&self, expr: &Expr, ignore_case: bool) -> Option<Spelling> {
         let letter = |c: char| (c, ignore_case && c.to_lowercase().ne(c.to_uppercase()));
-        let either = |words: Vec<Word>| match Vec::from_iter(words.iter().map(Vec::as_slice))[..] {
+        let either = |spellings: Vec<Spelling>| match Vec::from_iter(
+            spellings.iter().map(Vec::as_slice),
+        )[..]
+        {
             [only] => Some(only.to_vec()),
             [&[(a, _)], &[(b, _)]] if a != b && a.eq_ignore_ascii_case(&b) => {
                 Some(vec![(a.to_ascii_lowercase(), true)])
             }
             _ => None,
         };
-        let words = || {
+        let spellings = || {
             expr.children()
                 .iter()
-                .map(|own| self.word(own, ignore_case))
+                .map(|child| self.spelling(child, ignore_case))
                 .collect::<Option<Vec<_>>>()
         };
         match expr {
-            Expr::Name(_) => self.known(expr)?.word.clone(),
+            Expr::Name(_) => self.known(expr)?.spelling.clone(),
             Expr::Literal(text) => Some(text.text.chars().map(letter).collect()),
             Expr::Set(ranges, properties) if properties.is_empty() => {
                 let one = |&(low, high): &(u32, u32)| {
@@ -110,14 +131,15 @@ impl Patterns {
                 };
                 either(ranges.iter().map(one).collect::<Option<_>>()?)
             }
-            Expr::Choice(_) => either(words()?),
-            Expr::Sequence(_) => Some(words()?.concat()),
+            Expr::Choice(_) => either(spellings()?),
+            Expr::Sequence(_) => Some(spellings()?.concat()),
             _ => None,
         }
-        .filter(|word| word.len() <= MAX_WORD)
+        .filter(|spelling| spelling.len() <= MAX_SPELLING)
     }
 
-    /// The inside of the class that `expr` is, if it is one.
+    /// If `expr` is a set of single characters, the text between the brackets of that character
+    /// class.
     fn class(&self, expr: &Expr) -> Option<String> {
         match expr {
             Expr::Name(_) => self.known(expr)?.class.clone(),
@@ -127,136 +149,161 @@ impl Patterns {
             }
             Expr::Choice(parts) => parts
                 .iter()
-                .map(|own| self.class(own))
+                .map(|part| self.class(part))
                 .collect::<Option<String>>()
-                .filter(|own| own.len() < 100_000),
+                .filter(|class| class.len() < 100_000),
             _ => None,
         }
     }
 
     pub(super) fn is_nullable(&self, expr: &Expr) -> bool {
         match expr {
-            Expr::Name(_) => self.known(expr).is_some_and(|own| own.solid.is_some()),
-            Expr::Choice(parts) => parts.iter().any(|own| self.is_nullable(own)),
+            Expr::Name(_) => self.known(expr).is_some_and(|rule| rule.non_empty.is_some()),
+            Expr::Choice(parts) => parts.iter().any(|part| self.is_nullable(part)),
             Expr::Repeat(item, repeat) => repeat.mark != '+' || self.is_nullable(item),
-            Expr::Sequence(parts) => parts.iter().all(|own| self.is_nullable(own)),
+            Expr::Sequence(parts) => parts.iter().all(|part| self.is_nullable(part)),
             other => matches!(other, Expr::End),
         }
     }
 
-    /// What `expr` matches besides the empty text.
-    pub(super) fn solid(&self, expr: &Expr) -> Expr {
+    /// An expression for all matches of `expr` except the empty text: `a* b?` gives `a+ b? | b`.
+    pub(super) fn non_empty(&self, expr: &Expr) -> Expr {
         match expr {
             _ if !self.is_nullable(expr) => expr.clone(),
-            Expr::Name(_) => self.known(expr).and_then(|own| own.solid.clone()).unwrap_or(NEVER),
-            Expr::Choice(_) => expr.map(&mut |own| self.solid(own)),
-            Expr::Repeat(item, Repeat { mark: '?', .. }) => self.solid(item),
+            Expr::Name(_) => {
+                self.known(expr).and_then(|rule| rule.non_empty.clone()).unwrap_or(NEVER)
+            }
+            Expr::Choice(_) => expr.map(&mut |part| self.non_empty(part)),
+            Expr::Repeat(item, Repeat { mark: '?', .. }) => self.non_empty(item),
             Expr::Repeat(item, repeat) => {
-                Expr::repeat(self.solid(item), Repeat { mark: '+', ..*repeat })
+                Expr::repeat(self.non_empty(item), Repeat { mark: '+', ..*repeat })
             }
             Expr::Sequence(parts) => Expr::choice((0..parts.len()).map(|at| {
                 Expr::sequence(
-                    [self.solid(&parts[at])].into_iter().chain(parts[at + 1..].iter().cloned()),
+                    [self.non_empty(&parts[at])].into_iter().chain(parts[at + 1..].iter().cloned()),
                 )
             })),
             _ => NEVER,
         }
     }
 
-    fn has_end(&self, expr: &Expr) -> bool {
-        expr.parts()
-            .any(|own| matches!(own, Expr::End) || self.known(own).is_some_and(|own| own.has_end))
+    fn has_eof(&self, expr: &Expr) -> bool {
+        expr.parts().any(|part| {
+            matches!(part, Expr::End) || self.known(part).is_some_and(|rule| rule.has_eof)
+        })
     }
 
-    /// `expr` with no `EOF` but at its end, if it `is_last`. `has_lost` is set if one had to go.
-    pub(super) fn ending(&self, expr: &Expr, is_last: bool, has_lost: &mut bool) -> Expr {
+    /// `expr` without the paths on which `EOF` is not at the very end of the token. `is_last` says
+    /// whether `expr` itself ends the token. `dropped_eof` is set if a path was dropped.
+    pub(super) fn without_inner_eof(
+        &self,
+        expr: &Expr,
+        is_last: bool,
+        dropped_eof: &mut bool,
+    ) -> Expr {
         match expr {
-            _ if !self.has_end(expr) => expr.clone(),
+            _ if !self.has_eof(expr) => expr.clone(),
             Expr::End | Expr::Name(_) if is_last => expr.clone(),
             Expr::End => {
-                *has_lost = true;
+                *dropped_eof = true;
                 NEVER
             }
-            Expr::Name(_) => {
-                self.ending(self.known(expr).map_or(&NEVER, |own| &own.body), false, has_lost)
-            }
+            Expr::Name(_) => self.without_inner_eof(
+                self.known(expr).map_or(&NEVER, |rule| &rule.body),
+                false,
+                dropped_eof,
+            ),
             Expr::Repeat(item, Repeat { mark: '?', is_lazy: false }) if is_last => {
-                Expr::choice([self.ending(item, true, has_lost), EMPTY])
+                Expr::choice([self.without_inner_eof(item, true, dropped_eof), EMPTY])
             }
             Expr::Sequence(parts) => {
-                let each = parts
-                    .iter()
-                    .enumerate()
-                    .map(|(at, own)| self.ending(own, is_last && at + 1 == parts.len(), has_lost));
+                let each = parts.iter().enumerate().map(|(at, part)| {
+                    self.without_inner_eof(part, is_last && at + 1 == parts.len(), dropped_eof)
+                });
                 Expr::sequence(each.collect::<Vec<_>>())
             }
-            _ => expr.map(&mut |own| {
-                self.ending(own, is_last && matches!(expr, Expr::Choice(_)), has_lost)
+            _ => expr.map(&mut |child| {
+                self.without_inner_eof(
+                    child,
+                    is_last && matches!(expr, Expr::Choice(_)),
+                    dropped_eof,
+                )
             }),
         }
     }
 
     fn is_lazy(&self, expr: &Expr) -> bool {
-        expr.parts().any(|own| {
-            matches!(own, Expr::Repeat(_, repeat) if repeat.is_lazy)
-                || self.known(own).is_some_and(|own| own.is_lazy)
+        expr.parts().any(|part| {
+            matches!(part, Expr::Repeat(_, repeat) if repeat.is_lazy)
+                || self.known(part).is_some_and(|rule| rule.is_lazy)
         })
     }
 
-    /// Alternatives for `expr`, if it has a lazy repeat. Our pattern would then take the first branch of
-    /// a choice that matches, where ANTLR takes the longest.
-    pub(super) fn apart(&self, expr: &Expr) -> Vec<Expr> {
-        let needed = self.ways(expr, false);
-        // There is room for only so many, and a choice that holds a lazy repeat needs it most.
-        let all = if self.is_lazy(expr) { self.ways(expr, true) } else { Vec::new() };
+    /// Expands the choices in `expr` into top-level alternatives, if `expr` has a lazy repeat:
+    /// `('a' | 'ab') .*? 'c'` gives `'a' .*? 'c'` and `'ab' .*? 'c'`. Otherwise our pattern would
+    /// take the first branch of the choice that matches, where ANTLR takes the longest.
+    pub(super) fn expand_choices(&self, expr: &Expr) -> Vec<Expr> {
+        let needed = self.expansions(expr, false);
+        // The number of alternatives is limited. If expanding all choices gives too many, only the
+        // choices that hold a lazy repeat are expanded, since they need it most.
+        let all = if self.is_lazy(expr) { self.expansions(expr, true) } else { Vec::new() };
         if all.len() > needed.len() { all } else { needed }
     }
 
-    /// What `is_early` comes before all lazy repeats. After one, the first end wins in ANTLR too.
-    fn ways(&self, expr: &Expr, is_early: bool) -> Vec<Expr> {
-        let ways = match expr {
+    /// The alternatives that `expr` expands into, or just `expr` if there would be too many. A
+    /// choice that holds a lazy repeat is expanded. With `is_early`, which says that no lazy repeat
+    /// comes before `expr`, so is a choice in which one branch can shadow another. After a lazy
+    /// repeat the first match wins in ANTLR too.
+    fn expansions(&self, expr: &Expr, is_early: bool) -> Vec<Expr> {
+        let expanded = match expr {
             _ if !is_early && !self.is_lazy(expr) => Vec::new(),
             Expr::Name(_) => self
                 .known(expr)
-                .filter(|own| own.class.is_none() && own.word.is_none())
-                .map(|own| self.ways(&own.body, is_early))
+                .filter(|rule| rule.class.is_none() && rule.spelling.is_none())
+                .map(|rule| self.expansions(&rule.body, is_early))
                 .unwrap_or_default(),
             Expr::Choice(parts) if self.is_lazy(expr) || self.can_shadow(parts) => {
-                parts.iter().flat_map(|own| self.ways(own, is_early)).collect()
+                parts.iter().flat_map(|part| self.expansions(part, is_early)).collect()
             }
             Expr::Sequence(parts) => {
-                let lazy = parts.iter().position(|own| self.is_lazy(own)).unwrap_or(parts.len());
+                let lazy = parts.iter().position(|part| self.is_lazy(part)).unwrap_or(parts.len());
                 parts.iter().enumerate().fold(vec![EMPTY], |starts, (at, part)| {
-                    let ends = self.ways(part, is_early && at <= lazy);
+                    let ends = self.expansions(part, is_early && at <= lazy);
                     let each = starts.iter().flat_map(|start| {
                         ends.iter().map(|end| Expr::sequence([start.clone(), end.clone()]))
                     });
-                    each.take(MAX_WAYS + 1).collect()
+                    each.take(MAX_EXPANSIONS + 1).collect()
                 })
             }
             _ => Vec::new(),
         };
-        if (2..=MAX_WAYS).contains(&ways.len()) { ways } else { vec![expr.clone()] }
+        if (2..=MAX_EXPANSIONS).contains(&expanded.len()) { expanded } else { vec![expr.clone()] }
     }
 
-    /// Whether a branch is one text with which a later one starts.
+    /// Whether a branch is a fixed text that a later branch starts with, as in `'a' | 'ab'`.
     fn can_shadow(&self, branches: &[Expr]) -> bool {
-        let start = |own: &Expr| self.prefix(own).to_lowercase();
-        branches.iter().enumerate().any(|(at, own)| {
-            self.word(own, false).is_some()
-                && branches[at + 1..].iter().any(|later| start(later).starts_with(&start(own)))
+        let start = |branch: &Expr| self.prefix(branch).to_lowercase();
+        branches.iter().enumerate().any(|(at, branch)| {
+            self.spelling(branch, false).is_some()
+                && branches[at + 1..].iter().any(|later| start(later).starts_with(&start(branch)))
         })
     }
 
-    /// What all matches of `expr` start with, as far as it is one text.
+    /// The fixed text that all matches of `expr` start with, as far as its leading parts spell one.
     pub(super) fn prefix(&self, expr: &Expr) -> String {
-        let expr = self.known(expr).map_or(expr, |own| &own.body);
+        let expr = self.known(expr).map_or(expr, |rule| &rule.body);
         let parts =
             if let Expr::Sequence(parts) = expr { parts } else { std::slice::from_ref(expr) };
-        parts.iter().map_while(|own| self.word(own, false)).flatten().map(|(c, _)| c).collect()
+        parts
+            .iter()
+            .map_while(|part| self.spelling(part, false))
+            .flatten()
+            .map(|(c, _)| c)
+            .collect()
     }
 
-    /// The pattern of `expr`. The rules that it names as fragments are added to `used`.
+    /// The pattern for `expr`. The names of the rules that the pattern uses as fragments are added
+    /// to `used`.
     pub(super) fn print(
         &self,
         expr: &Expr,
@@ -276,6 +323,7 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
+    /// The pattern for `expr`, in parentheses if it binds less tightly than `context`.
     fn print(&mut self, expr: &Expr, context: Binding) -> String {
         let class = |inside: &str, is_negated: bool| match (inside.is_empty(), is_negated) {
             (true, true) => "(?s:.)".into(),
@@ -288,19 +336,19 @@ impl Printer<'_> {
                 match self
                     .patterns
                     .known(expr)
-                    .map(|own| own.ignore_case)
-                    .filter(|own| *own != self.ignore_case)
+                    .map(|rule| rule.ignore_case)
+                    .filter(|ignore_case| *ignore_case != self.ignore_case)
                 {
-                    Some(own) => (
+                    Some(ignore_case) => (
                         Binding::Atom,
-                        format!("(?{}i:{{{}}})", if own { "" } else { "-" }, name.text),
+                        format!("(?{}i:{{{}}})", if ignore_case { "" } else { "-" }, name.text),
                     ),
                     None => (Binding::Atom, format!("{{{}}}", name.text)),
                 }
             }
-            Expr::Literal(own) => (
-                if own.text.chars().count() == 1 { Binding::Atom } else { Binding::Sequence },
-                escaped(&own.text),
+            Expr::Literal(literal) => (
+                if literal.text.chars().count() == 1 { Binding::Atom } else { Binding::Sequence },
+                escaped(&literal.text),
             ),
             Expr::Set(..) => {
                 (Binding::Atom, class(&self.patterns.class(expr).unwrap_or_default(), false))
@@ -320,11 +368,12 @@ impl Printer<'_> {
             Expr::Choice(parts) if parts.is_empty() => (Binding::Atom, class("", false)),
             Expr::Choice(parts) => (
                 Binding::Choice,
-                Vec::from_iter(parts.iter().map(|own| self.print(own, Binding::Choice))).join("|"),
+                Vec::from_iter(parts.iter().map(|part| self.print(part, Binding::Choice)))
+                    .join("|"),
             ),
             Expr::Sequence(parts) => (
                 Binding::Sequence,
-                parts.iter().map(|own| self.print(own, Binding::Sequence)).collect(),
+                parts.iter().map(|part| self.print(part, Binding::Sequence)).collect(),
             ),
             Expr::Repeat(item, Repeat { mark, is_lazy }) => (
                 Binding::Sequence,

@@ -1,22 +1,30 @@
-//! From the text of one `.g4` file to the model.
+//! Parses one `.g4` file. Its text goes in, and a [`Grammar`] comes out, with each comment attached
+//! to a rule, an alternative or the file. Embedded code is left out, with a warning.
+//!
+//! The parser is generated from `grammars/antlr.toml`.
+
+#[path = "../../grammars/generated/antlr.rs"]
+mod antlr;
 
 use std::collections::VecDeque;
 
 use ll1_runtime::{Children, Node, Options};
 
-use super::antlr::ast::{self, Atom, Element, file::Item};
-use super::antlr::{self, token};
+use self::antlr::ast::{self, Atom, Element, file::Item};
+use self::antlr::token;
 use super::model::{Alternative, Comments, DEFAULT_MODE, EMPTY, Expr, Grammar, Name, Repeat, Rule};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::source::Source;
 
-/// Three rules are open for each group, and later steps recurse over groups.
+/// The limit on the parser's depth. Each nested group takes three levels. Later steps recurse over
+/// groups, so this limit protects their stack too.
 const MAX_DEPTH: usize = 300;
-/// The options that say where generated code goes, or in which language.
-const HARMLESS: [&str; 3] = ["language", "exportMacro", "accessLevel"];
+/// The options that are dropped without a warning, since they only concern ANTLR's generated code.
+const IGNORED_OPTIONS: [&str; 3] = ["language", "exportMacro", "accessLevel"];
 
-/// The properties that ANTLR has besides Unicode's, as the insides of classes.
-const OWN_PROPERTIES: [(&str, &str); 5] = [
+/// The properties that ANTLR has besides Unicode's, each with the inside of an equal character
+/// class.
+const ANTLR_PROPERTIES: [(&str, &str); 5] = [
     ("EmojiPresentation=EmojiDefault", r"\p{Emoji_Presentation}"),
     ("EmojiPresentation=TextDefault", r"\p{Emoji}--\p{Emoji_Presentation}"),
     ("EmojiPresentation=Text", r"\P{Emoji}"),
@@ -28,9 +36,9 @@ struct Reader<'a> {
     text: &'a str,
     /// Where the file starts in the source.
     offset: usize,
-    /// The comments that have no place yet, and where each starts.
+    /// The comments that are not attached to anything yet: the offset and the lines of each.
     comments: VecDeque<(usize, Vec<String>)>,
-    /// What is to be said above the next entry that is finished.
+    /// The notes on what was left out, which go above the next entry that is finished.
     notes: Comments,
     diagnostics: &'a mut Diagnostics,
 }
@@ -48,14 +56,14 @@ pub(super) fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Gra
     let tree = antlr::parse_with(text, &Options::new().max_depth(MAX_DEPTH)).map_err(fail).ok()?;
     let comments = tree
         .lexemes()
-        .filter(|own| matches!(own.kind(), token::LINE_COMMENT | token::BLOCK_COMMENT));
-    let comments = comments.map(|own| (own.span().start, lines(own.text()))).collect();
+        .filter(|lexeme| matches!(lexeme.kind(), token::LINE_COMMENT | token::BLOCK_COMMENT));
+    let comments = comments.map(|lexeme| (lexeme.span().start, lines(lexeme.text()))).collect();
     Some(
         Reader { text, offset, comments, notes: Comments::default(), diagnostics }.file(tree.ast()),
     )
 }
 
-/// The lines of a comment, without its marks.
+/// The lines of a comment, without `//`, `/*`, `*/` and leading stars.
 fn lines(comment: &str) -> Vec<String> {
     let tidy = |line: &str| line.strip_prefix(' ').unwrap_or(line).trim_end().to_string();
     let Some(block) = comment.strip_prefix("/*") else { return vec![tidy(&comment[2..])] };
@@ -72,22 +80,26 @@ impl Reader<'_> {
         Name { text: node.text().into(), span: self.span(node) }
     }
 
-    /// The notes so far, the comments before `end`, and the one that follows it on its line.
+    /// Takes the comments for an entry that ends at the offset `end`: the comments before `end`, a
+    /// one-line comment that follows on the same line, and the pending notes.
     fn comments(&mut self, end: usize) -> Comments {
         let mut comments = Comments::default();
         while self.comments.front().is_some_and(|&(at, _)| at < end) {
-            comments.above.extend(self.comments.pop_front().into_iter().flat_map(|own| own.1));
+            comments
+                .above
+                .extend(self.comments.pop_front().into_iter().flat_map(|comment| comment.1));
         }
         if let Some((at, lines)) = self.comments.front()
             && lines.len() == 1
             && self.text[end..*at].chars().all(|c| matches!(c, ' ' | '\t' | ';'))
         {
-            comments.beside = self.comments.pop_front().and_then(|mut own| own.1.pop());
+            comments.beside = self.comments.pop_front().and_then(|mut comment| comment.1.pop());
         }
         comments.absorb(std::mem::take(&mut self.notes));
         comments
     }
 
+    /// Warns that `node` is left out, and quotes its text in the pending notes.
     fn leave_out(&mut self, what: &str, node: Node<'_>) {
         self.notes.warn(&format!("{what} is left out"), self.span(node), self.diagnostics);
         self.notes.above.extend(node.text().lines().map(|line| format!("  {}", line.trim_end())));
@@ -99,20 +111,21 @@ impl Reader<'_> {
         for item in file.item() {
             match item {
                 Item::Options(options) => {
-                    let vocabulary = options.option().find(|own| own.name().text() == "tokenVocab");
+                    let vocabulary =
+                        options.option().find(|option| option.name().text() == "tokenVocab");
                     grammar.vocabulary =
-                        vocabulary.map(|own| self.name(*own.value())).or(grammar.vocabulary);
+                        vocabulary.map(|option| self.name(*option.value())).or(grammar.vocabulary);
                     grammar.ignore_case = self.options(options).or(grammar.ignore_case);
                 }
                 Item::Imports(imports) => {
-                    grammar.imports.extend(imports.file().map(|own| self.name(*own)))
+                    grammar.imports.extend(imports.file().map(|name| self.name(*name)))
                 }
                 Item::Tokens(tokens) => {
-                    grammar.declared.extend(tokens.name().map(|own| self.name(*own)))
+                    grammar.declared.extend(tokens.name().map(|name| self.name(*name)))
                 }
                 Item::Channels(_) => {}
                 Item::NamedAction(action) => self.leave_out("this action", *action),
-                Item::Mode(own) => mode = own.name().text(),
+                Item::Mode(declaration) => mode = declaration.name().text(),
                 Item::Rule(rule) => {
                     let list = if rule.name().token_name().is_some() {
                         &mut grammar.tokens
@@ -131,13 +144,13 @@ impl Reader<'_> {
         grammar
     }
 
-    /// The value of `caseInsensitive`.
+    /// Returns the value of `caseInsensitive`, and warns of the options that do not carry over.
     fn options(&mut self, options: ast::Options<'_>) -> Option<bool> {
         let mut ignore_case = None;
         for option in options.option() {
             match option.name().text() {
                 "caseInsensitive" => ignore_case = Some(option.value().text() == "true"),
-                name if name == "tokenVocab" || HARMLESS.contains(&name) => {}
+                name if name == "tokenVocab" || IGNORED_OPTIONS.contains(&name) => {}
                 _ => self.leave_out("this option", *option),
             }
         }
@@ -145,22 +158,29 @@ impl Reader<'_> {
     }
 
     fn rule(&mut self, rule: ast::Rule<'_>, mode: &str) -> Rule {
-        rule.code().for_each(|own| self.leave_out("this code", *own));
-        let ignore_case = rule.options().filter_map(|own| self.options(own)).last();
+        rule.code().for_each(|code| self.leave_out("this code", *code));
+        let ignore_case = rule.options().filter_map(|options| self.options(options)).last();
         let mut comments = self.comments(rule.name().span().end);
         let mut alternatives = Vec::new();
-        for own in rule.alternative() {
-            let mut alternative = self.alternative(own);
-            // In brackets the rule is no operand.
-            let is_block = |own: Element<'_>| matches!(own, Element::Part(part) if matches!(part.atom(), Atom::Block(_)));
-            if own.element().rfind(|own| matches!(own, Element::Part(_))).is_some_and(is_block)
+        for node in rule.alternative() {
+            let mut alternative = self.alternative(node);
+            // To ANTLR, the `(e)` in `e : '-' (e)` is not an operand. The model drops such
+            // parentheses, so an empty part is added to keep the rule from being last.
+            let is_block = |element: Element<'_>| match element {
+                Element::Part(part) => matches!(part.atom(), Atom::Block(_)),
+                Element::Action(_) => false,
+            };
+            if node
+                .element()
+                .rfind(|element| matches!(element, Element::Part(_)))
+                .is_some_and(is_block)
                 && alternative.parts.last().and_then(Expr::name) == Some(rule.name().text())
                 && !rule.name().text().starts_with(char::is_uppercase)
             {
                 alternative.parts.push(EMPTY);
             }
             alternatives
-                .push(Alternative { comments: self.comments(own.span().end), ..alternative });
+                .push(Alternative { comments: self.comments(node.span().end), ..alternative });
         }
         let mut last = self.comments(rule.span().end);
         last.above.extend(comments.beside.take());
@@ -171,15 +191,18 @@ impl Reader<'_> {
     }
 
     fn alternative(&mut self, alternative: ast::Alternative<'_>) -> Alternative {
-        let is_right = |own: ast::Setting<'_>| {
-            own.name().text() == "assoc" && own.value().is_some_and(|own| own.text() == "right")
+        let is_right = |setting: ast::Setting<'_>| {
+            setting.name().text() == "assoc"
+                && setting.value().is_some_and(|value| value.text() == "right")
         };
-        let command = |own: ast::Command<'_>| {
-            (self.name(*own.word()), own.argument().map(|own| self.name(*own)))
+        let command = |command: ast::Command<'_>| {
+            (self.name(*command.word()), command.argument().map(|argument| self.name(*argument)))
         };
         Alternative {
-            name: alternative.name().map(|own| self.name(*own)),
-            groups_right: alternative.settings().is_some_and(|own| own.setting().any(is_right)),
+            name: alternative.name().map(|name| self.name(*name)),
+            groups_right: alternative
+                .settings()
+                .is_some_and(|settings| settings.setting().any(is_right)),
             commands: alternative.command().map(command).collect(),
             parts: self.elements(alternative.element()),
             comments: Comments::default(),
@@ -187,29 +210,29 @@ impl Reader<'_> {
     }
 
     fn elements<'t>(&mut self, elements: Children<'t, Element<'t>>) -> Vec<Expr> {
-        elements.map(|own| self.element(own)).filter(|own| !own.is_empty()).collect()
+        elements.map(|element| self.element(element)).filter(|expr| !expr.is_empty()).collect()
     }
 
     fn element(&mut self, element: Element<'_>) -> Expr {
         let part = match element {
             Element::Part(part) => part,
-            Element::Action(own) => {
-                let is_predicate = own.question_token().is_some();
+            Element::Action(action) => {
+                let is_predicate = action.question_token().is_some();
                 self.leave_out(
                     if is_predicate {
                         "this predicate, which is taken to hold,"
                     } else {
                         "this action"
                     },
-                    *own,
+                    *action,
                 );
                 return EMPTY;
             }
         };
         let mut expr = self.atom(part.atom());
-        if let Some(own) = part.repeat() {
-            let mark = own.mark().text().chars().next().unwrap_or('?');
-            expr = Expr::repeat(expr, Repeat { mark, is_lazy: own.lazy().is_some() });
+        if let Some(repeat) = part.repeat() {
+            let mark = repeat.mark().text().chars().next().unwrap_or('?');
+            expr = Expr::repeat(expr, Repeat { mark, is_lazy: repeat.lazy().is_some() });
         }
         match part.label() {
             Some(label) => Expr::Label(self.name(*label), Box::new(expr)),
@@ -218,33 +241,38 @@ impl Reader<'_> {
     }
 
     fn atom(&mut self, atom: Atom<'_>) -> Expr {
-        let settings = atom.children().filter_map(|own| own.cast::<ast::Settings<'_>>());
-        settings.for_each(|own| self.leave_out("this option", *own));
+        let settings = atom.children().filter_map(|child| child.cast::<ast::Settings<'_>>());
+        settings.for_each(|option| self.leave_out("this option", *option));
         match atom {
-            Atom::Name(own) if own.name().text() == "EOF" => Expr::End,
-            Atom::Name(own) => {
-                own.arguments().into_iter().for_each(|own| self.leave_out("this code", own));
-                Expr::Name(self.name(*own.name()))
+            Atom::Name(name) if name.name().text() == "EOF" => Expr::End,
+            Atom::Name(name) => {
+                name.arguments().into_iter().for_each(|code| self.leave_out("this code", code));
+                Expr::Name(self.name(*name.name()))
             }
-            Atom::Literal(own) => self.literal(own),
-            Atom::Set(own) => self.set(*own),
+            Atom::Literal(literal) => self.literal(literal),
+            Atom::Set(set) => self.set(*set),
             Atom::Any(_) => Expr::Any,
-            Atom::Not(own) => Expr::Not(Box::new(self.atom(own.atom())), self.span(*own)),
+            Atom::Not(not) => Expr::Not(Box::new(self.atom(not.atom())), self.span(*not)),
             Atom::Block(block) => {
-                block.options().into_iter().for_each(|own| self.leave_out("this option", *own));
-                block.named_action().for_each(|own| self.leave_out("this action", *own));
+                block
+                    .options()
+                    .into_iter()
+                    .for_each(|options| self.leave_out("this option", *options));
+                block.named_action().for_each(|action| self.leave_out("this action", *action));
                 let commands = block.alternative().flat_map(ast::Alternative::command);
-                commands.for_each(|own| self.leave_out("this command inside a group", *own));
+                commands
+                    .for_each(|command| self.leave_out("this command inside a group", *command));
                 Expr::choice(
                     block
                         .alternative()
-                        .map(|own| Expr::sequence(self.elements(own.element())))
+                        .map(|alternative| Expr::sequence(self.elements(alternative.element())))
                         .collect::<Vec<_>>(),
                 )
             }
         }
     }
 
+    /// Reports an error, and returns a placeholder so that reading can go on.
     fn fail(&mut self, title: &str, node: Node<'_>) -> Expr {
         self.diagnostics.push(Diagnostic::error(title).at(self.span(node)));
         Expr::Any
@@ -265,7 +293,8 @@ impl Reader<'_> {
                     char::from_u32(point)
                         .map_or(vec![point as u16], |c| c.encode_utf16(&mut [0; 2]).to_vec())
                 };
-                // Half of a surrogate pair is in no text.
+                // Two escapes may form a surrogate pair. A lone surrogate is in no text, so a
+                // literal that has one becomes the empty set.
                 let text = String::from_utf16(&points.iter().flat_map(units).collect::<Vec<u16>>());
                 text.map_or(Expr::Set(Vec::new(), Vec::new()), |text| {
                     Expr::Literal(Name { text, span: self.span(*literal) })
@@ -289,10 +318,10 @@ impl Reader<'_> {
                 rest.find('}').filter(|_| rest.starts_with("\\p{") || rest.starts_with("\\P{"))
             {
                 let property = &rest[..=end];
-                let own = OWN_PROPERTIES
+                let special = ANTLR_PROPERTIES
                     .iter()
                     .find(|(name, _)| name.eq_ignore_ascii_case(&rest[3..end]));
-                let spelled = own.map_or(property.into(), |(_, class)| {
+                let spelled = special.map_or(property.into(), |(_, class)| {
                     format!("[{}{class}]", if rest.starts_with("\\P") { "^" } else { "" })
                 });
                 match regex_syntax::parse(&spelled) {
@@ -307,7 +336,7 @@ impl Reader<'_> {
                 continue;
             }
             let low = code_point(&mut rest);
-            let high = match rest.strip_prefix('-').filter(|own| !own.is_empty()) {
+            let high = match rest.strip_prefix('-').filter(|after| !after.is_empty()) {
                 Some(after) => {
                     rest = after;
                     code_point(&mut rest)
@@ -324,7 +353,7 @@ impl Reader<'_> {
     }
 }
 
-/// Takes one character or escape.
+/// Takes one character or escape from the front of `rest`. Returns `None` if the escape is invalid.
 fn code_point(rest: &mut &str) -> Option<u32> {
     let mut characters = rest.chars();
     let first = characters.next()?;
@@ -335,8 +364,8 @@ fn code_point(rest: &mut &str) -> Option<u32> {
             let digits;
             (digits, *rest) = after
                 .strip_prefix('{')
-                .map_or(after.split_at_checked(4), |own| own.split_once('}'))?;
-            return u32::from_str_radix(digits, 16).ok().filter(|&own| own <= char::MAX.into());
+                .map_or(after.split_at_checked(4), |inside| inside.split_once('}'))?;
+            return u32::from_str_radix(digits, 16).ok().filter(|&point| point <= char::MAX.into());
         }
         Some(c) => "nrtbf".find(c).map_or(c, |at| char::from(b"\n\r\t\x08\x0C"[at])),
     };

@@ -1,16 +1,21 @@
-//! The decided parser: all that a back end or the interpreter needs.
+//! Plans the parser. The functions that factoring made go in. Out comes all that a back end or the
+//! interpreter needs:
+//!
+//! - [`Plan`] has the functions, simplified and with tail calls as loops, and their lookahead DFAs.
+//! - [`Program`] is the plan as instructions for the runtime's table driver.
+//! - [`Tables`] is the program together with the lexer's tables.
 
 mod cells;
-mod lexicon;
+mod lookahead;
+mod mode_tables;
 mod program;
-mod scans;
 mod simplify;
 mod tables;
 mod tail_calls;
 
-pub use lexicon::Lexicon;
+pub use lookahead::Scans;
+pub use mode_tables::Lexicon;
 pub use program::Program;
-pub use scans::Scans;
 pub use simplify::{Shifts, live_registers, simplify};
 pub use tables::{Tables, name as token_name};
 
@@ -21,14 +26,19 @@ use crate::bnf::Bnf;
 use crate::grammar::Grammar;
 use crate::ir::{self, Function, FunctionId, Instruction, Op};
 
+/// The most registers that a function may use. A register's number is one byte, and a call needs a
+/// few more numbers above the caller's registers.
+const MAX_REGISTERS: usize = 250;
+
 /// A parser's functions.
 #[derive(Debug)]
 pub struct Plan {
-    /// The functions. Those of the start rules come first, in their order.
+    /// The functions. The start rules' functions come first, in the order of the start rules.
     pub functions: Vec<Function>,
-    /// Which of them can call themselves. Each call of one counts as depth.
+    /// For each function, whether it can call itself, directly or not. Each call of such a function
+    /// counts towards the limit on depth.
     pub is_recursive: Vec<bool>,
-    /// The automata that settle choices by scanning ahead.
+    /// The lookahead DFAs, which settle choices at run time by the tokens ahead.
     pub scans: Scans,
 }
 
@@ -37,7 +47,7 @@ pub struct Plan {
 pub enum Purpose {
     /// Parsing real input.
     Parsing,
-    /// Checking the grammar. Scans only make a parser faster, so it has none.
+    /// Checking the grammar. Lookahead DFAs only make a parser faster, so none are built.
     Checking,
 }
 
@@ -52,7 +62,9 @@ impl Plan {
         functions.iter_mut().for_each(|function| simplify(function, Shifts::Checked));
         tail_calls::make_loops(&mut functions);
         let mut functions = without_unused(functions, grammar.starts.len());
-        if let Some(crowded) = functions.iter().find(|function| function.registers() > 250) {
+        if let Some(crowded) =
+            functions.iter().find(|function| function.registers() > MAX_REGISTERS)
+        {
             let name = &grammar.rules[crowded.rule].name;
             return Err(Diagnostic::error(format!(
                 "`{}` has too many nodes open at once",
@@ -60,7 +72,8 @@ impl Plan {
             ))
             .at(name.span));
         }
-        if let Some(endless) = (!bnf.guards.is_empty()).then(|| endless(&functions)).flatten() {
+        if let Some(endless) = (!bnf.guards.is_empty()).then(|| find_endless(&functions)).flatten()
+        {
             let name = &grammar.rules[endless.rule].name;
             let error = Diagnostic::error(format!("part of `{}` can never end", name.text));
             return Err(error
@@ -80,26 +93,30 @@ impl Plan {
     }
 }
 
-/// A function that has no way to its end from somewhere. Recovery would look for one for ever.
-fn endless(functions: &[Function]) -> Option<&Function> {
+/// Finds a function with an instruction from which no path returns. Error recovery would search for
+/// ever for a completion from that instruction.
+fn find_endless(functions: &[Function]) -> Option<&Function> {
     let (exits, offsets) = ir::function_exits(functions);
     let stuck = |index: usize| exits[offsets[index]..offsets[index + 1]].contains(&None);
-    // A caller is only stuck in what it calls.
+    // A function that calls a stuck function is stuck too. Callees come first here, so that the
+    // error names the cause.
     let order = graph::postorder(&calls(functions), 0..functions.len());
     order.into_iter().find(|&index| stuck(index)).map(|index| &functions[index])
 }
 
-/// For each function, those that it calls.
+/// The call graph: for each function, the indices of the functions that it calls.
 pub fn calls(functions: &[Function]) -> Vec<Vec<usize>> {
     functions.iter().map(Function::callees).collect()
 }
 
-/// The functions that the first `starts` lead to, the rest of them in the order of their rules.
+/// Drops the functions that no start rule can reach, and renumbers the calls. The first `starts`
+/// functions are the start rules and keep their places. The others are sorted by rule.
 pub fn without_unused(functions: Vec<Function>, starts: usize) -> Vec<Function> {
     let used = graph::reachable(&calls(&functions), 0..starts);
     let mut kept: Vec<(usize, Function)> =
         functions.into_iter().enumerate().filter(|&(index, _)| used[index]).collect();
     kept[starts..].arrange_by_key(|(_, function)| (function.rule, function.extent));
+    debug_assert!(kept[..starts].iter().map(|&(old, _)| old).eq(0..starts));
     let mut numbers = vec![0; used.len()];
     kept.iter().enumerate().for_each(|(new, &(old, _))| numbers[old] = new);
     for instruction in kept.iter_mut().flat_map(|(_, function)| &mut function.instructions) {

@@ -1,8 +1,16 @@
-//! Assembling the functions into instructions for the runtime's table driver.
+//! The assembler. A [`Plan`] goes in, and a [`Program`] for the runtime's table driver comes out.
+//!
+//! ```text
+//! pair = 'a' value        OPEN r0; SHIFT 'a'; CALL value; CLOSE r0 pair; RETURN
+//! ```
+//!
+//! The code has a `FAIL`, then a call of each start rule, then the functions, then the lookahead
+//! DFAs, and last the byte maps and bit sets that branches share. The runtime's [`op`] describes
+//! each instruction's words.
 
 use ll1_runtime::tooling::op;
 
-use super::scans::State;
+use super::lookahead::State;
 use super::{Plan, cells};
 use crate::base::smallest::Size;
 use crate::base::{Arrange, TokenSet, graph};
@@ -13,8 +21,9 @@ use crate::ir::{
 
 /// The address of the instruction that fails.
 const FAIL: u32 = 0;
-/// With fewer tokens than this, scans go by maps, which are faster than rows and then no larger.
-const MAX_MAP: usize = 256;
+/// If the grammar has fewer tokens than this, a lookahead DFA branches through a map with a byte
+/// for each token. Such a map is faster than a row of cells, and at this size no larger.
+const MAX_MAP_TOKENS: usize = 256;
 
 /// The fields of the runtime's `Program`.
 #[derive(Debug, Default)]
@@ -27,17 +36,18 @@ pub struct Program {
     pub cell_targets: Vec<u32>,
     /// The most stack slots that one function uses.
     pub frame: u32,
-    /// The addresses at which a whole rule must follow.
+    /// The rule entries: each address at which a whole rule must follow, in rising order, and that
+    /// rule.
     pub rules: Vec<(u32, RuleId)>,
     /// The address of each start rule.
     pub starts: Vec<u32>,
     /// The address of each function.
     pub functions: Vec<u32>,
-    /// For each function, the address of each instruction; for a call, the one that it returns to.
+    /// For each function, the address of each instruction. For a call, this is the return address.
     pub places: Vec<Vec<u32>>,
-    /// The address of each choice, and what it is between.
+    /// The address of each choice, and the site that lists its alternatives.
     pub choices: Vec<(u32, SiteId)>,
-    /// Whether any of those has to look at the input.
+    /// Whether any choice has to look at the input, because its first arm does not always win.
     pub chooses: bool,
 }
 
@@ -46,24 +56,27 @@ pub struct Program {
 enum Target {
     Instruction(FunctionId, InstructionId),
     Address(u32),
-    /// A state of a scan.
-    Scan(usize),
+    /// A state of a lookahead DFA.
+    DfaState(usize),
 }
 
+/// A program while it is being written. Words that refer to other places are filled in last.
 struct Assembler<'a> {
     plan: &'a Plan,
     program: Program,
+    /// For each function, the address at which each instruction starts.
     addresses: Vec<Vec<u32>>,
-    scans: Vec<u32>,
+    /// The address of each state of the lookahead DFAs.
+    dfa_addresses: Vec<u32>,
     /// How many tokens there are.
     tokens: usize,
-    /// The address at which a scan ends with the first arm.
-    first_arm: u32,
-    /// The words that hold a map, and its bytes.
+    /// The address of an instruction that ends a lookahead DFA by picking the first arm.
+    pick_first_arm: u32,
+    /// The index of each word that is to hold a byte map's address, and that map.
     maps: Vec<(usize, Vec<u8>)>,
-    /// The words that hold a target.
+    /// The index of each word that is to hold a target's address, and that target.
     patches: Vec<(usize, Target)>,
-    /// The words that hold a row, and its arms.
+    /// The index of each word that is to hold a row's offset, and that row's arms.
     rows: Vec<(usize, Vec<(TokenSet, Target)>)>,
 }
 
@@ -76,9 +89,9 @@ impl Program {
             plan,
             program: Self::default(),
             addresses,
-            scans: Vec::new(),
+            dfa_addresses: Vec::new(),
             tokens: grammar.tokens.len(),
-            first_arm: FAIL,
+            pick_first_arm: FAIL,
             maps: Vec::new(),
             patches: Vec::new(),
             rows: Vec::new(),
@@ -100,17 +113,20 @@ impl Program {
             assembler.program.functions.push(assembler.here());
             assembler.function(FunctionId(index), &exits[offsets[index]..]);
         }
-        assembler.first_arm = assembler.here();
+        assembler.pick_first_arm = assembler.here();
         assembler.program.code.extend(assembler.program.chooses.then_some(u32::from(op::PICK)));
-        plan.scans.states.iter().for_each(|state| assembler.scan(state));
+        plan.scans.states.iter().for_each(|state| assembler.dfa_state(state));
         assembler.link(grammar)
     }
 }
 
-/// All that a peek and those after it lead to.
-fn peeked(instructions: &[Instruction], peek: &Decision) -> Vec<InstructionId> {
+/// The instructions at which the parser can go on after `peek`, and after the peeks at later tokens
+/// that follow `peek`.
+fn peek_targets(instructions: &[Instruction], peek: &Decision) -> Vec<InstructionId> {
     let of_arm = |arm: &Arm| match &instructions[arm.target.0] {
-        Instruction::Decide(next) if next.distance > peek.distance => peeked(instructions, next),
+        Instruction::Decide(next) if next.distance > peek.distance => {
+            peek_targets(instructions, next)
+        }
         _ => vec![arm.target],
     };
     let mut targets: Vec<InstructionId> = peek.arms.iter().flat_map(of_arm).collect();
@@ -130,11 +146,13 @@ impl Assembler<'_> {
             .push(u32::from(opcode) | u32::from(register) << 8 | (operand as u32) << 16);
     }
 
+    /// Appends a word that is to hold the address of `target`.
     fn target(&mut self, target: Target) {
         self.patches.push((self.program.code.len(), target));
         self.program.code.push(FAIL);
     }
 
+    /// Appends a word that is to hold the offset of a row with these arms.
     fn row<'t>(&mut self, arms: impl Iterator<Item = (&'t TokenSet, Target)>) {
         let arms = arms.map(|(tokens, target)| (tokens.clone(), target)).collect();
         self.rows.push((self.program.code.len(), arms));
@@ -146,10 +164,12 @@ impl Assembler<'_> {
         self.target(Target::Instruction(callee, InstructionId(0)));
     }
 
+    /// Appends a function. For each of its instructions, `exits` has the size of the shortest
+    /// completion and the next instruction on that completion.
     fn function(&mut self, id: FunctionId, exits: &[Option<(Size, InstructionId)>]) {
         let function = &self.plan.functions[id];
         let frame = function.registers() as Register;
-        // Above the frame lie the link to it and at most two arguments.
+        // Above the frame lie the link back to the frame and at most two arguments.
         self.program.frame = self.program.frame.max(u32::from(frame) + 3);
         let mut order = graph::postorder(&function.edges(), [0]);
         order.reverse();
@@ -170,19 +190,21 @@ impl Assembler<'_> {
                         Instruction::Decide(peek) => peek.distance > 0,
                         other => matches!(other, Instruction::Choose(_)),
                     };
-                    let exit = std::iter::successors(next(&InstructionId(at)), next)
+                    let completion = std::iter::successors(next(&InstructionId(at)), next)
                         .find(|at| !is_peek(at));
-                    self.decision(id, decision, exit);
+                    self.decision(id, decision, completion);
                     if decision.distance == 1 && self.program.chooses {
-                        self.list(id, &peeked(&function.instructions, decision));
+                        self.target_list(id, &peek_targets(&function.instructions, decision));
                     }
                 }
                 Instruction::Choose(choice) => {
                     self.program.choices.push((self.here(), choice.site));
                     self.instruction(op::CHOOSE, 0, choice.first_wins.into());
                     let start = self.plan.scans.starts.get(&(id, InstructionId(at)));
-                    self.target(start.map_or(Target::Address(FAIL), |&state| Target::Scan(state)));
-                    self.list(id, &choice.arms);
+                    self.target(
+                        start.map_or(Target::Address(FAIL), |&state| Target::DfaState(state)),
+                    );
+                    self.target_list(id, &choice.arms);
                 }
                 Instruction::Goto(next) => self.jump(id, *next, frame),
                 Instruction::Return => self.jump(id, InstructionId(at), frame),
@@ -191,43 +213,47 @@ impl Assembler<'_> {
         self.program.places.push(places);
     }
 
-    fn list(&mut self, id: FunctionId, targets: &[InstructionId]) {
+    /// Appends the number of `targets`, and then each target.
+    fn target_list(&mut self, id: FunctionId, targets: &[InstructionId]) {
         self.program.code.push(targets.len() as u32);
         targets.iter().for_each(|&target| self.target(Target::Instruction(id, target)));
     }
 
-    fn scan(&mut self, state: &State) {
-        self.scans.push(if state.is_open() { FAIL } else { self.here() });
+    /// Appends a state of a lookahead DFA. An open state needs no code: it is the `FAIL`
+    /// instruction, at which the runtime leaves the choice open.
+    fn dfa_state(&mut self, state: &State) {
+        self.dfa_addresses.push(if state.is_open() { FAIL } else { self.here() });
         match state {
             State::Open => {}
             State::Pick(arm) => self.program.code.push(u32::from(op::PICK) | (*arm as u32) << 8),
             State::Skip((opener, closer), next) => {
                 self.instruction(op::SKIP, 0, 0);
                 self.program.code.push(opener.0 as u32 | (closer.0 as u32) << 16);
-                self.target(Target::Scan(*next));
+                self.target(Target::DfaState(*next));
             }
-            State::Read(moves) => self.read(moves),
+            State::Read(moves) => self.dfa_read(moves),
         }
     }
 
-    fn read(&mut self, moves: &[(TokenSet, usize)]) {
+    /// Appends a state of a lookahead DFA that branches on a token.
+    fn dfa_read(&mut self, moves: &[(TokenSet, usize)]) {
         let mut arms: Vec<_> =
-            moves.iter().map(|own| (own.0.clone(), Target::Scan(own.1))).collect();
-        // After a token that fits no arm, any will do. The scan should stop though, since a chart runs it for
-        // wrong readings too.
+            moves.iter().map(|step| (step.0.clone(), Target::DfaState(step.1))).collect();
+        // After a token that fits no arm, picking any arm is correct. The DFA should stop there,
+        // though, since the Earley chart also runs it for derivations that turn out wrong.
         let mut others = TokenSet::with_capacity(self.tokens);
         others.insert_range(..);
-        moves.iter().for_each(|own| others.difference_with(&own.0));
+        moves.iter().for_each(|step| others.difference_with(&step.0));
         let is_pick =
-            |own: &(TokenSet, usize)| matches!(self.plan.scans.states[own.1], State::Pick(_));
+            |step: &(TokenSet, usize)| matches!(self.plan.scans.states[step.1], State::Pick(_));
         let any = moves.iter().position(is_pick).unwrap_or_else(|| {
-            arms.push((TokenSet::default(), Target::Address(self.first_arm)));
+            arms.push((TokenSet::default(), Target::Address(self.pick_first_arm)));
             moves.len()
         });
         arms[any].0.union_with(&others);
         // With the arms in this order, many states have the same map.
-        arms.arrange_by_key(|own| own.0.minimum());
-        if self.tokens < MAX_MAP {
+        arms.arrange_by_key(|arm| arm.0.minimum());
+        if self.tokens < MAX_MAP_TOKENS {
             let mut map = vec![0; self.tokens + 1];
             for (index, (tokens, _)) in arms.iter().enumerate() {
                 tokens.ones().for_each(|token| map[token] = index as u8);
@@ -235,16 +261,17 @@ impl Assembler<'_> {
             self.instruction(op::SCAN_BY_MAP, 0, self.tokens);
             self.maps.push((self.program.code.len(), map));
             self.program.code.push(0);
-            return arms.into_iter().for_each(|own| self.target(own.1));
+            return arms.into_iter().for_each(|arm| self.target(arm.1));
         }
         let widest = (0..arms.len()).max_by_key(|&arm| arms[arm].0.count_ones(..)).unwrap_or(0);
         let (_, default) = arms.remove(widest);
         self.instruction(op::SCAN, 0, 0);
-        self.row(arms.iter().map(|own| (&own.0, own.1)));
+        self.row(arms.iter().map(|arm| (&arm.0, arm.1)));
         self.target(default);
     }
 
-    /// Goes on at `to`. A jump costs as much as an instruction, so the short end of a function is copied.
+    /// Appends code that goes on at `to`. A jump costs as much as any other instruction, so if the
+    /// function only returns there, or closes a node and returns, that code is copied instead.
     fn jump(&mut self, id: FunctionId, to: InstructionId, frame: Register) {
         let instructions = &self.plan.functions[id].instructions;
         match &instructions[to] {
@@ -264,7 +291,9 @@ impl Assembler<'_> {
         }
     }
 
-    fn decision(&mut self, id: FunctionId, decision: &Decision, exit: Option<InstructionId>) {
+    /// Appends a branch on a token. `completion` is where the shortest completion goes on, which
+    /// error recovery needs.
+    fn decision(&mut self, id: FunctionId, decision: &Decision, completion: Option<InstructionId>) {
         self.program.rules.extend(decision.operand.map(|rule| (self.here(), rule)));
         self.instruction(
             if decision.distance == 0 { op::DECIDE } else { op::PEEK },
@@ -278,7 +307,11 @@ impl Assembler<'_> {
             self.target(decision.default.map_or(Target::Address(FAIL), |index| {
                 Target::Instruction(id, decision.arms[index].target)
             }));
-            self.target(exit.map_or(Target::Address(FAIL), |exit| Target::Instruction(id, exit)));
+            self.target(
+                completion.map_or(Target::Address(FAIL), |completion| {
+                    Target::Instruction(id, completion)
+                }),
+            );
         }
     }
 
@@ -332,20 +365,23 @@ impl Assembler<'_> {
         }
     }
 
-    /// Fills in the targets and the rows.
+    /// Fills in the words that hold targets, byte maps and rows.
     fn link(self, grammar: &Grammar) -> Program {
-        let Self { mut program, addresses, scans, patches, rows, maps, .. } = self;
+        let Self { mut program, addresses, dfa_addresses, patches, rows, maps, .. } = self;
         let address = |target: Target| match target {
             Target::Instruction(function, instruction) => addresses[function][instruction],
             Target::Address(address) => address,
-            Target::Scan(state) => scans[state],
+            Target::DfaState(state) => dfa_addresses[state],
         };
         patches.into_iter().for_each(|(word, target)| program.code[word] = address(target));
         cells::add_maps(&mut program.code, maps);
         let placed = |(word, arms): (usize, Vec<(TokenSet, Target)>)| {
             (word, arms.into_iter().map(|(tokens, target)| (tokens, address(target))).collect())
         };
-        cells::add_rows(grammar, &mut program, rows.into_iter().map(placed).collect());
+        let cells =
+            cells::add_rows(grammar, &mut program.code, rows.into_iter().map(placed).collect());
+        (program.cell_tokens, program.cell_targets) = (cells.tokens, cells.targets);
+        debug_assert!(program.rules.is_sorted_by_key(|&(address, _)| address));
         program.rules.dedup_by_key(|(address, _)| *address);
         program
     }

@@ -1,4 +1,10 @@
-//! Tidying a function: no dead registers, no branch with one way on, no instruction twice.
+//! Simplifies one function in place: removes stores to dead registers, merges equal instructions,
+//! and removes branches that have only one arm.
+//!
+//! ```text
+//! decide { 'a' => call x; return          call x; return
+//!          'b' => call x; return }
+//! ```
 
 use fixedbitset::FixedBitSet;
 
@@ -6,21 +12,21 @@ use crate::base::{HashMap, graph};
 use crate::ir::extract;
 use crate::ir::{Arm, Decision, Function, Instruction, InstructionId, Op};
 
-/// Whether each [`Op::Shift`] checks its token, or some rely on the branch before them.
+/// Whether every [`Op::Shift`] checks its token, or some shifts rely on the branch before them.
 #[derive(Clone, Copy)]
 pub enum Shifts {
-    /// A branch with one arm can go.
+    /// Every shift checks its token, so a branch with one arm can be removed.
     Checked,
-    /// Every branch stays.
+    /// Some shifts do not check their token, so every branch stays.
     Trusting,
 }
 
-/// Tidies `function` until nothing changes.
+/// Simplifies `function` until it stops shrinking.
 pub fn simplify(function: &mut Function, shifts: Shifts) {
     loop {
         let before = function.instructions.len();
         drop_dead_stores(function);
-        merge_equal_steps(function, shifts);
+        merge_equal_instructions(function, shifts);
         function.instructions = extract(&function.instructions, InstructionId(0));
         if function.instructions.len() == before {
             return;
@@ -28,7 +34,8 @@ pub fn simplify(function: &mut Function, shifts: Shifts) {
     }
 }
 
-/// For each instruction, the registers whose values are still needed as it starts.
+/// Liveness analysis: for each instruction, the registers whose values are still needed when that
+/// instruction starts.
 pub fn live_registers(function: &Function) -> Vec<FixedBitSet> {
     let edges = function.edges();
     let sources = graph::reversed(&edges);
@@ -52,6 +59,7 @@ pub fn live_registers(function: &Function) -> Vec<FixedBitSet> {
     live
 }
 
+/// Removes each instruction that only writes a register which is never read afterwards.
 fn drop_dead_stores(function: &mut Function) {
     let live = live_registers(function);
     for instruction in &mut function.instructions {
@@ -64,7 +72,9 @@ fn drop_dead_stores(function: &mut Function) {
     }
 }
 
-fn merge_equal_steps(function: &mut Function, shifts: Shifts) {
+/// Replaces an instruction by a jump to another with the same operation and the same successors.
+/// Successors are visited first, so whole equal tails are merged.
+fn merge_equal_instructions(function: &mut Function, shifts: Shifts) {
     let mut known: HashMap<Instruction, InstructionId> = HashMap::default();
     for id in graph::postorder(&function.edges(), [0]) {
         let mut instruction = function.instructions[id].clone();
@@ -76,7 +86,9 @@ fn merge_equal_steps(function: &mut Function, shifts: Shifts) {
         });
         if let Instruction::Decide(decision) = &mut instruction {
             merge_arms(decision);
-            // What comes next checks the token anyway. Only a peek or a choice relies on the check being here.
+            // A branch with one arm only checks the token, and the code after it checks the token
+            // anyway. The branch has to stay if it is a predicate, or if a peek or a choice
+            // follows, since both rely on the check being here.
             let is_peek = |instruction: &Instruction| match instruction {
                 Instruction::Decide(next) => next.distance > decision.distance,
                 other => matches!(other, Instruction::Choose(_)),
@@ -94,6 +106,7 @@ fn merge_equal_steps(function: &mut Function, shifts: Shifts) {
     }
 }
 
+/// Merges the arms that have the same target.
 fn merge_arms(decision: &mut Decision) {
     let default = decision.default.map(|index| decision.arms[index].target);
     let mut indices = HashMap::default();

@@ -1,9 +1,11 @@
-//! The runtime's `Language` as owned data: printed by the back ends, or lent to the interpreter.
+//! The runtime's `Language` as owned data. A lexer and a [`Program`] go in. The back ends print the
+//! resulting [`Tables`] as Rust, and the interpreter borrows them.
 
 use ll1_runtime::tooling::{DONE, FIRST_SCAN, Interpreted, SPACES, STEP};
 use ll1_runtime::v2 as rt;
 
-use super::{Lexicon, Program};
+use super::mode_tables::Lexicon;
+use super::program::Program;
 use crate::analysis::fields::Kinds;
 use crate::base::words;
 use crate::bnf::KindId;
@@ -17,27 +19,34 @@ pub struct Tables {
     pub nodes: Vec<String>,
     /// The class of each ASCII character.
     pub ascii_classes: [u16; 128],
-    /// The first code point of each range of other characters.
+    /// The first code point of each range of non-ASCII characters.
     pub range_starts: Vec<u32>,
-    /// The class of each of those ranges.
+    /// The class of each range in `range_starts`.
     pub range_classes: Vec<u16>,
-    /// How many classes there are.
+    /// How many classes of character there are.
     pub classes: usize,
     /// The next state, by state and class.
     pub transitions: Vec<u16>,
-    /// What each state accepts and leads to, and how it reads on.
+    /// For each state of the lexer's DFA:
+    ///
+    /// - the token that the state accepts, or 0;
+    /// - the only token that the state can lead to, if that token is a pattern, or 0;
+    /// - how to read on: [`STEP`], [`DONE`], or [`FIRST_SCAN`] plus an index in `scans`.
     pub states: Vec<[u16; 3]>,
-    /// The scans: whether each runs until its ranges or while in them, and those ranges.
+    /// The byte scans, which skip a run of bytes at once. With `true` a byte scan stops at the
+    /// first byte in its ranges, and with `false` at the first byte outside them.
     pub scans: Vec<(bool, ByteRanges)>,
-    /// The token that each ASCII byte is by itself.
+    /// For each ASCII byte, the token that the byte is by itself, as `;` often is. The entry is
+    /// [`SPACES`] if the byte starts a run of skipped spaces, and 0 if the DFA has to run.
     pub singles: [u16; 128],
-    /// The tables of the lexer's state, if it has any.
+    /// The mode tables, if the lexer has state.
     pub lexicon: Option<Lexicon>,
     /// The parser.
     pub program: Program,
 }
 
-/// What the runtime calls a token. To it, a piece of a split literal is the literal that it spells.
+/// The runtime's name for a token. A piece of a split literal is named like the literal with the
+/// same text: a piece of `>>` is `'>'`.
 pub fn name(token: &Token) -> String {
     if let Matcher::Piece { text, .. } = &token.matcher {
         words::literal(text)
@@ -51,9 +60,9 @@ impl Tables {
     pub fn new(grammar: &Grammar, lexer: &Lexer, kinds: &Kinds, program: Program) -> Self {
         let dfa = &lexer.dfa;
         let number = |token: &Option<TokenId>| token.map_or(0, |token| token.0 as u16);
-        let wide = dfa.intervals.iter().filter(|&&(start, _)| start >= 128);
+        let non_ascii = dfa.intervals.iter().filter(|&&(start, _)| start >= 128);
         let spaces = lexer.spaces(grammar);
-        let mut scans = Vec::from_iter(spaces.clone().map(|ranges| (false, ranges)));
+        let mut byte_scans = Vec::from_iter(spaces.clone().map(|ranges| (false, ranges)));
         let mut run = |state: usize| {
             let scan = match dfa.run(state) {
                 Run::Step => return STEP,
@@ -61,14 +70,15 @@ impl Tables {
                 Run::While(ranges) => (false, ranges),
                 Run::Until(ranges) => (true, ranges),
             };
-            let index = scans.iter().position(|known| *known == scan).unwrap_or(scans.len());
-            scans.extend((index == scans.len()).then_some(scan));
+            let index =
+                byte_scans.iter().position(|known| *known == scan).unwrap_or(byte_scans.len());
+            byte_scans.extend((index == byte_scans.len()).then_some(scan));
             FIRST_SCAN + index as u16
         };
         let is_pattern = |token: &TokenId| grammar.tokens[*token].literal().is_none();
         let states: Vec<[u16; 3]> = (dfa.accepts.iter().zip(dfa.aims()).enumerate())
-            .map(|(state, (token, aim))| {
-                [number(token), number(&aim.filter(is_pattern)), run(state)]
+            .map(|(state, (token, only_token))| {
+                [number(token), number(&only_token.filter(is_pattern)), run(state)]
             })
             .collect();
         let is_plain = |token: &TokenId| {
@@ -86,20 +96,20 @@ impl Tables {
         Self {
             nodes: (0..kinds.all.len()).map(|kind| kinds.name(grammar, KindId(kind))).collect(),
             ascii_classes: std::array::from_fn(|byte| dfa.class(char::from(byte as u8)) as u16),
-            range_starts: wide.clone().map(|&(start, _)| start).collect(),
-            range_classes: wide.map(|&(_, class)| class as u16).collect(),
+            range_starts: non_ascii.clone().map(|&(start, _)| start).collect(),
+            range_classes: non_ascii.map(|&(_, class)| class as u16).collect(),
             classes: dfa.rows[0].len(),
             transitions: dfa.rows.iter().flatten().map(|&next| next as u16).collect(),
             states,
-            scans,
+            scans: byte_scans,
             singles,
             lexicon: Lexicon::new(grammar, lexer),
             program,
         }
     }
 
-    /// Lends the tables as the parser of the first start rule. If they hold no program, they can only
-    /// lex.
+    /// Calls `use_parser` with an interpreter of the tables, for the first start rule. If the
+    /// program is empty, the interpreter can only lex.
     pub fn interpret<T>(
         &self,
         grammar: &Grammar,

@@ -1,23 +1,28 @@
-//! Length is not depth: a rule that ends in itself becomes a loop.
+//! Turns tail calls into loops, so that a long right-recursive list does not need a deep stack.
+//! Functions go in, and are changed in place.
 //!
 //! ```text
 //! list = item ',' list close(list)      list = begin L finish
 //!      | item close(list)               L    = item (',' defer(list) L | close(list))
 //! ```
+//!
+//! A call is a tail call if the caller only closes nodes afterwards. The loop defers those nodes,
+//! and `finish` closes them all, so the tree stays the same.
 
-use super::{Shifts, simplify};
+use super::simplify::{Shifts, simplify};
 use crate::base::Arrange;
 use crate::base::graph;
 use crate::bnf::KindId;
 use crate::ir::{Function, Instruction, InstructionId, Op, Register};
 
-/// Rules that end in each other are copied into one loop. Statements of a large language all end
-/// in each other, and copying those would cost more than it saves, so the number is bounded.
+/// The most rules that are copied into one loop because they tail-call each other. In a large
+/// language all statements end in each other, and copying them would cost more than it saves.
 const MAX_RULES: usize = 3;
 
-/// The nodes that close after a call, innermost first, each with the label of its last child, if
-/// nothing else happens before the function returns.
-fn ending(
+/// The nodes that close between `at`, which follows a call, and the function's return, innermost
+/// first. Each is a kind, the register that holds the node's start, and the label of its last
+/// child. Returns `None` if anything else happens on that path, so that the call is no tail call.
+fn closes_after_call(
     instructions: &[Instruction],
     mut at: InstructionId,
 ) -> Option<Vec<(KindId, Register, u16)>> {
@@ -42,16 +47,19 @@ fn ending(
     }
 }
 
+/// The functions that `function` tail-calls.
 fn tail_callees(function: &Function) -> Vec<usize> {
     let callee = |instruction: &Instruction| match instruction {
         Instruction::Do(Op::Call(callee, _), next) => {
-            ending(&function.instructions, *next).map(|_| callee.0)
+            closes_after_call(&function.instructions, *next).map(|_| callee.0)
         }
         _ => None,
     };
     function.instructions.iter().filter_map(callee).collect()
 }
 
+/// Replaces each function on a cycle of tail calls by a loop. If the cycle is too large to copy,
+/// only a function's tail calls to itself become jumps.
 pub(super) fn make_loops(functions: &mut [Function]) {
     let tails: Vec<Vec<usize>> = functions.iter().map(tail_callees).collect();
     for cycle in graph::cycles(&tails) {
@@ -68,14 +76,16 @@ pub(super) fn make_loops(functions: &mut [Function]) {
             .iter()
             .map(|&member| group(member))
             .filter(|group| group.len() > 1 || tails[group[0]].contains(&group[0]));
-        let looped: Vec<(usize, Function)> =
-            groups.filter_map(|group| Some((group[0], join(functions, &group)?))).collect();
+        let looped: Vec<(usize, Function)> = groups
+            .filter_map(|group| Some((group[0], looped_function(functions, &group)?)))
+            .collect();
         looped.into_iter().for_each(|(member, function)| functions[member] = function);
     }
 }
 
-/// The first function of `group`, with its calls at the end to any of them made into jumps.
-fn join(functions: &[Function], group: &[usize]) -> Option<Function> {
+/// Copies the functions of `group` into a replacement for the first, in which each tail call to a
+/// member is a jump. Returns `None` if there are not enough registers.
+fn looped_function(functions: &[Function], group: &[usize]) -> Option<Function> {
     // Arguments pass through spare registers, since they may overlap the parameters.
     let base = Register::try_from(group.iter().map(|&member| functions[member].registers()).max()?)
         .ok()?;
@@ -94,9 +104,10 @@ fn join(functions: &[Function], group: &[usize]) -> Option<Function> {
     let (original, mut defers) = (instructions.clone(), false);
     for (at, instruction) in original.iter().enumerate() {
         let Instruction::Do(Op::Call(callee, arguments), next) = instruction else { continue };
-        let (Some(member), Some(nodes)) =
-            (group.iter().position(|&member| member == callee.0), ending(&original, *next))
-        else {
+        let (Some(member), Some(nodes)) = (
+            group.iter().position(|&member| member == callee.0),
+            closes_after_call(&original, *next),
+        ) else {
             continue;
         };
         defers |= !nodes.is_empty();

@@ -1,4 +1,6 @@
-//! The runtime's `Lexicon` as owned data.
+//! The mode tables: what a lexer with state (modes, layout and the like) needs besides its DFA. A
+//! grammar and its lexer go in, and the arguments of the runtime's `Lexicon` come out as owned
+//! data.
 
 use ll1_runtime::tooling::{action, flag, group};
 use ll1_runtime::v2 as rt;
@@ -6,22 +8,27 @@ use ll1_runtime::v2 as rt;
 use crate::grammar::{Action, Grammar, Layout, Mode, ModeId, TokenId};
 use crate::lexer::{Lexer, Nfa, NfaState};
 
-/// The tables of a lexer's state. The fields are the arguments of the runtime's `Lexicon`.
+/// The mode tables. The fields are the arguments of the runtime's `Lexicon`.
 #[derive(Debug, Default)]
 pub struct Lexicon {
-    /// Each token's kind, class, flags and the start of its data.
+    /// For each token: the kind that rules know it by, its class, its flags, and where its entry in
+    /// `data` starts.
     pub roles: Vec<[u32; 4]>,
-    /// The pieces of split literals, and what delimited tokens need.
+    /// The pieces of each split literal, and what the lexer needs to find the end of a delimited
+    /// token.
     pub data: Vec<u32>,
-    /// How many classes of token there are.
+    /// How many classes of token there are. The same tokens can follow every token of one class.
     pub classes: usize,
-    /// The start state of each context.
+    /// The DFA's start state for each context. A context is a mode, the class of the previous
+    /// token, and whether a line starts.
     pub starts: Vec<u16>,
-    /// The action of each mode and token, if there are modes.
+    /// The change of mode for each mode and token. Empty if there is only one mode.
     pub actions: Vec<u16>,
-    /// Where each state's guard starts, if any has one.
+    /// For each state of the DFA, 1 more than the start of its row in `guards`, or 0 if it has no
+    /// row. Empty if no state has a row.
     pub guard_rows: Vec<u32>,
-    /// The guards.
+    /// A row for each state whose token depends on the next character: the token for each class of
+    /// character, then the token for the end of input.
     pub guards: Vec<u16>,
 }
 
@@ -30,20 +37,20 @@ impl Lexicon {
     pub fn new(grammar: &Grammar, lexer: &Lexer) -> Option<Self> {
         let (contexts, dfa) = (&lexer.contexts, &lexer.dfa);
         let starts = dfa.starts[..contexts.count()].iter().map(|&state| state as u16).collect();
-        let mut this = lexer.has_state.then(|| Self {
+        let mut tables = lexer.has_state.then(|| Self {
             classes: contexts.classes(),
             starts,
             ..Self::default()
         })?;
         for id in grammar.token_ids() {
-            let data = this.data.len() as u32;
+            let data = tables.data.len() as u32;
             let layout = grammar
                 .layout
                 .as_ref()
                 .map_or(0, |layout| layout_flags(layout, &contexts.identities[id]));
             let skips = if grammar.tokens[id].skipped { flag::SKIPS } else { 0 };
-            let flags = layout | skips | this.add_data(grammar, lexer, id);
-            this.roles.push([
+            let flags = layout | skips | tables.add_data(grammar, lexer, id);
+            tables.roles.push([
                 grammar.known_as(id).0 as u32,
                 contexts.class_of[id] as u32,
                 flags.into(),
@@ -51,20 +58,26 @@ impl Lexicon {
             ]);
         }
         for mode in grammar.modes.iter().filter(|_| grammar.modes.len() > 1) {
-            let row = this.actions.len();
-            this.actions.resize(row + grammar.tokens.len(), 0);
-            for &(token, own) in &mode.members {
-                this.actions[row + token.0] = own.map_or(0, |own| encode(grammar, own));
+            let row = tables.actions.len();
+            tables.actions.resize(row + grammar.tokens.len(), 0);
+            for &(token, action) in &mode.members {
+                tables.actions[row + token.0] =
+                    action.map_or(0, |action| encode_action(grammar, action));
             }
         }
         for guard in dfa.guards.iter().filter(|_| dfa.has_guards()) {
-            this.guard_rows.push(if guard.is_empty() { 0 } else { this.guards.len() as u32 + 1 });
-            this.guards.extend(guard.iter().map(|token| token.map_or(0, |token| token.0 as u16)));
+            tables.guard_rows.push(if guard.is_empty() {
+                0
+            } else {
+                tables.guards.len() as u32 + 1
+            });
+            tables.guards.extend(guard.iter().map(|token| token.map_or(0, |token| token.0 as u16)));
         }
-        Some(this)
+        Some(tables)
     }
 
-    /// Adds a token's data, and gives the flag that says what that is.
+    /// Appends a token's entry to `data`. Returns the flag that says what sort of entry it is, or 0
+    /// if the token needs none.
     fn add_data(&mut self, grammar: &Grammar, lexer: &Lexer, id: TokenId) -> u16 {
         if let Some(split) = grammar.split_of(id) {
             self.data.push(split.pieces.len() as u32);
@@ -79,11 +92,12 @@ impl Lexicon {
             return flag::NESTS;
         }
         let Some((nfa, start)) = &delimiter.group_finder else { return 0 };
-        self.add_matcher(nfa, *start);
+        self.add_group_finder(nfa, *start);
         flag::BY_LINE
     }
 
-    fn add_matcher(&mut self, nfa: &Nfa, start: usize) {
+    /// Appends the NFA that finds the capture group in an opener, such as the `END` in `<<END`.
+    fn add_group_finder(&mut self, nfa: &Nfa, start: usize) {
         let words = |state: &NfaState, address: &dyn Fn(usize) -> u32| -> Vec<u32> {
             match state {
                 NfaState::Read(set, next) => {
@@ -95,7 +109,7 @@ impl Lexicon {
                 }
                 NfaState::Fork(next) => [group::FORK, next.len() as u32]
                     .into_iter()
-                    .chain(next.iter().map(|&own| address(own)))
+                    .chain(next.iter().map(|&target| address(target)))
                     .collect(),
                 NfaState::GroupStart(next) => vec![group::OPEN, address(*next)],
                 NfaState::GroupEnd(next) => vec![group::CLOSE, address(*next)],
@@ -104,6 +118,7 @@ impl Lexicon {
         };
         let entry = NfaState::Fork(vec![start]);
         let states = || [&entry].into_iter().chain(nfa.nodes.iter().map(|node| &node.state));
+        // A state's length does not depend on its targets, so dummy targets give the addresses.
         let mut ends = vec![self.data.len() as u32];
         states()
             .for_each(|state| ends.push(ends[ends.len() - 1] + words(state, &|_| 0).len() as u32));
@@ -116,12 +131,13 @@ impl Lexicon {
         let lexicon = rt::Lexicon::new(&self.roles, &self.data, self.classes, &self.starts)
             .actions(&self.actions)
             .guards(&self.guard_rows, &self.guards);
-        grammar.layout.as_ref().map_or(lexicon, |own| {
-            lexicon.layout(kind(own.newline), own.blocks.map(|both| both.map(kind).into()))
+        grammar.layout.as_ref().map_or(lexicon, |layout| {
+            lexicon.layout(kind(layout.newline), layout.blocks.map(|both| both.map(kind).into()))
         })
     }
 }
 
+/// The layout flags of a token that counts as each of `identities` where a setting lists tokens.
 fn layout_flags(layout: &Layout, identities: &[TokenId]) -> u16 {
     let is = |token: &TokenId| identities.contains(token);
     let flags = [
@@ -133,7 +149,9 @@ fn layout_flags(layout: &Layout, identities: &[TokenId]) -> u16 {
     flags.into_iter().filter_map(|(flag, is_set)| is_set.then_some(flag)).sum()
 }
 
-/// Whether a mode holds the inside of something, and does not just wait for one token.
+/// Whether a mode holds the inside of something, such as a string, which is unclosed if the input
+/// ends there. That is false for a mode that just waits for one token: it has tokens besides skips,
+/// and each of them leaves the mode.
 fn encloses(grammar: &Grammar, mode: &Mode) -> bool {
     let mut tokens =
         mode.members.iter().filter(|(token, _)| !grammar.tokens[*token].skipped).peekable();
@@ -141,14 +159,15 @@ fn encloses(grammar: &Grammar, mode: &Mode) -> bool {
         || tokens.any(|(_, action)| matches!(action, None | Some(Action::Push(_))))
 }
 
-fn encode(grammar: &Grammar, own: Action) -> u16 {
+/// A change of mode, in the bits of the runtime's [`action`].
+fn encode_action(grammar: &Grammar, change: Action) -> u16 {
     let push = |mode: ModeId| {
         let encloses = mode == crate::grammar::MAIN || encloses(grammar, &grammar.modes[mode]);
         action::PUSH
             | if encloses { action::ENCLOSES } else { 0 }
             | (mode.0 as u16) << action::MODE_SHIFT
     };
-    match own {
+    match change {
         Action::Pop => action::POP,
         Action::Push(mode) => push(mode),
         Action::Switch(mode) => action::POP | push(mode),

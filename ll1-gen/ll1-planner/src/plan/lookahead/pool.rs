@@ -1,4 +1,6 @@
-//! Sets of tokens by number. Scans combine the same few sets millions of times.
+//! Interns sets of tokens. A set goes in, and a small id comes out, which is the same for equal
+//! sets. Operations on ids are cached, because the construction of lookahead DFAs combines the same
+//! few sets millions of times.
 
 use crate::base::{Arrange, HashMap, TokenSet, index};
 
@@ -7,16 +9,19 @@ index!(
     SetId
 );
 
+/// The set with no tokens.
 pub(super) const EMPTY: SetId = SetId(0);
+/// The set of all tokens.
 pub(super) const ALL: SetId = SetId(1);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Operation {
-    Both,
-    Either,
-    Without,
+    Intersection,
+    Union,
+    Difference,
 }
 
+/// The interned sets, and the cached results of operations on them.
 pub(super) struct Pool {
     pub(super) sets: Vec<TokenSet>,
     ids: HashMap<TokenSet, SetId>,
@@ -24,12 +29,14 @@ pub(super) struct Pool {
 }
 
 impl Pool {
+    /// `tokens` is an empty set with room for every token of the grammar.
     pub(super) fn new(mut tokens: TokenSet) -> Self {
         let (sets, ids, results) = Default::default();
         let mut pool = Self { sets, ids, results };
         pool.intern(&tokens);
         tokens.insert_range(..);
         pool.intern(&tokens);
+        debug_assert!(pool.sets.len() == 2 && pool.sets[EMPTY].is_clear());
         pool
     }
 
@@ -40,7 +47,7 @@ impl Pool {
         })
     }
 
-    pub(super) fn one(&mut self, token: usize) -> SetId {
+    pub(super) fn singleton(&mut self, token: usize) -> SetId {
         let mut tokens = self.sets[EMPTY].clone();
         tokens.insert(token);
         self.intern(&tokens)
@@ -52,67 +59,69 @@ impl Pool {
         }
         let (mut result, other) = (self.sets[a].clone(), &self.sets[b]);
         match operation {
-            Operation::Both => result.intersect_with(other),
-            Operation::Either => result.union_with(other),
-            Operation::Without => result.difference_with(other),
+            Operation::Intersection => result.intersect_with(other),
+            Operation::Union => result.union_with(other),
+            Operation::Difference => result.difference_with(other),
         }
         let result = self.intern(&result);
         *self.results.entry((operation, a, b)).or_insert(result)
     }
 
-    pub(super) fn both(&mut self, a: SetId, b: SetId) -> SetId {
+    pub(super) fn intersection(&mut self, a: SetId, b: SetId) -> SetId {
         match (a.min(b), a.max(b)) {
             (EMPTY, _) => EMPTY,
             (a, b) if a == ALL || a == b => b,
-            (a, b) => self.apply(Operation::Both, a, b),
+            (a, b) => self.apply(Operation::Intersection, a, b),
         }
     }
 
-    pub(super) fn either(&mut self, a: SetId, b: SetId) -> SetId {
+    pub(super) fn union(&mut self, a: SetId, b: SetId) -> SetId {
         match (a.min(b), a.max(b)) {
             (a, b) if a == EMPTY || a == b => b,
-            (a, b) => self.apply(Operation::Either, a, b),
+            (a, b) => self.apply(Operation::Union, a, b),
         }
     }
 
-    pub(super) fn without(&mut self, a: SetId, b: SetId) -> SetId {
+    pub(super) fn difference(&mut self, a: SetId, b: SetId) -> SetId {
         match (a, b) {
             (_, EMPTY) | (EMPTY, _) => a,
             _ if a == b => EMPTY,
-            _ => self.apply(Operation::Without, a, b),
+            _ => self.apply(Operation::Difference, a, b),
         }
     }
 
-    /// Adds `id` to `known`, and gives what was new.
+    /// Adds the tokens of `id` to `known`, and returns the tokens that `known` did not have before.
     pub(super) fn add(&mut self, known: &mut SetId, id: SetId) -> SetId {
-        let new = self.without(id, *known);
-        *known = self.either(*known, new);
+        let new = self.difference(id, *known);
+        *known = self.union(*known, new);
         new
     }
 
-    /// Splits the tokens of some sets by which of those hold them, and gives each part with their values.
+    /// Partitions the tokens of `sets`, so that the tokens of one part are in exactly the same
+    /// sets. Each part comes with the values of those sets. For example, `{a, b}: 1` and
+    /// `{b, c}: 2` give `{a}: [1]`, `{b}: [1, 2]` and `{c}: [2]`.
     pub(super) fn split<T: Copy>(&mut self, mut sets: Vec<(SetId, T)>) -> Vec<(SetId, Vec<T>)> {
-        sets.arrange_by_key(|own| own.0);
+        sets.arrange_by_key(|set| set.0);
         let (mut parts, mut covered) = (Vec::<(SetId, Vec<T>)>::new(), self.sets[EMPTY].clone());
         for same in sets.chunk_by(|a, b| a.0 == b.0) {
-            let (mut left, values) = (same[0].0, same.iter().map(|own| own.1));
-            let overlaps = !covered.is_disjoint(&self.sets[left]);
-            covered.union_with(&self.sets[left]);
+            let (mut rest, values) = (same[0].0, same.iter().map(|set| set.1));
+            let overlaps = !covered.is_disjoint(&self.sets[rest]);
+            covered.union_with(&self.sets[rest]);
             for index in 0..if overlaps { parts.len() } else { 0 } {
-                let shared = self.both(parts[index].0, left);
+                let shared = self.intersection(parts[index].0, rest);
                 if shared == EMPTY {
                     continue;
                 } else if shared != parts[index].0 {
-                    parts.push((self.without(parts[index].0, shared), parts[index].1.clone()));
+                    parts.push((self.difference(parts[index].0, shared), parts[index].1.clone()));
                 }
                 parts[index].0 = shared;
                 parts[index].1.extend(values.clone());
-                left = self.without(left, shared);
-                if left == EMPTY {
+                rest = self.difference(rest, shared);
+                if rest == EMPTY {
                     break;
                 }
             }
-            parts.extend((left != EMPTY).then(|| (left, values.collect())));
+            parts.extend((rest != EMPTY).then(|| (rest, values.collect())));
         }
         parts
     }
