@@ -1,6 +1,7 @@
-//! Parsing with a grammar at once, with no Rust compiled.
+//! Parses input with a grammar directly, without generating or compiling any Rust.
 //!
-//! This runs the runtime's own table driver on tables that were built in memory.
+//! A grammar goes in, and an [`Interpreter`] comes out. It runs the runtime's table driver on
+//! tables that are built in memory, so it gives the same trees and errors as a generated parser.
 
 pub use ll1_runtime::tooling::Interpreted as Lent;
 
@@ -15,10 +16,11 @@ use crate::grammar::Grammar;
 use crate::pipeline::{self, FrontEnd, Parser};
 use crate::plan::Purpose;
 
-/// Each second tree takes a parse of its own. Once those have read this many bytes, and a few trees are
-/// found, only places are.
-const MAX_BYTES: usize = 5_000_000;
-const MIN_TREES: usize = 5;
+/// Finding the second tree at a fork means parsing the whole input again. Once about this many
+/// bytes have been parsed again, later forks are reported by position only, without their trees.
+const MAX_REPARSED_BYTES: usize = 5_000_000;
+/// This many forks are searched for a second tree however long the input is.
+const MIN_SEARCHED_FORKS: usize = 5;
 
 /// A grammar that is ready to parse with.
 #[derive(Debug)]
@@ -27,7 +29,8 @@ pub struct Interpreter {
 }
 
 impl Interpreter {
-    /// The interpreter for a grammar, unless it has errors, and what there is to say about it.
+    /// Builds the interpreter for a grammar, and returns it with the grammar's errors and warnings.
+    /// There is no interpreter if there are errors.
     pub(crate) fn from_source(source: &Source, start: Option<&str>) -> (Option<Self>, Diagnostics) {
         compile::with_large_stack(|| {
             let mut diagnostics = Diagnostics::default();
@@ -38,7 +41,7 @@ impl Interpreter {
         })
     }
 
-    /// The interpreter for a grammar that has been read.
+    /// Builds the interpreter for a grammar that is already read into its model.
     pub(crate) fn from_grammar(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<Self> {
         Some(Self {
             parser: pipeline::finish(
@@ -57,34 +60,36 @@ impl Interpreter {
         &self.parser.front_end.grammar
     }
 
-    /// The interpreter for the text of a grammar.
+    /// Builds the interpreter for the text of a grammar.
     pub fn new(grammar: &str) -> Result<Self, Error> {
         let source = Source::new("grammar.toml", grammar);
         let (interpreter, diagnostics) = Self::from_source(&source, None);
         interpreter.ok_or_else(|| Error::grammar(&source, diagnostics))
     }
 
-    /// As [`Interpreter::new`], but quicker where there is none, since it does not say why.
+    /// Like [`Interpreter::new`], but faster for a grammar with errors, because the errors are not
+    /// explained.
     pub fn if_any(grammar: &str) -> Option<Self> {
         compile::with_large_stack(|| {
             pipeline::parser_if_any(&Source::new("", grammar)).map(|parser| Self { parser })
         })
     }
 
-    /// Lends `use_parser` the parser, for as many inputs as it likes.
+    /// Calls `use_parser` with a parser that borrows the tables. It may parse any number of inputs.
     pub fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
         let FrontEnd { grammar, lexer, .. } = &self.parser.front_end;
         self.parser.tables.interpret(grammar, lexer, use_parser)
     }
 
-    /// Each place where a valid text has another tree, as `LINE:COLUMN: ` and a few lines of words.
-    /// There is no answer if following all readings takes too much work.
+    /// Describes each place where a valid `text` has a second tree, as `LINE:COLUMN: ` and a few
+    /// lines of explanation. Returns `None` if following all derivations takes too much work.
     pub fn ambiguities(&self, text: &str, options: &Options) -> Option<Vec<String>> {
         self.lend(|parser| {
             let parse = |turns: &[usize]| parser.forks(text, None, turns, options);
             let (first, lines) = (parse(&[])?, LineIndex::new(text));
-            let place = |(index, fork): (usize, &Fork)| {
-                let is_searched = index < MIN_TREES || index * text.len() < MAX_BYTES;
+            let describe = |(index, fork): (usize, &Fork)| {
+                let is_searched =
+                    index < MIN_SEARCHED_FORKS || index * text.len() < MAX_REPARSED_BYTES;
                 let what = match if is_searched {
                     second(&first, index, parse)
                 } else {
@@ -100,14 +105,19 @@ impl Interpreter {
                     self.grammar().name(self.choice_at(fork.address)?.rule)
                 ))
             };
-            Some(first.1.iter().enumerate().filter_map(place).collect())
+            Some(first.1.iter().enumerate().filter_map(describe).collect())
         })
     }
 
-    /// What the choice at `address` is between.
+    /// The alternatives of the run-time choice at `address` in the tables.
     pub(crate) fn choice_at(&self, address: u32) -> Option<&Between> {
         let Parser { tables, sites, .. } = &self.parser;
         let choices = &tables.program.choices;
-        Some(&sites[choices[choices.binary_search_by_key(&address, |own| own.0).ok()?].1.0])
+        Some(
+            &sites[choices
+                [choices.binary_search_by_key(&address, |&(address, _)| address).ok()?]
+            .1
+            .0],
+        )
     }
 }

@@ -23,7 +23,7 @@ use ll1_grammar::{analysis, base, bnf, grammar, ir, lexer};
 use ll1_planner::rewrite;
 use ll1_planner::{conflict, pipeline, plan};
 
-// In the order that data flows. Each module uses only those above it.
+// The modules are in the order that data flows. Each uses only the modules above it.
 mod emit;
 
 mod compile;
@@ -46,7 +46,7 @@ mod cli;
 pub use compile::{Config, Error, compile};
 pub use emit::Emit;
 
-/// For the `ll1-gen` command and this project's own tests. It may change in any release.
+/// For the `ll1-gen` command and this project's tests. It may change in any release.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod unstable {

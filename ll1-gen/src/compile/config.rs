@@ -1,4 +1,7 @@
-//! Generating a parser from a build script.
+//! The API for build scripts: [`compile`] and [`Config`].
+//!
+//! The path of a grammar goes in. Out come the parser's file and, on standard output, the `cargo::`
+//! lines that tell Cargo which files to watch and which warnings to show.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -60,16 +63,16 @@ impl Config {
 
     /// Generates the parser.
     ///
-    /// It tells Cargo to run the script again when the grammar, a file that it includes, or an output
-    /// outside `OUT_DIR` changes, and passes warnings on. The output is replaced in one step, and only if it
-    /// differs and ll1-gen wrote it.
+    /// Cargo is told to run the build script again when the grammar, an included file, or an output
+    /// outside `OUT_DIR` changes. The grammar's warnings become Cargo's warnings. An existing
+    /// output is replaced atomically, and only if its text differs and ll1-gen wrote it.
     ///
     /// # Errors
     ///
     /// If the grammar has errors, a file cannot be read or written, or this build script has
     /// already written the same output from another grammar. A parser that an earlier run left
-    /// under `OUT_DIR` is then replaced by a `compile_error!`, so it is never compiled stale. One
-    /// in your source tree is left alone, and Cargo is told to fail the build.
+    /// under `OUT_DIR` is then replaced by a `compile_error!`, so it is never compiled stale. A
+    /// parser in your source tree is left alone, and Cargo is told to fail the build.
     pub fn compile(&self, grammar: impl AsRef<Path>) -> Result<(), Error> {
         let grammar = grammar.as_ref();
         let out_dir = env::var_os("OUT_DIR").map(PathBuf::from);
@@ -118,7 +121,7 @@ impl Config {
                     header::header(grammar, emit),
                     format!("ll1-gen failed\n\n{error}")
                 );
-                // The first error is the one to report.
+                // A failure to write the stub is ignored, so that it does not hide `error`.
                 let _ = file::write_parser(&output, &stub);
             } else if output.exists() {
                 println!(
@@ -162,7 +165,8 @@ fn watch(path: &Path) {
     );
 }
 
-/// Notes that this process writes `output` from `grammar`, unless it has from another.
+/// Records that this process writes `output` from `grammar`. Fails if the process has already
+/// claimed `output` for a different grammar.
 fn claim(output: &Path, grammar: &Path) -> Result<(), Error> {
     static CLAIMS: Mutex<SortedMap<PathBuf, PathBuf>> = Mutex::new(SortedMap::new());
     let mut claims = CLAIMS.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,4 +1,7 @@
-//! Why no parser was written.
+//! The public [`Error`] type, which says why no parser was written.
+//!
+//! It is made from a grammar's diagnostics, a message or an I/O error, and prints as text for the
+//! user.
 
 use std::path::Path;
 use std::{fmt, io};
@@ -15,9 +18,11 @@ use crate::base::words;
 pub struct Error(Box<Cause>);
 
 enum Cause {
+    /// The grammar has errors.
     Grammar(Source, Diagnostics),
-    /// A file is not as it should be.
+    /// A file was examined and is wrong. For example, a parser is stale, or text is badly encoded.
     Verdict(String),
+    /// The work could not be done at all. For example, a file cannot be read.
     Other(String, Option<io::Error>),
 }
 
@@ -34,7 +39,8 @@ impl Error {
         Self(Box::new(Cause::Other(message.into(), None)))
     }
 
-    /// The command line names a `what` that the grammar does not have.
+    /// The error for a `name` on the command line that the grammar does not define. `what` is the
+    /// kind of name, such as "rule". A similar name among `known` is suggested.
     #[cfg(feature = "cli")]
     pub(crate) fn unknown<'a>(
         what: &str,
@@ -53,13 +59,14 @@ impl Error {
         )))
     }
 
-    /// Whether a file was judged and found wanting, as opposed to not being judged at all.
+    /// Whether a file was examined and found to be wrong, as opposed to not being examined at all.
+    /// The command has a different exit status for each case.
     #[cfg(feature = "cli")]
     pub(crate) fn is_verdict(&self) -> bool {
         !matches!(*self.0, Cause::Other(..))
     }
 
-    /// What it says, as part of another message.
+    /// The text to embed in another message. A plain message comes without the `error: ` prefix.
     pub(crate) fn message(&self) -> String {
         match &*self.0 {
             Cause::Grammar(..) => self.to_string(),
@@ -84,7 +91,7 @@ impl fmt::Display for Error {
 }
 
 impl fmt::Debug for Error {
-    /// `main` and `unwrap` print words before this, so it starts on a line of its own.
+    /// `main` and `unwrap` print a prefix before this text, so the diagnostics start on a new line.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "ll1-gen failed\n\n{self}")
     }

@@ -1,4 +1,8 @@
-//! Reading and writing files without losing anything.
+//! Reads grammars and writes generated files.
+//!
+//! Writing never loses a user's data: a file is replaced atomically, and an output that ll1-gen did
+//! not write is left alone. This module also knows the default paths of parsers, and compares a
+//! committed parser with a freshly generated parser.
 
 use std::fs;
 use std::io::{self, Write};
@@ -14,7 +18,8 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     source::decode(bytes).map_err(|cause| Error::verdict(format!("{}:{cause}", path.display())))
 }
 
-/// The text of an output file with line feeds for line ends, if the file exists.
+/// The text of an output file, without a byte order mark and with `\n` for each `\r\n`. Returns
+/// `None` if the file does not exist.
 pub fn read_output(path: &Path) -> Result<Option<String>, Error> {
     match fs::read(path) {
         Ok(bytes) => Ok(Some(
@@ -25,14 +30,14 @@ pub fn read_output(path: &Path) -> Result<Option<String>, Error> {
     }
 }
 
-/// Writes a parser, unless the file is already that, or is one that ll1-gen did not write.
-/// Returns whether it wrote.
+/// Writes a parser, unless the file already holds the same text. Fails if the file holds text that
+/// ll1-gen did not write. Returns whether the file changed.
 pub fn write_parser(path: &Path, rust: &str) -> Result<bool, Error> {
     write_own(path, rust, header::is_generated)
 }
 
-/// Writes `text` if the file is missing or empty, or `is_ours` says so of it. Returns whether it
-/// changed the file.
+/// Writes `text` if the file is missing, is empty, or holds text that `is_ours` accepts. Fails if
+/// the file holds any other text than these or `text` itself. Returns whether the file changed.
 pub fn write_own(path: &Path, text: &str, is_ours: fn(&str) -> bool) -> Result<bool, Error> {
     // A terminal, a pipe or `/dev/null` is written to, never replaced.
     if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
@@ -53,7 +58,7 @@ pub fn write_own(path: &Path, text: &str, is_ours: fn(&str) -> bool) -> Result<b
     }
 }
 
-/// Replaces a user's file with `text`, in the encoding and with the line ends that it has.
+/// Replaces the contents of a user's file with `text`, keeping the file's encoding and line ends.
 #[cfg(feature = "cli")]
 pub fn rewrite(path: &Path, text: &str) -> Result<(), Error> {
     let old = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
@@ -68,10 +73,11 @@ pub fn rewrite(path: &Path, text: &str) -> Result<(), Error> {
     replace(path, &bytes).map_err(|cause| Error::io("write", path, cause))
 }
 
-/// Replaces a file in one step, so that no reader and no crash finds half of it.
+/// Replaces a file atomically, by renaming a temporary file over it. Neither a concurrent reader
+/// nor a crash can meet a half-written file.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     static COUNT: AtomicUsize = AtomicUsize::new(0);
-    let path = std::path::absolute(behind_links(path))?;
+    let path = std::path::absolute(resolve_links(path))?;
     let folder = path.parent().unwrap_or(&path);
     fs::create_dir_all(folder)?;
     let temporary: PathBuf = path.with_file_name(format!(
@@ -87,14 +93,16 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     written
         .and_then(|()| fs::rename(&temporary, &path))
         .inspect_err(|_| _ = fs::remove_file(&temporary))?;
-    // Not every system can sync a folder, and either file is whole without it.
+    // Not every system can sync a folder. Without the sync a crash may leave the old file instead
+    // of the new file, but both are complete.
     _ = fs::File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
 }
 
-/// The file that a path stands for, whether or not that exists. It is the file that is replaced,
-/// never a link to it. Reading the file has ruled out a cycle of links.
-fn behind_links(path: &Path) -> PathBuf {
+/// Follows symbolic links from `path` to the final target, which need not exist. This is so that
+/// the target is replaced, never the link. The caller has tried to read the file, which would have
+/// failed on a cycle of links.
+fn resolve_links(path: &Path) -> PathBuf {
     const MAX_LINKS: usize = 64;
     let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
     std::iter::successors(Some(path.to_path_buf()), follow)
@@ -113,7 +121,7 @@ pub fn committed_path(grammar: &Path) -> PathBuf {
     grammar.with_file_name("generated").join(parser_name(grammar))
 }
 
-/// The error for two grammars with one output.
+/// The error for two grammars that would be written to the same output.
 pub fn shared_output(first: &Path, second: &Path, output: &Path) -> Error {
     let (first, second, output) = (first.display(), second.display(), output.display());
     Error::other(format!(
@@ -122,7 +130,8 @@ pub fn shared_output(first: &Path, second: &Path, output: &Path) -> Error {
     ))
 }
 
-/// Checks that the parser at `path`, which holds `old`, is `new`.
+/// Checks that the parser at `path` is up to date. `old` is the file's text, if the file exists,
+/// and `new` is what `grammar` generates. The error shows the first line that differs.
 pub fn compare(path: &Path, grammar: &Path, old: Option<&str>, new: &str) -> Result<(), Error> {
     let command = format!(
         "ll1-gen --emit {} -o {} {}",

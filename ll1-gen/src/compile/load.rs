@@ -1,4 +1,7 @@
-//! Loading a grammar file and all that it includes.
+//! Loads a grammar file and all files that it includes.
+//!
+//! A path goes in, and a [`Source`] with the text of every file comes out. An included file that
+//! cannot be read is recorded in the `Source`, to be reported at the place that includes the file.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -12,7 +15,8 @@ pub fn load(path: &Path) -> Result<Source, Error> {
     load_with(path, &mut file::read_text)
 }
 
-/// Reads a grammar through `read`. Each file is read once, after the one that first includes it.
+/// Reads a grammar, with `read` supplying the text of each file. Includes are followed depth first,
+/// in the order written, and each file is read only once.
 pub fn load_with(
     path: &Path,
     read: &mut dyn FnMut(&Path) -> Result<String, Error>,
@@ -27,8 +31,8 @@ pub fn load_with(
         if !seen.insert(identity(&path)) {
             continue;
         }
-        // A pipe or a device might never end.
-        let is_special = path.metadata().is_ok_and(|own| !own.is_file());
+        // Only regular files are included, since reading a pipe or a device might never end.
+        let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
         let refusal = || Error::other(format!("`{}` is not a file", path.display()));
         match if is_special { Err(refusal()) } else { read(&path) } {
             Ok(text) => {
@@ -41,13 +45,14 @@ pub fn load_with(
     Ok(source)
 }
 
-/// The path that `relative` stands for in the file `origin`.
+/// Resolves the path `relative`, which is written in the file `origin`, against that file's folder.
 pub fn beside(origin: &Path, relative: &str) -> PathBuf {
     let path = origin.parent().unwrap_or(origin).join(relative);
-    path.components().filter(|own| *own != Component::CurDir).collect()
+    path.components().filter(|component| *component != Component::CurDir).collect()
 }
 
-/// What two paths of one file have in common.
+/// A key that is equal for two paths of the same file: the canonical path, or `path` itself if it
+/// cannot be resolved.
 pub fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.into())
 }

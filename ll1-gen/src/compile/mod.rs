@@ -1,4 +1,7 @@
-//! From a grammar file to a Rust file: the library's public face, and the command line's core.
+//! Turns a grammar file into a Rust file. Build scripts and the command line both use this module.
+//!
+//! `load` reads the grammar and the files that it includes, [`generate`] runs all stages on that
+//! text, and `file` writes the result. [`Config`] does the three steps for a build script.
 
 mod config;
 mod error;
@@ -20,11 +23,12 @@ use crate::emit::{self, Api, Emit};
 use crate::pipeline;
 use crate::plan::Purpose;
 
-/// The stages recurse over nested input, to depths that they bound. This is ample for those
-/// bounds in an unoptimised build, whatever stack the caller has.
+/// The stack size on which the stages run. They recurse over nested input, and each limits its
+/// depth. This size is ample for those limits, even in an unoptimised build.
 pub const STACK_SIZE: usize = 64 * 1024 * 1024;
 
-/// Runs `work` on a large stack.
+/// Runs `work` on a thread with a stack of [`STACK_SIZE`], so that the size of the caller's stack
+/// does not matter. If no thread can be started, `work` runs on the caller's thread.
 pub fn with_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
     std::thread::scope(|scope| {
         match std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, &work) {
@@ -34,7 +38,8 @@ pub fn with_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
     })
 }
 
-/// The whole Rust file for a grammar, unless it has errors, and what there is to say about it.
+/// Generates the whole Rust file for a grammar, and returns it with the grammar's errors and
+/// warnings. There is no file if there are errors.
 pub fn generate(source: &Source, emit: Emit) -> (Option<String>, Diagnostics) {
     with_large_stack(|| {
         let mut diagnostics = Diagnostics::default();
@@ -48,7 +53,7 @@ pub fn generate(source: &Source, emit: Emit) -> (Option<String>, Diagnostics) {
     })
 }
 
-/// What [`generate`] would say about a grammar.
+/// The errors and warnings that [`generate`] would report, without generating the parser.
 #[cfg(feature = "cli")]
 pub fn lint(source: &Source) -> Diagnostics {
     with_large_stack(|| {
@@ -69,7 +74,7 @@ pub fn generate_text(grammar: &str, emit: Emit) -> Result<String, Error> {
     rust.ok_or_else(|| Error::grammar(&source, diagnostics))
 }
 
-/// Whether the text of a grammar gives a parser, and all that `lint` says of it.
+/// Whether the text of a grammar is free of errors, and the rendered diagnostics of [`lint`].
 #[cfg(feature = "cli")]
 pub fn lint_text(grammar: &str) -> (bool, String) {
     let source = Source::new("grammar.toml", grammar);

@@ -1,23 +1,37 @@
-//! Choices at run time, as recursive descent makes them.
+//! Writes the run-time choices of recursive descent.
+//!
+//! Where fixed lookahead cannot pick an arm, the generated code asks the runtime, which works on
+//! the tables. So the code must pass the table address of the choice, and the return address of
+//! each open call. A `Choose` instruction goes in, and a branch like this comes out:
+//!
+//! ```text
+//! if p.choose(choice::STATEMENT, stack)? == 0 { .. } else { .. }
+//! ```
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::Emitter;
+use super::emitter::Emitter;
 use super::flow::{Exit, Test};
 use super::names::{Namespace, shout};
 use super::syntax::{doc, inline_code, number};
 use crate::base::SortedMap;
 use crate::ir::{Choice, Function, Instruction, Op};
 
-/// `function` with the addresses that the runtime needs, and without the choices that need no look.
+/// A copy of `function` with the table addresses that the runtime needs. `addresses` has an entry
+/// for each instruction, and `needs_stack` for each function.
+///
+/// - A choice that its first arm always wins becomes a jump to that arm.
+/// - Any other choice gets its address.
+/// - A call of a function that can reach a choice gets its return address.
 pub(super) fn with_addresses(
     function: &Function,
-    places: &[u32],
+    addresses: &[u32],
     needs_stack: &[bool],
 ) -> Function {
+    debug_assert_eq!(addresses.len(), function.instructions.len());
     let mut function = function.clone();
-    for (instruction, &address) in function.instructions.iter_mut().zip(places) {
+    for (instruction, &address) in function.instructions.iter_mut().zip(addresses) {
         match instruction {
             Instruction::Choose(choice) if choice.first_wins => {
                 *instruction = Instruction::Goto(choice.arms[0])
@@ -35,7 +49,7 @@ pub(super) fn with_addresses(
     function
 }
 
-/// The constant for each choice's address, with its doc comment.
+/// For the address of each choice, the name and the doc comment of its generated constant.
 pub(super) struct Choices(SortedMap<u32, (Ident, String)>);
 
 impl Choices {
@@ -48,12 +62,13 @@ impl Choices {
             };
             let between = &emitter.sites[site.0];
             let name = space.pick(&[shout(emitter.grammar.rules[between.rule].identifier())]);
-            let ways: Vec<String> = between.ways.iter().map(|way| inline_code(way)).collect();
-            constants.insert(*address, (name, format!("{}.", ways.join(", or "))));
+            let arms: Vec<String> = between.ways.iter().map(|arm| inline_code(arm)).collect();
+            constants.insert(*address, (name, format!("{}.", arms.join(", or "))));
         }
         Self(constants)
     }
 
+    /// The generated module `choice`, unless there are no choices.
     pub(super) fn module(&self) -> Option<TokenStream> {
         let constants = self.0.iter().map(|(&address, (name, text))| {
             let (doc, address) = (doc(text), number(address));
@@ -68,6 +83,7 @@ impl Choices {
         })
     }
 
+    /// The branch on the index of the arm that the runtime chooses.
     pub(super) fn branch(&self, choice: &Choice) -> Exit {
         let name = choice.address.map(|address| &self.0[&address].0);
         let scrutinee = quote!(p.choose(choice::#name, stack)?);

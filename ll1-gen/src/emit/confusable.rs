@@ -1,8 +1,10 @@
-//! Respelling the identifiers that rustc would warn of for their characters.
+//! Respells the identifiers whose characters rustc would warn about. The tokens of the generated
+//! file go in, and come out with such identifiers replaced.
 //!
-//! Its lints `uncommon_codepoints`, `mixed_script_confusables` and `confusable_idents` can only be
-//! allowed for a whole crate. They follow Unicode's UTS #39, and so does this. A character that one
-//! of them objects to is written as its number: `KW_Λ` becomes `KW_U39B`.
+//! The lints `uncommon_codepoints`, `mixed_script_confusables` and `confusable_idents` can only be
+//! allowed for a whole crate, so generated code has to avoid them. They follow Unicode's UTS #39,
+//! and so does this module. A character that a lint objects to is written as its code point: `KW_Λ`
+//! becomes `KW_U39B`.
 
 use proc_macro2::{Group, TokenStream, TokenTree};
 use unicode_security::mixed_script::AugmentedScriptSet;
@@ -16,14 +18,14 @@ use crate::base::{SortedMap, SortedSet};
 /// `file` with its identifiers respelled where that is needed.
 pub(super) fn respell(file: TokenStream) -> TokenStream {
     let mut names = SortedSet::new();
-    gather(file.clone(), &mut names);
+    collect_identifiers(file.clone(), &mut names);
     replace(file, &respellings(names))
 }
 
-fn gather(tokens: TokenStream, names: &mut SortedSet<String>) {
+fn collect_identifiers(tokens: TokenStream, names: &mut SortedSet<String>) {
     for token in tokens {
         match token {
-            TokenTree::Group(group) => gather(group.stream(), names),
+            TokenTree::Group(group) => collect_identifiers(group.stream(), names),
             TokenTree::Ident(name) => {
                 _ = names.insert(name.to_string().trim_start_matches("r#").into())
             }
@@ -43,16 +45,18 @@ fn replace(tokens: TokenStream, new: &SortedMap<String, String>) -> TokenStream 
     tokens.into_iter().map(token).collect()
 }
 
-/// The new spelling of each name that needs one. One respelling can call for the next, by taking
-/// away the character that showed a script to be meant.
+/// Maps each name in `taken` that needs respelling to its new spelling.
+///
+/// This repeats until nothing changes, because a respelling can remove the only character that
+/// verified a script. The other names in that script then need respelling too.
 fn respellings(mut taken: SortedSet<String>) -> SortedMap<String, String> {
     let mut names: SortedMap<String, String> =
         taken.iter().map(|name| (name.clone(), name.clone())).collect();
     loop {
-        let judge = Judge::new(names.values());
+        let lints = Lints::new(names.values());
         let mut is_done = true;
         for name in names.values_mut().filter(|name| !name.is_ascii()) {
-            let mut new = judge.respelled(name);
+            let mut new = lints.respelled(name);
             if new != *name {
                 while !taken.insert(new.clone()) {
                     new.push('_');
@@ -66,47 +70,51 @@ fn respellings(mut taken: SortedSet<String>) -> SortedMap<String, String> {
     }
 }
 
-/// What rustc knows of the identifiers of a crate.
-struct Judge {
-    /// The scripts of which some character looks like none of another.
-    meant: Vec<AugmentedScriptSet>,
-    /// How many identifiers have each look.
-    looks: SortedMap<String, usize>,
+/// What rustc's lints know about all the identifiers of a crate.
+struct Lints {
+    /// The scripts (writing systems) that rustc takes to be used on purpose: Latin, and each script
+    /// of which some identifier has a character that resembles no character of another script.
+    verified: Vec<AugmentedScriptSet>,
+    /// How many identifiers have each skeleton. Identifiers with the same skeleton look alike.
+    skeletons: SortedMap<String, usize>,
 }
 
-impl Judge {
+impl Lints {
     fn new<'a>(names: impl Iterator<Item = &'a String>) -> Self {
-        let mut judge =
-            Self { meant: vec![AugmentedScriptSet::for_char('A')], looks: SortedMap::new() };
+        let mut lints =
+            Self { verified: vec![AugmentedScriptSet::for_char('A')], skeletons: SortedMap::new() };
         for name in names {
-            *judge.looks.entry(skeleton(name).collect()).or_default() += 1;
-            let telling = name.chars().filter(|&c| {
+            *lints.skeletons.entry(skeleton(name).collect()).or_default() += 1;
+            let unmistakable = name.chars().filter(|&c| {
                 !c.is_ascii()
                     && c.identifier_allowed()
                     && !is_potential_mixed_script_confusable_char(c)
             });
-            for script in telling.map(AugmentedScriptSet::for_char) {
-                judge.meant.extend((!judge.meant.contains(&script)).then_some(script));
+            for script in unmistakable.map(AugmentedScriptSet::for_char) {
+                lints.verified.extend((!lints.verified.contains(&script)).then_some(script));
             }
         }
-        judge
+        lints
     }
 
+    /// Whether `c` is uncommon in identifiers, or belongs to no verified script.
     fn is_suspect(&self, c: char) -> bool {
-        let own = AugmentedScriptSet::for_char(c);
-        let covers = |meant: &AugmentedScriptSet| {
-            let mut shared = *meant;
-            shared.intersect_with(own);
-            *meant == own || !(meant.is_all() || shared.is_empty() || shared.is_all())
+        let script = AugmentedScriptSet::for_char(c);
+        let covers = |verified: &AugmentedScriptSet| {
+            let mut shared = *verified;
+            shared.intersect_with(script);
+            *verified == script || !(verified.is_all() || shared.is_empty() || shared.is_all())
         };
-        !c.identifier_allowed() || !self.meant.iter().any(covers)
+        !c.identifier_allowed() || !self.verified.iter().any(covers)
     }
 
+    /// `name` with its suspect characters written as code points. If another identifier looks like
+    /// `name`, all characters outside ASCII are written that way.
     fn respelled(&self, name: &str) -> String {
-        let has_double = self.looks[&skeleton(name).collect::<String>()] > 1;
+        let has_lookalike = self.skeletons[&skeleton(name).collect::<String>()] > 1;
         let is_lower = !name.starts_with(char::is_uppercase);
         let spell = |c: char| match u32::from(c) {
-            _ if c.is_ascii() || !(has_double || self.is_suspect(c)) => c.to_string(),
+            _ if c.is_ascii() || !(has_lookalike || self.is_suspect(c)) => c.to_string(),
             code if is_lower => format!("u{code:x}"),
             code => format!("U{code:X}"),
         };

@@ -1,16 +1,31 @@
-//! The `descent` module: a function for each rule.
+//! Writes the generated module `descent`, the recursive-descent parser.
+//!
+//! The plan's functions go in, each a control-flow graph of instructions. A Rust function comes out
+//! for each. `flow` turns the graph into loops and branches, and `variables` turns registers into
+//! variables. The rule `list = '[' item* ']'` gives roughly:
+//!
+//! ```text
+//! fn list(p: &mut impl Parser) -> Step {
+//!     let start = p.open();
+//!     p.expect(token::L_BRACKET)?;
+//!     while p.at(token::NAME) { item(p)?; }
+//!     p.expect(token::R_BRACKET)?;
+//!     p.close(node::LIST, start);
+//!     Ok(())
+//! }
+//! ```
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::Emitter;
-use super::branches::{guarded_call, tested, tested_arms, untested};
+use super::branches::{fallback_arm, guarded_call, tested_arms, tested_sets};
 use super::choices::{Choices, with_addresses};
+use super::emitter::Emitter;
 use super::flow::{self, Block, Exit, Test};
 use super::inlining::inlined;
-use super::known::without_repeated_checks;
 use super::labels::Labels;
 use super::names::{Namespace, snake};
+use super::redundant_checks::without_repeated_checks;
 use super::sets::Sets;
 use super::syntax::{code_block, doc, inline_code, number};
 use super::variables::Variables;
@@ -19,28 +34,33 @@ use crate::grammar::{Associativity, END, TokenId};
 use crate::ir::{
     self, Arm, Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register,
 };
-use crate::plan::{self};
+use crate::plan;
 
 /// The functions of a parser, and how to call them.
 pub(super) struct Descent<'a> {
     emitter: &'a Emitter<'a>,
     functions: Vec<Function>,
     names: Vec<Ident>,
-    /// Whether each is recursive, or calls one that is.
+    /// For each function, whether it can reach a recursive function, itself included. If so, it
+    /// takes the parameter `depth`.
     needs_depth: Vec<bool>,
-    /// Whether each can get to a choice at run time.
+    /// For each function, whether it can reach a run-time choice. If so, it takes the parameter
+    /// `stack`, which holds the return addresses of its callers.
     needs_stack: Vec<bool>,
     is_inlined: Vec<bool>,
     choices: Choices,
     labels: Labels,
     sets: Sets,
-    /// The helpers that take a name or one of its soft keywords.
+    /// The helpers such as `expect_name`, which consume a name or a soft keyword that stands for a
+    /// name. The key is the accepted tokens, and the kind that the token gets in the tree.
     name_readers: SortedMap<(TokenSet, TokenId), Ident>,
-    /// The helpers that test for the many tokens at which a rule is called.
+    /// The helpers such as `at_expr`, which test whether the next token leads into a call. The key
+    /// is the tokens and the callee. See [`guarded_call`].
     start_tests: SortedMap<(TokenSet, FunctionId), Ident>,
 }
 
-/// Whether a function's name could be hidden by one of the variables.
+/// Whether a variable of the generated code, such as `start2`, could shadow a function called
+/// `name`.
 fn is_variable(name: &str) -> bool {
     ["p", "depth", "step", "start", "open", "child", "next"]
         .contains(&name.trim_end_matches(|c: char| c.is_ascii_digit()))
@@ -57,8 +77,9 @@ impl<'a> Descent<'a> {
             })
             .collect();
         let choices = Choices::new(emitter, &functions);
-        let lists = functions.iter().flat_map(|own| tested(&functions, own)).collect();
-        let (sets, mut space) = (Sets::new(emitter, lists), Namespace::default());
+        let tested =
+            functions.iter().flat_map(|function| tested_sets(&functions, function)).collect();
+        let (sets, mut space) = (Sets::new(emitter, tested), Namespace::default());
         let name = |function: &Function| {
             let rule = snake(grammar.rules[function.rule].identifier());
             let suffix = match function.extent {
@@ -119,7 +140,7 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// What the runtime calls to parse a start rule.
+    /// The method `rule`, which the runtime calls to parse a start rule.
     pub(super) fn entry(&self, start: FunctionId) -> TokenStream {
         let name = &self.names[start];
         let (parameter, argument) = if self.needs_depth[start] {
@@ -127,7 +148,7 @@ impl<'a> Descent<'a> {
         } else {
             (quote!(_), quote!())
         };
-        // The call of a start rule takes two words.
+        // In the tables, the call of a start rule takes two words. The return address follows.
         let address = number(self.emitter.tables.program.starts[start] + 2);
         let stack = self.needs_stack[start].then(|| quote!(, rt::Stack::new(#address)));
         quote! {
@@ -136,6 +157,7 @@ impl<'a> Descent<'a> {
         }
     }
 
+    /// The whole generated module.
     pub(super) fn module(&self) -> TokenStream {
         let functions =
             (0..self.functions.len()).map(|function| self.function(FunctionId(function)));
@@ -161,7 +183,7 @@ impl<'a> Descent<'a> {
             let test = self.is_among(tokens, &quote!(p.kind()));
             quote!(#doc fn #name(p: &impl Parser) -> bool { #test })
         });
-        let (shape, choices) = (flow::allowed_lints(), self.choices.module());
+        let (allowed_lints, choices) = (flow::allowed_lints(), self.choices.module());
         let stack = self.needs_stack.contains(&true).then(|| quote!(Stack,));
         let items: TokenStream = functions
             .chain(start_tests)
@@ -175,7 +197,7 @@ impl<'a> Descent<'a> {
             /// works out why.
             #[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
             #[allow(clippy::inline_always, reason = "inlined, a node costs no call")]
-            #shape
+            #allowed_lints
             mod descent {
                 use super::rt::{self, Depth, Parser, #stack Step, Stop};
                 use super::{node, token};
@@ -184,6 +206,7 @@ impl<'a> Descent<'a> {
         }
     }
 
+    /// The Rust function for one function of the plan.
     fn function(&self, id: FunctionId) -> TokenStream {
         let (grammar, function, name) =
             (self.emitter.grammar, &self.functions[id], &self.names[id]);
@@ -204,6 +227,7 @@ impl<'a> Descent<'a> {
             }
             Instruction::Return => Block { code: Vec::new(), exit: Exit::Return(quote!(Ok(()))) },
         };
+        // Each instruction is a block with the same index. The failure block comes after them.
         let failure = Block { code: Vec::new(), exit: Exit::Bail(quote!(Err(Stop))) };
         let body = flow::structure(
             &function
@@ -229,6 +253,7 @@ impl<'a> Descent<'a> {
         let visibility = (id.0 < grammar.starts.len()).then(|| quote!(pub(super)));
         let depth = self.needs_depth[id].then(|| quote!(, depth: Depth));
         let stack = self.needs_stack[id].then(|| quote!(, stack: Stack<'_>));
+        // A recursive function that has no call stack left hands its rule to the table driver.
         let enter = self.emitter.plan.is_recursive[id].then(|| {
             let (address, arguments) =
                 (number(self.emitter.tables.program.functions[id]), variables.arguments());
@@ -250,6 +275,7 @@ impl<'a> Descent<'a> {
         }
     }
 
+    /// The alternatives of a `match` pattern for `tokens`. A shared set gives one guarded pattern.
     fn pattern(&self, tokens: &TokenSet) -> Vec<TokenStream> {
         match self.sets.get(tokens) {
             Some(set) => vec![quote!(next if #set.has(next))],
@@ -265,11 +291,19 @@ impl<'a> Descent<'a> {
         })
     }
 
+    /// The branch for a decision. Without a fallback arm, a token that fits no arm leads to the
+    /// failure block.
     fn branch(&self, function: &Function, decision: &Decision) -> Exit {
-        // `!a` reads best as a test for `a`.
+        // A predicate such as `!a` arrives as a check for every token but `a`. If fewer tokens are
+        // excluded than allowed, the code reads better as a test for the excluded tokens.
         let mut others = self.emitter.grammar.set(self.emitter.grammar.wildcard().chain([END]));
         others.extend(
-            self.emitter.grammar.splits.iter().flat_map(|own| &own.pieces).map(|own| own.0.0),
+            self.emitter
+                .grammar
+                .splits
+                .iter()
+                .flat_map(|split| &split.pieces)
+                .map(|piece| piece.0.0),
         );
         if let ([arm], true) = (&decision.arms[..], decision.is_check) {
             others.difference_with(&arm.tokens);
@@ -281,7 +315,8 @@ impl<'a> Descent<'a> {
                     .branch(function, &Decision { arms, default: Some(1), ..Decision::default() });
             }
         }
-        let (default, mut arms) = (untested(decision), Vec::from_iter(tested_arms(decision)));
+        let (default, mut arms) = (fallback_arm(decision), Vec::from_iter(tested_arms(decision)));
+        // Plain patterns come before the guarded patterns of shared sets.
         arms.arrange_by_key(|arm| self.sets.get(&arm.tokens).is_some());
         let distance = number(decision.distance);
         let scrutinee =
@@ -311,7 +346,8 @@ impl<'a> Descent<'a> {
         )
     }
 
-    /// The expression that does `op`. `variable` names what is in a register, and `spell` its label.
+    /// The expression that performs `op`. `variable` gives the variable that holds a register, and
+    /// `spell` gives the code for a label's number.
     fn op(
         &self,
         op: &Op,
@@ -332,6 +368,7 @@ impl<'a> Descent<'a> {
         };
         let fallible = |call: TokenStream| quote!(#call?);
         match *op {
+            // A shift with no tokens needs no check: see `without_repeated_checks`.
             Op::Shift(ref tokens, END) if tokens.is_clear() => call("bump", &[]),
             Op::Shift(ref tokens, kind) if tokens.is_clear() => {
                 call("bump_as", &[emitter.token(kind)])

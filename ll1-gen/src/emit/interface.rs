@@ -1,24 +1,26 @@
-//! What a user calls: `parse` and its kin, and the constants for kinds.
+//! Writes the items that a parser's user calls, and the trait impls that connect them to the
+//! runtime.
+//!
+//! The grammar's start rules, tokens and kinds of node go in. Out come `parse` and the other entry
+//! points, the modules `start`, `token` and `node`, and the impls of `rt::Start` and `rt::Root`.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::Emitter;
 use super::descent::Descent;
+use super::emitter::Emitter;
 use super::syntax::{doc, inline_code, number};
 use crate::grammar::{Matcher, RuleId};
 use crate::ir::FunctionId;
 
-/// A parser that has a scan for each so many functions lists its tokens first, so that scans need not lex.
-const FUNCTIONS_PER_CHOICE: usize = 16;
+/// A parser with at least one lookahead DFA for every this many functions lexes the whole input
+/// into a list first. The DFAs then read the list, instead of lexing the same text again.
+const FUNCTIONS_PER_LOOKAHEAD_DFA: usize = 16;
 
 impl Emitter<'_> {
     /// The entry points for one start rule.
     pub(super) fn entry_points(&self, start: RuleId) -> Vec<TokenStream> {
-        let (view, rule) = (
-            self.names.rules[start].as_ref().map(|names| &names.view),
-            inline_code(self.grammar.name(start)),
-        );
+        let (view, rule) = (self.names.view(start), inline_code(self.grammar.name(start)));
         let tree = doc(&format!("The tree of one {rule}. Its `ast` method gives the typed view."));
         let parse = doc(&format!("Parses all of `text` as one {rule}."));
         let errors = doc("\n# Errors\n\nThe first error in `text`.");
@@ -109,7 +111,8 @@ impl Emitter<'_> {
         ]
     }
 
-    /// The module with the entry points of each start rule, if there are several.
+    /// The module `start`, with a submodule of entry points for each start rule. It is left out if
+    /// there is only one start rule.
     pub(super) fn start_modules(&self) -> Option<TokenStream> {
         let modules = self.grammar.starts.iter().map(|&start| {
             let (module, items) = (
@@ -128,13 +131,12 @@ impl Emitter<'_> {
         })
     }
 
-    /// What tells the runtime how to parse each start rule.
+    /// The impls of `rt::Start` and `rt::Root`, which tell the runtime how to parse each start
+    /// rule. `descent` is `None` for the table back end.
     pub(super) fn start_impls(&self, descent: Option<&Descent<'_>>) -> Vec<TokenStream> {
         let implement = |(index, &start): (usize, &RuleId)| {
-            let (view, address) = (
-                self.names.rules[start].as_ref().map(|names| &names.view),
-                number(self.tables.program.starts[index]),
-            );
+            let (view, address) =
+                (self.names.view(start), number(self.tables.program.starts[index]));
             let descends = descent.map(|_| {
                 quote!(
                     const DESCENDS: bool = true;
@@ -174,7 +176,7 @@ impl Emitter<'_> {
                     #[allow(clippy::inline_always, reason = "inlined, a token costs no call")]
                     fn read(text: &str, start: usize, state: u16) -> rt::Match { lexer::read(text, start, state) }
                 }));
-            } else if self.plan.scans.starts.len() * FUNCTIONS_PER_CHOICE
+            } else if self.plan.scans.starts.len() * FUNCTIONS_PER_LOOKAHEAD_DFA
                 >= self.plan.functions.len()
             {
                 root.extend(quote!(
@@ -197,8 +199,9 @@ impl Emitter<'_> {
         self.grammar.starts.iter().enumerate().flat_map(implement).collect()
     }
 
+    /// The public function `lexemes`.
     pub(super) fn lexemes(&self) -> TokenStream {
-        let view = self.names.rules[self.grammar.starts[0]].as_ref().map(|names| &names.view);
+        let view = self.names.view(self.grammar.starts[0]);
         quote! {
             /// Splits `text` into tokens, comments and spaces without parsing it.
             #[must_use]
@@ -208,6 +211,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// The module `token`, with a constant for each kind of token.
     pub(super) fn token_constants(&self) -> TokenStream {
         let constants = self.grammar.tokens.iter().zip(&self.names.tokens).enumerate().map(
             |(index, (token, name))| {
@@ -231,6 +235,8 @@ impl Emitter<'_> {
         }
     }
 
+    /// The module `node`, with a constant for each kind of node. The constants for a rule's named
+    /// alternatives are in a submodule.
     pub(super) fn node_constants(&self) -> TokenStream {
         let rules = self.grammar.rule_ids().filter_map(|rule| {
             let (names, first) = (self.names.rules[rule].as_ref()?, self.kinds.of(rule, 0)?);

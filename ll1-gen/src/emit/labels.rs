@@ -1,5 +1,10 @@
-//! Names for the numbers that recursive descent puts on children. After factoring, the author's label is
-//! found again from the node that gets the child.
+//! Writes the generated module `label`, which names the numbers that recursive descent puts on
+//! children.
+//!
+//! The instructions go in, and a constant for each label comes out, so that `p.label(1)` is written
+//! `p.label(label::RIGHT)`. After factoring, an instruction has only the number, and the same
+//! number means different labels in different nodes. So the author's name is recovered from the
+//! kinds of node that can become the child's parent.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -11,12 +16,14 @@ use crate::base::{HashMap, SortedMap, SortedSet};
 use crate::bnf::KindId;
 use crate::ir::{Function, FunctionId, Instruction, InstructionId, Op, Register};
 
-/// An instruction of a parser.
+/// Identifies an instruction among all functions of a parser.
 type Place = (FunctionId, InstructionId);
 
 #[derive(Default)]
 pub(super) struct Labels {
+    /// The constant for each pair of a label's name and number.
     constants: SortedMap<(String, u16), Ident>,
+    /// The constant that each labelling instruction uses.
     uses: HashMap<Place, Ident>,
 }
 
@@ -36,14 +43,16 @@ impl Labels {
                     }
                     _ => continue,
                 };
-                // A hidden rule's label has the same number in every node.
+                // A label in a hidden rule has the same number in every node, so if no parent was
+                // found, any kind of node can supply the name.
                 if parents.is_empty() && kinds.is_shared(label) {
                     parents.extend((0..kinds.all.len()).map(KindId));
                 }
                 let fields = parents.iter().flat_map(|&kind| &kinds.all[kind].fields);
                 let names: SortedSet<&str> = fields
-                    .filter(|(_, own)| {
-                        own.label == label && child.is_none_or(|it| own.children.contains_key(&it))
+                    .filter(|(_, field)| {
+                        field.label == label
+                            && child.is_none_or(|child| field.children.contains_key(&child))
                     })
                     .filter_map(
                         |(key, _)| if let Key::Label(name) = key { Some(&name[..]) } else { None },
@@ -61,12 +70,13 @@ impl Labels {
         labels
     }
 
-    /// How the instruction at a place writes its label.
+    /// The code for `label` in the instruction at `place`: its constant, or else the bare number.
     pub(super) fn spell(&self, place: Place, label: u16) -> TokenStream {
         let label = number(label);
         self.uses.get(&place).map_or(quote!(#label), |name| quote!(label::#name))
     }
 
+    /// The generated module, unless it would be empty.
     pub(super) fn module(&self) -> Option<TokenStream> {
         let constants = self.constants.iter().map(|((_, label), name)| {
             let label = number(*label);
@@ -81,9 +91,13 @@ impl Labels {
     }
 }
 
-/// The child that is finished just before an instruction, if that is plain.
+/// The child that is finished just before an instruction. It is only known if the instruction has a
+/// single predecessor, which closes a node or calls a rule that makes nodes.
 fn child_before(kinds: &Kinds, functions: &[Function], (id, at): Place) -> Option<Child> {
-    let before = functions[id.0].instructions.iter().filter(|own| own.successors().contains(&at.0));
+    let before = functions[id.0]
+        .instructions
+        .iter()
+        .filter(|instruction| instruction.successors().contains(&at.0));
     let [Instruction::Do(op, _)] = Vec::from_iter(before)[..] else { return None };
     match *op {
         Op::Close(kind, _) => Some(Child::Rule(kinds.all[kind].rule)),
@@ -94,12 +108,16 @@ fn child_before(kinds: &Kinds, functions: &[Function], (id, at): Place) -> Optio
     }
 }
 
-/// The first nodes to close from a place on that were open there.
+/// The kinds of node that can be the parent of a child that ends at `from`.
+///
+/// On each path from there, the parent is the first node to be closed or deferred that was already
+/// open at `from`. The search enters a callee that is passed the start of such a node.
 fn parents(functions: &[Function], from: Place) -> Vec<KindId> {
-    // Each place comes with the registers that hold the start of a later node.
+    // Each place to visit comes with the registers that hold the start of a node opened after
+    // `from`.
     let (mut work, mut seen) = (vec![(from, SortedSet::<Register>::new())], SortedSet::new());
     let mut found = Vec::new();
-    while let Some(((id, at), mut later)) = work.pop() {
+    while let Some(((id, at), mut opened_later)) = work.pop() {
         let Some(instruction) =
             functions[id.0].instructions.get(at.0).filter(|_| seen.insert((id, at)))
         else {
@@ -107,20 +125,24 @@ fn parents(functions: &[Function], from: Place) -> Vec<KindId> {
         };
         match *instruction {
             Instruction::Do(Op::Close(kind, start) | Op::Defer { kind, start, .. }, _)
-                if !later.contains(&start) =>
+                if !opened_later.contains(&start) =>
             {
                 found.push(kind);
                 continue;
             }
-            Instruction::Do(Op::Open(to), _) => _ = later.insert(to),
-            Instruction::Do(Op::Move(to, from), _) if later.contains(&from) => _ = later.insert(to),
-            Instruction::Do(Op::Move(to, _), _) => _ = later.remove(&to),
+            Instruction::Do(Op::Open(to), _) => _ = opened_later.insert(to),
+            Instruction::Do(Op::Move(to, from), _) if opened_later.contains(&from) => {
+                _ = opened_later.insert(to)
+            }
+            Instruction::Do(Op::Move(to, _), _) => _ = opened_later.remove(&to),
             Instruction::Do(
                 Op::Call(callee, ref arguments) | Op::CallFrom(_, callee, ref arguments),
                 _,
-            ) if arguments.iter().any(|own| !later.contains(own)) => {
-                let passed =
-                    (0..).zip(arguments).filter(|own| later.contains(own.1)).map(|own| own.0);
+            ) if arguments.iter().any(|argument| !opened_later.contains(argument)) => {
+                let passed = (0..)
+                    .zip(arguments)
+                    .filter(|(_, argument)| opened_later.contains(argument))
+                    .map(|(parameter, _)| parameter);
                 work.push(((callee, InstructionId(0)), passed.collect()));
                 continue;
             }
@@ -130,7 +152,7 @@ fn parents(functions: &[Function], from: Place) -> Vec<KindId> {
             instruction
                 .successors()
                 .into_iter()
-                .map(|next| ((id, InstructionId(next)), later.clone())),
+                .map(|next| ((id, InstructionId(next)), opened_later.clone())),
         );
     }
     found

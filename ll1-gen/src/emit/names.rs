@@ -1,4 +1,8 @@
-//! The Rust names of rules, tokens and labels.
+//! Chooses the Rust identifiers for rules, tokens and labels.
+//!
+//! The author's names go in, and valid, distinct identifiers come out. The rule `if_stmt` gets the
+//! view `IfStmt`, the module `if_stmt` and the constant `IF_STMT`, and the literal `'if'` gets the
+//! constant `KW_IF`. Two of the author's names that would give the same identifier are an error.
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use proc_macro2::{Ident, TokenStream};
@@ -6,12 +10,12 @@ use quote::quote;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::analysis::fields::Kinds;
+use crate::analysis::fields::{Child, Kinds};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 pub use crate::base::words::literal_words;
 use crate::base::{Arrange, SortedMap};
 use crate::bnf::KindId;
-use crate::grammar::{Grammar, Matcher, Name, Rule};
+use crate::grammar::{Grammar, Matcher, Name, Rule, RuleId};
 
 /// The keywords of every edition, reserved ones included.
 const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
@@ -19,10 +23,11 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
     ref return static struct trait true try type typeof unsafe unsized use virtual where while \
     yield";
 
-/// `name` in another case, made a valid identifier in the normal form in which rustc compares
-/// those. It keeps the underscores that `name` ends in, as in `E_`.
+/// Applies `change_case` to `name`, and makes the result a valid identifier in Unicode's form NFC,
+/// in which rustc compares identifiers. Trailing underscores are kept, as in `E_`.
 fn valid(name: &str, change_case: impl Fn(&str) -> String) -> String {
-    // heck takes a combining mark for a gap between words, so a letter with no case stands in.
+    // heck treats a combining mark as a gap between words. So each mark is replaced by a letter
+    // that has no case, and is put back afterwards.
     const STAND_IN: char = '一';
     let is_kept = |c: &char| *c == STAND_IN || (is_combining_mark(*c) && !c.is_alphanumeric());
     let masked: String = name.nfc().map(|c| if is_kept(&c) { STAND_IN } else { c }).collect();
@@ -65,12 +70,22 @@ pub fn ident(name: &str) -> Ident {
     }
 }
 
-/// Names that must differ.
+/// A child as it is written in the grammar, such as `expr` or `'+'`.
+pub fn spell_child(grammar: &Grammar, child: Child) -> String {
+    match child {
+        Child::Token(token) => grammar.tokens[token].spelling(),
+        Child::Rule(rule) => grammar.name(rule).into(),
+    }
+}
+
+/// A scope in which Rust names must differ. For each name that is taken, it keeps the author's
+/// spelling and its span, to report a collision.
 #[derive(Default)]
 pub struct Namespace(SortedMap<String, (String, Span)>);
 
 impl Namespace {
-    /// Claims `rust` for something that the author named, or reports the collision.
+    /// Takes the name `rust` for something that the author called `written`. Reports an error if
+    /// the name is already taken.
     pub fn claim(&mut self, rust: &str, written: &Name, diagnostics: &mut Diagnostics) -> Ident {
         if let Some((other, span)) =
             self.0.insert(rust.into(), (written.text.clone(), written.span))
@@ -86,8 +101,10 @@ impl Namespace {
         ident(rust)
     }
 
-    /// Claims the first of `candidates` that is free; failing that, the last with a number.
+    /// Takes the first of `candidates` that is free. If none is free, the last candidate gets a
+    /// number: `start2`, `start3` and so on.
     pub fn pick(&mut self, candidates: &[String]) -> Ident {
+        debug_assert!(!candidates.is_empty(), "numbering needs a name to start from");
         let numbered = (2..).map(|number| format!("{}{number}", candidates[candidates.len() - 1]));
         let name = candidates
             .iter()
@@ -108,11 +125,11 @@ impl Namespace {
 /// The names of a rule that makes nodes.
 #[derive(Clone)]
 pub struct RuleNames {
-    /// Its view.
+    /// The type of the rule's view.
     pub view: Ident,
-    /// Its module in `ast`, `node` and `start`.
+    /// The rule's submodule in each of `ast`, `node` and `start`.
     pub module: Ident,
-    /// Its constant, or that of each named alternative.
+    /// The constant for the rule's kind of node, or a constant for each named alternative.
     pub constants: Vec<Ident>,
 }
 
@@ -124,7 +141,8 @@ pub struct Names {
     pub rules: Vec<Option<RuleNames>>,
     /// The types and modules directly in `ast`.
     pub ast: Namespace,
-    /// Whether all that identifiers are made from is ASCII.
+    /// Whether all names and literals that identifiers are made from are ASCII. If so, no
+    /// identifier needs respelling by `confusable`.
     pub are_ascii: bool,
 }
 
@@ -135,7 +153,8 @@ impl Names {
         let mut rules = vec![None; grammar.rules.len()];
         for id in grammar.rule_ids().filter(|&rule| kinds.of(rule, 0).is_some()) {
             let (rule, errors) = (&grammar.rules[id], diagnostics.errors());
-            // Where one name collides, the others mostly do too, and one report is enough.
+            // If one of a rule's Rust names collides, its other names mostly collide too. Only the
+            // first collision is reported.
             let mut claim = |space: &mut Namespace, rust: String, name: &Name| {
                 if diagnostics.errors() > errors {
                     ident(&rust)
@@ -144,16 +163,16 @@ impl Names {
                 }
             };
             let (view, module) = (camel(rule.identifier()), snake(rule.identifier()));
-            // In a script without capitals the two would be the same.
+            // In a writing system without capitals, the module and the view would have one name.
             let module = if module == view { module + "_" } else { module };
             let (view, module) =
                 (claim(&mut ast, view, &rule.name), claim(&mut ast, module, &rule.name));
-            let own = &mut Namespace::default();
+            let alternatives = &mut Namespace::default();
             let mut names: Vec<Ident> = rule
                 .alternatives
                 .iter()
                 .flat_map(|alternative| &alternative.name)
-                .map(|name| claim(own, shout(&name.text), name))
+                .map(|name| claim(alternatives, shout(&name.text), name))
                 .collect();
             if !rule.is_named() {
                 names.push(claim(&mut constants, shout(rule.identifier()), &rule.name));
@@ -169,7 +188,12 @@ impl Names {
         Self { tokens, rules, ast, are_ascii }
     }
 
-    /// The constant of a kind of node, in the module at `path`.
+    /// The name of a rule's view, if the rule makes nodes.
+    pub fn view(&self, rule: RuleId) -> Option<&Ident> {
+        self.rules[rule].as_ref().map(|names| &names.view)
+    }
+
+    /// The path of the constant for a kind of node. `path` is the path of the module `node`.
     pub fn node(&self, kinds: &Kinds, kind: KindId, path: &TokenStream) -> TokenStream {
         let kind = &kinds.all[kind];
         let Some(names) = &self.rules[kind.rule] else { return quote!() };
@@ -182,8 +206,8 @@ impl Names {
     }
 }
 
-/// Declared tokens are named first. A literal whose name is taken, as `'E'` is by `'e'`, gets its
-/// bytes in hexadecimal after it.
+/// The constant for each token. Declared tokens choose their names first. If a literal's name is
+/// taken, its bytes are appended in hexadecimal: beside `'e'`, which is `KW_E`, `'E'` is `KW_E_45`.
 fn token_names(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Vec<Ident> {
     let mut order: Vec<usize> = (0..grammar.tokens.len()).collect();
     order.arrange_by_key(|&index| {

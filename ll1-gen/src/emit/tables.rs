@@ -1,21 +1,26 @@
-//! The `tables` module: the runtime's `Language` as a static.
+//! Writes the generated module `tables`.
 //!
-//! Recursive descent has them too. They explain its errors, and lex what is rare.
+//! The plan's tables go in. Out come a static `rt::Language` and, for a lexer with state, its mode
+//! tables as a static `rt::Lexicon`.
+//!
+//! A recursive-descent parser has the tables too. The runtime uses them to explain errors, and to
+//! lex the rare tokens that the direct-coded lexer does not handle.
 
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::Emitter;
-use super::layout::Numbers;
+use super::emitter::Emitter;
+use super::pretty::Numbers;
 use super::syntax::{number, ranges};
 use crate::grammar::{Matcher, TokenId};
 use crate::plan::{self, Lexicon};
 
 impl Emitter<'_> {
+    /// The generated module. Its long arrays are added to `numbers`.
     pub(super) fn tables(&self, numbers: &mut Numbers) -> TokenStream {
         let (tables, program) = (self.tables, &self.tables.program);
         let terminals = (0..self.grammar.tokens.len()).map(|token| self.terminal(TokenId(token)));
-        let scans = tables.scans.iter().map(|(until, bytes)| {
+        let byte_scans = tables.scans.iter().map(|(until, bytes)| {
             let bytes = ranges(bytes);
             if *until {
                 quote!(rt::Scan::until(#bytes))
@@ -44,7 +49,7 @@ impl Emitter<'_> {
             program.rules.iter().map(|&(_, rule)| self.grammar.rules[rule].node_name());
         let (nodes, classes, frame) =
             (&tables.nodes, number(tables.classes), number(program.frame));
-        let lexicon = tables.lexicon.as_ref().map(|lexicon| self.lexicon(lexicon, numbers));
+        let mode_tables = tables.lexicon.as_ref().map(|modes| self.mode_tables(modes, numbers));
         let tokens =
             (!self.lexer.keywords.is_empty() || self.grammar.layout.is_some()).then(|| {
                 quote!(
@@ -67,7 +72,7 @@ impl Emitter<'_> {
                         classes: #classes,
                         transitions: #transitions,
                         states: rt::rows(#states),
-                        scans: &[#(#scans),*],
+                        scans: &[#(#byte_scans),*],
                         singles: #singles,
                     },
                     program: rt::Program {
@@ -79,32 +84,30 @@ impl Emitter<'_> {
                         rule_names: &[#(#rule_names),*],
                     },
                 };
-                #lexicon
+                #mode_tables
             }
         }
     }
 
-    fn lexicon(&self, lexicon: &Lexicon, numbers: &mut Numbers) -> TokenStream {
-        let [starts, actions, guards] = [
-            ("STARTS", &lexicon.starts),
-            ("ACTIONS", &lexicon.actions),
-            ("GUARDS", &lexicon.guards),
-        ]
-        .map(|(name, values)| numbers.add(name, values));
+    /// The static `LEXICON`.
+    fn mode_tables(&self, modes: &Lexicon, numbers: &mut Numbers) -> TokenStream {
+        let [starts, actions, guards] =
+            [("STARTS", &modes.starts), ("ACTIONS", &modes.actions), ("GUARDS", &modes.guards)]
+                .map(|(name, values)| numbers.add(name, values));
         let [roles, data, guard_rows] = [
-            ("ROLES", lexicon.roles.as_flattened()),
-            ("DATA", &lexicon.data),
-            ("GUARD_ROWS", &lexicon.guard_rows),
+            ("ROLES", modes.roles.as_flattened()),
+            ("DATA", &modes.data),
+            ("GUARD_ROWS", &modes.guard_rows),
         ]
         .map(|(name, values)| numbers.add(name, values));
-        let classes = number(lexicon.classes);
+        let classes = number(modes.classes);
         let mut value = quote!(rt::Lexicon::new(rt::rows(#roles), #data, #classes, #starts));
-        value.extend((!lexicon.actions.is_empty()).then(|| quote!(.actions(#actions))));
-        value.extend((!lexicon.guards.is_empty()).then(|| quote!(.guards(#guard_rows, #guards))));
+        value.extend((!modes.actions.is_empty()).then(|| quote!(.actions(#actions))));
+        value.extend((!modes.guards.is_empty()).then(|| quote!(.guards(#guard_rows, #guards))));
         if let Some(layout) = &self.grammar.layout {
             let (newline, blocks) = (
                 self.token(layout.newline),
-                layout.blocks.map(|both| both.map(|own| self.token(own))),
+                layout.blocks.map(|both| both.map(|token| self.token(token))),
             );
             let blocks =
                 blocks.map_or(quote!(None), |[indent, dedent]| quote!(Some((#indent, #dedent))));
@@ -113,6 +116,7 @@ impl Emitter<'_> {
         quote!(pub(super) static LEXICON: rt::Lexicon<'static> = #value;)
     }
 
+    /// The expression that builds a token's `rt::Terminal`.
     fn terminal(&self, id: TokenId) -> TokenStream {
         let token = &self.grammar.tokens[id];
         let name = plan::token_name(token);

@@ -1,4 +1,13 @@
-//! Turning a function's registers into Rust variables.
+//! Turns a function's registers into Rust variables.
+//!
+//! A function and its structured body go in. Out come the name of the variable that each
+//! instruction reads or writes, and the declarations. A register that is reused for unrelated
+//! values gives a variable for each. A variable is declared where it is written if Rust's scopes
+//! allow that, and otherwise at the top of the function:
+//!
+//! ```text
+//! r0 = open; ..; close(r0)    becomes    let start = p.open(); ..; p.close(node::A, start);
+//! ```
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -10,9 +19,11 @@ use crate::base::{Arrange, SortedMap, SortedSet};
 use crate::ir::{Function, Instruction, Op, Parameter, Register};
 use crate::plan::live_registers;
 
-/// The values of one register that meet at some use.
+/// A web, as register allocators call it: the writes of one register that reach a common read,
+/// together with their reads.
 #[derive(Default)]
 struct Variable {
+    /// The variable's name without a number: `start`, `open` or `child`.
     stem: &'static str,
     register: Register,
     /// The instructions that give it a value.
@@ -28,26 +39,32 @@ struct Variable {
 pub(super) struct Variables<'a> {
     function: &'a Function,
     registers: usize,
-    /// For each register before each instruction, and after it, the first place that shares its variable.
-    leaders: Vec<usize>,
+    /// The id of the variable that is in each register as each instruction starts, at the index
+    /// `instruction * registers + register`. An id is the lowest index that belongs to the
+    /// variable.
+    ids: Vec<usize>,
     variables: SortedMap<usize, Variable>,
     names: SortedMap<usize, Ident>,
-    is_machine: bool,
+    /// Whether the function's body is a [`Statement::StateMachine`].
+    is_state_machine: bool,
 }
 
 impl<'a> Variables<'a> {
-    /// `body` is the structured function, with an instruction's index for each statement.
+    /// Finds and names the variables. `body` is the structured form of `function`, in which each
+    /// statement is the index of an instruction.
     pub(super) fn new(function: &'a Function, body: &[Statement<usize>]) -> Self {
         let (registers, live) = (function.registers(), live_registers(function));
-        let is_machine = matches!(body, [Statement::Machine(_)]);
+        let is_state_machine = matches!(body, [Statement::StateMachine(_)]);
         let mut this = Self {
             function,
             registers,
-            leaders: Vec::new(),
+            ids: Vec::new(),
             variables: SortedMap::new(),
             names: SortedMap::new(),
-            is_machine,
+            is_state_machine,
         };
+        // A register holds the same variable before and after an instruction if the register is
+        // live afterwards and the instruction does not write it.
         let mut joined = vec![Vec::new(); function.instructions.len() * registers];
         for (at, instruction) in function.instructions.iter().enumerate() {
             let written = this.written(at);
@@ -60,16 +77,17 @@ impl<'a> Variables<'a> {
                 }
             }
         }
-        this.leaders = vec![0; joined.len()];
+        this.ids = vec![0; joined.len()];
         for places in graph::components(&joined) {
-            places.iter().for_each(|&place| this.leaders[place] = places[0]);
+            places.iter().for_each(|&place| this.ids[place] = places[0]);
         }
-        this.survey();
-        this.check_scopes(body, &mut Vec::new(), &mut SortedSet::new());
-        this.name();
+        this.collect_variables();
+        this.mark_hoisted(body, &mut Vec::new(), &mut SortedSet::new());
+        this.assign_names();
         this
     }
 
+    /// The operation of the instruction `at`, if it has one, and the index of the next instruction.
     fn op(&self, at: usize) -> Option<(&'a Op, usize)> {
         if let Instruction::Do(op, next) = &self.function.instructions[at] {
             Some((op, next.0))
@@ -78,6 +96,7 @@ impl<'a> Variables<'a> {
         }
     }
 
+    /// The register that the instruction `at` writes.
     fn written(&self, at: usize) -> Option<Register> {
         self.op(at)?
             .0
@@ -88,15 +107,18 @@ impl<'a> Variables<'a> {
 
     /// The variable that is in a register as an instruction starts.
     fn id(&self, at: usize, register: Register) -> usize {
-        self.leaders[at * self.registers + usize::from(register)]
+        debug_assert!(usize::from(register) < self.registers);
+        self.ids[at * self.registers + usize::from(register)]
     }
 
-    /// The variable that an instruction gives a value.
+    /// The variable that the instruction `at` writes.
     fn target(&self, at: usize) -> Option<usize> {
         Some(self.id(self.op(at)?.1, self.written(at)?))
     }
 
-    fn survey(&mut self) {
+    /// Fills `variables` from the parameters and the instructions. Reverse post-order visits the
+    /// source of a `Move` before the move, so the copy can take the source's stem.
+    fn collect_variables(&mut self) {
         for (register, parameter) in (0..).zip(&self.function.parameters) {
             let stem = if *parameter == Parameter::Start { "start" } else { "open" };
             self.variables.insert(
@@ -124,8 +146,10 @@ impl<'a> Variables<'a> {
         }
     }
 
-    /// Hoists each variable that is written in two places, or read outside its `let`'s scope.
-    fn check_scopes(
+    /// Hoists each variable that is written in two places, or is read outside the scope of its
+    /// `let`. `scope` holds the variables that are in scope, and `seen` all that have been written
+    /// so far.
+    fn mark_hoisted(
         &mut self,
         body: &[Statement<usize>],
         scope: &mut Vec<usize>,
@@ -133,37 +157,39 @@ impl<'a> Variables<'a> {
     ) {
         let outer = scope.len();
         for statement in body {
-            statement.bodies().iter().for_each(|inner| self.check_scopes(inner, scope, seen));
+            statement.bodies().iter().for_each(|inner| self.mark_hoisted(inner, scope, seen));
             let &Statement::Code(at) = statement else { continue };
             let reads = self
                 .op(at)
                 .into_iter()
                 .flat_map(|(op, _)| op.registers())
                 .filter(|(_, written)| !written);
-            let mut strays: Vec<usize> = reads
+            let mut hoisted: Vec<usize> = reads
                 .map(|(register, _)| self.id(at, register))
                 .filter(|id| !scope.contains(id))
                 .collect();
             if let Some(id) = self.target(at) {
-                strays.extend((!seen.insert(id)).then_some(id));
+                hoisted.extend((!seen.insert(id)).then_some(id));
                 scope.push(id);
             }
-            strays
+            hoisted
                 .into_iter()
                 .for_each(|id| self.variables.entry(id).or_default().is_hoisted = true);
         }
         scope.truncate(outer);
     }
 
-    /// Variables of one register are never live together, so those with a `let` each share a name.
-    fn name(&mut self) {
+    /// Names the variables. A parameter or a hoisted variable gets a unique name. The others share
+    /// a name if they have the same register and stem. Such variables are never live together, so
+    /// each `let` may shadow the one before.
+    fn assign_names(&mut self) {
         let (mut space, mut shared) = (Namespace::default(), SortedMap::new());
         let mut variables: Vec<_> = self.variables.iter().collect();
         variables.arrange_by_key(|(_, variable)| (!variable.is_parameter, variable.register));
         for (&id, variable) in variables {
             let mut fresh = || space.pick(&[variable.stem.into()]);
-            let is_own = variable.is_hoisted || variable.is_parameter;
-            let name = if is_own {
+            let needs_unique_name = variable.is_hoisted || variable.is_parameter;
+            let name = if needs_unique_name {
                 fresh()
             } else {
                 shared.entry((variable.stem, variable.register)).or_insert_with(fresh).clone()
@@ -172,13 +198,17 @@ impl<'a> Variables<'a> {
         }
     }
 
+    /// `mut`, if the declaration of `variable` needs it.
     fn mutability(&self, variable: &Variable) -> Option<TokenStream> {
         let is_reassigned = || {
             let after = graph::reachable(
                 &self.function.edges(),
                 variable.writes.iter().flat_map(|&at| self.function.instructions[at].successors()),
             );
-            variable.writes.iter().any(|&at| after[at] || variable.is_parameter || self.is_machine)
+            variable
+                .writes
+                .iter()
+                .any(|&at| after[at] || variable.is_parameter || self.is_state_machine)
         };
         (variable.is_borrowed
             || ((variable.is_hoisted || variable.is_parameter) && is_reassigned()))
@@ -211,9 +241,10 @@ impl<'a> Variables<'a> {
     pub(super) fn declarations(&self) -> TokenStream {
         let declare = |(id, variable): (&usize, &Variable)| {
             let (name, mutability) = (&self.names[id], self.mutability(variable));
-            // In a flat `match`, the compiler cannot see that a value always comes first.
+            // In a state machine, rustc cannot see that each read comes after a write, so the
+            // variable needs a dummy value.
             let initial = self
-                .is_machine
+                .is_state_machine
                 .then(|| if variable.stem == "open" { quote!(= p.begin()) } else { quote!(= 0) });
             quote!(let #mutability #name #initial;)
         };
@@ -229,7 +260,8 @@ impl<'a> Variables<'a> {
         &self.names[&self.id(at, register)]
     }
 
-    /// The statement in which an instruction gives its variable `value`.
+    /// The statement that stores `value` in the variable that the instruction `at` writes. If the
+    /// instruction writes no variable, the statement is just `value`.
     pub(super) fn write(&self, at: usize, value: &TokenStream) -> TokenStream {
         let Some((name, variable)) =
             self.target(at).map(|id| (&self.names[&id], &self.variables[&id]))

@@ -1,13 +1,19 @@
-//! Removing the jumps that only go where control would fall anyway, and the labels left unused.
+//! Simplifies nested statements. It removes the jumps that lead where control would go anyway, and
+//! then the labelled blocks that no jump leaves.
+//!
+//! ```text
+//! before:  'part: { if c { a; break 'part; } else { break 'part; } } b;
+//! after:   if c { a; } b;
+//! ```
 
 use proc_macro2::TokenStream;
 
-use super::{Jump, Statement};
+use super::model::{Jump, Statement};
 use crate::base::SortedSet;
 
 pub(super) fn tidy<T>(body: Vec<Statement<T>>) -> Vec<Statement<T>> {
     let mut body = Tidier { loops: Vec::new(), used: SortedSet::new() }.body(body, &[]);
-    // A jump to the last `return` reads better as a `return` of its own.
+    // A jump to the function's final `return` reads better as an early `return`.
     while let [.., Statement::Block(label, inner), Statement::Return(value)] = &mut body[..] {
         return_early(inner, *label, value);
         let inner = std::mem::take(inner);
@@ -17,6 +23,7 @@ pub(super) fn tidy<T>(body: Vec<Statement<T>>) -> Vec<Statement<T>> {
     body
 }
 
+/// Replaces each jump to the end of the block `label` by `return value`.
 fn return_early<T>(body: &mut [Statement<T>], label: usize, value: &TokenStream) {
     for statement in body {
         match statement {
@@ -35,12 +42,13 @@ fn return_early<T>(body: &mut [Statement<T>], label: usize, value: &TokenStream)
 }
 
 struct Tidier {
-    /// Each enclosing loop, and the jumps that do the same as leaving it.
+    /// The header of each enclosing loop, and the jumps that lead to the same place as its `break`.
     loops: Vec<(usize, Vec<Jump>)>,
+    /// The jumps that have been kept so far.
     used: SortedSet<Jump>,
 }
 
-/// Whether control never comes out at the end of `body`.
+/// Whether control certainly never reaches the end of `body`.
 fn diverges<T>(body: &[Statement<T>]) -> bool {
     match body.last() {
         Some(Statement::Return(_) | Statement::Jump(_)) => true,
@@ -50,12 +58,13 @@ fn diverges<T>(body: &[Statement<T>]) -> bool {
 }
 
 impl Tidier {
-    /// Tidies `body`, whose end is where each of `idle` would lead.
-    fn body<T>(&mut self, body: Vec<Statement<T>>, idle: &[Jump]) -> Vec<Statement<T>> {
-        let (mut reversed, mut idle) = (Vec::new(), idle.to_vec());
+    /// Tidies `body`, last statement first. `fallthrough` lists the jumps that lead to the same
+    /// place as reaching the end of `body`.
+    fn body<T>(&mut self, body: Vec<Statement<T>>, fallthrough: &[Jump]) -> Vec<Statement<T>> {
+        let (mut reversed, mut fallthrough) = (Vec::new(), fallthrough.to_vec());
         for statement in body.into_iter().rev() {
             match statement {
-                Statement::Jump(jump) if idle.contains(&jump) => continue,
+                Statement::Jump(jump) if fallthrough.contains(&jump) => continue,
                 Statement::Jump(jump) => {
                     let exited = self.loops.iter().rev().find(|(_, exits)| exits.contains(&jump));
                     let jump = exited.map_or(jump, |&(header, _)| Jump::Break(header));
@@ -63,8 +72,8 @@ impl Tidier {
                     reversed.push(Statement::Jump(jump));
                 }
                 Statement::Block(label, body) => {
-                    idle.push(Jump::Skip(label));
-                    let body = self.body(body, &idle);
+                    fallthrough.push(Jump::Skip(label));
+                    let body = self.body(body, &fallthrough);
                     if self.used.contains(&Jump::Skip(label)) {
                         reversed.push(Statement::Block(label, body))
                     } else {
@@ -72,15 +81,16 @@ impl Tidier {
                     }
                 }
                 Statement::Loop(header, body) => {
-                    self.loops.push((header, idle.clone()));
+                    self.loops.push((header, fallthrough.clone()));
                     reversed
                         .push(Statement::Loop(header, self.body(body, &[Jump::Continue(header)])));
                     self.loops.pop();
                 }
                 Statement::Match(test, bodies) => {
                     let mut bodies: Vec<_> =
-                        bodies.into_iter().map(|body| self.body(body, &idle)).collect();
-                    // Of two arms, one that leaves comes first, and the other needs no `else`.
+                        bodies.into_iter().map(|body| self.body(body, &fallthrough)).collect();
+                    // If one of two arms diverges, the other needs no `else`:
+                    // `if c { return x; } else { a; }` becomes `if c { return x; } a;`.
                     if test.conditions.is_some()
                         && let Some(leaving) = (0..2)
                             .filter(|&arm| diverges(&bodies[arm]))
@@ -92,7 +102,7 @@ impl Tidier {
                 }
                 other => reversed.push(other),
             }
-            idle.clear();
+            fallthrough.clear();
         }
         reversed.reverse();
         reversed

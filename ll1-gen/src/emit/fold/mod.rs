@@ -1,4 +1,10 @@
-//! The trait `Fold`, which turns a tree into the user's own types, and the module `fold` that runs it.
+//! Writes the generated trait `Fold`, which turns a tree into the user's types, and the module
+//! `fold` that runs it.
+//!
+//! The shapes of the views go in. The trait comes out with an associated type for each folded rule,
+//! and a method for each of the rule's kinds of node. The generated `run` visits the nodes in
+//! post-order, and keeps a stack of results for each associated type. At a node, it pops the
+//! results of the children, calls the node's method, and pushes the method's result.
 
 mod parts;
 mod plan;
@@ -13,7 +19,7 @@ use crate::analysis::fields::{Child, Kinds};
 use crate::grammar::{Grammar, RuleId};
 use plan::{Method, Plan};
 
-/// The module and the import of its trait, if the grammar asks for them.
+/// The re-export of `Fold` and the module `fold`, or nothing if the grammar folds no rule.
 pub(super) fn items(
     grammar: &Grammar,
     kinds: &Kinds,
@@ -24,9 +30,9 @@ pub(super) fn items(
     if plan.methods.is_empty() {
         return Vec::new();
     }
-    let (fold, entries, run, aliases) =
-        (plan.fold_trait(), plan.entries(), plan.run(), plan.aliases());
-    let parts = plan.methods.iter().map(|own| plan.parts(own));
+    let (fold, folded_trait, run, aliases) =
+        (plan.fold_trait(), plan.folded_trait(), plan.run(), plan.aliases());
+    let parts = plan.methods.iter().map(|method| plan.parts(method));
     let module = quote! {
         /// What the methods of [`Fold`] are given: for each kind of node, its children by name.
         #[allow(dead_code, unused_imports, unused_variables, reason = "a program uses only some of it")]
@@ -38,7 +44,7 @@ pub(super) fn items(
         )]
         pub mod fold {
             use super::{ast, node, rt, token};
-            #fold #(#parts)* #entries #run #aliases
+            #fold #(#parts)* #folded_trait #run #aliases
         }
     };
     vec![
@@ -51,20 +57,21 @@ pub(super) fn items(
 }
 
 impl Plan<'_> {
+    /// The trait `Fold`.
     fn fold_trait(&self) -> TokenStream {
-        let types = self.types.iter().map(|(&rule, own)| {
+        let types = self.types.iter().map(|(&rule, rule_type)| {
             let (text, name) = (
                 doc(&format!("What a {} becomes.", inline_code(self.grammar.name(rule)))),
-                &own.name,
+                &rule_type.name,
             );
             let bounds: Vec<_> =
-                own.passed_to.iter().map(|outer| &self.types[outer].name).collect();
+                rule_type.passed_to.iter().map(|outer| &self.types[outer].name).collect();
             let colon = (!bounds.is_empty()).then(|| quote!(:));
             quote!(#text type #name #colon #(Into<Self::#bounds>)+*;)
         });
-        let methods = self.methods.iter().map(|own| {
-            let (name, parts, result) = (&own.name, &own.parts, &self.types[&own.rule].name);
-            let (text, body) = (doc(&own.text), if own.passes { self.passing(own) } else { quote!(;) });
+        let methods = self.methods.iter().map(|method| {
+            let (name, parts, result) = (&method.name, &method.parts, &self.types[&method.rule].name);
+            let (text, body) = (doc(&method.text), if method.has_default { self.default_body(method) } else { quote!(;) });
             quote!(#text fn #name(&mut self, node: #parts<'t, Self>) -> Result<Self::#result, Self::Error> #body)
         });
         quote! {
@@ -82,47 +89,50 @@ impl Plan<'_> {
         }
     }
 
-    /// The body of a method that only passes a child on.
-    fn passing(&self, method: &Method<'_>) -> TokenStream {
+    /// The body of a method that only passes on the result of its one child, converted with `into`
+    /// if the types differ.
+    fn default_body(&self, method: &Method<'_>) -> TokenStream {
         let passed = |inner: RuleId, value: TokenStream| {
-            if self.home(inner) == Some(method.rule) { value } else { quote!(#value.into()) }
+            if self.type_owner(inner) == Some(method.rule) { value } else { quote!(#value.into()) }
         };
-        let members = method.members.iter().filter(|own| own.is_folded);
-        let mut values = members.map(|own| match (&own.choice, own.member.field.children.keys().next()) {
+        let fields = method.fields.iter().filter(|part| part.is_folded);
+        // Each field's value comes with whether it is always present. If not, the value is an
+        // `Option`, and exactly one of the fields is `Some`.
+        let mut values = fields.map(|part| match (&part.choice, part.member.field.children.keys().next()) {
             (Some(name), _) => {
-                let variants = own.member.choice.iter().flat_map(|own| &own.1);
+                let variants = part.member.choice.iter().flat_map(|(_, variants)| variants);
                 let arms = variants.filter_map(|(child, variant)| {
                     let Child::Rule(inner) = *child else { return None };
                     let value = passed(inner, quote!(child));
                     Some(quote!(#name::#variant(child) => #value,))
                 });
-                let field = &own.name;
+                let field = &part.name;
                 (true, quote!(match node.#field { #(#arms)* }))
             }
-            (None, Some(&Child::Rule(inner))) if own.member.field.is_required => {
-                let field = &own.name;
+            (None, Some(&Child::Rule(inner))) if part.member.field.is_required => {
+                let field = &part.name;
                 (true, passed(inner, quote!(node.#field)))
             }
             (None, inner) => {
-                let is_own = matches!(inner, Some(&Child::Rule(inner)) if self.home(inner) == Some(method.rule));
-                let field = &own.name;
-                (false, if is_own { quote!(node.#field) } else { quote!(node.#field.map(Into::into)) })
+                let has_same_type = matches!(inner, Some(&Child::Rule(inner)) if self.type_owner(inner) == Some(method.rule));
+                let field = &part.name;
+                (false, if has_same_type { quote!(node.#field) } else { quote!(node.#field.map(Into::into)) })
             }
         });
         match values.next().unwrap_or_default() {
             (true, value) => quote!({ Ok(#value) }),
             (false, first) => {
-                let others = values.map(|own| own.1);
+                let others = values.map(|(_, value)| value);
                 quote!({ Ok(rt::fold::sure(#first #(.or(#others))*)) })
             }
         }
     }
 
-    /// The trait of the views from which folding can start.
-    fn entries(&self) -> TokenStream {
+    /// The trait `Folded`, and its impls for the views at which folding can start.
+    fn folded_trait(&self) -> TokenStream {
         let impls = self.grammar.rule_ids().filter_map(|rule| {
-            let (view, own) = (self.view(rule), &self.types[&self.home(rule)?]);
-            let (name, stack) = (&own.name, &own.stack);
+            let (view, rule_type) = (self.view(rule), &self.types[&self.type_owner(rule)?]);
+            let (name, stack) = (&rule_type.name, &rule_type.stack);
             Some(quote! {
                 impl<'t, F: Fold<'t>> Folded<'t, F> for #view {
                     type Output = F::#name;
@@ -132,7 +142,7 @@ impl Plan<'_> {
                 }
             })
         });
-        let others = self.grammar.starts.iter().filter(|&&rule| self.home(rule).is_none()).map(|&rule| {
+        let others = self.grammar.starts.iter().filter(|&&rule| self.type_owner(rule).is_none()).map(|&rule| {
             let view = self.view(rule);
             quote! {
                 impl<'t, F: Fold<'t>> Folded<'t, F> for #view {
@@ -153,9 +163,10 @@ impl Plan<'_> {
         }
     }
 
+    /// The function `run`, and the struct `Results` that holds its stacks.
     fn run(&self) -> TokenStream {
         let (stacks, types): (Vec<_>, Vec<_>) =
-            self.types.values().map(|own| (&own.stack, &own.name)).unzip();
+            self.types.values().map(|rule_type| (&rule_type.stack, &rule_type.name)).unzip();
         let mut arms: TokenStream = (self.methods.iter())
             .map(|Method { kind, name, parts, rule, .. }| {
                 let (kind, stack) = (self.kind(*kind), &self.types[rule].stack);
@@ -165,7 +176,7 @@ impl Plan<'_> {
                 })
             })
             .collect();
-        let (dropping, dropped) = self.dropping();
+        let (dropping, dropped) = self.unused_results();
         if !dropping.is_empty() {
             let drops = dropped
                 .iter()
@@ -188,11 +199,12 @@ impl Plan<'_> {
         }
     }
 
-    /// The types of each method under its name, for `ll1_runtime::fold!`.
+    /// The modules `given` and `gives`. Under each method's name they have the type of its argument
+    /// and of its result, for the macro `ll1_runtime::fold!`.
     fn aliases(&self) -> TokenStream {
-        let names: Vec<_> = self.methods.iter().map(|own| &own.name).collect();
-        let parts = self.methods.iter().map(|own| &own.parts);
-        let results = self.methods.iter().map(|own| &self.types[&own.rule].name);
+        let names: Vec<_> = self.methods.iter().map(|method| &method.name).collect();
+        let parts = self.methods.iter().map(|method| &method.parts);
+        let results = self.methods.iter().map(|method| &self.types[&method.rule].name);
         let attributes = quote!(#[doc(hidden)] #[allow(non_camel_case_types, reason = "they are named after methods")]);
         quote! {
             #attributes pub mod given { #(pub type #names<'t, F> = super::#parts<'t, F>;)* }

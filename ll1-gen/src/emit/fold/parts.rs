@@ -1,29 +1,37 @@
-//! The struct that a method of `Fold` is given, and how it is filled.
+//! Writes the *parts* struct that a method of `Fold` receives, and the function `take` that fills
+//! it.
+//!
+//! A [`Method`] goes in. The struct comes out with a field for each accessor of the node's view, in
+//! which each folded child is replaced by its result. The results are on stacks, with the last
+//! child's on top, so `take` visits the children backwards.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::plan::{Method, Part, Plan};
 use crate::analysis::fields::{Child, Field};
+use crate::emit::names::spell_child;
 use crate::emit::syntax::{doc, inline_code, number};
 
 impl Plan<'_> {
-    /// What stands for a child: its result, or else its view.
+    /// The type that stands for a child in a parts struct: the child's result if it is folded, or
+    /// else its view, or a plain `Node` for a token.
     fn child_type(&self, child: Child) -> TokenStream {
-        match (child, self.home_of(child).map(|home| &self.types[&home].name)) {
+        match (child, self.type_owner_of(child).map(|type_owner| &self.types[&type_owner].name)) {
             (_, Some(name)) => quote!(F::#name),
             (Child::Rule(rule), None) => self.view(rule),
             (Child::Token(_), None) => quote!(rt::Node<'t>),
         }
     }
 
+    /// The type of a field: that of its child or its enum, in a list or an `Option` where needed.
     fn field_type(&self, method: &Method<'_>, part: &Part<'_>) -> TokenStream {
         let Field { children, is_repeated, is_required, .. } = &part.member.field;
-        let module = self.names.rules[method.rule].as_ref().map(|own| &own.module);
+        let module = self.names.rules[method.rule].as_ref().map(|names| &names.module);
         let item = match (&part.choice, &part.member.choice) {
-            (Some(own), _) => quote!(#own<'t, F>),
+            (Some(choice), _) => quote!(#choice<'t, F>),
             (None, Some((view, _))) => quote!(ast::#module::#view<'t>),
-            (None, None) => children.keys().take(1).map(|&own| self.child_type(own)).collect(),
+            (None, None) => children.keys().take(1).map(|&child| self.child_type(child)).collect(),
         };
         match (is_repeated, is_required) {
             (true, _) if part.is_folded => quote!(rt::Vec<#item>),
@@ -33,25 +41,24 @@ impl Plan<'_> {
         }
     }
 
+    /// The definition of the enum for a field, if the field needs an enum in the module `fold`.
     fn choice(&self, part: &Part<'_>) -> Option<TokenStream> {
         let (name, (_, variants)) = part.choice.as_ref().zip(part.member.choice.as_ref())?;
         let variants = variants.iter().map(|(child, variant)| {
-            let spelled = match *child {
-                Child::Token(token) => self.grammar.tokens[token].spelling(),
-                Child::Rule(rule) => self.grammar.name(rule).into(),
-            };
-            let (text, item) = (doc(&inline_code(&spelled)), self.child_type(*child));
+            let (text, item) =
+                (doc(&inline_code(&spell_child(self.grammar, *child))), self.child_type(*child));
             quote!(#text #variant(#item))
         });
         let text = doc(&format!("What {} can be.", inline_code(&part.name.to_string())));
         Some(quote!(#text pub enum #name<'t, F: Fold<'t>> { #(#variants),* }))
     }
 
-    /// The test that `child` belongs to a part, and its value there, for each thing that it can be.
-    fn ways(&self, part: &Part<'_>) -> Vec<(TokenStream, TokenStream)> {
+    /// For each kind of child that a field can hold, two expressions: the test that the generated
+    /// variable `child` is such a child, and the field's value in that case, as an `Option`.
+    fn cases(&self, part: &Part<'_>) -> Vec<(TokenStream, TokenStream)> {
         let label = number(part.member.field.label);
-        let way = |&own: &Child| {
-            let test = match own {
+        let case = |&child: &Child| {
+            let test = match child {
                 Child::Token(token) => {
                     let name = &self.names.tokens[token];
                     quote!(rt::fold::is_token(child, token::#name, #label))
@@ -61,13 +68,20 @@ impl Plan<'_> {
                     quote!(rt::fold::is::<#view>(child, #label))
                 }
             };
-            let variant =
-                part.member.choice.iter().flat_map(|own| &own.1).find(|(child, _)| *child == own);
+            let variant = part
+                .member
+                .choice
+                .iter()
+                .flat_map(|(_, variants)| variants)
+                .find(|(other, _)| *other == child);
             let variant = variant
                 .zip(part.choice.as_ref())
                 .map(|((_, variant), name)| quote!(#name::#variant));
-            let value = match (own, self.home_of(own).map(|home| &self.types[&home].stack), variant)
-            {
+            let value = match (
+                child,
+                self.type_owner_of(child).map(|type_owner| &self.types[&type_owner].stack),
+                variant,
+            ) {
                 (_, Some(stack), None) => quote!(results.#stack.pop()),
                 (_, Some(stack), Some(variant)) => quote!(results.#stack.pop().map(#variant)),
                 (Child::Token(_), None, variant) => quote!(Some(#variant(child))),
@@ -75,22 +89,24 @@ impl Plan<'_> {
             };
             (test, value)
         };
-        part.member.field.children.keys().map(way).collect()
+        part.member.field.children.keys().map(case).collect()
     }
 
-    /// The value of a part that needs no look at each child: it alone has results of its type.
-    fn shortcut(&self, method: &Method<'_>, part: &Part<'_>) -> Option<TokenStream> {
+    /// The value of a field that can be taken straight from a stack, with no test of each child.
+    /// The field must hold a single rule and must not be a single optional child, and no other
+    /// field may have results on the same stack.
+    fn without_search(&self, method: &Method<'_>, part: &Part<'_>) -> Option<TokenStream> {
         let Field { children, is_repeated, is_required, .. } = &part.member.field;
         let Some(&only @ Child::Rule(rule)) =
             children.keys().next().filter(|_| children.len() == 1)
         else {
             return None;
         };
-        let all = method.members.iter().flat_map(|own| own.member.field.children.keys());
-        let (home, view) = (self.home_of(only)?, self.view(rule));
-        let stack = &self.types[&home].stack;
+        let all = method.fields.iter().flat_map(|part| part.member.field.children.keys());
+        let (type_owner, view) = (self.type_owner_of(only)?, self.view(rule));
+        let stack = &self.types[&type_owner].stack;
         match (
-            all.filter(|&&own| self.home_of(own) == Some(home)).count(),
+            all.filter(|&&child| self.type_owner_of(child) == Some(type_owner)).count(),
             is_repeated,
             is_required,
         ) {
@@ -100,25 +116,27 @@ impl Plan<'_> {
         }
     }
 
-    /// The value of a method's only folded part, if that is one child, so that the search can stop at it.
+    /// The value of a field for which the search through the children can stop at the first match.
+    /// The field must be the method's only folded field, and must not be repeated.
     fn first_found(&self, method: &Method<'_>, part: &Part<'_>) -> Option<TokenStream> {
         let Field { is_repeated, is_required, .. } = part.member.field;
-        if is_repeated || method.members.iter().filter(|own| own.is_folded).count() > 1 {
+        if is_repeated || method.fields.iter().filter(|part| part.is_folded).count() > 1 {
             return None;
         }
-        let tests = self.ways(part).into_iter().map(|(test, value)| quote!(if #test { #value }));
+        let tests = self.cases(part).into_iter().map(|(test, value)| quote!(if #test { #value }));
         let found = quote!(rt::fold::backwards(node).find_map(|child| #(#tests else)* { None }));
         Some(if is_required { quote!(rt::fold::sure(#found)) } else { found })
     }
 
+    /// The parts struct of `method`, its function `take`, and the enums of its fields.
     pub(super) fn parts(&self, method: &Method<'_>) -> TokenStream {
         let (mut before, mut tests, mut after, mut values) =
             (quote!(), Vec::new(), quote!(), Vec::new());
-        for (index, part) in method.members.iter().enumerate() {
+        for (index, part) in method.fields.iter().enumerate() {
             let (accessor, found): (_, Ident) = (&part.member.method, format_ident!("part{index}"));
             let Field { is_repeated, is_required, .. } = part.member.field;
             let known = if part.is_folded {
-                self.shortcut(method, part).or_else(|| self.first_found(method, part))
+                self.without_search(method, part).or_else(|| self.first_found(method, part))
             } else {
                 Some(quote!(view.#accessor()))
             };
@@ -129,7 +147,7 @@ impl Plan<'_> {
                     quote!(let mut #found = None;)
                 });
                 after.extend(is_repeated.then(|| quote!(#found.reverse();)));
-                tests.extend(self.ways(part).into_iter().map(|(test, value)| match is_repeated {
+                tests.extend(self.cases(part).into_iter().map(|(test, value)| match is_repeated {
                     true => quote!(if #test { #found.extend(#value); }),
                     false => quote!(if #test { #found = #value; }),
                 }));
@@ -143,12 +161,12 @@ impl Plan<'_> {
         let search = (!tests.is_empty())
             .then(|| quote!(for child in rt::fold::backwards(node) { #(#tests)else* }));
         let (Method { parts, view, .. }, text) = (method, doc(&method.text));
-        let names: Vec<&Ident> = method.members.iter().map(|own| &own.name).collect();
+        let names: Vec<&Ident> = method.fields.iter().map(|part| &part.name).collect();
         let texts = names
             .iter()
-            .map(|own| doc(&format!("As the view's {}.", inline_code(&own.to_string()))));
-        let types = method.members.iter().map(|own| self.field_type(method, own));
-        let choices = method.members.iter().filter_map(|own| self.choice(own));
+            .map(|name| doc(&format!("As the view's {}.", inline_code(&name.to_string()))));
+        let types = method.fields.iter().map(|part| self.field_type(method, part));
+        let choices = method.fields.iter().filter_map(|part| self.choice(part));
         quote! {
             #text
             pub struct #parts<'t, F: Fold<'t>> {

@@ -1,4 +1,8 @@
-//! Which rules get a type, which kinds of node a method, and what all those are called.
+//! Plans the trait `Fold`: which rules get an associated type, which kinds of node get a method,
+//! and what the types and methods are called.
+//!
+//! The grammar and the shapes of its views go in. A [`Plan`] comes out, which the other files of
+//! `fold` write as Rust.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -11,91 +15,112 @@ use crate::emit::syntax::{code_block, inline_code};
 use crate::emit::views::{Member, Shape};
 use crate::grammar::{Expr, Fold, Form, Grammar, RuleId};
 
-/// What the module `fold` names itself, or takes from the prelude.
-const OWN_TYPES: &str = "F V Fold Folded Results Result Option Into Sized Ok Some None";
+/// The type names that the generated module `fold` declares itself or takes from the prelude.
+const RESERVED_TYPES: &str = "F V Fold Folded Results Result Option Into Sized Ok Some None";
 
+/// The types and methods of the trait `Fold`.
 pub(super) struct Plan<'a> {
     pub(super) grammar: &'a Grammar,
     pub(super) kinds: &'a Kinds,
     pub(super) names: &'a Names,
-    /// For each rule that has a result, the rule whose type that is.
-    homes: Vec<Option<RuleId>>,
+    /// For each rule that has a result, the rule whose associated type the result has. See
+    /// [`type_owners`].
+    type_owners: Vec<Option<RuleId>>,
+    /// The associated type of each rule that owns one.
     pub(super) types: SortedMap<RuleId, Type>,
     pub(super) methods: Vec<Method<'a>>,
 }
 
-/// An associated type.
+/// An associated type of `Fold`.
 pub(super) struct Type {
     pub(super) name: Ident,
-    /// Its field among the results.
+    /// The field of the generated `Results` that holds the stack of this type's values.
     pub(super) stack: Ident,
-    /// The rules that pass it on as their own result.
+    /// The rules whose default methods pass a value of this type on as their result. The type needs
+    /// an `Into` bound for each.
     pub(super) passed_to: SortedSet<RuleId>,
 }
 
+/// The method of `Fold` for one kind of node.
 pub(super) struct Method<'a> {
     pub(super) kind: KindId,
     pub(super) rule: RuleId,
     pub(super) name: Ident,
-    /// Its rule or alternative, as a doc comment.
+    /// The method's doc comment, which shows its rule or alternative.
     pub(super) text: String,
-    /// The struct that it is given, and the view and the other fields of that.
+    /// The name of the parts struct, which is the method's argument.
     pub(super) parts: Ident,
+    /// The type of the struct's field `node`.
     pub(super) view: TokenStream,
-    pub(super) members: Vec<Part<'a>>,
-    /// Whether it has a default, which passes the one child on.
-    pub(super) passes: bool,
+    /// The struct's other public fields.
+    pub(super) fields: Vec<Part<'a>>,
+    /// Whether the method has a default body, which passes on the result of the node's one child.
+    pub(super) has_default: bool,
 }
 
+/// A field of a parts struct.
 pub(super) struct Part<'a> {
+    /// The view's accessor for the same children.
     pub(super) member: &'a Member,
     pub(super) name: Ident,
-    /// Whether it can be a result.
+    /// Whether any child that the field can hold has a result.
     pub(super) is_folded: bool,
-    /// Its enum, if it can be that and something else.
+    /// The name of the field's enum, if the field is folded and can hold several kinds of child.
     pub(super) choice: Option<Ident>,
 }
 
-/// The rule that is all of `body` but for round brackets. A label asks for a method instead.
+/// The rule, if `body` is just one rule that is not hidden, possibly in round brackets: `expr` or
+/// `'(' expr ')'`. A labelled rule does not count, since a label is how the author asks to write
+/// the method.
 fn only_child(grammar: &Grammar, body: &Expr) -> Option<RuleId> {
-    let is = |own: &Expr, text: &str| matches!(own.form, Form::Token(id, _) if grammar.tokens[id].literal() == Some(text));
+    let is_literal = |expr: &Expr, text: &str| matches!(expr.form, Form::Token(id, _) if grammar.tokens[id].literal() == Some(text));
     match &body.form {
-        Form::Rule(rule) => Some(*rule).filter(|&own| !grammar.rules[own].is_hidden()),
-        Form::Sequence(parts) if parts.len() == 3 && is(&parts[0], "(") && is(&parts[2], ")") => {
+        Form::Rule(rule) => Some(*rule).filter(|&rule| !grammar.rules[rule].is_hidden()),
+        Form::Sequence(parts)
+            if parts.len() == 3 && is_literal(&parts[0], "(") && is_literal(&parts[2], ")") =>
+        {
             only_child(grammar, &parts[1])
         }
         _ => None,
     }
 }
 
-/// For each rule that has a result, the rule whose type that is: itself, or the one that it only renames.
-fn homes(grammar: &Grammar, kinds: &Kinds) -> Vec<Option<RuleId>> {
-    let renamed = |id: &RuleId| match (&grammar.rules[*id], &grammar.rules[*id].alternatives[..]) {
-        (rule, [only])
-            if rule.fold != Some(Fold::Listed)
-                && only.name.is_none()
-                && matches!(only.body.form, Form::Rule(_)) =>
-        {
-            only_child(grammar, &only.body)
-        }
-        _ => None,
-    };
-    let home = |id: RuleId| {
-        let last = std::iter::successors(Some(id), renamed).take(grammar.rules.len()).last()?;
+/// For each rule that has a result, the rule whose associated type the result has.
+///
+/// That is usually the rule itself. But an alias such as `condition = expr`, whose only alternative
+/// is unnamed and is a single rule, shares the type of its target and has no method. Listing the
+/// rule in the grammar's `fold` key stops it being an alias.
+fn type_owners(grammar: &Grammar, kinds: &Kinds) -> Vec<Option<RuleId>> {
+    let alias_target =
+        |id: &RuleId| match (&grammar.rules[*id], &grammar.rules[*id].alternatives[..]) {
+            (rule, [only])
+                if rule.fold != Some(Fold::Listed)
+                    && only.name.is_none()
+                    && matches!(only.body.form, Form::Rule(_)) =>
+            {
+                only_child(grammar, &only.body)
+            }
+            _ => None,
+        };
+    let type_owner = |id: RuleId| {
+        let last =
+            std::iter::successors(Some(id), alias_target).take(grammar.rules.len()).last()?;
         (kinds.of(id, 0).is_some()
             && grammar.rules[last].fold.is_some()
-            && renamed(&last).is_none())
+            && alias_target(&last).is_none())
         .then_some(last)
     };
-    grammar.rule_ids().map(home).collect()
+    grammar.rule_ids().map(type_owner).collect()
 }
 
+/// A namespace in which the space-separated `names` are taken.
 fn reserved(names: &str) -> Namespace {
     let mut space = Namespace::default();
     names.split(' ').for_each(|name| _ = space.pick(&[name.into()]));
     space
 }
 
+/// Takes `name`, or else `name_`, or else `name_` with a number.
 fn pick(space: &mut Namespace, name: &str) -> Ident {
     let name = name.trim_start_matches("r#");
     space.pick(&[name.into(), format!("{name}_")])
@@ -112,21 +137,21 @@ impl<'a> Plan<'a> {
             grammar,
             kinds,
             names,
-            homes: homes(grammar, kinds),
+            type_owners: type_owners(grammar, kinds),
             types: SortedMap::new(),
             methods: Vec::new(),
         };
-        let (mut items, mut structs) = (reserved("Error fold"), reserved(OWN_TYPES));
-        for (rule, own) in grammar
+        let (mut items, mut structs) = (reserved("Error fold"), reserved(RESERVED_TYPES));
+        for (rule, rule_names) in grammar
             .rule_ids()
             .zip(&names.rules)
-            .filter(|(rule, _)| plan.homes[*rule] == Some(*rule))
+            .filter(|(rule, _)| plan.type_owners[*rule] == Some(*rule))
         {
-            let Some(own) = own else { continue };
-            let name = pick(&mut items, &own.view.to_string());
+            let Some(rule_names) = rule_names else { continue };
+            let name = pick(&mut items, &rule_names.view.to_string());
             plan.types.insert(
                 rule,
-                Type { name, stack: own.module.clone(), passed_to: SortedSet::new() },
+                Type { name, stack: rule_names.module.clone(), passed_to: SortedSet::new() },
             );
         }
         for (kind, shape) in (0..).map(KindId).zip(shapes) {
@@ -135,19 +160,21 @@ impl<'a> Plan<'a> {
                 plan.methods.push(method);
             }
         }
-        for part in plan
+        for (parts, part) in plan
             .methods
             .iter_mut()
-            .flat_map(|Method { parts, members, .. }| members.iter_mut().map(|own| (&*parts, own)))
+            .flat_map(|Method { parts, fields, .. }| fields.iter_mut().map(|part| (&*parts, part)))
         {
-            let (parts, own) = part;
-            let name = camel(&format!("{parts}_{}", own.name.to_string().trim_start_matches("r#")));
-            own.choice =
-                (own.is_folded && own.member.choice.is_some()).then(|| pick(&mut structs, &name));
+            let name =
+                camel(&format!("{parts}_{}", part.name.to_string().trim_start_matches("r#")));
+            part.choice =
+                (part.is_folded && part.member.choice.is_some()).then(|| pick(&mut structs, &name));
         }
         plan
     }
 
+    /// Plans the method for a kind of node. `items` has the names that are taken in the trait, and
+    /// `structs` the type names that are taken in the module.
     fn method(
         &mut self,
         kind: KindId,
@@ -158,26 +185,34 @@ impl<'a> Plan<'a> {
         let (grammar, id, alternative) =
             (self.grammar, self.kinds.all[kind].rule, self.kinds.all[kind].alternative);
         let (rule, name) = (&grammar.rules[id], &shape.name);
-        let ways =
+        let alternatives =
             alternative.map_or(&rule.alternatives[..], |index| &rule.alternatives[index..=index]);
-        let words = ways[0]
-            .name
-            .as_ref()
-            .map_or(rule.identifier().into(), |own| format!("{}_{}", rule.identifier(), own.text));
-        let passed: Option<Vec<RuleId>> =
-            ways.iter().map(|own| self.home(only_child(grammar, &own.body)?)).collect();
-        for inner in passed.iter().flatten().filter(|&&own| own != id) {
-            self.types.get_mut(inner).into_iter().for_each(|own| _ = own.passed_to.insert(id));
+        let words = alternatives[0].name.as_ref().map_or(rule.identifier().into(), |name| {
+            format!("{}_{}", rule.identifier(), name.text)
+        });
+        let passed: Option<Vec<RuleId>> = alternatives
+            .iter()
+            .map(|alternative| self.type_owner(only_child(grammar, &alternative.body)?))
+            .collect();
+        for inner in passed.iter().flatten().filter(|&&inner| inner != id) {
+            self.types
+                .get_mut(inner)
+                .into_iter()
+                .for_each(|rule_type| _ = rule_type.passed_to.insert(id));
         }
-        let mut fields = reserved("node folder");
+        let mut field_names = reserved("node folder");
         let part = |member: &'a Member| Part {
             member,
-            name: pick(&mut fields, &member.method.to_string()),
-            is_folded: member.field.children.keys().any(|own| self.home_of(*own).is_some()),
+            name: pick(&mut field_names, &member.method.to_string()),
+            is_folded: member
+                .field
+                .children
+                .keys()
+                .any(|child| self.type_owner_of(*child).is_some()),
             choice: None,
         };
         let module =
-            alternative.and(self.names.rules[id].as_ref()).map(|own| &own.module).into_iter();
+            alternative.and(self.names.rules[id].as_ref()).map(|names| &names.module).into_iter();
         Method {
             kind,
             rule: id,
@@ -188,21 +223,23 @@ impl<'a> Plan<'a> {
             ),
             parts: pick(structs, &camel(&words)),
             view: quote!(ast::#(#module::)* #name<'t>),
-            members: shape.members.iter().map(part).collect(),
-            passes: passed.is_some(),
+            fields: shape.members.iter().map(part).collect(),
+            has_default: passed.is_some(),
         }
     }
 
-    pub(super) fn home(&self, rule: RuleId) -> Option<RuleId> {
-        self.homes[rule]
+    /// The rule whose associated type the result of `rule` has, or `None` if `rule` has no result.
+    pub(super) fn type_owner(&self, rule: RuleId) -> Option<RuleId> {
+        self.type_owners[rule]
     }
 
-    pub(super) fn home_of(&self, child: Child) -> Option<RuleId> {
-        if let Child::Rule(rule) = child { self.home(rule) } else { None }
+    /// The same for a child. A token has no result.
+    pub(super) fn type_owner_of(&self, child: Child) -> Option<RuleId> {
+        if let Child::Rule(rule) = child { self.type_owner(rule) } else { None }
     }
 
     pub(super) fn view(&self, rule: RuleId) -> TokenStream {
-        let view = self.names.rules[rule].as_ref().map(|own| &own.view);
+        let view = self.names.view(rule);
         quote!(ast::#view<'t>)
     }
 
@@ -210,22 +247,33 @@ impl<'a> Plan<'a> {
         self.names.node(self.kinds, kind, &quote!(node))
     }
 
-    /// The kinds that have no result though a child has one, and the kinds whose results lie on each stack.
-    pub(super) fn dropping(&self) -> (Vec<TokenStream>, Vec<(Vec<TokenStream>, &Ident)>) {
+    /// Finds the results that no method takes, which `run` has to pop and drop. Returns two lists:
+    ///
+    /// - the kinds of node that have no result but can have a child with a result;
+    /// - for each stack that such a child uses, the kinds whose results lie on it, and the stack's
+    ///   name.
+    pub(super) fn unused_results(&self) -> (Vec<TokenStream>, Vec<(Vec<TokenStream>, &Ident)>) {
         let kinds = || (0..).map(KindId).zip(&self.kinds.all);
-        let (mut parents, mut homes) = (Vec::new(), SortedSet::new());
-        for (id, kind) in kinds().filter(|(_, own)| self.home(own.rule).is_none()) {
-            let children = kind.fields.iter().flat_map(|(_, own)| own.children.keys());
-            let own: Vec<RuleId> = children.filter_map(|&own| self.home_of(own)).collect();
-            parents.extend((!own.is_empty()).then(|| self.kind(id)));
-            homes.extend(own);
+        let (mut parents, mut type_owners) = (Vec::new(), SortedSet::new());
+        for (id, kind) in kinds().filter(|(_, kind)| self.type_owner(kind.rule).is_none()) {
+            let children = kind.fields.iter().flat_map(|(_, field)| field.children.keys());
+            let owners: Vec<RuleId> =
+                children.filter_map(|&child| self.type_owner_of(child)).collect();
+            parents.extend((!owners.is_empty()).then(|| self.kind(id)));
+            type_owners.extend(owners);
         }
-        let of_home = |home: RuleId| {
+        let kinds_of = |type_owner: RuleId| {
             kinds()
-                .filter(|(_, own)| self.home(own.rule) == Some(home))
+                .filter(|(_, kind)| self.type_owner(kind.rule) == Some(type_owner))
                 .map(|(id, _)| self.kind(id))
                 .collect()
         };
-        (parents, homes.into_iter().map(|home| (of_home(home), &self.types[&home].stack)).collect())
+        (
+            parents,
+            type_owners
+                .into_iter()
+                .map(|type_owner| (kinds_of(type_owner), &self.types[&type_owner].stack))
+                .collect(),
+        )
     }
 }

@@ -1,76 +1,56 @@
-//! The `lexer` module: the automaton as code, with a function for each family of tokens.
+//! Writes the generated module `lexer`, the direct-coded lexer of recursive descent.
 //!
-//! The code covers the common path and keeps no state to fall back to. A character outside ASCII,
-//! a match that has to back up, a delimited token and an error each go to the runtime's table
-//! lexer, which reads that one token again.
+//! The lexer's DFA goes in. Out come a `match` on a token's first byte, a function for each group
+//! of tokens that share first bytes, and the functions that look up keywords.
+//!
+//! The code covers only the common cases, and does not remember an earlier match to back up to.
+//! Most characters outside ASCII, a match that has to back up, a delimited token and an error all
+//! go to the runtime's table lexer, which reads that one token again from its start.
 
-mod family;
+mod groups;
 mod states;
 
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 
+use super::emitter::Emitter;
+use super::flow;
 use super::names::{Namespace, snake};
 use super::syntax::{doc, inline_code, number, ranges};
-use super::{Emitter, flow};
 use crate::base::{HashMap, HashSet, graph, words};
 use crate::grammar::TokenId;
-use crate::ir::{Function, Op};
-use family::Family;
+use groups::TokenGroup;
 use states::{START, pattern};
 
-/// With more states than this, code would compile slowly and outgrow the instruction cache.
+/// The limit on DFA states that are written as code. More would compile slowly and outgrow the
+/// instruction cache, so they are left to the table lexer.
 const MAX_STATES: usize = 1500;
-/// A lexer with state has code for this many of its start states.
+/// A lexer with state has code for at most this many start states. The rest use the table lexer.
 const MAX_STARTS: usize = 24;
-
-/// A parser that takes tokens at no more places than this has the lexer inlined at each. That gains
-/// about 15% on JSON; on Lua it only multiplies the code.
-const MAX_INLINED_SHIFTS: usize = 48;
 
 /// With this many keywords, a hash table is faster than a `match`.
 const MANY_KEYWORDS: usize = 12;
 
-/// The parts of the module, as they are gathered.
+/// The parts of the generated module, while they are being collected.
 #[derive(Default)]
 struct Parts {
+    /// The DFA as a control-flow graph. It is empty if the DFA has more than [`MAX_STATES`].
     blocks: Vec<flow::Block<TokenStream>>,
     space: Namespace,
-    /// The call that reads a family, by the state that each of its bytes leads to.
+    /// The call of each group's function. The key pairs each first byte with the state that it
+    /// leads to, so start states that agree on these share the function.
     calls: HashMap<Vec<(u8, usize)>, TokenStream>,
     functions: Vec<TokenStream>,
-    /// How many states those have together.
+    /// How many DFA states the `functions` have together.
     states: usize,
-    /// The bytes that tell their token, and the arms that read those tokens.
-    firsts: Vec<TokenStream>,
-    ends: Vec<TokenStream>,
+    /// The entries of `FIRST`: for each group with an `only_token`, the first bytes and that token.
+    first_bytes: Vec<TokenStream>,
+    /// The arms of `read_as`, which reads such a token if it can be longer than one byte.
+    read_as_arms: Vec<TokenStream>,
 }
 
 impl Emitter<'_> {
-    /// The function that looks up the keywords of a name. Constants can differ only in their final
-    /// underscores, or in letters with one lower case, so it may have the token's number too.
-    fn keyword_function(&self, name: TokenId) -> Ident {
-        let stem =
-            |token: TokenId| snake(self.names.tokens[token].to_string().trim_end_matches('_'));
-        let is_shared =
-            self.lexer.keywords.keys().any(|&other| other != name && stem(other) == stem(name));
-        let number = if is_shared { name.0.to_string() } else { String::new() };
-        format_ident!("{}_or_keyword{number}", stem(name).trim_end_matches('_'))
-    }
-
-    fn by_tables(&self) -> TokenStream {
-        if self.lexer.has_state {
-            quote!(rt::RARE)
-        } else {
-            quote!(rt::read_rare(&LANGUAGE, text, start))
-        }
-    }
-
-    pub(super) fn is_small(&self) -> bool {
-        let ops = self.plan.functions.iter().flat_map(Function::ops);
-        ops.filter(|op| matches!(op, Op::Shift(..))).nth(MAX_INLINED_SHIFTS).is_none()
-    }
-
+    /// The whole generated module.
     pub(super) fn lexer(&self) -> TokenStream {
         let mut parts = Parts::default();
         for &name in self.lexer.keywords.keys() {
@@ -85,7 +65,7 @@ impl Emitter<'_> {
             self.stateless(&mut parts)
         };
         let keywords = self.lexer.keywords.iter().map(|(&name, words)| self.keywords(name, words));
-        let (shape, functions) = (flow::allowed_lints(), parts.functions);
+        let (allowed_lints, functions) = (flow::allowed_lints(), parts.functions);
         quote! {
             /// Splits the input into tokens. What is rare is left to the tables.
             #[allow(
@@ -93,7 +73,7 @@ impl Emitter<'_> {
                 reason = "some grammars leave more to the tables"
             )]
             #[allow(clippy::inline_always, reason = "inlined, a token costs no call")]
-            #shape
+            #allowed_lints
             mod lexer {
                 use super::{rt, tables::LANGUAGE, token};
                 #entry
@@ -103,6 +83,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// The entry point of a lexer without state: an impl of `rt::Lexer`.
     fn stateless(&self, parts: &mut Parts) -> TokenStream {
         let read = self.read_from(1, parts);
         let spaces = self.lexer.spaces(self.grammar).map(|bytes| ranges(&bytes)).map(|bytes| {
@@ -113,35 +94,36 @@ impl Emitter<'_> {
                 ),
             }
         });
-        let Parts { firsts, ends, .. } = parts;
-        let end = (!ends.is_empty()).then(|| {
+        let Parts { first_bytes, read_as_arms, .. } = parts;
+        let read_as = (!read_as_arms.is_empty()).then(|| {
             quote! {
                 #[inline(always)]
                 fn read_as(text: &str, kind: rt::Kind, start: usize) -> Option<rt::Match> {
-                    match kind { #(#ends,)* _ => None }
+                    match kind { #(#read_as_arms,)* _ => None }
                 }
             }
         });
         quote! {
             pub struct Lexer;
             impl rt::Lexer for Lexer {
-                const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(&[#(#firsts),*]);
+                const FIRST: &'static rt::FirstBytes = &rt::FirstBytes::new(&[#(#first_bytes),*]);
                 #spaces
                 #[inline(always)]
                 fn read(text: &str, start: usize) -> rt::Match { #read }
-                #end
+                #read_as
             }
         }
     }
 
+    /// The entry point of a lexer with state: a function `read` that branches on the start state.
     fn with_state(&self, parts: &mut Parts) -> TokenStream {
-        let (mut reads, mut seen, rare) = (Vec::new(), HashSet::default(), self.by_tables());
-        for &state in self.lexer.starts().iter().filter(|&&own| seen.insert(own)) {
+        let (mut reads, mut seen, rare) = (Vec::new(), HashSet::default(), self.table_fallback());
+        for &state in self.lexer.starts().iter().filter(|&&state| seen.insert(state)) {
             if reads.len() < MAX_STARTS {
                 reads.push((number(state), self.read_from(state, parts)));
             }
         }
-        reads.retain(|own| own.1.to_string() != rare.to_string());
+        reads.retain(|(_, read)| read.to_string() != rare.to_string());
         let read = match &reads[..] {
             [] => rare,
             [(_, only)] if seen.len() == 1 => only.clone(),
@@ -157,35 +139,44 @@ impl Emitter<'_> {
         }
     }
 
-    /// The expression that reads a token from a start state, unless its first byte tells it.
+    /// The expression that reads a token from the start state `state`. A group with an `only_token`
+    /// is left out, and is added to `parts.first_bytes` instead.
     fn read_from(&self, state: usize, parts: &mut Parts) -> TokenStream {
-        let (mut reads, by_tables) = (Vec::new(), self.by_tables());
+        let (mut reads, table_fallback) = (Vec::new(), self.table_fallback());
         if parts.blocks.is_empty() {
-            return by_tables;
+            return table_fallback;
         }
-        for family in family::families(self.grammar, self.lexer, state) {
-            let Family { bytes, tokens, certain } = &family;
+        for group in groups::token_groups(self.grammar, self.lexer, state) {
+            let TokenGroup { bytes, tokens, only_token } = &group;
             let single = self.single_byte(state, bytes);
-            let read = || single.clone().or_else(|| self.call(state, &family, parts));
+            let read = || single.clone().or_else(|| self.group_call(state, &group, parts));
             let Some(read) = (!tokens.is_empty()).then(read).flatten() else { continue };
             let (pattern, bytes) = (pattern(bytes), Literal::byte_string(bytes));
-            match certain.map(|token| self.token(token)) {
+            match only_token.map(|token| self.token(token)) {
                 None => reads.push(quote!(#(#pattern)|* => #read)),
                 Some(kind) => {
-                    parts.firsts.push(quote!((#bytes, #kind)));
-                    parts.ends.extend(single.is_none().then(|| quote!(#kind => Some(#read))));
+                    parts.first_bytes.push(quote!((#bytes, #kind)));
+                    parts
+                        .read_as_arms
+                        .extend(single.is_none().then(|| quote!(#kind => Some(#read))));
                 }
             }
         }
         if reads.is_empty() {
-            return by_tables;
+            return table_fallback;
         }
-        quote!(match rt::byte(text.as_bytes(), start) { #(#reads,)* _ => #by_tables })
+        quote!(match rt::byte(text.as_bytes(), start) { #(#reads,)* _ => #table_fallback })
     }
 
-    /// The call of a family's function, if there is room for that.
-    fn call(&self, state: usize, family: &Family, parts: &mut Parts) -> Option<TokenStream> {
-        let (Family { bytes, tokens, certain }, dfa) = (family, &self.lexer.dfa);
+    /// The call of the function that reads `group`. The function is written on first use. Returns
+    /// `None` if the functions so far have used up [`MAX_STATES`].
+    fn group_call(
+        &self,
+        state: usize,
+        group: &TokenGroup,
+        parts: &mut Parts,
+    ) -> Option<TokenStream> {
+        let (TokenGroup { bytes, tokens, only_token }, dfa) = (group, &self.lexer.dfa);
         let steps: Vec<_> =
             bytes.iter().map(|&byte| (byte, dfa.step(state, byte.into()))).collect();
         if let Some(known) = parts.calls.get(&steps) {
@@ -193,16 +184,17 @@ impl Emitter<'_> {
         } else if parts.states > MAX_STATES {
             return None;
         }
-        parts.states += graph::postorder(&dfa.edges(), steps.iter().map(|own| own.1)).len();
+        parts.states += graph::postorder(&dfa.edges(), steps.iter().map(|&(_, next)| next)).len();
         let name = parts.space.pick(&[snake(&format!("read_{}", self.names.tokens[tokens[0]]))]);
         parts.blocks[START].exit = self.first_branch(state, bytes);
-        let is_inlined = certain.is_some() && self.is_small();
+        let is_inlined = only_token.is_some() && self.is_small();
         let inline = if is_inlined { quote!(inline(always)) } else { quote!(inline) };
-        parts.functions.push(self.family_function(&name, tokens, &parts.blocks, &inline));
+        parts.functions.push(self.group_function(&name, tokens, &parts.blocks, &inline));
         Some(parts.calls.entry(steps).or_insert(quote!(#name(text, start))).clone())
     }
 
-    fn family_function(
+    /// The function that reads any of `tokens`, by running `blocks`.
+    fn group_function(
         &self,
         name: &Ident,
         tokens: &[TokenId],
@@ -214,15 +206,17 @@ impl Emitter<'_> {
         let doc = doc(&format!("Reads {}.", words::list(spellings, "or")));
         let body = flow::print(&flow::structure(blocks), &TokenStream::clone);
         quote! {
-                    #doc
-                    #[#inline]
-        fn #name(text: &str, start: usize) -> rt::Match {
-                        let (bytes, mut at) = (text.as_bytes(), start);
-                        #body
-                    }
-                }
+            #doc
+            #[#inline]
+            fn #name(text: &str, start: usize) -> rt::Match {
+                let (bytes, mut at) = (text.as_bytes(), start);
+                #body
+            }
+        }
     }
 
+    /// The function that gives the kind of a word that the token `name` has matched: a keyword
+    /// among `words`, or else `name` itself.
     fn keywords(&self, name: TokenId, words: &[(String, TokenId)]) -> TokenStream {
         let (function, otherwise) = (self.keyword_function(name), self.token(name));
         let doc = doc(&format!(

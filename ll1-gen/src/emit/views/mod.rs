@@ -1,73 +1,39 @@
-//! The `ast` module: a typed view for each kind of node.
+//! Writes the generated module `ast`, which has a typed view for each kind of node.
 //!
-//! A rule's view is in `ast`. Its named alternatives and the enums of its choices are in a module
-//! of the rule's name, so that they collide with no other rule's.
+//! The grammar and the fields of its nodes go in. A view comes out as a struct that wraps a node
+//! and has an accessor for each field. The rule `pair = key ':' value` gives a struct `Pair` with
+//! the methods `key` and `value`. A rule with named alternatives gives an enum of such structs.
+//!
+//! A rule's view is directly in `ast`. The views of its named alternatives, and the enums for its
+//! choices of children, are in a submodule named after the rule, so that they cannot collide with
+//! the types of another rule.
 
-mod choices;
+mod enums;
+mod writer;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::names::{Names, Namespace, camel, ident, literal_words, snake};
+use super::names::{Names, Namespace, camel, ident, literal_words, snake, spell_child};
 use super::syntax::{code_block, doc, inline_code, number};
 use crate::analysis::fields::{Child, Field, Key, Kinds};
 use crate::base::Arrange;
 use crate::base::diagnostic::Diagnostics;
 use crate::bnf::KindId;
-use crate::grammar::{Grammar, Name, RuleId};
+use crate::grammar::{Grammar, Name};
+use enums::Variant;
+use writer::ViewWriter;
+pub(super) use writer::{Member, Shape};
 
-/// One variant of an enum view.
-struct Variant {
-    doc: String,
-    name: Ident,
-    /// The type that it holds, unless that is a token.
-    view: Option<TokenStream>,
-    /// The kind of its node, unless its view is an enum itself.
-    kind: Option<TokenStream>,
-}
-
-/// An accessor of a view.
-pub(super) struct Member {
-    pub(super) method: Ident,
-    /// What it gives. For `choice`, that is each child.
-    pub(super) field: Field,
-    /// Its enum in the rule's module, and the variant for each child, if there are several.
-    pub(super) choice: Option<(Ident, Vec<(Child, Ident)>)>,
-}
-
-/// The struct of a kind of node.
-pub(super) struct Shape {
-    pub(super) name: Ident,
-    /// Its accessors, or only `choice` if it has that.
-    pub(super) members: Vec<Member>,
-}
-
-/// Writes the views of one rule.
-struct Views<'a> {
-    grammar: &'a Grammar,
-    kinds: &'a Kinds,
-    names: &'a Names,
-    diagnostics: &'a mut Diagnostics,
-    rule: RuleId,
-    /// What is in the rule's own module.
-    items: TokenStream,
-    types: Namespace,
-    /// The structs so far, in the order of their kinds, and the accessors of the next.
-    shapes: &'a mut Vec<Shape>,
-    members: Vec<Member>,
-    /// The path of `Option`, and the names of the modules `rt`, `node` and `token`, none of which
-    /// a rule may hide.
-    option: TokenStream,
-    imports: &'a [Ident; 3],
-}
-
-/// The module, and the shape of each kind.
+/// The generated module, and the [`Shape`] of each kind of node. Reports names that collide.
 pub(super) fn module(
     grammar: &Grammar,
     kinds: &Kinds,
     names: &Names,
     diagnostics: &mut Diagnostics,
 ) -> (TokenStream, Vec<Shape>) {
+    // A rule's module may be called `rt`, `node` or `token`. The import then gets underscores
+    // added.
     let free = |name: &str| {
         ident(
             &(0..)
@@ -79,12 +45,13 @@ pub(super) fn module(
     let imports = &["rt", "node", "token"].map(free);
     let (mut rules, mut shapes) = (TokenStream::new(), Vec::new());
     let mut inner = grammar.rules.iter().flat_map(|rule| rule.names().skip(1));
-    let is_hidden =
+    let is_option_shadowed =
         names.ast.has("Option") || inner.any(|name| "Option".ends_with(&camel(&name.text)));
-    for (rule, own) in grammar.rule_ids().zip(&names.rules) {
-        let Some(own) = own else { continue };
-        let option = if is_hidden { quote!(::core::option::Option) } else { quote!(Option) };
-        let mut views = Views {
+    for (rule, rule_names) in grammar.rule_ids().zip(&names.rules) {
+        let Some(rule_names) = rule_names else { continue };
+        let option =
+            if is_option_shadowed { quote!(::core::option::Option) } else { quote!(Option) };
+        let mut writer = ViewWriter {
             grammar,
             kinds,
             names,
@@ -97,9 +64,9 @@ pub(super) fn module(
             option,
             imports,
         };
-        rules.extend(views.rule(&own.view, &own.module));
-        if !views.items.is_empty() {
-            let (module, items) = (&own.module, views.items);
+        rules.extend(writer.rule(&rule_names.view, &rule_names.module));
+        if !writer.items.is_empty() {
+            let (module, items) = (&rule_names.module, writer.items);
             let doc = doc(&format!("The parts of {}.", inline_code(grammar.name(rule))));
             rules.extend(quote!(#doc pub mod #module { use super::{#(#imports),*}; #items }));
         }
@@ -131,13 +98,15 @@ pub(super) fn module(
     (module, shapes)
 }
 
-impl Views<'_> {
+impl ViewWriter<'_> {
+    /// The view of the current rule. The types that belong in the rule's submodule are added to
+    /// `self.items`.
     fn rule(&mut self, view: &Ident, module: &Ident) -> TokenStream {
         let Self { grammar, kinds, rule, .. } = *self;
         let text = code_block(&grammar.print_rule(rule));
         let kind = |index: usize| kinds.of(rule, index).unwrap_or(KindId(0));
         if !grammar.rules[rule].is_named() {
-            return self.structure(&text, view, kind(0), Some(module));
+            return self.struct_view(&text, view, kind(0), Some(module));
         }
         let names =
             grammar.rules[rule].alternatives.iter().flat_map(|alternative| &alternative.name);
@@ -147,13 +116,13 @@ impl Views<'_> {
         let mut variants = Vec::new();
         for (index, name) in names.into_iter().enumerate() {
             let doc = inline_code(&grammar.print(&grammar.rules[rule].alternatives[index].body));
-            let structure = self.structure(
+            let definition = self.struct_view(
                 &inline_code(&grammar.print_alternative(rule, index)),
                 &name,
                 kind(index),
                 None,
             );
-            self.items.extend(structure);
+            self.items.extend(definition);
             variants.push(Variant {
                 doc,
                 view: Some(quote!(#module::#name<'t>)),
@@ -164,39 +133,9 @@ impl Views<'_> {
         self.enumeration(&text, view, &variants)
     }
 
-    fn node(&self, kind: KindId) -> TokenStream {
-        let node = &self.imports[1];
-        self.names.node(self.kinds, kind, &quote!(#node))
-    }
-
-    fn token(&self, token: crate::grammar::TokenId) -> TokenStream {
-        let (module, name) = (&self.imports[2], &self.names.tokens[token]);
-        quote!(#module::#name)
-    }
-
-    /// The view of a rule, as it is named from `ast`, or from the rule's module.
-    fn view_of(&self, rule: RuleId, from_ast: bool) -> TokenStream {
-        let view = self.names.rules[rule].as_ref().map(|names| &names.view);
-        if from_ast { quote!(#view<'t>) } else { quote!(super::#view<'t>) }
-    }
-
-    fn traits(&self, name: &Ident, cast: &TokenStream, deref: &TokenStream) -> TokenStream {
-        let (rt, option) = (&self.imports[0], &self.option);
-        quote! {
-            impl<'t> #rt::View<'t> for #name<'t> {
-                #[inline]
-                fn cast(node: #rt::Node<'t>) -> #option<Self> { #cast }
-            }
-            impl<'t> ::core::ops::Deref for #name<'t> {
-                type Target = #rt::Node<'t>;
-                fn deref(&self) -> &#rt::Node<'t> { #deref }
-            }
-        }
-    }
-
-    /// A struct with an accessor for each field. `module` is the rule's, if the struct is outside
-    /// it.
-    fn structure(
+    /// The struct for a kind of node, with an accessor for each field. `module` is the rule's
+    /// submodule if the struct is directly in `ast`, and `None` if the struct is in that submodule.
+    fn struct_view(
         &mut self,
         text: &str,
         name: &Ident,
@@ -209,7 +148,7 @@ impl Views<'_> {
         let mut fields: Vec<(usize, &(Key, Field))> = self.kinds.all[kind]
             .fields
             .iter()
-            .filter(|(_, own)| !own.is_wild)
+            .filter(|(_, field)| !field.is_wild)
             .enumerate()
             .collect();
         // Labels choose their names first, then rules, then tokens.
@@ -228,7 +167,7 @@ impl Views<'_> {
         }
         let mut members = std::mem::take(&mut self.members);
         members.truncate(if choice.is_some() { 1 } else { usize::MAX });
-        members.arrange_by_key(|own| own.field.span);
+        members.arrange_by_key(|member| member.field.span);
         self.shapes.push(Shape { name: name.clone(), members });
         let accessors: TokenStream =
             choice.into_iter().chain(accessors.into_iter().flatten()).collect();
@@ -242,8 +181,10 @@ impl Views<'_> {
         }
     }
 
-    /// A literal with no name or label has an accessor only where it is worth asking for: if it is
-    /// optional.
+    /// The name of a field's accessor, or `None` if the field gets no accessor.
+    ///
+    /// A literal with no name or label gets an accessor only if it is optional, like `'mut'?`, and
+    /// the view has no `choice` accessor. Otherwise there is little to learn from asking for it.
     fn method_name(
         &mut self,
         kind: KindId,
@@ -256,7 +197,8 @@ impl Views<'_> {
         let written = match *key {
             Key::Label(ref label) => label,
             Key::Child(Child::Rule(rule)) => {
-                // A use of a rule with parameters goes by that rule's name, unless another field does.
+                // The accessor for `list<expr>` is called `list`, unless another field of this node
+                // has that name too. Then the full identifier is used.
                 let (rule, fields) = (&grammar.rules[rule], &self.kinds.all[kind].fields);
                 let is_namesake = |(key, _): &&(Key, Field)| match key {
                     Key::Child(Child::Rule(other)) => {
@@ -296,6 +238,8 @@ impl Views<'_> {
         ))
     }
 
+    /// The method of the struct `owner` that returns a field. A field that can be several kinds of
+    /// child gets an enum. `module` is as for [`Self::struct_view`].
     fn accessor(
         &mut self,
         owner: &Ident,
@@ -307,8 +251,11 @@ impl Views<'_> {
         let (rt, label) = (&self.imports[0], number(field.label));
         let mut children: Vec<Child> = field.children.keys().copied().collect();
         children.arrange_by_key(|child| field.children[child]);
-        let written =
-            if let Key::Label(label) = key { label.clone() } else { self.spell(children[0]) };
+        let written = if let Key::Label(label) = key {
+            label.clone()
+        } else {
+            spell_child(self.grammar, children[0])
+        };
         let mut choice = None;
         let (view, kind) = match children[..] {
             [Child::Token(token)] => (quote!(#rt::Node<'t>), Some(self.token(token))),
@@ -353,13 +300,6 @@ impl Views<'_> {
             #doc
             #[inline]
             pub fn #method(self) -> #result { #rt::#function(self.node, #(#kind,)* #label) }
-        }
-    }
-
-    fn spell(&self, child: Child) -> String {
-        match child {
-            Child::Token(token) => self.grammar.tokens[token].spelling(),
-            Child::Rule(rule) => self.grammar.name(rule).into(),
         }
     }
 }

@@ -1,18 +1,37 @@
-//! The views that are enums: of named alternatives, and of children.
+//! Writes the views that are enums.
+//!
+//! There are two sorts. A rule with named alternatives gets a variant for each alternative. A
+//! choice of children gets a variant for each child: `value = object | array` gives
+//! `enum Choice { Object(..), Array(..) }`, which the accessor `choice` returns.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::{Member, Variant, Views};
+use super::writer::{Member, ViewWriter};
 use crate::analysis::fields::{Child, Field, Key};
 use crate::base::{Arrange, SortedSet};
 use crate::bnf::KindId;
-use crate::emit::names::{Namespace, camel, literal_words};
+use crate::emit::names::{Namespace, camel, literal_words, spell_child};
 use crate::emit::syntax::{doc, inline_code};
 use crate::grammar::{Expr, Form, Name, RuleId};
 
-impl Views<'_> {
-    /// The `choice` accessor of a rule in which every alternative is one child, each another.
+/// One variant of an enum view.
+pub(super) struct Variant {
+    pub(super) doc: String,
+    pub(super) name: Ident,
+    /// The view that the variant holds, or `None` for a token, which is held as a plain `Node`.
+    pub(super) view: Option<TokenStream>,
+    /// The constant for the kind of the variant's node or token. It is `None` if the view is itself
+    /// an enum, and so covers several kinds.
+    pub(super) kind: Option<TokenStream>,
+}
+
+impl ViewWriter<'_> {
+    /// The `choice` accessor, for a rule whose node always has exactly one child, as in
+    /// `value = object | array | NUMBER`. Hidden rules count as their alternatives.
+    ///
+    /// Returns `None` if an alternative is not a single child, if a child occurs twice, if there
+    /// are fewer than two children, or if the parser has to put a label's number on a child.
     pub(super) fn choice(
         &mut self,
         kind: KindId,
@@ -83,8 +102,9 @@ impl Views<'_> {
         })
     }
 
-    /// Adds an enum of children to the rule's module. A variant is named after its label or its
-    /// child.
+    /// Adds an enum of `children` to the rule's submodule, with the doc comment `text`. A variant
+    /// is named after its label if it has one, or else after its child. Returns each child's
+    /// variant.
     pub(super) fn add_choice<'n>(
         &mut self,
         text: &str,
@@ -93,6 +113,7 @@ impl Views<'_> {
     ) -> Vec<(Child, Ident)> {
         let Self { grammar, kinds, names, .. } = *self;
         let mut children: Vec<(usize, (Child, Option<&Name>))> = children.enumerate().collect();
+        // Rules choose their names first, then named tokens, then literals.
         children.arrange_by_key(|&(_, (child, _))| {
             if let Child::Token(token) = child {
                 1 + usize::from(grammar.tokens[token].name.is_none())
@@ -133,11 +154,12 @@ impl Views<'_> {
             variants.push((
                 index,
                 child,
-                Variant { doc: inline_code(&self.spell(child)), name, view, kind },
+                Variant { doc: inline_code(&spell_child(grammar, child)), name, view, kind },
             ));
         }
         variants.arrange_by_key(|&(index, ..)| index);
-        let named = variants.iter().map(|(_, child, own)| (*child, own.name.clone())).collect();
+        let named =
+            variants.iter().map(|(_, child, variant)| (*child, variant.name.clone())).collect();
         let enumeration = self.enumeration(
             text,
             name,
@@ -147,6 +169,7 @@ impl Views<'_> {
         named
     }
 
+    /// The definition of an enum view, with the doc comment `text`, and its trait impls.
     pub(super) fn enumeration(
         &self,
         text: &str,

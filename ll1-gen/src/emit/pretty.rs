@@ -1,4 +1,14 @@
-//! Laying out the finished file. prettyplease does most of that, but spends lines freely.
+//! Formats the finished file. The generated items go in as tokens, and source text comes out.
+//!
+//! prettyplease does most of the work, but it uses many lines, so its output is compacted
+//! afterwards:
+//!
+//! ```text
+//! before:  token::A,          after:  token::A, token::B,
+//!          token::B,
+//! ```
+//!
+//! Long arrays of numbers bypass prettyplease: see [`Numbers`].
 
 use std::fmt::Write;
 
@@ -7,11 +17,11 @@ use quote::quote;
 
 use super::confusable;
 
-/// The width of a line.
+/// The longest line that is made by joining or filling.
 const WIDTH: usize = 100;
 
-/// Checks and prints a file. Each item is hidden from rustfmt, so that formatting a crate does not
-/// make a committed parser stale.
+/// Checks that `items` are valid Rust, and prints them. Each item gets `#[rustfmt::skip]`, so that
+/// formatting a crate does not make a committed parser stale.
 pub fn file(items: &[TokenStream], names_are_ascii: bool) -> syn::Result<String> {
     let tokens = quote!(#(#[rustfmt::skip] #items)*);
     let mut file: syn::File =
@@ -21,34 +31,42 @@ pub fn file(items: &[TokenStream], names_are_ascii: bool) -> syn::Result<String>
             module.attrs.push(syn::parse_quote!(#[allow(nonstandard_style, reason = "not every letter has both cases")]));
         }
     }
-    Ok(tidied(&prettyplease::unparse(&file)))
+    Ok(compacted(&prettyplease::unparse(&file)))
 }
 
-/// Whether a line is one constant of a list, or a pair that ends in one.
+/// Whether a line is a list item of the form `token::IF,` or `("if", token::IF),`.
 fn is_list_item(text: &str) -> bool {
     let item = text.strip_suffix("),").filter(|_| text.starts_with("(\""));
-    let item = item.and_then(|own| own.rsplit(' ').next()).or(text.strip_suffix(','));
-    item.is_some_and(|own| own.starts_with("token::") && !own.contains([' ', '(']))
+    let item = item.and_then(|pair| pair.rsplit(' ').next()).or(text.strip_suffix(','));
+    item.is_some_and(|constant| constant.starts_with("token::") && !constant.contains([' ', '(']))
 }
 
-/// Fills the lines of lists, puts a short item on one line, and sets a blank line after one that ends in
-/// a brace. No string in `printed` runs over a line end.
-fn tidied(printed: &str) -> String {
+/// Adjusts the line breaks of prettyplease's output in three ways:
+///
+/// - Lines of token constants, and the `|` alternatives of a pattern, are joined up to [`WIDTH`].
+/// - A public function or struct whose body is a single line is put on one line, if it fits.
+/// - A blank line is put before each top-level item, and before an item that follows a `}` or a
+///   `use`.
+///
+/// Working line by line is safe because no string literal in `printed` spans lines.
+fn compacted(printed: &str) -> String {
     let (mut out, mut previous) = (String::with_capacity(printed.len()), "");
     let (lines, mut at): (Vec<&str>, _) = (printed.lines().collect(), 0);
     let mut length = 0;
     while let Some(&line) = lines.get(at) {
         let text = line.trim_start();
-        let starts = |text: &str, starts: &[&str]| starts.iter().any(|own| text.starts_with(own));
-        let is_complete = previous == "}" || previous.starts_with("use ");
-        let goes_on = text.starts_with("| ") || (is_list_item(text) && is_list_item(previous));
-        if goes_on && length + 1 + text.len() <= WIDTH {
+        let starts =
+            |text: &str, starts: &[&str]| starts.iter().any(|start| text.starts_with(start));
+        let follows_item = previous == "}" || previous.starts_with("use ");
+        let continues_list =
+            text.starts_with("| ") || (is_list_item(text) && is_list_item(previous));
+        if continues_list && length + 1 + text.len() <= WIDTH {
             out.pop();
             out.extend([" ", text, "\n"]);
             (previous, length, at) = (text, length + 1 + text.len(), at + 1);
             continue;
         } else if line == "#[rustfmt::skip]"
-            || (is_complete && starts(text, &["///", "#[", "impl", "fn ", "pub "]))
+            || (follows_item && starts(text, &["///", "#[", "impl", "fn ", "pub "]))
         {
             out.push('\n');
         }
@@ -68,13 +86,14 @@ fn tidied(printed: &str) -> String {
     out
 }
 
-/// The module `numbers`, which holds a parser's long arrays. It does not go through syn, where they would
-/// take most of the time.
+/// The generated module `numbers`, which holds a parser's long arrays. It is written directly as
+/// text, because passing the arrays through syn would take most of the generator's time.
 #[derive(Default)]
 pub struct Numbers(String);
 
 impl Numbers {
-    /// Adds a static, and gives a reference to it.
+    /// Adds a static array, and returns an expression that borrows it. An empty array needs no
+    /// static.
     pub fn add<T: Copy + Into<u32>>(&mut self, name: &str, values: &[T]) -> TokenStream {
         if values.is_empty() {
             return quote!(&[]);

@@ -1,12 +1,22 @@
-//! Dropping the checks of a token that an earlier branch has already made.
+//! Removes the checks of a token that an earlier branch has already made.
+//!
+//! A function goes in, and an equivalent function with fewer checks comes out. In terms of the
+//! generated code:
+//!
+//! ```text
+//! before:  if p.at(token::COMMA) { p.expect(token::COMMA)?; .. }
+//! after:   if p.at(token::COMMA) { p.bump(); .. }
+//! ```
 
 use crate::base::TokenSet;
 use crate::grammar::END;
 use crate::ir::{Function, Instruction, Op};
 use crate::plan::{Shifts, simplify};
 
-/// `function` without repeated checks. A shift that needs none has no tokens, and its kind is
-/// [`END`] if the token keeps its own.
+/// A copy of `function` without repeated checks. `all` is the set of all tokens.
+///
+/// A shift that needs no check is marked by an empty token set. If the shift also leaves the
+/// token's kind unchanged, its kind is set to [`END`].
 pub(super) fn without_repeated_checks(function: &Function, all: &TokenSet) -> Function {
     let mut function = function.clone();
     let known = next_tokens(&function, all);
@@ -25,7 +35,9 @@ pub(super) fn without_repeated_checks(function: &Function, all: &TokenSet) -> Fu
         }
     }
     simplify(&mut function, Shifts::Trusting);
-    // Arms that differed only in their token are one arm now, which may settle their branch too.
+    // `simplify` has merged the arms that differed only in the token that they checked. That can
+    // leave a branch with a single arm, which is removed unless it still has to reject the next
+    // token.
     let known = next_tokens(&function, all);
     for (instruction, known) in function.instructions.iter_mut().zip(known) {
         if let Instruction::Decide(decision) = instruction
@@ -39,7 +51,9 @@ pub(super) fn without_repeated_checks(function: &Function, all: &TokenSet) -> Fu
     function
 }
 
-/// For each instruction, what the next token can be.
+/// For each instruction, the tokens that can be next in the input when the instruction starts. This
+/// is a forward data-flow analysis: a branch on the next token narrows the set, and a shift or a
+/// call resets the set to `all`.
 fn next_tokens(function: &Function, all: &TokenSet) -> Vec<TokenSet> {
     let mut known = vec![TokenSet::with_capacity(all.len()); function.instructions.len()];
     let mut work = vec![(0, all.clone())];

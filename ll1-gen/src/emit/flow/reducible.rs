@@ -1,21 +1,32 @@
-//! Giving every loop one way in, by copying the blocks between the other ways and that one.
+//! Makes a control-flow graph reducible, so that each loop has a single entry, as Rust's loops do.
+//!
+//! The method is node splitting. One entry of a loop is kept as its header, and the loop's other
+//! blocks are copied for the jumps that come from outside:
+//!
+//! ```text
+//! before:  0 -> A or B,   A -> B,  B -> A
+//! after:   0 -> A or B',  A -> B,  B -> A,  B' -> A
+//! ```
 
-use super::{Block, Exit, edges};
+use super::model::{Block, Exit, edges};
 use crate::base::SortedMap;
 use crate::base::graph;
 
-/// How deeply loops may nest before a flat `match` is the better form.
+/// How deeply loops may nest before a flat state machine is the better form.
 const MAX_LOOP_NESTING: usize = 20;
+/// How many rounds of node splitting are tried before giving up.
+const MAX_SPLITS: usize = 50;
 
-/// The graph with one entry to each loop, unless that takes too many copies.
+/// An equivalent graph with a single entry to each loop. Returns `None` if that takes too many
+/// copies, or if loops nest too deeply.
 pub(super) fn reducible<T: Clone>(original: &[Block<T>]) -> Option<Vec<Block<T>>> {
     let mut blocks = original.to_vec();
-    for _ in 0..50 {
+    for _ in 0..MAX_SPLITS {
         let edges = edges(&blocks);
         let live = graph::reachable(&edges, [0]);
-        let sources = graph::reversed(&edges);
+        let predecessors = graph::reversed(&edges);
         let all: Vec<usize> = (0..blocks.len()).filter(|&block| live[block]).collect();
-        let Some((cycle, header)) = tangle(&edges, &sources, &live, &all, 0)? else {
+        let Some((cycle, header)) = irreducible_loop(&edges, &predecessors, &live, &all, 0)? else {
             return Some(blocks);
         };
         if blocks.len() + cycle.len() > 3 * original.len() + 40 {
@@ -40,15 +51,19 @@ pub(super) fn reducible<T: Clone>(original: &[Block<T>]) -> Option<Vec<Block<T>>
     None
 }
 
-/// Among `blocks`, a loop with several entries and the one to keep. The outer `None` says that
-/// loops nest too deeply.
-fn tangle(
+/// Searches `blocks`, which are inside `depth` loops, for a loop with several entries. Returns:
+///
+/// - `Some(Some((members, header)))` for such a loop, where `header` is the entry to keep;
+/// - `Some(None)` if every loop has a single entry;
+/// - `None` if loops nest too deeply.
+fn irreducible_loop(
     edges: &[Vec<usize>],
-    sources: &[Vec<usize>],
+    predecessors: &[Vec<usize>],
     live: &[bool],
     blocks: &[usize],
     depth: usize,
 ) -> Option<Option<(Vec<usize>, usize)>> {
+    debug_assert!(blocks.is_sorted(), "blocks are found by binary search");
     let local = |block: &usize| {
         edges[*block].iter().filter_map(|target| blocks.binary_search(target).ok()).collect()
     };
@@ -58,18 +73,19 @@ fn tangle(
         let entries: Vec<usize> = cycle
             .iter()
             .copied()
-            .filter(|&block| block == 0 || sources[block].iter().any(is_outside))
+            .filter(|&block| block == 0 || predecessors[block].iter().any(is_outside))
             .collect();
         let header = entries
             .iter()
             .copied()
-            .max_by_key(|&block| sources[block].len())
+            .max_by_key(|&block| predecessors[block].len())
             .filter(|_| depth < MAX_LOOP_NESTING)?;
         if entries.len() > 1 {
             return Some(Some((cycle, header)));
         }
+        // Without the header, the cycles that remain are the inner loops.
         cycle.retain(|&block| block != header);
-        if let Some(found) = tangle(edges, sources, live, &cycle, depth + 1)? {
+        if let Some(found) = irreducible_loop(edges, predecessors, live, &cycle, depth + 1)? {
             return Some(Some(found));
         }
     }
