@@ -1,4 +1,7 @@
-//! Headings, text and tables, laid out for a terminal or as HTML.
+//! Output for a person, independent of where it is shown.
+//!
+//! A command adds headings, text and tables to a [`Document`], which is then laid out for a
+//! terminal or as HTML for the report. Characters that a terminal would act on are escaped in both.
 
 use std::fmt::Write;
 
@@ -6,10 +9,10 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::base::words;
 
-/// On a terminal, a cell that is wider than this goes on in the next line.
+/// On a terminal, a cell that is wider than this many columns is wrapped.
 const MAX_CELL: usize = 60;
 
-/// What a command has to say.
+/// The output of a command: headings, text and tables, in order.
 #[derive(Default)]
 pub struct Document(Vec<Block>);
 
@@ -19,24 +22,25 @@ enum Block {
     Table(Table),
 }
 
-/// Rows of cells. The first is the head.
+/// Rows of cells, all of the same length. The first row is the header.
 pub struct Table(Vec<Vec<Cell>>);
 
 /// A cell of a table.
 #[derive(Clone, Default)]
 pub struct Cell {
     text: String,
-    /// Whether it stands out, as a conflict or an error does.
+    /// Whether the cell is highlighted, as a conflict or an error is.
     is_marked: bool,
 }
 
 impl Cell {
-    /// A cell that stands out if `is_marked`.
+    /// A cell that is highlighted if `is_marked`.
     pub fn marked(text: impl Into<String>, is_marked: bool) -> Self {
         Self { text: words::printable(&text.into()), is_marked }
     }
 
-    /// Its text, broken between the items of a list, or else at spaces.
+    /// The cell's text, wrapped at [`MAX_CELL`] columns. A text that contains `, ` is a list, and
+    /// is broken only between items. Any other text is broken at spaces.
     fn lines(&self) -> Vec<String> {
         let mut lines = vec![String::new()];
         for piece in self.text.split_inclusive(if self.text.contains(", ") { ", " } else { " " }) {
@@ -57,12 +61,17 @@ impl<T: Into<String>> From<T> for Cell {
     }
 }
 
-/// `text`, so that HTML shows it as it is.
+/// Escapes `text` so that HTML shows it literally.
 pub fn escape(text: &str) -> String {
     railroad::svg::encode_minimal(&words::printable(text)).into()
 }
 
-/// `text` in a style of the terminal's, if it has `colour`.
+/// `text` as a preformatted block of HTML.
+pub(super) fn pre(text: &str) -> String {
+    format!("<pre>{}</pre>\n", escape(text))
+}
+
+/// `text` between the ANSI escape codes for `style` if `colour` is set, and otherwise unchanged.
 pub fn paint(text: &str, style: &str, colour: bool) -> String {
     if colour { format!("\x1b[{style}m{text}\x1b[0m") } else { text.into() }
 }
@@ -75,25 +84,27 @@ pub const RED: &str = "31";
 pub const GREEN: &str = "32";
 
 impl Table {
-    /// A table with this head.
+    /// A table with only a header row.
     pub fn new(head: impl IntoIterator<Item = impl Into<Cell>>) -> Self {
         let mut table = Self(Vec::new());
         table.row(head);
         table
     }
 
-    /// Adds a row.
+    /// Adds a row, which must have as many cells as the header.
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl Into<Cell>>) {
         self.0.push(cells.into_iter().map(Into::into).collect());
+        debug_assert_eq!(self.0[0].len(), self.0[self.0.len() - 1].len());
     }
 
+    /// The width of each column on a terminal, without the gap after the column.
     fn widths(&self) -> Vec<usize> {
         let width = |cell: &Cell| cell.lines().iter().map(|line| line.width()).max().unwrap_or(0);
         let column = |index: usize| self.0.iter().map(|row| width(&row[index])).max().unwrap_or(0);
         (0..self.0[0].len()).map(column).collect()
     }
 
-    /// How many columns of a terminal it takes.
+    /// How many columns of a terminal the table takes, with a gap of two after each cell.
     pub fn width(&self) -> usize {
         self.widths().iter().map(|width| width + 2).sum()
     }
@@ -147,7 +158,7 @@ impl Document {
         self.0.push(Block::Table(table));
     }
 
-    /// For a terminal.
+    /// The document for a terminal, with a blank line between blocks.
     pub fn to_text(&self, colour: bool) -> String {
         let block = |block: &Block| match block {
             Block::Heading(text) => paint(&words::printable(text), BOLD, colour) + "\n",
@@ -157,11 +168,11 @@ impl Document {
         self.0.iter().map(block).collect::<Vec<_>>().join("\n")
     }
 
-    /// For the report.
+    /// The document as a fragment of HTML, for the report.
     pub fn to_html(&self) -> String {
         let block = |block: &Block| match block {
             Block::Heading(text) => format!("<h3>{}</h3>\n", escape(text)),
-            Block::Text(text) => format!("<pre>{}</pre>\n", escape(text)),
+            Block::Text(text) => pre(text),
             Block::Table(table) => table.html(),
         };
         self.0.iter().map(block).collect()

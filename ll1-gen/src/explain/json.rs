@@ -1,8 +1,11 @@
-//! What the workbench prints with `--format json`.
+//! The shapes of what the workbench prints with `--format json`.
+//!
+//! Each command fills in these structs, and serde prints them. The field names are the JSON keys,
+//! so renaming a field changes the output.
 
 use serde::{Serialize, Serializer};
 
-/// An object whose keys stay in their order.
+/// A JSON object whose keys are printed in the order in which they were collected.
 #[derive(Serialize)]
 pub struct Object<T: Serialize>(#[serde(serialize_with = "pairs")] Vec<(String, T)>);
 
@@ -19,8 +22,10 @@ impl<K: Into<String>, T: Serialize> FromIterator<(K, T)> for Object<T> {
     }
 }
 
+/// Rules, tokens or productions, each as the text output spells it.
 type Names = Vec<String>;
 
+/// The output of `sets`.
 #[derive(Serialize)]
 pub(super) struct Sets {
     #[serde(flatten)]
@@ -30,6 +35,7 @@ pub(super) struct Sets {
     pub(super) steps: Option<Vec<Gain>>,
 }
 
+/// The sets of a group of rules, by rule name.
 #[derive(Serialize)]
 pub(super) struct RuleSets {
     pub(super) nullable: Names,
@@ -40,6 +46,7 @@ pub(super) struct RuleSets {
     pub(super) strings: Option<Strings>,
 }
 
+/// FIRST and FOLLOW as sets of strings of up to `k` tokens.
 #[derive(Serialize)]
 pub(super) struct Strings {
     pub(super) k: usize,
@@ -47,6 +54,7 @@ pub(super) struct Strings {
     pub(super) follow_k: Object<Vec<Names>>,
 }
 
+/// The SELECT set of a production: the lookahead on which a parser picks that production.
 #[derive(Serialize)]
 pub(super) struct Select {
     pub(super) alternative: String,
@@ -55,6 +63,7 @@ pub(super) struct Select {
     pub(super) strings: Option<Vec<Names>>,
 }
 
+/// One row of `sets --steps`: what a production added to a set in one round.
 #[derive(Serialize)]
 pub(super) struct Gain {
     pub(super) set: String,
@@ -64,7 +73,7 @@ pub(super) struct Gain {
     pub(super) from: Option<String>,
 }
 
-/// One step of `sets --why`.
+/// One step of `sets --why`: `set` includes a token or another set, `because` of a production.
 #[derive(Serialize)]
 pub(super) struct Inclusion {
     pub(super) set: String,
@@ -72,6 +81,7 @@ pub(super) struct Inclusion {
     pub(super) because: String,
 }
 
+/// The output of `table`. The field `table` gives the productions by rule, and then by token.
 #[derive(Serialize)]
 pub(super) struct Table<'a> {
     pub(super) table: Object<Object<Names>>,
@@ -79,6 +89,7 @@ pub(super) struct Table<'a> {
     pub(super) verdict: Verdict<'a>,
 }
 
+/// Tokens for which a rule has several productions in the table.
 #[derive(Serialize)]
 pub(super) struct Conflict {
     pub(super) rule: String,
@@ -86,6 +97,7 @@ pub(super) struct Conflict {
     pub(super) productions: Names,
 }
 
+/// The class of a grammar, and what a parser for the grammar needs.
 #[derive(Serialize)]
 pub(super) struct Verdict<'a> {
     pub(super) class: &'a str,
@@ -99,7 +111,7 @@ pub(super) struct Verdict<'a> {
     pub(super) choices: Option<Vec<Choice<'a>>>,
 }
 
-/// A decision that peeks.
+/// A decision in `rule` that looks at `k` tokens when the next token is one of `tokens`.
 #[derive(Serialize)]
 pub(super) struct Peek {
     pub(super) rule: String,
@@ -107,6 +119,7 @@ pub(super) struct Peek {
     pub(super) k: usize,
 }
 
+/// A choice that is made at run time, under `lookahead = "any"`.
 #[derive(Serialize)]
 pub(super) struct Choice<'a> {
     pub(super) rule: &'a str,
@@ -115,18 +128,21 @@ pub(super) struct Choice<'a> {
     pub(super) method: &'a str,
 }
 
+/// The output of `rewrite`: each pass, and the result as the text of a grammar file.
 #[derive(Serialize)]
 pub(super) struct Rewrite<'a> {
     pub(super) passes: Vec<Pass<'a>>,
     pub(super) grammar: String,
 }
 
+/// The grammar after one pass. A rule is a list of productions, and a production a list of symbols.
 #[derive(Serialize)]
 pub(super) struct Pass<'a> {
     pub(super) title: &'a str,
     pub(super) rules: Object<Vec<Vec<&'a str>>>,
 }
 
+/// The output of `trace`.
 #[derive(Serialize)]
 pub(super) struct Trace<'a> {
     pub(super) accepted: Option<bool>,
@@ -139,6 +155,7 @@ pub(super) struct Trace<'a> {
     pub(super) notes: &'a Names,
 }
 
+/// A row of a trace: a sentential form for `--method bfs`, and a move for the other methods.
 #[derive(Serialize)]
 #[serde(untagged)]
 pub(super) enum Step<'a> {

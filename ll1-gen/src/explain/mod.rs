@@ -1,7 +1,9 @@
-//! The workbench: each step of top-down parsing, shown on the user's grammar.
+//! The workbench: the commands that show each step of top-down parsing on the user's grammar.
 //!
-//! A command builds a [`document::Document`], which is printed for a terminal or put into the
-//! report, and the same facts as JSON.
+//! A [`Workbench`] holds a grammar that has been read. Each of `sets`, `table`, `rewrite` and
+//! `trace` takes the workbench and gives a [`document::Document`] for a person, and the same facts
+//! as JSON. `report` puts those documents on one HTML page, `sample` makes random inputs, and
+//! `tree` prints syntax trees.
 
 mod cfg;
 pub mod document;

@@ -1,4 +1,6 @@
-//! Printing a tree for a person, for Graphviz and for scripts. None of it recurses.
+//! Prints a syntax tree as a drawing for a person, as a graph for Graphviz, or as JSON.
+//!
+//! No function here recurses, so a deep tree cannot overflow the stack.
 
 use std::io::{self, Write};
 
@@ -8,10 +10,12 @@ use ll1_runtime::{Event, Node};
 use super::document::{BOLD, GREEN, RED, paint};
 use crate::base::words;
 
-/// Below this depth, lines are not indented further, so a long chain stays linear in size.
+/// Nodes that are deeper than this are not indented further, and show their depth as a number. So
+/// the drawing of a very deep tree stays linear in size.
 const MAX_INDENT: usize = 100;
 
-/// A text as a string that JSON and TOML both read, and that is safe for a terminal.
+/// `text` as a string literal that is valid in both JSON and TOML, and is safe to print on a
+/// terminal.
 pub fn quoted(text: &str) -> String {
     let mut quoted = String::new();
     // Writing to a `String` cannot fail.
@@ -36,7 +40,7 @@ fn label(node: Node<'_>) -> String {
 
 /// Draws the tree with a line for each node.
 pub fn draw(out: &mut dyn Write, root: Node<'_>, colour: bool) -> io::Result<()> {
-    // For each open node, how many of its children are still to come.
+    // For each node that has been entered but not left, how many children are still to come.
     let mut open: Vec<usize> = Vec::new();
     for event in root.walk() {
         let Event::Enter(node) = event else {
@@ -67,7 +71,7 @@ pub fn draw(out: &mut dyn Write, root: Node<'_>, colour: bool) -> io::Result<()>
     Ok(())
 }
 
-/// A text as a Graphviz string, in which no escape or entity has a meaning.
+/// `text` as a Graphviz string, escaped so that backslashes and HTML entities show literally.
 pub fn dot_string(text: &str) -> String {
     format!(
         "\"{}\"",
@@ -94,17 +98,20 @@ pub fn dot(out: &mut dyn Write, root: Node<'_>) -> io::Result<()> {
     writeln!(out, "}}")
 }
 
-/// Prints the tree as one JSON value. Serde would recurse, so each node is written with no children,
-/// and left open for them.
+/// Prints the tree as one JSON value.
+///
+/// Serde would recurse into the children. So each node is serialised with an empty list of
+/// children, and the closing `]}` is held back until the walk leaves the node.
 pub fn json(out: &mut dyn Write, root: Node<'_>) -> io::Result<()> {
     const END: &[u8] = b"]}";
-    let (mut is_first, mut own) = (true, Vec::new());
+    let (mut is_first, mut buffer) = (true, Vec::new());
     for event in root.walk() {
         match event {
             Event::Enter(node) => {
-                own.splice(.., (!is_first).then_some(b','));
-                serde_json::to_writer(&mut own, &NodeShape::new(node, [(); 0]))?;
-                out.write_all(own.strip_suffix(END).unwrap_or(&own))?;
+                buffer.splice(.., (!is_first).then_some(b','));
+                serde_json::to_writer(&mut buffer, &NodeShape::new(node, [(); 0]))?;
+                debug_assert_eq!(buffer.ends_with(END), !node.is_token());
+                out.write_all(buffer.strip_suffix(END).unwrap_or(&buffer))?;
             }
             Event::Leave(node) if node.is_token() => {}
             Event::Leave(_) => out.write_all(END)?,

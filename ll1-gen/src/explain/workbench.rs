@@ -1,4 +1,8 @@
-//! A grammar under study, and as much of its parser as can be made.
+//! The state that all the workbench's commands share.
+//!
+//! The source of a grammar goes in. The grammar is read at once, and the later stages (rewriting,
+//! planning and building tables) run when a command first needs them. Unlike the generator, the
+//! workbench keeps what each stage made even if the grammar has conflicts.
 
 use std::cell::OnceCell;
 
@@ -14,26 +18,27 @@ use crate::plan::{Plan, Program, Purpose, Tables};
 
 /// A grammar that has been read, whether or not it is LL(1).
 pub struct Workbench {
-    /// Its file.
+    /// The text that the grammar was read from.
     pub source: Source,
-    /// The grammar.
+    /// The grammar, its lexer and its plain productions.
     pub front_end: FrontEnd,
-    /// What reading it warned of.
+    /// The warnings from reading the grammar.
     pub warnings: Diagnostics,
     analysis: OnceCell<Analysis>,
-    /// The same grammar with no literal in pieces, if it has any under `split`.
+    /// If the grammar lists literals under `split`, the same grammar with each such literal as one
+    /// token instead of as pieces.
     unsplit: Option<Box<Self>>,
 }
 
-/// What the later stages make of it.
+/// The results of the stages after reading.
 pub struct Analysis {
-    /// The rewrites, unless they cannot be made. They may leave conflicts.
+    /// The rewritten grammar, which may have conflicts. `None` if a fault stops the rewrites.
     pub rewritten: Option<Rewritten>,
-    /// The parser's functions, if there is one.
+    /// The parser's functions, if a parser can be generated.
     pub plan: Option<Plan>,
-    /// What those stages report.
+    /// The errors and warnings of these stages.
     pub diagnostics: Diagnostics,
-    /// Without a parser, these only lex.
+    /// The runtime's tables. If there is no parser, the tables can only lex.
     tables: Tables,
 }
 
@@ -42,7 +47,7 @@ pub struct Analysis {
 pub enum Form {
     /// As written, with a helper rule for each group, option and repeat.
     Written,
-    /// As the parser runs it.
+    /// After all rewrites, as the parser runs the grammar.
     Rewritten,
 }
 
@@ -62,7 +67,7 @@ impl Workbench {
                     analysis: OnceCell::new(),
                     unsplit,
                 };
-                Ok(bench(front_end, whole.map(|own| Box::new(bench(own, None)))))
+                Ok(bench(front_end, whole.map(|unsplit| Box::new(bench(unsplit, None)))))
             }
             _ => Err(Error::grammar(&source, warnings)),
         }
@@ -73,12 +78,13 @@ impl Workbench {
         &self.front_end.grammar
     }
 
-    /// The grammar in the tokens that a person writes: the pieces of a split literal have no notation.
+    /// The workbench for the grammar with each literal under `split` as one token. Commands that
+    /// write a grammar or an input use it, because there is no notation for a piece of a literal.
     pub(super) fn with_whole_literals(&self) -> &Self {
         self.unsplit.as_deref().unwrap_or(self)
     }
 
-    /// The rule that the command line names.
+    /// Looks up a rule whose name was given on the command line.
     pub(super) fn rule(&self, name: &str) -> Result<NonterminalId, Error> {
         let unknown = || {
             Error::unknown(
@@ -90,7 +96,7 @@ impl Workbench {
         self.grammar().find(name).map(|rule| NonterminalId(rule.0)).ok_or_else(unknown)
     }
 
-    /// Runs the later stages, once.
+    /// The results of the stages after reading, which run on the first call.
     pub fn analysis(&self) -> &Analysis {
         self.analysis.get_or_init(|| {
             let FrontEnd { grammar, lexer, kinds, .. } = &self.front_end;
@@ -102,11 +108,11 @@ impl Workbench {
             let program =
                 plan.as_ref().map_or_else(Program::default, |plan| Program::new(grammar, plan));
             let tables = Tables::new(grammar, lexer, kinds, program);
-            rewritten.iter().for_each(|own| {
+            rewritten.iter().for_each(|rewritten| {
                 pipeline::ambiguities(
                     &self.front_end,
-                    own,
-                    &own.sites(grammar),
+                    rewritten,
+                    &rewritten.sites(grammar),
                     &tables,
                     &mut diagnostics,
                 )
@@ -120,7 +126,7 @@ impl Workbench {
         self.analysis().diagnostics.errors() == 0
     }
 
-    /// The rewrites, or why they cannot be made.
+    /// The rewritten grammar, or the diagnostics that say why it cannot be made.
     pub(super) fn rewritten(&self) -> Result<&Rewritten, Error> {
         let Analysis { rewritten, diagnostics, .. } = self.analysis();
         rewritten.as_ref().ok_or_else(|| Error::grammar(&self.source, diagnostics.clone()))
@@ -136,7 +142,8 @@ impl Workbench {
         }
     }
 
-    /// Lends the lexer, and the parser if there is one.
+    /// Calls `use_parser` with an interpreter of the tables. The interpreter can always lex, and
+    /// can parse if [`Self::has_parser`].
     pub(super) fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
         self.analysis().tables.interpret(self.grammar(), &self.front_end.lexer, use_parser)
     }

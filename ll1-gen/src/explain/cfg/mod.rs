@@ -1,4 +1,13 @@
-//! A grammar as the textbook has it: named rules, plain productions and no actions but guards.
+//! A context-free grammar as a textbook prints it: named nonterminals and plain productions.
+//!
+//! The generator's [`Bnf`] goes in. The actions that build the tree are dropped, guards (the
+//! predicates `&a` and `!a`) stay, and every nonterminal gets a name. A nonterminal that the author
+//! did not write is a *helper*, and is named after the rule that it belongs to:
+//!
+//! ```text
+//! list = item {',' item}      list   → item list_1
+//!                             list_1 → ',' item list_1 | ε
+//! ```
 
 mod factored;
 mod tidy;
@@ -10,36 +19,45 @@ use crate::base::{HashSet, TokenSet};
 use crate::bnf::{Bnf, NonterminalId, Production, ProductionId, Role, Symbol};
 use crate::grammar::{END, Grammar, Rule, RuleId, TokenId};
 
-/// A grammar to show. A nonterminal that is not the author's is a helper, named after its rule.
+/// A grammar to show. The first nonterminals are the author's rules, and the rest are helpers.
 #[derive(Clone)]
 pub struct Cfg {
     /// The productions.
     pub bnf: Bnf,
-    /// The nonterminals to show: each rule, and then its helpers.
+    /// The nonterminals to show, in order: each rule, followed by the helpers of that rule.
     pub shown: Vec<NonterminalId>,
-    /// Which nonterminals read on where they could also stop.
+    /// For each nonterminal, whether it is greedy: where it could either stop or read the next
+    /// token, it reads the token.
     pub greedy: Vec<bool>,
+    /// The name of each nonterminal.
     names: Vec<String>,
+    /// The spelling of each terminal.
     terminals: Vec<String>,
+    /// The spelling of each guard.
     guards: Vec<String>,
-    /// The names in use, in the form in which they would collide in Rust.
+    /// The [`collision_key`] of each name of a rule, a token or a helper.
     taken: HashSet<String>,
 }
 
-fn folded(name: &str) -> String {
+/// `name` without case and underscores. Names with the same key, such as `a_1` and `A1`, could
+/// become the same identifier in generated Rust.
+fn collision_key(name: &str) -> String {
     name.replace('_', "").to_lowercase()
 }
 
-/// A guard as `&a`, or as `!a` if it holds at the end of input.
+/// Spells a guard that passes when the next token is in `holds`. If the guard passes at the end of
+/// input, the spelling lists the tokens that fail, as in `!a`. Otherwise the spelling lists the
+/// tokens that pass, as in `&a`. A guard that always passes is `ε`, and a guard that never does is
+/// `&. !.`.
 fn spell_guard(grammar: &Grammar, bnf: &Bnf, holds: &TokenSet) -> String {
     let is_negative = holds.contains(END.0);
     let is_listed = |token: usize| holds.contains(token) != is_negative;
     let spell = |token: TokenId| {
-        let except = bnf.terminals[token.0].accepts.ones().filter(|&own| !is_listed(own));
+        let except = bnf.terminals[token.0].accepts.ones().filter(|&stand_in| !is_listed(stand_in));
         grammar.print_token(token, &except.map(TokenId).collect::<Vec<_>>())
     };
     let tokens: Vec<String> =
-        grammar.wildcard().filter(|own| is_listed(own.0)).map(spell).collect();
+        grammar.wildcard().filter(|token| is_listed(token.0)).map(spell).collect();
     let mark = if is_negative { '!' } else { '&' };
     match &tokens[..] {
         [] => if is_negative { "ε" } else { "&. !." }.into(),
@@ -50,9 +68,12 @@ fn spell_guard(grammar: &Grammar, bnf: &Bnf, holds: &TokenSet) -> String {
 }
 
 impl Cfg {
-    /// The productions of `bnf` without its actions.
+    /// Copies the productions of `bnf` without their actions, and names the helpers.
     pub fn new(grammar: &Grammar, bnf: &Bnf) -> Self {
-        let greedy = bnf.nonterminals.iter().map(|own| grammar.rules[own.rule].greedy.is_some());
+        let greedy = bnf
+            .nonterminals
+            .iter()
+            .map(|nonterminal| grammar.rules[nonterminal.rule].greedy.is_some());
         let rules = grammar.rules.iter().map(Rule::identifier);
         let tokens = grammar.tokens.iter().filter_map(|token| token.name.as_deref());
         let terminals = bnf.terminals.iter();
@@ -61,9 +82,11 @@ impl Cfg {
             shown: bnf.ids().filter(|&id| !bnf.nonterminals[id].productions.is_empty()).collect(),
             greedy: greedy.collect(),
             names: rules.clone().map(String::from).collect(),
-            terminals: terminals.map(|own| grammar.print_token(own.token, &own.except)).collect(),
-            guards: bnf.guards.iter().map(|own| spell_guard(grammar, bnf, own)).collect(),
-            taken: rules.chain(tokens).map(folded).collect(),
+            terminals: terminals
+                .map(|terminal| grammar.print_token(terminal.token, &terminal.except))
+                .collect(),
+            guards: bnf.guards.iter().map(|guard| spell_guard(grammar, bnf, guard)).collect(),
+            taken: rules.chain(tokens).map(collision_key).collect(),
         };
         for (index, nonterminal) in cfg.bnf.nonterminals.iter_mut().enumerate() {
             nonterminal.role = if index < grammar.rules.len() { Role::Node } else { Role::Part };
@@ -83,18 +106,19 @@ impl Cfg {
         cfg
     }
 
-    /// `rule_N` for the first free N after `number`.
+    /// Reserves the name `rule_N` for the first free N above `number`, and leaves N in `number`.
     fn fresh_name(&mut self, rule: RuleId, number: &mut usize) -> String {
         loop {
             *number += 1;
             let name = format!("{}_{number}", self.names[rule]);
-            if self.taken.insert(folded(&name)) {
+            if self.taken.insert(collision_key(&name)) {
                 return name;
             }
         }
     }
 
-    /// Adds a helper for `owner`, with no productions yet.
+    /// Adds a helper to the rule that `owner` belongs to. The helper has no productions yet, and is
+    /// greedy if `owner` is.
     pub fn add_helper(&mut self, owner: NonterminalId) -> NonterminalId {
         let rule = self.bnf.nonterminals[owner].rule;
         let start = self.shown.partition_point(|&other| self.bnf.nonterminals[other].rule < rule);
@@ -103,13 +127,15 @@ impl Cfg {
             self.bnf.add(rule, Role::Part),
             self.fresh_name(rule, &mut (end - start).saturating_sub(1)),
         );
+        debug_assert_eq!(id.0, self.names.len(), "names are indexed by nonterminal");
         self.names.push(name);
         self.greedy.push(self.greedy[owner]);
         self.shown.insert(end, id);
         id
     }
 
-    /// Drops the rules that match no input, and those that no start rule leads to.
+    /// Drops the nonterminals that match no input, and the nonterminals that no start rule leads
+    /// to.
     pub fn without_useless(mut self) -> Self {
         drop_useless(&mut self.bnf);
         self.shown.retain(|&id| !self.bnf.nonterminals[id].productions.is_empty());
@@ -121,12 +147,12 @@ impl Cfg {
         &self.names[id]
     }
 
-    /// Whether a rule or a token has this name, or one too like it.
+    /// Whether `name` collides with the name of a rule, a token or a helper.
     pub fn has_name(&self, name: &str) -> bool {
-        self.taken.contains(&folded(name))
+        self.taken.contains(&collision_key(name))
     }
 
-    /// Whether a nonterminal is not the author's.
+    /// Whether a nonterminal is a helper rather than one of the author's rules.
     pub fn is_helper(&self, id: NonterminalId) -> bool {
         self.bnf.nonterminals[id].role == Role::Part
     }
@@ -141,7 +167,7 @@ impl Cfg {
         (0..self.productions(id).len()).map(move |index| (id, index))
     }
 
-    /// A symbol as a grammar spells it.
+    /// A symbol as it is written in a grammar file.
     pub fn spell(&self, symbol: Symbol) -> &str {
         match symbol {
             Symbol::Terminal(terminal) => &self.terminals[terminal],
@@ -162,13 +188,15 @@ impl Cfg {
     }
 }
 
-/// Words with spaces between them, or `ε` for none.
+/// Joins `words` with spaces. The empty sequence is `ε`.
 pub fn sequence<T: AsRef<str>>(words: impl IntoIterator<Item = T>) -> String {
     let words: Vec<T> = words.into_iter().collect();
     let words: Vec<&str> = words.iter().map(T::as_ref).collect();
     if words.is_empty() { "ε".into() } else { words.join(" ") }
 }
 
+/// Removes each production that matches no input, and then all productions of the nonterminals that
+/// no start rule leads to. The ids of nonterminals do not change.
 fn drop_useless(bnf: &mut Bnf) {
     let shortest = Shortest::new(bnf);
     for nonterminal in &mut bnf.nonterminals {

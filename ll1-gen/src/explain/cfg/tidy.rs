@@ -1,22 +1,32 @@
-//! From a helper for every step to the few that a person would write.
+//! Simplifies a grammar that has a helper for every instruction of the parser, until only the few
+//! helpers are left that a person would write. The language does not change.
+//!
+//! ```text
+//! A   → 'x' A_1               A   → 'x' 'y' A_2
+//! A_1 → 'y' A_2               A_2 → 'v' A_2 | ε
+//! A_2 → 'v' A_2 | ε
+//! ```
 
 use super::drop_useless;
 use crate::base::HashMap;
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol};
 
-/// A helper that is longer than this is not copied to several places.
+/// A helper that expands to more symbols than this is inlined only if it has a single use.
 const MAX_COPIED: usize = 12;
-/// Telling the helpers of a long chain apart takes a round for each. Past this, none are merged.
+/// The limit on the rounds of [`merge`], which needs a round for each helper in a chain to tell the
+/// helpers apart. If the limit is reached, nothing is merged.
 const MAX_ROUNDS: usize = 64;
 
-/// Inlines helpers and merges equal ones, in a grammar with no useless rule and no left
-/// recursion. A rule that takes in a `greedy` helper becomes greedy.
+/// Inlines helpers and merges equivalent helpers, until the number of productions stops changing.
+///
+/// `bnf` must have no useless rule and no left recursion. `greedy` has a flag for each nonterminal.
+/// A nonterminal that takes over the alternatives of a greedy helper becomes greedy.
 pub(super) fn tidy(bnf: &mut Bnf, greedy: &mut [bool]) {
     loop {
         let before = bnf.productions().count();
         inline(bnf, greedy);
         merge(bnf, greedy);
-        adopt(bnf, greedy);
+        absorb_sole_helpers(bnf, greedy);
         drop_useless(bnf);
         if bnf.productions().count() == before {
             return;
@@ -24,11 +34,19 @@ pub(super) fn tidy(bnf: &mut Bnf, greedy: &mut [bool]) {
     }
 }
 
-/// A helper with one production goes where it is used, if it is short or that is one place. One
-/// with several goes where it is all of a production, if that is its only use.
+/// Replaces uses of helpers by their productions, in two cases:
+///
+/// - A helper with one production is inlined if it is used once or is short. With `H → y z`,
+///   `A → x H` becomes `A → x y z`.
+/// - A helper with several productions is inlined if its only use is a whole production. With
+///   `H → y | z`, `A → x | H` becomes `A → x | y | z`.
+///
+/// Empty productions are moved to the end of each nonterminal.
 fn inline(bnf: &mut Bnf, greedy: &mut [bool]) {
     let mut uses = vec![0; bnf.nonterminals.len()];
-    bnf.productions().flat_map(|(_, own)| own.nonterminals()).for_each(|id| uses[id] += 1);
+    bnf.productions()
+        .flat_map(|(_, production)| production.nonterminals())
+        .for_each(|id| uses[id] += 1);
     let old = bnf.nonterminals.clone();
     let helper = |symbol: Symbol| symbol.nonterminal().filter(|&id| old[id].role == Role::Part);
     let body = |symbol: Symbol| match &old[helper(symbol)?].productions[..] {
@@ -79,58 +97,72 @@ fn inline(bnf: &mut Bnf, greedy: &mut [bool]) {
     drop_useless(bnf);
 }
 
-/// A rule that is nothing but one of its helpers takes that helper's place.
-fn adopt(bnf: &mut Bnf, greedy: &mut [bool]) {
-    let mut heirs = HashMap::default();
+/// Where a rule's only production is one of the rule's helpers, the rule takes that helper's place.
+/// `A → A_1` with `A_1 → x A_1 | ε` becomes `A → x A | ε`.
+fn absorb_sole_helpers(bnf: &mut Bnf, greedy: &mut [bool]) {
+    let mut replacements = HashMap::default();
     for id in bnf.ids() {
-        let own = &bnf.nonterminals[id];
-        if let ([only], Role::Node) = (&own.productions[..], own.role)
+        let nonterminal = &bnf.nonterminals[id];
+        if let ([only], Role::Node) = (&nonterminal.productions[..], nonterminal.role)
             && let [Symbol::Nonterminal(helper)] = only.symbols[..]
             && (bnf.nonterminals[helper].rule, bnf.nonterminals[helper].role)
-                == (own.rule, Role::Part)
+                == (nonterminal.rule, Role::Part)
         {
             bnf.nonterminals[id].productions =
                 std::mem::take(&mut bnf.nonterminals[helper].productions);
             greedy[id.0] |= greedy[helper.0];
-            heirs.insert(Symbol::Nonterminal(helper), Symbol::Nonterminal(id));
+            replacements.insert(Symbol::Nonterminal(helper), Symbol::Nonterminal(id));
         }
     }
-    let productions = bnf.nonterminals.iter_mut().flat_map(|own| &mut own.productions);
+    let productions =
+        bnf.nonterminals.iter_mut().flat_map(|nonterminal| &mut nonterminal.productions);
     productions
-        .flat_map(|own| &mut own.symbols)
-        .for_each(|own| *own = heirs.get(own).copied().unwrap_or(*own));
+        .flat_map(|production| &mut production.symbols)
+        .for_each(|symbol| *symbol = replacements.get(symbol).copied().unwrap_or(*symbol));
 }
 
-/// Merges the helpers of one rule that are alike, by refining classes until they are stable.
+/// Merges equivalent helpers of the same rule, by partition refinement as in DFA minimisation.
+///
+/// All nonterminals start in one class. Each round splits the classes by rule, by role and by
+/// productions, in which each nonterminal is replaced by the representative of its class. When no
+/// class splits any more, every use of a nonterminal becomes a use of its representative.
 fn merge(bnf: &mut Bnf, greedy: &mut [bool]) {
     let live: Vec<NonterminalId> =
         bnf.ids().filter(|&id| !bnf.nonterminals[id].productions.is_empty()).collect();
-    let mut leaders = vec![NonterminalId(0); bnf.nonterminals.len()];
-    let renamed = |leaders: &[NonterminalId], symbol: &Symbol| {
-        symbol.nonterminal().map_or(*symbol, |id| Symbol::Nonterminal(leaders[id.0]))
+    let mut representatives = vec![NonterminalId(0); bnf.nonterminals.len()];
+    let renamed = |representatives: &[NonterminalId], symbol: &Symbol| {
+        symbol.nonterminal().map_or(*symbol, |id| Symbol::Nonterminal(representatives[id.0]))
     };
     for round in 0.. {
         if round == MAX_ROUNDS {
             return;
         }
-        let (mut classes, mut next) = (HashMap::default(), leaders.clone());
+        let (mut classes, mut next) = (HashMap::default(), representatives.clone());
         for &id in &live {
-            let own = &bnf.nonterminals[id];
+            let nonterminal = &bnf.nonterminals[id];
             let body = |production: &Production| -> Vec<Symbol> {
-                production.symbols.iter().map(|symbol| renamed(&leaders, symbol)).collect()
+                production.symbols.iter().map(|symbol| renamed(&representatives, symbol)).collect()
             };
-            let bodies: Vec<Vec<Symbol>> = own.productions.iter().map(body).collect();
+            let bodies: Vec<Vec<Symbol>> = nonterminal.productions.iter().map(body).collect();
             next[id] = *classes
-                .entry((leaders[id], own.rule, own.role == Role::Part, bodies))
+                .entry((
+                    representatives[id],
+                    nonterminal.rule,
+                    nonterminal.role == Role::Part,
+                    bodies,
+                ))
                 .or_insert(id);
         }
-        if std::mem::replace(&mut leaders, next) == leaders {
+        if std::mem::replace(&mut representatives, next) == representatives {
             break;
         }
     }
     for id in live {
-        greedy[leaders[id].0] |= greedy[id.0];
-        let symbols = bnf.nonterminals[id].productions.iter_mut().flat_map(|own| &mut own.symbols);
-        symbols.for_each(|symbol| *symbol = renamed(&leaders, symbol));
+        greedy[representatives[id].0] |= greedy[id.0];
+        let symbols = bnf.nonterminals[id]
+            .productions
+            .iter_mut()
+            .flat_map(|production| &mut production.symbols);
+        symbols.for_each(|symbol| *symbol = renamed(&representatives, symbol));
     }
 }

@@ -1,4 +1,7 @@
-//! A rule as a railroad diagram.
+//! Draws a rule as a railroad diagram for the report.
+//!
+//! A rule as the author wrote it goes in, and SVG comes out, laid out by the `railroad` crate. Each
+//! use of another rule links to that rule's section of the page.
 
 use railroad::{
     Choice, Comment, Diagram, Empty, LabeledBox, Link, Node, NonTerminal, Optional, Repeat,
@@ -7,19 +10,20 @@ use railroad::{
 
 use crate::grammar::{Expr, Form, Grammar, RuleId};
 
-/// A longer sequence goes on in another row, in pixels.
+/// A sequence that is wider than this many pixels is wrapped onto further rows.
 const MAX_WIDTH: i64 = 760;
 /// Parts that are nested deeper than this are shown as text.
 const MAX_DEPTH: usize = 12;
 
 type Part = Box<dyn Node>;
 
-/// The id of a rule's section. A number needs no escaping.
+/// The HTML id of a rule's section. The id uses the rule's number, since a name would need
+/// escaping.
 pub(super) fn anchor(rule: RuleId) -> String {
     format!("rule-{}", rule.0)
 }
 
-/// The SVG of a rule.
+/// The SVG of a rule, inside a box that scrolls.
 pub(super) fn diagram(grammar: &Grammar, rule: RuleId) -> String {
     let alternatives = grammar.rules[rule].alternatives.iter().map(|alternative| {
         let body = part(grammar, &alternative.body, 0);
@@ -42,6 +46,7 @@ pub(super) fn diagram(grammar: &Grammar, rule: RuleId) -> String {
     )
 }
 
+/// Lays out a sequence, and starts a new row where the next part would pass [`MAX_WIDTH`].
 fn rows(parts: impl Iterator<Item = Part>) -> Part {
     let (mut rows, mut width) = (Vec::<Vec<Part>>::new(), 0);
     for part in parts {
@@ -58,6 +63,7 @@ fn rows(parts: impl Iterator<Item = Part>) -> Part {
     if rows.len() == 1 { Box::new(rows.remove(0)) } else { Box::new(Stack::new(rows)) }
 }
 
+/// The diagram of `expr`, which is nested `depth` levels inside an alternative.
 fn part(grammar: &Grammar, expr: &Expr, depth: usize) -> Part {
     let inner = |expr: &Expr| part(grammar, expr, depth + 1);
     match &expr.form {

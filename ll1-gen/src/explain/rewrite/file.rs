@@ -1,35 +1,28 @@
-//! Writing a rewritten grammar as a grammar file.
-
-use ll1_runtime::tooling::is_unsafe_to_print;
+//! Writes a rewritten grammar as a grammar file that ll1-gen can read again.
+//!
+//! The original [`Grammar`] supplies the settings and the tokens, and a [`Cfg`] supplies the rules.
+//! The text of a TOML file comes out.
 
 use super::lexical;
 use super::notation::{Notation, WIDTH};
+use super::toml_text::{entry, string};
 use crate::explain::cfg::Cfg;
-use crate::explain::tree::quoted;
 use crate::grammar::{Grammar, Matcher, Token};
 
-/// A TOML string, in single quotes where that saves escapes.
-pub(super) fn string(text: &str) -> String {
-    let is_plain = !text.contains(|c| c == '\'' || is_unsafe_to_print(c));
-    if is_plain && text.contains(['\\', '"']) { format!("'{text}'") } else { quoted(text) }
-}
-
-pub(super) fn entry(key: &str, value: &str) -> String {
-    format!("{} = {value}\n", if key.is_ascii() { key.into() } else { quoted(key) })
-}
-
-/// The entry for a list, unless it is empty.
+/// The line `key = [items]`, or `None` if there are no items.
 fn list<'a>(key: &str, items: impl Iterator<Item = &'a str>) -> Option<String> {
     let items: Vec<String> = items.map(string).collect();
     (!items.is_empty()).then(|| entry(key, &format!("[{}]", items.join(", "))))
 }
 
+/// The grammar file with the settings and tokens of `grammar`, and the rules of `cfg`.
 pub(super) fn write(grammar: &Grammar, cfg: &Cfg, notation: Notation) -> String {
     let rules = notation.rules(cfg);
     let greedy = rules.iter().filter(|&&(id, _)| cfg.greedy[id]);
     let soft =
         grammar.tokens.iter().filter(|token| token.soft.is_some()).filter_map(Token::literal);
-    // A helper may hold a choice that another rule's `greedy` settled.
+    // After rewriting, a helper of one rule may hold a choice that another rule's `greedy` settled.
+    // So if `allow_loss` lists every greedy rule, it lists every greedy helper too.
     let all_may_lose = grammar.rules.iter().all(|rule| rule.greedy.is_none() || rule.allows_loss);
     let lossy = greedy.clone().filter(|(id, _)| {
         all_may_lose || grammar.rules[cfg.bnf.nonterminals[*id].rule].allows_loss
@@ -51,8 +44,9 @@ pub(super) fn write(grammar: &Grammar, cfg: &Cfg, notation: Notation) -> String 
         ),
         list("greedy", greedy.map(|&(id, _)| cfg.name(id))),
         grammar.ignore_case.map(|_| entry("ignore_case", "true")),
-        list("soft_keywords", soft)
-            .map(|own| if grammar.all_are_soft { entry("soft_keywords", "true") } else { own }),
+        list("soft_keywords", soft).map(|listed| {
+            if grammar.all_are_soft { entry("soft_keywords", "true") } else { listed }
+        }),
         list(
             "split",
             grammar.tokens.iter().filter(|token| token.split.is_some()).filter_map(Token::literal),
@@ -72,6 +66,8 @@ pub(super) fn write(grammar: &Grammar, cfg: &Cfg, notation: Notation) -> String 
     let fragments =
         grammar.fragments.iter().map(|(name, text)| entry(&name.text, &string(&text.value)));
     let [declared, skipped] = lexical::tokens(grammar, cfg);
+    // A file without `[skip]` skips whitespace by default. If the grammar does not use that
+    // default, `[skip]` is written even when it is empty.
     let has_skip = !grammar.tokens.iter().any(|token| matches!(token.matcher, Matcher::Whitespace));
     let tables = [
         ("grammar", settings.into_iter().flatten().collect()),

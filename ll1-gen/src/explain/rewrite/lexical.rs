@@ -1,12 +1,16 @@
-//! Writing the tables of a grammar file that describe its tokens.
+//! Writes the tables of a grammar file that describe the lexer: `[tokens]`, `[skip]`, `[modes]` and
+//! `[layout]`.
+//!
+//! A [`Grammar`] goes in, and the TOML lines of each table come out, without the table's header.
 
-use super::file::{entry, string};
+use super::toml_text::{entry, string};
 use crate::bnf::Symbol;
 use crate::explain::cfg::Cfg;
 use crate::explain::tree::quoted;
 use crate::grammar::{Action, Grammar, Matcher, Mode, Token, TokenId};
 
-/// A token as a setting lists it.
+/// The TOML string by which a setting refers to a token: `"NAME"`, or `"'+'"` for a literal that
+/// has no name.
 fn listed(grammar: &Grammar, token: TokenId) -> String {
     let token = &grammar.tokens[token];
     quoted(
@@ -27,7 +31,9 @@ fn inline_table(fields: impl IntoIterator<Item = (impl AsRef<str>, String)>) -> 
     format!("{{ {} }}", fields.join(", "))
 }
 
-fn definition(grammar: &Grammar, token: &Token, is_ranked_skip: bool) -> String {
+/// The value that defines a token: a string if the token is only a pattern, and otherwise an inline
+/// table. `is_skip_in_tokens` adds `skip = true`.
+fn definition(grammar: &Grammar, token: &Token, is_skip_in_tokens: bool) -> String {
     let mut fields = match &token.matcher {
         Matcher::Pattern(pattern) => vec![("pattern", string(&pattern.value))],
         Matcher::Delimited { open, close, nested, by_line } => {
@@ -42,7 +48,7 @@ fn definition(grammar: &Grammar, token: &Token, is_ranked_skip: bool) -> String 
     };
     fields.extend(token.display.as_deref().map(|display| ("display", string(display))));
     fields.extend(token.error.as_deref().map(|error| ("error", string(error))));
-    fields.extend(is_ranked_skip.then(|| ("skip", "true".into())));
+    fields.extend(is_skip_in_tokens.then(|| ("skip", "true".into())));
     fields.extend(token.also.map(|(name, _)| ("also", listed(grammar, name))));
     fields.extend(token.alias.map(|(name, _)| ("as", listed(grammar, name))));
     fields.extend(token.condition.after.clone().map(|tokens| ("after", array(grammar, tokens))));
@@ -51,10 +57,14 @@ fn definition(grammar: &Grammar, token: &Token, is_ranked_skip: bool) -> String 
     if let [("pattern", pattern)] = &fields[..] { pattern.clone() } else { inline_table(fields) }
 }
 
-/// The entries of `[tokens]` and of `[skip]`.
+/// The entries of `[tokens]` and the entries of `[skip]`.
 pub(super) fn tokens(grammar: &Grammar, cfg: &Cfg) -> [String; 2] {
     let mut used = grammar.set([]);
-    for symbol in cfg.shown.iter().flat_map(|&id| cfg.productions(id)).flat_map(|own| &own.symbols)
+    for symbol in cfg
+        .shown
+        .iter()
+        .flat_map(|&id| cfg.productions(id))
+        .flat_map(|production| &production.symbols)
     {
         if let Symbol::Terminal(terminal) = *symbol {
             used.insert(cfg.bnf.terminals[terminal].token.0);
@@ -62,7 +72,10 @@ pub(super) fn tokens(grammar: &Grammar, cfg: &Cfg) -> [String; 2] {
     }
     let is_declared =
         |token: &Token| token.name.is_some() && !matches!(token.matcher, Matcher::Layout);
-    // A skip stays among the tokens if one comes after it, or if `[skip]` would end the default.
+    // A skipped token is written in `[tokens]`, with `skip = true`, in two cases. If a declared
+    // token that is not skipped comes later, moving the skipped token to `[skip]` would change
+    // which of them wins a tie. And if the grammar skips whitespace by default, a `[skip]` table
+    // would turn that default off.
     let last_token = grammar.tokens.iter().rposition(|token| is_declared(token) && !token.skipped);
     let has_default =
         grammar.tokens.iter().any(|token| matches!(token.matcher, Matcher::Whitespace));
@@ -70,35 +83,39 @@ pub(super) fn tokens(grammar: &Grammar, cfg: &Cfg) -> [String; 2] {
     let mut spare_names =
         (1..).map(|number| format!("UNUSED_{number}")).filter(|name| !cfg.has_name(name));
     for (index, token) in grammar.tokens.iter().enumerate() {
-        // A literal that no rule uses any more must still be read as one.
-        let is_lost = token.literal().is_some() && !used.contains(index);
+        // The lexer must still read a literal that no rule of `cfg` uses. So such a literal is
+        // declared, under a made-up name if it has none.
+        let is_unused_literal = token.literal().is_some() && !used.contains(index);
         let name = token
             .name
             .clone()
             .filter(|_| is_declared(token))
-            .or_else(|| is_lost.then(|| spare_names.next())?);
-        let is_ranked_skip = token.skipped && (has_default || Some(index) < last_token);
+            .or_else(|| is_unused_literal.then(|| spare_names.next())?);
+        let is_skip_in_tokens = token.skipped && (has_default || Some(index) < last_token);
         if let Some(name) = name {
-            tables[usize::from(token.skipped && !is_ranked_skip)] +=
-                &entry(&name, &definition(grammar, token, is_ranked_skip));
+            tables[usize::from(token.skipped && !is_skip_in_tokens)] +=
+                &entry(&name, &definition(grammar, token, is_skip_in_tokens));
         }
     }
     tables
 }
 
-/// The entries of `[modes]`.
+/// The entries of `[modes]`. There are none if the grammar has only one mode.
 pub(super) fn modes(grammar: &Grammar) -> String {
     let mode = |mode: &Mode| {
         let with = |wanted: Option<Action>| {
-            mode.members.iter().filter(move |(_, own)| *own == wanted).map(|&(token, _)| token)
+            mode.members
+                .iter()
+                .filter(move |(_, action)| *action == wanted)
+                .map(|&(token, _)| token)
         };
         let moves = |is_push: bool| {
-            let own = mode
+            let members = mode
                 .members
                 .iter()
-                .filter(|(_, own)| matches!(own, Some(Action::Push(_))) == is_push);
-            inline_table(own.filter_map(|&(token, own)| {
-                Some((listed(grammar, token), quoted(&grammar.modes[own?.target()?].name.text)))
+                .filter(|(_, action)| matches!(action, Some(Action::Push(_))) == is_push);
+            inline_table(members.filter_map(|&(token, action)| {
+                Some((listed(grammar, token), quoted(&grammar.modes[action?.target()?].name.text)))
             }))
         };
         let fields = [
@@ -107,6 +124,7 @@ pub(super) fn modes(grammar: &Grammar) -> String {
             ("pop", array(grammar, with(Some(Action::Pop)))),
             ("switch", moves(false)),
         ];
+        // Every token is in quotes, so a value without a quote is empty and is left out.
         let fields = fields.into_iter().filter(|(_, value)| value.contains('"'));
         format!("{} = {}\n", quoted(&mode.name.text), inline_table(fields))
     };

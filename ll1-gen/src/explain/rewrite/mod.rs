@@ -1,9 +1,14 @@
-//! `ll1-gen rewrite`: the grammar after each pass, and the result as a grammar file.
+//! `ll1-gen rewrite`: the grammar after each rewriting pass, and the result as a grammar file.
+//!
+//! A [`Workbench`] goes in. The passes are either the generator's or, with `--textbook`, the
+//! classroom method's. They come out as a grammar file with each pass in a comment, as a document
+//! for the report, or as JSON.
 
 mod file;
 mod lexical;
 mod notation;
 mod textbook;
+mod toml_text;
 
 use serde::Serialize;
 use serde_json::Value;
@@ -29,21 +34,27 @@ pub fn rewrite_text(grammar: &str, textbook: bool, notation: Notation) -> Result
     serde_json::to_value(passes?.json()).map_err(|error| Error::other(error.to_string()))
 }
 
-/// The passes over a grammar, each with its title and its outcome. The last is the result.
+/// The passes over a grammar, each as a title and the grammar after the pass. The last grammar is
+/// the result.
 pub struct Passes<'a> {
     grammar: &'a Grammar,
     passes: Vec<(&'static str, Cfg)>,
     notation: Notation,
 }
 
+/// Whether any operator is at a non-associative (`none`) precedence level.
 fn has_none_level(grammar: &Grammar) -> bool {
-    let mut levels =
-        grammar.rules.iter().flat_map(|rule| &rule.alternatives).filter_map(|own| own.level);
+    let mut levels = grammar
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.alternatives)
+        .filter_map(|alternative| alternative.level);
     levels.any(|(level, _)| level.associativity == Associativity::None)
 }
 
 impl<'a> Passes<'a> {
-    /// The passes that come before left recursion is removed, by either method.
+    /// The passes with which both methods start: lowering to plain productions, and then applying
+    /// `[precedence]` if any rule has it.
     fn lowered(bench: &'a Workbench, notation: Notation) -> Result<Self, Error> {
         let grammar = bench.grammar();
         let mut passes = vec![("As plain productions", bench.cfg(Form::Written)?)];
@@ -58,7 +69,7 @@ impl<'a> Passes<'a> {
         Ok(Self { grammar, passes, notation })
     }
 
-    /// The generator's own passes.
+    /// The passes that the generator runs.
     pub fn generator(bench: &'a Workbench, notation: Notation) -> Result<Self, Error> {
         let bench = bench.with_whole_literals();
         let mut this = Self::lowered(bench, notation)?;
@@ -68,7 +79,8 @@ impl<'a> Passes<'a> {
         Ok(this)
     }
 
-    /// The classroom method. The rules in `order` come first, and the others as in the file.
+    /// The passes of the classroom method. Ordered substitution takes the rules in `order` first,
+    /// and then the other rules in the order of the file.
     pub fn textbook(
         bench: &'a Workbench,
         order: &[String],
@@ -108,7 +120,8 @@ impl<'a> Passes<'a> {
         &self.passes[self.passes.len() - 1].1
     }
 
-    /// Each pass's title and rules, the rules left out where they did not change.
+    /// The title of each pass, and the text of the rules after the pass. A pass that changed
+    /// nothing says so in its title, and has no rules.
     fn changes(&self) -> Vec<(String, Vec<String>)> {
         let mut previous = Vec::new();
         let change = |(title, cfg): &(&str, Cfg)| {
@@ -149,13 +162,16 @@ impl<'a> Passes<'a> {
         document
     }
 
-    /// Each pass as lists of symbols, and the result as a grammar file.
+    /// As JSON: the productions after each pass as lists of symbols, and the result as a grammar
+    /// file.
     pub fn json(&self) -> impl Serialize {
         let passes = self.passes.iter().map(|(title, cfg)| {
             let bodies = |id| {
                 cfg.productions(id)
                     .iter()
-                    .map(|own| own.symbols.iter().map(|&symbol| cfg.spell(symbol)).collect())
+                    .map(|production| {
+                        production.symbols.iter().map(|&symbol| cfg.spell(symbol)).collect()
+                    })
                     .collect()
             };
             json::Pass {

@@ -1,12 +1,21 @@
-//! Printing productions, plainly or with helpers folded into groups, options and repeats.
+//! Prints the rules of a [`Cfg`] as text, in BNF or in EBNF.
+//!
+//! For EBNF, a helper is *folded* where possible: each use of the helper is written as a group, an
+//! option or a repeat, and the helper is not printed as a rule.
+//!
+//! ```text
+//! A   = x A_1                 A = x {v}
+//! A_1 = v A_1 | ε
+//! ```
 
 use crate::base::graph;
 use crate::bnf::{NonterminalId, Symbol};
 use crate::explain::cfg::{Cfg, sequence};
 
-/// A helper is written out at each use, so a longer one keeps its name.
+/// A folded helper is written out at each use. So a helper whose text is longer than this many
+/// bytes stays a named rule.
 const MAX_FOLDED: usize = 200;
-/// A longer rule has one alternative to a line.
+/// A rule that is longer than this is printed with one alternative on each line.
 pub(super) const WIDTH: usize = 90;
 
 /// How rules are written.
@@ -18,7 +27,7 @@ pub enum Notation {
     Ebnf,
 }
 
-/// `name = a | b`
+/// A rule as `name = a | b`, on several lines if it is longer than [`WIDTH`].
 pub(super) fn line(name: &str, bodies: &[String]) -> String {
     let line = format!("{name} = {}", bodies.join(" | "));
     match bodies {
@@ -33,12 +42,12 @@ pub(super) fn line(name: &str, bodies: &[String]) -> String {
 
 struct Printer<'a> {
     cfg: &'a Cfg,
-    /// The text that stands for each helper which is folded.
+    /// For each nonterminal that is folded, the text that replaces its name.
     folded: Vec<Option<String>>,
 }
 
 impl Notation {
-    /// The alternatives of each rule that is left to print.
+    /// Each nonterminal that is not folded, with the text of each of its alternatives.
     pub(super) fn rules(self, cfg: &Cfg) -> Vec<(NonterminalId, Vec<String>)> {
         let mut printer = Printer { cfg, folded: vec![None; cfg.bnf.nonterminals.len()] };
         if self == Self::Ebnf {
@@ -47,6 +56,8 @@ impl Notation {
                     cfg.productions(id).iter().flat_map(|production| production.nonterminals());
                 used.filter(|&inner| cfg.is_helper(inner)).map(|inner| inner.0).collect()
             };
+            // A component comes after the components that it uses, so inner helpers are folded
+            // first. Helpers that use each other share a component, and are not folded.
             for component in graph::components(&cfg.bnf.ids().map(helpers).collect::<Vec<_>>()) {
                 if let [id] = component[..] {
                     printer.folded[id] =
@@ -68,7 +79,8 @@ impl<'a> Printer<'a> {
         self.folded[symbol.nonterminal()?].as_deref()
     }
 
-    /// The bodies as text. A repeat that ends them all is written once.
+    /// The text of each body. If there are several bodies and all end in the same repeat, they
+    /// become one alternative: `x {v}` and `y {v}` give `(x | y) {v}`.
     fn alternatives(&self, bodies: &[&[Symbol]]) -> Vec<String> {
         let spell =
             |&symbol: &Symbol| self.folded(symbol).unwrap_or_else(|| self.cfg.spell(symbol));
@@ -84,19 +96,26 @@ impl<'a> Printer<'a> {
         bodies.iter().map(|body| sequence(body.iter().map(spell))).collect()
     }
 
-    /// A helper as a group, an option or a repeat, if it is one.
+    /// The EBNF text for a helper `H`, if it has one of these shapes and `x` and `y` do not use
+    /// `H`:
+    ///
+    /// - `H = x H | y H | ε` is the repeat `{x | y}`.
+    /// - `H = x | y | ε` is the option `[x | y]`.
+    /// - `H = x | y` is the group `(x | y)`.
     fn fold(&self, id: NonterminalId) -> Option<String> {
-        let (own, all) = (Symbol::Nonterminal(id), self.bodies(id));
-        let solid: Vec<&[Symbol]> = all.iter().copied().filter(|body| !body.is_empty()).collect();
-        let is_optional = solid.len() < all.len();
-        let items = solid.iter().map(|body| body.strip_suffix(&[own])).collect::<Option<Vec<_>>>();
+        let (itself, all) = (Symbol::Nonterminal(id), self.bodies(id));
+        let non_empty: Vec<&[Symbol]> =
+            all.iter().copied().filter(|body| !body.is_empty()).collect();
+        let is_optional = non_empty.len() < all.len();
+        let items =
+            non_empty.iter().map(|body| body.strip_suffix(&[itself])).collect::<Option<Vec<_>>>();
         let (open, bodies, close) = match items {
             Some(items) if is_optional => ('{', items, '}'),
-            _ if is_optional => ('[', solid, ']'),
-            _ => ('(', solid, ')'),
+            _ if is_optional => ('[', non_empty, ']'),
+            _ => ('(', non_empty, ')'),
         };
-        let is_plain = !bodies.is_empty() && !bodies.iter().any(|body| body.contains(&own));
-        // `greedy` has to name its helper.
+        let is_plain = !bodies.is_empty() && !bodies.iter().any(|body| body.contains(&itself));
+        // A greedy helper keeps its name, because the `greedy` setting has to list that name.
         (self.cfg.is_helper(id) && is_plain && !self.cfg.greedy[id])
             .then(|| format!("{open}{}{close}", self.alternatives(&bodies).join(" | ")))
     }

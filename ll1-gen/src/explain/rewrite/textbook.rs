@@ -1,4 +1,8 @@
-//! The classroom method: ordered substitution, direct left recursion, and plain factoring.
+//! The classroom method of rewriting, for `ll1-gen rewrite --textbook`.
+//!
+//! The method changes a [`Cfg`] in place. Left recursion is removed by ordered substitution
+//! (Paull's algorithm), which leaves only direct left recursion to turn into right recursion. Then
+//! shared prefixes are left-factored.
 //!
 //! ```text
 //! A = B 'a' | 'a'      A   = B 'a' | 'a'
@@ -15,9 +19,9 @@ use crate::bnf::{NonterminalId, Production, Symbol};
 use crate::compile::Error;
 use crate::explain::cfg::Cfg;
 
-/// Substitution can double a rule at each step, so its result is bounded.
+/// The limit on the symbols that substitution makes in all, since each step can double a rule.
 const MAX_SYMBOLS: usize = 200_000;
-/// The grammar is shown after at most this many substitutions.
+/// The limit on how many intermediate grammars are kept to be shown.
 const MAX_SHOWN: usize = 8;
 
 type Body = Vec<Symbol>;
@@ -26,6 +30,7 @@ fn bodies(cfg: &Cfg, id: NonterminalId) -> Vec<Body> {
     cfg.productions(id).iter().map(|production| production.symbols.clone()).collect()
 }
 
+/// Replaces the productions of `id` by `bodies`, without duplicates.
 fn define(cfg: &mut Cfg, id: NonterminalId, mut bodies: Vec<Body>) {
     let mut seen = BTreeSet::new();
     bodies.retain(|body| seen.insert(body.clone()));
@@ -33,6 +38,7 @@ fn define(cfg: &mut Cfg, id: NonterminalId, mut bodies: Vec<Body>) {
     cfg.bnf.nonterminals[id].productions = productions.collect();
 }
 
+/// The groups of nonterminals that are left-recursive through each other.
 fn cycles(cfg: &Cfg) -> Vec<Vec<usize>> {
     graph::cycles(&Sets::new(&cfg.bnf).left_corners(&cfg.bnf))
 }
@@ -41,13 +47,17 @@ pub(super) fn is_left_recursive(cfg: &Cfg) -> bool {
     !cycles(cfg).is_empty()
 }
 
-/// Takes the rules in turn, those in `first` before the others. Returns the grammar after each
-/// rule into which something was substituted.
+/// Removes left recursion from each rule in turn, starting with the rules in `first`. Where a
+/// production starts with an earlier rule, that rule's productions are substituted for it. Then
+/// direct left recursion is removed.
+///
+/// Returns a copy of the grammar after each rule that substitution changed, up to [`MAX_SHOWN`]
+/// copies.
 pub(super) fn remove_left_recursion(
     cfg: &mut Cfg,
     first: &[NonterminalId],
 ) -> Result<Vec<Cfg>, Error> {
-    // A helper for a group or a repeat takes part only where recursion runs through it.
+    // A helper for a group or a repeat takes part only if it is in a left-recursive cycle.
     let recursive: BTreeSet<usize> = cycles(cfg).into_iter().flatten().collect();
     let others = cfg.shown.iter().filter(|&&id| !cfg.is_helper(id) || recursive.contains(&id.0));
     let mut seen = BTreeSet::new();
@@ -57,7 +67,8 @@ pub(super) fn remove_left_recursion(
         order.iter().map(|&id| Symbol::Nonterminal(id)).zip(0..).collect();
     let (mut stages, mut size) = (Vec::new(), 0);
     for (rank, &id) in order.iter().enumerate() {
-        // Each body comes with the lowest rank that may still be substituted into it.
+        // A rule's rank is its place in `order`. Each body comes with the lowest rank that may
+        // still be substituted into it, so that the ranks only rise and the substitution ends.
         let mut pending: Vec<(Body, usize)> =
             bodies(cfg, id).into_iter().rev().map(|body| (body, 0)).collect();
         let mut done = Vec::new();
@@ -88,12 +99,12 @@ pub(super) fn remove_left_recursion(
     Ok(stages)
 }
 
-/// `A = A v | x` becomes `A = x A_1` and `A_1 = v A_1 | ε`.
+/// Removes direct left recursion: `A = A v | x` becomes `A = x A_1` and `A_1 = v A_1 | ε`.
 fn remove_direct(cfg: &mut Cfg, id: NonterminalId) {
-    let own = [Symbol::Nonterminal(id)];
-    let useful = bodies(cfg, id).into_iter().filter(|body| *body != own);
+    let itself = [Symbol::Nonterminal(id)];
+    let useful = bodies(cfg, id).into_iter().filter(|body| *body != itself);
     let (recursive, others): (Vec<Body>, Vec<Body>) =
-        useful.partition(|body| body.starts_with(&own));
+        useful.partition(|body| body.starts_with(&itself));
     if recursive.is_empty() {
         return define(cfg, id, others);
     }
@@ -107,7 +118,7 @@ fn remove_direct(cfg: &mut Cfg, id: NonterminalId) {
     );
 }
 
-/// `A = x y | x z` becomes `A = x A_1` and `A_1 = y | z`.
+/// Left-factors every rule: `A = x y | x z` becomes `A = x A_1` and `A_1 = y | z`.
 pub(super) fn factor(cfg: &mut Cfg) {
     let mut work: Vec<NonterminalId> = cfg.shown.iter().rev().copied().collect();
     while let Some(id) = work.pop() {

@@ -1,4 +1,8 @@
-//! `ll1-gen sample`: seeded random sentences.
+//! `ll1-gen sample`: random inputs for a grammar.
+//!
+//! A [`Workbench`] and a seed go in, and texts come out. For each text, a random sentence of tokens
+//! is derived from the grammar, spelled as text, and checked with the parser if there is one. The
+//! same seed gives the same texts.
 
 mod spelling;
 mod stateful;
@@ -13,12 +17,16 @@ use crate::compile::Error;
 use crate::grammar::Matcher;
 use spelling::Speller;
 
-/// A sentence may break a `none` level or a preference, or have no spelling. This many are tried.
+/// How many sentences are tried for each sample. A sentence can fail because it chains operators of
+/// a `none` level, because a preference such as `greedy` makes the parser reject it, or because no
+/// text lexes as its tokens.
 const TRIES: usize = 200;
-/// In the first tries, tokens must be set apart without a line end, so a sample is one line.
+/// For this many tries, line breaks are not used to separate tokens, so that a sample fits on one
+/// line if it can. This does not apply to a lexer with state.
 const ONE_LINE_TRIES: usize = 20;
 
-/// `count` texts of at most `max_tokens` tokens each. If there is a parser, it has accepted each.
+/// `count` texts of at most `max_tokens` tokens each. If the grammar has a parser, the parser
+/// accepts every text.
 pub fn samples(
     bench: &Workbench,
     seed: u64,
@@ -53,15 +61,19 @@ pub fn samples(
             let tokens = random::sentence(bnf, &shortest, &start, spare, &mut rng);
             let separators: &[&str] =
                 if tries < ONE_LINE_TRIES { &[" ", ""] } else { &[" ", "", "\n", "\t"] };
-            let text = speller.spell(&tokens, separators, &mut rng)?;
+            let text = if bench.front_end.lexer.has_state {
+                stateful::spell(&bench.front_end, &mut speller, &tokens, &mut rng)?
+            } else {
+                speller.spell(&tokens, separators, &mut rng)?
+            };
             (!bench.has_parser() || parser.parse(&text, &Options::new()).is_ok()).then_some(text)
         };
         let none = || {
             let mut tokens = bench.grammar().tokens.iter();
             let external =
-                tokens.find(|own| matches!(own.matcher, Matcher::External) && !own.skipped);
-            let cause = external.map_or(String::new(), |own| {
-                format!("; `{}` is external, and so has no text", own.spelling())
+                tokens.find(|token| matches!(token.matcher, Matcher::External) && !token.skipped);
+            let cause = external.map_or(String::new(), |token| {
+                format!("; `{}` is external, and so has no text", token.spelling())
             });
             Error::verdict(format!(
                 "none of {TRIES} random sentences of `{name}` has a text that parses{cause}"

@@ -1,27 +1,33 @@
-//! From tokens to a text that the lexer reads as those tokens.
+//! Spells a sequence of tokens as a text that the lexer reads as exactly those tokens.
+//!
+//! The text of a token with a pattern comes from a random walk through the lexer's DFA. For
+//! example, `NAME '=' NUMBER` may become `xq = 71`. For a lexer with state, `stateful` puts the
+//! texts of the tokens together instead.
 
 use std::collections::VecDeque;
 
 use fastrand::Rng;
 use ll1_runtime::tooling::{index, is_unsafe_to_print};
 
-use super::stateful;
 use crate::base::{HashMap, graph};
 use crate::grammar::TokenId;
 use crate::interpreter::Lent;
 use crate::pipeline::FrontEnd;
 
-/// How many characters of a token are picked freely, before it is ended in the shortest way.
+/// The most characters of a token that are picked freely. After those, the token gets its shortest
+/// completion.
 const MAX_FREE: usize = 6;
 
+/// Makes up texts for the tokens of one grammar.
 pub(super) struct Speller<'a> {
     front_end: &'a FrontEnd,
     lexer: Lent<'a>,
-    /// Printable characters, of every class that has one.
+    /// The characters to pick from: a few printable characters of each of the DFA's classes.
     characters: Vec<char>,
-    /// For a token, each state's distance from accepting it.
+    /// For each token spelled so far and each DFA state, the fewest `characters` that lead from the
+    /// state to a state that accepts the token. `None` if there is no such path.
     distances: HashMap<TokenId, Vec<Option<usize>>>,
-    /// A text of each skipped token.
+    /// An example text of each skipped token, to use as a separator.
     skipped: Vec<String>,
 }
 
@@ -40,22 +46,22 @@ impl<'a> Speller<'a> {
         Self { front_end, lexer, characters, distances: HashMap::default(), skipped }
     }
 
-    fn reads_as(&self, text: &str, tokens: &[TokenId]) -> bool {
+    /// Whether `text` lexes as exactly `tokens`, apart from skipped tokens.
+    pub(super) fn reads_as(&self, text: &str, tokens: &[TokenId]) -> bool {
         let lexemes = self.lexer.lexemes(text).filter(|lexeme| !lexeme.is_trivia());
         lexemes.map(|lexeme| TokenId(index(lexeme.kind()))).eq(tokens.iter().copied())
     }
 
-    /// The text of `tokens`, with the first of `separators` that works between each two.
+    /// A text for `tokens`, for a lexer without state. Between two tokens goes the first of
+    /// `separators` that keeps the tokens apart, or else the text of a skipped token. That text may
+    /// have a line break only if `separators` has one.
     pub(super) fn spell(
         &mut self,
         tokens: &[TokenId],
         separators: &[&str],
         rng: &mut Rng,
     ) -> Option<String> {
-        if self.front_end.lexer.has_state {
-            return stateful::spell(self.front_end, self, tokens, rng)
-                .filter(|text| self.reads_as(text, tokens));
-        }
+        debug_assert!(!self.front_end.lexer.has_state);
         let words: Vec<String> =
             tokens.iter().map(|&token| self.word(token, rng)).collect::<Option<_>>()?;
         let mut text = words.first().cloned().unwrap_or_default();
@@ -64,7 +70,7 @@ impl<'a> Speller<'a> {
                 .skipped
                 .iter()
                 .map(String::as_str)
-                .filter(|own| separators.contains(&"\n") || !own.contains('\n'));
+                .filter(|skipped| separators.contains(&"\n") || !skipped.contains('\n'));
             let mut candidates = separators.iter().copied().chain(others);
             text += candidates.find(|separator| self.reads_as(&words.join(separator), pair))?;
             text += &words[1];
@@ -72,6 +78,8 @@ impl<'a> Speller<'a> {
         self.reads_as(&text, tokens).then_some(text)
     }
 
+    /// A text for `token`: a random text if that lexes as `token`, and otherwise a shortest
+    /// example.
     fn word(&mut self, token: TokenId, rng: &mut Rng) -> Option<String> {
         let FrontEnd { grammar, lexer, .. } = self.front_end;
         let random =
@@ -81,7 +89,8 @@ impl<'a> Speller<'a> {
             .or_else(|| lexer.example(grammar, token))
     }
 
-    /// A text that the automaton reads as `token` from `start`.
+    /// A text that the DFA reads as `token` from the state `start`. If the random text happens to
+    /// be a keyword, a shortest example of the token is used instead.
     pub(super) fn word_from(
         &mut self,
         start: usize,
@@ -100,25 +109,27 @@ impl<'a> Speller<'a> {
                 .flatten()
                 .any(|(word, _)| word.eq_ignore_ascii_case(text))
         };
-        // A token such as a line end has no printable text.
+        // The walk uses only printable characters, so it fails for a token such as a line break.
+        // Such a token gets its shortest text.
         let plain = || {
-            lexer
-                .dfa
-                .shortest_text(&[start], |state| lexer.dfa.winners(state).any(|own| own == token))
+            lexer.dfa.shortest_text(&[start], |state| {
+                lexer.dfa.winners(state).any(|winner| winner == token)
+            })
         };
         let text = self.walk(start, token, rng).or_else(|| Some(lexer.closed(token, &plain()?)))?;
         if is_keyword(&text) { lexer.example(grammar, token) } else { Some(text) }
     }
 
-    /// A random way through the automaton from `start` to a state that accepts `token`.
+    /// The text of a random walk through the DFA from `start` to a state that accepts `token`. For
+    /// a delimited token the walk gives the opener, and the closer is appended.
     fn walk(&mut self, start: usize, token: TokenId, rng: &mut Rng) -> Option<String> {
         let dfa = &self.front_end.lexer.dfa;
         let distances = self.distances.entry(token).or_insert_with(|| {
             let targets =
                 |state: usize| self.characters.iter().map(|&c| dfa.step(state, c)).collect();
             let sources = graph::reversed(&(0..dfa.rows.len()).map(targets).collect::<Vec<_>>());
-            let accepting =
-                (0..dfa.rows.len()).filter(|&state| dfa.winners(state).any(|own| own == token));
+            let accepting = (0..dfa.rows.len())
+                .filter(|&state| dfa.winners(state).any(|winner| winner == token));
             let mut queue: VecDeque<(usize, usize)> = accepting.map(|state| (state, 0)).collect();
             let mut distances = vec![None; dfa.rows.len()];
             while let Some((state, distance)) = queue.pop_front() {
@@ -131,6 +142,8 @@ impl<'a> Speller<'a> {
         });
         let (mut text, mut state, free) = (String::new(), start, rng.usize(..=MAX_FREE));
         for length in 0.. {
+            // A free character only has to keep the token reachable. Each later character must
+            // bring the walk closer to an accepting state.
             let most = if length < free { usize::MAX } else { distances[state]? };
             let leads_on =
                 |c: &char| distances[dfa.step(state, *c)].is_some_and(|distance| distance < most);

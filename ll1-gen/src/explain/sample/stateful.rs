@@ -1,4 +1,7 @@
-//! Spelling tokens for a lexer with state, by keeping that state alongside.
+//! Spells a sequence of tokens for a lexer with state, such as modes or layout.
+//!
+//! Tokens go in, and a text comes out. Which tokens such a lexer can read depends on what came
+//! before. So a [`Writer`] tracks the lexer's state while it appends one token after another.
 
 use fastrand::Rng;
 
@@ -6,46 +9,54 @@ use super::spelling::Speller;
 use crate::grammar::{Action, MAIN, Matcher, ModeId, TokenId};
 use crate::pipeline::FrontEnd;
 
-/// The text so far, and where that leaves the lexer.
-struct Page<'a> {
+/// The text so far, and the state that the lexer is in after reading that text.
+struct Writer<'a> {
     front_end: &'a FrontEnd,
     text: String,
+    /// The stack of modes.
     modes: Vec<ModeId>,
+    /// The class of the previous token, which decides the tokens that may come next.
     class: usize,
+    /// How many indented blocks are open.
     indentation: usize,
-    /// Whether layout wants a line end before the next token.
-    owes_line: bool,
-    /// The last token that a longer match could take over: its start state and its offset.
+    /// Whether a NEWLINE token of layout came last, so that a line break must precede the next
+    /// text.
+    needs_line_break: bool,
+    /// For the last token written, the DFA state in which it started and its offset in `text`.
+    /// `None` at the start and after a delimited token, which later text cannot extend.
     last: Option<(usize, usize)>,
 }
 
-/// The text of `tokens`, if the modes let each be read where it stands.
+/// A text that lexes as `tokens`. `None` if none was found, as when a token cannot be read in the
+/// mode that the lexer is in at that point.
 pub(super) fn spell(
     front_end: &FrontEnd,
     speller: &mut Speller<'_>,
     tokens: &[TokenId],
     rng: &mut Rng,
 ) -> Option<String> {
-    let mut page = Page {
+    let mut writer = Writer {
         front_end,
         text: String::new(),
         modes: vec![MAIN],
         class: 0,
         indentation: 0,
-        owes_line: false,
+        needs_line_break: false,
         last: None,
     };
     for &token in tokens {
         if let Matcher::Layout = front_end.grammar.tokens[token].matcher {
-            page.lay_out(token)?;
+            writer.lay_out(token)?;
         } else {
-            page.write(token, speller, rng)?;
+            writer.write(token, speller, rng)?;
         }
     }
-    Some(page.text)
+    speller.reads_as(&writer.text, tokens).then_some(writer.text)
 }
 
-impl Page<'_> {
+impl Writer<'_> {
+    /// Records a NEWLINE, INDENT or DEDENT token. These have no text, and only change the
+    /// whitespace before the next token. Fails on a DEDENT with no open block.
     fn lay_out(&mut self, token: TokenId) -> Option<()> {
         let FrontEnd { grammar, lexer, .. } = self.front_end;
         match grammar.layout.as_ref()?.blocks {
@@ -53,36 +64,38 @@ impl Page<'_> {
             Some([_, dedent]) if token == dedent => {
                 self.indentation = self.indentation.checked_sub(1)?
             }
-            _ => self.owes_line = true,
+            _ => self.needs_line_break = true,
         }
         self.class = lexer.contexts.class_of[token];
         Some(())
     }
 
+    /// Appends a separator and a text for `token`, and updates the lexer's state.
     fn write(&mut self, token: TokenId, speller: &mut Speller<'_>, rng: &mut Rng) -> Option<()> {
         let FrontEnd { grammar, lexer, .. } = self.front_end;
         let mode = *self.modes.last()?;
         let context = |is_line_start: bool| lexer.contexts.index(mode, self.class, is_line_start);
-        let ways = grammar.token_ids().filter(|&own| {
-            grammar.known_as(own) == token && lexer.contexts.allows(context(false), own)
+        // With `as`, several tokens of the lexer can be known to the rules as `token`.
+        let candidates = grammar.token_ids().filter(|&candidate| {
+            grammar.known_as(candidate) == token && lexer.contexts.allows(context(false), candidate)
         });
-        let read = rng.choice(ways.collect::<Vec<_>>())?;
+        let read = rng.choice(candidates.collect::<Vec<_>>())?;
         let new_line = format!("\n{}", "  ".repeat(self.indentation));
         let separators: &[&str] = match () {
             () if self.text.is_empty() => &[""],
-            () if self.owes_line => &[&new_line],
+            () if self.needs_line_break => &[&new_line],
             () => &[" ", "", "\n"],
         };
         let (start, separator, word) = separators.iter().find_map(|&separator| {
             let is_line_start = [&self.text, separator]
                 .iter()
-                .rfind(|own| !own.is_empty())
-                .is_none_or(|own| own.ends_with('\n'));
+                .rfind(|part| !part.is_empty())
+                .is_none_or(|part| part.ends_with('\n'));
             let start = lexer.dfa.starts[context(is_line_start)];
             let word = speller.word_from(start, read, rng)?;
             let skip = lexer.dfa.longest(lexer.dfa.starts[context(false)], separator);
-            let is_skipped =
-                separator.is_empty() || skip.is_some_and(|(own, _)| grammar.tokens[own].skipped);
+            let is_skipped = separator.is_empty()
+                || skip.is_some_and(|(matched, _)| grammar.tokens[matched].skipped);
             (is_skipped && self.ends_before(&format!("{separator}{word}")))
                 .then_some((start, separator, word))
         })?;
@@ -91,11 +104,11 @@ impl Page<'_> {
         self.text += &word;
         let last_piece =
             grammar.split_of(read).map_or(read, |split| split.pieces[split.pieces.len() - 1].0);
-        (self.class, self.owes_line) = (lexer.contexts.class_of[last_piece], false);
+        (self.class, self.needs_line_break) = (lexer.contexts.class_of[last_piece], false);
         let action = grammar.modes[mode]
             .members
             .iter()
-            .find(|(own, _)| *own == read)
+            .find(|(member, _)| *member == read)
             .and_then(|&(_, action)| action);
         if matches!(action, Some(Action::Switch(_)))
             || (action == Some(Action::Pop) && self.modes.len() > 1)
@@ -106,15 +119,15 @@ impl Page<'_> {
         Some(())
     }
 
-    /// Whether the last token still ends where it does if `more` comes after it.
+    /// Whether the last token still ends at the same place if `more` is appended to the text.
     fn ends_before(&self, more: &str) -> bool {
         self.last.is_none_or(|(start, offset)| {
-            let own = &self.text[offset..];
+            let last_text = &self.text[offset..];
             self.front_end
                 .lexer
                 .dfa
-                .longest(start, &format!("{own}{more}"))
-                .is_some_and(|(_, length)| length == own.len())
+                .longest(start, &format!("{last_text}{more}"))
+                .is_some_and(|(_, length)| length == last_text.len())
         })
     }
 }

@@ -1,4 +1,8 @@
-//! Which sets take their tokens from which, and so why a token is in one.
+//! The graph of inclusions among FIRST and FOLLOW sets, for `sets --why` and `sets --format dot`.
+//!
+//! A grammar and its sets go in. Each production gives edges: for `A → B 'c'`, FIRST(A) includes
+//! FIRST(B), and FOLLOW(B) includes `'c'`. A path from a set to a token explains why the token is
+//! in the set.
 
 use std::collections::BTreeMap;
 
@@ -14,19 +18,23 @@ use crate::explain::json;
 use crate::explain::tree::dot_string;
 use crate::grammar::{Grammar, TokenId};
 
-/// The inclusion graph. Its nodes are the tokens, and then each nonterminal's two sets.
+/// The inclusion graph. Nodes are numbers: first the tokens, and then FIRST and FOLLOW of each
+/// nonterminal in turn.
 pub struct Inclusions<'a> {
     grammar: &'a Grammar,
     cfg: &'a Cfg,
-    /// For a set and what it includes, the production that says so. A start rule's end has none.
+    /// The edges, as a set and a node that the set includes, each with the first production that
+    /// requires the edge. The edge from FOLLOW of a start rule to the end of input has no
+    /// production.
     reasons: BTreeMap<(usize, usize), Option<ProductionId>>,
 }
 
-/// Why a token is in each of a rule's sets, or that it is not.
+/// For FIRST and for FOLLOW of a rule, why a token is in the set, or that the token is not.
 pub struct Why<'a> {
     graph: &'a Inclusions<'a>,
     token: TokenId,
-    /// Each set, and the nodes from it to the token.
+    /// For FIRST and for FOLLOW: the set's node, and a shortest path from there to the token, if
+    /// any.
     chains: [(Set, usize, Option<Vec<usize>>); 2],
 }
 
@@ -34,12 +42,12 @@ impl<'a> Inclusions<'a> {
     pub(super) fn new(grammar: &'a Grammar, cfg: &'a Cfg, sets: &Sets) -> Self {
         let (mut this, reachable) =
             (Self { grammar, cfg, reasons: BTreeMap::new() }, cfg.bnf.reachable());
-        let own = cfg.bnf.productions().flat_map(|(id, _)| {
+        let equations = cfg.bnf.productions().flat_map(|(id, _)| {
             let is_reachable = reachable[id.0];
             let follows = Equation::follows(&cfg.bnf, id).filter(move |_| is_reachable);
             [Equation::first(&cfg.bnf, id)].into_iter().chain(follows)
         });
-        for equation in Equation::ends(&cfg.bnf).chain(own) {
+        for equation in Equation::ends(&cfg.bnf).chain(equations) {
             let set = this.node(equation.set, equation.of);
             for term in equation.terms(&sets.nullable) {
                 let sources = match term {
@@ -93,15 +101,18 @@ impl<'a> Inclusions<'a> {
         format!("digraph sets {{\n  rankdir=LR;\n{lines}}}\n")
     }
 
-    /// Why `token` is in the sets of `rule`. A literal may come without its quotes.
+    /// Finds why `token` is in the sets of `rule`. `token` is a token's name or a literal, and a
+    /// literal may be given without its quotes.
     pub fn why(&self, rule: &str, token: &str) -> Result<Why<'_>, Error> {
         let names = || self.cfg.shown.iter().map(|&id| self.cfg.name(id));
         let id = names().position(|name| name == rule).map(|index| self.cfg.shown[index]);
         let id = id.ok_or_else(|| Error::unknown("rule", rule, names()))?;
-        let spellings: Vec<String> = self.grammar.tokens.iter().map(|own| own.spelling()).collect();
-        let find = |spelling: &str| spellings.iter().position(|own| own == spelling);
-        let named =
-            || self.grammar.tokens.iter().position(|own| own.name.as_deref() == Some(token));
+        let spellings: Vec<String> =
+            self.grammar.tokens.iter().map(|declared| declared.spelling()).collect();
+        let find = |spelling: &str| spellings.iter().position(|other| other == spelling);
+        let named = || {
+            self.grammar.tokens.iter().position(|declared| declared.name.as_deref() == Some(token))
+        };
         let found = find(token).or_else(named).or_else(|| find(&words::literal(token)));
         let token = found
             .ok_or_else(|| Error::unknown("token", token, spellings.iter().map(String::as_str)))?;
@@ -115,6 +126,7 @@ impl<'a> Inclusions<'a> {
     }
 }
 
+/// The edges along a path.
 fn edges(chain: &[usize]) -> impl Iterator<Item = (usize, usize)> {
     chain.windows(2).map(|pair| (pair[0], pair[1]))
 }
@@ -140,7 +152,7 @@ impl Why<'_> {
         document
     }
 
-    /// The chains for a script: `null` for a set that lacks the token.
+    /// The chains as JSON, with `null` for a set that lacks the token.
     pub fn json(&self) -> impl Serialize {
         let graph = self.graph;
         let link = |edge: (usize, usize)| json::Inclusion {
@@ -151,7 +163,7 @@ impl Why<'_> {
         let chains = self.chains.iter().map(|(set, _, chain)| {
             (
                 set.name().to_lowercase(),
-                chain.as_ref().map(|own| Vec::from_iter(edges(own).map(link))),
+                chain.as_ref().map(|nodes| Vec::from_iter(edges(nodes).map(link))),
             )
         });
         json::Object::from_iter(chains)

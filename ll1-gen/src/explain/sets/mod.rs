@@ -1,4 +1,8 @@
-//! `ll1-gen sets`: nullable, FIRST, FOLLOW and SELECT.
+//! `ll1-gen sets`: nullable, FIRST and FOLLOW for each rule, and SELECT for each production.
+//!
+//! A [`Workbench`] goes in, and a document or JSON comes out. The sets of single tokens come from
+//! the generator's analysis. `rounds` computes the sets for `--k` and `--steps`, and `inclusion`
+//! answers `--why`.
 
 mod inclusion;
 mod rounds;
@@ -17,38 +21,39 @@ use crate::explain::json;
 use crate::grammar::{Grammar, TokenId};
 use rounds::{Rounds, Strings};
 
-/// The sets of a grammar. As in the table, a soft keyword is in them wherever its name is.
+/// The sets of a grammar. As in the predictive table, a set that contains a name token also
+/// contains the soft keywords that can stand as that name.
 pub struct Summary<'a> {
     grammar: &'a Grammar,
     form: Form,
     cfg: Cfg,
     sets: Sets,
-    /// The sets of `k` tokens, if they or the steps are wanted.
+    /// The sets of strings of `k` tokens, if `--k` or `--steps` asks for them.
     rounds: Option<Rounds>,
     shows_steps: bool,
 }
 
 impl<'a> Summary<'a> {
-    /// The sets of one token.
+    /// Computes the sets for one token of lookahead.
     pub fn new(bench: &'a Workbench, form: Form) -> Result<Self, Error> {
         let cfg = bench.cfg(form)?;
         let sets = Sets::new(&cfg.bnf);
         Ok(Self { grammar: bench.grammar(), form, cfg, sets, rounds: None, shows_steps: false })
     }
 
-    /// Adds the sets of `k` tokens.
+    /// Also computes the sets for `k` tokens of lookahead.
     pub fn with_length(mut self, k: usize) -> Result<Self, Error> {
         self.rounds = Some(Rounds::new(&self.cfg, k)?);
         Ok(self)
     }
 
-    /// Adds what each round of the fixed point finds.
+    /// Also shows what each round of the fixed-point iteration adds to the sets.
     pub fn with_steps(mut self) -> Result<Self, Error> {
         self.shows_steps = true;
         if self.rounds.is_some() { Ok(self) } else { self.with_length(1) }
     }
 
-    /// Which sets take tokens from which.
+    /// The graph of which sets include which other sets.
     pub fn inclusions(&self) -> Inclusions<'_> {
         Inclusions::new(self.grammar, &self.cfg, &self.sets)
     }
@@ -60,17 +65,19 @@ impl<'a> Summary<'a> {
         strings.iter().map(spell).collect()
     }
 
+    /// `strings` as one text, such as `'a' 'b', 'c', ε`.
     fn listed(&self, strings: &Strings) -> String {
         self.spell(strings).into_iter().map(sequence).collect::<Vec<_>>().join(", ")
     }
 
-    fn longer(&self) -> Option<&Rounds> {
+    /// The sets of strings of `k` tokens, if `k` is more than 1.
+    fn multi_token(&self) -> Option<&Rounds> {
         self.rounds.as_ref().filter(|rounds| rounds.k > 1)
     }
 
-    /// Whether a nonterminal is nullable, its FIRST and its FOLLOW, as text.
+    /// Three cells for a nonterminal: whether it is nullable, its FIRST set and its FOLLOW set.
     pub(super) fn row(&self, id: NonterminalId) -> [String; 3] {
-        let [first, follow] = match self.longer() {
+        let [first, follow] = match self.multi_token() {
             Some(rounds) => [&rounds.first[id], &rounds.follow[id]].map(|set| self.listed(set)),
             None => [&self.sets.first[id], &self.sets.follow[id]]
                 .map(|set| self.grammar.spell(set).join(" ")),
@@ -85,7 +92,7 @@ impl<'a> Summary<'a> {
     /// The sets for a person.
     pub fn document(&self) -> Document {
         let (cfg, mut document) = (&self.cfg, Document::default());
-        let suffix = self.longer().map_or(String::new(), |rounds| format!("_{}", rounds.k));
+        let suffix = self.multi_token().map_or(String::new(), |rounds| format!("_{}", rounds.k));
         for set in [Set::First, Set::Follow].into_iter().filter(|_| self.shows_steps) {
             let (mut table, mut last) = (Table::new(["round", "rule", "gains", "from"]), 0);
             for gain in
@@ -114,10 +121,11 @@ impl<'a> Summary<'a> {
         for &id in &cfg.shown {
             sets.row([cfg.name(id).to_string()].into_iter().chain(self.row(id)));
             for production in cfg.production_ids(id) {
-                let longer = self.longer().map(|rounds| self.listed(&rounds.select[&production]));
+                let multi_token =
+                    self.multi_token().map(|rounds| self.listed(&rounds.select[&production]));
                 selects.row([
                     cfg.arrow(production),
-                    longer.unwrap_or_else(|| self.select(production).join(" ")),
+                    multi_token.unwrap_or_else(|| self.select(production).join(" ")),
                 ]);
             }
         }
@@ -134,7 +142,7 @@ impl<'a> Summary<'a> {
         let select = |id: ProductionId| json::Select {
             alternative: cfg.body(id),
             tokens: self.select(id),
-            strings: rounds.map(|own| self.spell(&own.select[&id])),
+            strings: rounds.map(|rounds| self.spell(&rounds.select[&id])),
         };
         json::RuleSets {
             nullable: ids
@@ -148,18 +156,22 @@ impl<'a> Summary<'a> {
                 .iter()
                 .map(|&id| (cfg.name(id), cfg.production_ids(id).map(select).collect()))
                 .collect(),
-            strings: rounds.map(|own| json::Strings {
-                k: own.k,
-                first_k: ids.iter().map(|&id| (cfg.name(id), self.spell(&own.first[id]))).collect(),
+            strings: rounds.map(|rounds| json::Strings {
+                k: rounds.k,
+                first_k: ids
+                    .iter()
+                    .map(|&id| (cfg.name(id), self.spell(&rounds.first[id])))
+                    .collect(),
                 follow_k: ids
                     .iter()
-                    .map(|&id| (cfg.name(id), self.spell(&own.follow[id])))
+                    .map(|&id| (cfg.name(id), self.spell(&rounds.follow[id])))
                     .collect(),
             }),
         }
     }
 
-    /// The sets for a script. As written, the helpers stand apart from the author's rules.
+    /// The sets as JSON. For the grammar as written, the helpers are listed apart from the author's
+    /// rules. For the rewritten grammar, all nonterminals are listed together.
     pub fn json(&self) -> impl Serialize {
         let is_apart = |&id: &NonterminalId| self.form == Form::Written && self.cfg.is_helper(id);
         let (helpers, rules): (Vec<_>, Vec<_>) = self.cfg.shown.iter().copied().partition(is_apart);
@@ -174,7 +186,7 @@ impl<'a> Summary<'a> {
             .rounds
             .as_ref()
             .filter(|_| self.shows_steps)
-            .map(|own| own.gains.iter().map(step).collect());
+            .map(|rounds| rounds.gains.iter().map(step).collect());
         json::Sets { rules: self.json_of(&rules), helpers: self.json_of(&helpers), steps }
     }
 }

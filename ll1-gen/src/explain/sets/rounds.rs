@@ -1,5 +1,7 @@
-//! FIRST and FOLLOW of `k` tokens, found as by hand: by passes over the productions in order,
-//! until one adds nothing.
+//! Computes FIRST, FOLLOW and SELECT for `k` tokens of lookahead, as a student would by hand.
+//!
+//! A [`Cfg`] and `k` go in. Each round goes through the productions in order, and rounds are
+//! repeated until one adds nothing. The sets come out with a log of what each round added.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,10 +11,11 @@ use crate::compile::Error;
 use crate::explain::cfg::Cfg;
 use crate::grammar::TokenId;
 
-/// The sets grow as a power of `k`, so the strings that may be made are bounded.
+/// The limit on how many strings are handled in all, since the sets grow exponentially with `k`.
 const MAX_WORK: usize = 5_000_000;
 
-/// Strings of up to `k` tokens. A shorter one is all of a match, or ends the input.
+/// Strings of up to `k` tokens. A string is shorter than `k` only if it is a complete match, or if
+/// it reaches the end of input.
 pub(super) type Strings = BTreeSet<Vec<TokenId>>;
 
 /// What one production added to one set.
@@ -21,22 +24,27 @@ pub(super) struct Gain {
     pub(super) round: usize,
     pub(super) rule: NonterminalId,
     pub(super) strings: Strings,
-    /// The production, unless it is a start rule's end of input.
+    /// The production. `None` for the end of input, which follows a rule because it is a start
+    /// rule.
     pub(super) from: Option<ProductionId>,
 }
 
+/// The sets for `k` tokens. `first` and `follow` are indexed by nonterminal.
 #[derive(Default)]
 pub(super) struct Rounds {
     pub(super) k: usize,
     pub(super) first: Vec<Strings>,
     pub(super) follow: Vec<Strings>,
     pub(super) select: BTreeMap<ProductionId, Strings>,
+    /// Every addition to a set, in the order in which they were made.
     pub(super) gains: Vec<Gain>,
+    /// How many strings have been handled, to compare with [`MAX_WORK`].
     work: usize,
 }
 
 impl Rounds {
     pub(super) fn new(cfg: &Cfg, k: usize) -> Result<Self, Error> {
+        debug_assert!(k > 0);
         let empty = vec![Strings::new(); cfg.bnf.nonterminals.len()];
         let mut this = Self { k, first: empty.clone(), follow: empty, ..Self::default() };
         let productions: Vec<ProductionId> =
@@ -49,12 +57,13 @@ impl Rounds {
         let follows: Vec<_> = used.flat_map(|&id| Equation::follows(bnf, id)).collect();
         this.until_stable(cfg, &follows)?;
         for id in productions {
-            let select = this.starts(cfg, &bnf.production(id).symbols, Some(id.0))?;
+            let select = this.first_of(cfg, &bnf.production(id).symbols, Some(id.0))?;
             this.select.insert(id, select);
         }
         Ok(this)
     }
 
+    /// Applies all `equations` in each round, until a round adds nothing.
     fn until_stable(&mut self, cfg: &Cfg, equations: &[Equation<'_>]) -> Result<(), Error> {
         for round in 1.. {
             let before = self.gains.len();
@@ -66,9 +75,10 @@ impl Rounds {
         Ok(())
     }
 
+    /// Adds to a set the strings that `equation` requires, and logs the strings that are new.
     fn apply(&mut self, cfg: &Cfg, round: usize, equation: &Equation<'_>) -> Result<(), Error> {
         let Equation { set, of: rule, symbols, then, reason: from } = *equation;
-        let mut strings = self.starts(cfg, symbols, then)?;
+        let mut strings = self.first_of(cfg, symbols, then)?;
         let sets = if set == Set::First { &mut self.first } else { &mut self.follow };
         strings.retain(|string| sets[rule].insert(string.clone()));
         if !strings.is_empty() {
@@ -77,13 +87,16 @@ impl Rounds {
         Ok(())
     }
 
-    /// How `symbols` can start, with what follows `owner` after them if there is one.
-    fn starts(
+    /// FIRST of `symbols`, from the sets found so far. If `owner` is given, FOLLOW of `owner` is
+    /// appended to `symbols`.
+    fn first_of(
         &mut self,
         cfg: &Cfg,
         symbols: &[Symbol],
         owner: Option<NonterminalId>,
     ) -> Result<Strings, Error> {
+        // `full` has the strings of `k` tokens, and `short` the strings that the next symbol
+        // extends.
         let (mut full, mut short) = (Strings::new(), Strings::from([Vec::new()]));
         for symbol in symbols.iter().map(Some).chain(owner.map(|_| None)) {
             let next = match (symbol, owner) {
@@ -91,18 +104,20 @@ impl Rounds {
                 (Some(&Symbol::Terminal(terminal)), _) => &cfg.bnf.terminals[terminal]
                     .accepts
                     .ones()
-                    .map(|own| vec![TokenId(own)])
+                    .map(|token| vec![TokenId(token)])
                     .collect(),
                 (Some(&Symbol::Nonterminal(id)), _) => &self.first[id],
                 (None, Some(owner)) => &self.follow[owner],
                 _ => continue,
             };
-            let mut cuts = BTreeMap::<usize, BTreeSet<&[TokenId]>>::new();
+            // The distinct prefixes of the strings in `next`, by how many tokens there is room for.
+            let mut prefixes_by_room = BTreeMap::<usize, BTreeSet<&[TokenId]>>::new();
             for head in std::mem::take(&mut short) {
-                let tails = cuts.entry(self.k - head.len()).or_insert_with_key(|&room| {
-                    self.work += next.len();
-                    next.iter().map(|string| &string[..string.len().min(room)]).collect()
-                });
+                let tails =
+                    prefixes_by_room.entry(self.k - head.len()).or_insert_with_key(|&room| {
+                        self.work += next.len();
+                        next.iter().map(|string| &string[..string.len().min(room)]).collect()
+                    });
                 self.work += 1 + tails.len();
                 if self.work > MAX_WORK {
                     return Err(Error::other(format!(

@@ -1,33 +1,35 @@
 //! `ll1-gen table`: the predictive table, and the verdict on the grammar.
+//!
+//! A [`Workbench`] goes in, and a document or JSON comes out. `rows` computes the table, this file
+//! lays it out, and `verdict` says what a parser for the grammar needs.
 
-mod further;
+mod choices;
+mod rows;
 mod verdict;
 
 use serde::Serialize;
 
+pub(super) use rows::is_ll1_as_written;
 pub use verdict::Verdict;
 
 use super::cfg::Cfg;
 use super::document::{Cell, Document, Table};
 use super::{Form, Workbench};
-use crate::analysis::sets::Sets;
-use crate::base::{TokenSet, partition};
 use crate::bnf::NonterminalId;
 use crate::compile::Error;
 use crate::explain::json;
-use crate::grammar::{END, Grammar, TokenId};
+use crate::grammar::{END, Grammar};
+use rows::Row;
 
-/// A wider table is listed row by row.
+/// If the matrix would be wider than this many columns, the table is printed as a list.
 const MAX_WIDTH: usize = 130;
 
-/// A rule and its cells: some tokens, and the productions that they select.
-type Row = (NonterminalId, Vec<(TokenSet, Vec<usize>)>);
-
-/// The predictive table. A soft keyword has a cell wherever it can stand as a name, too.
+/// The predictive table. Wherever a soft keyword can stand as a name, the keyword also selects the
+/// productions that the name selects.
 pub struct Predictive<'a> {
     grammar: &'a Grammar,
     cfg: Cfg,
-    /// A row for each rule that is in use.
+    /// A row for each rule that a start rule leads to.
     rows: Vec<Row>,
 }
 
@@ -35,31 +37,8 @@ impl<'a> Predictive<'a> {
     /// The table of a form of the grammar.
     pub fn new(bench: &'a Workbench, form: Form) -> Result<Self, Error> {
         let (grammar, cfg) = (bench.grammar(), bench.cfg(form)?);
-        let (sets, reachable) = (Sets::new(&cfg.bnf), cfg.bnf.reachable());
-        let all = grammar.set((0..grammar.tokens.len()).map(TokenId));
-        let row = |&id: &NonterminalId| {
-            let selects: Vec<TokenSet> =
-                cfg.production_ids(id).map(|own| sets.select(&cfg.bnf, own)).collect();
-            (id, partition(&all, &selects))
-        };
-        let rows = cfg.shown.iter().filter(|&&id| reachable[id]).map(row).collect();
-        Ok(Self { grammar, cfg, rows })
+        Ok(Self { grammar, rows: rows::all(grammar, &cfg), cfg })
     }
-
-    /// Whether any cell has several productions.
-    pub(super) fn has_conflicts(&self) -> bool {
-        self.conflicts().next().is_some()
-    }
-
-    /// The cells with several productions.
-    fn conflicts(&self) -> impl Iterator<Item = (NonterminalId, &TokenSet, &[usize])> {
-        let cells = self
-            .rows
-            .iter()
-            .flat_map(|(id, cells)| cells.iter().map(|(tokens, all)| (*id, tokens, &all[..])));
-        cells.filter(|(_, _, productions)| productions.len() > 1)
-    }
-
     fn bodies(&self, id: NonterminalId, productions: &[usize]) -> Vec<String> {
         productions.iter().map(|&index| self.cfg.body((id, index))).collect()
     }
@@ -69,10 +48,11 @@ impl<'a> Predictive<'a> {
         Cell::marked(if is_conflict { format!("! {text}") } else { text }, is_conflict)
     }
 
-    /// A row for each rule and a column for each token, unless that is too wide.
+    /// The table with a row for each rule and a column for each token, unless that is too wide.
     fn matrix(&self) -> Option<Table> {
         let mut used = self.grammar.set([]);
         self.rows.iter().flat_map(|(_, cells)| cells).for_each(|(tokens, _)| used |= tokens);
+        // A column takes at least 3 characters, so this many columns are already too wide.
         let mut columns: Vec<usize> = used.ones().take(MAX_WIDTH / 3).collect();
         columns.sort_by_key(|&token| token == END.0);
         let head = columns.iter().map(|&token| self.grammar.tokens[token].spelling());
@@ -87,6 +67,7 @@ impl<'a> Predictive<'a> {
         (table.width() <= MAX_WIDTH).then_some(table)
     }
 
+    /// The table with a line for each cell.
     fn list(&self) -> Table {
         let mut table = Table::new(["rule", "next token", "production"]);
         for (id, cells) in &self.rows {
@@ -106,7 +87,7 @@ impl<'a> Predictive<'a> {
     pub fn document(&self) -> Document {
         let mut document = Document::default();
         document.table(self.matrix().unwrap_or_else(|| self.list()));
-        if self.has_conflicts() {
+        if rows::conflicts(&self.rows).next().is_some() {
             document.text(match self.grammar.any {
                 Some(_) => "`!` marks a cell in which one token does not pick one production.",
                 None => {
@@ -117,7 +98,7 @@ impl<'a> Predictive<'a> {
         document
     }
 
-    /// The table and the verdict for a script.
+    /// The table and the verdict as JSON.
     pub fn json(&self, verdict: &Verdict) -> impl Serialize {
         let row = |(id, cells): &Row| {
             let cells = cells.iter().flat_map(|(tokens, productions)| {
@@ -134,7 +115,7 @@ impl<'a> Predictive<'a> {
         };
         json::Table {
             table: self.rows.iter().map(row).collect(),
-            conflicts: self.conflicts().map(conflict).collect(),
+            conflicts: rows::conflicts(&self.rows).map(conflict).collect(),
             verdict: verdict.json(),
         }
     }

@@ -1,31 +1,44 @@
-//! What it takes to parse a grammar top-down.
+//! The verdict on a grammar: whether it is LL(1), and what a top-down parser for it needs.
+//!
+//! A [`Workbench`] goes in, and a few lines of text or JSON come out:
+//!
+//! ```text
+//! LL(1) after:
+//! - removing left recursion in `sum`
+//! - factoring in `statement`
+//! ```
 
 use std::collections::BTreeMap;
 
-use super::Predictive;
-use super::further::Further;
+use super::choices::RuntimeChoice;
+use super::rows::is_ll1_as_written;
 use crate::base::{SortedSet, TokenSet, words};
 use crate::bnf::Role;
 use crate::compile::Error;
+use crate::explain::Workbench;
 use crate::explain::json::{self, Peek};
-use crate::explain::{Form, Workbench};
 use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
 use crate::ir::{Function, Instruction, InstructionId};
 use crate::pipeline::Rewritten;
 use crate::rewrite::factor::{Factored, Obstacle, Preference, Settings, factor_exactly};
 
+/// The classes of grammar that the verdict tells apart.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Class {
+    /// LL(1) with no rewriting.
     AsWritten,
+    /// LL(1) after the rewrites.
     Rewritten,
+    /// LL(k) after the rewrites, for some k above 1.
     Lookahead,
     /// Some choices are made at run time.
     Any,
+    /// There is no parser, even with the most lookahead that a grammar can ask for.
     #[default]
     None,
-    /// Its only conflicts are decisions that ran out of budget.
+    /// There is no parser, but the only conflicts are decisions that ran out of budget.
     Unknown,
-    /// It has a fault that stops the rewrites, such as a rule that matches nothing.
+    /// The grammar has a fault that stops the rewrites, such as a rule that matches nothing.
     Faulty,
 }
 
@@ -33,26 +46,27 @@ enum Class {
 #[derive(Default)]
 pub struct Verdict {
     class: Class,
-    /// The rules that each rewrite changed, by its key in [`REWRITES`].
+    /// For each entry of [`REWRITES`], the key and the rules that the rewrite changed.
     rewrites: Vec<(&'static str, Vec<String>)>,
     peeks: Vec<Peek>,
-    choices: Vec<Further>,
+    choices: Vec<RuntimeChoice>,
     /// The rules in which `greedy` settles a choice.
     greedy: Vec<String>,
-    /// The rules in which a soft keyword beats a name.
+    /// The rules in which a soft keyword is taken as the keyword where it could also be a name.
     keywords: Vec<String>,
-    /// Whether it takes more `lookahead` than the grammar allows.
+    /// Whether the verdict holds only with a higher `lookahead` than the grammar sets.
     needs_setting: bool,
 }
 
-/// Each rewrite's key for scripts, and its words.
+/// For each rewrite, its key in JSON and its description in the text.
 const REWRITES: [(&str, &str); 3] = [
     ("precedence", "applying precedence"),
     ("left_recursion", "removing left recursion"),
     ("factoring", "factoring"),
 ];
 
-/// How many tokens the decisions from `instruction` look at.
+/// How many tokens the parser looks at in all, if a decision on the next token leads to
+/// `instruction`. The result is 1 unless `instruction` is a decision on a later token.
 fn depth(function: &Function, instruction: InstructionId) -> usize {
     match &function.instructions[instruction] {
         Instruction::Decide(peek) if peek.distance > 0 => peek
@@ -64,6 +78,7 @@ fn depth(function: &Function, instruction: InstructionId) -> usize {
     }
 }
 
+/// The decisions that look at more than one token, grouped by rule and by number of tokens.
 fn peeks(grammar: &Grammar, factored: &Factored) -> Vec<Peek> {
     let mut found = BTreeMap::<(RuleId, usize), TokenSet>::new();
     for function in &factored.functions {
@@ -85,14 +100,16 @@ fn peeks(grammar: &Grammar, factored: &Factored) -> Vec<Peek> {
     found.into_iter().map(peek).collect()
 }
 
-/// Whether more is wrong than a lack of budget.
-fn is_hopeless(factored: &Factored) -> bool {
+/// For a grammar without a parser, whether the cause is something other than decisions that ran out
+/// of budget.
+fn fails_at_any_budget(factored: &Factored) -> bool {
     factored.conflicts.is_empty()
-        || factored.conflicts.iter().any(|own| own.obstacle != Obstacle::Budget)
+        || factored.conflicts.iter().any(|conflict| conflict.obstacle != Obstacle::Budget)
 }
 
 impl Verdict {
-    /// Judges a grammar. If it has conflicts, more lookahead is tried.
+    /// Judges a grammar. If the grammar has no parser, factoring is tried again with each higher
+    /// `lookahead` up to [`MAX_LOOKAHEAD`].
     pub fn new(bench: &Workbench) -> Result<Self, Error> {
         let grammar = bench.grammar();
         let Some(rewritten) = &bench.analysis().rewritten else {
@@ -101,7 +118,7 @@ impl Verdict {
         let Rewritten { transformed, factored, .. } = rewritten;
         if !bench.has_parser() {
             let settings = Settings::new(grammar, &transformed.cycles);
-            let mut is_certain = is_hopeless(factored);
+            let mut is_certain = fails_at_any_budget(factored);
             for lookahead in grammar.lookahead() + 1..=MAX_LOOKAHEAD {
                 let retried = factor_exactly(
                     grammar,
@@ -113,7 +130,7 @@ impl Verdict {
                 if let Some(verdict) = verdict.filter(|verdict| verdict.k() > grammar.lookahead()) {
                     return Ok(Self { needs_setting: true, ..verdict });
                 }
-                is_certain = is_hopeless(&retried);
+                is_certain = fails_at_any_budget(&retried);
             }
             return Ok(Self {
                 class: if is_certain { Class::None } else { Class::Unknown },
@@ -122,36 +139,44 @@ impl Verdict {
         } else if let Some(plan) =
             bench.analysis().plan.as_ref().filter(|_| !factored.sites.is_empty())
         {
-            let choices = Further::all(grammar, rewritten, plan);
+            let choices = RuntimeChoice::all(grammar, rewritten, plan);
             return Ok(Self {
                 class: Class::Any,
                 choices,
                 ..Self::rewritten(grammar, rewritten, factored)
             });
-        } else if !Predictive::new(bench, Form::Written)?.has_conflicts() {
+        } else if is_ll1_as_written(bench)? {
             return Ok(Self { class: Class::AsWritten, ..Self::default() });
         }
         Ok(Self::rewritten(grammar, rewritten, factored))
     }
 
+    /// The verdict on a grammar that `factored` parses without conflicts.
     fn rewritten(grammar: &Grammar, rewritten: &Rewritten, factored: &Factored) -> Self {
         let names = |rules: &SortedSet<RuleId>| -> Vec<String> {
             rules.iter().map(|&rule| grammar.name(rule).into()).collect()
         };
-        let operands =
-            rewritten.with_precedence.nonterminals.iter().filter(|own| own.role == Role::Operand);
+        let operands = rewritten
+            .with_precedence
+            .nonterminals
+            .iter()
+            .filter(|nonterminal| nonterminal.role == Role::Operand);
         let changed = [
-            operands.map(|own| own.rule).collect(),
+            operands.map(|nonterminal| nonterminal.rule).collect(),
             rewritten.transformed.cycles.iter().flatten().copied().collect(),
             factored.factored.clone(),
         ];
+        // The rules of a left-recursive cycle share one `greedy` preference, which is recorded
+        // under the cycle's first rule.
         let leaders = Settings::new(grammar, &rewritten.transformed.cycles).greedy;
         let is_used = |&rule: &RuleId| {
             grammar.rules[rule].greedy.is_some()
-                && leaders[rule].is_some_and(|own| factored.uses(Preference::Greedy(own)))
+                && leaders[rule].is_some_and(|leader| factored.uses(Preference::Greedy(leader)))
         };
-        let renounced =
-            factored.dropped.iter().filter(|own| matches!(own.reason, Preference::Keyword(_)));
+        let lost_to_keywords = factored
+            .dropped
+            .iter()
+            .filter(|dropped| matches!(dropped.reason, Preference::Keyword(_)));
         let peeks = peeks(grammar, factored);
         Self {
             class: if peeks.is_empty() { Class::Rewritten } else { Class::Lookahead },
@@ -160,19 +185,20 @@ impl Verdict {
             choices: Vec::new(),
             greedy: names(&grammar.rule_ids().filter(is_used).collect()),
             keywords: names(
-                &renounced
-                    .map(|own| rewritten.transformed.bnf.nonterminals[own.function].rule)
+                &lost_to_keywords
+                    .map(|dropped| rewritten.transformed.bnf.nonterminals[dropped.function].rule)
                     .collect(),
             ),
             needs_setting: false,
         }
     }
 
+    /// The most tokens that any decision looks at.
     fn k(&self) -> usize {
         self.peeks.iter().map(|peek| peek.k).max().unwrap_or(1)
     }
 
-    /// The verdict in words: a line, and then one for each thing that it takes.
+    /// The verdict as text: a headline, and then a line for each thing that the parser needs.
     pub fn text(&self) -> String {
         let mut lines = Vec::new();
         for ((_, rules), (_, doing)) in self.rewrites.iter().zip(REWRITES) {
@@ -186,7 +212,7 @@ impl Verdict {
                 words::list(tokens, "or")
             ));
         }
-        lines.extend(self.choices.iter().map(Further::text));
+        lines.extend(self.choices.iter().map(RuntimeChoice::text));
         for (rules, doing) in [
             (&self.greedy, "reading on greedily"),
             (&self.keywords, "taking a soft keyword where a name could stand"),
@@ -235,7 +261,7 @@ impl Verdict {
             soft_keywords: &self.keywords,
             text: self.text(),
             choices: (self.class == Class::Any)
-                .then(|| self.choices.iter().map(Further::json).collect()),
+                .then(|| self.choices.iter().map(RuntimeChoice::json).collect()),
         }
     }
 }

@@ -1,15 +1,19 @@
 //! `ll1-gen trace`: a parse, step by step, by one of four methods.
+//!
+//! A [`Workbench`] and a text go in, and a document or JSON comes out. `input` turns the text into
+//! tokens, `search` looks for a parse, and `steps` and `derivation` describe what the search did.
 
 mod derivation;
 mod input;
 mod search;
 mod steps;
+mod window;
 
 use serde::Serialize;
 
 use super::cfg::Cfg;
 use super::document::{Cell, Document, Table};
-use super::table::Predictive;
+use super::table::is_ll1_as_written;
 use super::{Form, Workbench};
 use crate::analysis::sets::Sets;
 use crate::base::graph;
@@ -17,18 +21,11 @@ use crate::bnf::NonterminalId;
 use crate::compile::Error;
 use crate::explain::json;
 use input::Input;
-use search::{Fate, Order, Search};
+use search::{Order, Search, Status};
 use steps::{Presenter, Step};
 
-/// How many symbols of a stack or of the input a row shows.
-const WINDOW: usize = 24;
-/// How many moves a search may make, unless told otherwise.
+/// How many moves a search may make, unless `--max-steps` is given.
 pub const DEFAULT_BUDGET: usize = 10_000;
-
-/// The first few words, and a mark if there are more.
-fn window<'a>(words: impl Iterator<Item = &'a str>) -> impl Iterator<Item = &'a str> {
-    words.take(WINDOW + 1).enumerate().map(|(index, word)| if index < WINDOW { word } else { "…" })
-}
 
 /// How to parse.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -46,17 +43,24 @@ pub enum Method {
 /// A parse, step by step.
 pub struct Trace {
     method: Method,
-    /// Whether the input is valid, if the search found out.
+    /// Whether the input is valid. `None` if the search stopped without an answer: at its budget,
+    /// at left recursion or at a conflict.
     pub is_accepted: Option<bool>,
     /// The errors that the predictive parser recovered from.
     pub errors: Vec<ll1_runtime::Error>,
     steps: Vec<Step>,
+    /// The transitions of the pushdown automaton, for [`Method::Npda`] only.
     transitions: Vec<String>,
+    /// The sentential forms of the leftmost derivation, if one was found.
     derivation: Vec<String>,
+    /// For the predictive method, the moves on the path to the last configuration. For the other
+    /// methods, all the moves that were tried.
     moves: usize,
+    /// How many moves the predictive parser takes on the same input, if it gets an answer.
     predictive_moves: Option<usize>,
     /// Whether the predictive parser accepts the input.
     predictive_accepts: bool,
+    /// Remarks to print after the summary.
     notes: Vec<String>,
 }
 
@@ -107,9 +111,11 @@ impl Trace {
         Ok(this)
     }
 
+    /// The predictive trace. It uses the rewritten grammar if the grammar as written has conflicts
+    /// and can be rewritten. If there is a parser, the trace runs on the tokens as error recovery
+    /// leaves them, so it goes on past errors.
     fn predictive(bench: &Workbench, text: &str, budget: usize) -> Result<Self, Error> {
-        let is_rewritten = bench.analysis().rewritten.is_some()
-            && Predictive::new(bench, Form::Written)?.has_conflicts();
+        let is_rewritten = bench.analysis().rewritten.is_some() && !is_ll1_as_written(bench)?;
         let cfg = bench.cfg(if is_rewritten { Form::Rewritten } else { Form::Written })?;
         let (input, order) = match bench.has_parser() {
             true => (Input::recovered(bench, text, budget), Order::TableInTurn),
@@ -129,16 +135,18 @@ impl Trace {
         Ok(this)
     }
 
+    /// Describes a finished search in the way that `method` calls for.
     fn of(bench: &Workbench, method: Method, search: &Search<'_>, input: &Input) -> Self {
-        let (presenter, fate) = (
+        let (presenter, status) = (
             Presenter { search, input, looks_further: bench.grammar().any.is_some() },
-            search.last().fate,
+            search.last().status,
         );
-        let is_open = search.is_cut_short || matches!(fate, Fate::LeftRecursive | Fate::Conflict);
+        let is_undecided =
+            search.is_cut_short || matches!(status, Status::LeftRecursive | Status::Conflict);
         let stopped = "The search stopped at its budget of moves: raise `--max-steps`.";
         Self {
             method,
-            is_accepted: (!is_open).then_some(fate == Fate::Accepted),
+            is_accepted: (!is_undecided).then_some(status == Status::Accepted),
             errors: Vec::new(),
             steps: match method {
                 Method::Predictive => presenter.predictive(),
@@ -151,7 +159,7 @@ impl Trace {
             } else {
                 Vec::new()
             },
-            derivation: if fate == Fate::Accepted {
+            derivation: if status == Status::Accepted {
                 derivation::of_search(search)
             } else {
                 Vec::new()
@@ -167,6 +175,7 @@ impl Trace {
         }
     }
 
+    /// The outcome, a comparison with the predictive parser, and the notes.
     fn summary(&self) -> String {
         let outcome = match (self.is_accepted, self.errors.len()) {
             (None, _) => "Stopped".into(),
@@ -230,7 +239,7 @@ impl Trace {
         document
     }
 
-    /// All of it for a script.
+    /// The whole trace as JSON.
     pub fn json(&self) -> impl Serialize {
         let steps = self.steps.iter().map(|Step { stack, input, action, .. }| match self.method {
             Method::Bfs => json::Step::Form { form: stack, from: input.parse().ok(), action },

@@ -1,4 +1,7 @@
-//! The choices that look further than any fixed number of tokens, and how each is made.
+//! Lists, for the verdict, the choices that are made at run time under `lookahead = "any"`.
+//!
+//! The rewritten grammar and the parser's plan go in. For each choice, what it is between and how
+//! the parser makes it come out, as a line of text or as JSON.
 
 use std::collections::BTreeMap;
 
@@ -10,45 +13,51 @@ use crate::ir::{FunctionId, Instruction, InstructionId};
 use crate::pipeline::Rewritten;
 use crate::plan::{Plan, Scans};
 
-/// How a choice is made, from the cheapest.
+/// How the parser makes a choice, ordered from the cheapest method to the costliest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Method {
-    First,
-    Scan,
-    Readings,
+    /// The first arm takes every input that another arm does, so no lookahead is needed.
+    FirstArm,
+    /// The lookahead DFA always settles the choice.
+    LookaheadDfa,
+    /// Where the lookahead DFA leaves the choice open, the Earley chart follows all derivations.
+    EarleyChart,
 }
 
-/// A choice at run time.
-pub(super) struct Further {
+/// A choice that the parser makes at run time.
+pub(super) struct RuntimeChoice {
     rule: String,
     between: Between,
     method: Method,
 }
 
-impl Further {
-    /// Those of a parser, in the order in which they are written.
+impl RuntimeChoice {
+    /// The run-time choices of a parser, in the order in which they appear in the grammar.
     pub(super) fn all(grammar: &Grammar, rewritten: &Rewritten, plan: &Plan) -> Vec<Self> {
         let Scans { states, starts } = &plan.scans;
         let sources =
-            graph::reversed(&states.iter().map(|own| own.successors()).collect::<Vec<_>>());
+            graph::reversed(&states.iter().map(|state| state.successors()).collect::<Vec<_>>());
+        // The states of the lookahead DFAs that can lead to a state that leaves the choice open.
         let stays_open =
-            graph::reachable(&sources, (0..states.len()).filter(|&own| states[own].is_open()));
+            graph::reachable(&sources, (0..states.len()).filter(|&state| states[state].is_open()));
+        // Several instructions can make the same choice. The costliest of their methods is
+        // reported.
         let mut methods = BTreeMap::new();
         for (index, function) in plan.functions.iter().enumerate() {
             for (at, instruction) in function.instructions.iter().enumerate() {
                 let Instruction::Choose(choice) = instruction else { continue };
                 let method = match starts.get(&(FunctionId(index), InstructionId(at))) {
-                    _ if choice.first_wins => Method::First,
-                    Some(&start) if !stays_open[start] => Method::Scan,
-                    _ => Method::Readings,
+                    _ if choice.first_wins => Method::FirstArm,
+                    Some(&start) if !stays_open[start] => Method::LookaheadDfa,
+                    _ => Method::EarleyChart,
                 };
                 methods
                     .entry(choice.site.0)
-                    .and_modify(|own: &mut Method| *own = method.max(*own))
+                    .and_modify(|costliest: &mut Method| *costliest = method.max(*costliest))
                     .or_insert(method);
             }
         }
-        let further = |(site, between): (usize, Between)| {
+        let describe = |(site, between): (usize, Between)| {
             Some(Self {
                 rule: grammar.name(between.rule).into(),
                 between,
@@ -56,7 +65,7 @@ impl Further {
             })
         };
         let mut all: Vec<Self> =
-            rewritten.sites(grammar).into_iter().enumerate().filter_map(further).collect();
+            rewritten.sites(grammar).into_iter().enumerate().filter_map(describe).collect();
         all.sort_by(|a, b| (&a.between.spans, b.method).cmp(&(&b.between.spans, a.method)));
         all.dedup_by(|a, b| {
             (&a.between.spans, &a.between.tokens) == (&b.between.spans, &b.between.tokens)
@@ -66,9 +75,9 @@ impl Further {
 
     pub(super) fn text(&self) -> String {
         let how = match self.method {
-            Method::First => "the first always wins",
-            Method::Scan => "a scan ahead settles it",
-            Method::Readings => "all are followed where a scan does not settle it",
+            Method::FirstArm => "the first always wins",
+            Method::LookaheadDfa => "a scan ahead settles it",
+            Method::EarleyChart => "all are followed where a scan does not settle it",
         };
         let Between { ways, tokens, .. } = &self.between;
         format!(
@@ -81,9 +90,9 @@ impl Further {
 
     pub(super) fn json(&self) -> json::Choice<'_> {
         let method = match self.method {
-            Method::First => "first",
-            Method::Scan => "scan",
-            Method::Readings => "readings",
+            Method::FirstArm => "first",
+            Method::LookaheadDfa => "scan",
+            Method::EarleyChart => "readings",
         };
         json::Choice {
             rule: &self.rule,
