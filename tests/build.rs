@@ -61,7 +61,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     write_all(&out, "sample", &sample.take(SAMPLE).collect::<Vec<_>>())?;
 
     let grammars = (0..).map(|seed| (seed, random::any_grammar(seed).to_toml()));
-    let chooses = |own: Interpreter| own.lend(|parser| parser.chooses);
+    let chooses = |interpreter: Interpreter| interpreter.lend(|parser| parser.chooses);
     let sample = grammars.filter(|(_, text)| Interpreter::if_any(text).is_some_and(chooses));
     write_all(&out, "any", &sample.take(SAMPLE / 2).collect::<Vec<_>>())?;
 
@@ -77,8 +77,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         let config = Config::new().emit(Emit::Table).output(out.join(format!("{name}_table.rs")));
         config.compile(format!("../grammars/{name}.toml"))?;
     }
-    let own = fs::read_dir("grammars")?.map(|entry| entry.map(|own| own.path()));
-    for grammar in own.chain([Ok("../grammars/languages/toml.toml".into())]) {
+    let test_grammars = fs::read_dir("grammars")?.map(|entry| entry.map(|entry| entry.path()));
+    for grammar in test_grammars.chain([Ok("../grammars/languages/toml.toml".into())]) {
         let grammar = grammar?;
         let name = grammar.file_stem().unwrap_or_default().to_string_lossy();
         for (back_end, emit) in BACK_ENDS {

@@ -45,7 +45,7 @@ fn object(members: Vec<(String, Value)>) -> Value {
 #[inline]
 fn number(text: &str) -> Value {
     let float = || text.parse().ok().and_then(Number::from_f64).map_or(Value::Null, Value::Number);
-    if text.bytes().any(|own| own == b'.') {
+    if text.bytes().any(|byte| byte == b'.') {
         return float();
     }
     let integer = text.parse::<i64>().map(Value::from);
@@ -55,7 +55,7 @@ fn number(text: &str) -> Value {
 /// The lexer has checked each escape, so this only decodes them.
 fn string(token: &str) -> String {
     // With no early exit, this is vectorised.
-    if !token.bytes().fold(false, |found, own| found | (own == b'\\')) {
+    if !token.bytes().fold(false, |found, byte| found | (byte == b'\\')) {
         return token[1..token.len() - 1].into();
     }
     let (mut rest, mut text) = (&token[1..token.len() - 1], String::with_capacity(token.len() - 2));

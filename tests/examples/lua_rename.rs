@@ -9,28 +9,30 @@ use ll1_tests::lua::{self, node, node::stat, token};
 /// The names that stand in a list, or else directly in `node`.
 fn names(node: Node<'_>) -> Vec<Node<'_>> {
     let lists = [node::ATTNAMELIST, node::NAMELIST, node::PARLIST];
-    match node.children().find(|own| lists.contains(&own.kind())) {
+    match node.children().find(|child| lists.contains(&child.kind())) {
         Some(list) => names(list),
-        None => node.children().filter(|own| own.kind() == token::NAME).collect(),
+        None => node.children().filter(|child| child.kind() == token::NAME).collect(),
     }
 }
 
 /// The locals that come into scope just before `node`, the latest first.
 fn declared_before(node: Node<'_>) -> Vec<Node<'_>> {
     let Some(parent) = node.parent() else { return Vec::new() };
-    let earlier = || std::iter::successors(node.previous_sibling(), |own| own.previous_sibling());
-    let is_local = |own: &Node<'_>| [stat::LOCAL, stat::LOCAL_FUNCTION].contains(&own.kind());
+    let earlier =
+        || std::iter::successors(node.previous_sibling(), |sibling| sibling.previous_sibling());
+    let is_local =
+        |statement: &Node<'_>| [stat::LOCAL, stat::LOCAL_FUNCTION].contains(&statement.kind());
     let declarations: Vec<Node<'_>> = match (parent.kind(), node.kind()) {
         (node::BLOCK, _) => earlier().filter(is_local).collect(),
         (stat::REPEAT, _) => {
-            earlier().flat_map(|own| own.children().rev()).filter(is_local).collect()
+            earlier().flat_map(|sibling| sibling.children().rev()).filter(is_local).collect()
         }
         (stat::FOR | stat::FOR_IN | node::FUNCBODY, node::BLOCK) | (stat::LOCAL_FUNCTION, _) => {
             vec![parent]
         }
         _ => Vec::new(),
     };
-    declarations.into_iter().flat_map(|own| names(own).into_iter().rev()).collect()
+    declarations.into_iter().flat_map(|declaration| names(declaration).into_iter().rev()).collect()
 }
 
 /// Where the local that a token names is declared.
@@ -38,7 +40,7 @@ fn declaration(name: Node<'_>) -> Option<Node<'_>> {
     match name.parent().filter(|_| name.kind() == token::NAME)?.kind() {
         node::ATTNAMELIST | node::NAMELIST | stat::FOR | stat::LOCAL_FUNCTION => Some(name),
         node::var::NAME | node::FUNCNAME if name.previous_sibling().is_none() => {
-            name.ancestors().flat_map(declared_before).find(|own| own.text() == name.text())
+            name.ancestors().flat_map(declared_before).find(|local| local.text() == name.text())
         }
         _ => None,
     }
@@ -48,15 +50,15 @@ fn declaration(name: Node<'_>) -> Option<Node<'_>> {
 pub fn rename(text: &str, offset: usize, new: &str) -> Result<String, String> {
     let tree = lua::parse(text).map_err(|error| error.to_string())?;
     let local = tree.token_at(offset).and_then(declaration).ok_or("there is no local here")?;
-    if !lua::lexemes(new).map(|own| own.kind()).eq([token::NAME]) {
+    if !lua::lexemes(new).map(|lexeme| lexeme.kind()).eq([token::NAME]) {
         return Err(format!("`{new}` is no name"));
-    } else if tree.root().tokens().any(|own| own.text() == new) {
+    } else if tree.root().tokens().any(|word| word.text() == new) {
         return Err(format!("`{new}` is in use"));
     }
     // All between the mentions is copied, so nothing else can change.
     let (mut renamed, mut copied) = (String::new(), 0);
-    let namesakes = tree.root().tokens().filter(|own| own.text() == local.text());
-    for mention in namesakes.filter(|&own| declaration(own) == Some(local)) {
+    let namesakes = tree.root().tokens().filter(|word| word.text() == local.text());
+    for mention in namesakes.filter(|&word| declaration(word) == Some(local)) {
         renamed.extend([&text[copied..mention.span().start], new]);
         copied = mention.span().end;
     }

@@ -73,7 +73,7 @@ fn step<'a>(
     let next = text.get(attempt.read).copied();
     let ways: Vec<Vec<Task<'a>>> = match task {
         Task::Match(&Expr::Token(token)) => {
-            if next.map(|own| if attempt.is_name { NAME } else { own }) != Some(token) {
+            if next.map(|found| if attempt.is_name { NAME } else { found }) != Some(token) {
                 return Vec::new();
             }
             attempt.children.push((None, Tree::Token(token)));
@@ -100,9 +100,9 @@ fn step<'a>(
         _ => expand(task),
     };
     let with = |tasks: Vec<Task<'a>>| {
-        let mut own = attempt.clone();
-        own.tasks.extend(tasks.into_iter().rev());
-        own
+        let mut branch = attempt.clone();
+        branch.tasks.extend(tasks.into_iter().rev());
+        branch
     };
     ways.into_iter().map(with).collect()
 }
@@ -125,7 +125,7 @@ fn expand(task: Task<'_>) -> Vec<Vec<Task<'_>>> {
         Task::Repeat(item, least, most) => {
             let more = vec![
                 Task::Match(item),
-                Task::Repeat(item, least.saturating_sub(1), most.map(|own| own - 1)),
+                Task::Repeat(item, least.saturating_sub(1), most.map(|count| count - 1)),
             ];
             [more].into_iter().chain((least == 0).then(Vec::new)).collect()
         }
@@ -144,15 +144,16 @@ fn grow(grammar: &Grammar, corner: Option<usize>, goal: usize, start: usize) -> 
     let leads =
         |from: usize, to: usize| grammar.corners(&grammar.rules[from].1).contains(&&Expr::Rule(to));
     let cycle: Vec<usize> = (0..grammar.rules.len())
-        .filter(|&own| own == goal || (leads(own, goal) && leads(goal, own)))
+        .filter(|&rule| rule == goal || (leads(rule, goal) && leads(goal, rule)))
         .collect();
     let mut found = Vec::new();
     for &rule in &cycle {
-        let own = ways(vec![Task::Match(&grammar.rules[rule].1)], &cycle)
+        let from_corner = ways(vec![Task::Match(&grammar.rules[rule].1)], &cycle)
             .into_iter()
             .filter(|way| way.0 == corner);
         found.extend(
-            own.map(|(_, tasks)| [tasks, vec![Task::Finished { rule, goal, start }]].concat()),
+            from_corner
+                .map(|(_, tasks)| [tasks, vec![Task::Finished { rule, goal, start }]].concat()),
         );
     }
     found
@@ -168,9 +169,9 @@ fn ways<'a>(tasks: Vec<Task<'a>>, cycle: &[usize]) -> Vec<Way<'a>> {
         [first @ (Task::Match(expr) | Task::Repeat(expr, ..)), ..]
             if expr.heads().iter().any(is_corner) =>
         {
-            let inner = |own: Vec<Task<'a>>| {
-                let all = [&own[..], &tasks[1..]].concat();
-                if own.is_empty() { vec![(None, all)] } else { ways(all, cycle) }
+            let inner = |expansion: Vec<Task<'a>>| {
+                let all = [&expansion[..], &tasks[1..]].concat();
+                if expansion.is_empty() { vec![(None, all)] } else { ways(all, cycle) }
             };
             expand(first).into_iter().flat_map(inner).collect()
         }

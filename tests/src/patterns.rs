@@ -58,7 +58,7 @@ impl Tokens {
         let literals = self.literals.iter().map(|text| format!("{{ literal = {text:?} }}"));
         let values = literals.chain(self.patterns.iter().map(|pattern| format!("'{pattern}'")));
         let mut lines: Vec<String> =
-            values.enumerate().map(|(index, own)| format!("T{index} = {own}\n")).collect();
+            values.enumerate().map(|(index, value)| format!("T{index} = {value}\n")).collect();
         let skipped = lines.pop().unwrap_or_default();
         let names: Vec<String> = (0..lines.len()).map(|index| format!("T{index}")).collect();
         format!(

@@ -31,8 +31,8 @@ pub fn grammar(seed: u64) -> Grammar {
 
 /// The grammar of a seed with `lookahead = "any"`, and more often a soft keyword.
 pub fn any_grammar(seed: u64) -> Grammar {
-    let own = grammar(seed);
-    Grammar { any: true, greedy: Vec::new(), soft: own.soft || seed.is_multiple_of(4), ..own }
+    let base = grammar(seed);
+    Grammar { any: true, greedy: Vec::new(), soft: base.soft || seed.is_multiple_of(4), ..base }
 }
 
 /// A grammar with predicates put into its alternatives.

@@ -131,14 +131,14 @@ fn names(tokens: impl IntoIterator<Item = usize>) -> String {
 
 impl Token {
     fn to_toml(&self) -> String {
-        let alternative = |own: &Alternative| {
-            let guard = own.guard.map(|(class, is_negated)| {
+        let alternative = |alternative: &Alternative| {
+            let guard = alternative.guard.map(|(class, is_negated)| {
                 format!("(?{}[{class}])", if is_negated { '!' } else { '=' })
             });
             format!(
                 "{}{}{}",
-                if own.at_line_start { "^" } else { "" },
-                own.body,
+                if alternative.at_line_start { "^" } else { "" },
+                alternative.body,
                 guard.unwrap_or_default()
             )
         };

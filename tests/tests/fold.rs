@@ -64,7 +64,7 @@ fn the_first_error_ends_it_and_a_recovered_tree_folds() {
 fn it_can_start_at_any_node() {
     let tree = folded::parse("items [1] [2+3]").unwrap();
     let last =
-        tree.root().postorder().filter_map(|own| own.cast::<folded::ast::Expr<'_>>()).next_back();
+        tree.root().postorder().filter_map(|node| node.cast::<folded::ast::Expr<'_>>()).next_back();
     assert_eq!(Printer.fold(last.unwrap()).unwrap(), "(2+3)");
 }
 

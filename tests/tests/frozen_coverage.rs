@@ -152,7 +152,7 @@ fn array(parser: &str, name: &str) -> Vec<u32> {
         return Vec::new();
     };
     let numbers = rest.split_once("= [").unwrap().1.split_once(']').unwrap().0;
-    numbers.split(',').filter_map(|own| own.trim().parse().ok()).collect()
+    numbers.split(',').filter_map(|number| number.trim().parse().ok()).collect()
 }
 
 /// The opcodes of such a parser, and whether it has a wide row. Maps and sets come after them.
@@ -172,7 +172,7 @@ fn opcodes_2(parser: &str) -> (BTreeSet<u8>, bool) {
             op::PEEK if code[at] >> 16 == 1 => 3 + word(at + 2),
             op::SCAN_BY_MAP => {
                 end = end.min(word(at + 1));
-                let map = code[word(at + 1)..].iter().flat_map(|own| own.to_le_bytes());
+                let map = code[word(at + 1)..].iter().flat_map(|packed| packed.to_le_bytes());
                 3 + usize::from(map.take((word(at) >> 16) + 1).max().unwrap())
             }
             op::DECIDE => 4,
@@ -190,12 +190,12 @@ fn every_instruction_and_flag_of_format_2_is_used() {
     let source = runtime("driver/op.rs");
     let added = source.split_once("// Format 2").unwrap().1.split(": u8 = ").skip(1);
     let added: BTreeSet<u8> =
-        added.map(|own| own.split_once(';').unwrap().0.parse().unwrap()).collect();
+        added.map(|rest| rest.split_once(';').unwrap().0.parse().unwrap()).collect();
     let source = runtime("lexer/stateful/lexicon.rs");
     let flags = after(body(&source, "pub mod flag {"), "pub const ").len();
     for back_end in [DESCENT_2, TABLE_2] {
         let [state, wide] = back_end.map(|name| frozen(&[name]));
-        let [(some, _), (others, is_wide)] = [&state, &wide].map(|own| opcodes_2(own));
+        let [(some, _), (others, is_wide)] = [&state, &wide].map(|parser| opcodes_2(parser));
         assert_eq!(&added - &(&some | &others), BTreeSet::new());
         assert!(is_wide && (some.contains(&op::PEEK) || others.contains(&op::PEEK)));
         let used = array(&state, "ROLES").chunks(4).fold(0, |all, role| all | role[2]);

@@ -22,7 +22,10 @@ ll1_runtime::include_parser!(mod frozen_wide_table);
 #[test]
 fn the_stored_parser_with_no_state_and_no_choices_works() {
     let tree = format2_plain::parse("[x, y, z] ; <<<<").unwrap();
-    assert_eq!(tree.ast().item().map(|own| own.text()).collect::<Vec<_>>(), ["[x, y, z]", "<<<<"]);
+    assert_eq!(
+        tree.ast().item().map(|item| item.text()).collect::<Vec<_>>(),
+        ["[x, y, z]", "<<<<"]
+    );
     assert_eq!(format2_plain::validate("@ a b <<<").unwrap_err().column(), 7);
 }
 
@@ -118,7 +121,7 @@ macro_rules! wide_tests {
                 assert_eq!($parser::parse_with(WIDE_TREE.0, &options).unwrap().to_string(), WIDE_TREE.1);
             }
             let tree = $parser::parse("mZ; extraordinarY; extraordinarz; mz = x;").unwrap();
-            let kinds: Vec<_> = tree.root().tokens().step_by(2).map(|own| own.kind()).collect();
+            let kinds: Vec<_> = tree.root().tokens().step_by(2).map(|token| token.kind()).collect();
             assert_eq!(kinds, [KW_MZ, KW_EXTRAORDINARY, NAME, NAME, NAME]);
             for (text, column) in [("- bb x;", 3), ("(a, (b)) c;", 10), ("a; $", 4)] {
                 assert_eq!($parser::validate(text).unwrap_err().column(), column, "{text}");

@@ -89,7 +89,7 @@ fn check(seed: u64, grammar: &Grammar, interpreter: &Interpreter, parser: Lent<'
                     "{tree}, not {first:?}: {context}"
                 );
                 let places = interpreter.ambiguities(&text, &Options::new()).expect(&context);
-                let is_certain = places.iter().any(|own| own.contains("two trees"));
+                let is_certain = places.iter().any(|place| place.contains("two trees"));
                 assert!(
                     if all.len() > 1 { !places.is_empty() } else { !is_certain },
                     "{places:?}: {context}"
@@ -115,9 +115,9 @@ fn check(seed: u64, grammar: &Grammar, interpreter: &Interpreter, parser: Lent<'
                     end.into_iter().chain(next.map(|&c| spelling(grammar, c))).collect();
                 let mut expected: Vec<&str> = error.expected().collect();
                 // Where a name can stand, the chart does not tell whether the keyword can too.
-                if wanted.iter().any(|own| own == "NAME") {
-                    wanted.retain(|own| own != "'a'");
-                    expected.retain(|&own| own != "'a'");
+                if wanted.iter().any(|name| name == "NAME") {
+                    wanted.retain(|name| name != "'a'");
+                    expected.retain(|&name| name != "'a'");
                 }
                 wanted.sort_unstable();
                 expected.sort_unstable();
@@ -167,7 +167,7 @@ fn interpreter(grammar: &Grammar) -> Option<Interpreter> {
     let interpreter = Interpreter::if_any(&source);
     if interpreter.is_none() && grammar.any {
         let report = lint(&source).1;
-        assert!(FAULTS.iter().any(|own| report.contains(own)), "{source}\n{report}");
+        assert!(FAULTS.iter().any(|fault| report.contains(fault)), "{source}\n{report}");
     }
     interpreter
 }
@@ -193,8 +193,8 @@ fn any_lookahead_gives_the_charts_verdicts_and_errors_and_a_backtracking_parsers
 fn predicates_give_a_backtracking_parsers_verdicts_and_trees() {
     let mut taken = [0, 0];
     for seed in seeds(150) {
-        let own = Grammar { any: seed % 2 == 0, ..random::any_grammar(seed) };
-        let grammar = random::guarded(Grammar { soft: own.soft && own.any, ..own }, seed);
+        let base = Grammar { any: seed % 2 == 0, ..random::any_grammar(seed) };
+        let grammar = random::guarded(Grammar { soft: base.soft && base.any, ..base }, seed);
         let (Some(interpreter), source) = (interpreter(&grammar), grammar.to_toml()) else {
             continue;
         };

@@ -17,11 +17,14 @@ include!(concat!(env!("OUT_DIR"), "/lexers.rs"));
 fn reference(tokens: &Tokens, regexes: &[PikeVM], text: &str) -> (Vec<(usize, usize)>, bool) {
     let (mut found, mut at) = (Vec::new(), 0);
     while at < text.len() {
-        let literals =
-            tokens.literals.iter().map(|own| text[at..].starts_with(own).then_some(at + own.len()));
+        let literals = tokens
+            .literals
+            .iter()
+            .map(|literal| text[at..].starts_with(literal).then_some(at + literal.len()));
         let input = Input::new(text).range(at..).anchored(Anchored::Yes);
-        let patterns =
-            regexes.iter().map(|own| Some(own.find(&mut own.create_cache(), input.clone())?.end()));
+        let patterns = regexes
+            .iter()
+            .map(|regex| Some(regex.find(&mut regex.create_cache(), input.clone())?.end()));
         let ends =
             literals.chain(patterns).zip(1..).filter_map(|(end, number)| Some((number, end?)));
         let Some(longest) = ends.min_by_key(|&(_, end)| usize::MAX - end) else { break };
@@ -44,8 +47,10 @@ fn tokens_are_regex_automatas_longest_matches() {
         interpreter.lend(|parser| {
             for text in (0..40).map(|_| patterns::text(rng)) {
                 let (wanted, is_bad) = reference(&tokens, &regexes, &text);
-                let known = parser.lexemes(&text).take_while(|own| own.kind() != Kind::UNKNOWN);
-                let found: Vec<_> = known.map(|own| (index(own.kind()), own.span().end)).collect();
+                let known =
+                    parser.lexemes(&text).take_while(|lexeme| lexeme.kind() != Kind::UNKNOWN);
+                let found: Vec<_> =
+                    known.map(|lexeme| (index(lexeme.kind()), lexeme.span().end)).collect();
                 assert_eq!(found, wanted, "seed {seed}: {text:?} under {tokens:?}");
                 assert_eq!(
                     Outcome::interpreted(parser, &text).parsed.is_err(),
@@ -69,8 +74,8 @@ fn compiled_lexers_agree_with_the_interpreter() {
             for _ in 0..60 {
                 // Pieces that are tokens make a text on which the fast paths run to the end.
                 let soup: String = (0..4).map(|_| patterns::text(rng)).collect();
-                let known = parser.lexemes(&soup).filter(|own| own.kind() != Kind::UNKNOWN);
-                for text in [known.map(|own| own.text()).collect(), patterns::text(rng)] {
+                let known = parser.lexemes(&soup).filter(|lexeme| lexeme.kind() != Kind::UNKNOWN);
+                for text in [known.map(|lexeme| lexeme.text()).collect(), patterns::text(rng)] {
                     let outcome = Outcome::interpreted(parser, &text);
                     engines
                         .iter()

@@ -41,7 +41,9 @@ fn valid_files() -> Vec<String> {
 }
 
 fn tokens(text: &str) -> Vec<Lexeme<'_>> {
-    lua::lexemes(text).filter(|own| !own.is_trivia() && own.kind() != lua::token::SHEBANG).collect()
+    lua::lexemes(text)
+        .filter(|lexeme| !lexeme.is_trivia() && lexeme.kind() != lua::token::SHEBANG)
+        .collect()
 }
 
 #[test]
@@ -74,11 +76,9 @@ fn mutants_get_luacs_verdict_and_mostly_one_error() {
         compared += 1;
         if !is_valid {
             counts[0].push(errors.len());
-            counts[1].push(
-                interpreter.lend(|own| {
-                    own.recover(&text, &Options::new(), Strategy::SkipToFollow).1.len()
-                }),
-            );
+            counts[1].push(interpreter.lend(|parser| {
+                parser.recover(&text, &Options::new(), Strategy::SkipToFollow).1.len()
+            }));
         }
     }
     let [repair, skip] = counts.each_ref().map(|counts| {
@@ -101,11 +101,12 @@ fn several_mutations_give_about_as_many_errors() {
         for seed in seeds(600) {
             let mut rng = Rng::with_seed(seed);
             let text = &files[rng.usize(..files.len())];
-            let own = tokens(text);
+            let lexemes = tokens(text);
             // Each is in a stretch of its own and breaks the file by itself. The last is made first,
             // so that the others' places hold.
             let mut mutant = text.clone();
-            for stretch in own.chunks_exact((own.len() / wanted).max(1)).take(wanted).rev() {
+            for stretch in lexemes.chunks_exact((lexemes.len() / wanted).max(1)).take(wanted).rev()
+            {
                 let breaks = |seed: &u64| {
                     lua::validate(&mutate::mutant(&mut Rng::with_seed(*seed), text, stretch, &pool))
                         .is_err()
@@ -117,7 +118,7 @@ fn several_mutations_give_about_as_many_errors() {
         }
         let share = |sum: usize| sum as f64 / counts.len() as f64;
         let (exact, mean) = (
-            share(counts.iter().filter(|&&own| own == wanted).count()),
+            share(counts.iter().filter(|&&count| count == wanted).count()),
             share(counts.iter().sum()),
         );
         println!("{wanted} mutations: {exact:.3} with as many errors, and {mean:.2} in the mean");

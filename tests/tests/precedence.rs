@@ -41,7 +41,8 @@ impl Table {
             text += &format!("e.{name} = \"{}\"\n", body.replace('@', &name.to_string()));
         }
         let level = |(level, side): (usize, &&str)| {
-            let members = (0..self.operators.len()).filter(|&own| self.operators[own].1 == level);
+            let members =
+                (0..self.operators.len()).filter(|&operator| self.operators[operator].1 == level);
             format!("{{ {side} = {:?} }}", Vec::from_iter(members.map(letter)))
         };
         format!(
@@ -109,13 +110,15 @@ fn trees_are_yaccs_and_the_rewritten_grammar_keeps_none() {
         let grammar = table.to_toml();
         let rewritten = rewrite(&grammar, false, Notation::Bnf).unwrap();
         let [parser, rewritten] = [&grammar, rewritten["grammar"].as_str().unwrap()]
-            .map(|own| Interpreter::new(own).unwrap());
+            .map(|source| Interpreter::new(source).unwrap());
         // The second `e` needs a choice at run time, so the whole grammar is factored in order.
         let any = "[grammar]\nlookahead = 'any'\n[rules]\ns = \"e | e | '!' e\"\n";
         let any = Interpreter::new(&grammar.replace("[rules]\n", any)).unwrap();
         for text in (0..60).map(|_| table.sentence(rng, 3)) {
-            let parse = |own: &Interpreter| {
-                own.lend(|own| own.parse(&text, &Options::new()).ok().map(|tree| tree.to_string()))
+            let parse = |interpreter: &Interpreter| {
+                interpreter.lend(|parser| {
+                    parser.parse(&text, &Options::new()).ok().map(|tree| tree.to_string())
+                })
             };
             let wanted = table.parse(&mut text.chars().peekable());
             assert_eq!(parse(&parser), wanted, "{text} under\n{grammar}");

@@ -47,7 +47,7 @@ fn apply(report: &str, grammar: &mut Grammar) -> bool {
     if let Some(Ok(tokens)) = between(report, "set `lookahead = ", "`").map(str::parse) {
         grammar.lookahead = grammar.lookahead.max(tokens);
     } else if let Some(name) = between(report, "add `greedy = [\"", "\"") {
-        grammar.greedy.push(grammar.rules.iter().position(|(own, _)| own == name).unwrap());
+        grammar.greedy.push(grammar.rules.iter().position(|(rule, _)| rule == name).unwrap());
     } else {
         return false;
     }
@@ -71,7 +71,10 @@ fn a_suggested_fix_removes_its_conflict() {
                 reports.iter().for_each(|other| _ = apply(other, &mut fixed));
             }
             let left = conflicts(&fixed);
-            assert!(left.iter().all(|own| marks(own) != marks(report)), "seed {seed}\n{report}");
+            assert!(
+                left.iter().all(|other| marks(other) != marks(report)),
+                "seed {seed}\n{report}"
+            );
             applied += 1;
         }
     }
@@ -110,10 +113,10 @@ fn with_marker(grammar: &Grammar, report: &str) -> Option<Grammar> {
     let wanted = (bare(&line[..column]), bare(line.get(column..column + length)?));
     let is_marked = |path: &Vec<usize>| {
         let mut probe = grammar.clone();
-        let own = std::mem::replace(part(&mut probe.rules[rule].1, path), Expr::Token('@'));
+        let replaced = std::mem::replace(part(&mut probe.rules[rule].1, path), Expr::Token('@'));
         let probed = text(&probe);
         let before = probed.lines().nth(rule + 1).unwrap().split("'@'").next().unwrap();
-        (bare(before), bare(&grammar.print(&own))) == wanted
+        (bare(before), bare(&grammar.print(&replaced))) == wanted
     };
     let mut marked = grammar.clone();
     let found: Vec<_> = paths(&mut marked.rules[rule].1).into_iter().filter(is_marked).collect();
@@ -204,7 +207,7 @@ fn a_loss_that_is_named_is_real_and_few_are_missed() {
             let is_lost = |input: &String| parser.parse(input, &Options::new()).is_err();
             let named = between(&report, "the rules allow ", ", but");
             if let Some(input) =
-                named.map(|own| own.replace("the empty input", "").replace([' ', '`'], ""))
+                named.map(|quoted| quoted.replace("the empty input", "").replace([' ', '`'], ""))
             {
                 assert!(is_lost(&input), "seed {seed}\n{report}");
                 let is_derived = input.len() > LENGTH

@@ -22,7 +22,7 @@ fn model(pass: &Value) -> Grammar {
     names.sort_by_key(|&name| name != "S");
     let symbol = |symbol: &Value| match symbol.as_str().unwrap() {
         literal if literal.starts_with('\'') => Expr::Token(literal.chars().nth(1).unwrap()),
-        name => Expr::Rule(names.iter().position(|own| *own == name).unwrap()),
+        name => Expr::Rule(names.iter().position(|known| *known == name).unwrap()),
     };
     let body = |body: &Value| Expr::Sequence(body.as_array().unwrap().iter().map(symbol).collect());
     let rule = |&name: &&String| {
@@ -37,8 +37,9 @@ fn each_pass_and_the_file_keep_the_language() {
     for seed in seeds(80) {
         let grammar = Grammar { greedy: Vec::new(), soft: false, ..random::grammar(seed) };
         let (source, wanted) = (grammar.to_toml(), language(&grammar));
-        for (textbook, notation) in
-            [false, true].into_iter().flat_map(|own| [(own, Notation::Bnf), (own, Notation::Ebnf)])
+        for (textbook, notation) in [false, true]
+            .into_iter()
+            .flat_map(|textbook| [(textbook, Notation::Bnf), (textbook, Notation::Ebnf)])
         {
             let Ok(json) = rewrite(&source, textbook, notation) else { continue };
             let file = json["grammar"].as_str().unwrap();

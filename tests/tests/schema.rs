@@ -23,12 +23,12 @@ fn it_has_the_readers_keys() {
         let listed = error.split("the keys are ").nth(1).unwrap().lines().next().unwrap();
         let mut keys: Vec<&str> = listed.split('`').skip(1).step_by(2).collect();
         let schema = schema();
-        let mut own = Vec::from_iter(
+        let mut in_schema = Vec::from_iter(
             schema.pointer(pointer).unwrap()["properties"].as_object().unwrap().keys(),
         );
         keys.sort_unstable();
-        own.sort_unstable();
-        assert_eq!(own, keys);
+        in_schema.sort_unstable();
+        assert_eq!(in_schema, keys);
     }
 }
 

@@ -12,29 +12,31 @@ include!(concat!(env!("OUT_DIR"), "/stateful.rs"));
 
 /// The regex that an alternative is matched with. With a lazy repeat it takes the next character
 /// along, and otherwise it is tried on each prefix.
-fn regex(own: &Alternative) -> Regex {
-    let guard = match own.guard {
-        _ if !is_lazy(own) => r"\z".into(),
+fn regex(alternative: &Alternative) -> Regex {
+    let guard = match alternative.guard {
+        _ if !is_lazy(alternative) => r"\z".into(),
         Some((class, true)) => format!(r"(?:[^{class}]|\z)"),
         Some((class, false)) => format!("[{class}]"),
         None => String::new(),
     };
-    Regex::new(&format!("({}){guard}", own.body)).unwrap()
+    Regex::new(&format!("({}){guard}", alternative.body)).unwrap()
 }
 
-fn is_lazy(own: &Alternative) -> bool {
-    own.body.contains("*?") || own.body.contains("+?")
+fn is_lazy(alternative: &Alternative) -> bool {
+    alternative.body.contains("*?") || alternative.body.contains("+?")
 }
 
-fn length(own: &Alternative, [body, class]: &[Regex; 2], rest: &str) -> Option<usize> {
+fn length(alternative: &Alternative, [body, class]: &[Regex; 2], rest: &str) -> Option<usize> {
     let anchored = |text| Input::new(text).anchored(Anchored::Yes);
-    if is_lazy(own) {
+    if is_lazy(alternative) {
         let mut groups = body.create_captures();
         body.search_captures(&anchored(rest), &mut groups);
         return Some(groups.get_group(1)?.end);
     }
     let passes = |end: usize| {
-        own.guard.is_none_or(|(_, is_negated)| class.is_match(anchored(&rest[end..])) != is_negated)
+        alternative
+            .guard
+            .is_none_or(|(_, is_negated)| class.is_match(anchored(&rest[end..])) != is_negated)
     };
     (1..=rest.len()).rfind(|&end| {
         rest.is_char_boundary(end) && body.is_match(anchored(&rest[..end])) && passes(end)
@@ -79,7 +81,7 @@ impl Reference<'_> {
                 .layout
                 .as_ref()
                 .zip(self.previous)
-                .is_some_and(|(own, (token, _))| after(&own.after, token))
+                .is_some_and(|(layout, (token, _))| after(&layout.after, token))
     }
 
     fn longest(&self, at: usize) -> Option<(usize, usize)> {
@@ -99,16 +101,16 @@ impl Reference<'_> {
                     .is_none_or(|(list, is_negated)| follows(list) != *is_negated)
         });
         let lengths = candidates.filter_map(|(index, token)| {
-            let own = token
+            let allowed = token
                 .alternatives
                 .iter()
                 .zip(&self.regexes[index])
-                .filter(|(own, _)| is_line_start || !own.at_line_start);
+                .filter(|(alternative, _)| is_line_start || !alternative.at_line_start);
             let literal = token.literal.filter(|text| rest.starts_with(text)).map(str::len);
             Some((
                 index,
-                at + own
-                    .filter_map(|(own, regexes)| length(own, regexes, rest))
+                at + allowed
+                    .filter_map(|(alternative, regexes)| length(alternative, regexes, rest))
                     .max()
                     .or(literal)?,
             ))
@@ -161,8 +163,10 @@ impl Reference<'_> {
                 self.brackets = (self.brackets + usize::from(token == 0))
                     .saturating_sub(if token <= 2 { token } else { 0 });
             } else if token + 1 < self.lexer.tokens.len() {
-                self.line =
-                    self.text[at..end].rfind(['\n', '\r']).map(|own| at + own + 1).or(self.line);
+                self.line = self.text[at..end]
+                    .rfind(['\n', '\r'])
+                    .map(|offset| at + offset + 1)
+                    .or(self.line);
             }
             self.found.push((format!("T{token}"), end));
             match self.lexer.modes[*self.modes.last().unwrap()][token] {
@@ -183,8 +187,12 @@ fn lexemes_are_the_plain_lexers() {
     for seed in seeds(160) {
         let (lexer, rng) = (stateful::lexer(seed), &mut Rng::with_seed(seed));
         let Some(interpreter) = Interpreter::if_any(&lexer.to_toml()) else { continue };
-        let pair = |own: &Alternative| {
-            [regex(own), Regex::new(&format!("[{}]", own.guard.map_or("a", |own| own.0))).unwrap()]
+        let pair = |alternative: &Alternative| {
+            [
+                regex(alternative),
+                Regex::new(&format!("[{}]", alternative.guard.map_or("a", |guard| guard.0)))
+                    .unwrap(),
+            ]
         };
         let regexes: Vec<Vec<_>> = lexer
             .tokens
@@ -207,15 +215,17 @@ fn lexemes_are_the_plain_lexers() {
                     line: None,
                 };
                 let stop = reference.run().err().unwrap_or(Stop::End);
-                let name = |own: &ll1_runtime::Lexeme<'_>| {
-                    if own.text().is_empty() {
-                        own.name().into()
+                let name = |lexeme: &ll1_runtime::Lexeme<'_>| {
+                    if lexeme.text().is_empty() {
+                        lexeme.name().into()
                     } else {
-                        format!("T{}", index(own.kind()) - 1)
+                        format!("T{}", index(lexeme.kind()) - 1)
                     }
                 };
-                let mut lexemes: Vec<_> =
-                    parser.lexemes(&text).map(|own| (name(&own), own.span().end)).collect();
+                let mut lexemes: Vec<_> = parser
+                    .lexemes(&text)
+                    .map(|lexeme| (name(&lexeme), lexeme.span().end))
+                    .collect();
                 if stop != Stop::End {
                     // What comes after the last token depends on how the fault is got past.
                     let sure = reference.previous.map_or(0, |(_, index)| index + 1);
@@ -224,7 +234,8 @@ fn lexemes_are_the_plain_lexers() {
                 }
                 assert_eq!(lexemes, reference.found, "{context}");
                 let outcome = Outcome::interpreted(parser, &text);
-                let has_unknown = parser.lexemes(&text).any(|own| own.kind() == Kind::UNKNOWN);
+                let has_unknown =
+                    parser.lexemes(&text).any(|lexeme| lexeme.kind() == Kind::UNKNOWN);
                 let is_misindented = outcome
                     .parsed
                     .as_ref()

@@ -14,7 +14,7 @@ use blocks_rd::token;
 mod example;
 
 fn tokens(lexemes: Lexemes<'_>) -> Vec<(Kind, Range<usize>)> {
-    lexemes.map(|own| (own.kind(), own.span())).collect()
+    lexemes.map(|lexeme| (lexeme.kind(), lexeme.span())).collect()
 }
 
 /// What both back ends make of some tokens.
@@ -39,7 +39,7 @@ fn logos_drives_a_parser() {
         r#"(sum (sum (term "1")) "+" (term "(" (sum (term "0x2f")) ")"))"#
     );
     let trivia: Vec<_> =
-        tree.root().trailing_trivia().map(|own| (own.name(), own.text())).collect();
+        tree.root().trailing_trivia().map(|lexeme| (lexeme.name(), lexeme.text())).collect();
     assert_eq!(trivia, [("!unknown", " "), ("COMMENT", "// one")]);
     assert_eq!(
         example::parse("1 + ?").unwrap_err().to_string(),
@@ -99,13 +99,14 @@ fn a_token_that_cannot_be_used_is_an_error_that_says_why() {
 #[test]
 fn tokens_of_layout_lie_at_the_end_of_the_token_before() {
     let tree = blocks_rd::parse("a: # why\n  b \n\nc").unwrap();
-    let empty = tree.root().tokens().filter(|own| own.text().is_empty());
-    let found: Vec<_> = empty.map(|own| (own.name(), own.span().start, own.is_missing())).collect();
+    let empty = tree.root().tokens().filter(|token| token.text().is_empty());
+    let found: Vec<_> =
+        empty.map(|token| (token.name(), token.span().start, token.is_missing())).collect();
     let wanted = [("NEWLINE", 2), ("INDENT", 2), ("NEWLINE", 12), ("DEDENT", 12), ("NEWLINE", 16)];
     assert_eq!(found, wanted.map(|(name, at)| (name, at, false)));
     let block = tree.ast().stmt().next().unwrap().block().unwrap();
     let trivia: String =
-        block.stmt().next().unwrap().leading_trivia().map(|own| own.text()).collect();
+        block.stmt().next().unwrap().leading_trivia().map(|lexeme| lexeme.text()).collect();
     assert_eq!((block.indent().name(), trivia.as_str()), ("INDENT", " # why\n  "));
 }
 

@@ -64,6 +64,6 @@ fn every_fault_of_syntax_gets_toml_tests_verdict() {
 fn a_key_that_looks_like_a_number_has_two_parts() {
     let tree = toml_rd::parse("3.14159 = 3.14159").unwrap();
     let pair = tree.ast().expression().next().unwrap().keyval().unwrap();
-    assert_eq!(pair.key().simple_key().map(|own| own.text()).collect::<Vec<_>>(), ["3", "14159"]);
+    assert_eq!(pair.key().simple_key().map(|part| part.text()).collect::<Vec<_>>(), ["3", "14159"]);
     assert_eq!(pair.val().float().unwrap().text(), "3.14159");
 }

@@ -22,21 +22,27 @@ fn check_links(root: Node<'_>) {
 #[test]
 fn links_and_places_are_those_of_a_plain_search_on_the_corpus() {
     let (rng, mut count) = (&mut Rng::with_seed(0), 0);
-    for case in cases().iter().filter(|own| !own.trees.is_empty()) {
+    for case in cases().iter().filter(|case| !case.trees.is_empty()) {
         Interpreter::new(&case.grammar).unwrap().lend(|parser| {
-            for whole in case.trees.keys().filter(|own| (1..80).contains(&own.len())) {
+            for whole in case.trees.keys().filter(|input| (1..80).contains(&input.len())) {
                 let gap = rng.usize(..whole.chars().count());
-                let broken: String =
-                    whole.chars().enumerate().filter(|own| own.0 != gap).map(|own| own.1).collect();
+                let broken: String = whole
+                    .chars()
+                    .enumerate()
+                    .filter(|pair| pair.0 != gap)
+                    .map(|pair| pair.1)
+                    .collect();
                 for text in [whole, &broken] {
                     let (tree, _) = parser.recover(text, &Options::new(), Strategy::Repair);
                     check_links(tree.root());
                     for start in 0..text.len() + 2 {
-                        let token = tree.root().tokens().find(|own| own.span().contains(&start));
+                        let token =
+                            tree.root().tokens().find(|token| token.span().contains(&start));
                         assert_eq!(tree.token_at(start), token, "{text:?} {start}");
                         for end in start + 1..text.len() + 2 {
-                            let holds =
-                                |own: &Node<'_>| own.span().start <= start && end <= own.span().end;
+                            let holds = |node: &Node<'_>| {
+                                node.span().start <= start && end <= node.span().end
+                            };
                             assert_eq!(
                                 tree.covering(start..end),
                                 tree.root().postorder().find(holds),
@@ -71,7 +77,7 @@ fn threads_share_one_index_and_a_long_chain_is_searched_in_jumps() {
             .all(|at| tree.covering(2 * at + 1..2 * at + 3).unwrap().span() == (1..2 * at + 4))
     };
     std::thread::scope(|scope| {
-        [scope.spawn(search), scope.spawn(search)].map(|own| assert!(own.join().unwrap()))
+        [scope.spawn(search), scope.spawn(search)].map(|handle| assert!(handle.join().unwrap()))
     });
     assert_eq!(tree.clone().token_at(1).unwrap().ancestors().count(), 150_006);
 }
@@ -79,18 +85,18 @@ fn threads_share_one_index_and_a_long_chain_is_searched_in_jumps() {
 #[test]
 fn expected_at_gives_what_an_error_there_would_expect() {
     let mut count = 0;
-    for case in cases().iter().filter(|own| !own.errors.is_empty()) {
+    for case in cases().iter().filter(|case| !case.errors.is_empty()) {
         Interpreter::new(&case.grammar).unwrap().lend(|parser| {
             for text in case.errors.keys() {
                 let error = parser.parse(text, &Options::new()).unwrap_err();
                 let is_whole = parser
                     .lexemes(text)
-                    .any(|own| own.span() == error.span() && !own.text().is_empty());
+                    .any(|lexeme| lexeme.span() == error.span() && !lexeme.text().is_empty());
                 if error.kind() == ErrorKind::Unexpected && is_whole {
                     let names = parser
                         .expected_at(text, error.span().start)
                         .into_iter()
-                        .map(|own| parser.name(own));
+                        .map(|kind| parser.name(kind));
                     assert_eq!(Vec::from_iter(names), Vec::from_iter(error.expected()), "{text:?}");
                     count += 1;
                 }
@@ -129,7 +135,7 @@ fn serde_gives_the_commands_shape_and_refuses_too_deep_a_tree() {
     assert_eq!((&error["column"], &error["expected"][0]), (&2.into(), &"STRING".into()));
     let nested = |depth: usize| {
         let text = "[".repeat(depth) + &"]".repeat(depth);
-        serde_json::to_string(&json::parse(&text).unwrap()).map_err(|own| own.to_string()).err()
+        serde_json::to_string(&json::parse(&text).unwrap()).map_err(|error| error.to_string()).err()
     };
     let thread =
         std::thread::Builder::new().stack_size(2 << 20).spawn(move || [250, 251].map(nested));

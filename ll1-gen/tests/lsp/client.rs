@@ -59,13 +59,13 @@ pub fn edited(text: &str, edits: &Value) -> String {
 
 /// One field of each item of an array.
 pub fn each<'a>(items: &'a Value, key: &str) -> Vec<&'a str> {
-    items.as_array().unwrap().iter().map(|own| own[key].as_str().unwrap()).collect()
+    items.as_array().unwrap().iter().map(|item| item[key].as_str().unwrap()).collect()
 }
 
 impl Client {
     pub fn start(grammar: Option<&Path>) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ll1-gen"));
-        command.arg("lsp").args(grammar.map(|own| format!("--grammar={}", own.display())));
+        command.arg("lsp").args(grammar.map(|path| format!("--grammar={}", path.display())));
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (input, mut output) =
             (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
@@ -73,15 +73,15 @@ impl Client {
         std::thread::spawn(move || {
             // lsp-server cannot read the answer to a message that has no id.
             while let Some(message) = Message::read(&mut output).transpose() {
-                _ = sender.send(
-                    message.map_or(json!({ "id": null }), |own| serde_json::to_value(own).unwrap()),
-                );
+                _ = sender.send(message.map_or(json!({ "id": null }), |message| {
+                    serde_json::to_value(message).unwrap()
+                }));
             }
         });
         let mut client =
             Self { child, input, inbox, passed: VecDeque::new(), id: 0, capabilities: Value::Null };
-        let own = json!({ "capabilities": { "workspace": { "semanticTokens": { "refreshSupport": true } } } });
-        client.capabilities = client.request("initialize", own)["result"]["capabilities"].take();
+        let params = json!({ "capabilities": { "workspace": { "semanticTokens": { "refreshSupport": true } } } });
+        client.capabilities = client.request("initialize", params)["result"]["capabilities"].take();
         client.notify("initialized", json!({}));
         client
     }
@@ -114,7 +114,7 @@ impl Client {
         self.send(
             &json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params }).to_string(),
         );
-        self.wait(|own| own["id"] == id && own.get("method").is_none())
+        self.wait(|message| message["id"] == id && message.get("method").is_none())
     }
 
     /// The result of a request about a document, or else its error.
@@ -133,7 +133,10 @@ impl Client {
     }
 
     pub fn diagnostics(&mut self, uri: &str, version: i32) -> Value {
-        self.wait(|own| own["params"]["uri"] == uri && own["params"]["version"] == version)["params"]["diagnostics"].take()
+        self.wait(|message| {
+            message["params"]["uri"] == uri && message["params"]["version"] == version
+        })["params"]["diagnostics"]
+            .take()
     }
 
     pub fn check(&mut self, uri: &str, text: &str) -> Value {
@@ -156,11 +159,12 @@ impl Client {
             serde_json::from_value(self.ask("semanticTokens/full", uri, json!({}))["data"].take())
                 .unwrap();
         let (mut line, mut column, mut words) = (0, 0, Vec::new());
-        for own in data.chunks(5) {
-            (line, column) = (line + own[0], if own[0] == 0 { column + own[1] } else { own[1] });
-            let range = json!({ "start": { "line": line, "character": column }, "end": { "line": line, "character": column + own[2] } });
+        for token in data.chunks(5) {
+            (line, column) =
+                (line + token[0], if token[0] == 0 { column + token[1] } else { token[1] });
+            let range = json!({ "start": { "line": line, "character": column }, "end": { "line": line, "character": column + token[2] } });
             let class = &self.capabilities["semanticTokensProvider"]["legend"]["tokenTypes"]
-                [own[3] as usize];
+                [token[3] as usize];
             words.push(format!("{}:{}", class.as_str().unwrap(), slice(text, &range)));
         }
         words.join(" ")

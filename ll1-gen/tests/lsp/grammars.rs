@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::client::{Client, each, edited, marked, slice, uri};
 use crate::shipped;
 
-const OWN: &str = "untitled:grammar";
+const URI: &str = "untitled:grammar";
 
 const RICH: &str = "\u{feff}[grammar]\r
 start = [\"e\"]\r
@@ -29,16 +29,16 @@ fn diagnostics_have_their_places_and_other_toml_has_none() {
     for text in
         ["\u{feff}rules.s = \"'😀' gone\"", "[rules]\r\ns = \"\"\"'😀'\r\n'😀' gone\"\"\"\r\n"]
     {
-        let found = client.check(OWN, text);
+        let found = client.check(URI, text);
         assert!(
             each(&found, "message")[0].starts_with("there is no rule or token `gone`\nhelp: "),
             "{found}"
         );
         assert_eq!(slice(text, &found[0]["range"]), "gone");
     }
-    assert_eq!(client.check(OWN, "[tokens]\nT = 't'\n[rules]\ns = ''")[0]["severity"], 2);
+    assert_eq!(client.check(URI, "[tokens]\nT = 't'\n[rules]\ns = ''")[0]["severity"], 2);
     assert!(
-        each(&client.check(OWN, "[rules]\ns = \"'x\nt = ''"), "message")[0]
+        each(&client.check(URI, "[rules]\ns = \"'x\nt = ''"), "message")[0]
             .starts_with("invalid TOML")
     );
     for other in [
@@ -49,7 +49,7 @@ fn diagnostics_have_their_places_and_other_toml_has_none() {
         "a = 1\nb = 2\n[rules]\nc = 'd'",
         "",
     ] {
-        assert_eq!(client.check(OWN, other), json!([]), "{other}");
+        assert_eq!(client.check(URI, other), json!([]), "{other}");
     }
 }
 
@@ -74,16 +74,16 @@ fn each_fix_leaves_nothing_to_report() {
         ),
         ("[rules]\ns = \"itme\" # kept\nitem = \"'x'\"\n", "Write `item`"),
     ] {
-        let found = client.check(OWN, text);
+        let found = client.check(URI, text);
         assert_ne!(found, json!([]), "{text}");
         let actions = client.ask(
             "codeAction",
-            OWN,
+            URI,
             json!({ "range": found[0]["range"], "context": { "diagnostics": found } }),
         );
         assert!(each(&actions, "title")[0].starts_with(title), "{actions}");
-        let fixed = edited(text, &actions[0]["edit"]["changes"][OWN]);
-        assert_eq!(client.check(OWN, &fixed), json!([]), "{fixed}");
+        let fixed = edited(text, &actions[0]["edit"]["changes"][URI]);
+        assert_eq!(client.check(URI, &fixed), json!([]), "{fixed}");
         assert!(fixed.contains("# kept"));
     }
 }
@@ -110,25 +110,25 @@ fn renaming_reaches_every_mention_and_no_other_word() {
     ] {
         let edit = client.ask_at(
             "rename",
-            OWN,
+            URI,
             &RICH.replacen(&at.replace('¦', ""), at, 1),
             json!({ "newName": new }),
         );
         let wanted =
             changes.iter().fold(RICH.to_string(), |text, (old, new)| text.replace(old, new));
-        assert_eq!(edited(RICH, &edit["changes"][OWN]), wanted);
+        assert_eq!(edited(RICH, &edit["changes"][URI]), wanted);
     }
     for (new, why) in [("N", "in use"), ("a b", "cannot be a name")] {
         let refusal = client.ask_at(
             "rename",
-            OWN,
+            URI,
             &RICH.replace("left:e", "left:¦e"),
             json!({ "newName": new }),
         );
         assert!(refusal["message"].as_str().unwrap().contains(why));
     }
     assert_eq!(
-        client.ask_at("prepareRename", OWN, &RICH.replace("'+'", "'¦+'"), json!({})),
+        client.ask_at("prepareRename", URI, &RICH.replace("'+'", "'¦+'"), json!({})),
         Value::Null
     );
 }
@@ -139,13 +139,13 @@ fn the_outline_highlights_and_hover_tell_the_parts() {
     let wanted = "function:e macro:D type:N macro:D type:N function:e enumMember:Sum string:'😀' property:left function:e string:'+' \
         function:e comment:# e function:e enumMember:List function:\\u006cist type:N function:list parameter:x string:'[' \
         parameter:x string:']' function:e enumMember:Sum";
-    assert_eq!(client.highlights(OWN, RICH), wanted);
-    let outline = client.ask("documentSymbol", OWN, json!({}));
+    assert_eq!(client.highlights(URI, RICH), wanted);
+    let outline = client.ask("documentSymbol", URI, json!({}));
     assert_eq!(
         (each(&outline, "name"), each(&outline[2]["children"], "name")),
         (vec!["D", "N", "e", "list"], vec!["Sum", "List"])
     );
-    let hover = client.ask_at("hover", OWN, &RICH.replace("left:e", "left:¦e"), json!({}));
+    let hover = client.ask_at("hover", URI, &RICH.replace("left:e", "left:¦e"), json!({}));
     let text = hover["contents"]["value"].as_str().unwrap();
     assert!(text.contains("FIRST    '😀' '['\nFOLLOW   $ '+'\nexample  [ ]\n"), "{text}");
 }
@@ -167,7 +167,7 @@ fn completion_goes_by_the_place_even_in_half_typed_text() {
     ] {
         let items = client.ask_at(
             "completion",
-            OWN,
+            URI,
             &format!("[fragments]\nD = 'd'\n[tokens]\nN = 'n'\n[rules]\ns.A = \"N\"\n{end}"),
             json!({}),
         );
@@ -176,7 +176,10 @@ fn completion_goes_by_the_place_even_in_half_typed_text() {
             !labels.contains(&absent) && labels.is_empty() == present.is_empty(),
             "{end}: {labels:?}"
         );
-        assert!(present.split_whitespace().all(|own| labels.contains(&own)), "{end}: {labels:?}");
+        assert!(
+            present.split_whitespace().all(|label| labels.contains(&label)),
+            "{end}: {labels:?}"
+        );
     }
 }
 
@@ -192,7 +195,7 @@ fn no_start_of_a_grammar_makes_a_request_fail() {
                 ["completion", "hover", "definition", "documentSymbol", "semanticTokens/full"]
             {
                 assert!(
-                    client.ask_at(method, OWN, &text, json!({})).get("code").is_none(),
+                    client.ask_at(method, URI, &text, json!({})).get("code").is_none(),
                     "{method}: {text}"
                 );
             }
@@ -226,27 +229,29 @@ fn a_part_is_seen_in_the_grammar_that_includes_it() {
     assert_eq!(client.ask_at("definition", &main, texts[0], json!({}))["uri"], part);
     // An edit that is not saved counts.
     client.open(&part, "[rules]\nother = \"N\"\n");
-    client.wait(|own| {
-        own["params"]["uri"] == main && own.to_string().contains("no rule or token `t`")
+    client.wait(|message| {
+        message["params"]["uri"] == main && message.to_string().contains("no rule or token `t`")
     });
     client.notify("textDocument/didClose", json!({ "textDocument": { "uri": part } }));
     client.passed.clear();
-    client.wait(|own| own["params"]["uri"] == main && own["params"]["diagnostics"] == json!([]));
+    client.wait(|message| {
+        message["params"]["uri"] == main && message["params"]["diagnostics"] == json!([])
+    });
 }
 
 #[test]
 fn a_slow_analysis_holds_up_nothing_and_is_dropped_once_stale() {
     let (mut client, text) =
         (Client::start(None), std::fs::read_to_string(shipped("languages/sqlite")).unwrap());
-    let slow = client.open(OWN, &text);
-    assert!(each(&client.ask("documentSymbol", OWN, json!({})), "name").contains(&"select_stmt"));
+    let slow = client.open(URI, &text);
+    assert!(each(&client.ask("documentSymbol", URI, json!({})), "name").contains(&"select_stmt"));
     let edit = json!({ "range": { "start": { "line": 0, "character": 0 }, "end": { "line": 0, "character": 1 } }, "text": "#\n= " });
     client.notify(
         "textDocument/didChange",
-        json!({ "textDocument": { "uri": OWN, "version": 1000 }, "contentChanges": [edit] }),
+        json!({ "textDocument": { "uri": URI, "version": 1000 }, "contentChanges": [edit] }),
     );
-    assert_eq!(client.diagnostics(OWN, 1000)[0]["range"]["start"]["line"], 1);
+    assert_eq!(client.diagnostics(URI, 1000)[0]["range"]["start"]["line"], 1);
     // This starts later and takes as long, so the first has ended by then.
     assert_eq!(client.check("untitled:other", &text), json!([]));
-    assert!(client.passed.iter().all(|own| own["params"]["version"] != slow));
+    assert!(client.passed.iter().all(|message| message["params"]["version"] != slow));
 }

@@ -5,20 +5,20 @@ use serde_json::{Value, json};
 use crate::client::{Client, each, marked, slice};
 use crate::shipped;
 
-const OWN: &str = "untitled:program";
+const URI: &str = "untitled:program";
 
 #[test]
 fn every_error_is_reported_at_its_place_also_after_an_edit() {
     let (mut client, text) =
         (Client::start(Some(&shipped("lua"))), "\u{feff}x = '😀' 1\r\n\r\ny = '😀' 2\r\n");
-    let found = client.check(OWN, text);
-    assert_eq!([0, 1].map(|own| slice(text, &found[own]["range"])), ["1", "2"]);
+    let found = client.check(URI, text);
+    assert_eq!([0, 1].map(|index| slice(text, &found[index]["range"])), ["1", "2"]);
     let edit = json!({ "range": found[0]["range"], "text": ".. 1" });
     client.notify(
         "textDocument/didChange",
-        json!({ "textDocument": { "uri": OWN, "version": 99 }, "contentChanges": [edit] }),
+        json!({ "textDocument": { "uri": URI, "version": 99 }, "contentChanges": [edit] }),
     );
-    assert_eq!(client.diagnostics(OWN, 99), json!([found[1]]));
+    assert_eq!(client.diagnostics(URI, 99), json!([found[1]]));
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn the_shipped_grammars_are_highlighted_rightly() {
             "keyword:class keyword:char operator:= string:'c' operator:+ number:1L operator:>> number:2.0 operator:+ string:\"s\" comment:// d",
         ),
     ] {
-        assert_eq!(Client::start(Some(&shipped(name))).highlights(OWN, text), wanted);
+        assert_eq!(Client::start(Some(&shipped(name))).highlights(URI, text), wanted);
     }
 }
 
@@ -65,28 +65,29 @@ fn the_shipped_grammars_are_highlighted_rightly() {
 fn folds_selections_and_keywords_follow_the_tree() {
     let mut client = Client::start(Some(&shipped("lua")));
     let (text, position) = marked("-- a\n-- b\nx = 1\nif x then\n  f({\n    1 + ¦2,\n  })\nend\n");
-    client.open(OWN, &text);
-    let folds = client.ask("foldingRange", OWN, json!({}));
+    client.open(URI, &text);
+    let folds = client.ask("foldingRange", URI, json!({}));
     let lines: Vec<String> = folds
         .as_array()
         .unwrap()
         .iter()
-        .map(|own| format!("{}-{}", own["startLine"], own["endLine"]))
+        .map(|fold| format!("{}-{}", fold["startLine"], fold["endLine"]))
         .collect();
     assert_eq!((lines.join(" "), &folds[0]["kind"]), ("0-1 3-6 4-5".into(), &json!("comment")));
-    let inner = client.ask("selectionRange", OWN, json!({ "positions": [position] }));
-    let ranges: Vec<&str> = std::iter::successors(Some(&inner[0]), |own| own.get("parent"))
-        .map(|own| slice(&text, &own["range"]))
-        .collect();
+    let inner = client.ask("selectionRange", URI, json!({ "positions": [position] }));
+    let ranges: Vec<&str> =
+        std::iter::successors(Some(&inner[0]), |selection| selection.get("parent"))
+            .map(|selection| slice(&text, &selection["range"]))
+            .collect();
     assert_eq!((&ranges[..3], ranges.len()), (&["2", "1 + 2", "1 + 2,"][..], 8));
     assert_eq!(
-        each(&client.ask_at("completion", OWN, "x = = '😀' for k i¦", json!({})), "label"),
+        each(&client.ask_at("completion", URI, "x = = '😀' for k i¦", json!({})), "label"),
         ["in"]
     );
     let long = format!("x = ¦1{}", "+1".repeat(5000));
-    client.open(OWN, &marked(&long).0);
+    client.open(URI, &marked(&long).0);
     assert!(
-        client.ask("selectionRange", OWN, json!({ "positions": [marked(&long).1] }))[0]
+        client.ask("selectionRange", URI, json!({ "positions": [marked(&long).1] }))[0]
             .get("parent")
             .is_some()
     );
@@ -97,7 +98,9 @@ fn a_saved_grammar_takes_effect_and_a_broken_one_does_not() {
     let folder = tempfile::tempdir().unwrap();
     let save = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
     let is_told = |words: &'static str| {
-        move |own: &Value| own["method"] == "window/showMessage" && own.to_string().contains(words)
+        move |message: &Value| {
+            message["method"] == "window/showMessage" && message.to_string().contains(words)
+        }
     };
     save(
         "g.toml",
@@ -105,14 +108,14 @@ fn a_saved_grammar_takes_effect_and_a_broken_one_does_not() {
     );
     let mut client = Client::start(Some(&folder.path().join("g.toml")));
     client.wait(is_told("nothing is checked"));
-    let version = client.open(OWN, "a b");
-    assert_eq!(client.diagnostics(OWN, version), json!([]));
+    let version = client.open(URI, "a b");
+    assert_eq!(client.diagnostics(URI, version), json!([]));
     save("part.toml", "[rules]\nt = \"'a'\"");
-    assert_eq!(slice("a b", &client.diagnostics(OWN, version)[0]["range"]), "b");
+    assert_eq!(slice("a b", &client.diagnostics(URI, version)[0]["range"]), "b");
     save("part.toml", "[rules]\nt = \"'a' | 'b'\"");
-    assert_eq!(client.diagnostics(OWN, version), json!([]));
-    client.wait(|own| own["method"] == "workspace/semanticTokens/refresh");
+    assert_eq!(client.diagnostics(URI, version), json!([]));
+    client.wait(|message| message["method"] == "workspace/semanticTokens/refresh");
     save("part.toml", "[rules]\nt = \"gone\"");
     client.wait(is_told("the last good one stays"));
-    assert_eq!(client.highlights(OWN, "a b < n"), "keyword:b operator:< type:n");
+    assert_eq!(client.highlights(URI, "a b < n"), "keyword:b operator:< type:n");
 }

@@ -33,7 +33,10 @@ fn bad_messages_get_errors_and_the_server_goes_on() {
             ),
             Value::Null
         );
-        assert_eq!(client.passed.iter().filter(|own| **own == json!({ "id": null })).count(), 3);
+        assert_eq!(
+            client.passed.iter().filter(|message| **message == json!({ "id": null })).count(),
+            3
+        );
         client.open("untitled:a", "[rules]\ns = 'x'");
         assert_eq!(
             client.ask("completion", "untitled:a", json!({ "position": "x" }))["code"],

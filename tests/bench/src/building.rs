@@ -102,10 +102,10 @@ pub fn build_time() {
         let mut build = cargo(&format!("build -p json-{name}"), &target);
         seconds(build.env("CARGO_INCREMENTAL", incremental).env_remove("CARGO_PROFILE_DEV_DEBUG"))
     };
-    let rounds = [(); 3].map(|()| NAMES.map(|name| ["1", "0"].map(|own| time(name, own))));
+    let rounds = [(); 3].map(|()| NAMES.map(|name| ["1", "0"].map(|incremental| time(name, incremental))));
     println!("| clean debug build | seconds | not incremental |\n| --- | ---: | ---: |");
     for (row, name) in NAMES.iter().enumerate() {
-        let [on, off] = [0, 1].map(|way| median(rounds.map(|own| own[row][way]).into()));
+        let [on, off] = [0, 1].map(|way| median(rounds.map(|round| round[row][way]).into()));
         println!("| {name} | {on:.1} | {off:.1} |");
     }
 }

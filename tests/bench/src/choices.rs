@@ -43,7 +43,7 @@ pub fn growth() {
         let wanted = name.ends_with("error").then_some(ErrorKind::Unexpected);
         let [a, b, c] = texts
             .each_ref()
-            .map(|text| || parse(text, &options).err().map(|own| own.kind()) == wanted);
+            .map(|text| || parse(text, &options).err().map(|error| error.kind()) == wanted);
         let times = interleaved(9, &[&a, &b, &c]);
         println!(
             "| {name} | {:.0} | {:.1} | {:.1} |",
@@ -58,8 +58,8 @@ pub fn growth() {
     for (rule, parse) in hopeless {
         let (text, start, mut outcome) = ("x".repeat(1_000_001), Instant::now(), None);
         let megabytes = heap::peak(|| {
-            outcome = parse(&text, &options).err().map(|own| own.kind());
-            outcome.is_none_or(|own| own == ErrorKind::TooMuchWork)
+            outcome = parse(&text, &options).err().map(|error| error.kind());
+            outcome.is_none_or(|kind| kind == ErrorKind::TooMuchWork)
         }) / 1e6;
         let outcome = if outcome.is_some() { "too much work" } else { "a tree" };
         println!(

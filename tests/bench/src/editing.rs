@@ -15,7 +15,7 @@ use crate::timing::median;
 /// The median milliseconds after typing `typed` at the start of a line, and after deleting it again.
 fn edits(grammar: Option<&Path>, text: &str, line: usize, typed: &str) -> [f64; 2] {
     let mut command = Command::new(command());
-    command.arg("lsp").args(grammar.map(|own| format!("--grammar={}", own.display())));
+    command.arg("lsp").args(grammar.map(|path| format!("--grammar={}", path.display())));
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let (mut input, mut output) =
         (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
@@ -28,10 +28,10 @@ fn edits(grammar: Option<&Path>, text: &str, line: usize, typed: &str) -> [f64; 
             .write(&mut input)
             .unwrap();
         loop {
-            if let Message::Notification(own) = Message::read(&mut output).unwrap().unwrap() {
+            if let Message::Notification(published) = Message::read(&mut output).unwrap().unwrap() {
                 return (
                     start.elapsed().as_secs_f64() * 1e3,
-                    own.params["diagnostics"] != json!([]),
+                    published.params["diagnostics"] != json!([]),
                 );
             }
         }
@@ -64,14 +64,14 @@ pub fn latency() {
         [("Lua's grammar", "grammars/lua.toml"), ("Java's grammar", "grammars/languages/java.toml")]
     {
         let text = read(path);
-        let line = text.lines().position(|own| own == "[precedence]").unwrap() - 1;
+        let line = text.lines().position(|line| line == "[precedence]").unwrap() - 1;
         rows.push((name.to_string(), edits(None, &text, line, "spare = \"'spare'\"")));
     }
     let files = ["math/BigDecimal", "util/regex/Pattern"]
-        .map(|own| read(&format!("tests/languages/data/java.base/java/{own}.java")));
-    let is_body = |own: &&str| !own.starts_with("import ") && !own.starts_with("package ");
-    let lines: Vec<&str> = files.iter().flat_map(|own| own.lines()).filter(is_body).collect();
-    let line = lines.iter().position(|own| own.starts_with("        if (")).unwrap();
+        .map(|class| read(&format!("tests/languages/data/java.base/java/{class}.java")));
+    let is_body = |line: &&str| !line.starts_with("import ") && !line.starts_with("package ");
+    let lines: Vec<&str> = files.iter().flat_map(|file| file.lines()).filter(is_body).collect();
+    let line = lines.iter().position(|line| line.starts_with("        if (")).unwrap();
     let java =
         edits(Some(&root.join("grammars/languages/java.toml")), &lines.join("\n"), line, "foo(");
     rows.push((format!("{} lines of Java", lines.len()), java));

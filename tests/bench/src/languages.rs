@@ -35,7 +35,7 @@ const ROWS: [Row; 7] = [
         join: |texts| {
             let lines = texts.iter().flat_map(|text| text.split_inclusive('\n'));
             lines
-                .filter(|own| !own.starts_with("import ") && !own.starts_with("package "))
+                .filter(|line| !line.starts_with("import ") && !line.starts_with("package "))
                 .collect()
         },
     },
@@ -66,7 +66,7 @@ const ROWS: [Row; 7] = [
     Row {
         name: "Lua",
         parsers: [LUA[0].2, |text| kept(lua::parse(text))],
-        inputs: || vec![data::lua_files().into_iter().map(|own| own.1).collect()],
+        inputs: || vec![data::lua_files().into_iter().map(|file| file.1).collect()],
         join: |texts| texts.iter().flat_map(|text| ["do ", text, "\nend\n"]).collect(),
     },
     Row {
@@ -84,7 +84,7 @@ const ROWS: [Row; 7] = [
 ];
 
 fn json_files() -> Vec<Vec<String>> {
-    data::json_files().map(|own| vec![own.1]).into()
+    data::json_files().map(|file| vec![file.1]).into()
 }
 
 fn json_array(texts: &[&str]) -> String {
@@ -99,8 +99,8 @@ fn tree_sitter_java(text: &str) -> bool {
         parser.into()
     });
     PARSER
-        .with_borrow_mut(|own| own.parse(text, None))
-        .is_some_and(|own| !own.root_node().has_error())
+        .with_borrow_mut(|parser| parser.parse(text, None))
+        .is_some_and(|tree| !tree.root_node().has_error())
 }
 
 fn toml_events(text: &str) -> bool {
@@ -118,8 +118,8 @@ fn toml_files() -> Vec<String> {
     let output = Command::new(env!("CARGO")).current_dir(HERE).args(arguments).output().unwrap();
     let metadata: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     let packages = metadata["packages"].as_array().unwrap().iter();
-    let paths = packages.flat_map(|own| {
-        let manifest = Path::new(own["manifest_path"].as_str().unwrap());
+    let paths = packages.flat_map(|package| {
+        let manifest = Path::new(package["manifest_path"].as_str().unwrap());
         ["Cargo.toml", "Cargo.toml.orig", "Cargo.lock"].map(|name| manifest.with_file_name(name))
     });
     paths.filter_map(|path| fs::read_to_string(path).ok()).collect()
@@ -132,7 +132,7 @@ impl Row {
         let count = groups.iter().map(Vec::len).sum();
         groups
             .iter_mut()
-            .for_each(|own| own.retain(|text| self.parsers.iter().all(|run| run(text))));
+            .for_each(|group| group.retain(|text| self.parsers.iter().all(|run| run(text))));
         (groups, count)
     }
 }
@@ -141,7 +141,7 @@ fn processor() -> String {
     let text = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let field = |name: &str| {
         let line = text.lines().find(|line| line.starts_with(name));
-        line.and_then(|line| line.split_once(": ")).map_or("unknown", |own| own.1)
+        line.and_then(|line| line.split_once(": ")).map_or("unknown", |pair| pair.1)
     };
     format!("{}, family {}", field("model name"), field("cpu family"))
 }
@@ -155,7 +155,7 @@ pub fn speed() {
         let bytes = |texts: &Vec<String>| texts.iter().map(String::len).sum::<usize>() as f64 / 1e6;
         let time = |texts: &Vec<String>| {
             let [peer, ours] =
-                row.parsers.map(|run| move || texts.iter().all(|own| run(black_box(own))));
+                row.parsers.map(|run| move || texts.iter().all(|text| run(black_box(text))));
             turns(ROUNDS, &[&peer, &ours])
         };
         let times: Vec<_> = groups.iter().map(time).collect();
@@ -164,7 +164,7 @@ pub fn speed() {
             let rates = groups
                 .iter()
                 .zip(&times)
-                .map(|(texts, own)| bytes(texts) / pick(own[parser].clone()));
+                .map(|(texts, timings)| bytes(texts) / pick(timings[parser].clone()));
             rates.product::<f64>().powf(1.0 / groups.len() as f64)
         };
         let (peer, ours) = (rate(0, median), rate(1, median));
@@ -189,10 +189,10 @@ pub fn memory() {
         let texts: Vec<&str> = groups.iter().flatten().map(String::as_str).collect();
         let peak = |text: &str| heap::peak(|| parse(text)) / text.len() as f64;
         let worst =
-            texts.iter().filter(|own| own.len() > 10_000).map(|own| peak(own)).fold(0.0, f64::max);
+            texts.iter().filter(|text| text.len() > 10_000).map(|text| peak(text)).fold(0.0, f64::max);
         // A few are valid only at the start or at the end of a text.
         let joinable: Vec<&str> =
-            texts.iter().copied().filter(|own| parse(&(row.join)(&[own, own]))).collect();
+            texts.iter().copied().filter(|text| parse(&(row.join)(&[text, text]))).collect();
         let [one, ten] = [1, 10].map(|copies| peak(&(row.join)(&joinable.repeat(copies))));
         println!("| {} | {one:.1} | {ten:.1} | {worst:.1} |", row.name);
     }

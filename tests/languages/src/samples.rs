@@ -13,11 +13,11 @@ fn texts(folder: &Path, extension: &str) -> Vec<String> {
     let (mut folders, mut paths) = (vec![folder.to_path_buf()], Vec::<PathBuf>::new());
     while let Some(folder) = folders.pop() {
         for entry in folder.read_dir().expect("run .ci/install").flatten() {
-            let is_folder = entry.file_type().is_ok_and(|own| own.is_dir());
+            let is_folder = entry.file_type().is_ok_and(|file_type| file_type.is_dir());
             if is_folder { &mut folders } else { &mut paths }.push(entry.path());
         }
     }
-    paths.retain(|path| path.extension().is_some_and(|own| own == extension));
+    paths.retain(|path| path.extension().is_some_and(|found| found == extension));
     paths.sort();
     paths.iter().filter_map(|path| std::fs::read_to_string(path).ok()).collect()
 }

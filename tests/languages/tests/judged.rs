@@ -64,7 +64,7 @@ impl Language {
         let output = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
         let verdict = |line: &str| match line.split_once(' ').unwrap_or((line, "")) {
             ("valid", counts) => {
-                Verdict::Valid(counts.split_whitespace().map(|own| own.parse().unwrap()).collect())
+                Verdict::Valid(counts.split_whitespace().map(|count| count.parse().unwrap()).collect())
             }
             ("invalid", why) => Verdict::Invalid(why.into()),
             _ => Verdict::Unknown,
@@ -113,7 +113,7 @@ impl Language {
     }
 
     fn tokens<'a>(&self, text: &'a str) -> Vec<Lexeme<'a>> {
-        (self.lexemes)(text).filter(|own| !own.is_trivia() && !own.text().is_empty()).collect()
+        (self.lexemes)(text).filter(|lexeme| !lexeme.is_trivia() && !lexeme.text().is_empty()).collect()
     }
 
     /// Checks the verdicts on mutants, and that at least this share of the broken ones has one error.
@@ -123,7 +123,7 @@ impl Language {
             texts
                 .iter()
                 .flat_map(|text| self.tokens(text))
-                .filter(|own| !own.text().contains('\n')),
+                .filter(|token| !token.text().contains('\n')),
         );
         let mutate = |seed: u64| {
             let mut rng = Rng::with_seed(seed);
@@ -151,7 +151,7 @@ impl Language {
                     .lines()
                     .zip(original.lines())
                     .find(|(a, b)| a != b)
-                    .map_or("", |own| own.0);
+                    .map_or("", |pair| pair.0);
                 println!(
                     "judge: {said:?}; ours: {:?}\n  {}",
                     errors.first().map(Error::message),
@@ -181,7 +181,7 @@ fn has(node: Node<'_>, kind: Kind) -> bool {
 fn java_gets_javacs_verdicts_and_counts() {
     use java::{node, token};
     let language =
-        language!(java, java_table, ["java", "judges/Judge.java"], 6, |own| match own.kind() {
+        language!(java, java_table, ["java", "judges/Judge.java"], 6, |node| match node.kind() {
             node::METHOD_INVOCATION | node::EXPLICIT_CONSTRUCTOR_INVOCATION => Some(0),
             node::LAMBDA_EXPRESSION => Some(1),
             node::CAST_EXPRESSION => Some(2),
@@ -189,7 +189,7 @@ fn java_gets_javacs_verdicts_and_counts() {
             node::IF_THEN_STATEMENT
             | node::IF_THEN_ELSE_STATEMENT
             | node::IF_THEN_ELSE_STATEMENT_NO_SHORT_IF => Some(4),
-            node::CONDITIONAL_EXPRESSION if has(own, token::QUESTION) => Some(5),
+            node::CONDITIONAL_EXPRESSION if has(node, token::QUESTION) => Some(5),
             _ => None,
         });
     let valid = language.valid(all::java_files());
@@ -201,11 +201,11 @@ fn java_gets_javacs_verdicts_and_counts() {
 fn python_gets_the_verdicts_and_counts_of_ast_parse() {
     use python::node::{self, bitwise_or};
     let language =
-        language!(python, python_table, [PYTHON, "judges/judge_python.py"], 6, |own| match own
+        language!(python, python_table, [PYTHON, "judges/judge_python.py"], 6, |node| match node
             .kind()
         {
             node::PRIMARY | node::T_PRIMARY
-                if has(own, python::token::L_PAREN) || has(own, node::GENEXP) =>
+                if has(node, python::token::L_PAREN) || has(node, node::GENEXP) =>
                 Some(0),
             node::LAMBDEF => Some(1),
             node::ASSIGNMENT => Some(2),
@@ -243,20 +243,20 @@ fn check_queries(language: &Language, texts: &[String]) {
     for (text, (verdict, _)) in texts.iter().zip(language.judge(texts)) {
         let Verdict::Valid(shape) = verdict else { continue };
         let (&[columns, _], tree) = (&shape[..], sqlite::parse(text).unwrap()) else { continue };
-        let core = tree.root().preorder().find(|own| own.kind() == node::SELECT_CORE).unwrap();
+        let core = tree.root().preorder().find(|node| node.kind() == node::SELECT_CORE).unwrap();
         let results: Vec<Node<'_>> =
-            core.children().filter(|own| own.kind() == node::RESULT_COLUMN).collect();
+            core.children().filter(|child| child.kind() == node::RESULT_COLUMN).collect();
         assert!(
-            results.len() == columns || results.iter().any(|own| own.text().ends_with('*')),
+            results.len() == columns || results.iter().any(|result| result.text().ends_with('*')),
             "{text}"
         );
-        let is_operand = |own: Option<Node<'_>>| own.is_some_and(|own| own.name() == "expr");
-        let operations = tree.root().postorder().filter(|own| {
-            own.name() == "expr"
-                && (is_operand(own.children().next()) || is_operand(own.children().last()))
+        let is_operand = |child: Option<Node<'_>>| child.is_some_and(|child| child.name() == "expr");
+        let operations = tree.root().postorder().filter(|node| {
+            node.name() == "expr"
+                && (is_operand(node.children().next()) || is_operand(node.children().last()))
         });
         let mut marks: Vec<(usize, char)> =
-            operations.flat_map(|own| [(own.span().start, '('), (own.span().end, ')')]).collect();
+            operations.flat_map(|node| [(node.span().start, '('), (node.span().end, ')')]).collect();
         marks.sort_unstable();
         let mut copy = text.clone();
         marks.iter().rev().for_each(|&(at, mark)| copy.insert(at, mark));
@@ -266,7 +266,7 @@ fn check_queries(language: &Language, texts: &[String]) {
     println!(
         "{} queries compile, {} of them with operators",
         programs.len(),
-        bracketed.iter().filter(|own| !texts.contains(own)).count()
+        bracketed.iter().filter(|copy| !texts.contains(copy)).count()
     );
     assert!(programs.len() > 5000);
     for ((text, wanted), (verdict, _)) in

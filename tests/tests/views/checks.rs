@@ -18,7 +18,7 @@ fn accessors_are_exact_where_children_share_a_kind() {
     ] {
         let tree = views::parse(text).unwrap();
         let Statement::For(view) = tree.ast() else { panic!("{tree}") };
-        assert_eq!([view.init(), view.test(), view.step()].map(|own| Some(own?.text())), wanted);
+        assert_eq!([view.init(), view.test(), view.step()].map(|part| Some(part?.text())), wanted);
     }
     let tree = views::parse("pair a b").unwrap();
     let Statement::Pair(pair) = tree.ast() else { panic!("{tree}") };
@@ -30,9 +30,9 @@ fn repeats_are_iterators_and_choices_are_enums() {
     let tree = views::parse("call f(a, (b), c, d, e, f, g, h, i, j, k)!").unwrap();
     let Statement::Call(call) = tree.ast() else { panic!("{tree}") };
     assert_eq!((call.callee().text(), call.bang_token().is_some()), ("f", true));
-    assert_eq!(texts(call.arguments().map(|own| *own)).concat(), "a(b)cdefghijk");
-    assert_eq!(texts(call.arguments().rev().map(|own| *own)).concat(), "kjihgfedc(b)a");
-    let choices: Vec<Choice<'_>> = call.arguments().map(|own| own.choice()).collect();
+    assert_eq!(texts(call.arguments().map(|argument| *argument)).concat(), "a(b)cdefghijk");
+    assert_eq!(texts(call.arguments().rev().map(|argument| *argument)).concat(), "kjihgfedc(b)a");
+    let choices: Vec<Choice<'_>> = call.arguments().map(|argument| argument.choice()).collect();
     assert!(
         matches!(choices[..2], [Choice::Id(_), Choice::Group(group)] if group.expr().text() == "b")
     );
@@ -43,7 +43,7 @@ fn views_pass_over_what_recovery_did() {
     let (tree, errors) = views::parse_recovering("call (a, ] b)");
     let Statement::Call(call) = tree.ast() else { panic!("{tree}") };
     assert!(errors.len() == 2 && call.callee().is_missing(), "{tree} {errors:?}");
-    assert_eq!(texts(call.arguments().map(|own| *own)), ["a", "b"]);
+    assert_eq!(texts(call.arguments().map(|argument| *argument)), ["a", "b"]);
     assert_eq!(texts(tree.root().preorder().filter(|node| node.is_error())), ["]"]);
 }
 
@@ -55,15 +55,18 @@ fn spans_leave_skipped_text_out_and_trivia_gives_it() {
     let tree = views::start::d::parse("# é\r\n + x # after").unwrap();
     let (root, position) = (tree.root(), tree.root().position());
     assert_eq!((root.text(), position.line, position.column), ("+ x", 2, 2));
-    assert_eq!(Vec::from_iter(root.leading_trivia().map(|own| own.text())), ["# é\r", "\n "]);
-    assert_eq!(Vec::from_iter(root.trailing_trivia().map(|own| own.name())), ["SPACE", "COMMENT"]);
+    assert_eq!(Vec::from_iter(root.leading_trivia().map(|lexeme| lexeme.text())), ["# é\r", "\n "]);
+    assert_eq!(
+        Vec::from_iter(root.trailing_trivia().map(|lexeme| lexeme.name())),
+        ["SPACE", "COMMENT"]
+    );
 }
 
 #[test]
 fn walks_have_their_orders() {
     let tree = views::parse("[x]").unwrap();
     let (root, names) = (tree.root(), |nodes: Vec<Node<'_>>| {
-        Vec::from_iter(nodes.iter().map(|own| own.name())).join(" ")
+        Vec::from_iter(nodes.iter().map(|node| node.name())).join(" ")
     });
     assert_eq!(names(root.preorder().collect()), "statement '[' D ID ']'");
     assert_eq!(names(root.postorder().collect()), "'[' ID D ']' statement");
@@ -84,6 +87,6 @@ fn awkward_names_are_usable() {
     let tree = names::parse("< match 1 n5 & a b &&& 式 ? ; */ \"").unwrap();
     let view: names::ast::Type<'_> = tree.ast();
     assert_eq!(view.self_().r#fn().text(), "match");
-    assert_eq!(texts(view.crate_().map(|own| *own)), ["& a b", "&&& 式"]);
+    assert_eq!(texts(view.crate_().map(|item| *item)), ["& a b", "&&& 式"]);
     assert!(view.option().is_some() && view.result().is_none());
 }
