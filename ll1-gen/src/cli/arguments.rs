@@ -1,4 +1,5 @@
-//! The command line's options.
+//! The command line's subcommands and options, which clap parses into [`Arguments`]. The doc
+//! comments in this file are the text of `--help`.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,6 @@
-//! The workbench's commands.
+//! The subcommands that explain a grammar: `sets`, `table`, `rewrite`, `trace`, `sample` and
+//! `report`. Each loads the grammar, lets [`crate::explain`] do the work, and prints the result in
+//! the format that the options ask for.
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -16,6 +18,7 @@ use crate::explain::table::{Predictive, Verdict};
 use crate::explain::trace::{Method, Trace};
 use crate::explain::{Form, Workbench, report, sample};
 
+/// Loads a grammar and prints its warnings.
 fn open(grammar: &Path, start: Option<&str>) -> Result<Workbench, Error> {
     let bench = Workbench::new(compile::load(grammar)?, start)?;
     console::report(&bench.source, &bench.warnings);
@@ -26,7 +29,8 @@ fn form(is_rewritten: bool) -> Form {
     if is_rewritten { Form::Rewritten } else { Form::Written }
 }
 
-fn read(input: &Input) -> Result<String, Error> {
+/// Reads the input. An input that is badly encoded or too large gives [`Status::Failed`].
+fn read_input(input: &Input) -> Result<String, Error> {
     input.read()?.map_err(|cause| Error::verdict(format!("{}:{cause}", input.name())))
 }
 
@@ -91,7 +95,7 @@ pub(super) fn rewrite(options: &arguments::Rewrite) -> Outcome {
         false => Passes::generator(&bench, notation)?,
     };
     if !options.textbook && !bench.has_parser() {
-        console::say("warning: rewriting leaves conflicts, which `ll1-gen lint` explains");
+        console::eprint("warning: rewriting leaves conflicts, which `ll1-gen lint` explains");
     }
     if options.format == Format::Json {
         print_json(&passes.json())
@@ -102,7 +106,8 @@ pub(super) fn rewrite(options: &arguments::Rewrite) -> Outcome {
 
 pub(super) fn trace(options: &arguments::Trace) -> Outcome {
     let bench = open(&options.grammar, options.input.start.as_deref())?;
-    let trace = Trace::new(&bench, &read(&options.input)?, options.method, options.max_steps)?;
+    let trace =
+        Trace::new(&bench, &read_input(&options.input)?, options.method, options.max_steps)?;
     match options.format {
         Format::Json => print_json(&trace.json())?,
         Format::Text if options.derivation => print_document(&trace.derivation())?,
@@ -133,7 +138,8 @@ pub(super) fn sample(options: &arguments::Sample) -> Outcome {
 
 pub(super) fn report(options: &arguments::Report) -> Outcome {
     let (bench, input) = (open(&options.grammar, options.input.start.as_deref())?, &options.input);
-    let text = (input.file.is_some() || input.text.is_some()).then(|| read(input)).transpose()?;
+    let text =
+        (input.file.is_some() || input.text.is_some()).then(|| read_input(input)).transpose()?;
     let page = report::page(&bench, text.as_deref())?;
     match options.output.as_deref().filter(|&path| path != Path::new("-")) {
         Some(path) => file::write_own(path, &page, report::is_report).map(|_| Status::Success),

@@ -1,4 +1,5 @@
-//! Generating, checking and linting.
+//! The default command, which writes the Rust parser for each grammar or with `--check` compares it
+//! with the existing file, and `ll1-gen lint`, which only prints each grammar's diagnostics.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -6,10 +7,11 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::{BackEnd, Generate};
 use super::console::{self, Outcome, Status};
-use crate::base::words;
 use crate::compile::{self, Error, file, header};
 use crate::emit::Emit;
 
+/// Generates or checks the parser of each grammar. A failure does not stop the other grammars, and
+/// the worst status is returned.
 pub(super) fn generate(options: &Generate) -> Outcome {
     let grammars =
         if options.grammars.is_empty() { default_grammars()? } else { options.grammars.clone() };
@@ -34,6 +36,9 @@ pub(super) fn generate(options: &Generate) -> Outcome {
     Ok(statuses.max().unwrap_or(Status::Success))
 }
 
+/// The grammars to use if none is named: `grammars/*.toml`, without `Cargo.toml`, hidden files,
+/// files of test cases, and files that another grammar includes. A file of the last two kinds does
+/// count if it already has a generated parser.
 fn default_grammars() -> Result<Vec<PathBuf>, Error> {
     let none = || {
         Error::other("there is no `grammars/*.toml` here: name a grammar, or see `ll1-gen --help`")
@@ -47,14 +52,13 @@ fn default_grammars() -> Result<Vec<PathBuf>, Error> {
         name.ends_with(".toml") && !is_other && !is_cases && path.is_file()
     };
     let mut grammars: Vec<PathBuf> = paths.filter(is_grammar).collect();
-    // A file that another includes is only a part, unless it has a parser already.
     let included = |path: &PathBuf| {
-        compile::load(path).map(|own| own.files).unwrap_or_default().into_iter().skip(1)
+        compile::load(path).map(|source| source.files).unwrap_or_default().into_iter().skip(1)
     };
     let parts: Vec<PathBuf> = grammars
         .iter()
         .flat_map(included)
-        .map(|own| compile::identity(own.name.as_ref()))
+        .map(|part| compile::identity(part.name.as_ref()))
         .collect();
     grammars.retain(|path| {
         !parts.contains(&compile::identity(path)) || file::committed_path(path).exists()
@@ -62,6 +66,7 @@ fn default_grammars() -> Result<Vec<PathBuf>, Error> {
     Some(grammars).filter(|grammars| !grammars.is_empty()).ok_or_else(none)
 }
 
+/// Generates or checks one parser. The `output` `-` stands for standard output.
 fn generate_one(options: &Generate, grammar: &Path, output: &Path) -> Outcome {
     let source = compile::load(grammar)?;
     let old = if output.is_file() { file::read_output(output)? } else { None };
@@ -75,7 +80,7 @@ fn generate_one(options: &Generate, grammar: &Path, output: &Path) -> Outcome {
     let Some(rust) = rust else { return Ok(Status::Failed) };
     if options.check {
         if let Some(old) = old.as_deref().filter(|&old| old != rust) {
-            console::say(&console::difference([
+            console::eprint(&console::diff([
                 (&output.display().to_string(), old),
                 ("as the grammar gives it", &rust),
             ]));
@@ -84,11 +89,12 @@ fn generate_one(options: &Generate, grammar: &Path, output: &Path) -> Outcome {
     } else if output == Path::new("-") {
         console::print(|out| out.write_all(rust.as_bytes()))?;
     } else if file::write_parser(output, &rust)? {
-        console::say(&words::printable(&format!("wrote {}", output.display())));
+        console::eprint_escaped(&format!("wrote {}", output.display()));
     }
     Ok(Status::Success)
 }
 
+/// Prints the diagnostics of each grammar, and returns the worst status.
 pub(super) fn lint(grammars: &[PathBuf]) -> Status {
     let lint_one = |grammar: &PathBuf| {
         let source = compile::load(grammar)?;

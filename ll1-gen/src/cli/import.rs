@@ -1,10 +1,10 @@
-//! `ll1-gen import`.
+//! `ll1-gen import`. Converts ANTLR 4 grammars with [`crate::import`], and writes the resulting
+//! TOML grammar to a file or to standard output.
 
 use std::path::Path;
 
 use super::arguments::Import;
 use super::console::{self, Outcome, Status};
-use crate::base::words;
 use crate::compile::{Error, file};
 use crate::import::{self, Imported};
 
@@ -13,10 +13,10 @@ pub(super) fn import(options: &Import) -> Outcome {
         import::import(&options.files, options.start.as_deref())?;
     console::report(&source, &diagnostics);
     let Some(toml) = toml else { return Ok(Status::Failed) };
-    let Some(output) = options.output.as_deref().filter(|&own| own != Path::new("-")) else {
+    let Some(output) = options.output.as_deref().filter(|&path| path != Path::new("-")) else {
         return console::print(|out| out.write_all(toml.as_bytes())).map(|()| Status::Success);
     };
-    // An imported grammar is there to be edited, so one that differs may hold work.
+    // Users edit an imported grammar, so an existing file that differs may hold their work.
     let old = if output.is_file() { file::read_output(output)? } else { None };
     if !options.force && old.is_some_and(|old| !old.is_empty() && old != toml) {
         return Err(Error::other(format!(
@@ -25,7 +25,7 @@ pub(super) fn import(options: &Import) -> Outcome {
         )));
     }
     if file::write_own(output, &toml, |_| true)? {
-        console::say(&words::printable(&format!("wrote {}", output.display())));
+        console::eprint_escaped(&format!("wrote {}", output.display()));
     }
     Ok(Status::Success)
 }

@@ -1,4 +1,5 @@
-//! Reading the input that a command is to parse.
+//! Reads the input that a subcommand is to parse, from `--text`, a file or standard input, and
+//! decodes it to a string.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -8,11 +9,11 @@ use crate::base::source::{self, Unreadable};
 use crate::base::words;
 use crate::compile::Error;
 
-/// Offsets in a tree are 32 bits wide.
+/// The largest input, since offsets in a tree are 32 bits wide.
 const MAX_BYTES: u64 = u32::MAX as u64;
 
 impl Input {
-    /// What messages call the input.
+    /// The name of the input in messages.
     pub(super) fn name(&self) -> String {
         match (&self.text, self.path()) {
             (Some(_), _) => "<text>".into(),
@@ -21,11 +22,13 @@ impl Input {
         }
     }
 
+    /// The file to read, unless none is named or it is `-`.
     fn path(&self) -> Option<&Path> {
         self.file.as_deref().filter(|&path| path != Path::new("-"))
     }
 
-    /// Reads the text, the file or standard input.
+    /// Reads the input. The outer error is a failure of I/O. The inner error is a fault of the
+    /// input itself: it is too large, or badly encoded.
     pub(super) fn read(&self) -> Result<Result<String, Unreadable>, Error> {
         if let Some(text) = &self.text {
             return Ok(Ok(text.clone()));

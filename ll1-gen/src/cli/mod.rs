@@ -1,4 +1,5 @@
-//! The `ll1-gen` command.
+//! The `ll1-gen` command. Parses the command line, runs the subcommand, and turns its outcome into
+//! the exit status.
 
 mod arguments;
 mod console;

@@ -1,4 +1,5 @@
-//! `ll1-gen parse`.
+//! `ll1-gen parse`. Parses one input with the interpreter, so that no Rust is compiled, and prints
+//! the tree and the syntax errors.
 
 use std::io::{self, Write};
 
@@ -13,10 +14,10 @@ use crate::explain::tree;
 use crate::interpreter::Interpreter;
 
 pub(super) fn parse(options: &Parse) -> Outcome {
-    // The input is what is judged here, so a bad grammar is trouble of another kind.
+    // `Status::Failed` means that the input is wrong, so a bad grammar gives `Status::Trouble`.
     let source = match compile::load(&options.grammar) {
         Ok(source) => source,
-        Err(error) => return console::trouble(error),
+        Err(error) => return console::give_up(error),
     };
     let (interpreter, diagnostics) =
         Interpreter::from_source(&source, options.input.start.as_deref());
@@ -26,7 +27,7 @@ pub(super) fn parse(options: &Parse) -> Outcome {
     let text = match options.input.read()? {
         Ok(text) => text,
         Err(error) => {
-            console::say(&format!("error: {name}:{error}"));
+            console::eprint(&format!("error: {name}:{error}"));
             if options.format == TreeFormat::Json {
                 let shape =
                     ErrorShape::new(error.offset..error.offset, error.position, &error.cause);
@@ -40,7 +41,7 @@ pub(super) fn parse(options: &Parse) -> Outcome {
     interpreter.lend(|parser| {
         let (tree, errors) = match parser.parse(&text, &limits) {
             Ok(_) if options.ambiguities => {
-                return ambiguities(&interpreter, &name, &text, &limits);
+                return print_ambiguities(&interpreter, &name, &text, &limits);
             }
             Ok(tree) => (Some(tree), Vec::new()),
             Err(error) if !options.recover => (None, vec![error]),
@@ -63,10 +64,15 @@ pub(super) fn parse(options: &Parse) -> Outcome {
     })
 }
 
-/// Prints each place where a valid text has another tree.
-fn ambiguities(interpreter: &Interpreter, name: &str, text: &str, limits: &Options) -> Outcome {
+/// Prints each place where `text`, which must be valid, has more than one parse tree.
+fn print_ambiguities(
+    interpreter: &Interpreter,
+    name: &str,
+    text: &str,
+    limits: &Options,
+) -> Outcome {
     let Some(places) = interpreter.ambiguities(text, limits) else {
-        return console::trouble(compile::Error::other(
+        return console::give_up(compile::Error::other(
             "the input has too many readings to follow them all",
         ));
     };
@@ -85,6 +91,7 @@ fn ambiguities(interpreter: &Interpreter, name: &str, text: &str, limits: &Optio
     Ok(Status::Success)
 }
 
+/// Writes `{"tree": ..., "errors": [...]}` on one line.
 fn write_json(
     out: &mut dyn Write,
     root: Option<Node<'_>>,

@@ -1,4 +1,5 @@
-//! The documents that the editor has open.
+//! The documents that the editor has open. Takes the editor's edits, keeps the current text of each
+//! document, and converts between URIs and file paths.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -10,20 +11,22 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_perc
 use super::lines::Lines;
 use crate::compile;
 
-/// What a path's characters are escaped for.
+/// The characters of a path that are percent-encoded in a `file:` URI.
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
+/// An open document, with any edits that are not saved yet.
 #[derive(Clone)]
 pub(super) struct Document {
     pub(super) uri: Uri,
-    /// Its file. One that has none gets its URI, which is in no folder.
+    /// The canonical path of the file. A document with no file, such as `untitled:1`, gets its
+    /// percent-encoded URI instead, which has no `/` and so lies in no folder.
     pub(super) path: PathBuf,
     pub(super) version: i32,
     pub(super) text: String,
 }
 
-/// A snapshot, by URI.
+/// All open documents, by URI. A clone is a cheap snapshot, since the texts are shared.
 #[derive(Clone, Default)]
 pub(super) struct Documents(pub(super) BTreeMap<String, Arc<Document>>);
 
@@ -38,6 +41,7 @@ impl Document {
         Self { uri, path, version, text }
     }
 
+    /// Applies an edit. An edit with no range replaces the whole text.
     pub(super) fn change(
         &mut self,
         TextDocumentContentChangeEvent { range, text, .. }: TextDocumentContentChangeEvent,
@@ -45,22 +49,23 @@ impl Document {
         let Some(range) = range else { return self.text = text };
         let [start, end] = {
             let lines = Lines::new(&self.text, 0);
-            [range.start, range.end].map(|own| lines.offset(own))
+            [range.start, range.end].map(|position| lines.offset(position))
         };
         self.text.replace_range(start..end.max(start), &text);
     }
 }
 
 impl Documents {
-    /// The open document of a file.
-    pub(super) fn of(&self, path: &Path) -> Option<&Document> {
+    /// The document of the file at `path`, if the editor has that file open.
+    pub(super) fn by_path(&self, path: &Path) -> Option<&Document> {
         let path = compile::identity(path);
-        self.0.values().map(|own| &**own).find(|own| own.path == path)
+        self.0.values().map(|open| &**open).find(|open| open.path == path)
     }
 
-    /// The URI of a file, spelled as the editor does if it has that open.
+    /// The URI of the file at `path`. If the file is open, this is the editor's spelling of the
+    /// URI.
     pub(super) fn uri(&self, path: &Path) -> Option<Uri> {
-        self.of(path).map(|own| own.uri.clone()).or_else(|| {
+        self.by_path(path).map(|open| open.uri.clone()).or_else(|| {
             let path = compile::identity(path)
                 .to_string_lossy()
                 .trim_start_matches(r"\\?\")

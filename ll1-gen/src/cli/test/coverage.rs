@@ -1,7 +1,10 @@
-//! Which alternatives no input has used.
+//! `ll1-gen test --coverage`. Takes the valid inputs, and lists the grammar's alternatives that
+//! none of them used.
 //!
-//! A tree does not tell that of a hidden rule, or of alternatives with no names. So the inputs are also
-//! parsed with a copy of the grammar in which each alternative makes a node of its own.
+//! An ordinary tree does not show which alternative matched if the rule is hidden or its
+//! alternatives have no names. So each input is parsed again with an instrumented copy of the
+//! grammar, in which every alternative makes a node that is named by the indices of the rule and
+//! the alternative.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -15,21 +18,26 @@ use crate::interpreter::Interpreter;
 
 pub(super) struct Coverage<'a> {
     grammar: &'a Grammar,
-    /// The copy, for each start rule that an input has had.
+    /// The instrumented parser for each start rule that an input has used, where the key `None` is
+    /// the default start rule. The value is `None` if that parser could not be built.
     parsers: BTreeMap<Option<String>, Option<Interpreter>>,
-    /// Where the used alternatives are written. The uses of a rule with parameters share that.
+    /// The spans of the alternatives that were used. All instances of a rule with parameters have
+    /// the same spans, so an alternative counts as used if any instance used it.
     used: BTreeSet<Span>,
 }
 
-fn telling(grammar: &Grammar, start: Option<&str>) -> Option<Interpreter> {
+/// Builds a parser for a copy of `grammar` in which each rule and each alternative is named by its
+/// index. The new nodes can cause conflicts, so the copy has `lookahead = "any"` and prefers the
+/// earlier alternative.
+fn instrumented_parser(grammar: &Grammar, start: Option<&str>) -> Option<Interpreter> {
     let mut copy = grammar.clone();
     start.map(|name| copy.start_from(name)).transpose().ok()?;
     (copy.any, copy.lookahead) = (Some(Span::default()), None);
     for (index, rule) in copy.rules.iter_mut().enumerate() {
         (rule.name.text, rule.instance, rule.greedy, rule.is_ordered) =
             (index.to_string(), None, None, true);
-        for (index, own) in rule.alternatives.iter_mut().enumerate() {
-            own.name = Some(Name { text: index.to_string(), span: Span::default() });
+        for (index, alternative) in rule.alternatives.iter_mut().enumerate() {
+            alternative.name = Some(Name { text: index.to_string(), span: Span::default() });
         }
     }
     Interpreter::from_grammar(copy, &mut Diagnostics::default())
@@ -40,15 +48,16 @@ impl<'a> Coverage<'a> {
         Self { grammar, parsers: BTreeMap::new(), used: BTreeSet::new() }
     }
 
-    /// Notes what a valid input uses, and says whether that could be told.
+    /// Records the alternatives that a valid input uses. Returns `None` if the instrumented parser
+    /// cannot be built or fails on the input.
     pub(super) fn add(&mut self, start: Option<&str>, text: &str) -> Option<()> {
         let parser = self
             .parsers
             .entry(start.map(String::from))
-            .or_insert_with(|| telling(self.grammar, start));
+            .or_insert_with(|| instrumented_parser(self.grammar, start));
         parser.as_ref()?.lend(|parser| {
             let tree = parser.parse(text, &Options::new().max_depth(usize::MAX)).ok()?;
-            for node in tree.root().postorder().filter(|own| !own.is_token()) {
+            for node in tree.root().postorder().filter(|node| !node.is_token()) {
                 let rule = &self.grammar.rules[node.name().parse::<usize>().ok()?];
                 self.used.insert(
                     rule.alternatives[node.alternative()?.parse::<usize>().ok()?].body.span,
@@ -58,17 +67,19 @@ impl<'a> Coverage<'a> {
         })
     }
 
-    /// A line for each alternative that is not used, and one that counts those that are.
+    /// A line for each unused alternative, and a last line that counts the used alternatives. Rules
+    /// that no start rule reaches are left out.
     pub(super) fn report(&self, source: &Source) -> String {
         let (grammar, mut all) = (self.grammar, BTreeMap::new());
-        for rule in graph::postorder(&grammar.references(), grammar.starts.iter().map(|own| own.0))
+        for rule in
+            graph::postorder(&grammar.references(), grammar.starts.iter().map(|start| start.0))
         {
             let (id, rule) = (crate::grammar::RuleId(rule), &grammar.rules[rule]);
             all.extend(
                 rule.alternatives
                     .iter()
                     .enumerate()
-                    .map(|(index, own)| (own.body.span, (id, index))),
+                    .map(|(index, alternative)| (alternative.body.span, (id, index))),
             );
         }
         let (count, mut text) = (all.len(), String::new());

@@ -1,4 +1,9 @@
-//! What each choice at run time costs on the inputs.
+//! `ll1-gen test --profile`. Takes the valid inputs, and prints a table of the most expensive
+//! choices that the parser makes at run time, as it does under `lookahead = "any"`.
+//!
+//! Such a choice first runs a lookahead DFA over the next tokens (the column "scanned"). If more
+//! than one alternative remains ("left open"), an Earley chart follows all derivations through
+//! further tokens ("followed").
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -10,47 +15,56 @@ use crate::base::words;
 use crate::explain::document::{Document, Table};
 use crate::interpreter::Interpreter;
 
-/// Following all readings through a token costs about as much as scanning this many.
+/// One token in the Earley chart costs about as much as this many tokens in a lookahead DFA.
 const CHART_WEIGHT: usize = 30;
-/// How many choices are listed, and how many characters of what each is between.
+/// How many choices are listed.
 const MAX_ROWS: usize = 20;
+/// How many characters of a choice's alternatives are shown.
 const WIDTH: usize = 70;
 
 #[derive(Default)]
 pub(super) struct Profile {
+    /// The number of tokens in all inputs, without trivia.
     tokens: usize,
-    /// By rule and ways.
+    /// The total cost of each choice, by the name of its rule and the text of its alternatives.
     costs: BTreeMap<(String, String), Cost>,
 }
 
 impl Profile {
-    /// Adds a valid input.
-    pub(super) fn add(&mut self, parser: &Interpreter, text: &str, limits: &Options) {
-        let (tokens, costs) = parser.lend(|own| {
-            (own.lexemes(text).filter(|own| !own.is_trivia()).count(), own.costs(text, limits))
+    /// Parses a valid input, and adds the costs of its choices to the totals.
+    pub(super) fn add(&mut self, interpreter: &Interpreter, text: &str, limits: &Options) {
+        let (tokens, costs) = interpreter.lend(|parser| {
+            (
+                parser.lexemes(text).filter(|lexeme| !lexeme.is_trivia()).count(),
+                parser.costs(text, limits),
+            )
         });
         self.tokens += tokens;
-        for (between, cost) in
-            costs.iter().filter_map(|(&address, cost)| Some((parser.choice_at(address)?, cost)))
+        for (between, cost) in costs
+            .iter()
+            .filter_map(|(&address, cost)| Some((interpreter.choice_at(address)?, cost)))
         {
             let sum = self
                 .costs
-                .entry((parser.grammar().name(between.rule).into(), between.ways.join(" | ")))
+                .entry((interpreter.grammar().name(between.rule).into(), between.ways.join(" | ")))
                 .or_default();
             (sum.tries, sum.scanned) = (sum.tries + cost.tries, sum.scanned + cost.scanned);
             (sum.charts, sum.charted) = (sum.charts + cost.charts, sum.charted + cost.charted);
         }
     }
 
+    /// The table of the most expensive choices, and a line of totals.
     pub(super) fn report(&self) -> String {
         let (mut document, mut rows) = (Document::default(), Vec::from_iter(&self.costs));
-        rows.sort_by_key(|(_, own)| Reverse(own.tries + own.scanned + CHART_WEIGHT * own.charted));
+        rows.sort_by_key(|(_, cost)| {
+            Reverse(cost.tries + cost.scanned + CHART_WEIGHT * cost.charted)
+        });
         let mut table = Table::new(["tries", "scanned", "left open", "followed", "choice"]);
-        for ((rule, ways), own) in rows.iter().take(MAX_ROWS) {
+        for ((rule, ways), cost) in rows.iter().take(MAX_ROWS) {
             let choice: String =
                 ways.chars().take(WIDTH).chain(ways.chars().nth(WIDTH).map(|_| '…')).collect();
-            let counts =
-                [own.tries, own.scanned, own.charts, own.charted].map(|own| own.to_string());
+            let counts = [cost.tries, cost.scanned, cost.charts, cost.charted]
+                .map(|count| count.to_string());
             table.row(counts.into_iter().chain([words::printable(&format!("{rule}: {choice}"))]));
         }
         if !rows.is_empty() {
@@ -59,7 +73,7 @@ impl Profile {
         let sum = |count: fn(&Cost) -> usize| self.costs.values().map(count).sum::<usize>();
         document.text(format!(
             "{} tokens, {} choices at run time, {} tokens scanned, and all readings followed through {}",
-            self.tokens, sum(|own| own.tries), sum(|own| own.scanned), sum(|own| own.charted)
+            self.tokens, sum(|cost| cost.tries), sum(|cost| cost.scanned), sum(|cost| cost.charted)
         ));
         document.to_text(false)
     }

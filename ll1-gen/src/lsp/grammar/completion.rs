@@ -1,83 +1,103 @@
-//! Completion of names inside strings, and of tables and keys outside them.
+//! Completion in grammar files. Takes a cursor position and returns what can be written there:
+//! names of rules, tokens, fragments and so on inside a string, and names of tables and keys
+//! outside strings. The editor filters the list by the letters already typed.
 
 use std::collections::BTreeSet;
 
 use lsp_types::{CompletionItem, CompletionItemKind as Kind, Position};
 
-use super::View;
+use super::view::View;
 use crate::base::diagnostic::Span;
 use crate::grammar::index::{Holds, Sort};
 use crate::grammar::{TABLES, keys_of};
 
-/// The name of the table in which `before` ends, and how many dots that has after it.
-fn table(before: &str) -> (&str, usize) {
+/// The top-level table that the cursor is in, given the text `before` the cursor, and the number of
+/// dots in its header. For example, after `[tokens.NAME]` this is `("tokens", 1)`. It is `("", 0)`
+/// if no known header comes before.
+fn enclosing_table(before: &str) -> (&str, usize) {
     let header = |line: &'_ str| {
         let name = line.trim_start().strip_prefix('[')?.split_once(']')?.0;
         Some((
-            *TABLES.iter().find(|own| Some(**own) == name.split('.').next().map(str::trim))?,
+            *TABLES.iter().find(|table| Some(**table) == name.split('.').next().map(str::trim))?,
             name.matches('.').count(),
         ))
     };
     before.lines().rev().find_map(header).unwrap_or_default()
 }
 
+/// The completions at `position`.
 pub(super) fn items(view: &View<'_>, position: Position) -> Vec<CompletionItem> {
-    let (offset, text) = (view.places.offset(view.file, position), &view.source.text);
+    let (offset, text) = (view.spans.offset(view.file, position), &view.source.text);
     let before = &text[view.source.files[view.file].range.start..offset];
-    let ((table, dots), line) = (table(before), before.rsplit('\n').next().unwrap_or_default());
-    let lead = line.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').trim();
-    let is_open = |own: Span| {
-        text.get(own.start..own.end)
-            .is_some_and(|own| own.len() < 2 || own.as_bytes()[0] != own.as_bytes()[own.len() - 1])
+    let ((table, dots), line) =
+        (enclosing_table(before), before.rsplit('\n').next().unwrap_or_default());
+    // The cursor's line up to the word that is being typed.
+    let before_word = line.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').trim();
+    let is_unclosed = |span: Span| {
+        text.get(span.start..span.end).is_some_and(|string| {
+            string.len() < 2 || string.as_bytes()[0] != string.as_bytes()[string.len() - 1]
+        })
     };
-    let string = view.index.strings.iter().find(|(own, _)| {
-        own.start < offset && (offset < own.end || (offset == own.end && is_open(*own)))
+    // The string that the cursor is in. While the closing quote is missing, the string's end counts
+    // as inside.
+    let string = view.index.strings.iter().find(|(span, _)| {
+        span.start < offset && (offset < span.end || (offset == span.end && is_unclosed(*span)))
     });
+    // The defined names of the wanted sorts, each once.
     let names = |is_wanted: &dyn Fn(&Sort) -> bool| {
         let all = view
             .index
             .mentions
             .iter()
-            .filter(|own| own.definition.is_some() && is_wanted(&own.sort));
+            .filter(|mention| mention.definition.is_some() && is_wanted(&mention.sort));
         let kind = |sort: &Sort| if *sort == Sort::Rule { Kind::FUNCTION } else { Kind::CONSTANT };
         let mut seen = BTreeSet::new();
         Vec::from_iter(
-            all.filter(|own| seen.insert(&own.name.text))
-                .map(|own| (own.name.text.as_str(), kind(&own.sort))),
+            all.filter(|mention| seen.insert(&mention.name.text))
+                .map(|mention| (mention.name.text.as_str(), kind(&mention.sort))),
         )
     };
     let keys =
-        |all: &'static [&'static str]| Vec::from_iter(all.iter().map(|&own| (own, Kind::PROPERTY)));
-    // The rule whose entry this is.
+        |all: &'static [&'static str]| Vec::from_iter(all.iter().map(|&key| (key, Kind::PROPERTY)));
+    // The rule whose entry in `[rules]` or `[precedence]` the cursor is in. Only this rule's
+    // parameters and alternatives are offered.
     let rule = view
-        .own()
-        .take_while(|own| own.name.span.start < offset)
-        .filter(|own| own.sort == Sort::Rule && (own.definition.is_some() || table == "precedence"))
+        .mentions_in_document()
+        .take_while(|mention| mention.name.span.start < offset)
+        .filter(|mention| {
+            mention.sort == Sort::Rule && (mention.definition.is_some() || table == "precedence")
+        })
         .last();
-    let rule = rule.map(|own| own.name.text.clone()).unwrap_or_default();
-    let found = match (string.map(|own| own.1), table) {
+    let rule = rule.map(|mention| mention.name.text.clone()).unwrap_or_default();
+    let found = match (string.map(|&(_, holds)| holds), table) {
         (Some(Holds::Body), _)
             if view
                 .index
                 .at(offset)
-                .is_some_and(|own| matches!(own.sort, Sort::Literal | Sort::Comment)) =>
+                .is_some_and(|mention| matches!(mention.sort, Sort::Literal | Sort::Comment)) =>
         {
             Vec::new()
         }
-        (Some(Holds::Body), _) => names(&|own| {
-            matches!(own, Sort::Rule | Sort::Token) || *own == Sort::Parameter(rule.clone())
+        (Some(Holds::Body), _) => names(&|sort| {
+            matches!(sort, Sort::Rule | Sort::Token) || *sort == Sort::Parameter(rule.clone())
         }),
-        (Some(Holds::Pattern), _) => names(&|own| *own == Sort::Fragment && lead.ends_with('{')),
-        (Some(Holds::Name), "precedence") => names(&|own| *own == Sort::Alternative(rule.clone())),
-        (Some(Holds::Name), "grammar") => names(&|own| *own == Sort::Rule),
-        (Some(Holds::Name), _) => {
-            names(&|own| *own == Sort::Token || (*own == Sort::Rule && table == "highlight"))
+        (Some(Holds::Pattern), _) => {
+            names(&|sort| *sort == Sort::Fragment && before_word.ends_with('{'))
         }
-        (None, _) if lead == "[" => keys(TABLES),
-        (None, "precedence") if lead.is_empty() => names(&|own| *own == Sort::Rule),
-        (None, "grammar" | "layout" | "highlight") if lead.is_empty() => keys(keys_of(table)),
+        (Some(Holds::Name), "precedence") => {
+            names(&|sort| *sort == Sort::Alternative(rule.clone()))
+        }
+        (Some(Holds::Name), "grammar") => names(&|sort| *sort == Sort::Rule),
+        (Some(Holds::Name), _) => {
+            names(&|sort| *sort == Sort::Token || (*sort == Sort::Rule && table == "highlight"))
+        }
+        (None, _) if before_word == "[" => keys(TABLES),
+        (None, "precedence") if before_word.is_empty() => names(&|sort| *sort == Sort::Rule),
+        (None, "grammar" | "layout" | "highlight") if before_word.is_empty() => {
+            keys(keys_of(table))
+        }
         (None, "tokens" | "skip" | "modes" | "precedence")
-            if lead.ends_with(['{', ',', '.']) || (lead.is_empty() && dots > 0) =>
+            if before_word.ends_with(['{', ',', '.']) || (before_word.is_empty() && dots > 0) =>
         {
             keys(keys_of(table))
         }

@@ -1,8 +1,10 @@
-//! What a name stands for: its definition, and for a rule its sets and a shortest example.
+//! Hovering in grammar files. Takes a cursor position and returns the definition of the name there,
+//! as a Markdown code block. For a token it adds an example, and for a rule the FIRST and FOLLOW
+//! sets and a shortest example.
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
-use super::View;
+use super::view::View;
 use crate::analysis::{sets::Sets, shortest::Shortest};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::{TokenSet, words};
@@ -12,12 +14,14 @@ use crate::emit::code_block;
 use crate::grammar::index::{Mention, Sort};
 use crate::pipeline::{self, FrontEnd};
 
-/// How many lines of a definition are shown, and how many tokens of a set or an example.
+/// How many lines of a definition are shown.
 const MAX_LINES: usize = 12;
+/// How many tokens of a set are shown. An example with more tokens is left out.
 const MAX_TOKENS: usize = 60;
 
-/// The lines about each rule or token that has this name.
-fn facts(
+/// The lines with sets and examples for the mentioned rule or token. A rule with parameters gets
+/// such lines for each of its instances, under the instance's name.
+fn describe(
     FrontEnd { grammar, lexer, bnf, .. }: &FrontEnd,
     Mention { name, sort, .. }: &Mention,
 ) -> Vec<String> {
@@ -33,7 +37,7 @@ fn facts(
     lines.extend(
         token
             .and_then(|id| lexer.example(grammar, id))
-            .map(|own| format!("example  {}", words::literal(&own))),
+            .map(|example| format!("example  {}", words::literal(&example))),
     );
     for rule in grammar
         .rule_ids()
@@ -47,34 +51,39 @@ fn facts(
             if sets.nullable[id] { " ε" } else { "" }
         ));
         lines.push(format!("FOLLOW   {}", spell(&sets.follow[id])));
-        if shortest.of(id).is_some_and(|own| own.tokens <= MAX_TOKENS as u64) {
+        if shortest.of(id).is_some_and(|length| length.tokens <= MAX_TOKENS as u64) {
             let sentence = shortest.sentence(bnf, &[Symbol::Nonterminal(id)]);
             let example = conflict::quoted(grammar, lexer, &sentence);
             lines.push(format!(
                 "example  {}",
-                example.strip_prefix('`').and_then(|own| own.strip_suffix('`')).unwrap_or(&example)
+                example
+                    .strip_prefix('`')
+                    .and_then(|rest| rest.strip_suffix('`'))
+                    .unwrap_or(&example)
             ));
         }
     }
     lines
 }
 
+/// The text to show at `position`, if the name there is defined.
 pub(super) fn hover(view: &View<'_>, position: Position) -> Option<Hover> {
-    let mention = view.at(position)?;
-    let whole = view.index.like(mention).find_map(|own| own.definition)?;
-    let written = view.source.text.get(whole.start..whole.end)?;
+    let mention = view.mention_at(position)?;
+    let definition = view.index.like(mention).find_map(|other| other.definition)?;
+    let written = view.source.text.get(definition.start..definition.end)?;
     let mut lines: Vec<String> = written.lines().take(MAX_LINES).map(String::from).collect();
     lines.extend(written.lines().nth(MAX_LINES).map(|_| "…".into()));
     let front_end = pipeline::read(view.source, None, &mut Diagnostics::default());
     lines.push(String::new());
     lines.extend(
-        front_end.map_or(vec!["The sets are shown once the grammar can be read.".into()], |own| {
-            facts(&own, mention)
-        }),
+        front_end
+            .map_or(vec!["The sets are shown once the grammar can be read.".into()], |front_end| {
+                describe(&front_end, mention)
+            }),
     );
     let contents = HoverContents::Markup(MarkupContent {
         kind: MarkupKind::Markdown,
         value: code_block(&lines),
     });
-    Some(Hover { contents, range: Some(view.places.range(mention.name.span)) })
+    Some(Hover { contents, range: Some(view.spans.range(mention.name.span)) })
 }

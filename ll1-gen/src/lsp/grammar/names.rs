@@ -1,33 +1,44 @@
-//! Definitions, references, renaming, the outline and highlighting.
+//! The requests that need only the index of names, and so also work on a broken grammar: go to
+//! definition, find references, rename, the outline and highlighting. Each takes a [`View`], and
+//! most take a cursor position.
 
 use lsp_types::{
     DocumentSymbol, Location, Position, SemanticTokensResult, SymbolKind, TextEdit, WorkspaceEdit,
 };
 use toml_writer::{ToTomlKey, TomlKeyBuilder};
 
-use super::View;
+use super::view::View;
 use crate::grammar::index::{Mention, Sort};
 use crate::grammar::is_identifier;
 
-/// The protocol's types for rules, tokens, literals, labels, alternatives, parameters, fragments and comments.
-pub(super) const TYPES: [&str; 8] =
+/// The LSP semantic token types for rules, tokens, literals, labels, alternatives, parameters,
+/// fragments and comments, in that order. [`highlights`] gives indices into this array.
+pub(super) const TOKEN_TYPES: [&str; 8] =
     ["function", "type", "string", "property", "enumMember", "parameter", "macro", "comment"];
 
+/// Where the name at `position` is defined.
 pub(super) fn definition(view: &View<'_>, position: Position) -> Option<Location> {
-    view.places.location(
-        view.index.like(view.at(position)?).find(|own| own.definition.is_some())?.name.span,
+    view.spans.location(
+        view.index
+            .like(view.mention_at(position)?)
+            .find(|mention| mention.definition.is_some())?
+            .name
+            .span,
     )
 }
 
-/// The mentions of what is at `position`, in each grammar that the document is part of.
+/// Every mention of the name or literal at `position`, in all grammars that the document belongs
+/// to. They are sorted by location, and a mention in a file that several grammars share comes once.
 fn mentions<'a>(views: &'a [View<'_>], position: Position) -> Vec<(Location, &'a Mention)> {
     let of_view = |view: &'a View<'_>| {
         let all = view
-            .at(position)
-            .filter(|own| own.sort != Sort::Comment)
+            .mention_at(position)
+            .filter(|mention| mention.sort != Sort::Comment)
             .into_iter()
-            .flat_map(|own| view.index.like(own));
-        Vec::from_iter(all.filter_map(|own| Some((view.places.location(own.name.span)?, own))))
+            .flat_map(|mention| view.index.like(mention));
+        Vec::from_iter(
+            all.filter_map(|mention| Some((view.spans.location(mention.name.span)?, mention))),
+        )
     };
     let mut all: Vec<_> = views.iter().flat_map(of_view).collect();
     all.sort_by(|(a, _), (b, _)| {
@@ -37,6 +48,7 @@ fn mentions<'a>(views: &'a [View<'_>], position: Position) -> Vec<(Location, &'a
     all
 }
 
+/// Where the name or literal at `position` is used.
 pub(super) fn references(
     views: &[View<'_>],
     position: Position,
@@ -44,15 +56,19 @@ pub(super) fn references(
 ) -> Vec<Location> {
     mentions(views, position)
         .into_iter()
-        .filter(|own| with_definition || own.1.definition.is_none())
-        .map(|own| own.0)
+        .filter(|(_, mention)| with_definition || mention.definition.is_none())
+        .map(|(location, _)| location)
         .collect()
 }
 
+/// The name at `position`, if the grammar defines it.
 pub(super) fn renamable<'a>(view: &'a View<'_>, position: Position) -> Option<&'a Mention> {
-    view.at(position).filter(|own| view.index.like(own).any(|own| own.definition.is_some()))
+    view.mention_at(position)
+        .filter(|mention| view.index.like(mention).any(|other| other.definition.is_some()))
 }
 
+/// The edits that rename the name at `position` to `new`, or the reason why that is refused.
+/// `views` must not be empty.
 pub(super) fn rename(
     views: &[View<'_>],
     position: Position,
@@ -60,9 +76,10 @@ pub(super) fn rename(
 ) -> Result<WorkspaceEdit, String> {
     let old =
         renamable(&views[0], position).ok_or("there is nothing here that the grammar defines")?;
-    // Rules and tokens share their names, and a parameter hides either.
+    // Rules and tokens share one namespace, and a parameter shadows both. Parameters of different
+    // rules do not clash.
     let in_rules = |sort: &Sort| matches!(sort, Sort::Rule | Sort::Token | Sort::Parameter(_));
-    let clashes = |own: &Mention| match (&own.sort, &old.sort) {
+    let clashes = |other: &Mention| match (&other.sort, &old.sort) {
         (Sort::Parameter(a), Sort::Parameter(b)) => a == b,
         (a, b) => a == b || (in_rules(a) && in_rules(b)),
     };
@@ -75,14 +92,15 @@ pub(super) fn rename(
     } else if new != old.name.text
         && views
             .iter()
-            .flat_map(|own| &own.index.mentions)
-            .any(|own| own.name.text == new && clashes(own))
+            .flat_map(|view| &view.index.mentions)
+            .any(|other| other.name.text == new && clashes(other))
     {
         return Err(format!("`{new}` is in use"));
     }
     let mut edit = WorkspaceEdit::default();
-    for (Location { uri, range }, own) in mentions(views, position) {
-        let text = if own.is_bare {
+    for (Location { uri, range }, mention) in mentions(views, position) {
+        // An unquoted TOML key needs quotes if the new name is not ASCII.
+        let text = if mention.is_bare {
             TomlKeyBuilder::new(new).as_default().to_toml_key()
         } else {
             new.into()
@@ -96,18 +114,25 @@ pub(super) fn rename(
     Ok(edit)
 }
 
+/// The rules, tokens and fragments that the document defines. A named alternative is a child of its
+/// rule.
 pub(super) fn outline(view: &View<'_>) -> Vec<DocumentSymbol> {
     let mut symbols = Vec::<DocumentSymbol>::new();
-    for (own, whole) in view.own().filter_map(|own| Some((own, own.definition?))) {
-        let kind = match own.sort {
+    for (mention, definition) in
+        view.mentions_in_document().filter_map(|mention| Some((mention, mention.definition?)))
+    {
+        let kind = match mention.sort {
             Sort::Rule => SymbolKind::FUNCTION,
             Sort::Token => SymbolKind::CONSTANT,
             Sort::Fragment => SymbolKind::STRING,
             Sort::Alternative(_) => SymbolKind::ENUM_MEMBER,
             _ => continue,
         };
-        let (name, range, selection_range) =
-            (own.name.text.clone(), view.places.range(whole), view.places.range(own.name.span));
+        let (name, range, selection_range) = (
+            mention.name.text.clone(),
+            view.spans.range(definition),
+            view.spans.range(mention.name.span),
+        );
         #[allow(deprecated, reason = "the struct has no other way to be built")]
         let symbol = DocumentSymbol {
             name,
@@ -120,7 +145,8 @@ pub(super) fn outline(view: &View<'_>) -> Vec<DocumentSymbol> {
             children: None,
         };
         let is_parent = |other: &&mut DocumentSymbol| {
-            other.kind == SymbolKind::FUNCTION && own.sort == Sort::Alternative(other.name.clone())
+            other.kind == SymbolKind::FUNCTION
+                && mention.sort == Sort::Alternative(other.name.clone())
         };
         match (kind == SymbolKind::ENUM_MEMBER)
             .then(|| symbols.iter_mut().rfind(is_parent))
@@ -133,9 +159,10 @@ pub(super) fn outline(view: &View<'_>) -> Vec<DocumentSymbol> {
     symbols
 }
 
+/// The semantic tokens of the document. An undefined name gets none.
 pub(super) fn highlights(view: &View<'_>) -> SemanticTokensResult {
-    let class = |own: &Mention| {
-        let index = match own.sort {
+    let class = |mention: &Mention| {
+        let index = match mention.sort {
             Sort::Rule => 0,
             Sort::Token => 1,
             Sort::Literal => 2,
@@ -146,7 +173,7 @@ pub(super) fn highlights(view: &View<'_>) -> SemanticTokensResult {
             Sort::Comment => 7,
             Sort::Unknown => return None,
         };
-        Some((view.places.bytes(own.name.span), index))
+        Some((view.spans.bytes(mention.name.span), index))
     };
-    view.places.lines(view.file).tokens(view.own().filter_map(class))
+    view.spans.lines(view.file).semantic_tokens(view.mentions_in_document().filter_map(class))
 }

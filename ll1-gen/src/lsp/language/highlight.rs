@@ -1,4 +1,6 @@
-//! What each token is shown as: by `[highlight]`, or else by what it looks like.
+//! Highlighting for the served language. Takes a parse tree and returns byte ranges, each with a
+//! class such as "keyword" or "string". A token's class comes from the grammar's `[highlight]`
+//! table, or else is guessed from the token's name and text.
 
 use std::ops::Range;
 
@@ -10,48 +12,53 @@ use crate::grammar::{Action, Grammar, HIGHLIGHTS, MAIN, Matcher, TokenId};
 use crate::pipeline::FrontEnd;
 
 const QUOTES: [char; 3] = ['"', '\'', '`'];
-/// The marks that only group or part, which editors leave plain.
+/// The characters that only group or separate. Editors leave them plain.
 const PUNCTUATION: &str = "()[]{},;.:";
-/// The words in a token's name that tell what it is.
-const WORDS: [(&str, &str); 3] = [
+/// Classes, each with the words that suggest it when they are part of a token's name. For example,
+/// `HEX_LITERAL` is a number.
+const NAME_HINTS: [(&str, &str); 3] = [
     ("comment", "comment shebang"),
     ("string", "string str char character regex heredoc"),
     ("number", "number numeral numeric int integer float real decimal hex"),
 ];
 
-/// An index in [`HIGHLIGHTS`].
+/// An index into [`HIGHLIGHTS`], or `None` if no class is given or guessed.
 type Class = Option<usize>;
 
 pub(super) struct Highlighter {
+    /// The class of each kind of token.
     tokens: Vec<Class>,
-    /// For each kind of node, the class of the tokens in it that have none.
+    /// For each kind of node, the class that `[highlight]` gives its rule. Tokens inside the node
+    /// inherit it if they have no class and are not literals.
     nodes: Vec<Class>,
 }
 
-/// Whether only modes that a quote opens have the token.
+/// Whether `token` occurs only in lexer modes that a quote enters, like the text between the
+/// interpolations of a template string.
 fn is_quoted(grammar: &Grammar, token: TokenId) -> bool {
-    let opens = |mode: usize| {
-        let mut members = grammar.modes.iter().flat_map(|own| &own.members);
+    let is_opened_by_quote = |mode: usize| {
+        let mut members = grammar.modes.iter().flat_map(|mode| &mode.members);
         members.any(|&(opener, action)| {
-            action.and_then(Action::target).is_some_and(|own| own.0 == mode && own != MAIN)
-                && grammar.tokens[opener].literal().is_some_and(|own| own.ends_with(QUOTES))
+            action.and_then(Action::target).is_some_and(|target| target.0 == mode && target != MAIN)
+                && grammar.tokens[opener].literal().is_some_and(|text| text.ends_with(QUOTES))
         })
     };
-    let mut homes = (0..grammar.modes.len())
-        .filter(|&mode| grammar.modes[mode].members.iter().any(|own| own.0 == token))
+    let mut modes_with_token = (0..grammar.modes.len())
+        .filter(|&mode| grammar.modes[mode].members.iter().any(|&(member, _)| member == token))
         .peekable();
-    homes.peek().is_some() && homes.all(opens)
+    modes_with_token.peek().is_some() && modes_with_token.all(is_opened_by_quote)
 }
 
+/// Guesses the class of a token that `[highlight]` does not list.
 fn guess(FrontEnd { grammar, lexer, .. }: &FrontEnd, id: TokenId) -> Option<&'static str> {
     let (token, example) = (&grammar.tokens[id], lexer.example(grammar, id)?);
     let name = token.name.as_deref().unwrap_or_default().to_snake_case();
-    let named = WORDS
+    let hint = NAME_HINTS
         .iter()
-        .find(|(_, words)| name.split('_').any(|own| words.split(' ').any(|word| word == own)));
+        .find(|(_, words)| name.split('_').any(|part| words.split(' ').any(|word| word == part)));
     match &token.matcher {
         _ if token.error.is_some() || example.trim().is_empty() => None,
-        // What joins lines, or lists, is skipped too.
+        // A skipped token is a comment, unless it is a line continuation or an ignored separator.
         _ if token.skipped => (!matches!(example.trim(), "\\" | "," | ";")
             || name.contains("comment"))
         .then_some("comment"),
@@ -61,7 +68,7 @@ fn guess(FrontEnd { grammar, lexer, .. }: &FrontEnd, id: TokenId) -> Option<&'st
         Matcher::Literal(text) => {
             (!PUNCTUATION.contains(text.as_str()) || text.len() > 1).then_some("operator")
         }
-        _ if named.is_some() => named.map(|own| own.0),
+        _ if hint.is_some() => hint.map(|&(class, _)| class),
         Matcher::Delimited { .. } => Some("string"),
         _ if example.contains(QUOTES) || is_quoted(grammar, id) => Some("string"),
         _ => example
@@ -76,41 +83,45 @@ impl Highlighter {
         let FrontEnd { grammar, kinds, .. } = front_end;
         let token = |id: TokenId| {
             grammar.tokens[id].highlight.or_else(|| {
-                guess(front_end, id).and_then(|own| HIGHLIGHTS.iter().position(|name| *name == own))
+                guess(front_end, id)
+                    .and_then(|class| HIGHLIGHTS.iter().position(|name| *name == class))
             })
         };
         Self {
             tokens: grammar.token_ids().map(token).collect(),
-            nodes: kinds.all.iter().map(|own| grammar.rules[own.rule].highlight).collect(),
+            nodes: kinds.all.iter().map(|kind| grammar.rules[kind.rule].highlight).collect(),
         }
     }
 
-    fn of(&self, kind: Kind) -> Class {
+    fn class_of(&self, kind: Kind) -> Class {
         *if kind.is_token() { &self.tokens } else { &self.nodes }.get(index(kind))?
     }
 
-    /// The ranges to highlight, in order. The tree tells where a soft keyword is a name.
+    /// The ranges to highlight, in order, each with an index into [`HIGHLIGHTS`]. This needs the
+    /// tree and not just the lexer, since only the tree tells where a soft keyword is used as a
+    /// name.
     pub(super) fn ranges(&self, tree: &Tree<'_>) -> Vec<(Range<usize>, u32)> {
-        let skips = tree.lexemes().filter(|own| own.is_trivia() && !own.text().trim().is_empty());
+        let skips =
+            tree.lexemes().filter(|lexeme| lexeme.is_trivia() && !lexeme.text().trim().is_empty());
         let mut ranges: Vec<(Range<usize>, Class)> =
-            skips.map(|own| (own.span(), self.of(own.kind()))).collect();
-        let mut around: Vec<Class> = Vec::new();
+            skips.map(|lexeme| (lexeme.span(), self.class_of(lexeme.kind()))).collect();
+        // For each node that the walk is inside, the class that its children inherit.
+        let mut enclosing: Vec<Class> = Vec::new();
         for event in tree.root().walk() {
             let Event::Enter(node) = event else {
-                around.pop();
+                enclosing.pop();
                 continue;
             };
-            let class = self.of(node.kind()).or(around.last().copied().flatten());
-            let is_mark = node.is_token() && node.name().starts_with('\'');
-            ranges.extend(
-                node.is_token()
-                    .then(|| (node.span(), if is_mark { self.of(node.kind()) } else { class })),
-            );
-            around.push(class);
+            let class = self.class_of(node.kind()).or(enclosing.last().copied().flatten());
+            let is_literal = node.is_token() && node.name().starts_with('\'');
+            ranges.extend(node.is_token().then(|| {
+                (node.span(), if is_literal { self.class_of(node.kind()) } else { class })
+            }));
+            enclosing.push(class);
         }
-        ranges.sort_by_key(|own| own.0.start);
+        ranges.sort_by_key(|(range, _)| range.start);
         let shown = |(range, class): (Range<usize>, Class)| {
-            Some((range, class.filter(|&own| HIGHLIGHTS[own] != "none")? as u32))
+            Some((range, class.filter(|&class| HIGHLIGHTS[class] != "none")? as u32))
         };
         ranges.into_iter().filter_map(shown).collect()
     }

@@ -1,4 +1,7 @@
-//! The server for the language of one grammar, which runs that in the interpreter.
+//! The service for the language that one grammar defines, `ll1-gen lsp --grammar FILE`. It parses
+//! each document with the interpreter, and returns syntax errors, highlighting, folding ranges,
+//! selection ranges and completions of keywords. The parser is rebuilt whenever the grammar is
+//! saved.
 
 mod highlight;
 mod structure;
@@ -14,37 +17,40 @@ use lsp_types::request::{
 };
 use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionOptions, Diagnostic, DiagnosticSeverity,
-    SemanticTokensFullOptions, SemanticTokensLegend, SemanticTokensOptions, ServerCapabilities,
+    ServerCapabilities,
 };
 
 use super::documents::{Document, Documents};
 use super::lines::Lines;
-use super::{Answer, Service, on, unknown};
+use super::service::{Answer, Service, on, semantic_tokens, unknown_method};
 use crate::compile::{self, file};
 use crate::grammar::HIGHLIGHTS;
 use crate::interpreter::Interpreter;
 use highlight::Highlighter;
 
-/// How often the grammar's files are looked at. An editor tells us only of the language's own.
-const POLL: Duration = Duration::from_millis(100);
+/// How often the grammar's files are checked for changes. They must be polled, since the editor
+/// tells this server only about documents in the served language.
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
-/// A parser, unless the grammar has never been good.
+/// The parser and the highlighter of the language. There are none until the grammar has been built
+/// without errors for the first time.
 #[derive(Default)]
 pub(super) struct Language(Option<Box<(Interpreter, Highlighter)>>);
 
+/// A file's modification time and size, which are compared to notice a change.
 fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
-    path.metadata().ok().and_then(|own| Some((own.modified().ok()?, own.len())))
+    path.metadata().ok().and_then(|metadata| Some((metadata.modified().ok()?, metadata.len())))
 }
 
-/// Hands `deliver` the language, or why there is none, now and whenever a file of the grammar changes,
-/// for as long as that takes it.
+/// Builds the grammar at `path`, and builds it again whenever one of its files changes. Passes each
+/// result, a language or an error message, to `deliver`. Returns when `deliver` returns false.
 pub(super) fn watch(path: &Path, deliver: impl Fn(Result<Language, String>) -> bool) {
-    let mut has_been_good = false;
+    let mut has_ever_built = false;
     loop {
         let mut stamps = Vec::<(PathBuf, _)>::new();
-        let source = compile::load_with(path, &mut |own| {
-            stamps.push((own.into(), stamp(own)));
-            file::read_text(own)
+        let source = compile::load_with(path, &mut |path| {
+            stamps.push((path.into(), stamp(path)));
+            file::read_text(path)
         });
         let built = source.and_then(|source| match Interpreter::from_source(&source, None) {
             (Some(parser), _) => {
@@ -53,18 +59,19 @@ pub(super) fn watch(path: &Path, deliver: impl Fn(Result<Language, String>) -> b
             }
             (None, diagnostics) => Err(compile::Error::grammar(&source, diagnostics)),
         });
-        let is_stale = || stamps.iter().any(|(own, known)| stamp(own) != *known);
-        let outcome = if has_been_good {
+        let is_stale = || stamps.iter().any(|(path, known)| stamp(path) != *known);
+        let outcome = if has_ever_built {
             "the last good one stays in use"
         } else {
             "nothing is checked until it is fixed"
         };
-        // A file that was being written is no news.
+        // The build may have failed because a file was only half written. So wait, and report the
+        // failure only if no file has changed meanwhile.
         if built.is_err() {
-            std::thread::sleep(POLL);
+            std::thread::sleep(POLL_INTERVAL);
         }
         if built.is_ok() || !is_stale() {
-            has_been_good |= built.is_ok();
+            has_ever_built |= built.is_ok();
             if !deliver(
                 built.map_err(|error| format!("The grammar is broken, so {outcome}.\n{error}")),
             ) {
@@ -72,12 +79,14 @@ pub(super) fn watch(path: &Path, deliver: impl Fn(Result<Language, String>) -> b
             }
         }
         while !is_stale() {
-            std::thread::sleep(POLL);
+            std::thread::sleep(POLL_INTERVAL);
         }
     }
 }
 
 impl Language {
+    /// Parses `text` with error recovery, and calls `use_tree` with the tree and the errors.
+    /// Returns `None` if there is no parser yet.
     fn parse<T>(
         &self,
         text: &str,
@@ -90,43 +99,34 @@ impl Language {
         }))
     }
 
-    /// The keywords that can come in place of the word that ends at `offset`.
+    /// The keywords that the parser would accept in place of the word that ends at `offset`.
     fn keywords(&self, text: &str, offset: usize) -> Option<Vec<CompletionItem>> {
         let (parser, _) = self.0.as_deref()?;
         let start =
             text[..offset].trim_end_matches(|c: char| c.is_alphanumeric() || c == '_').len();
-        let kinds = parser.lend(|own| own.expected_at(text, start));
+        let kinds = parser.lend(|parser| parser.expected_at(text, start));
         let literals =
-            kinds.into_iter().filter_map(|own| parser.grammar().tokens[index(own)].literal());
+            kinds.into_iter().filter_map(|kind| parser.grammar().tokens[index(kind)].literal());
         let item = |word: &str| CompletionItem {
             label: word.into(),
             kind: Some(CompletionItemKind::KEYWORD),
             ..Default::default()
         };
-        Some(literals.filter(|own| own.contains(char::is_alphabetic)).map(item).collect())
+        Some(literals.filter(|literal| literal.contains(char::is_alphabetic)).map(item).collect())
     }
 }
 
 impl Service for Language {
     fn capabilities(&self) -> ServerCapabilities {
-        let legend = SemanticTokensLegend {
-            token_types: HIGHLIGHTS
-                .iter()
-                .filter(|own| **own != "none")
-                .map(|&own| own.into())
-                .collect(),
-            token_modifiers: Vec::new(),
-        };
-        let tokens = SemanticTokensOptions {
-            legend,
-            full: Some(SemanticTokensFullOptions::Bool(true)),
-            ..Default::default()
-        };
+        // The highlighter gives indices into `HIGHLIGHTS`. Leaving out "none" must not shift them.
+        debug_assert_eq!(HIGHLIGHTS.last(), Some(&"none"));
+        let token_types =
+            HIGHLIGHTS.iter().filter(|&&name| name != "none").map(|&name| name.into());
         ServerCapabilities {
             completion_provider: Some(CompletionOptions::default()),
             folding_range_provider: Some(true.into()),
             selection_range_provider: Some(true.into()),
-            semantic_tokens_provider: Some(tokens.into()),
+            semantic_tokens_provider: Some(semantic_tokens(token_types.collect())),
             ..Default::default()
         }
     }
@@ -143,14 +143,16 @@ impl Service for Language {
         self.parse(&document.text, |_, errors, _| convert(errors)).unwrap_or_default()
     }
 
-    fn are_linked(&self) -> bool {
+    fn documents_are_linked(&self) -> bool {
         false
     }
 
     fn answer(&self, _: &Documents, Document { text, .. }: &Document, request: &Request) -> Answer {
         let lines = &Lines::new(text, 0);
         on::<SemanticTokensFullRequest>(request, |_| {
-            Ok(self.parse(text, |tree, _, own| lines.tokens(own.ranges(tree))))
+            Ok(self.parse(text, |tree, _, highlighter| {
+                lines.semantic_tokens(highlighter.ranges(tree))
+            }))
         })
         .or_else(|| {
             on::<FoldingRangeRequest>(request, |_| {
@@ -158,19 +160,23 @@ impl Service for Language {
             })
         })
         .or_else(|| {
-            on::<SelectionRangeRequest>(request, |own| {
+            on::<SelectionRangeRequest>(request, |params| {
                 Ok(self.parse(text, |tree, _, _| {
-                    own.positions.iter().map(|&at| structure::selection(tree, lines, at)).collect()
+                    params
+                        .positions
+                        .iter()
+                        .map(|&at| structure::selection(tree, lines, at))
+                        .collect()
                 }))
             })
         })
         .or_else(|| {
-            on::<Completion>(request, |own| {
+            on::<Completion>(request, |params| {
                 Ok(self
-                    .keywords(text, lines.offset(own.text_document_position.position))
+                    .keywords(text, lines.offset(params.text_document_position.position))
                     .map(Into::into))
             })
         })
-        .unwrap_or_else(|| unknown(request))
+        .unwrap_or_else(|| unknown_method(request))
     }
 }
