@@ -10,8 +10,8 @@ use ll1_runtime::{LineIndex, Options, tooling::Fork};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::source::Source;
 use crate::compile::{self, Error};
-use crate::conflict::Between;
-use crate::conflict::difference::{Second, second};
+use crate::conflict::RunTimeChoice;
+use crate::conflict::difference::{SecondTree, second};
 use crate::grammar::Grammar;
 use crate::pipeline::{self, FrontEnd, Parser};
 use crate::plan::Purpose;
@@ -93,11 +93,13 @@ impl Interpreter {
                 let what = match if is_searched {
                     second(&first, index, parse)
                 } else {
-                    Second::Unknown
+                    SecondTree::Unknown
                 } {
-                    Second::Tree(trees) => format!("two trees, of which the first wins:\n{trees}"),
-                    Second::Unknown => "a second reading".into(),
-                    Second::None => return None,
+                    SecondTree::Tree(trees) => {
+                        format!("two trees, of which the first wins:\n{trees}")
+                    }
+                    SecondTree::Unknown => "a second reading".into(),
+                    SecondTree::None => return None,
                 };
                 Some(format!(
                     "{}: `{}` has {what}",
@@ -110,7 +112,7 @@ impl Interpreter {
     }
 
     /// The alternatives of the run-time choice at `address` in the tables.
-    pub(crate) fn choice_at(&self, address: u32) -> Option<&Between> {
+    pub(crate) fn choice_at(&self, address: u32) -> Option<&RunTimeChoice> {
         let Parser { tables, sites, .. } = &self.parser;
         let choices = &tables.program.choices;
         Some(

@@ -10,7 +10,7 @@
 //! 2: Decide '+' 3, default 4   5: Return
 //! ```
 
-use crate::base::smallest::{Size, Smallest, Ways};
+use crate::base::smallest::{Hypergraph, Size, Smallest};
 use crate::base::{Arrange, HashMap, TokenSet, graph, index};
 use crate::bnf::{KindId, Symbol};
 use crate::grammar::{Level, RuleId, TokenId};
@@ -246,7 +246,7 @@ impl Instruction {
     }
 
     /// Whether this is a [`Choice`] that has to look ahead in the input to pick an arm.
-    pub fn is_open_choice(&self) -> bool {
+    pub fn needs_lookahead(&self) -> bool {
         matches!(self, Self::Choose(Choice { first_wins: false, .. }))
     }
 
@@ -291,10 +291,10 @@ impl Function {
 
 /// For each function, whether it can reach a [`Choice`] that has to look ahead, either directly or
 /// through calls.
-pub fn choosing(functions: &[Function]) -> Vec<bool> {
+pub fn reaches_choice(functions: &[Function]) -> Vec<bool> {
     let calls: Vec<Vec<usize>> = functions.iter().map(Function::callees).collect();
     let with_choice = (0..functions.len())
-        .filter(|&at| functions[at].instructions.iter().any(Instruction::is_open_choice));
+        .filter(|&at| functions[at].instructions.iter().any(Instruction::needs_lookahead));
     graph::reachable(&graph::reversed(&calls), with_choice)
 }
 
@@ -322,14 +322,17 @@ pub fn extract(instructions: &[Instruction], entry: InstructionId) -> Vec<Instru
     extracted
 }
 
-/// The [`shortest_exits`] of all instructions of `functions`, and for each function the index of
+/// The [`shortest_completions`] of all instructions of `functions`, and for each function the index of
 /// its first instruction in that result.
-pub fn function_exits(functions: &[Function]) -> (Smallest<InstructionId>, Vec<usize>) {
+pub fn function_completions(functions: &[Function]) -> (Smallest<InstructionId>, Vec<usize>) {
     let mut offsets = vec![0];
     functions.iter().for_each(|function| {
         offsets.push(offsets[offsets.len() - 1] + function.instructions.len())
     });
-    (shortest_exits(functions.iter().map(|function| &function.instructions[..]), &offsets), offsets)
+    (
+        shortest_completions(functions.iter().map(|function| &function.instructions[..]), &offsets),
+        offsets,
+    )
 }
 
 /// For each instruction, the shortest completion of its function: the size of the shortest input
@@ -338,12 +341,12 @@ pub fn function_exits(functions: &[Function]) -> (Smallest<InstructionId>, Vec<u
 ///
 /// The result is indexed as if all `graphs` were concatenated, and `starts` gives each function's
 /// first instruction in the same numbering. The next instruction is an index into the same graph.
-pub fn shortest_exits<'a>(
+pub fn shortest_completions<'a>(
     graphs: impl IntoIterator<Item = &'a [Instruction], IntoIter: Clone>,
     starts: &[usize],
 ) -> Smallest<InstructionId> {
     let graphs = graphs.into_iter();
-    let (mut ways, mut offset) = (Ways::new(graphs.clone().map(<[_]>::len).sum()), 0);
+    let (mut ways, mut offset) = (Hypergraph::new(graphs.clone().map(<[_]>::len).sum()), 0);
     for graph in graphs {
         for (at, instruction) in graph.iter().enumerate() {
             let (cost, callee) = match instruction {

@@ -15,7 +15,7 @@ use crate::analysis::{checks, fields::Kinds, hints, sets::Sets};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::source::Source;
 use crate::bnf::Bnf;
-use crate::conflict::{self, Between, Subject};
+use crate::conflict::{self, AmbiguitySearch, RunTimeChoice};
 use crate::grammar::{self, Grammar};
 use crate::lexer::{self, Lexer};
 use crate::plan::{Plan, Program, Purpose, Tables};
@@ -50,11 +50,11 @@ pub struct Rewritten {
 
 impl Rewritten {
     /// For each choice that is made at run time, the alternatives that it chooses between.
-    pub fn sites(&self, grammar: &Grammar) -> Vec<Between> {
+    pub fn sites(&self, grammar: &Grammar) -> Vec<RunTimeChoice> {
         self.factored
             .sites
             .iter()
-            .map(|site| Between::new(grammar, &self.transformed, site))
+            .map(|site| RunTimeChoice::new(grammar, &self.transformed, site))
             .collect()
     }
 }
@@ -69,7 +69,7 @@ pub struct Parser {
     /// The tables that the runtime reads.
     pub tables: Tables,
     /// For each choice that is made at run time, the alternatives that it chooses between.
-    pub sites: Vec<Between>,
+    pub sites: Vec<RunTimeChoice>,
 }
 
 /// The whole pipeline. `start` names a rule to make the first start rule.
@@ -144,8 +144,9 @@ pub fn front_end(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<Fron
     if diagnostics.errors() > errors {
         return None;
     }
-    let stand_ins = lexer.as_ref().map(|lexer| lexer.stand_ins.clone()).unwrap_or_default();
-    let bnf = report(Lowering::new(&grammar, &kinds, &stand_ins).written(), diagnostics)?;
+    let interpretations =
+        lexer.as_ref().map(|lexer| lexer.interpretations.clone()).unwrap_or_default();
+    let bnf = report(Lowering::new(&grammar, &kinds, &interpretations).written(), diagnostics)?;
     let Some(lexer) = lexer else {
         checks::structure(&grammar, &bnf, &Sets::new(&bnf), diagnostics);
         return None;
@@ -160,7 +161,7 @@ pub fn read_unsplit(source: &Source, start: Option<&str>) -> Option<FrontEnd> {
     let mut front_end = read(source, start, &mut Diagnostics::default())?;
     let FrontEnd { grammar, lexer, kinds, bnf } = &mut front_end;
     grammar.splits.clear();
-    *bnf = Lowering::new(grammar, kinds, &lexer.stand_ins).written().ok()?;
+    *bnf = Lowering::new(grammar, kinds, &lexer.interpretations).written().ok()?;
     Some(front_end)
 }
 
@@ -186,8 +187,8 @@ pub fn check_rules(
     diagnostics: &mut Diagnostics,
 ) {
     if check_structure(grammar, bnf, diagnostics) {
-        let bnf =
-            Lowering::new(grammar, kinds, &lexer.stand_ins).with_precedence(Method::default());
+        let bnf = Lowering::new(grammar, kinds, &lexer.interpretations)
+            .with_precedence(Method::default());
         report(bnf.and_then(|lowered| left_recursion::remove(grammar, &lowered)), diagnostics);
     }
 }
@@ -210,7 +211,7 @@ fn rewrite_without_explaining(
     if !check_structure(grammar, bnf, diagnostics) {
         return None;
     }
-    let lowering = || Lowering::new(grammar, kinds, &lexer.stand_ins);
+    let lowering = || Lowering::new(grammar, kinds, &lexer.interpretations);
     let rewrite = |method: Method<'_>| {
         let with_precedence = lowering().with_precedence(method)?;
         let transformed = left_recursion::remove(grammar, &with_precedence)?;
@@ -246,17 +247,17 @@ fn rewrite_without_explaining(
 fn rewrite_in_order(
     FrontEnd { grammar, lexer, kinds, .. }: &FrontEnd,
 ) -> Result<Rewritten, Diagnostic> {
-    let lowering = || Lowering::new(grammar, kinds, &lexer.stand_ins);
+    let lowering = || Lowering::new(grammar, kinds, &lexer.interpretations);
     let with_precedence = lowering().with_precedence(Method::default())?;
     let transformed = left_recursion::remove(grammar, &with_precedence)?;
     let settings = Settings::new(grammar, &transformed.cycles);
-    if let Some(factored) = factor::factor_plainly(grammar, &transformed.bnf, &settings) {
+    if let Some(factored) = factor::factor_deterministically(grammar, &transformed.bnf, &settings) {
         return Ok(Rewritten { with_precedence, transformed, factored });
     }
     let closers = &lowering().closers(&with_precedence);
     let with_precedence = lowering().with_precedence(Method { closers, is_ordered: true })?;
     let mut transformed = left_recursion::remove_in_order(grammar, &with_precedence)?;
-    factor::with_choices_inside(&mut transformed.bnf);
+    factor::move_choices_into_helpers(&mut transformed.bnf);
     let factored = factor::factor_in_order(grammar, &transformed.bnf, &settings);
     Ok(Rewritten { with_precedence, transformed, factored })
 }
@@ -280,7 +281,7 @@ pub fn plan(
 pub fn ambiguities(
     FrontEnd { grammar, lexer, .. }: &FrontEnd,
     rewritten: &Rewritten,
-    described_sites: &[Between],
+    described_sites: &[RunTimeChoice],
     tables: &Tables,
     diagnostics: &mut Diagnostics,
 ) {
@@ -292,7 +293,7 @@ pub fn ambiguities(
         let parsers = starts.iter().map(|&address| Interpreted { address, ..parser }).collect();
         let (bnf, sites) =
             (&rewritten.transformed.bnf, (&rewritten.factored.sites[..], described_sites));
-        Subject { grammar, lexer, bnf, sites, choices, parsers }.report(diagnostics);
+        AmbiguitySearch { grammar, lexer, bnf, sites, choices, parsers }.report(diagnostics);
     });
 }
 

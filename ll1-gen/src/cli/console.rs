@@ -70,7 +70,7 @@ pub(super) fn report_input(name: &str, errors: &[ll1_runtime::Error]) {
 pub(super) fn finish(outcome: Outcome) -> Status {
     outcome.unwrap_or_else(|error| {
         eprint(&error.render(&Renderer::styled()));
-        if error.is_verdict() { Status::Failed } else { Status::Trouble }
+        if error.is_rejection() { Status::Failed } else { Status::Trouble }
     })
 }
 

@@ -31,7 +31,7 @@ fn form(is_rewritten: bool) -> Form {
 
 /// Reads the input. An input that is badly encoded or too large gives [`Status::Failed`].
 fn read_input(input: &Input) -> Result<String, Error> {
-    input.read()?.map_err(|cause| Error::verdict(format!("{}:{cause}", input.name())))
+    input.read()?.map_err(|cause| Error::rejected(format!("{}:{cause}", input.name())))
 }
 
 fn print(text: &str) -> Outcome {
@@ -142,7 +142,7 @@ pub(super) fn report(options: &arguments::Report) -> Outcome {
         (input.file.is_some() || input.text.is_some()).then(|| read_input(input)).transpose()?;
     let page = report::page(&bench, text.as_deref())?;
     match options.output.as_deref().filter(|&path| path != Path::new("-")) {
-        Some(path) => file::write_own(path, &page, report::is_report).map(|_| Status::Success),
+        Some(path) => file::write_if_ours(path, &page, report::is_report).map(|_| Status::Success),
         None => print(&page),
     }
 }

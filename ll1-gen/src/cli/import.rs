@@ -24,7 +24,7 @@ pub(super) fn import(options: &Import) -> Outcome {
             output.display()
         )));
     }
-    if file::write_own(output, &toml, |_| true)? {
+    if file::write_if_ours(output, &toml, |_| true)? {
         console::eprint_escaped(&format!("wrote {}", output.display()));
     }
     Ok(Status::Success)

@@ -21,7 +21,7 @@ enum Cause {
     /// The grammar has errors.
     Grammar(Source, Diagnostics),
     /// A file was examined and is wrong. For example, a parser is stale, or text is badly encoded.
-    Verdict(String),
+    Rejected(String),
     /// The work could not be done at all. For example, a file cannot be read.
     Other(String, Option<io::Error>),
 }
@@ -31,8 +31,8 @@ impl Error {
         Self(Box::new(Cause::Grammar(source.clone(), diagnostics)))
     }
 
-    pub(crate) fn verdict(message: String) -> Self {
-        Self(Box::new(Cause::Verdict(message)))
+    pub(crate) fn rejected(message: String) -> Self {
+        Self(Box::new(Cause::Rejected(message)))
     }
 
     pub(crate) fn other(message: impl Into<String>) -> Self {
@@ -62,7 +62,7 @@ impl Error {
     /// Whether a file was examined and found to be wrong, as opposed to not being examined at all.
     /// The command has a different exit status for each case.
     #[cfg(feature = "cli")]
-    pub(crate) fn is_verdict(&self) -> bool {
+    pub(crate) fn is_rejection(&self) -> bool {
         !matches!(*self.0, Cause::Other(..))
     }
 
@@ -70,14 +70,14 @@ impl Error {
     pub(crate) fn message(&self) -> String {
         match &*self.0 {
             Cause::Grammar(..) => self.to_string(),
-            Cause::Verdict(message) | Cause::Other(message, _) => message.clone(),
+            Cause::Rejected(message) | Cause::Other(message, _) => message.clone(),
         }
     }
 
     pub(crate) fn render(&self, renderer: &Renderer) -> String {
         match &*self.0 {
             Cause::Grammar(source, diagnostics) => diagnostics.render(source, renderer),
-            Cause::Verdict(message) | Cause::Other(message, _) => {
+            Cause::Rejected(message) | Cause::Other(message, _) => {
                 format!("error: {}", words::printable(message))
             }
         }

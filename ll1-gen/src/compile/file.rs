@@ -15,7 +15,7 @@ use crate::base::source;
 /// The text of a UTF-8 or UTF-16 file.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     let bytes = fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
-    source::decode(bytes).map_err(|cause| Error::verdict(format!("{}:{cause}", path.display())))
+    source::decode(bytes).map_err(|cause| Error::rejected(format!("{}:{cause}", path.display())))
 }
 
 /// The text of an output file, without a byte order mark and with `\n` for each `\r\n`. Returns
@@ -33,12 +33,12 @@ pub fn read_output(path: &Path) -> Result<Option<String>, Error> {
 /// Writes a parser, unless the file already holds the same text. Fails if the file holds text that
 /// ll1-gen did not write. Returns whether the file changed.
 pub fn write_parser(path: &Path, rust: &str) -> Result<bool, Error> {
-    write_own(path, rust, header::is_generated)
+    write_if_ours(path, rust, header::is_generated)
 }
 
 /// Writes `text` if the file is missing, is empty, or holds text that `is_ours` accepts. Fails if
 /// the file holds any other text than these or `text` itself. Returns whether the file changed.
-pub fn write_own(path: &Path, text: &str, is_ours: fn(&str) -> bool) -> Result<bool, Error> {
+pub fn write_if_ours(path: &Path, text: &str, is_ours: fn(&str) -> bool) -> Result<bool, Error> {
     // A terminal, a pipe or `/dev/null` is written to, never replaced.
     if fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
         return fs::write(path, text)
@@ -152,7 +152,7 @@ pub fn compare(path: &Path, grammar: &Path, old: Option<&str>, new: &str) -> Res
             )
         }
     };
-    Err(Error::verdict(format!(
+    Err(Error::rejected(format!(
         "`{}` {problem}\n  to regenerate it, run: {command}",
         path.display()
     )))

@@ -62,7 +62,7 @@ impl Choices {
             };
             let between = &emitter.sites[site.0];
             let name = space.pick(&[shout(emitter.grammar.rules[between.rule].identifier())]);
-            let arms: Vec<String> = between.ways.iter().map(|arm| inline_code(arm)).collect();
+            let arms: Vec<String> = between.arms.iter().map(|arm| inline_code(arm)).collect();
             constants.insert(*address, (name, format!("{}.", arms.join(", or "))));
         }
         Self(constants)

@@ -70,12 +70,13 @@ impl<'a> Descent<'a> {
     pub(super) fn new(emitter: &'a Emitter<'a>) -> Self {
         let (grammar, plan) = (emitter.grammar, emitter.plan);
         let all = grammar.set((0..grammar.tokens.len()).map(TokenId));
-        let needs_stack = ir::choosing(&plan.functions);
-        let functions: Vec<Function> = (plan.functions.iter().zip(&emitter.tables.program.places))
-            .map(|(function, places)| {
-                without_repeated_checks(&with_addresses(function, places, &needs_stack), &all)
-            })
-            .collect();
+        let needs_stack = ir::reaches_choice(&plan.functions);
+        let functions: Vec<Function> =
+            (plan.functions.iter().zip(&emitter.tables.program.instruction_addresses))
+                .map(|(function, places)| {
+                    without_repeated_checks(&with_addresses(function, places, &needs_stack), &all)
+                })
+                .collect();
         let choices = Choices::new(emitter, &functions);
         let tested =
             functions.iter().flat_map(|function| tested_sets(&functions, function)).collect();

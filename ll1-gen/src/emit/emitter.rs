@@ -8,7 +8,7 @@ use quote::quote;
 use super::names::Names;
 use crate::analysis::fields::Kinds;
 use crate::bnf::KindId;
-use crate::conflict::Between;
+use crate::conflict::RunTimeChoice;
 use crate::grammar::{Grammar, TokenId};
 use crate::ir::{Function, Op};
 use crate::lexer::{Lexer, Run};
@@ -25,7 +25,7 @@ pub(super) struct Emitter<'a> {
     pub(super) plan: &'a Plan,
     pub(super) tables: &'a Tables,
     /// The alternatives of each run-time choice.
-    pub(super) sites: &'a [Between],
+    pub(super) sites: &'a [RunTimeChoice],
     /// For each state of the lexer's DFA, how it consumes input: by single steps, by a byte scan,
     /// or not at all.
     pub(super) runs: Vec<Run>,

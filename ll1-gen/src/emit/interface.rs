@@ -176,7 +176,7 @@ impl Emitter<'_> {
                     #[allow(clippy::inline_always, reason = "inlined, a token costs no call")]
                     fn read(text: &str, start: usize, state: u16) -> rt::Match { lexer::read(text, start, state) }
                 }));
-            } else if self.plan.scans.starts.len() * FUNCTIONS_PER_LOOKAHEAD_DFA
+            } else if self.plan.lookahead_dfas.starts.len() * FUNCTIONS_PER_LOOKAHEAD_DFA
                 >= self.plan.functions.len()
             {
                 root.extend(quote!(

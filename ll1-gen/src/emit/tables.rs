@@ -13,14 +13,14 @@ use super::emitter::Emitter;
 use super::pretty::Numbers;
 use super::syntax::{number, ranges};
 use crate::grammar::{Matcher, TokenId};
-use crate::plan::{self, Lexicon};
+use crate::plan::{self, ModeTables};
 
 impl Emitter<'_> {
     /// The generated module. Its long arrays are added to `numbers`.
     pub(super) fn tables(&self, numbers: &mut Numbers) -> TokenStream {
         let (tables, program) = (self.tables, &self.tables.program);
         let terminals = (0..self.grammar.tokens.len()).map(|token| self.terminal(TokenId(token)));
-        let byte_scans = tables.scans.iter().map(|(until, bytes)| {
+        let byte_scans = tables.byte_scans.iter().map(|(until, bytes)| {
             let bytes = ranges(bytes);
             if *until {
                 quote!(rt::Scan::until(#bytes))
@@ -37,7 +37,7 @@ impl Emitter<'_> {
             ("CELL_TOKENS", &program.cell_tokens),
         ]
         .map(|(name, values)| numbers.add(name, values));
-        let addresses = program.rules.iter().map(|&(address, _)| address).collect();
+        let addresses = program.rule_entries.iter().map(|&(address, _)| address).collect();
         let [range_starts, code, cell_targets, rule_addresses] = [
             ("RANGE_STARTS", &tables.range_starts),
             ("CODE", &program.code),
@@ -46,10 +46,10 @@ impl Emitter<'_> {
         ]
         .map(|(name, values)| numbers.add(name, values));
         let rule_names =
-            program.rules.iter().map(|&(_, rule)| self.grammar.rules[rule].node_name());
+            program.rule_entries.iter().map(|&(_, rule)| self.grammar.rules[rule].node_name());
         let (nodes, classes, frame) =
             (&tables.nodes, number(tables.classes), number(program.frame));
-        let mode_tables = tables.lexicon.as_ref().map(|modes| self.mode_tables(modes, numbers));
+        let mode_tables = tables.mode_tables.as_ref().map(|modes| self.mode_tables(modes, numbers));
         let tokens =
             (!self.lexer.keywords.is_empty() || self.grammar.layout.is_some()).then(|| {
                 quote!(
@@ -90,7 +90,7 @@ impl Emitter<'_> {
     }
 
     /// The static `LEXICON`.
-    fn mode_tables(&self, modes: &Lexicon, numbers: &mut Numbers) -> TokenStream {
+    fn mode_tables(&self, modes: &ModeTables, numbers: &mut Numbers) -> TokenStream {
         let [starts, actions, guards] =
             [("STARTS", &modes.starts), ("ACTIONS", &modes.actions), ("GUARDS", &modes.guards)]
                 .map(|(name, values)| numbers.add(name, values));
@@ -127,8 +127,11 @@ impl Emitter<'_> {
         terminal.extend(matches!(token.matcher, Matcher::Piece { .. }).then(|| quote!(.tail())));
         terminal.extend(self.grammar.is_indentation(id).then(|| quote!(.indentation())));
         if let Some(delimiter) = self.lexer.delimiters.get(&id) {
-            let (closer, before, after) =
-                (&delimiter.closer, number(delimiter.margins.0), number(delimiter.margins.1));
+            let (closer, before, after) = (
+                &delimiter.closer,
+                number(delimiter.around_group.0),
+                number(delimiter.around_group.1),
+            );
             terminal.extend(quote!(.closer(&[#(#closer),*])));
             terminal.extend((closer.len() > 1).then(|| quote!(.group(#before, #after))));
             terminal.extend(

@@ -41,10 +41,11 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     let is_spare = |rule: &Rule| {
         let is_harmless =
             |token: TokenId| live.contains(token.0) || grammar.tokens[token].literal().is_none();
-        (rule.name.span.start > grammar.own_length || rule.instance.is_some())
+        (rule.name.span.start > grammar.main_file_end || rule.instance.is_some())
             && tokens_of(rule).all(is_harmless)
     };
-    for key in grammar.unused_templates.iter().filter(|key| key.span.start <= grammar.own_length) {
+    for key in grammar.unused_templates.iter().filter(|key| key.span.start <= grammar.main_file_end)
+    {
         let warning = Diagnostic::warning(format!("the rule `{}` is never used", key.text));
         diagnostics.push(warning.at(key.span).help("use it, or remove it"));
     }
@@ -72,7 +73,7 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
     for token in used.zeroes().map(|index| &grammar.tokens[index]) {
         let is_needed =
             token.skipped || token.error.is_some() || token.also.is_some() || token.alias.is_some();
-        let is_spare = token.span.start > grammar.own_length && token.literal().is_none();
+        let is_spare = token.span.start > grammar.main_file_end && token.literal().is_none();
         if let Some(name) = token.name.as_ref().filter(|_| !is_needed && !is_spare) {
             let warning = Diagnostic::warning(format!("the token `{name}` is never used"));
             let warning =
@@ -135,10 +136,9 @@ pub fn ignore_case(grammar: &Grammar, diagnostics: &mut Diagnostics) {
 pub fn exclusions(grammar: &Grammar, lexer: &Lexer, diagnostics: &mut Diagnostics) {
     for part in grammar.rules.iter().flat_map(|rule| rule.parts()) {
         let Form::Token(token, except) = &part.form else { continue };
-        for word in except
-            .iter()
-            .filter(|word| !lexer.stand_ins.get(word).is_some_and(|names| names.contains(token)))
-        {
+        for word in except.iter().filter(|word| {
+            !lexer.interpretations.get(word).is_some_and(|names| names.contains(token))
+        }) {
             let (name, word) = (grammar.tokens[*token].spelling(), &grammar.tokens[*word]);
             let error =
                 Diagnostic::error(format!("{} is not a soft keyword of `{name}`", word.spelling()))

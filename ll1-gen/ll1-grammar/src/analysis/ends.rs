@@ -153,7 +153,7 @@ impl<'a> Ends<'a> {
     }
 
     /// Whether the rule `id` is proved to have one end. `false` means that it may have several.
-    pub fn is_single(&self, id: NonterminalId) -> bool {
+    pub fn has_one_end(&self, id: NonterminalId) -> bool {
         let (last, follow) = (&self.last[id], &self.follow[id]);
         let is_inside = graph::reachable(&self.inner, [id.0]);
         let mut gaps = self

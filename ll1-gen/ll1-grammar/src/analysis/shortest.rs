@@ -4,7 +4,7 @@
 //! The productions go in. For `list = '[' item* ']'`, the shortest sentence that comes out is
 //! `'[' ']'`.
 
-use crate::base::smallest::{Size, Smallest, Ways};
+use crate::base::smallest::{Hypergraph, Size, Smallest};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
 use crate::grammar::TokenId;
 
@@ -34,7 +34,7 @@ impl Shortest {
     }
 
     fn with_guard_cost(bnf: &Bnf, guard: Size) -> Self {
-        let mut ways = Ways::new(bnf.nonterminals.len());
+        let mut ways = Hypergraph::new(bnf.nonterminals.len());
         for ((id, index), production) in bnf.productions() {
             let terminals =
                 production.symbols.iter().filter(|symbol| matches!(symbol, Symbol::Terminal(_)));

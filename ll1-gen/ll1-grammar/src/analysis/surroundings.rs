@@ -10,7 +10,7 @@
 
 use super::sets::{Sets, leading};
 use super::shortest::Shortest;
-use crate::base::smallest::{Size, Smallest, Ways};
+use crate::base::smallest::{Hypergraph, Size, Smallest};
 use crate::bnf::{Bnf, NonterminalId, ProductionId, Symbol};
 use crate::grammar::{END, TokenId};
 
@@ -43,7 +43,7 @@ impl<'a> Finder<'a> {
     /// Makes the finder for `token`. The grammar must have no left recursion.
     pub fn new(bnf: &'a Bnf, sets: &'a Sets, shortest: &'a Shortest, token: TokenId) -> Self {
         let mut finder = Self { bnf, sets, shortest, token, first_steps: Vec::new() };
-        let mut ways = Ways::new(bnf.nonterminals.len());
+        let mut ways = Hypergraph::new(bnf.nonterminals.len());
         for ((id, index), production) in bnf.productions() {
             for (at, outside) in finder.possible_readers(&production.symbols) {
                 ways.add(
@@ -106,8 +106,9 @@ impl<'a> Finder<'a> {
     pub fn surroundings(&self, goal: NonterminalId, followed: bool) -> Option<Surroundings> {
         let slot = |(id, followed): Place| 2 * id.0 + usize::from(followed);
         // Each place is reached from a parent place, by a production and an index into its symbols.
-        let mut ways =
-            Ways::<Option<(Place, ProductionId, usize)>>::new(2 * self.bnf.nonterminals.len());
+        let mut ways = Hypergraph::<Option<(Place, ProductionId, usize)>>::new(
+            2 * self.bnf.nonterminals.len(),
+        );
         for &start in &self.bnf.starts {
             for followed in [false, self.token == END] {
                 ways.add(slot((start, followed)), Size::default(), [], None);
@@ -163,7 +164,7 @@ impl<'a> Finder<'a> {
 /// For each nonterminal that a start rule leads to, the size of the shortest input before and after
 /// the nonterminal.
 pub fn sizes(bnf: &Bnf, shortest: &Shortest) -> Smallest<()> {
-    let mut ways = Ways::new(bnf.nonterminals.len());
+    let mut ways = Hypergraph::new(bnf.nonterminals.len());
     bnf.starts.iter().for_each(|start| ways.add(start.0, Size::default(), [], ()));
     for ((user, _), production) in bnf.productions() {
         let Some(whole) = shortest.of_all(&production.symbols) else { continue };

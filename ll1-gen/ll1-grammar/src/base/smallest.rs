@@ -64,7 +64,7 @@ struct Way<T> {
 }
 
 /// A hypergraph: the ways to derive each node. The caller identifies a way by a tag of type `T`.
-pub struct Ways<T> {
+pub struct Hypergraph<T> {
     ways: Vec<Way<T>>,
     /// For each node, the indices of the ways that need the node, once for each time they need it.
     users: Vec<Vec<usize>>,
@@ -74,7 +74,7 @@ pub struct Ways<T> {
 /// derivation. `None` if the node cannot be derived.
 pub type Smallest<T> = Vec<Option<(Size, T)>>;
 
-impl<T: Copy> Ways<T> {
+impl<T: Copy> Hypergraph<T> {
     /// A hypergraph with this many nodes and no ways yet.
     pub fn new(nodes: usize) -> Self {
         Self { ways: Vec::new(), users: vec![Vec::new(); nodes] }
@@ -121,7 +121,7 @@ mod tests {
 
     #[test]
     fn a_need_counts_as_often_as_it_is_needed_and_a_cycle_derives_nothing() {
-        let mut ways = Ways::new(3);
+        let mut ways = Hypergraph::new(3);
         ways.add(0, Size::default(), [1, 1], "twice");
         ways.add(0, Size { tokens: 3, steps: 0 }, [], "three");
         ways.add(1, Size { tokens: 2, steps: 0 }, [], "two");

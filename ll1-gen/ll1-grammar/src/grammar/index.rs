@@ -14,7 +14,7 @@ use crate::base::source::Source;
 
 /// What a mentioned word refers to.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Sort {
+pub enum MentionKind {
     /// The name of a rule.
     Rule,
     /// The name of a token or a skip.
@@ -41,7 +41,7 @@ pub struct Mention {
     /// The text and its span. The span includes quotes only for a literal.
     pub name: Name,
     /// What the word refers to.
-    pub sort: Sort,
+    pub sort: MentionKind,
     /// If this occurrence defines the name, the span of the whole definition.
     pub definition: Option<Span>,
     /// Whether the word is a TOML key without quotes.
@@ -50,7 +50,7 @@ pub struct Mention {
 
 /// What a TOML string contains.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Holds {
+pub enum StringContent {
     /// A rule's body.
     Body,
     /// A pattern.
@@ -65,7 +65,7 @@ pub struct Index {
     /// The mentions, in source order.
     pub mentions: Vec<Mention>,
     /// The strings that can contain mentions. The spans include the quotes.
-    pub strings: Vec<(Span, Holds)>,
+    pub strings: Vec<(Span, StringContent)>,
 }
 
 /// Whether the main file looks like a grammar, and not like other TOML that happens to have a table
@@ -127,12 +127,15 @@ impl Index {
         // With all definitions known, a use can be classified as a rule or a token.
         let mut index = indexer.index;
         let defined = index.mentions.iter().filter(|mention| {
-            mention.definition.is_some() && matches!(mention.sort, Sort::Rule | Sort::Token)
+            mention.definition.is_some()
+                && matches!(mention.sort, MentionKind::Rule | MentionKind::Token)
         });
-        let defined: crate::base::HashMap<String, Sort> =
+        let defined: crate::base::HashMap<String, MentionKind> =
             defined.map(|mention| (mention.name.text.clone(), mention.sort.clone())).collect();
-        for mention in index.mentions.iter_mut().filter(|mention| mention.sort == Sort::Unknown) {
-            mention.sort = defined.get(&mention.name.text).cloned().unwrap_or(Sort::Unknown);
+        for mention in
+            index.mentions.iter_mut().filter(|mention| mention.sort == MentionKind::Unknown)
+        {
+            mention.sort = defined.get(&mention.name.text).cloned().unwrap_or(MentionKind::Unknown);
         }
         index.mentions.sort_by_key(|mention| mention.name.span);
         index.mentions.dedup_by_key(|mention| mention.name.span);
@@ -147,7 +150,7 @@ impl Index {
     }
 
     /// All mentions of the thing that `mention` refers to, including `mention` itself.
-    pub fn like<'a>(&'a self, mention: &'a Mention) -> impl Iterator<Item = &'a Mention> {
+    pub fn mentions_of<'a>(&'a self, mention: &'a Mention) -> impl Iterator<Item = &'a Mention> {
         self.mentions
             .iter()
             .filter(|other| other.sort == mention.sort && other.name.text == mention.name.text)
@@ -156,7 +159,7 @@ impl Index {
 
 impl Indexer<'_> {
     /// Adds a mention that is neither a definition nor a key.
-    fn add(&mut self, text: &str, span: Span, sort: Sort) {
+    fn add(&mut self, text: &str, span: Span, sort: MentionKind) {
         self.index.mentions.push(Mention {
             name: Name { text: text.into(), span },
             sort,
@@ -166,7 +169,7 @@ impl Indexer<'_> {
     }
 
     /// The strings in `value`, which is a string or an array. Also adds them to [`Index::strings`].
-    fn texts(&mut self, value: &Value<'_>, holds: Holds) -> Vec<Text> {
+    fn texts(&mut self, value: &Value<'_>, holds: StringContent) -> Vec<Text> {
         match value.get_ref() {
             DeValue::String(string) => {
                 self.index.strings.push((value.span().into(), holds));
@@ -189,7 +192,7 @@ impl Indexer<'_> {
         &mut self,
         key: &Name,
         value: &Value<'_>,
-        sort: &Sort,
+        sort: &MentionKind,
         is_definition: bool,
     ) -> Vec<String> {
         let (written, parts) =
@@ -224,7 +227,7 @@ impl Indexer<'_> {
                 let (sort, whole) = if index == 0 {
                     (sort.clone(), whole)
                 } else {
-                    (Sort::Parameter(rule.into()), name.span)
+                    (MentionKind::Parameter(rule.into()), name.span)
                 };
                 parameters.extend((index > 0).then(|| name.text.clone()));
                 let definition = (is_definition && span == key.span).then_some(whole);
@@ -245,10 +248,10 @@ impl Indexer<'_> {
         let rule = key.text.split('<').next().unwrap_or_default().trim();
         match (table, key.text.as_str()) {
             ("rules", _) => {
-                let parameters = self.key(key, value, &Sort::Rule, true);
+                let parameters = self.key(key, value, &MentionKind::Rule, true);
                 self.body(value, rule, &parameters);
                 for (name, value) in table_entries(value) {
-                    self.key(&name, value, &Sort::Alternative(rule.into()), true);
+                    self.key(&name, value, &MentionKind::Alternative(rule.into()), true);
                     self.body(value, rule, &parameters);
                 }
             }
@@ -256,38 +259,42 @@ impl Indexer<'_> {
                 self.key(
                     key,
                     value,
-                    if table == "fragments" { &Sort::Fragment } else { &Sort::Token },
+                    if table == "fragments" { &MentionKind::Fragment } else { &MentionKind::Token },
                     true,
                 );
                 self.pattern(value);
                 for (key, value) in table_entries(value) {
                     match key.text.as_str() {
                         "pattern" | "open" => self.pattern(value),
-                        "also" | "as" | "after" | "not_after" => self.names(value, &Sort::Unknown),
+                        "also" | "as" | "after" | "not_after" => {
+                            self.names(value, &MentionKind::Unknown)
+                        }
                         _ => {}
                     }
                 }
             }
             ("precedence", _) => {
-                self.key(key, value, &Sort::Unknown, false);
+                self.key(key, value, &MentionKind::Unknown, false);
                 let levels = value
                     .get_ref()
                     .as_array()
                     .into_iter()
                     .flat_map(|levels| levels.iter())
                     .flat_map(table_entries);
-                levels.for_each(|(_, names)| self.names(names, &Sort::Alternative(rule.into())));
+                levels.for_each(|(_, names)| {
+                    self.names(names, &MentionKind::Alternative(rule.into()))
+                });
             }
             ("modes", _) => {
                 for (_, value) in table_entries(value) {
-                    self.names(value, &Sort::Unknown);
-                    table_entries(value)
-                        .iter()
-                        .for_each(|(key, value)| _ = self.key(key, value, &Sort::Unknown, false));
+                    self.names(value, &MentionKind::Unknown);
+                    table_entries(value).iter().for_each(|(key, value)| {
+                        _ = self.key(key, value, &MentionKind::Unknown, false)
+                    });
                 }
             }
             ("layout", "newline" | "indent" | "dedent") => {
-                self.names(value, &Sort::Token);
+                self.names(value, &MentionKind::Token);
                 if let Some(mention) = self.index.mentions.last_mut()
                     && value.span().contains(&mention.name.span.start)
                 {
@@ -296,14 +303,14 @@ impl Indexer<'_> {
             }
             ("grammar", "ordered") if value.get_ref().as_str() == Some("all") => {}
             ("grammar", "start" | "greedy" | "ordered" | "fold" | "allow_loss")
-            | ("layout" | "highlight", _) => self.names(value, &Sort::Unknown),
+            | ("layout" | "highlight", _) => self.names(value, &MentionKind::Unknown),
             _ => {}
         }
     }
 
     /// Adds a mention for each string in `value` that is a name. In `list<a>`, only `list` counts.
-    fn names(&mut self, value: &Value<'_>, sort: &Sort) {
-        for text in self.texts(value, Holds::Name) {
+    fn names(&mut self, value: &Value<'_>, sort: &MentionKind) {
+        for text in self.texts(value, StringContent::Name) {
             let name = text.value.split('<').next().unwrap_or_default();
             if is_identifier(name) {
                 self.add(name, text.span(0..name.len()), sort.clone());
@@ -313,7 +320,7 @@ impl Indexer<'_> {
 
     /// Adds a mention for each reference to a fragment, such as `{DIGIT}`, in a pattern.
     fn pattern(&mut self, value: &Value<'_>) {
-        for text in self.texts(value, Holds::Pattern) {
+        for text in self.texts(value, StringContent::Pattern) {
             for (at, _) in text.value.match_indices('{') {
                 let (before, name) =
                     (&text.value[..at], text.value[at + 1..].split('}').next().unwrap_or_default());
@@ -322,7 +329,7 @@ impl Indexer<'_> {
                 if is_identifier(name)
                     && (before.len() - before.trim_end_matches('\\').len()).is_multiple_of(2)
                 {
-                    self.add(name, text.span(at + 1..at + 1 + name.len()), Sort::Fragment);
+                    self.add(name, text.span(at + 1..at + 1 + name.len()), MentionKind::Fragment);
                 }
             }
         }
@@ -330,19 +337,19 @@ impl Indexer<'_> {
 
     /// Adds the names, literals and comments in the body of `rule`, which has these `parameters`.
     fn body(&mut self, value: &Value<'_>, rule: &str, parameters: &[String]) {
-        for text in self.texts(value, Holds::Body) {
+        for text in self.texts(value, StringContent::Body) {
             let (lexemes, comments) = tokenize_leniently(&text);
-            comments.into_iter().for_each(|span| self.add("", span, Sort::Comment));
+            comments.into_iter().for_each(|span| self.add("", span, MentionKind::Comment));
             for (at, (lexeme, span)) in lexemes.iter().enumerate() {
                 match (lexeme, lexemes.get(at + 1)) {
                     (Lexeme::Name(name), Some((Lexeme::Punct(":"), _))) => {
-                        self.add(name, *span, Sort::Label)
+                        self.add(name, *span, MentionKind::Label)
                     }
                     (Lexeme::Name(name), _) if parameters.contains(name) => {
-                        self.add(name, *span, Sort::Parameter(rule.into()))
+                        self.add(name, *span, MentionKind::Parameter(rule.into()))
                     }
-                    (Lexeme::Name(name), _) => self.add(name, *span, Sort::Unknown),
-                    (Lexeme::Literal(text), _) => self.add(text, *span, Sort::Literal),
+                    (Lexeme::Name(name), _) => self.add(name, *span, MentionKind::Unknown),
+                    (Lexeme::Literal(text), _) => self.add(text, *span, MentionKind::Literal),
                     _ => {}
                 }
             }

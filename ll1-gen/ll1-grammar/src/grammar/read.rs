@@ -68,7 +68,7 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
         ["tokens", "skip", "fragments", "rules", "precedence"]
             .map(|table| merged(&tops, table, reader));
 
-    let mut grammar = Grammar { own_length: source.files[0].range.end, ..Grammar::default() };
+    let mut grammar = Grammar { main_file_end: source.files[0].range.end, ..Grammar::default() };
     settings::read_early(&mut grammar, &options, reader);
     for (name, value) in fragments {
         reader.check_name(&name);

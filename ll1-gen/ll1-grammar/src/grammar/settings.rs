@@ -278,7 +278,7 @@ fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, reader: &m
     // whose longest match may take the start of the next token. An ordinary keyword is not
     // accepted.
     let can_lose = |token: &Token| {
-        token.standing_in().is_some()
+        token.other_interpretation().is_some()
             || !token.literal().is_some_and(|text| text.starts_with(char::is_alphanumeric))
     };
     let word = words.into_iter().flatten().find(|&word| can_lose(&scope.tokens[word]));
@@ -288,7 +288,7 @@ fn allow_loss(grammar: &mut Grammar, entry: &Text, scope: &mut Scope, reader: &m
         let words = scope
             .tokens
             .iter()
-            .filter(|token| token.standing_in().is_some())
+            .filter(|token| token.other_interpretation().is_some())
             .filter_map(Token::literal);
         let title = format!(
             "`{}` is neither a greedy rule nor a token that can lose an input",

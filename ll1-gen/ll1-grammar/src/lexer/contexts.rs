@@ -11,7 +11,7 @@ use crate::grammar::{Action, Grammar, MAIN, Matcher, ModeId, TokenId};
 
 /// For each token that a rule can interpret as other tokens, those other tokens. For example, the
 /// soft keyword `'on'` maps to `NAME`.
-pub type StandIns = SortedMap<TokenId, Vec<TokenId>>;
+pub type Interpretations = SortedMap<TokenId, Vec<TokenId>>;
 
 /// For each mode and token, whether the token is in the mode. A token that no mode lists is in the
 /// main mode.
@@ -70,10 +70,10 @@ pub struct Contexts {
 }
 
 impl Contexts {
-    pub(super) fn new(grammar: &Grammar, stand_ins: &StandIns) -> Self {
+    pub(super) fn new(grammar: &Grammar, interpretations: &Interpretations) -> Self {
         let identities_of = |id: TokenId| {
             let known = grammar.tokens[id].alias.map_or(id, |(target, _)| target);
-            let others = stand_ins.get(&known).into_iter().flatten().copied();
+            let others = interpretations.get(&known).into_iter().flatten().copied();
             [id, known]
                 .into_iter()
                 .chain(others)

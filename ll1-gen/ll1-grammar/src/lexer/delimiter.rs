@@ -22,7 +22,7 @@ pub struct Delimiter {
     pub closer: Vec<String>,
     /// How many bytes of the opener come before its group, and how many after. Both are 0 if the
     /// closer does not use the group, or is a line.
-    pub margins: (usize, usize),
+    pub around_group: (usize, usize),
     /// For a nested token, the two DFA start states that match inner openers: first the state for
     /// the middle of a line, then the state for the start of a line.
     pub nested: Option<[usize; 2]>,
@@ -45,7 +45,7 @@ impl Delimiter {
         );
         let refuse =
             |title: &str, help: &str| Err(Diagnostic::error(title).at(open.inside()).help(help));
-        let margins = match (closer.len(), bytes_around_group(&pattern)) {
+        let around_group = match (closer.len(), bytes_around_group(&pattern)) {
             (1, _) => (0, 0),
             _ if nested => {
                 return Err(
@@ -59,7 +59,7 @@ impl Delimiter {
                     "write other groups as `(?:...)`",
                 );
             }
-            (_, Some(margins)) => margins,
+            (_, Some(around_group)) => around_group,
             (_, None) => {
                 return refuse(
                     "`${1}` needs an opener with one group, and a fixed length of text on each side of it",
@@ -68,7 +68,7 @@ impl Delimiter {
             }
         };
         let group_finder = by_line.then(|| Nfa::with_group(token, &pattern)).flatten();
-        Ok(Self { closer, margins, nested: nested.then_some([0; 2]), group_finder })
+        Ok(Self { closer, around_group, nested: nested.then_some([0; 2]), group_finder })
     }
 
     /// The text of a whole token with no contents: `opener`, followed by the matching closer.
@@ -79,7 +79,7 @@ impl Delimiter {
             }
             None => format!(
                 "{opener}{}",
-                self.closer.join(&opener[self.margins.0..opener.len() - self.margins.1])
+                self.closer.join(&opener[self.around_group.0..opener.len() - self.around_group.1])
             ),
         }
     }

@@ -100,7 +100,7 @@ impl Dfa {
 
     /// The state that every non-ASCII character leads to from `state`, if they all lead to the same
     /// state.
-    pub fn wide_step(&self, state: usize) -> Option<usize> {
+    pub fn non_ascii_step(&self, state: usize) -> Option<usize> {
         let first = self.step(state, '\u{80}');
         let mut wide = self.intervals.iter().filter(|&&(start, _)| start >= 128);
         wide.all(|&(_, class)| self.rows[state][class] == first).then_some(first)
@@ -113,7 +113,7 @@ impl Dfa {
         } else if !self.rows[state].contains(&state) || !self.guards[state].is_empty() {
             return Run::Step;
         }
-        let until = self.wide_step(state) == Some(state);
+        let until = self.non_ascii_step(state) == Some(state);
         let ranges = byte_ranges(|byte| (self.step(state, byte.into()) == state) != until);
         match (until, ranges.len()) {
             (true, 0..=MAX_RANGES) => Run::Until(ranges),
@@ -135,20 +135,23 @@ impl Dfa {
 
     /// For each state, the token that a match through the state must end as. `None` if several
     /// tokens are still possible, or none is.
-    pub fn aims(&self) -> Vec<Option<TokenId>> {
+    pub fn only_tokens(&self) -> Vec<Option<TokenId>> {
         let sources = graph::reversed(&self.edges());
-        let mut aims = vec![Vec::new(); self.rows.len()];
+        let mut only_tokens = vec![Vec::new(); self.rows.len()];
         let accepting = (0..self.rows.len())
             .flat_map(|state| self.winners(state).map(move |token| (state, token)));
         let mut stack: Vec<(usize, TokenId)> = accepting.collect();
         while let Some((state, token)) = stack.pop() {
             // Two tokens are enough to know that there are several.
-            if aims[state].len() < 2 && !aims[state].contains(&token) {
-                aims[state].push(token);
+            if only_tokens[state].len() < 2 && !only_tokens[state].contains(&token) {
+                only_tokens[state].push(token);
                 stack.extend(sources[state].iter().map(|&source| (source, token)));
             }
         }
-        aims.iter().map(|tokens| if let [only] = tokens[..] { Some(only) } else { None }).collect()
+        only_tokens
+            .iter()
+            .map(|tokens| if let [only] = tokens[..] { Some(only) } else { None })
+            .collect()
     }
 
     /// The equivalent DFA with the fewest states and classes.

@@ -9,7 +9,7 @@
 //! '+'            goes into the DFA
 //! ```
 
-use super::contexts::{StandIns, membership};
+use super::contexts::{Interpretations, membership};
 use super::subsets::Determinised;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::graph;
@@ -24,7 +24,7 @@ pub(super) struct Literals {
     pub(super) keywords: SortedMap<TokenId, Vec<(String, TokenId)>>,
     /// The literals that go into the DFA.
     pub(super) others: Vec<TokenId>,
-    pub(super) stand_ins: StandIns,
+    pub(super) interpretations: Interpretations,
 }
 
 /// Classifies the literals, and reports soft keywords that no pattern matches.
@@ -105,7 +105,9 @@ pub(super) fn classify(
         };
         let stands_as: SortedSet<TokenId> =
             stands_as.iter().flat_map(chain).filter(|&name| name != id).collect();
-        literals.stand_ins.extend((!stands_as.is_empty()).then(|| (id, Vec::from_iter(stands_as))));
+        literals
+            .interpretations
+            .extend((!stands_as.is_empty()).then(|| (id, Vec::from_iter(stands_as))));
     }
     for words in literals.keywords.values_mut() {
         words.arrange_by(|(a, _), (b, _)| (a.len(), a).cmp(&(b.len(), b)));

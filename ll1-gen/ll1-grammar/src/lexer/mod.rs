@@ -34,7 +34,7 @@ use std::sync::OnceLock;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
-pub use contexts::{Contexts, StandIns};
+pub use contexts::{Contexts, Interpretations};
 pub use delimiter::Delimiter;
 pub use dfa::{ByteRanges, Dfa, Run, byte_ranges};
 pub use model::Lexer;
@@ -81,7 +81,7 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
     );
     let is_conditional =
         |token: TokenId| anchored.contains(token.0) || !grammar.tokens[token].condition.is_none();
-    let Literals { keywords, others, stand_ins } =
+    let Literals { keywords, others, interpretations } =
         keywords::classify(grammar, &patterns_only, &is_conditional, diagnostics);
     patterns.extend(others.into_iter().map(|token| (token, literal_pattern(grammar, token))));
     // A grammar without `[skip]` has an implicit last token that skips white space.
@@ -99,7 +99,7 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
         patterns.push((TokenId(grammar.tokens.len() - 1), whitespace_pattern(starts_token)));
     }
 
-    let contexts = Contexts::new(grammar, &stand_ins);
+    let contexts = Contexts::new(grammar, &interpretations);
     if contexts.count() > MAX_CONTEXTS {
         let error = Diagnostic::error(
             "the lexer is too large: modes, `after` and `not_after` combine in too many ways",
@@ -135,7 +135,7 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
         .for_each(|(nested, states)| nested.copy_from_slice(states));
     let has_state = contexts::need_state(grammar) || !anchored.is_clear() || dfa.has_guards();
     let examples = vec![OnceLock::new(); grammar.tokens.len()];
-    let lexer = Lexer { dfa, keywords, delimiters, stand_ins, contexts, has_state, examples };
+    let lexer = Lexer { dfa, keywords, delimiters, interpretations, contexts, has_state, examples };
     overlap::never_read(grammar, &lexer, &determinised, diagnostics);
     overlap::swallowed(grammar, &lexer, &determinised, diagnostics);
     (diagnostics.errors() == errors).then_some(lexer)

@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use super::contexts::{Contexts, StandIns};
+use super::contexts::{Contexts, Interpretations};
 use super::delimiter::Delimiter;
 use super::dfa::{ByteRanges, Dfa, Run};
 use crate::base::{SortedMap, SortedSet};
@@ -22,7 +22,7 @@ pub struct Lexer {
     /// How each delimited token ends.
     pub delimiters: SortedMap<TokenId, Delimiter>,
     /// For each soft keyword and each token with `also`, its other interpretations.
-    pub stand_ins: StandIns,
+    pub interpretations: Interpretations,
     /// Which tokens are candidates where.
     pub contexts: Contexts,
     /// Whether reading a token takes more than the DFA and an offset, such as a stack of modes, the

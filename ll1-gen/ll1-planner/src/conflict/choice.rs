@@ -1,7 +1,7 @@
 //! Describes a choice at run time in the terms of the grammar as written, for messages and for
 //! comments in generated code.
 //!
-//! A [`Site`] from factoring, which lists rewritten productions, goes in. A [`Between`] with the
+//! A [`Site`] from factoring, which lists rewritten productions, goes in. A [`RunTimeChoice`] with the
 //! author's text of each arm comes out.
 
 use super::cause::Rules;
@@ -13,11 +13,11 @@ use crate::rewrite::left_recursion::Transformed;
 
 /// A choice at run time, described for a person.
 #[derive(Debug)]
-pub struct Between {
+pub struct RunTimeChoice {
     /// The rule in whose text the first arm is written.
     pub rule: RuleId,
     /// The text of each arm, or `ε` for an arm that stops an option or a loop.
-    pub ways: Vec<String>,
+    pub arms: Vec<String>,
     /// Where each arm is written.
     pub spans: Vec<Span>,
     /// The spellings of the next tokens on which the parser has to make the choice.
@@ -27,7 +27,7 @@ pub struct Between {
     pub is_ordered: bool,
 }
 
-impl Between {
+impl RunTimeChoice {
     /// Describes a site.
     pub fn new(grammar: &Grammar, Transformed { bnf, cycles }: &Transformed, site: &Site) -> Self {
         let rules = Rules { grammar, bnf, cycles };
@@ -43,7 +43,7 @@ impl Between {
             && bnf.production(first).symbols.iter().any(|symbol| symbol.is_guard());
         Self {
             rule: rules.rule_at(first),
-            ways: site.productions.iter().map(print_arm).collect(),
+            arms: site.productions.iter().map(print_arm).collect(),
             spans: site.productions.iter().map(|&id| rules.place(id).0).collect(),
             tokens: grammar.spell(&site.tokens),
             is_ordered: is_closer

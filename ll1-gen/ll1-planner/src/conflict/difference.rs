@@ -5,7 +5,7 @@
 //! which each occurrence of an index passes over one arm there. So `[2, 2]` takes the third arm at
 //! fork 2.
 //!
-//! The first parse and the index of a fork go in, and a [`Second`] comes out.
+//! The first parse and the index of a fork go in, and a [`SecondTree`] comes out.
 
 use std::collections::VecDeque;
 
@@ -23,7 +23,7 @@ const MAX_SHARED: usize = 5;
 pub type Derivation<'t> = (Tree<'t>, Vec<Fork>);
 
 /// What the other arms of a fork lead to.
-pub enum Second {
+pub enum SecondTree {
     /// A different tree. The text has the differing part of each tree on a line of its own.
     Tree(String),
     /// Only the same tree.
@@ -38,7 +38,7 @@ pub fn second<'t>(
     first: &Derivation<'t>,
     index: usize,
     parse: impl Fn(&[usize]) -> Option<Derivation<'t>>,
-) -> Second {
+) -> SecondTree {
     let with = |turns: &[usize], index: usize, count: usize| [turns, &vec![index; count]].concat();
     // Each derivation is compared with a baseline, which takes the same turns at the forks that
     // both have but takes no turn at `index`. A difference between the two is then due to this
@@ -53,12 +53,12 @@ pub fn second<'t>(
             break;
         };
         debug_assert!(turns.first() == Some(&index) && turns.is_sorted());
-        let Some((tree, later)) = parse(&turns) else { return Second::Unknown };
+        let Some((tree, later)) = parse(&turns) else { return SecondTree::Unknown };
         let baseline = if baseline_turns.is_empty() { None } else { parse(&baseline_turns) };
         let (baseline, baseline_forks) = baseline.as_ref().unwrap_or(first);
         if difference(baseline.root(), tree.root()).is_some() {
             match difference(first.0.root(), tree.root()) {
-                Some(nodes) => return Second::Tree(print_both(nodes)),
+                Some(nodes) => return SecondTree::Tree(print_both(nodes)),
                 None => continue,
             }
         }
@@ -88,7 +88,7 @@ pub fn second<'t>(
             }
         }
     }
-    if queue.is_empty() { Second::None } else { Second::Unknown }
+    if queue.is_empty() { SecondTree::None } else { SecondTree::Unknown }
 }
 
 /// The smallest node of each tree that contains all differences between the trees. `None` if the

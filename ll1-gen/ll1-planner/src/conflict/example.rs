@@ -112,7 +112,7 @@ impl Examples<'_> {
         // If the two derivations diverged before the conflict showed, the dot goes where they
         // diverged. `shared` is what both have read since.
         let (before, shared) =
-            path.split_at(if conflict.is_late { conflict.fork } else { path.len() });
+            path.split_at(if conflict.differs_only_in_tree { conflict.fork } else { path.len() });
         let before = [context.before, self.shortest.sentence(self.rules.bnf, before)].concat();
         let shared = self.shortest.sentence(self.rules.bnf, shared);
         let afters =

@@ -12,8 +12,8 @@ use ll1_runtime::Options;
 use ll1_runtime::tooling::Interpreted;
 use ll1_runtime::v2::token;
 
-use super::choice::Between;
-use super::difference::{Second, second};
+use super::choice::RunTimeChoice;
+use super::difference::{SecondTree, second};
 use super::example;
 use crate::analysis::surroundings::{Finder, Surroundings};
 use crate::analysis::{random, sets::Sets, shortest::Shortest};
@@ -35,7 +35,7 @@ const MAX_LENGTH: usize = 200;
 const MAX_SITES: usize = 400;
 
 /// The parser to search for ambiguities, and its choices at run time.
-pub struct Subject<'a> {
+pub struct AmbiguitySearch<'a> {
     /// The grammar.
     pub grammar: &'a Grammar,
     /// The grammar's lexer.
@@ -44,7 +44,7 @@ pub struct Subject<'a> {
     pub bnf: &'a Bnf,
     /// Each choice twice, at the same index: in terms of `bnf`, and in terms of the grammar as
     /// written.
-    pub sites: (&'a [Site], &'a [Between]),
+    pub sites: (&'a [Site], &'a [RunTimeChoice]),
     /// The address of each instruction that makes a choice, and the choice's index in `sites`.
     pub choices: &'a [(u32, SiteId)],
     /// The parser of each start rule.
@@ -59,7 +59,7 @@ struct Witness {
     trees: String,
 }
 
-impl Subject<'_> {
+impl AmbiguitySearch<'_> {
     /// Warns of each rule in which the order of the alternatives is found to decide between two
     /// trees, unless `ordered` lists the rule.
     pub fn report(&self, diagnostics: &mut Diagnostics) {
@@ -130,10 +130,10 @@ impl Subject<'_> {
         let first = parse(&[])?;
         for (index, fork) in first.1.iter().enumerate() {
             let &(_, site) = self.choices.iter().find(|(address, _)| *address == fork.address)?;
-            let Between { rule, is_ordered, .. } = self.sites.1[site.0];
+            let RunTimeChoice { rule, is_ordered, .. } = self.sites.1[site.0];
             if !is_ordered
                 && found.get(&rule).is_none_or(|known| known.input.len() > input.len())
-                && let Second::Tree(trees) = second(&first, index, parse)
+                && let SecondTree::Tree(trees) = second(&first, index, parse)
             {
                 found.insert(rule, Witness { site, input: input.clone(), trees });
             }

@@ -33,10 +33,10 @@ use crate::rewrite::factor::{Conflict, Factored, Obstacle};
 use crate::rewrite::left_recursion::Transformed;
 use advice::Symptom;
 use cause::{Cause, Rules};
-pub use choice::Between;
+pub use choice::RunTimeChoice;
 pub use example::quoted;
 use example::{Example, Examples};
-pub use forks::Subject;
+pub use forks::AmbiguitySearch;
 use trial::{Remedy, Trials};
 
 /// How many reports get an example. Each example takes a search of the grammar.

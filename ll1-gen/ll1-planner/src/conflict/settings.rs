@@ -126,7 +126,12 @@ fn losses(
                     ),
                 };
                 let entry = token.literal().or(token.name.as_deref()).unwrap_or_default();
-                (format!("the {sort} {}", token.spelling()), token.standing_in(), label, entry)
+                (
+                    format!("the {sort} {}", token.spelling()),
+                    token.other_interpretation(),
+                    label,
+                    entry,
+                )
             }
         };
         let warning = Diagnostic::warning(format!("{title} loses inputs"))

@@ -49,7 +49,7 @@ pub(super) struct Trials<'a> {
     work: usize,
     /// Whether a decision has used up its whole budget. That is likely to happen again in every
     /// trial, so later trials get a smaller budget.
-    is_hasty: bool,
+    has_small_budget: bool,
 }
 
 fn remaining_causes(rules: Rules<'_>, factored: &Factored) -> RemainingCauses {
@@ -71,7 +71,7 @@ impl<'a> Trials<'a> {
         let cut_off = factored.cut_off.iter().map(|&id| rules.place(id)).collect();
         let cache =
             SortedMap::from_iter([(Remedies::new(), Some(remaining_causes(rules, factored)))]);
-        Self { rules, lexer, cut_off, cache, work: 0, is_hasty: is_exhausted(factored) }
+        Self { rules, lexer, cut_off, cache, work: 0, has_small_budget: is_exhausted(factored) }
     }
 
     /// The causes that remain with `remedies` applied. `None` if the remedies break the grammar in
@@ -126,16 +126,18 @@ impl<'a> Trials<'a> {
         // productions.
         if let Some(Remedy::Precedence(_)) = remedies.first() {
             let kinds = Kinds::new(&grammar, &mut Diagnostics::default());
-            let lowering = || Lowering::new(&grammar, &kinds, &self.lexer.stand_ins);
+            let lowering = || Lowering::new(&grammar, &kinds, &self.lexer.interpretations);
             let closers = &lowering().closers(&lowering().with_precedence(Method::default()).ok()?);
             let bnf = lowering().with_precedence(Method { closers, is_ordered: false }).ok()?;
             let transformed = transformed.insert(left_recursion::remove(&grammar, &bnf).ok()?);
             (rules.bnf, rules.cycles) = (&transformed.bnf, &transformed.cycles);
         }
-        let settings =
-            Settings { is_hasty: self.is_hasty, ..Settings::new(&grammar, rules.cycles) };
+        let settings = Settings {
+            has_small_budget: self.has_small_budget,
+            ..Settings::new(&grammar, rules.cycles)
+        };
         let factored = factor::factor_exactly(&grammar, rules.bnf, &settings);
-        self.is_hasty |= is_exhausted(&factored);
+        self.has_small_budget |= is_exhausted(&factored);
         self.work += factored.work;
         let is_tolerated =
             |&id| !factored.conflicts.is_empty() && self.cut_off.contains(&rules.place(id));

@@ -13,8 +13,8 @@ mod simplify;
 mod tables;
 mod tail_calls;
 
-pub use lookahead::Scans;
-pub use mode_tables::Lexicon;
+pub use lookahead::LookaheadDfas;
+pub use mode_tables::ModeTables;
 pub use program::Program;
 pub use simplify::{Shifts, live_registers, simplify};
 pub use tables::{Tables, name as token_name};
@@ -39,7 +39,7 @@ pub struct Plan {
     /// counts towards the limit on depth.
     pub is_recursive: Vec<bool>,
     /// The lookahead DFAs, which settle choices at run time by the tokens ahead.
-    pub scans: Scans,
+    pub lookahead_dfas: LookaheadDfas,
 }
 
 /// What a plan is made for.
@@ -85,18 +85,18 @@ impl Plan {
             .into_iter()
             .flatten()
             .for_each(|function| is_recursive[function] = true);
-        let scans = match purpose {
-            Purpose::Parsing => Scans::new(grammar, bnf, &mut functions),
-            Purpose::Checking => Scans::default(),
+        let lookahead_dfas = match purpose {
+            Purpose::Parsing => LookaheadDfas::new(grammar, bnf, &mut functions),
+            Purpose::Checking => LookaheadDfas::default(),
         };
-        Ok(Self { functions, is_recursive, scans })
+        Ok(Self { functions, is_recursive, lookahead_dfas })
     }
 }
 
 /// Finds a function with an instruction from which no path returns. Error recovery would search for
 /// ever for a completion from that instruction.
 fn find_endless(functions: &[Function]) -> Option<&Function> {
-    let (exits, offsets) = ir::function_exits(functions);
+    let (exits, offsets) = ir::function_completions(functions);
     let stuck = |index: usize| exits[offsets[index]..offsets[index + 1]].contains(&None);
     // A function that calls a stuck function is stuck too. Callees come first here, so that the
     // error names the cause.

@@ -1,5 +1,5 @@
 //! The mode tables: what a lexer with state (modes, layout and the like) needs besides its DFA. A
-//! grammar and its lexer go in, and the arguments of the runtime's `Lexicon` come out as owned
+//! grammar and its lexer go in, and the arguments of the runtime's `ModeTables` come out as owned
 //! data.
 
 use ll1_runtime::tooling::{action, flag, group};
@@ -8,9 +8,9 @@ use ll1_runtime::v2 as rt;
 use crate::grammar::{Action, Grammar, Layout, Mode, ModeId, TokenId};
 use crate::lexer::{Lexer, Nfa, NfaState};
 
-/// The mode tables. The fields are the arguments of the runtime's `Lexicon`.
+/// The mode tables. The fields are the arguments of the runtime's `ModeTables`.
 #[derive(Debug, Default)]
-pub struct Lexicon {
+pub struct ModeTables {
     /// For each token: the kind that rules know it by, its class, its flags, and where its entry in
     /// `data` starts.
     pub roles: Vec<[u32; 4]>,
@@ -32,7 +32,7 @@ pub struct Lexicon {
     pub guards: Vec<u16>,
 }
 
-impl Lexicon {
+impl ModeTables {
     /// The tables, if the lexer has state.
     pub fn new(grammar: &Grammar, lexer: &Lexer) -> Option<Self> {
         let (contexts, dfa) = (&lexer.contexts, &lexer.dfa);

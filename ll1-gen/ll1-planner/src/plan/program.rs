@@ -38,13 +38,13 @@ pub struct Program {
     pub frame: u32,
     /// The rule entries: each address at which a whole rule must follow, in rising order, and that
     /// rule.
-    pub rules: Vec<(u32, RuleId)>,
+    pub rule_entries: Vec<(u32, RuleId)>,
     /// The address of each start rule.
     pub starts: Vec<u32>,
     /// The address of each function.
     pub functions: Vec<u32>,
     /// For each function, the address of each instruction. For a call, this is the return address.
-    pub places: Vec<Vec<u32>>,
+    pub instruction_addresses: Vec<Vec<u32>>,
     /// The address of each choice, and the site that lists its alternatives.
     pub choices: Vec<(u32, SiteId)>,
     /// Whether any choice has to look at the input, because its first arm does not always win.
@@ -97,25 +97,28 @@ impl Program {
             rows: Vec::new(),
         };
         let mut instructions = plan.functions.iter().flat_map(|function| &function.instructions);
-        assembler.program.chooses = instructions.any(Instruction::is_open_choice);
+        assembler.program.chooses = instructions.any(Instruction::needs_lookahead);
         assembler.instruction(op::FAIL, 0, 0);
         for start in 0..grammar.starts.len() {
             assembler.program.starts.push(assembler.here());
             assembler.call(FunctionId(start), 0);
             assembler.instruction(op::ACCEPT, 0, 0);
         }
-        let (exits, offsets) = ir::function_exits(&plan.functions);
+        let (exits, offsets) = ir::function_completions(&plan.functions);
         for (index, function) in plan.functions.iter().enumerate() {
             let is_named = function.extent == Extent::Whole
                 && !grammar.rules[function.rule].is_hidden()
                 && exits[offsets[index]].is_some_and(|(size, _)| size.tokens > 0);
-            assembler.program.rules.extend(is_named.then(|| (assembler.here(), function.rule)));
+            assembler
+                .program
+                .rule_entries
+                .extend(is_named.then(|| (assembler.here(), function.rule)));
             assembler.program.functions.push(assembler.here());
             assembler.function(FunctionId(index), &exits[offsets[index]..]);
         }
         assembler.pick_first_arm = assembler.here();
         assembler.program.code.extend(assembler.program.chooses.then_some(u32::from(op::PICK)));
-        plan.scans.states.iter().for_each(|state| assembler.dfa_state(state));
+        plan.lookahead_dfas.states.iter().for_each(|state| assembler.dfa_state(state));
         assembler.link(grammar)
     }
 }
@@ -200,7 +203,7 @@ impl Assembler<'_> {
                 Instruction::Choose(choice) => {
                     self.program.choices.push((self.here(), choice.site));
                     self.instruction(op::CHOOSE, 0, choice.first_wins.into());
-                    let start = self.plan.scans.starts.get(&(id, InstructionId(at)));
+                    let start = self.plan.lookahead_dfas.starts.get(&(id, InstructionId(at)));
                     self.target(
                         start.map_or(Target::Address(FAIL), |&state| Target::DfaState(state)),
                     );
@@ -210,7 +213,7 @@ impl Assembler<'_> {
                 Instruction::Return => self.jump(id, InstructionId(at), frame),
             }
         }
-        self.program.places.push(places);
+        self.program.instruction_addresses.push(places);
     }
 
     /// Appends the number of `targets`, and then each target.
@@ -244,8 +247,9 @@ impl Assembler<'_> {
         let mut others = TokenSet::with_capacity(self.tokens);
         others.insert_range(..);
         moves.iter().for_each(|step| others.difference_with(&step.0));
-        let is_pick =
-            |step: &(TokenSet, usize)| matches!(self.plan.scans.states[step.1], State::Pick(_));
+        let is_pick = |step: &(TokenSet, usize)| {
+            matches!(self.plan.lookahead_dfas.states[step.1], State::Pick(_))
+        };
         let any = moves.iter().position(is_pick).unwrap_or_else(|| {
             arms.push((TokenSet::default(), Target::Address(self.pick_first_arm)));
             moves.len()
@@ -294,7 +298,7 @@ impl Assembler<'_> {
     /// Appends a branch on a token. `completion` is where the shortest completion goes on, which
     /// error recovery needs.
     fn decision(&mut self, id: FunctionId, decision: &Decision, completion: Option<InstructionId>) {
-        self.program.rules.extend(decision.operand.map(|rule| (self.here(), rule)));
+        self.program.rule_entries.extend(decision.operand.map(|rule| (self.here(), rule)));
         self.instruction(
             if decision.distance == 0 { op::DECIDE } else { op::PEEK },
             0,
@@ -381,8 +385,8 @@ impl Assembler<'_> {
         let cells =
             cells::add_rows(grammar, &mut program.code, rows.into_iter().map(placed).collect());
         (program.cell_tokens, program.cell_targets) = (cells.tokens, cells.targets);
-        debug_assert!(program.rules.is_sorted_by_key(|&(address, _)| address));
-        program.rules.dedup_by_key(|(address, _)| *address);
+        debug_assert!(program.rule_entries.is_sorted_by_key(|&(address, _)| address));
+        program.rule_entries.dedup_by_key(|(address, _)| *address);
         program
     }
 }

@@ -4,7 +4,7 @@
 use ll1_runtime::tooling::{DONE, FIRST_SCAN, Interpreted, SPACES, STEP};
 use ll1_runtime::v2 as rt;
 
-use super::mode_tables::Lexicon;
+use super::mode_tables::ModeTables;
 use super::program::Program;
 use crate::analysis::fields::Kinds;
 use crate::base::words;
@@ -31,16 +31,16 @@ pub struct Tables {
     ///
     /// - the token that the state accepts, or 0;
     /// - the only token that the state can lead to, if that token is a pattern, or 0;
-    /// - how to read on: [`STEP`], [`DONE`], or [`FIRST_SCAN`] plus an index in `scans`.
+    /// - how to read on: [`STEP`], [`DONE`], or [`FIRST_SCAN`] plus an index in `byte_scans`.
     pub states: Vec<[u16; 3]>,
     /// The byte scans, which skip a run of bytes at once. With `true` a byte scan stops at the
     /// first byte in its ranges, and with `false` at the first byte outside them.
-    pub scans: Vec<(bool, ByteRanges)>,
+    pub byte_scans: Vec<(bool, ByteRanges)>,
     /// For each ASCII byte, the token that the byte is by itself, as `;` often is. The entry is
     /// [`SPACES`] if the byte starts a run of skipped spaces, and 0 if the DFA has to run.
     pub singles: [u16; 128],
     /// The mode tables, if the lexer has state.
-    pub lexicon: Option<Lexicon>,
+    pub mode_tables: Option<ModeTables>,
     /// The parser.
     pub program: Program,
 }
@@ -76,7 +76,7 @@ impl Tables {
             FIRST_SCAN + index as u16
         };
         let is_pattern = |token: &TokenId| grammar.tokens[*token].literal().is_none();
-        let states: Vec<[u16; 3]> = (dfa.accepts.iter().zip(dfa.aims()).enumerate())
+        let states: Vec<[u16; 3]> = (dfa.accepts.iter().zip(dfa.only_tokens()).enumerate())
             .map(|(state, (token, only_token))| {
                 [number(token), number(&only_token.filter(is_pattern)), run(state)]
             })
@@ -101,9 +101,9 @@ impl Tables {
             classes: dfa.rows[0].len(),
             transitions: dfa.rows.iter().flatten().map(|&next| next as u16).collect(),
             states,
-            scans: byte_scans,
+            byte_scans,
             singles,
-            lexicon: Lexicon::new(grammar, lexer),
+            mode_tables: ModeTables::new(grammar, lexer),
             program,
         }
     }
@@ -118,7 +118,7 @@ impl Tables {
     ) -> T {
         let (address, chooses) =
             (self.program.starts.first().copied().unwrap_or(0), self.program.chooses);
-        let lexicon = self.lexicon.as_ref().map(|lexicon| lexicon.lend(grammar));
+        let lexicon = self.mode_tables.as_ref().map(|lexicon| lexicon.lend(grammar));
         self.lend(grammar, lexer, |language| {
             use_parser(Interpreted { language, lexicon: lexicon.as_ref(), address, chooses })
         })
@@ -161,7 +161,7 @@ impl Tables {
                 rt::Terminal::new(&names[id]).keywords(&keywords[id]).closer(&closers[id]);
             if let Some(delimiter) = lexer.delimiters.get(&id) {
                 terminal = terminal
-                    .group(delimiter.margins.0, delimiter.margins.1)
+                    .group(delimiter.around_group.0, delimiter.around_group.1)
                     .nested(delimiter.nested.map_or(0, |[state, _]| state as u16));
             }
             terminal = token.display.as_ref().map_or(terminal, |display| terminal.display(display));
@@ -175,7 +175,7 @@ impl Tables {
             terminal = if grammar.is_indentation(id) { terminal.indentation() } else { terminal };
             if grammar.ignore_case.is_some() { terminal.ignore_case() } else { terminal }
         };
-        let scans = self.scans.iter().map(|(until, ranges)| {
+        let scans = self.byte_scans.iter().map(|(until, ranges)| {
             if *until { rt::Scan::until(ranges) } else { rt::Scan::while_in(ranges) }
         });
         let program = &self.program;
@@ -198,12 +198,12 @@ impl Tables {
                 cell_targets: &program.cell_targets,
                 frame: program.frame,
                 rule_addresses: &program
-                    .rules
+                    .rule_entries
                     .iter()
                     .map(|&(address, _)| address)
                     .collect::<Vec<_>>(),
                 rule_names: &program
-                    .rules
+                    .rule_entries
                     .iter()
                     .map(|&(_, rule)| grammar.rules[rule].node_name())
                     .collect::<Vec<_>>(),

@@ -16,7 +16,7 @@ use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::{SortedMap, TokenSet};
 use crate::bnf::{Bnf, KindId, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
 use crate::grammar::{END, Expr, Form, Grammar, Matcher, RuleId, TokenId};
-use crate::lexer::StandIns;
+use crate::lexer::Interpretations;
 
 /// The most symbols that a lowered grammar may have. A repeat with a count is written out once for
 /// each round, so even a short grammar can pass this limit.
@@ -52,14 +52,14 @@ pub struct Lowering<'g> {
 
 impl<'g> Lowering<'g> {
     /// A lowering with a terminal for each token, a nonterminal for each rule, and no productions
-    /// yet. `stand_ins` lists the tokens that also count as others, as a soft keyword counts as a
+    /// yet. `interpretations` lists the tokens that also count as others, as a soft keyword counts as a
     /// name.
-    pub fn new(grammar: &'g Grammar, kinds: &'g Kinds, stand_ins: &StandIns) -> Self {
+    pub fn new(grammar: &'g Grammar, kinds: &'g Kinds, interpretations: &Interpretations) -> Self {
         let terminal =
             |token: TokenId| Terminal { token, except: Vec::new(), accepts: grammar.set([token]) };
         let mut terminals: Vec<Terminal> =
             (0..grammar.tokens.len()).map(TokenId).map(terminal).collect();
-        for (word, names) in stand_ins {
+        for (word, names) in interpretations {
             names.iter().for_each(|name| terminals[name.0].accepts.insert(word.0));
         }
         // A literal also accepts each single piece of a split literal that spells it: `>` accepts

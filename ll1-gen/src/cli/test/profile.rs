@@ -46,7 +46,7 @@ impl Profile {
         {
             let sum = self
                 .costs
-                .entry((interpreter.grammar().name(between.rule).into(), between.ways.join(" | ")))
+                .entry((interpreter.grammar().name(between.rule).into(), between.arms.join(" | ")))
                 .or_default();
             (sum.tries, sum.scanned) = (sum.tries + cost.tries, sum.scanned + cost.scanned);
             (sum.charts, sum.charted) = (sum.charts + cost.charts, sum.charted + cost.charted);

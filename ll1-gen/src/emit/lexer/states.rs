@@ -172,7 +172,7 @@ impl Emitter<'_> {
             let target = match if byte < NON_ASCII {
                 Some(dfa.step(state, byte.into()))
             } else {
-                dfa.wide_step(state)
+                dfa.non_ascii_step(state)
             } {
                 Some(0) => continue,
                 // The code steps by bytes, but the DFA by characters. So a character outside ASCII

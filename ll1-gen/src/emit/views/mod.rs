@@ -148,7 +148,7 @@ impl ViewWriter<'_> {
         let mut fields: Vec<(usize, &(Key, Field))> = self.kinds.all[kind]
             .fields
             .iter()
-            .filter(|(_, field)| !field.is_wild)
+            .filter(|(_, field)| !field.is_wildcard)
             .enumerate()
             .collect();
         // Labels choose their names first, then rules, then tokens.

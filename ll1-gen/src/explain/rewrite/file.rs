@@ -27,8 +27,10 @@ pub(super) fn write(grammar: &Grammar, cfg: &Cfg, notation: Notation) -> String 
     let lossy = greedy.clone().filter(|(id, _)| {
         all_may_lose || grammar.rules[cfg.bnf.nonterminals[*id].rule].allows_loss
     });
-    let lossy_words =
-        grammar.tokens.iter().filter(|token| token.allows_loss && token.standing_in().is_some());
+    let lossy_words = grammar
+        .tokens
+        .iter()
+        .filter(|token| token.allows_loss && token.other_interpretation().is_some());
     let lossy_words = lossy_words.filter_map(|token| token.literal().or(token.name.as_deref()));
     let settings = [
         list("start", cfg.bnf.starts.iter().map(|&start| cfg.name(start))),

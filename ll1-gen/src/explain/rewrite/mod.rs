@@ -110,7 +110,7 @@ impl<'a> Passes<'a> {
         if let Some(&start) =
             cfg.bnf.starts.iter().find(|&&start| cfg.productions(start).is_empty())
         {
-            return Err(Error::verdict(format!("`{}` can match no input", cfg.name(start))));
+            return Err(Error::rejected(format!("`{}` can match no input", cfg.name(start))));
         }
         this.passes.push(("Without useless rules", cfg));
         Ok(this)

@@ -83,7 +83,7 @@ pub(super) fn remove_left_recursion(
                 pending.push(([&start, &body[1..]].concat(), earlier + 1));
             }
             if size > MAX_SYMBOLS {
-                return Err(Error::verdict(format!(
+                return Err(Error::rejected(format!(
                     "ordered substitution passes {MAX_SYMBOLS} symbols at `{}`: \
                      try another `--order`, or leave out `--textbook`",
                     cfg.name(id)

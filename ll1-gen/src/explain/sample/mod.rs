@@ -40,9 +40,9 @@ pub fn samples(
     let shortest = Shortest::new(bnf);
     let size = shortest
         .of(bnf.starts[0])
-        .ok_or_else(|| Error::verdict(format!("`{name}` can match no input")))?;
+        .ok_or_else(|| Error::rejected(format!("`{name}` can match no input")))?;
     if size.steps > random::MAX_STEPS {
-        return Err(Error::verdict(format!(
+        return Err(Error::rejected(format!(
             "even the shortest `{name}` is too large to write out"
         )));
     } else if size.tokens > max_tokens as u64 {
@@ -75,7 +75,7 @@ pub fn samples(
             let cause = external.map_or(String::new(), |token| {
                 format!("; `{}` is external, and so has no text", token.spelling())
             });
-            Error::verdict(format!(
+            Error::rejected(format!(
                 "none of {TRIES} random sentences of `{name}` has a text that parses{cause}"
             ))
         };

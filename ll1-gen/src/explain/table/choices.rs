@@ -6,12 +6,12 @@
 use std::collections::BTreeMap;
 
 use crate::base::{graph, words};
-use crate::conflict::Between;
+use crate::conflict::RunTimeChoice;
 use crate::explain::json;
 use crate::grammar::Grammar;
 use crate::ir::{FunctionId, Instruction, InstructionId};
 use crate::pipeline::Rewritten;
-use crate::plan::{Plan, Scans};
+use crate::plan::{LookaheadDfas, Plan};
 
 /// How the parser makes a choice, ordered from the cheapest method to the costliest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,14 +27,14 @@ enum Method {
 /// A choice that the parser makes at run time.
 pub(super) struct RuntimeChoice {
     rule: String,
-    between: Between,
+    between: RunTimeChoice,
     method: Method,
 }
 
 impl RuntimeChoice {
     /// The run-time choices of a parser, in the order in which they appear in the grammar.
     pub(super) fn all(grammar: &Grammar, rewritten: &Rewritten, plan: &Plan) -> Vec<Self> {
-        let Scans { states, starts } = &plan.scans;
+        let LookaheadDfas { states, starts } = &plan.lookahead_dfas;
         let sources =
             graph::reversed(&states.iter().map(|state| state.successors()).collect::<Vec<_>>());
         // The states of the lookahead DFAs that can lead to a state that leaves the choice open.
@@ -57,7 +57,7 @@ impl RuntimeChoice {
                     .or_insert(method);
             }
         }
-        let describe = |(site, between): (usize, Between)| {
+        let describe = |(site, between): (usize, RunTimeChoice)| {
             Some(Self {
                 rule: grammar.name(between.rule).into(),
                 between,
@@ -79,12 +79,12 @@ impl RuntimeChoice {
             Method::LookaheadDfa => "a scan ahead settles it",
             Method::EarleyChart => "all are followed where a scan does not settle it",
         };
-        let Between { ways, tokens, .. } = &self.between;
+        let RunTimeChoice { arms, tokens, .. } = &self.between;
         format!(
             "choosing in `{}` at {} between {}: {how}",
             self.rule,
             words::list(tokens, "or"),
-            words::names(ways, "and")
+            words::names(arms, "and")
         )
     }
 
@@ -97,7 +97,7 @@ impl RuntimeChoice {
         json::Choice {
             rule: &self.rule,
             tokens: &self.between.tokens,
-            between: &self.between.ways,
+            between: &self.between.arms,
             method,
         }
     }

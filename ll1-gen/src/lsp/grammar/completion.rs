@@ -8,7 +8,7 @@ use lsp_types::{CompletionItem, CompletionItemKind as Kind, Position};
 
 use super::view::View;
 use crate::base::diagnostic::Span;
-use crate::grammar::index::{Holds, Sort};
+use crate::grammar::index::{MentionKind, StringContent};
 use crate::grammar::{TABLES, keys_of};
 
 /// The top-level table that the cursor is in, given the text `before` the cursor, and the number of
@@ -44,13 +44,15 @@ pub(super) fn items(view: &View<'_>, position: Position) -> Vec<CompletionItem> 
         span.start < offset && (offset < span.end || (offset == span.end && is_unclosed(*span)))
     });
     // The defined names of the wanted sorts, each once.
-    let names = |is_wanted: &dyn Fn(&Sort) -> bool| {
+    let names = |is_wanted: &dyn Fn(&MentionKind) -> bool| {
         let all = view
             .index
             .mentions
             .iter()
             .filter(|mention| mention.definition.is_some() && is_wanted(&mention.sort));
-        let kind = |sort: &Sort| if *sort == Sort::Rule { Kind::FUNCTION } else { Kind::CONSTANT };
+        let kind = |sort: &MentionKind| {
+            if *sort == MentionKind::Rule { Kind::FUNCTION } else { Kind::CONSTANT }
+        };
         let mut seen = BTreeSet::new();
         Vec::from_iter(
             all.filter(|mention| seen.insert(&mention.name.text))
@@ -65,34 +67,35 @@ pub(super) fn items(view: &View<'_>, position: Position) -> Vec<CompletionItem> 
         .mentions_in_document()
         .take_while(|mention| mention.name.span.start < offset)
         .filter(|mention| {
-            mention.sort == Sort::Rule && (mention.definition.is_some() || table == "precedence")
+            mention.sort == MentionKind::Rule
+                && (mention.definition.is_some() || table == "precedence")
         })
         .last();
     let rule = rule.map(|mention| mention.name.text.clone()).unwrap_or_default();
     let found = match (string.map(|&(_, holds)| holds), table) {
-        (Some(Holds::Body), _)
-            if view
-                .index
-                .at(offset)
-                .is_some_and(|mention| matches!(mention.sort, Sort::Literal | Sort::Comment)) =>
+        (Some(StringContent::Body), _)
+            if view.index.at(offset).is_some_and(|mention| {
+                matches!(mention.sort, MentionKind::Literal | MentionKind::Comment)
+            }) =>
         {
             Vec::new()
         }
-        (Some(Holds::Body), _) => names(&|sort| {
-            matches!(sort, Sort::Rule | Sort::Token) || *sort == Sort::Parameter(rule.clone())
+        (Some(StringContent::Body), _) => names(&|sort| {
+            matches!(sort, MentionKind::Rule | MentionKind::Token)
+                || *sort == MentionKind::Parameter(rule.clone())
         }),
-        (Some(Holds::Pattern), _) => {
-            names(&|sort| *sort == Sort::Fragment && before_word.ends_with('{'))
+        (Some(StringContent::Pattern), _) => {
+            names(&|sort| *sort == MentionKind::Fragment && before_word.ends_with('{'))
         }
-        (Some(Holds::Name), "precedence") => {
-            names(&|sort| *sort == Sort::Alternative(rule.clone()))
+        (Some(StringContent::Name), "precedence") => {
+            names(&|sort| *sort == MentionKind::Alternative(rule.clone()))
         }
-        (Some(Holds::Name), "grammar") => names(&|sort| *sort == Sort::Rule),
-        (Some(Holds::Name), _) => {
-            names(&|sort| *sort == Sort::Token || (*sort == Sort::Rule && table == "highlight"))
-        }
+        (Some(StringContent::Name), "grammar") => names(&|sort| *sort == MentionKind::Rule),
+        (Some(StringContent::Name), _) => names(&|sort| {
+            *sort == MentionKind::Token || (*sort == MentionKind::Rule && table == "highlight")
+        }),
         (None, _) if before_word == "[" => keys(TABLES),
-        (None, "precedence") if before_word.is_empty() => names(&|sort| *sort == Sort::Rule),
+        (None, "precedence") if before_word.is_empty() => names(&|sort| *sort == MentionKind::Rule),
         (None, "grammar" | "layout" | "highlight") if before_word.is_empty() => {
             keys(keys_of(table))
         }

@@ -11,7 +11,7 @@ use crate::base::{TokenSet, words};
 use crate::bnf::{NonterminalId, Symbol};
 use crate::conflict;
 use crate::emit::code_block;
-use crate::grammar::index::{Mention, Sort};
+use crate::grammar::index::{Mention, MentionKind};
 use crate::pipeline::{self, FrontEnd};
 
 /// How many lines of a definition are shown.
@@ -31,9 +31,9 @@ fn describe(
             (grammar.spell(set), if set.count_ones(..) > MAX_TOKENS { " …" } else { "" });
         all[..all.len().min(MAX_TOKENS)].join(" ") + more
     };
-    let token = grammar
-        .token_ids()
-        .find(|&id| *sort == Sort::Token && grammar.tokens[id].name.as_ref() == Some(&name.text));
+    let token = grammar.token_ids().find(|&id| {
+        *sort == MentionKind::Token && grammar.tokens[id].name.as_ref() == Some(&name.text)
+    });
     lines.extend(
         token
             .and_then(|id| lexer.example(grammar, id))
@@ -41,7 +41,7 @@ fn describe(
     );
     for rule in grammar
         .rule_ids()
-        .filter(|&id| *sort == Sort::Rule && grammar.rules[id].node_name() == name.text)
+        .filter(|&id| *sort == MentionKind::Rule && grammar.rules[id].node_name() == name.text)
     {
         let id = NonterminalId(rule.0);
         lines.extend(grammar.rules[rule].instance.as_ref().map(|_| grammar.name(rule).into()));
@@ -69,7 +69,7 @@ fn describe(
 /// The text to show at `position`, if the name there is defined.
 pub(super) fn hover(view: &View<'_>, position: Position) -> Option<Hover> {
     let mention = view.mention_at(position)?;
-    let definition = view.index.like(mention).find_map(|other| other.definition)?;
+    let definition = view.index.mentions_of(mention).find_map(|other| other.definition)?;
     let written = view.source.text.get(definition.start..definition.end)?;
     let mut lines: Vec<String> = written.lines().take(MAX_LINES).map(String::from).collect();
     lines.extend(written.lines().nth(MAX_LINES).map(|_| "…".into()));

@@ -8,7 +8,7 @@ use lsp_types::{
 use toml_writer::{ToTomlKey, TomlKeyBuilder};
 
 use super::view::View;
-use crate::grammar::index::{Mention, Sort};
+use crate::grammar::index::{Mention, MentionKind};
 use crate::grammar::is_identifier;
 
 /// The LSP semantic token types for rules, tokens, literals, labels, alternatives, parameters,
@@ -20,7 +20,7 @@ pub(super) const TOKEN_TYPES: [&str; 8] =
 pub(super) fn definition(view: &View<'_>, position: Position) -> Option<Location> {
     view.spans.location(
         view.index
-            .like(view.mention_at(position)?)
+            .mentions_of(view.mention_at(position)?)
             .find(|mention| mention.definition.is_some())?
             .name
             .span,
@@ -33,9 +33,9 @@ fn mentions<'a>(views: &'a [View<'_>], position: Position) -> Vec<(Location, &'a
     let of_view = |view: &'a View<'_>| {
         let all = view
             .mention_at(position)
-            .filter(|mention| mention.sort != Sort::Comment)
+            .filter(|mention| mention.sort != MentionKind::Comment)
             .into_iter()
-            .flat_map(|mention| view.index.like(mention));
+            .flat_map(|mention| view.index.mentions_of(mention));
         Vec::from_iter(
             all.filter_map(|mention| Some((view.spans.location(mention.name.span)?, mention))),
         )
@@ -64,7 +64,7 @@ pub(super) fn references(
 /// The name at `position`, if the grammar defines it.
 pub(super) fn renamable<'a>(view: &'a View<'_>, position: Position) -> Option<&'a Mention> {
     view.mention_at(position)
-        .filter(|mention| view.index.like(mention).any(|other| other.definition.is_some()))
+        .filter(|mention| view.index.mentions_of(mention).any(|other| other.definition.is_some()))
 }
 
 /// The edits that rename the name at `position` to `new`, or the reason why that is refused.
@@ -78,14 +78,16 @@ pub(super) fn rename(
         renamable(&views[0], position).ok_or("there is nothing here that the grammar defines")?;
     // Rules and tokens share one namespace, and a parameter shadows both. Parameters of different
     // rules do not clash.
-    let in_rules = |sort: &Sort| matches!(sort, Sort::Rule | Sort::Token | Sort::Parameter(_));
+    let in_rules = |sort: &MentionKind| {
+        matches!(sort, MentionKind::Rule | MentionKind::Token | MentionKind::Parameter(_))
+    };
     let clashes = |other: &Mention| match (&other.sort, &old.sort) {
-        (Sort::Parameter(a), Sort::Parameter(b)) => a == b,
+        (MentionKind::Parameter(a), MentionKind::Parameter(b)) => a == b,
         (a, b) => a == b || (in_rules(a) && in_rules(b)),
     };
     if !is_identifier(new) {
         return Err(format!("`{new}` cannot be a name"));
-    } else if matches!(old.sort, Sort::Alternative(_))
+    } else if matches!(old.sort, MentionKind::Alternative(_))
         && new.starts_with(|c: char| c.is_lowercase() || c == '_')
     {
         return Err("an alternative's name must start with a capital letter".into());
@@ -122,10 +124,10 @@ pub(super) fn outline(view: &View<'_>) -> Vec<DocumentSymbol> {
         view.mentions_in_document().filter_map(|mention| Some((mention, mention.definition?)))
     {
         let kind = match mention.sort {
-            Sort::Rule => SymbolKind::FUNCTION,
-            Sort::Token => SymbolKind::CONSTANT,
-            Sort::Fragment => SymbolKind::STRING,
-            Sort::Alternative(_) => SymbolKind::ENUM_MEMBER,
+            MentionKind::Rule => SymbolKind::FUNCTION,
+            MentionKind::Token => SymbolKind::CONSTANT,
+            MentionKind::Fragment => SymbolKind::STRING,
+            MentionKind::Alternative(_) => SymbolKind::ENUM_MEMBER,
             _ => continue,
         };
         let (name, range, selection_range) = (
@@ -146,7 +148,7 @@ pub(super) fn outline(view: &View<'_>) -> Vec<DocumentSymbol> {
         };
         let is_parent = |other: &&mut DocumentSymbol| {
             other.kind == SymbolKind::FUNCTION
-                && mention.sort == Sort::Alternative(other.name.clone())
+                && mention.sort == MentionKind::Alternative(other.name.clone())
         };
         match (kind == SymbolKind::ENUM_MEMBER)
             .then(|| symbols.iter_mut().rfind(is_parent))
@@ -163,15 +165,15 @@ pub(super) fn outline(view: &View<'_>) -> Vec<DocumentSymbol> {
 pub(super) fn highlights(view: &View<'_>) -> SemanticTokensResult {
     let class = |mention: &Mention| {
         let index = match mention.sort {
-            Sort::Rule => 0,
-            Sort::Token => 1,
-            Sort::Literal => 2,
-            Sort::Label => 3,
-            Sort::Alternative(_) => 4,
-            Sort::Parameter(_) => 5,
-            Sort::Fragment => 6,
-            Sort::Comment => 7,
-            Sort::Unknown => return None,
+            MentionKind::Rule => 0,
+            MentionKind::Token => 1,
+            MentionKind::Literal => 2,
+            MentionKind::Label => 3,
+            MentionKind::Alternative(_) => 4,
+            MentionKind::Parameter(_) => 5,
+            MentionKind::Fragment => 6,
+            MentionKind::Comment => 7,
+            MentionKind::Unknown => return None,
         };
         Some((view.spans.bytes(mention.name.span), index))
     };

@@ -88,7 +88,7 @@ impl<'g> FieldCounter<'g> {
                     children,
                     is_required: true,
                     is_repeated: false,
-                    is_wild: false,
+                    is_wildcard: false,
                     span: expr.span,
                     label: 0,
                 },
@@ -115,7 +115,7 @@ impl<'g> FieldCounter<'g> {
                     tokens.filter_map(|id| only(Child::Token(id))).flatten().collect();
                 fields
                     .values_mut()
-                    .for_each(|field| (field.is_required, field.is_wild) = (false, true));
+                    .for_each(|field| (field.is_required, field.is_wildcard) = (false, true));
                 Some(fields)
             }
             Form::Repeat(item, least, most) => repeat(self.fields(item), *least, *most),
@@ -129,7 +129,7 @@ impl<'g> FieldCounter<'g> {
                     children: SortedMap::new(),
                     is_required: is_one_child(self.grammar, item) && !self.can_be_childless(item),
                     is_repeated: false,
-                    is_wild: false,
+                    is_wildcard: false,
                     span: name.span,
                     label: 0,
                 };

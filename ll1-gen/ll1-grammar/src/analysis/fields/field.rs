@@ -33,7 +33,7 @@ pub struct Field {
     /// Whether the node can have several children in this field.
     pub is_repeated: bool,
     /// Whether the field comes only from wildcards, `.`, that have no label.
-    pub is_wild: bool,
+    pub is_wildcard: bool,
     /// Where the field is first written.
     pub span: Span,
     /// The number that the parser puts on the children. A child without a number counts as 0.
@@ -49,7 +49,7 @@ impl Field {
             *first = span.min(*first);
         }
         self.is_repeated |= other.is_repeated;
-        self.is_wild &= other.is_wild;
+        self.is_wildcard &= other.is_wildcard;
         self.span = self.span.min(other.span);
     }
 }

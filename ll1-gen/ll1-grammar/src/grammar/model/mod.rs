@@ -48,7 +48,7 @@ pub struct Grammar {
     /// The keys of the rules with parameters that are never used.
     pub unused_templates: Vec<Name>,
     /// The offset at which the main file ends. Later spans are in the included files.
-    pub own_length: usize,
+    pub main_file_end: usize,
 }
 
 impl Grammar {

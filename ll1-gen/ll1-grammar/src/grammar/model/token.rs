@@ -124,7 +124,7 @@ impl Token {
 
     /// Where a setting (`split`, `also` or `soft_keywords`) gives the token another interpretation,
     /// if any setting does.
-    pub fn standing_in(&self) -> Option<Span> {
+    pub fn other_interpretation(&self) -> Option<Span> {
         self.split.or(self.also.map(|(_, span)| span)).or(self.soft)
     }
 

@@ -159,7 +159,7 @@ impl<'a> Sampler<'a> {
             backwards.push(transition);
             state = from;
         }
-        backwards.extend(automaton.way_back(&self.paths, state));
+        backwards.extend(automaton.path_back(&self.paths, state));
         self.paths.reach(state).then(|| {
             backwards.iter().rev().flat_map(|transition| &transition.reads).copied().collect()
         })

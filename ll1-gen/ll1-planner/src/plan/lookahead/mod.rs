@@ -46,14 +46,14 @@ const STATES_PER_CHOICE: usize = 10;
 
 /// The lookahead DFAs of a parser, which share their states.
 #[derive(Debug, Default)]
-pub struct Scans {
+pub struct LookaheadDfas {
     /// The states of all DFAs.
     pub states: Vec<State>,
     /// The start state for each choice that has to look at the input.
     pub starts: SortedMap<(FunctionId, InstructionId), usize>,
 }
 
-impl Scans {
+impl LookaheadDfas {
     /// Builds the DFAs. Sets `first_wins` on each choice whose DFA always picks the first arm.
     pub(super) fn new(grammar: &Grammar, bnf: &Bnf, functions: &mut [Function]) -> Self {
         // For each choice, the next tokens with which the parser can arrive there.
@@ -64,7 +64,7 @@ impl Scans {
                 for arm in decision
                     .arms
                     .iter()
-                    .filter(|arm| function.instructions[arm.target].is_open_choice())
+                    .filter(|arm| function.instructions[arm.target].needs_lookahead())
                 {
                     arrivals
                         .entry((FunctionId(index), arm.target))

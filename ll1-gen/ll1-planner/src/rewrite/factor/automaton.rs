@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::configuration::{self, Configuration};
 use super::item::Item;
 use crate::analysis::shortest::Shortest;
-use crate::base::smallest::{Size, Ways};
+use crate::base::smallest::{Hypergraph, Size};
 use crate::base::{HashMap, index};
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
 use crate::ir::{Instruction, InstructionId, Op, Parameter};
@@ -148,7 +148,7 @@ impl Automaton {
 
     /// A shortest path to each state, measured by the shortest input for the symbols on the path.
     pub fn paths(&self, shortest: &Shortest) -> Paths {
-        let mut ways = Ways::new(self.states.len());
+        let mut ways = Hypergraph::new(self.states.len());
         for (index, Transition { from, reads, to, .. }) in self.transitions.iter().enumerate() {
             if let Some(size) = shortest.of_all(reads).filter(|_| *from != Source::Rest) {
                 ways.add(to.0, size, from.state().map(|state| state.0), TransitionId(index));
@@ -160,7 +160,7 @@ impl Automaton {
     /// The transitions from the start of a function to `state`, last first. They form a shortest
     /// path if the start of a rule's function leads to `state`. Otherwise they are the transitions
     /// that created the states.
-    pub fn way_back<'a>(
+    pub fn path_back<'a>(
         &'a self,
         paths: &'a Paths,
         state: StateId,

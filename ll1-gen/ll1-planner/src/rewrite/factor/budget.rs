@@ -99,11 +99,11 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    /// The budget for a grammar with this many `symbols`. With `is_hasty`, the reserve is much
+    /// The budget for a grammar with this many `symbols`. With `has_small_budget`, the reserve is much
     /// smaller.
-    pub(super) fn new(symbols: usize, is_hasty: bool) -> Self {
-        let first_credit =
-            if is_hasty { CREDIT / HASTY_DIVISOR } else { CREDIT } + CREDIT_PER_SYMBOL * symbols;
+    pub(super) fn new(symbols: usize, has_small_budget: bool) -> Self {
+        let first_credit = if has_small_budget { CREDIT / HASTY_DIVISOR } else { CREDIT }
+            + CREDIT_PER_SYMBOL * symbols;
         Self { accounts: Vec::new(), reserve: SHARES * first_credit, first_credit, spent: 0 }
     }
 

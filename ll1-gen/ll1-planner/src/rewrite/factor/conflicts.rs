@@ -34,7 +34,7 @@ pub struct Conflict {
     pub rests: [Vec<Symbol>; 2],
     /// Whether the conflict is only about the tree: each configuration next runs an action or
     /// returns, and `stops_in` is `None`.
-    pub is_late: bool,
+    pub differs_only_in_tree: bool,
     /// Why the choice is not settled.
     pub obstacle: Obstacle,
     /// The rule in which one configuration stops while the other reads on, if that is how they
@@ -101,7 +101,7 @@ pub(super) fn explain(
     paths: &Paths,
     raw: &RawConflict,
 ) -> Conflict {
-    let transitions: Vec<&Transition> = automaton.way_back(paths, raw.state).collect();
+    let transitions: Vec<&Transition> = automaton.path_back(paths, raw.state).collect();
     let path: Vec<Symbol> =
         transitions.iter().rev().flat_map(|transition| &transition.reads).copied().collect();
     let groups = hardest_groups(cx, raw);
@@ -133,7 +133,7 @@ pub(super) fn explain(
         tokens: raw.tokens.clone(),
         productions: divergence.map(|(production, _)| production),
         rests: [a, b].map(|config| config.item.symbols(cx)),
-        is_late: stops_in.is_none()
+        differs_only_in_tree: stops_in.is_none()
             && [a, b].iter().all(|config| !matches!(config.item.head(cx), Head::Read(_))),
         obstacle: raw.obstacle,
         stops_in,

@@ -81,7 +81,7 @@ fn useful(instructions: &[Instruction], arrivals: &[TokenSet]) -> Vec<bool> {
 /// production dropped in such a state or, failing that, the first production of the function.
 fn dead_end(automaton: &Automaton, findings: &Findings) -> Option<ProductionId> {
     let starts: Vec<usize> = automaton.entries.iter().map(|entry| entry.instruction.0).collect();
-    let exits = crate::ir::shortest_exits([&automaton.instructions[..]], &starts);
+    let exits = crate::ir::shortest_completions([&automaton.instructions[..]], &starts);
     let is_stuck = |state: usize| exits[automaton.states[state].instruction].is_none();
     let stuck = (0..findings.states).rfind(|&state| is_stuck(state))?;
     let lost = findings.dropped.iter().filter(|dropped| is_stuck(dropped.state.0));

@@ -57,7 +57,7 @@ mod fixture;
 pub use automaton::{Automaton, Paths};
 pub use conflicts::Conflict;
 pub use findings::{Dropped, Site};
-pub use ordered::{factor_in_order, factor_plainly, with_choices_inside};
+pub use ordered::{factor_deterministically, factor_in_order, move_choices_into_helpers};
 pub use prefer::Preference;
 pub use resolve::Obstacle;
 pub use settings::Settings;
@@ -132,7 +132,7 @@ pub fn factor(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
 /// Each attempt is called a *round*.
 pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
     let facts = Facts::new(bnf, settings);
-    let mut budget = Budget::new(facts.symbols, settings.is_hasty);
+    let mut budget = Budget::new(facts.symbols, settings.has_small_budget);
     let round = |inlined: &SortedSet<NonterminalId>, budget: &mut Budget, limit: usize| {
         run(&Context::new(grammar, bnf, &facts, settings, inlined), budget, limit)
     };

@@ -23,7 +23,11 @@ use crate::ir;
 
 /// Tries to factor with no preference and no choice at run time. Less lookahead is tried after a
 /// failure, unless the obstacle is one that less lookahead cannot remove.
-pub fn factor_plainly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Option<Factored> {
+pub fn factor_deterministically(
+    grammar: &Grammar,
+    bnf: &Bnf,
+    settings: &Settings,
+) -> Option<Factored> {
     for lookahead in (1..=settings.lookahead).rev() {
         let factored = factor_exactly(
             grammar,
@@ -44,7 +48,7 @@ pub fn factor_plainly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Opti
 ///
 /// Every choice then starts from a state with a single item, and substituting in that item gives
 /// the configurations in written order.
-pub fn with_choices_inside(bnf: &mut Bnf) {
+pub fn move_choices_into_helpers(bnf: &mut Bnf) {
     for id in bnf.ids() {
         let nonterminal = &bnf.nonterminals[id];
         if let ([first, _, ..], false) =
@@ -58,7 +62,7 @@ pub fn with_choices_inside(bnf: &mut Bnf) {
     }
 }
 
-/// Factors a grammar that has been through [`with_choices_inside`], and leaves no conflict.
+/// Factors a grammar that has been through [`move_choices_into_helpers`], and leaves no conflict.
 ///
 /// The first round shares every prefix that it can. If a shared move turns out to change the order
 /// of derivations, or to lead to a conflict, that move is forbidden and another round starts.
@@ -77,13 +81,13 @@ pub fn factor_in_order(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fac
         let choosing = automaton
             .entries
             .iter()
-            .zip(ir::choosing(&functions))
+            .zip(ir::reaches_choice(&functions))
             .filter(|(entry, is_choosing)| entry.is_whole && *is_choosing);
         // A shared call would make the choices inside the callee before the choice between its
         // callers. That only matters if the callee has a choice at run time and may end in several
         // places.
         let risky: SortedSet<NonterminalId> =
-            choosing.map(|(entry, _)| entry.rule).filter(|&id| !ends.is_single(id)).collect();
+            choosing.map(|(entry, _)| entry.rule).filter(|&id| !ends.has_one_end(id)).collect();
         if findings.raw_conflicts.is_empty() && risky.is_disjoint(&findings.shared_calls) {
             let (sites, factored) = (findings.sites, findings.factored);
             return Factored {

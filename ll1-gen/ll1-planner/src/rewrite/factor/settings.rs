@@ -11,7 +11,7 @@ pub struct Settings {
     /// How many tokens a decision may look at.
     pub lookahead: usize,
     /// Whether costly decisions get only a small part of their budget.
-    pub is_hasty: bool,
+    pub has_small_budget: bool,
     /// For each rule, `None` unless it is greedy. The rules of a left-recursive cycle count as one
     /// greedy rule, so they all map to the first rule of the cycle. Any other greedy rule maps to
     /// itself.
@@ -45,10 +45,12 @@ impl Settings {
             cycle.iter().for_each(|&rule| greedy[rule] = Some(cycle[0]));
         }
         let soft = grammar.set(
-            grammar.token_ids().filter(|&token| grammar.tokens[token].standing_in().is_some()),
+            grammar
+                .token_ids()
+                .filter(|&token| grammar.tokens[token].other_interpretation().is_some()),
         );
         Self {
-            is_hasty: false,
+            has_small_budget: false,
             lookahead: grammar.lookahead(),
             greedy,
             soft,
