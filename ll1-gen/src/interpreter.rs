@@ -77,8 +77,7 @@ impl Interpreter {
 
     /// Calls `use_parser` with a parser that borrows the tables. It may parse any number of inputs.
     pub fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
-        let FrontEnd { grammar, lexer, .. } = &self.parser.front_end;
-        self.parser.tables.interpret(grammar, lexer, use_parser)
+        self.parser.tables.interpret(use_parser)
     }
 
     /// Describes each place where a valid `text` has a second tree, as `LINE:COLUMN: ` and a few

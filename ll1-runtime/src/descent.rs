@@ -1,16 +1,17 @@
-//! What generated recursive descent is written in.
+//! What the rule functions of generated recursive descent call: the [`Parser`] trait, and its one
+//! implementation over a token cursor and a sink.
 //!
 //! Descent only finds out *that* it cannot go on. The table driver then reads the input again and
-//! says why, so both back ends give the same errors, and this path carries no bookkeeping.
+//! says why. So both back ends give the same errors, and this path carries no bookkeeping.
 
+use crate::Kind;
 use crate::driver::fast::{self, Choices};
-use crate::driver::general::{Choose, NoChooser, Stack};
-use crate::language::Language;
-use crate::lexer::direct::Lexer;
-use crate::lexer::{Direct, Feed, Token};
 use crate::options::Limits;
+use crate::prediction::{Predict, Stack};
+use crate::tables::Language;
+use crate::token::Token;
+use crate::tokens::TokenCursor;
 use crate::tree::sink::{Deferred, Mark, Operators, Sink};
-use crate::{Kind, Options};
 
 /// Descent cannot go on.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +24,8 @@ pub type Step = Result<(), Stop>;
 #[derive(Clone, Copy, Debug)]
 pub struct Depth(usize);
 
-/// The input and the tree, as a generated rule function sees them.
+/// The input and the tree, as a generated rule function sees them. Most methods do what the table
+/// driver's instruction of the same name does.
 pub trait Parser {
     /// The kind of the next token.
     fn kind(&self) -> Kind;
@@ -31,28 +33,44 @@ pub trait Parser {
     fn peek(&self, distance: usize) -> Kind;
     /// Takes the next token as a `kind`.
     fn bump_as(&mut self, kind: Kind);
-    /// Enters a recursive rule.
-    fn enter(&self, depth: Depth) -> Result<Depth, Stop>;
+    /// Joins the last two tokens, which are pieces of a split literal.
+    fn join(&mut self);
     /// Starts a node.
     fn open(&mut self) -> Mark;
     /// Ends the node that started at `start`.
     fn close(&mut self, kind: Kind, start: Mark);
-    /// The child just finished.
+    /// The child that was just finished.
     fn last(&self) -> Mark;
     /// Labels a child.
     fn label_at(&mut self, child: Mark, label: u16);
-    /// Settles that a soft keyword taken earlier was a name of this `kind`.
+    /// Gives an earlier token another kind: a soft keyword has turned out to be a name.
     fn rename(&mut self, child: Mark, kind: Kind);
-    /// Starts a stretch in which nodes can be deferred.
+    /// Starts an expression whose nodes can be deferred.
     fn begin(&self) -> Operators;
     /// Leaves the node at `start` open until its last child, which gets `label`, is complete.
     fn defer(&mut self, open: &mut Operators, kind: Kind, start: Mark, level: u8, label: u16);
-    /// Before a right-associative operator: closes those that bind tighter, and starts its node.
+    /// Before a right-associative operator: closes the deferred nodes that bind tighter, and gives
+    /// the start of the left operand.
     fn right(&mut self, open: &mut Operators, level: u8) -> Mark;
-    /// Before a left-associative operator: also closes those that bind as tightly.
+    /// Before a left-associative operator: also closes the nodes that bind as tightly.
     fn left(&mut self, open: &mut Operators, level: u8) -> Mark;
-    /// Closes all that was deferred since [`Parser::begin`].
+    /// Closes all nodes that were deferred since [`Parser::begin`].
     fn finish(&mut self, open: Operators);
+    /// Enters a recursive rule. If the call stack or the limit on depth is used up, the rule has to
+    /// be [handed over](Parser::hand_over).
+    fn nest(&self, depth: Depth) -> Option<Depth>;
+    /// Lets the table driver, whose stack is on the heap, parse the rule at `address`.
+    fn hand_over(&mut self, address: u32, depth: Depth, arguments: &[u64]) -> Step;
+    /// As [`Parser::hand_over`], for a rule that may have to [choose](Parser::choose).
+    fn hand_over_in(
+        &mut self,
+        stack: Stack<'_>,
+        address: u32,
+        depth: Depth,
+        arguments: &[u64],
+    ) -> Step;
+    /// The first arm of the choice at `address` with which the input can be valid.
+    fn choose(&mut self, address: u32, stack: Stack<'_>) -> Result<usize, Stop>;
 
     /// Before a non-associative operator: stops if one of its level is open.
     #[inline]
@@ -89,43 +107,18 @@ pub trait Parser {
     }
 }
 
-/// What the rule functions of format 2 see besides.
-pub trait Parser2: Parser {
-    /// Enters a recursive rule, unless it has to be [handed over](Parser2::hand_over).
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn nest(&self, depth: Depth) -> Option<Depth> {
-        self.enter(depth).ok()
-    }
-
-    /// Makes the last two tokens one.
-    fn join(&mut self);
-
-    /// Lets the table driver, whose stack is on the heap, parse the rule at `address`.
-    fn hand_over(&mut self, address: u32, depth: Depth, arguments: &[u64]) -> Step;
-
-    /// As [`Parser2::hand_over`], for a rule that may have to [choose](Parser2::choose).
-    fn hand_over_in(
-        &mut self,
-        stack: Stack<'_>,
-        address: u32,
-        depth: Depth,
-        arguments: &[u64],
-    ) -> Step;
-
-    /// The first arm of the choice at `address` with which the input can be valid.
-    fn choose(&mut self, address: u32, stack: Stack<'_>) -> Result<usize, Stop>;
-}
-
 /// The state of one descent.
 ///
-/// No function that the optimiser cannot see into gets a pointer to it. Otherwise each write to the tree
-/// might change it, and its fields would be read again from memory for each token.
-pub struct Descent<'a, F, S, C = NoChooser> {
-    feed: F,
+/// No function that is not inlined may get a pointer to it. If one did, the optimiser would have to
+/// assume that each write to the tree can change it, and would load its fields again for each token.
+/// So the rare paths pass copies of the fields, and write those back.
+pub struct Descent<'a, C, S, P> {
+    cursor: C,
     sink: S,
+    /// The lowest address that the call stack may reach.
     stack_limit: usize,
-    /// Format 1 has neither: it hands nothing over, and makes no choices.
-    helpers: Option<(&'a Language<'a>, &'a mut C)>,
+    language: &'a Language<'a>,
+    predictor: &'a mut P,
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -134,59 +127,91 @@ fn stack_address() -> usize {
     local.as_ptr().addr()
 }
 
-/// Runs a start rule's function over all of `text`, and says whether it got to the end.
+/// Runs a start rule's function, and says whether it got to the end of the input.
 #[inline]
-pub fn descend<'a, L: Lexer, S: Sink>(
-    _lexer: L,
-    text: &'a str,
-    options: &Options,
-    sink: &mut S,
-    rule: impl FnOnce(&mut Descent<'a, Direct<'a, L>, S>, Depth) -> Step,
-) -> bool {
-    run(None, Direct::new(text), options.limits, sink, rule)
-}
-
-/// As [`descend`], over any feed.
-#[inline]
-pub(crate) fn run<'a, F: Feed, S: Sink, C: Choose>(
-    helpers: Option<(&'a Language<'a>, &'a mut C)>,
-    feed: F,
+pub(crate) fn run<'a, C: TokenCursor, S: Sink, P: Predict>(
+    language: &'a Language<'a>,
+    predictor: &'a mut P,
+    cursor: C,
     limits: Limits,
     sink: &mut S,
-    rule: impl FnOnce(&mut Descent<'a, F, S, C>, Depth) -> Step,
+    rule: impl FnOnce(&mut Descent<'a, C, S, P>, Depth) -> Step,
 ) -> bool {
     let stack_limit = stack_address().saturating_sub(limits.stack);
-    let mut descent = Descent { feed, sink: core::mem::take(sink), stack_limit, helpers };
+    let mut descent =
+        Descent { cursor, sink: core::mem::take(sink), stack_limit, language, predictor };
     let accepted = rule(&mut descent, Depth(limits.depth)).is_ok() && descent.at(Kind::END);
     *sink = descent.sink;
     accepted
 }
 
-impl<F: Feed, S: Sink, C: Choose> Descent<'_, F, S, C> {
+impl<C: TokenCursor, S: Sink, P: Predict> Descent<'_, C, S, P> {
     #[cold]
     #[inline]
     fn drive(
         &mut self,
-        stack: Option<&Stack<'_>>,
+        callers: Option<&Stack<'_>>,
         address: u32,
         depth: Depth,
         arguments: &[u64],
     ) -> Step {
-        let ((language, chooser), depth) =
-            self.helpers.as_mut().zip(depth.0.checked_sub(1)).ok_or(Stop)?;
-        let choices = Choices { chooser: &mut **chooser, stack };
-        let (mut feed, mut sink) = (self.feed, core::mem::take(&mut self.sink));
-        let has_ended =
-            fast::call(language, address, arguments, depth, &mut feed, &mut sink, choices);
-        (self.feed, self.sink) = (feed, sink);
+        let depth = depth.0.checked_sub(1).ok_or(Stop)?;
+        let choices = Choices { predictor: &mut *self.predictor, callers };
+        let (mut cursor, mut sink) = (self.cursor, core::mem::take(&mut self.sink));
+        let has_ended = fast::run_rule(
+            self.language,
+            address,
+            arguments,
+            depth,
+            &mut cursor,
+            &mut sink,
+            choices,
+        );
+        (self.cursor, self.sink) = (cursor, sink);
         if has_ended { Ok(()) } else { Err(Stop) }
     }
 }
 
-impl<F: Feed, S: Sink, C: Choose> Parser2 for Descent<'_, F, S, C> {
+#[inline(never)]
+fn predict(
+    predictor: &mut impl Predict,
+    language: &Language<'_>,
+    address: u32,
+    cursor: impl TokenCursor,
+    stack: Stack<'_>,
+) -> Option<usize> {
+    predictor.predict(language, address as usize, cursor, &mut Stack::returns(Some(&stack)))
+}
+
+impl<C: TokenCursor, S: Sink, P: Predict> Parser for Descent<'_, C, S, P> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn kind(&self) -> Kind {
+        self.cursor.kind()
+    }
+
+    #[inline]
+    fn peek(&self, distance: usize) -> Kind {
+        self.cursor.peek(distance)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn bump_as(&mut self, kind: Kind) {
+        self.cursor.take(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |start, end| self.sink.token(Token::new(kind, start, end)),
+        );
+    }
+
     #[inline]
     fn join(&mut self) {
         self.sink.join();
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn nest(&self, depth: Depth) -> Option<Depth> {
+        // Stacks grow down on every target that Rust supports.
+        let has_room = depth.0 > 0 && stack_address() >= self.stack_limit;
+        if has_room { Some(Depth(depth.0 - 1)) } else { None }
     }
 
     #[inline]
@@ -207,46 +232,7 @@ impl<F: Feed, S: Sink, C: Choose> Parser2 for Descent<'_, F, S, C> {
 
     #[inline]
     fn choose(&mut self, address: u32, stack: Stack<'_>) -> Result<usize, Stop> {
-        let (language, chooser) = self.helpers.as_mut().ok_or(Stop)?;
-        choose(*chooser, language, address, self.feed, stack).ok_or(Stop)
-    }
-}
-
-#[inline(never)]
-fn choose(
-    chooser: &mut impl Choose,
-    language: &Language<'_>,
-    address: u32,
-    feed: impl Feed,
-    stack: Stack<'_>,
-) -> Option<usize> {
-    chooser.choose(language, address as usize, feed, &mut Stack::returns(Some(&stack)))
-}
-
-impl<F: Feed, S: Sink, C: Choose> Parser for Descent<'_, F, S, C> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn kind(&self) -> Kind {
-        self.feed.kind()
-    }
-
-    #[inline]
-    fn peek(&self, distance: usize) -> Kind {
-        self.feed.peek(distance)
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn bump_as(&mut self, kind: Kind) {
-        self.feed.take(
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            |start, end| self.sink.token(Token::new(kind, start, end)),
-        );
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn enter(&self, depth: Depth) -> Result<Depth, Stop> {
-        // Stacks grow down on every target that Rust supports.
-        let has_room = depth.0 > 0 && stack_address() >= self.stack_limit;
-        if has_room { Ok(Depth(depth.0 - 1)) } else { Err(Stop) }
+        predict(self.predictor, self.language, address, self.cursor, stack).ok_or(Stop)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

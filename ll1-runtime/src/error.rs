@@ -1,4 +1,4 @@
-//! What is wrong with an input, and where.
+//! The [`Error`] that a parser gives: what is wrong with an input, where, and how that is printed.
 
 use alloc::{boxed::Box, string::String};
 use core::{fmt, ops::Range};
@@ -26,7 +26,7 @@ pub enum ErrorKind {
     Indentation,
     /// One of a caller's own tokens has a range or a kind that cannot be used.
     BadToken,
-    /// Under `lookahead = "any"`, the input has so many readings that following them was given up.
+    /// Under `lookahead = "any"`, the input has so many derivations that following them was given up.
     /// It may be valid.
     TooMuchWork,
 }
@@ -55,7 +55,7 @@ struct Details {
 const EXCERPT_REACH: usize = 60;
 
 /// The characters of `text` up to a line end, from its start or `backwards` from its end, made safe
-/// to print and cut short. The flag says that this was all of `text`.
+/// to print and cut short. The `bool` says whether that was all of `text`.
 fn line_part(text: &str, backwards: bool) -> (String, bool) {
     let (mut chars, mut part) = (text.chars(), String::new());
     for count in 0..=EXCERPT_REACH {
@@ -150,9 +150,9 @@ impl fmt::Display for Excerpt<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([before, inside, after], line) = (&self.0.line, self.0.position.line);
 
-        let (margin, indent) = (line.ilog10() as usize + 1, width(before));
+        let (gutter, indent) = (line.ilog10() as usize + 1, width(before));
         writeln!(f, "{line} | {before}{inside}{after}")?;
-        write!(f, "{:margin$} | {:indent$}{:^<3$}", "", "", "", width(inside).max(1))
+        write!(f, "{:gutter$} | {:indent$}{:^<3$}", "", "", "", width(inside).max(1))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The kinds of tokens and nodes.
+//! The [`Kind`] that says what a token or a node is, and sets of kinds for generated code.
 
 /// What a token or a node is. Match it against the constants in a parser's `token` and `node`
 /// modules.
@@ -17,9 +17,12 @@ impl Kind {
     /// The end of the input. It is in no tree.
     pub(crate) const END: Self = Self(0);
 
-    /// Faults that stand among the tokens: a line whose indentation fits no level, and what can be
-    /// wrong with a caller's own token. No parser takes them, and no tree or lexeme shows them.
+    // A *fault* is an error that the token source found, and that it passes on in place of a token.
+    // No parser takes one, so it is reported when the parser gets there.
+
+    /// A line's indentation fits no open level.
     pub(crate) const BAD_INDENT: Self = Self(0x7FF0);
+    /// This and the next three are what can be wrong with a token that a caller supplied.
     pub(crate) const OUT_OF_ORDER: Self = Self(0x7FF1);
     pub(crate) const OUT_OF_BOUNDS: Self = Self(0x7FF2);
     pub(crate) const IN_CHARACTER: Self = Self(0x7FF3);
@@ -29,7 +32,7 @@ impl Kind {
         Self::BAD_INDENT.0 <= self.0 && self.0 <= Self::NO_TOKEN.0
     }
 
-    /// What a tree or a lexeme has for it.
+    /// The kind that users see. A fault shows as [`Kind::UNKNOWN`].
     pub(crate) const fn shown(self) -> Self {
         if self.is_fault() { Self::UNKNOWN } else { self }
     }
@@ -49,6 +52,16 @@ impl Kind {
     }
 }
 
+/// The kind of the token with this index.
+pub const fn token(index: u16) -> Kind {
+    Kind(index)
+}
+
+/// The kind of the node with this index.
+pub const fn node(index: u16) -> Kind {
+    Kind::node(index)
+}
+
 /// A set of tokens, of which there are at most 64 times `WORDS`.
 #[derive(Clone, Copy, Debug)]
 pub struct Set<const WORDS: usize>([u64; WORDS]);
@@ -57,29 +70,29 @@ impl<const WORDS: usize> Set<WORDS> {
     /// The set of no tokens.
     pub const EMPTY: Self = Self([0; WORDS]);
 
-    /// It and these tokens.
+    /// The set with these tokens added.
     #[must_use]
     pub const fn with(mut self, mut kinds: &[Kind]) -> Self {
-        while let [Kind(own), rest @ ..] = kinds {
-            self.0[*own as usize / 64] |= 1 << (*own % 64);
+        while let [Kind(token), rest @ ..] = kinds {
+            self.0[*token as usize / 64] |= 1 << (*token % 64);
             kinds = rest;
         }
         self
     }
 
-    /// All its tokens but these.
+    /// The set without these tokens.
     #[must_use]
     pub const fn without(mut self, mut kinds: &[Kind]) -> Self {
-        while let [Kind(own), rest @ ..] = kinds {
-            self.0[*own as usize / 64] &= !(1 << (*own % 64));
+        while let [Kind(token), rest @ ..] = kinds {
+            self.0[*token as usize / 64] &= !(1 << (*token % 64));
             kinds = rest;
         }
         self
     }
 
-    /// Whether it has this token.
+    /// Whether the set has this token.
     #[inline]
-    pub fn has(&self, Kind(own): Kind) -> bool {
-        self.0.get(usize::from(own) / 64).is_some_and(|word| word >> (own % 64) & 1 != 0)
+    pub fn has(&self, Kind(token): Kind) -> bool {
+        self.0.get(usize::from(token) / 64).is_some_and(|word| word >> (token % 64) & 1 != 0)
     }
 }

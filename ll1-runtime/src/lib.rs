@@ -11,105 +11,49 @@
 
 extern crate alloc;
 
-mod descent;
-mod driver;
-mod entry;
-mod error;
+// In order: each module uses only those above it.
 mod kind;
-mod language;
-mod lexer;
-mod once;
-mod options;
-mod position;
-#[cfg(feature = "serde")]
-mod serial;
 mod text;
+
+mod byte_scan;
+mod once;
+mod position;
+mod token;
+
+mod error;
+mod tables;
+
+mod lexer;
+mod strides;
+
+mod options;
+mod tokens;
+
+mod job;
+mod prediction;
 mod tree;
 
+mod driver;
+#[cfg(feature = "serde")]
+mod serial;
+
+mod descent;
+mod recovery;
+
+mod entry;
+
+mod formats;
+#[doc(hidden)]
+pub mod tooling;
+
 pub use error::{Error, ErrorKind};
+#[doc(hidden)]
+pub use formats::{v1, v2, v3};
 pub use kind::Kind;
-pub use lexer::{Lexeme, Lexemes};
 pub use options::Options;
 pub use position::{LineIndex, Position};
+pub use tokens::{Lexeme, Lexemes};
 pub use tree::{Children, Event, Node, Tree, View, Walk};
-
-/// What generated code of format 1 calls. It never changes incompatibly; do not call it yourself.
-#[doc(hidden)]
-pub mod v1 {
-    pub use crate::descent::{Depth, Parser, Step, Stop, descend};
-    pub use crate::entry::v1::{lexemes, parse, parse_recovering, validate};
-    pub use crate::language::{Dfa, Language, Program, Terminal};
-    pub use crate::lexer::direct::{
-        FirstBytes, Lexer, Match, SKIPPED, byte, fold_case, has, read_rare, skip_while,
-    };
-    pub use crate::lexer::scan::{Scan, scan_until};
-    pub use crate::tree::sink::{Mark, Operators, Sink};
-    pub use crate::tree::view::{
-        Start, many, many_tokens, one, one_token, optional, optional_token,
-    };
-    pub use crate::{Children, Error, Kind, Lexemes, Node, Options, Tree, View};
-    pub use alloc::vec::Vec;
-
-    /// The kind of the token with this index.
-    pub const fn token(index: u16) -> Kind {
-        Kind(index)
-    }
-
-    /// The kind of the node with this index.
-    pub const fn node(index: u16) -> Kind {
-        Kind::node(index)
-    }
-}
-
-/// What generated code of format 2 calls. Do not call it yourself.
-#[doc(hidden)]
-pub mod v2 {
-    pub use crate::descent::Parser2 as Parser;
-    pub use crate::driver::general::{Chooser, NoChooser, Stack};
-    pub use crate::entry::v2::{
-        Root, expected_at, lexemes, parse, parse_recovering, parse_tokens, parse_tokens_recovering,
-        validate,
-    };
-    pub use crate::kind::Set;
-    pub use crate::lexer::direct::NoLexer;
-    pub use crate::lexer::keywords::Keywords;
-    pub use crate::lexer::stateful::{Lexicon, RARE};
-    pub use crate::v1::*;
-    pub use crate::view_v2 as view;
-
-    /// What a generated `Fold` calls.
-    pub mod fold {
-        pub use crate::tree::fold::{backwards, is, is_token, sure, take_all};
-    }
-
-    /// A table as its rows.
-    pub const fn rows<T, const WIDTH: usize>(cells: &[T]) -> &[[T; WIDTH]] {
-        cells.as_chunks().0
-    }
-}
-
-/// What `ll1-gen` itself calls. It may change in any release, so `ll1-gen` pins this crate.
-#[doc(hidden)]
-pub mod tooling {
-    pub use crate::driver::{Strategy, general::Cost, general::Fork, op};
-    pub use crate::entry::Interpreted;
-    pub use crate::language::{DONE, FIRST_SCAN, SPACES, STEP, WIDE_ROW};
-    pub use crate::lexer::scan::{MAX_RANGES, scan_while, scan_words};
-    pub use crate::lexer::stateful::{action, flag, group};
-    #[cfg(feature = "serde")]
-    pub use crate::serial::{ErrorShape, NodeShape};
-    pub use crate::text::{is_unsafe_to_print, write_quoted};
-
-    /// The number that the parser put on a child for its label.
-    pub fn label(node: crate::Node<'_>) -> u16 {
-        node.label()
-    }
-
-    /// The index of a token's or a node's kind.
-    pub const fn index(kind: crate::Kind) -> usize {
-        kind.index()
-    }
-}
 
 /// Declares a module that holds a parser which `ll1_gen::compile` wrote to `OUT_DIR`.
 ///
@@ -129,20 +73,5 @@ macro_rules! include_parser {
         $visibility mod $name {
             ::core::include!(::core::concat!(::core::env!("OUT_DIR"), "/", $file, ".rs"));
         }
-    };
-}
-
-/// Stops the build, with the reason, if this runtime does not know a generated parser's format.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! require_format {
-    (1) => {};
-    (2) => {};
-    ($format:literal) => {
-        ::core::compile_error!(::core::concat!(
-            "this parser needs a newer ll1-runtime, one that reads format ",
-            $format,
-            ": raise the version of ll1-runtime in Cargo.toml"
-        ));
     };
 }

@@ -27,21 +27,21 @@ impl<T: Send + Sync> Once<T> {
     }
 
     #[cfg(target_has_atomic = "ptr")]
-    fn keep(&self, own: *mut T) -> *mut T {
+    fn keep(&self, made: *mut T) -> *mut T {
         let swapped =
-            self.0.compare_exchange(ptr::null_mut(), own, Ordering::AcqRel, Ordering::Acquire);
-        // SAFETY: the swap failed, so nothing else has seen `own`.
-        swapped.map(|_| own).unwrap_or_else(|other| unsafe {
-            drop(Box::from_raw(own));
+            self.0.compare_exchange(ptr::null_mut(), made, Ordering::AcqRel, Ordering::Acquire);
+        // SAFETY: the swap failed, so nothing else has seen `made`.
+        swapped.map(|_| made).unwrap_or_else(|other| unsafe {
+            drop(Box::from_raw(made));
             other
         })
     }
 
     /// With no way to compare and swap, the loser of a race is leaked.
     #[cfg(not(target_has_atomic = "ptr"))]
-    fn keep(&self, own: *mut T) -> *mut T {
-        self.0.store(own, Ordering::Release);
-        own
+    fn keep(&self, made: *mut T) -> *mut T {
+        self.0.store(made, Ordering::Release);
+        made
     }
 }
 

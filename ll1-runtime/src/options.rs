@@ -1,4 +1,6 @@
-//! Settings for one parse.
+//! The limits that a user can set for one parse.
+
+use crate::strides::Strides;
 
 /// Limits for a parser's `parse_with`, `validate_with` and `parse_recovering_with`.
 ///
@@ -11,17 +13,18 @@ pub struct Options {
     pub(crate) limits: Limits,
 }
 
-/// What [`Options`] holds. That may come to hold more, so it is not `Copy` itself.
+/// What [`Options`] holds. `Options` itself is not `Copy`, so that it can gain fields that are not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Limits {
+pub(crate) struct Limits {
     pub(crate) depth: usize,
     pub(crate) stack: usize,
+    pub(crate) strides: &'static Strides,
 }
 
 impl Options {
     /// The default limits.
     pub const fn new() -> Self {
-        Self { limits: Limits { depth: 4096, stack: 32 * 1024 } }
+        Self { limits: Limits { depth: 4096, stack: 32 * 1024, strides: Strides::NORMAL } }
     }
 
     /// Sets how many recursive rules may be open at once. The default is 4,096.

@@ -1,4 +1,4 @@
-//! Lines and columns.
+//! Turning byte offsets into lines and columns.
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -42,14 +42,16 @@ impl<'a> Locator<'a> {
     pub(crate) fn seek(&mut self, offset: usize) -> Position {
         let bytes = self.text.as_bytes();
         let end = offset.min(bytes.len());
-        // Up to the last line, only line ends count, and in short blocks that loop is vectorised.
+        // Before the last line, only line ends need counting. In blocks short enough for the sum to
+        // fit in a byte, the compiler vectorises that.
         if let Some(last) = (self.offset..end).rfind(|&at| ends_line(bytes, at)) {
-            let (own, next) = (&bytes[self.offset..last], &bytes[self.offset + 1..=last]);
-            for (own, next) in own.chunks(128).zip(next.chunks(128)) {
-                let ends =
-                    |(&own, &next): (&u8, &u8)| (own == b'\n') | ((own == b'\r') & (next != b'\n'));
+            let (block, next) = (&bytes[self.offset..last], &bytes[self.offset + 1..=last]);
+            for (block, next) in block.chunks(128).zip(next.chunks(128)) {
+                let ends = |(&byte, &next): (&u8, &u8)| {
+                    (byte == b'\n') | ((byte == b'\r') & (next != b'\n'))
+                };
                 self.position.line +=
-                    usize::from(own.iter().zip(next).map(ends).map(u8::from).sum::<u8>());
+                    usize::from(block.iter().zip(next).map(ends).map(u8::from).sum::<u8>());
             }
             (self.offset, self.position) =
                 (last + 1, Position { line: self.position.line + 1, column: 1 });

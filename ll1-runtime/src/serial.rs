@@ -99,8 +99,9 @@ impl Serialize for Below<'_> {
                 "the tree is more than {MAX_DEPTH} nodes deep"
             )));
         }
-        serializer
-            .collect_seq(self.0.children().map(|own| NodeShape::new(own, Below(own, self.1 + 1))))
+        serializer.collect_seq(
+            self.0.children().map(|child| NodeShape::new(child, Below(child, self.1 + 1))),
+        )
     }
 }
 

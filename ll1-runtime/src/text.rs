@@ -1,4 +1,5 @@
-//! Small facts about text, and printing it so that it stays text.
+//! Helpers for text: where lines and characters start, and how to print input so that a terminal
+//! does not act on it.
 
 use core::fmt::{self, Write};
 
@@ -6,6 +7,22 @@ use core::fmt::{self, Write};
 #[inline]
 pub(crate) fn content_start(text: &str) -> usize {
     if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 }
+}
+
+/// Whether a line starts at `at`. None does between the two halves of `\r\n`.
+#[inline]
+pub(crate) fn is_line_start(text: &str, at: usize) -> bool {
+    match text.as_bytes()[..at].last() {
+        Some(b'\n') => true,
+        Some(b'\r') => text.as_bytes().get(at) != Some(&b'\n'),
+        _ => at <= 3 && at == content_start(text),
+    }
+}
+
+/// The end of the character at `at`, or the end of the text.
+#[inline(never)]
+pub(crate) fn next_boundary(text: &str, at: usize) -> usize {
+    (at + 1..text.len()).find(|&end| text.is_char_boundary(end)).unwrap_or(text.len())
 }
 
 /// Whether a terminal or an editor would act on this character, or hide it.

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use ll1_gen::unstable::Lent;
-use ll1_runtime::tooling::{Strategy, label};
+use ll1_runtime::tooling::label;
 use ll1_runtime::{Error, Event, Node, Options, Tree};
 
 /// All that a parser says of one input.
@@ -63,10 +63,14 @@ impl Outcome {
 
     /// The outcome from the interpreter.
     pub fn interpreted(parser: Lent<'_>, text: &str) -> Self {
-        let options = Options::new();
-        let parsed = parser.parse(text, &options);
+        Self::interpreted_with(parser, text, &Options::new())
+    }
+
+    /// The outcome from the interpreter, with other limits.
+    pub fn interpreted_with(parser: Lent<'_>, text: &str, options: &Options) -> Self {
+        let parsed = parser.parse(text, options);
         let verdict = parsed.as_ref().map(drop).map_err(Error::clone);
-        Self::new(parsed, verdict, parser.recover(text, &options, Strategy::Repair))
+        Self::new(parsed, verdict, parser.recover(text, options))
     }
 }
 

@@ -13,6 +13,9 @@ const TABLE: [&str; 2] = ["format1_table", "format1_labels_table"];
 const DESCENT_2: [&str; 2] = ["format2_state_rd", "format2_wide_rd"];
 const TABLE_2: [&str; 2] = ["format2_state_table", "format2_wide_table"];
 
+/// What format 3 adds to the types that it shares with the older formats. It is not frozen yet.
+const FORMAT_3: [&str; 4] = ["named", "literal", "rank", "read_from_state"];
+
 fn read(path: &str) -> String {
     fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
@@ -51,20 +54,22 @@ fn assert_covered(what: &str, all: BTreeSet<&str>, used: BTreeSet<&str>) {
 
 #[test]
 fn every_item_is_used() {
-    check_items("pub mod v1 {", &[DESCENT, TABLE].concat());
-    check_items("pub mod v2 {", &[&DESCENT_2[..], &TABLE_2, &["format2_plain"]].concat());
+    check_items("formats/v1.rs", &[DESCENT, TABLE].concat());
+    check_items("formats/v2.rs", &[&DESCENT_2[..], &TABLE_2, &["format2_plain"]].concat());
 }
 
-fn check_items(head: &str, parsers: &[&str]) {
-    let (lib, parsers) = (runtime("lib.rs"), frozen(parsers));
-    let module = body(&lib, head);
-    let mut items = after(module, "pub const fn ");
+fn check_items(file: &str, parsers: &[&str]) {
+    let (module, parsers) = (runtime(file), frozen(parsers));
+    let declared = ["\npub fn ", "\npub struct ", "\npub trait "].map(|head| after(&module, head));
+    let mut items: BTreeSet<&str> = declared.into_iter().flatten().collect();
     for import in module.split("pub use ").skip(1) {
         let names = import.split_once(';').unwrap().0.rsplit_once("::").unwrap().1;
-        let names = names.rsplit(" as ").next().unwrap();
-        items.extend(names.split(|c| !is_word(c)).filter(|name| !name.is_empty()));
+        let names = names.split(',').map(|name| name.rsplit(" as ").next().unwrap());
+        items.extend(
+            names.map(|name| name.trim_matches(|c| !is_word(c))).filter(|name| !name.is_empty()),
+        );
     }
-    let mut used = &after(&parsers, "rt::") | &after(&parsers, "rt::fold::");
+    let mut used = after(&parsers, "rt::");
     for import in parsers.split("rt::{").skip(1) {
         used.extend(import.split_once('}').unwrap().0.split(|c| !is_word(c)));
     }
@@ -73,39 +78,31 @@ fn check_items(head: &str, parsers: &[&str]) {
 
 #[test]
 fn every_method_that_generated_code_can_call_or_give_is_used() {
-    let (descent, all) = (frozen(&DESCENT), frozen(&[DESCENT, TABLE].concat()));
-    let source = runtime("descent.rs");
-    let methods = after(body(&source, "pub trait Parser {"), "    fn ");
-    assert_covered("methods of `Parser`", methods, after(&descent, "p."));
-
-    let source = runtime("language.rs");
-    let builders = after(body(&source, "impl<'a> Terminal<'a> {"), "pub const fn ");
-    let used = &after(&all, ").") | &after(&all, "Terminal::");
-    assert_covered("builders of `Terminal`", builders, used);
-}
-
-#[test]
-fn so_is_every_one_of_format_2() {
-    let all = frozen(&[DESCENT, TABLE, DESCENT_2, TABLE_2].concat());
-    let called = &after(&all, ".") | &after(&all, "::");
+    let all = frozen(&[&DESCENT[..], &TABLE, &DESCENT_2, &TABLE_2, &["format2_plain"]].concat());
+    let called = &(&after(&all, ".") | &after(&all, "::")) | &FORMAT_3.into();
     for (file, head, before) in [
-        ("descent.rs", "pub trait Parser2", "    fn "),
-        ("language.rs", "impl Terminal<'_> {", "pub const fn "),
-        ("lexer/stateful/lexicon.rs", "impl<'a> Lexicon<'a> {", "pub const fn "),
-        ("driver/general/stack.rs", "impl Stack<'_> {", "pub const fn "),
+        ("descent.rs", "pub trait Parser {", "    fn "),
+        ("formats/v1.rs", "pub trait Parser:", "    fn "),
+        ("tables/terminal.rs", "impl<'a> Terminal<'a> {", "pub const fn "),
+        ("formats/v2.rs", "impl<'a> Lexicon<'a> {", "pub const fn "),
+        ("formats/v2.rs", "impl<const SLOTS: usize> Keywords", " fn "),
+        ("prediction/stack.rs", "impl Stack<'_> {", "pub const fn "),
         ("kind.rs", "impl<const WORDS: usize> Set", " fn "),
-        ("lexer/keywords.rs", "impl<const SLOTS: usize> Keywords", "pub fn "),
+        ("formats/v3.rs", "pub mod fold {", " "),
     ] {
-        assert_covered(head, after(body(&runtime(file), head), before), called.clone());
+        let source = runtime(file);
+        let mut names = after(body(&source, head), before);
+        names.retain(|name| !["pub", "use", "crate"].contains(name));
+        assert_covered(head, names, called.clone());
     }
     for (file, head) in [
         ("lexer/direct.rs", "pub trait Lexer"),
-        ("tree/view.rs", "pub trait Start"),
-        ("entry/v2.rs", "pub trait Root"),
+        ("formats/v1.rs", "pub trait Start"),
+        ("formats/v2.rs", "pub trait Root"),
     ] {
         let source = runtime(file);
         let members = |text| &after(text, " fn ") | &after(text, " const ");
-        assert_covered(head, members(body(&source, head)), members(&all));
+        assert_covered(head, members(body(&source, head)), &members(&all) | &FORMAT_3.into());
     }
 }
 
@@ -132,7 +129,7 @@ fn opcodes(parser: &str) -> BTreeSet<u8> {
 
 #[test]
 fn every_instruction_is_used() {
-    let source = runtime("driver/op.rs");
+    let source = runtime("tables/op.rs");
     let source = source.split("// Format 2").next().unwrap();
     for back_end in [DESCENT, TABLE] {
         let used: Vec<u8> = back_end.iter().flat_map(|name| opcodes(&frozen(&[name]))).collect();
@@ -187,11 +184,11 @@ fn opcodes_2(parser: &str) -> (BTreeSet<u8>, bool) {
 
 #[test]
 fn every_instruction_and_flag_of_format_2_is_used() {
-    let source = runtime("driver/op.rs");
+    let source = runtime("tables/op.rs");
     let added = source.split_once("// Format 2").unwrap().1.split(": u8 = ").skip(1);
     let added: BTreeSet<u8> =
         added.map(|rest| rest.split_once(';').unwrap().0.parse().unwrap()).collect();
-    let source = runtime("lexer/stateful/lexicon.rs");
+    let source = runtime("tables/modes.rs");
     let flags = after(body(&source, "pub mod flag {"), "pub const ").len();
     for back_end in [DESCENT_2, TABLE_2] {
         let [state, wide] = back_end.map(|name| frozen(&[name]));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ll1_gen::unstable::{Interpreter, Lent, generate, lint};
-use ll1_runtime::tooling::{Strategy, label};
+use ll1_runtime::tooling::label;
 use ll1_runtime::{Node, Options};
 use ll1_tests::backtrack::first_tree;
 use ll1_tests::general::{self, MAX_TREES, Tree};
@@ -63,7 +63,7 @@ fn check_recovery(grammar: &Grammar, parser: Lent<'_>, text: &str, context: &str
             false => node.children().filter(|child| !child.is_error()).map(sentence).collect(),
         }
     }
-    let (tree, _) = parser.recover(text, &Options::new(), Strategy::Repair);
+    let (tree, _) = parser.recover(text, &Options::new());
     let sentence = sentence(tree.root());
     let again = parser.parse(&sentence, &Options::new()).expect(context);
     // Recovery may settle on a reading that later tokens would have put second.

@@ -5,7 +5,6 @@ use std::process::{Command, Stdio};
 
 use fastrand::Rng;
 use ll1_gen::unstable::Interpreter;
-use ll1_runtime::tooling::Strategy;
 use ll1_runtime::{Lexeme, Options};
 use ll1_tests::{data, engine, lua, lua_table, mutate, seeds};
 
@@ -63,8 +62,7 @@ fn mutants_get_luacs_verdict_and_mostly_one_error() {
     let files = valid_files();
     let tokens: Vec<Vec<Lexeme<'_>>> = files.iter().map(|text| tokens(text)).collect();
     let pool = mutate::pool(tokens.iter().flatten().copied());
-    let interpreter = Interpreter::new(include_str!("../../grammars/lua.toml")).unwrap();
-    let (mut compared, mut counts) = (0, [Vec::new(), Vec::new()]);
+    let (mut compared, mut counts) = (0, Vec::new());
     for seed in seeds(2200) {
         let mut rng = Rng::with_seed(seed);
         let file = rng.usize(..files.len());
@@ -74,21 +72,15 @@ fn mutants_get_luacs_verdict_and_mostly_one_error() {
         assert_eq!(errors.is_empty(), is_valid, "seed {seed}: {errors:?}");
         assert_eq!(lua_table::validate(&text).err().as_ref(), errors.first(), "seed {seed}");
         compared += 1;
-        if !is_valid {
-            counts[0].push(errors.len());
-            counts[1].push(interpreter.lend(|parser| {
-                parser.recover(&text, &Options::new(), Strategy::SkipToFollow).1.len()
-            }));
-        }
+        counts.extend((!is_valid).then_some(errors.len()));
     }
-    let [repair, skip] = counts.each_ref().map(|counts| {
-        let share = |sum: usize| sum as f64 / counts.len() as f64;
-        (share(counts.iter().filter(|&&count| count == 1).count()), share(counts.iter().sum()))
-    });
-    println!("{} files, {compared} mutants, {} broken", files.len(), counts[0].len());
-    println!("share with one error, and mean errors: {repair:.3?}; by skipping only: {skip:.3?}");
-    assert!(compared >= 2000 && compared - counts[0].len() > 20);
-    assert!(repair.0 >= 0.97 && repair.1 <= 1.2);
+    let share = |sum: usize| sum as f64 / counts.len() as f64;
+    let (with_one, mean) =
+        (share(counts.iter().filter(|&&count| count == 1).count()), share(counts.iter().sum()));
+    println!("{} files, {compared} mutants, {} broken", files.len(), counts.len());
+    println!("share with one error: {with_one:.3}; mean errors: {mean:.3}");
+    assert!(compared >= 2000 && compared - counts.len() > 20);
+    assert!(with_one >= 0.97 && mean <= 1.2);
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use fastrand::Rng;
 use ll1_gen::unstable::Interpreter;
-use ll1_runtime::tooling::Strategy;
 use ll1_runtime::{ErrorKind, Node, Options};
 use ll1_tests::corpus::cases;
 use ll1_tests::{expr, json, lua};
@@ -33,7 +32,7 @@ fn links_and_places_are_those_of_a_plain_search_on_the_corpus() {
                     .map(|pair| pair.1)
                     .collect();
                 for text in [whole, &broken] {
-                    let (tree, _) = parser.recover(text, &Options::new(), Strategy::Repair);
+                    let (tree, _) = parser.recover(text, &Options::new());
                     check_links(tree.root());
                     for start in 0..text.len() + 2 {
                         let token =

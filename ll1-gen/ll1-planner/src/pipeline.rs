@@ -289,7 +289,7 @@ pub fn ambiguities(
     if starts.is_empty() || described_sites.iter().all(|site| site.is_ordered) {
         return;
     }
-    tables.interpret(grammar, lexer, |parser| {
+    tables.interpret(|parser| {
         let parsers = starts.iter().map(|&address| Interpreted { address, ..parser }).collect();
         let (bnf, sites) =
             (&rewritten.transformed.bnf, (&rewritten.factored.sites[..], described_sites));

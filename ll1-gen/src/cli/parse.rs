@@ -3,7 +3,7 @@
 
 use std::io::{self, Write};
 
-use ll1_runtime::tooling::{ErrorShape, Strategy};
+use ll1_runtime::tooling::ErrorShape;
 use ll1_runtime::{Node, Options};
 
 use super::arguments::{Parse, TreeFormat};
@@ -46,7 +46,7 @@ pub(super) fn parse(options: &Parse) -> Outcome {
             Ok(tree) => (Some(tree), Vec::new()),
             Err(error) if !options.recover => (None, vec![error]),
             Err(_) => {
-                let (tree, errors) = parser.recover(&text, &limits, Strategy::Repair);
+                let (tree, errors) = parser.recover(&text, &limits);
                 (Some(tree), errors)
             }
         };

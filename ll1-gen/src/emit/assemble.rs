@@ -12,6 +12,32 @@ use super::{fold, pretty, views};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::pipeline::{FrontEnd, Parser};
 
+/// The start of every generated file. A file that is `include!`d can have no inner attributes, so its
+/// items lie in one module, which says once what holds for them all. They are not indented for that.
+/// `#[rustfmt::skip]` keeps a committed parser from going stale when its crate is formatted.
+const PROLOGUE: &str = r#"
+#[allow(unused_imports, clippy::wildcard_imports, reason = "this is the parser")]
+pub use ll1_generated::*;
+
+#[rustfmt::skip]
+#[allow(
+    dead_code, unused_assignments, unused_imports, unused_mut, unused_variables,
+    reason = "a program uses only some of it"
+)]
+#[allow(
+    clippy::collapsible_else_if, clippy::collapsible_if, clippy::collapsible_match,
+    clippy::enum_variant_names, clippy::large_enum_variant, clippy::module_inception,
+    clippy::needless_late_init, clippy::new_ret_no_self, clippy::pedantic,
+    clippy::self_named_constructors, clippy::should_implement_trait, clippy::single_match,
+    clippy::upper_case_acronyms, clippy::wrong_self_convention,
+    reason = "the names and the shapes are the grammar's"
+)]
+"#;
+const NON_ASCII: &str =
+    "#[allow(nonstandard_style, reason = \"not every letter has both cases\")]\n";
+const OPENING: &str =
+    "mod ll1_generated {\n\n::ll1_runtime::require_format!(3);\nuse ::ll1_runtime::v3 as rt;\n\n";
+
 /// Which kind of parser to generate. Both offer the same items, and give the same trees and errors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -28,7 +54,7 @@ pub enum Emit {
 pub struct Api {
     names: Names,
     /// The module `ast`, followed by the items for `Fold` if the grammar asks for them.
-    views: Vec<TokenStream>,
+    views: TokenStream,
 }
 
 impl Api {
@@ -48,8 +74,7 @@ impl Api {
         } else {
             Default::default()
         };
-        let views = [views].into_iter().chain(fold).collect();
-        Self { names, views }
+        Self { names, views: quote!(#views #fold) }
     }
 }
 
@@ -73,31 +98,26 @@ pub fn rust(
     };
     let descent = (emit == Emit::RecursiveDescent).then(|| Descent::new(&emitter));
 
-    let mut public = emitter.entry_points(grammar.starts[0]);
-    public.push(emitter.lexemes());
-    public.extend(emitter.start_modules());
-    public.extend([emitter.token_constants(), emitter.node_constants()]);
-    let mut items = vec![
-        quote!(::ll1_runtime::require_format!(2);),
-        quote!(
-            use ::ll1_runtime::v2 as rt;
-        ),
-    ];
-    items.extend(
-        public
-            .iter()
-            .map(|item| quote!(#[allow(dead_code, reason = "a program may not need this")] #item)),
-    );
-    items.extend(views);
-    items.extend(emitter.start_impls(descent.as_ref()));
-    items.extend(descent.as_ref().map(Descent::module));
-    items.extend(descent.is_some().then(|| emitter.lexer()));
     let mut numbers = pretty::Numbers::default();
-    items.push(emitter.tables(&mut numbers));
+    // What a reader wants comes first: how to call the parser, how it parses, and what it gives.
+    let items = [
+        Some(emitter.entry_points(grammar.starts[0])),
+        Some(emitter.lexemes()),
+        emitter.start_modules(),
+        descent.as_ref().map(Descent::module),
+        Some(views),
+        Some(emitter.token_constants()),
+        Some(emitter.node_constants()),
+        Some(emitter.start_impls(descent.as_ref())),
+        descent.is_some().then(|| emitter.lexer()),
+        Some(emitter.tables(&mut numbers)),
+    ];
     let bug = |error: syn::Error| {
         Diagnostic::error(format!("the generated code is not valid Rust: {error}"))
             .note("this is a bug in ll1-gen")
     };
-    let file = pretty::file(&items, emitter.names.are_ascii);
-    Some(file.map_err(|error| diagnostics.push(bug(error))).ok()? + &numbers.module())
+    let file = pretty::file(items.into_iter().flatten().collect(), emitter.names.are_ascii);
+    let body = file.map_err(|error| diagnostics.push(bug(error))).ok()?;
+    let non_ascii = if emitter.names.are_ascii { "" } else { NON_ASCII };
+    Some([PROLOGUE, non_ascii, OPENING, &body, &numbers.module(), "\n}\n"].concat())
 }

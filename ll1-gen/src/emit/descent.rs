@@ -184,7 +184,7 @@ impl<'a> Descent<'a> {
             let test = self.is_among(tokens, &quote!(p.kind()));
             quote!(#doc fn #name(p: &impl Parser) -> bool { #test })
         });
-        let (allowed_lints, choices) = (flow::allowed_lints(), self.choices.module());
+        let choices = self.choices.module();
         let stack = self.needs_stack.contains(&true).then(|| quote!(Stack,));
         let items: TokenStream = functions
             .chain(start_tests)
@@ -196,9 +196,6 @@ impl<'a> Descent<'a> {
         quote! {
             /// A function for each rule. One that cannot go on returns `Stop`, and `ll1_runtime`
             /// works out why.
-            #[allow(dead_code, unused_imports, unused_variables, reason = "not always needed")]
-            #[allow(clippy::inline_always, reason = "inlined, a node costs no call")]
-            #allowed_lints
             mod descent {
                 use super::rt::{self, Depth, Parser, #stack Step, Stop};
                 use super::{node, token};

@@ -20,17 +20,19 @@ use super::confusable;
 /// The longest line that is made by joining or filling.
 const WIDTH: usize = 100;
 
-/// Checks that `items` are valid Rust, and prints them. Each item gets `#[rustfmt::skip]`, so that
-/// formatting a crate does not make a committed parser stale.
-pub fn file(items: &[TokenStream], names_are_ascii: bool) -> syn::Result<String> {
-    let tokens = quote!(#(#[rustfmt::skip] #items)*);
-    let mut file: syn::File =
-        syn::parse2(if names_are_ascii { tokens } else { confusable::respell(tokens) })?;
-    for item in file.items.iter_mut().filter(|_| !names_are_ascii) {
-        if let syn::Item::Mod(module) = item {
-            module.attrs.push(syn::parse_quote!(#[allow(nonstandard_style, reason = "not every letter has both cases")]));
-        }
-    }
+/// The call of the runtime's macro for the rarer entry points, and the comment above it.
+const MORE: (&str, [&str; 2]) = (
+    "rt::more_entry_points!",
+    [
+        "// `expected_at`; `parse_tokens` and `parse_tokens_recovering`, which take your own tokens; and",
+        "// for each way to parse, a `..._with` that takes `Options`.",
+    ],
+);
+
+/// Checks that `items` are valid Rust, and prints them.
+pub fn file(items: TokenStream, names_are_ascii: bool) -> syn::Result<String> {
+    let file: syn::File =
+        syn::parse2(if names_are_ascii { items } else { confusable::respell(items) })?;
     Ok(compacted(&prettyplease::unparse(&file)))
 }
 
@@ -45,8 +47,8 @@ fn is_list_item(text: &str) -> bool {
 ///
 /// - Lines of token constants, and the `|` alternatives of a pattern, are joined up to [`WIDTH`].
 /// - A public function or struct whose body is a single line is put on one line, if it fits.
-/// - A blank line is put before each top-level item, and before an item that follows a `}` or a
-///   `use`.
+/// - A blank line is put before an item that follows a `}`, a `use` or another top-level item.
+/// - The macro that adds more entry points gets a comment that names them.
 ///
 /// Working line by line is safe because no string literal in `printed` spans lines.
 fn compacted(printed: &str) -> String {
@@ -57,7 +59,8 @@ fn compacted(printed: &str) -> String {
         let text = line.trim_start();
         let starts =
             |text: &str, starts: &[&str]| starts.iter().any(|start| text.starts_with(start));
-        let follows_item = previous == "}" || previous.starts_with("use ");
+        let follows_item = previous == "}"
+            || starts(previous, &["use ", "pub use ", "pub type Tree", "rt::enum_view!", MORE.0]);
         let continues_list =
             text.starts_with("| ") || (is_list_item(text) && is_list_item(previous));
         if continues_list && length + 1 + text.len() <= WIDTH {
@@ -65,9 +68,11 @@ fn compacted(printed: &str) -> String {
             out.extend([" ", text, "\n"]);
             (previous, length, at) = (text, length + 1 + text.len(), at + 1);
             continue;
-        } else if line == "#[rustfmt::skip]"
-            || (follows_item && starts(text, &["///", "#[", "impl", "fn ", "pub "]))
-        {
+        } else if text.starts_with(MORE.0) {
+            let indent = &line[..line.len() - text.len()];
+            out.push('\n');
+            MORE.1.iter().for_each(|comment| out.extend([indent, comment, "\n"]));
+        } else if follows_item && starts(text, &["///", "#[", "impl", "fn ", "pub "]) {
             out.push('\n');
         }
         if let [_, body, end, ..] = lines[at..]
@@ -116,11 +121,6 @@ impl Numbers {
 
     /// The text of the module.
     pub fn module(&self) -> String {
-        format!(
-            "\n#[rustfmt::skip]\n/// The arrays of `tables`.\n\
-             #[allow(clippy::unreadable_literal, reason = \"these numbers are not for reading\")]\n\
-             mod numbers {{\n{}}}\n",
-            self.0
-        )
+        format!("\n/// The arrays of `tables`.\nmod numbers {{\n{}}}\n", self.0)
     }
 }

@@ -145,6 +145,6 @@ impl Workbench {
     /// Calls `use_parser` with an interpreter of the tables. The interpreter can always lex, and
     /// can parse if [`Self::has_parser`].
     pub(super) fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
-        self.analysis().tables.interpret(self.grammar(), &self.front_end.lexer, use_parser)
+        self.analysis().tables.interpret(use_parser)
     }
 }

@@ -1,160 +1,150 @@
-//! The table driver at full speed: for a verdict, and to get near an error.
+//! The table driver at full speed: a token cursor goes in, and a tree or a verdict comes out.
+//!
+//! It does not work out what is wrong with an invalid input. It leaves a [`Snapshot`] of the machine
+//! from a little before the error, and recovery goes on from there.
 
 use alloc::vec::Vec;
 
-use super::Job;
-use super::general::{Choose, Stack};
-use super::machine::{Halt, Input, Machine, Returns};
+use super::machine::{Halt, Machine, MachineInput, Returns};
 use crate::Kind;
-use crate::language::{Language, Program, Tables};
-use crate::lexer::{Feed, Token};
-use crate::tree::sink::{Builder, Discard, Sink};
-
-/// How many tokens lie between checkpoints, at least. It is far more than errors look back.
-const STRIDE: usize = 1024;
+use crate::job::Job;
+use crate::prediction::{Predict, Stack};
+use crate::strides::LAG;
+use crate::tables::{HasLanguage, Language, Program};
+use crate::token::Token;
+use crate::tokens::TokenCursor;
+use crate::tree::sink::Sink;
 
 /// A machine that has taken only tokens which lie well before the first error.
-pub(crate) struct Checkpoint {
-    pub(super) machine: Machine,
-    /// How many it has taken.
-    pub(super) taken: usize,
-    /// Where the next starts.
-    pub(super) offset: usize,
+pub(crate) struct Snapshot {
+    pub(crate) machine: Machine,
+    /// How many tokens it has taken.
+    pub(crate) taken: usize,
+    /// Where the next token starts.
+    pub(crate) offset: usize,
 }
 
-/// What makes a machine's choices, and the rules of recursive descent that are open around it.
-pub(crate) struct Choices<'a, C> {
-    pub(crate) chooser: &'a mut C,
-    pub(crate) stack: Option<&'a Stack<'a>>,
+/// What a machine needs to make its choices.
+pub(crate) struct Choices<'a, P> {
+    pub(crate) predictor: &'a mut P,
+    /// The rules of recursive descent that are open around the machine, if that called it.
+    pub(crate) callers: Option<&'a Stack<'a>>,
 }
 
-/// A feed that pauses the machine after some tokens.
-struct Counted<'a, 'b, T, F, C> {
-    tables: T,
-    feed: F,
-    left: usize,
-    choices: &'a mut Choices<'b, C>,
+/// The machine's input: a cursor, and a pause after so many tokens.
+struct Counted<'a, 'b, L, C, P> {
+    language: L,
+    cursor: C,
+    tokens_left: usize,
+    choices: &'a mut Choices<'b, P>,
 }
 
-impl<'t, T: Tables<'t>, F: Feed, C: Choose> Input for Counted<'_, '_, T, F, C> {
-    #[inline]
-    fn choose(&mut self, _: &Program<'_>, address: usize, returns: Returns<'_>) -> Option<usize> {
-        let returns = &mut returns.chain(Stack::returns(self.choices.stack));
-        self.choices.chooser.choose(self.tables.language(), address, self.feed, returns)
-    }
-
+impl<'l, L: HasLanguage<'l>, C: TokenCursor, P: Predict> MachineInput for Counted<'_, '_, L, C, P> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn kind(&self) -> Kind {
-        self.feed.kind()
+        self.cursor.kind()
     }
 
     #[inline]
     fn peek(&self, distance: usize) -> Option<Kind> {
-        Some(self.feed.peek(distance))
+        Some(self.cursor.peek(distance))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn shift(&mut self, kind: Kind, sink: &mut impl Sink) -> bool {
-        self.feed.take(|start, end| sink.token(Token::new(kind, start, end)));
-        self.left -= 1;
-        self.left > 0
+        self.cursor.take(|start, end| sink.token(Token::new(kind, start, end)));
+        self.tokens_left -= 1;
+        self.tokens_left > 0
+    }
+
+    #[inline]
+    fn choose(&mut self, _: &Program<'_>, address: usize, returns: Returns<'_>) -> Option<usize> {
+        let returns = &mut returns.chain(Stack::returns(self.choices.callers));
+        self.choices.predictor.predict(self.language.language(), address, self.cursor, returns)
     }
 }
 
-/// Runs for at most `count` tokens. Where the tables are a constant, they cost no registers and few
-/// bounds checks.
+/// Runs the machine until it halts, or has taken `count` tokens.
 #[inline(never)]
-fn stride<'a, F: Feed>(
-    tables: impl Tables<'a>,
+pub(crate) fn run_for<'a, C: TokenCursor>(
+    language: impl HasLanguage<'a>,
     machine: &mut Machine,
-    feed: &mut F,
+    cursor: &mut C,
     sink: &mut impl Sink,
-    choices: &mut Choices<'_, impl Choose>,
+    choices: &mut Choices<'_, impl Predict>,
     count: usize,
 ) -> Halt {
-    // As locals, these need no pointers to them.
-    let (mut input, mut local) =
-        (Counted { tables, feed: *feed, left: count, choices }, core::mem::take(sink));
-    let halt = machine.run(&tables.language().program, &mut input, &mut local);
-    (*feed, *sink) = (input.feed, local);
+    debug_assert!(count > 0);
+    // As locals, the cursor and the sink can live in registers.
+    let mut input = Counted { language, cursor: *cursor, tokens_left: count, choices };
+    let mut local_sink = core::mem::take(sink);
+    let halt = machine.run(&language.language().program, &mut input, &mut local_sink);
+    (*cursor, *sink) = (input.cursor, local_sink);
     halt
 }
 
-/// Parses into `sink`. If the text is not valid, the error is a checkpoint, unless the fault is too
-/// near the start for one.
+/// Parses the whole input into `sink`. If it is not valid, gives a snapshot from before the error,
+/// unless the error is too near the start for one.
 #[inline]
 pub(crate) fn run<'a>(
-    tables: impl Tables<'a>,
+    language: impl HasLanguage<'a>,
     job: Job<'_>,
-    mut feed: impl Feed,
+    mut cursor: impl TokenCursor,
     sink: &mut impl Sink,
-    chooser: &mut impl Choose,
-) -> Result<(), Option<Checkpoint>> {
-    let (mut machine, mut taken, choices) =
-        (job.machine(), 0, &mut Choices { chooser, stack: None });
-    let mut checkpoints = [None, None];
+    predictor: &mut impl Predict,
+) -> Result<(), Option<Snapshot>> {
+    let (strides, choices) = (job.limits.strides, &mut Choices { predictor, callers: None });
+    let (mut machine, mut taken) = (Machine::new(job.program(), job.address, job.limits.depth), 0);
+    // The newer snapshot may lie just before the error, so the older one is the answer.
+    let (mut older, mut newer) = (None::<Snapshot>, None);
+    debug_assert!(strides.checkpoint > LAG);
     loop {
-        // A checkpoint copies the stack, so a deep one has to be earned.
-        let count = STRIDE + machine.stack.len();
-        match stride(tables, &mut machine, &mut feed, sink, choices, count) {
+        let count = strides.checkpoint + strides.per_slot * machine.stack.len();
+        match run_for(language, &mut machine, &mut cursor, sink, choices, count) {
             Halt::Accepted => return Ok(()),
             Halt::Paused => taken += count,
-            _ => return Err(checkpoints[0].take()),
+            _ => return Err(older),
         }
-        if !choices.chooser.is_behind(feed.position()) {
-            continue;
+        if choices.predictor.is_settled_at(cursor.position()) {
+            let mut stack = older.map_or(Vec::new(), |unused| unused.machine.stack);
+            stack.clone_from(&machine.stack);
+            let machine = Machine { stack, place: machine.place };
+            older = newer.replace(Snapshot { machine, taken, offset: cursor.offset() });
         }
-        // The older one's stack is used again.
-        checkpoints.swap(0, 1);
-        let mut stack =
-            checkpoints[1].take().map_or(Vec::new(), |old: Checkpoint| old.machine.stack);
-        stack.clone_from(&machine.stack);
-        let machine = Machine { stack, place: machine.place };
-        checkpoints[1] = Some(Checkpoint { machine, taken, offset: feed.offset() });
     }
 }
 
-/// Takes the `builder` of a parse that failed, and builds again as far as a checkpoint. Cutting it
-/// short would not do, since later tokens may have labelled earlier entries.
-pub(crate) fn replay<'a, C: Choose>(
-    tables: impl Tables<'a>,
+/// Parses the first `count` tokens into `sink`, and gives the snapshot after them. If they are not
+/// all valid, it leaves `sink` empty.
+pub(crate) fn run_prefix<'a>(
+    language: impl HasLanguage<'a>,
     job: Job<'_>,
-    mut feed: impl Feed,
-    builder: &mut Builder,
-    known: Option<Checkpoint>,
-) -> Option<Checkpoint> {
-    let tokens = builder.entries.iter().filter(|entry| entry.kind.is_token()).count();
-    builder.clear();
-    // A choice may look any distance ahead, so not every place will do.
-    let taken = match C::READINGS {
-        None => tokens.checked_sub(STRIDE).filter(|&count| count > 0)?,
-        Some(_) => {
-            known
-                .or_else(|| run(tables, job, feed, &mut Discard, &mut job.chooser::<C>()).err()?)?
-                .taken
-        }
-    };
-    let (mut machine, choices) =
-        (job.machine(), &mut Choices { chooser: &mut job.chooser::<C>(), stack: None });
-    if let Halt::Paused = stride(tables, &mut machine, &mut feed, builder, choices, taken) {
-        return Some(Checkpoint { machine, taken, offset: feed.offset() });
+    mut cursor: impl TokenCursor,
+    sink: &mut impl Sink,
+    predictor: &mut impl Predict,
+    count: usize,
+) -> Option<Snapshot> {
+    let mut machine = Machine::new(job.program(), job.address, job.limits.depth);
+    let choices = &mut Choices { predictor, callers: None };
+    if run_for(language, &mut machine, &mut cursor, sink, choices, count) == Halt::Paused {
+        return Some(Snapshot { machine, taken: count, offset: cursor.offset() });
     }
-    builder.clear();
+    sink.clear();
     None
 }
 
-/// Parses the one rule at `address` for recursive descent, and says whether it got to its end.
+/// Parses the one rule at `address` for recursive descent, and says whether it got to the rule's end.
 #[inline(never)]
-pub(crate) fn call(
+pub(crate) fn run_rule(
     language: &Language<'_>,
     address: u32,
     arguments: &[u64],
-    depth: usize,
-    feed: &mut impl Feed,
+    max_depth: usize,
+    cursor: &mut impl TokenCursor,
     sink: &mut impl Sink,
-    mut choices: Choices<'_, impl Choose>,
+    mut choices: Choices<'_, impl Predict>,
 ) -> bool {
-    let mut machine = Machine::called(&language.program, address, arguments, depth);
-    stride(language, &mut machine, feed, sink, &mut choices, usize::MAX);
+    let mut machine = Machine::in_rule(&language.program, address, arguments, max_depth);
+    run_for(language, &mut machine, cursor, sink, &mut choices, usize::MAX);
     machine.has_returned()
 }

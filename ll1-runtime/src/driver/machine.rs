@@ -1,10 +1,14 @@
-//! The pushdown machine that runs a [`Program`].
+//! The pushdown machine that runs a [`Program`]. Tokens come from a [`MachineInput`], nodes go to a
+//! [`Sink`], and the result is the reason why the machine halted.
+//!
+//! Its stack is one vector on the heap, so depth costs no call stack. Each open rule has a frame of
+//! registers there. The slot below a frame holds the caller's `return address | frame << 32`.
 
 use alloc::{vec, vec::Vec};
 
-use super::op;
 use crate::Kind;
-use crate::language::Program;
+use crate::tables::Program;
+use crate::tables::op::{self, Word};
 use crate::tree::sink::{Deferred, Operators, Sink};
 
 /// Why the machine stopped.
@@ -13,59 +17,64 @@ pub(crate) enum Halt {
     Accepted,
     Rejected,
     TooDeep,
-    /// Following all readings took too much work.
+    /// The Earley chart used up its budget. The machine itself never halts this way.
     Exhausted,
-    /// The input asked it to, after a token. It can go on from there.
+    /// The input asked it to stop after a token. It can go on from there.
     Paused,
-    /// A decision peeked further than the input knows.
+    /// A decision peeked at a token that the input does not know yet.
     NeedsToken,
 }
 
-/// Where the machine gets its tokens.
-pub(super) trait Input {
+/// Where the machine gets its tokens, and the decisions that the next token does not settle.
+pub(crate) trait MachineInput {
     fn kind(&self) -> Kind;
     fn peek(&self, distance: usize) -> Option<Kind>;
-    /// Moves past the next token, which was read as `kind`. `false` pauses the machine.
+    /// Moves past the next token, which the parser takes as a `kind`. `false` pauses the machine.
     fn shift(&mut self, kind: Kind, sink: &mut impl Sink) -> bool;
-
-    /// The arm to take at a choice, unless the input is not valid. `returns` has the addresses at
-    /// which the open rules go on.
+    /// The arm to take at the choice at `address`, unless the input is not valid.
     fn choose(
         &mut self,
         program: &Program<'_>,
         address: usize,
         returns: Returns<'_>,
     ) -> Option<usize>;
-    /// Whether [`Input::choose`] settles peeks too.
-    fn is_scripted(&self) -> bool {
+
+    /// Whether [`MachineInput::choose`] also decides each `PEEK`, in place of the tokens ahead.
+    fn chooses_peeks(&self) -> bool {
         false
     }
-    /// Whether to take the shortest way out, and make up the tokens on it.
-    fn is_forced(&self) -> bool {
+    /// Whether the machine ignores the input, and makes up the tokens of the shortest completion.
+    fn is_completing(&self) -> bool {
         false
     }
-    /// Is told of each instruction before it runs.
-    fn visit(&mut self, _address: usize) {}
-    /// Is told that the stack from `frame` up may now be overwritten.
-    fn expose(&mut self, _stack: &[u64], _frame: usize) {}
+    /// Is called before each instruction.
+    fn before_instruction(&mut self, _address: usize) {}
+    /// Is called after each return. From then on, the stack from `frame` up may be overwritten.
+    fn after_return(&mut self, _stack: &[u64], _frame: usize) {}
 }
 
-/// Where the machine is.
+/// What `depth_left` holds at the limit on depth. Completing the input may go past the limit, so the
+/// count is kept far from zero.
+const DEPTH_FLOOR: usize = usize::MAX / 2;
+
+/// All of a machine's state besides its stack.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
-    address: usize,
-    /// The current rule's first register. The slot below holds the caller's address and frame.
-    pub(super) frame: usize,
+pub(crate) struct Place {
+    pub(crate) address: usize,
+    /// The index in the stack of the current rule's first register.
+    pub(crate) frame: usize,
+    /// How many more recursive rules may open, plus [`DEPTH_FLOOR`].
     depth_left: usize,
 }
 
+#[derive(Clone)]
 pub(crate) struct Machine {
-    pub(super) stack: Vec<u64>,
-    pub(super) place: Place,
+    pub(crate) stack: Vec<u64>,
+    pub(crate) place: Place,
 }
 
-/// The addresses at which a machine's open rules go on, the innermost first.
-pub(super) struct Returns<'a> {
+/// The return addresses of a machine's open rules, the innermost first.
+pub(crate) struct Returns<'a> {
     stack: &'a [u64],
     frame: usize,
 }
@@ -76,108 +85,23 @@ impl Iterator for Returns<'_> {
     fn next(&mut self) -> Option<u32> {
         let link = self.stack[self.frame.checked_sub(1)?];
         self.frame = (link >> 32) as usize;
-        // The rule of `Machine::called` returns to address 0.
+        // The rule of `Machine::in_rule` returns to address 0, which is no real caller.
         Some(link as u32).filter(|&address| address != 0)
     }
 }
 
-fn operators(slot: u64) -> Operators {
-    Operators { base: slot as u32, waiting: (slot >> 32) as u32 }
-}
-
-/// The first word of an instruction.
-#[derive(Clone, Copy)]
-struct Word(u32);
-
-impl Word {
-    #[inline]
-    fn opcode(self) -> u8 {
-        self.0 as u8
-    }
-
-    #[inline]
-    fn register(self) -> usize {
-        usize::from((self.0 >> 8) as u8)
-    }
-
-    #[inline]
-    fn operand(self) -> u16 {
-        (self.0 >> 16) as u16
-    }
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn fetch(code: &[u32], address: usize, input: &mut impl Input) -> Word {
-    input.visit(address);
-    Word(code[address])
-}
-
-impl Program<'_> {
-    /// Runs one of the rarer instructions, and gives the address of the next.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(
-        &self,
-        address: usize,
-        registers: &mut [u64],
-        input: &impl Input,
-        sink: &mut impl Sink,
-    ) -> Result<usize, Halt> {
-        let word = Word(self.code[address]);
-        let (register, operand) = (word.register(), word.operand());
-        match word.opcode() {
-            op::PEEK => {
-                let kind = input.peek(operand.into()).ok_or(Halt::NeedsToken)?;
-                return Ok(self.cell(self.code[address + 1], kind).unwrap_or(0) as usize);
-            }
-            op::LAST => registers[register] = sink.last().into(),
-            op::LABEL => sink.label(sink.last(), operand),
-            op::LABEL_AT => sink.label(registers[register] as u32, operand),
-            op::RENAME => sink.rename(registers[register] as u32, Kind(operand)),
-            op::MOVE => registers[register] = registers[usize::from(operand)],
-            op::BEGIN => registers[register] = sink.deferred().into(),
-            op::DEFER => {
-                let [start, level, low, high] = self.code[address + 1].to_le_bytes();
-                let mut open = operators(registers[register]);
-                open.wait(level);
-                registers[register] = open.into();
-                let start = registers[usize::from(start)] as u32;
-                let label = u16::from_le_bytes([low, high]);
-                sink.defer(Deferred { kind: Kind::node(operand), start, level, label });
-                return Ok(address + 2);
-            }
-            opcode @ (op::LEFT | op::RIGHT | op::NONE) => {
-                let [start, level] = operand.to_le_bytes();
-                let mut open = operators(registers[register]);
-                if opcode == op::NONE && open.is_waiting(level) && !input.is_forced() {
-                    return Err(Halt::Rejected);
-                }
-                open.release(level);
-                registers[register] = open.into();
-                let lowest = u16::from(level) + u16::from(opcode != op::LEFT);
-                registers[usize::from(start)] = sink.reduce(open.base, lowest).into();
-            }
-            op::JOIN => sink.join(),
-            op::FINISH => _ = sink.reduce(registers[register] as u32, 0),
-            op::ACCEPT if input.is_forced() || input.kind() == Kind::END => {
-                return Err(Halt::Accepted);
-            }
-            _ => return Err(Halt::Rejected),
-        }
-        Ok(address + 1)
-    }
-}
-
 impl Machine {
+    /// A machine at `address`, with no rule open.
     #[inline]
-    pub(super) fn new(program: &Program<'_>, address: u32, max_depth: usize) -> Self {
-        // Forced moves may go past the limit, so the count is kept away from both ends.
+    pub(crate) fn new(program: &Program<'_>, address: u32, max_depth: usize) -> Self {
         let depth_left = max_depth.min(usize::MAX / 4) + DEPTH_FLOOR;
         let place = Place { address: address as usize, frame: 0, depth_left };
-        Self { stack: vec![0; program.frame as usize + 64], place }
+        Self { stack: vec![0; program.frame_size as usize + 64], place }
     }
 
-    /// A machine in the rule at `address`, which returns to the instruction that fails.
-    pub(super) fn called(
+    /// A machine that parses only the rule at `address`. That rule returns to address 0, where the
+    /// instruction `FAIL` halts the machine.
+    pub(super) fn in_rule(
         program: &Program<'_>,
         address: u32,
         arguments: &[u64],
@@ -189,17 +113,13 @@ impl Machine {
         machine
     }
 
-    pub(super) fn address(&self) -> u32 {
-        self.place.address as u32
-    }
-
-    pub(super) fn returns(&self) -> Returns<'_> {
-        Returns { stack: &self.stack, frame: self.place.frame }
-    }
-
-    /// Whether the rule of [`Machine::called`] has ended.
+    /// Whether the rule of [`Machine::in_rule`] has ended.
     pub(super) fn has_returned(&self) -> bool {
         self.place.frame == 0
+    }
+
+    pub(crate) fn returns(&self) -> Returns<'_> {
+        Returns { stack: &self.stack, frame: self.place.frame }
     }
 
     /// Runs until it halts.
@@ -207,21 +127,25 @@ impl Machine {
     /// The common instructions are tested for in the order in which a rule uses them. Those
     /// branches predict better and cost less than one jump through a table for each instruction.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         program: &Program<'_>,
-        input: &mut impl Input,
+        input: &mut impl MachineInput,
         sink: &mut impl Sink,
     ) -> Halt {
         let (code, stack) = (program.code, &mut self.stack);
         let Place { mut address, mut frame, mut depth_left } = self.place;
+        debug_assert!(
+            frame + program.frame_size as usize <= stack.len(),
+            "a frame always has room"
+        );
         let mut word = fetch(code, address, input);
         let halt = loop {
             if word.opcode() == op::CALL {
                 let link = frame + word.register();
-                let top = link + 1 + program.frame as usize;
+                let top = link + 1 + program.frame_size as usize;
                 depth_left -= usize::from(word.operand());
-                if (depth_left < DEPTH_FLOOR && !input.is_forced()) || top > u32::MAX as usize {
+                if (depth_left < DEPTH_FLOOR && !input.is_completing()) || top > u32::MAX as usize {
                     break Halt::TooDeep;
                 }
                 if top > stack.len() {
@@ -239,7 +163,7 @@ impl Machine {
             if word.opcode() == op::DECIDE {
                 let cell = program.cell(code[address + 1], input.kind());
                 address = match cell {
-                    _ if input.is_forced() => code[address + 3],
+                    _ if input.is_completing() => code[address + 3],
                     Some(target) => target,
                     None => code[address + 2],
                 } as usize;
@@ -247,7 +171,7 @@ impl Machine {
             }
             if word.opcode() <= op::SHIFT_AS {
                 let kind = Kind(word.operand());
-                if input.kind() != kind && word.opcode() == op::SHIFT && !input.is_forced() {
+                if input.kind() != kind && word.opcode() == op::SHIFT && !input.is_completing() {
                     break Halt::Rejected;
                 }
                 address += 1;
@@ -265,18 +189,18 @@ impl Machine {
                 depth_left += usize::from(word.operand());
                 let link = stack[frame - 1];
                 (address, frame) = (link as u32 as usize, (link >> 32) as usize);
-                input.expose(stack, frame);
+                input.after_return(stack, frame);
             } else if word.opcode() == op::JUMP {
                 address = code[address + 1] as usize;
             } else if word.opcode() == op::CHOOSE
-                || (word.opcode() == op::PEEK && input.is_scripted())
+                || (word.opcode() == op::PEEK && input.chooses_peeks())
             {
                 match input.choose(program, address, Returns { stack, frame }) {
                     Some(arm) => address = program.arms(address)[arm] as usize,
                     None => break Halt::Rejected,
                 }
             } else if word.opcode() >= op::PEEK {
-                match program.step(address, &mut stack[frame..], input, sink) {
+                match run_rare(program, address, &mut stack[frame..], input, sink) {
                     Ok(next) => address = next,
                     Err(halt) => break halt,
                 }
@@ -290,5 +214,64 @@ impl Machine {
     }
 }
 
-/// What `depth_left` holds when the depth is at its limit.
-const DEPTH_FLOOR: usize = usize::MAX / 2;
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn fetch(code: &[u32], address: usize, input: &mut impl MachineInput) -> Word {
+    input.before_instruction(address);
+    Word(code[address])
+}
+
+/// Runs one of the rarer instructions, and gives the address of the next.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn run_rare(
+    program: &Program<'_>,
+    address: usize,
+    registers: &mut [u64],
+    input: &impl MachineInput,
+    sink: &mut impl Sink,
+) -> Result<usize, Halt> {
+    let word = Word(program.code[address]);
+    let (register, operand) = (word.register(), word.operand());
+    match word.opcode() {
+        op::PEEK => {
+            let kind = input.peek(operand.into()).ok_or(Halt::NeedsToken)?;
+            return Ok(program.cell(program.code[address + 1], kind).unwrap_or(0) as usize);
+        }
+        op::LAST => registers[register] = sink.last().into(),
+        op::LABEL => sink.label(sink.last(), operand),
+        op::LABEL_AT => sink.label(registers[register] as u32, operand),
+        op::RENAME => sink.rename(registers[register] as u32, Kind(operand)),
+        op::MOVE => registers[register] = registers[usize::from(operand)],
+        op::BEGIN => registers[register] = sink.deferred().into(),
+        op::DEFER => {
+            let [start, level, low, high] = program.code[address + 1].to_le_bytes();
+            let mut open = Operators::from_register(registers[register]);
+            open.wait(level);
+            registers[register] = open.into();
+            let start = registers[usize::from(start)] as u32;
+            let label = u16::from_le_bytes([low, high]);
+            sink.defer(Deferred { kind: Kind::node(operand), start, level, label });
+            return Ok(address + 2);
+        }
+        opcode @ (op::LEFT | op::RIGHT | op::NONE) => {
+            let [start, level] = operand.to_le_bytes();
+            let mut open = Operators::from_register(registers[register]);
+            if opcode == op::NONE && open.is_waiting(level) && !input.is_completing() {
+                return Err(Halt::Rejected);
+            }
+            open.release(level);
+            registers[register] = open.into();
+            let lowest = u16::from(level) + u16::from(opcode != op::LEFT);
+            registers[usize::from(start)] = sink.reduce(open.base, lowest).into();
+        }
+        op::JOIN => sink.join(),
+        op::FINISH => _ = sink.reduce(registers[register] as u32, 0),
+        op::ACCEPT if input.is_completing() || input.kind() == Kind::END => {
+            return Err(Halt::Accepted);
+        }
+        opcode => {
+            debug_assert!(matches!(opcode, op::ACCEPT | op::FAIL), "opcode {opcode} has no case");
+            return Err(Halt::Rejected);
+        }
+    }
+    Ok(address + 1)
+}

@@ -1,108 +1,129 @@
-//! The tokens that could come at a place in a text.
+//! Completion for editors: a text and an offset go in, and the tokens that could come there come out.
+//!
+//! The tokens before the offset are parsed with a token after them that nothing takes, and the
+//! answer is that error's expected set. If those tokens have an error of their own, the tokens that
+//! recovery made of them stand in, all but the last few.
 
 use alloc::{string::String, vec::Vec};
 
-use super::route::{self, Lexed, OverList};
-use crate::driver::Job;
-use crate::lexer::stateful::Lexicon;
-use crate::{ErrorKind, Kind, Lexeme, Node, Tree};
+use super::run::{Engine, run};
+use crate::job::Job;
+use crate::recovery::{self, Restart};
+use crate::tables::Input;
+use crate::tokens::Supplied;
+use crate::tree::sink::Discard;
+use crate::{Error, ErrorKind, Kind, Lexeme, Lexemes, Node, Tree};
 
-/// How many tokens before the place are kept as they were typed, if that can be. Recovery would
-/// change them to suit what follows, which may be half-written.
-const TYPED: usize = 3;
+/// How many tokens just before the offset are kept as they were typed, if that can be. Recovery
+/// would change them to suit the text after the offset, which may be half-written.
+const KEPT_AS_TYPED: usize = 3;
 
-/// The tokens that could come at `offset`. `recover` gives the tree of a text.
-pub(super) fn expected_at<'a, R>(
-    job: Job<'a>,
-    lexicon: Option<&Lexicon<'_>>,
-    descent: impl OverList,
-    offset: usize,
-    recover: impl Fn(&'a str) -> Tree<'a, R>,
-) -> Vec<Kind> {
-    let Some((offset, typed)) = typed_before(job, lexicon, offset) else { return Vec::new() };
-    let after = |start: &[Kind], rest: &[(Kind, usize)]| {
-        // The end of input is no token for a caller to give, so it is a fault that expects all else.
-        let kinds = start.iter().copied().chain(rest.iter().map(|own| own.0)).chain([Kind::END]);
-        let lexed =
-            Lexed::by_caller(Job { text: "", ..job }, lexicon, &mut kinds.map(|kind| (kind, 0..0)));
-        lexed.validate(descent).err().filter(|own| own.kind() == ErrorKind::BadToken)
-    };
-    let error = after(&[], &typed).or_else(|| {
-        // What follows helps to mend earlier errors, but must not stand in for the last typed tokens.
-        let mut tree = recover(job.text);
-        let near = typed.len().checked_sub(TYPED + 1).map_or(0, |before| typed[before].1);
-        let is_lost =
-            |own: Node<'_>| own.is_error() && own.end() > near && own.span().start < offset;
-        if tree.root().postorder().any(is_lost) {
-            tree = recover(&job.text[..offset]);
-        }
-        let mut taken = Vec::new();
-        let mut nodes = tree.root().postorder().rev();
-        while let Some(node) = nodes.next() {
-            taken.extend(node.is_token().then_some(node));
-            nodes
-                .by_ref()
-                .take(if node.is_error() { node.postorder().len() - 1 } else { 0 })
-                .for_each(drop);
-        }
-        taken.reverse();
-        // What recovery made up or layout added lies where the token before it ends.
-        let end = |own: &Node<'_>| own.end();
-        let kinds: Vec<Kind> = taken.iter().map(|own| own.kind()).collect();
-        (typed.len().saturating_sub(TYPED)..=typed.len()).find_map(|kept| {
-            let edge = kept.checked_sub(1).map_or(0, |last| typed[last].1).min(offset);
-            let (least, most) = (
-                taken.partition_point(|own| end(own) < edge),
-                taken.partition_point(|own| end(own) <= edge),
-            );
-            let least = (least + usize::from(edge > 0)).min(most);
-            // Layout after the last kept token is tried first, and then what recovery put in there.
-            let layout = typed[..kept]
-                .iter()
-                .rev()
-                .take_while(|own| own.1 == edge)
-                .count()
-                .saturating_sub(1);
-            [(least + layout).min(most), least, most]
-                .into_iter()
-                .find_map(|count| after(&kinds[..count], &typed[kept..]))
-        })
-    });
-    // The names are in the order of their kinds.
-    let mut names = error.iter().flat_map(crate::Error::expected).peekable();
-    let kinds = (0..).map(Kind).zip(job.language.terminals);
-    kinds
-        .filter(|(_, own)| !own.is_tail && names.next_if_eq(&own.name).is_some())
-        .map(|(kind, _)| kind)
-        .collect()
+/// A token before the offset.
+#[derive(Clone, Copy)]
+struct Typed {
+    kind: Kind,
+    end: usize,
 }
 
-/// Where the token at `offset` starts, and the kind and the end of each before it. There is no answer
-/// inside a comment.
-fn typed_before(
-    job: Job<'_>,
-    lexicon: Option<&Lexicon<'_>>,
+/// The tokens that could come at `offset`. `lexemes` lexes a text, and `recover` gives its tree.
+pub(crate) fn expected_at<'a, 'e, R>(
+    engine: impl Engine<'e>,
+    job: Job<'a>,
     offset: usize,
-) -> Option<(usize, Vec<(Kind, usize)>)> {
-    let offset = offset.min(job.text.len());
-    let is_comment = |own: &Lexeme<'_>| own.is_trivia() && !own.text().trim().is_empty();
-    let offset = match route::lexemes(job, lexicon).find(|own| own.span().end > offset) {
-        Some(own) if own.span().start < offset && is_comment(&own) => return None,
-        Some(own) if own.is_trivia() && job.text.is_char_boundary(offset) => offset,
-        Some(own) => own.span().start,
+    lexemes: impl for<'t> Fn(Input<'t>) -> Lexemes<'t>,
+    recover: impl Fn(&'a str) -> Tree<'a, R>,
+) -> Vec<Kind> {
+    let Some((offset, typed)) = typed_before(job.input(), offset, lexemes) else {
+        return Vec::new();
+    };
+    let error_after = |recovered: &[Kind], typed: &[Typed]| -> Option<Error> {
+        // A caller may not supply the end of input as a token, so that is a fault wherever it comes.
+        let kinds = recovered
+            .iter()
+            .copied()
+            .chain(typed.iter().map(|token| token.kind))
+            .chain([Kind::END]);
+        let job = Job { text: "", ..job };
+        let tokens = Supplied::new(job.input(), &mut kinds.map(|kind| (kind, 0..0)));
+        let snapshot = run::<false, _, _>(engine, job, &tokens, &mut Discard).err()?;
+        let error =
+            recovery::first_error(Restart::new(job, &tokens, engine.looks_ahead(), snapshot));
+        Some(error).filter(|error| error.kind() == ErrorKind::BadToken)
+    };
+    let error = error_after(&[], &typed).or_else(|| {
+        // The text after the offset helps to repair earlier errors. But if recovery then skips one
+        // of the last typed tokens, it does better without that text.
+        let near = typed.len().checked_sub(KEPT_AS_TYPED + 1).map_or(0, |index| typed[index].end);
+        let is_skipped_nearby =
+            |node: Node<'_>| node.is_error() && node.end() > near && node.span().start < offset;
+        let mut tree = recover(job.text);
+        if tree.root().postorder().any(is_skipped_nearby) {
+            tree = recover(&job.text[..offset]);
+        }
+        let taken = tokens_outside_errors(tree.root());
+        let kinds: Vec<Kind> = taken.iter().map(|token| token.kind()).collect();
+        (typed.len().saturating_sub(KEPT_AS_TYPED)..=typed.len()).find_map(|split| {
+            let (replaced, kept) = typed.split_at(split);
+            let counts = counts_in_place_of(replaced, &taken, offset);
+            counts.into_iter().find_map(|count| error_after(&kinds[..count], kept))
+        })
+    });
+    // An error lists the names of its expected tokens in the order of their kinds.
+    let (language, mut names) = (job.language, error.iter().flat_map(Error::expected).peekable());
+    let is_next =
+        |&kind: &Kind| !language.is_tail(kind) && names.next_if_eq(&language.name(kind)).is_some();
+    language.token_kinds().filter(is_next).collect()
+}
+
+/// The tokens that the parser took, those that recovery made up included.
+fn tokens_outside_errors(root: Node<'_>) -> Vec<Node<'_>> {
+    let (mut taken, mut nodes) = (Vec::new(), root.postorder().rev());
+    while let Some(node) = nodes.next() {
+        taken.extend(node.is_token().then_some(node));
+        let skipped = if node.is_error() { node.postorder().len() - 1 } else { 0 };
+        nodes.by_ref().take(skipped).for_each(drop);
+    }
+    taken.reverse();
+    taken
+}
+
+/// How many of the `taken` tokens may stand for the `replaced` ones, the likeliest number first.
+///
+/// A token of layout, and one that recovery made up, ends where the token before it does. So several
+/// may end where `replaced` does. The guesses are: as many of those as were typed, none, and all.
+fn counts_in_place_of(replaced: &[Typed], taken: &[Node<'_>], offset: usize) -> [usize; 3] {
+    let end = replaced.last().map_or(0, |last| last.end).min(offset);
+    let all = taken.partition_point(|token| token.end() <= end);
+    let none = (taken.partition_point(|token| token.end() < end) + usize::from(end > 0)).min(all);
+    let layout =
+        replaced.iter().rev().take_while(|token| token.end == end).count().saturating_sub(1);
+    [(none + layout).min(all), none, all]
+}
+
+/// Where the token at `offset` starts, and the tokens before it. There is no answer inside a comment.
+fn typed_before(
+    input: Input<'_>,
+    offset: usize,
+    lexemes: impl for<'t> Fn(Input<'t>) -> Lexemes<'t>,
+) -> Option<(usize, Vec<Typed>)> {
+    let offset = offset.min(input.text.len());
+    let is_comment = |lexeme: &Lexeme<'_>| lexeme.is_trivia() && !lexeme.text().trim().is_empty();
+    let offset = match lexemes(input).find(|lexeme| lexeme.span().end > offset) {
+        Some(lexeme) if lexeme.span().start < offset && is_comment(&lexeme) => return None,
+        Some(lexeme) if lexeme.is_trivia() && input.text.is_char_boundary(offset) => offset,
+        Some(lexeme) => lexeme.span().start,
         None => offset,
     };
-    // A stand-in for the next token makes layout say what comes before it.
-    let (text, mut typed) = (String::from(&job.text[..offset]) + "\0", Vec::new());
-    for own in route::lexemes(Job { text: &text, ..job }, lexicon) {
-        let is_last = own.span().end > offset;
-        if is_last && is_comment(&own) && own.span().start < offset {
+    // With a character in place of the next token, layout gives the tokens that come before that.
+    let (text, mut typed) = (String::from(&input.text[..offset]) + "\0", Vec::new());
+    for lexeme in lexemes(Input { text: &text, ..input }) {
+        let (is_last, starts_before) = (lexeme.span().end > offset, lexeme.span().start < offset);
+        if is_last && starts_before && is_comment(&lexeme) {
             return None;
         }
-        typed.extend(
-            (!own.is_trivia() && (own.span().start < offset || !is_last))
-                .then(|| (own.kind(), own.span().end)),
-        );
+        if !lexeme.is_trivia() && (starts_before || !is_last) {
+            typed.push(Typed { kind: lexeme.kind(), end: lexeme.span().end });
+        }
         if is_last {
             break;
         }

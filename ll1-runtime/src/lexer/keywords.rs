@@ -1,7 +1,8 @@
-//! Telling a name from many keywords by one multiplication and, mostly, one comparison.
+//! The hash table with which a direct-coded lexer tells a name from many keywords. A word goes in,
+//! and its kind comes out, after one multiplication and mostly one comparison.
 
 use crate::Kind;
-use crate::language::Language;
+use crate::tables::Language;
 
 const ONES: u64 = u64::MAX / 0xFF;
 
@@ -19,8 +20,8 @@ struct Slot {
 /// The keywords of one token, hashed as the parser is compiled. `SLOTS` is a power of two, and more than
 /// their number.
 pub struct Keywords<const SLOTS: usize> {
-    /// For each first byte, a bit for each length that its keywords have, modulo 32. It rules out most names,
-    /// and far sooner than the slots.
+    /// For each first byte, a bit for each length, modulo 32, of the keywords that start with it.
+    /// This rules out most names before any hashing.
     lengths: [u32; 256],
     name: Kind,
     slots: [Slot; SLOTS],
@@ -46,7 +47,7 @@ fn lower(bytes: u64) -> u64 {
 }
 
 impl<const SLOTS: usize> Keywords<SLOTS> {
-    /// Those of the token `name`.
+    /// The keywords that the pattern of the token `name` matches.
     pub const fn new(language: &Language<'static>, name: Kind) -> Self {
         let terminal = &language.terminals[name.0 as usize];
         let (words, mut index) = (terminal.keywords, 0);
@@ -58,7 +59,7 @@ impl<const SLOTS: usize> Keywords<SLOTS> {
             let (head, length) = (head(word.as_bytes()), word.len());
             let first = head as u8;
             lengths[first as usize] |= 1 << (length % 32);
-            if terminal.ignore_case {
+            if terminal.ignores_case {
                 lengths[first.to_ascii_uppercase() as usize] |= 1 << (length % 32);
             }
             let mut at = Self::first_slot(head, length);
@@ -68,7 +69,7 @@ impl<const SLOTS: usize> Keywords<SLOTS> {
             slots[at] = Slot { head, length: length as u32, kind, index: index as u16 };
             index += 1;
         }
-        Self { lengths, name, slots, words, ignore_case: terminal.ignore_case }
+        Self { lengths, name, slots, words, ignore_case: terminal.ignores_case }
     }
 
     #[inline]
@@ -93,9 +94,9 @@ impl<const SLOTS: usize> Keywords<SLOTS> {
         loop {
             let slot = &self.slots[at % SLOTS];
             let is_alike = (slot.head == head) & (slot.length as usize == length);
-            // A free slot has the name's kind.
+            // A free slot has the name's kind, so it too is an answer.
             let is_found = (slot.length == 0) | (is_alike & (length <= 8));
-            if is_found || (is_alike && self.is(slot.index, &bytes[start..end])) {
+            if is_found || (is_alike && self.is_keyword(slot.index, &bytes[start..end])) {
                 return slot.kind;
             }
             at += 1;
@@ -103,7 +104,7 @@ impl<const SLOTS: usize> Keywords<SLOTS> {
     }
 
     #[inline(never)]
-    fn is(&self, index: u16, word: &[u8]) -> bool {
+    fn is_keyword(&self, index: u16, word: &[u8]) -> bool {
         let keyword = self.words[usize::from(index)].0.as_bytes();
         keyword == word || (self.ignore_case && keyword.eq_ignore_ascii_case(word))
     }
@@ -116,7 +117,7 @@ mod tests {
         for (byte, other) in (0..=255).flat_map(|byte| [0, b'Z', 0xFF].map(|other| (byte, other))) {
             let bytes = [other, byte, other, byte, byte, other, other, byte];
             let lowered = super::lower(u64::from_le_bytes(bytes)).to_le_bytes();
-            assert_eq!(lowered, bytes.map(|own| own.to_ascii_lowercase()));
+            assert_eq!(lowered, bytes.map(|byte| byte.to_ascii_lowercase()));
         }
     }
 }

@@ -1,21 +1,12 @@
-//! Splitting text into tokens with a language's automaton.
+//! Reading tokens from text, by the tables of a language.
+//!
+//! [`matching`] reads one token with the automaton, and is all that a lexer without state needs.
+//! [`stateful`] adds modes and layout around it. [`direct`] and [`keywords`] are what the faster
+//! lexers in generated code are written in. Parsers do not call this module: they get their tokens
+//! through [`tokens`](crate::tokens).
 
-mod automaton;
 pub(crate) mod direct;
-mod failure;
-mod feed;
 pub(crate) mod keywords;
-mod lexemes;
-mod list;
-pub(crate) mod piece;
-pub(crate) mod scan;
-mod source;
+pub(crate) mod malformed;
+pub(crate) mod matching;
 pub(crate) mod stateful;
-
-pub use automaton::Token;
-use automaton::{next_token, read, read_significant};
-pub(crate) use feed::{Direct, Feed, Tabled};
-pub use lexemes::{Lexeme, Lexemes};
-pub(crate) use list::{List, Listed};
-pub(crate) use piece::{Part, Piece, Pieces};
-pub(crate) use source::{Cursor, Input, Origin, Source};

@@ -1,4 +1,4 @@
-//! Iterating over children in order.
+//! Iterating over the children of a node, first to last.
 
 use alloc::vec::Vec;
 use core::{fmt, iter::FusedIterator, marker::PhantomData, ops::Range};
@@ -22,10 +22,18 @@ pub struct Children<'t, V = Node<'t>> {
     view: PhantomData<fn() -> V>,
 }
 
+impl<'t> Node<'t> {
+    /// Its children, tokens included, in order.
+    #[inline]
+    pub fn children(self) -> Children<'t> {
+        Children::collect(self, |_| true)
+    }
+}
+
 impl<'t, V: View<'t>> Children<'t, V> {
     #[inline]
     pub(super) fn collect(parent: Node<'t>, wanted: impl Fn(Node<'t>) -> bool) -> Self {
-        // Filling it in place saves copying the indices, which would stall on the stores before it.
+        // It is filled in place. Copying an array just after writing its items one by one would stall.
         let mut this = Self {
             parent,
             inline: [0; INLINE],
@@ -57,7 +65,7 @@ impl<'t, V: View<'t>> Children<'t, V> {
     }
 }
 
-/// The indices of `first` and of the wanted among `others`.
+/// The indices of the children that do not fit inline: `first`, and those `others` that are wanted.
 #[inline(never)]
 fn spill<'t>(
     first: Node<'t>,

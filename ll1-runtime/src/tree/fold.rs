@@ -1,6 +1,6 @@
-//! What a generated `Fold` is made of.
+//! What a generated `Fold` calls, and the macro that users implement it with.
 //!
-//! It visits the nodes in the order in which they are stored, children first, and keeps the results that
+//! A fold visits the nodes in the order in which they are stored, children first, and keeps the results that
 //! wait for their parent on one stack for each type.
 
 use alloc::vec::Vec;
@@ -25,7 +25,7 @@ pub fn is_token(child: Node<'_>, kind: crate::Kind, label: u16) -> bool {
     child.label() == label && child.kind() == kind
 }
 
-/// What the grammar guarantees.
+/// Unwraps a child that the grammar guarantees to be there.
 #[inline]
 pub fn sure<T>(found: Option<T>) -> T {
     found.expect(super::view::GUARANTEED)

@@ -1,25 +1,17 @@
-//! Moving up and sideways, and finding the node at a place.
+//! Moving up and sideways in a tree, and finding the node at an offset. The entries point only
+//! downwards, so the first such call builds a [`Link`] for each.
 
 use alloc::{boxed::Box, vec};
 use core::ops::Range;
 
+use super::storage::Link;
 use super::{Node, Tree};
-
-/// What an entry does not say itself. The root is its own parent, and a last child its own sibling.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Link {
-    parent: u32,
-    next: u32,
-    /// A further ancestor. Jumps have the lengths of a skew-binary number's digits, so a search among
-    /// the ancestors takes logarithmic time.
-    jump: u32,
-}
 
 fn links(root: Node<'_>) -> Box<[Link]> {
     let last = root.index as u32;
     let mut links = vec![Link { parent: last, next: last, jump: last }; root.index + 1];
     let mut depths = vec![0_u32; links.len()];
-    for node in root.postorder().rev().filter(|own| !own.is_token()) {
+    for node in root.postorder().rev().filter(|node| !node.is_token()) {
         let (parent, near) = (node.index, links[node.index].jump as usize);
         let far = links[near].jump as usize;
         let jump =
@@ -53,7 +45,7 @@ impl Node<'_> {
 
     /// Its parent, that one's parent, and so on up to the root.
     pub fn ancestors(self) -> impl Iterator<Item = Self> + Clone {
-        core::iter::successors(self.parent(), |own| own.parent())
+        core::iter::successors(self.parent(), |node| node.parent())
     }
 
     /// The child of its parent that comes after it.
@@ -71,24 +63,24 @@ impl<R> Tree<'_, R> {
     /// The first token that has text and ends at `offset` or later.
     fn token_reaching(&self, offset: usize) -> Option<Node<'_>> {
         let entries = &self.storage.entries;
-        let index = entries.partition_point(|own| (own.end as usize) < offset.max(1));
+        let index = entries.partition_point(|entry| (entry.end as usize) < offset.max(1));
         (index < entries.len()).then(|| self.root().at(index))
     }
 
     /// The token that holds the byte at `offset`. There is none in skipped text.
     pub fn token_at(&self, offset: usize) -> Option<Node<'_>> {
-        self.token_reaching(offset.checked_add(1)?).filter(|own| own.span().start <= offset)
+        self.token_reaching(offset.checked_add(1)?).filter(|node| node.span().start <= offset)
     }
 
     /// The innermost token or node that has text and whose span holds all of `range`, if even the
     /// root's does. Between two tokens that touch, an empty range is in the second.
     pub fn covering(&self, range: Range<usize>) -> Option<Node<'_>> {
-        let own = self.token_at(range.start).filter(|own| range.end <= own.span().end);
+        let token = self.token_at(range.start).filter(|node| range.end <= node.span().end);
         let mut node =
-            own.or(self.token_reaching(range.end)).filter(|_| range.start <= range.end)?;
-        let holds = |own: &Node<'_>| own.span().start <= range.start;
+            token.or(self.token_reaching(range.end)).filter(|_| range.start <= range.end)?;
+        let holds = |node: &Node<'_>| node.span().start <= range.start;
         while !holds(&node) {
-            node = node.other(node.link().jump).filter(|own| !holds(own)).or(node.parent())?;
+            node = node.other(node.link().jump).filter(|node| !holds(node)).or(node.parent())?;
         }
         Some(node)
     }

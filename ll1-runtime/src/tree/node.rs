@@ -1,10 +1,9 @@
-//! A handle on one token or node.
+//! The [`Node`]: a handle on one entry of a tree, with its kind, its span and its text.
 
 use core::{fmt, hash, ops::Range, ptr};
 
-use super::{Children, Entry, Event, Storage, View, Walk};
+use super::storage::{Entry, Storage};
 use crate::position::{Locator, Position};
-use crate::text::write_json_string;
 use crate::{Kind, Lexemes};
 
 /// A node or a token of a [`Tree`](crate::Tree). Every typed view dereferences to one.
@@ -14,6 +13,19 @@ use crate::{Kind, Lexemes};
 pub struct Node<'t> {
     pub(super) storage: &'t Storage<'t>,
     pub(super) index: usize,
+}
+
+/// A typed view of a node. The types in a generated `ast` module implement it.
+pub trait View<'t>: Copy {
+    /// The view of `node`, if it is of the right kind.
+    fn cast(node: Node<'t>) -> Option<Self>;
+}
+
+impl<'t> View<'t> for Node<'t> {
+    #[inline]
+    fn cast(node: Node<'t>) -> Option<Self> {
+        Some(node)
+    }
 }
 
 impl<'t> Node<'t> {
@@ -83,7 +95,7 @@ impl<'t> Node<'t> {
         self.is_token() && self.entry().first == Entry::MISSING
     }
 
-    fn is_real_token(self) -> bool {
+    pub(super) fn is_real_token(self) -> bool {
         self.is_token() && !self.is_missing()
     }
 
@@ -128,7 +140,8 @@ impl<'t> Node<'t> {
     fn span_after_empty_start(self) -> Range<usize> {
         let end = self.entry().end as usize;
         let later = (self.first()..self.storage.entries.len()).map(|index| self.at(index));
-        // If a node that holds a token closes before the next token, this is at that node's end.
+        // It starts at the next real token, unless a node around the previous token ends first. It
+        // then lies at that node's end, so that spans nest.
         let last = (0..self.first()).rfind(|&index| self.at(index).is_real_token());
         let holds_token =
             |node: &Self| !node.is_token() && last.is_some_and(|last| node.first() <= last);
@@ -153,25 +166,6 @@ impl<'t> Node<'t> {
         Locator::new(&self.storage.text).seek(self.span().start)
     }
 
-    /// Its children, tokens included, in order.
-    #[inline]
-    pub fn children(self) -> Children<'t> {
-        Children::collect(self, |_| true)
-    }
-
-    /// Enters and leaves it and all below it, in order, without recursing.
-    pub fn walk(self) -> Walk<'t> {
-        Walk::new(self)
-    }
-
-    /// It and all below it, parents first.
-    pub fn preorder(self) -> impl Iterator<Item = Self> + Clone {
-        self.walk().filter_map(|event| match event {
-            Event::Enter(node) => Some(node),
-            Event::Leave(_) => None,
-        })
-    }
-
     /// It and all below it, children first. This is the order in memory, and the fastest.
     pub fn postorder(self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone {
         (self.first()..self.index + 1).map(move |index| self.at(index))
@@ -193,11 +187,8 @@ impl<'t> Node<'t> {
     }
 
     fn trivia(self, start: usize, limit: usize) -> Lexemes<'t> {
-        let Storage { language, text, pieces, .. } = self.storage;
-        Lexemes::trivia(
-            language,
-            text,
-            pieces.of(text),
+        self.storage.trivia.between(
+            self.storage.input(),
             start,
             if self.is_empty() { 0 } else { limit },
         )
@@ -215,30 +206,6 @@ impl Eq for Node<'_> {}
 impl hash::Hash for Node<'_> {
     fn hash<H: hash::Hasher>(&self, state: &mut H) {
         self.index.hash(state);
-    }
-}
-
-impl fmt::Display for Node<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for event in self.walk() {
-            match event {
-                Event::Enter(node) => {
-                    if node != *self {
-                        f.write_str(" ")?;
-                    }
-                    if node.is_real_token() && node.span().is_empty() {
-                        f.write_str(node.name())?;
-                    } else if node.is_token() {
-                        write_json_string(f, node.text())?;
-                    } else {
-                        write!(f, "({}", self.storage.language.name(node.kind()))?;
-                    }
-                }
-                Event::Leave(node) if node.is_token() => {}
-                Event::Leave(_) => f.write_str(")")?,
-            }
-        }
-        Ok(())
     }
 }
 

@@ -1,9 +1,13 @@
-//! Where a parser's tokens and nodes go: into a tree, or nowhere.
+//! Where a parser's tokens and nodes go, in post-order: into a tree, or nowhere.
+//!
+//! A node whose last child is an operand, as in `a + b` or `- a`, cannot be closed until the next
+//! operator shows where that operand ends. The parser *defers* such a node on a stack in the sink,
+//! and closes it later. So long chains of operators take a loop, and no recursion.
 
 use alloc::vec::Vec;
 
 use super::Entry;
-use crate::{Kind, lexer::Token};
+use crate::{Kind, token::Token, tokens::growth};
 
 /// A place in the tree being built.
 pub type Mark = u32;
@@ -13,12 +17,18 @@ pub type Mark = u32;
 pub struct Operators {
     /// How many deferred nodes belong to enclosing expressions.
     pub(crate) base: u32,
-    /// A bit for each of the first 32 levels at which an operator waits that the next operator of
-    /// that level would meet. It is all that `none` needs, so validating keeps no stack.
+    /// A bit for each of the first 32 precedence levels that has a deferred node. It is all that a
+    /// non-associative operator needs to reject `a < b < c`, so `validate` keeps no stack.
     pub(crate) waiting: u32,
 }
 
 impl Operators {
+    /// The reverse of the conversion to `u64`.
+    #[inline]
+    pub(crate) fn from_register(register: u64) -> Self {
+        Self { base: register as u32, waiting: (register >> 32) as u32 }
+    }
+
     /// Forgets the waiting operators that bind tighter than `level`.
     #[inline]
     pub(crate) fn release(&mut self, level: u8) {
@@ -62,6 +72,10 @@ pub trait Sink: Default {
     /// Forgets all that it has received.
     #[inline]
     fn clear(&mut self) {}
+    /// How many tokens it holds.
+    fn token_count(&self) -> usize {
+        0
+    }
     /// Where the next entry will go.
     #[inline]
     fn mark(&mut self) -> Mark {
@@ -123,14 +137,6 @@ pub(crate) struct Builder {
 /// Indices are 32 bits wide.
 const MAX_ENTRIES: usize = u32::MAX as usize;
 
-/// How much to add to a vector that has `length` items for the bytes `read` of a `total`. Growing to what
-/// the input so far suggests takes fewer copies than doubling, and leaves less unused.
-pub(crate) fn growth(length: usize, read: usize, total: usize) -> usize {
-    let projected = total.saturating_sub(read) as u64 * length as u64 / read.max(1) as u64;
-    let least = length as u64 / 8 + 16;
-    usize::try_from((projected + projected / 16).clamp(least, least * 128)).unwrap_or(usize::MAX)
-}
-
 impl Builder {
     pub(crate) fn new(input_length: usize) -> Self {
         let entries = Vec::with_capacity((input_length / 4 * 3 + 8).min(1024));
@@ -144,6 +150,7 @@ impl Builder {
 
     /// The entries, unless there were too many to index.
     pub(crate) fn finish(self) -> Option<Vec<Entry>> {
+        debug_assert!(self.deferred.is_empty(), "every deferred node is closed");
         (!self.overflowed).then_some(self.entries)
     }
 
@@ -156,15 +163,15 @@ impl Builder {
         }
     }
 
-    /// It takes no `Entry`, which the hot path would have to build on the stack: reading that back
-    /// stalls, and halves the speed.
+    /// It takes the fields and not an `Entry`. The hot path would have to build that on the stack,
+    /// and reading it back from there stalls, which halves the speed.
     #[cold]
     #[inline]
     fn grow_and_push(&mut self, kind: Kind, first: u32) {
-        // See `Descent` for why the call gets a copy.
-        let mut own = core::mem::take(self);
-        own.push_in_more_room(kind, first);
-        core::mem::forget(core::mem::replace(self, own));
+        // The call must not get a pointer into the parser's state: `descent.rs` says why.
+        let mut moved = core::mem::take(self);
+        moved.push_in_more_room(kind, first);
+        core::mem::forget(core::mem::replace(self, moved));
     }
 
     #[inline(never)]
@@ -188,6 +195,10 @@ impl Sink for Builder {
         (self.end, self.overflowed) = (0, false);
     }
 
+    fn token_count(&self) -> usize {
+        self.entries.iter().filter(|entry| entry.kind.is_token()).count()
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn mark(&mut self) -> Mark {
         self.entries.len() as Mark
@@ -199,19 +210,24 @@ impl Sink for Builder {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn token(&mut self, Token { kind, start, end }: Token) {
+    fn token(&mut self, Token { kind, start, end, .. }: Token) {
+        debug_assert!(kind.is_token() && start >= self.end as usize, "tokens come in order");
         self.end = end as u32;
         self.push(kind, start as u32);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, kind: Kind, start: Mark) {
+        debug_assert!(
+            !kind.is_token() && (self.overflowed || start as usize <= self.entries.len())
+        );
         self.push(kind, start);
     }
 
     #[inline]
     fn join(&mut self) {
-        // Recovery may have made either up, or put what it skipped between them.
+        // Recovery may have made up either piece, whose `first` is then the largest number. It may
+        // also have put an error node between the two, which then stay apart.
         if let [.., head, tail] = &mut self.entries[..]
             && head.kind.is_token()
         {
@@ -244,9 +260,9 @@ impl Sink for Builder {
         if self.deferred.len() < self.deferred.capacity() {
             self.deferred.push(node);
         } else {
-            let mut own = core::mem::take(&mut self.deferred);
-            own.push(node);
-            core::mem::forget(core::mem::replace(&mut self.deferred, own));
+            let mut moved = core::mem::take(&mut self.deferred);
+            moved.push(node);
+            core::mem::forget(core::mem::replace(&mut self.deferred, moved));
         }
     }
 

@@ -1,41 +1,11 @@
-//! What generated typed views are made of.
+//! What the accessors of generated typed views call: a node and a label go in, and the children
+//! that belong to the accessor come out.
 //!
 //! A child belongs to an accessor if it has the right kind and label. The parser labels a child
 //! only where its kind alone would not tell; all others have label 0.
 
-use super::{Children, Node, sink::Sink};
-use crate::{Kind, Options, language::Language};
-
-/// A typed view of a node. The types in a generated `ast` module implement it.
-pub trait View<'t>: Copy {
-    /// The view of `node`, if it is of the right kind.
-    fn cast(node: Node<'t>) -> Option<Self>;
-}
-
-impl<'t> View<'t> for Node<'t> {
-    #[inline]
-    fn cast(node: Node<'t>) -> Option<Self> {
-        Some(node)
-    }
-}
-
-/// A start rule of a generated parser.
-pub trait Start {
-    /// The rule's view.
-    type View<'t>: View<'t>;
-    /// The grammar.
-    const LANGUAGE: &'static Language<'static>;
-    /// The rule's address in the grammar's program.
-    const ADDRESS: u32;
-
-    /// Parses by recursive descent. `false` leaves the verdict to the table driver.
-    fn descend(_text: &str, _options: &Options, _sink: &mut impl Sink) -> bool {
-        false
-    }
-
-    /// Whether the parser has recursive descent.
-    const DESCENDS: bool = false;
-}
+use super::{Children, Node, View};
+use crate::Kind;
 
 pub(super) const GUARANTEED: &str = "the grammar guarantees this child";
 
@@ -78,27 +48,4 @@ pub fn one_token(parent: Node<'_>, kind: Kind, label: u16) -> Node<'_> {
 #[inline]
 pub fn many_tokens(parent: Node<'_>, kind: Kind, label: u16) -> Children<'_> {
     Children::collect(parent, |child| is_token(child, kind, label))
-}
-
-/// Makes a struct with the field `node` the view of one kind of node.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! view_v2 {
-    ($name:ident, $kind:expr) => {
-        impl<'t> $crate::View<'t> for $name<'t> {
-            #[inline]
-            fn cast(node: $crate::Node<'t>) -> ::core::option::Option<Self> {
-                (node.kind() == $kind).then_some(Self { node })
-            }
-        }
-
-        impl<'t> ::core::ops::Deref for $name<'t> {
-            type Target = $crate::Node<'t>;
-
-            #[inline]
-            fn deref(&self) -> &$crate::Node<'t> {
-                &self.node
-            }
-        }
-    };
 }

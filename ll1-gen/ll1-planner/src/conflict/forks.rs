@@ -10,7 +10,7 @@
 use fastrand::Rng;
 use ll1_runtime::Options;
 use ll1_runtime::tooling::Interpreted;
-use ll1_runtime::v2::token;
+use ll1_runtime::v3::token;
 
 use super::choice::RunTimeChoice;
 use super::difference::{SecondTree, second};

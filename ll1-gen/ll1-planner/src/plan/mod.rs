@@ -12,12 +12,14 @@ mod program;
 mod simplify;
 mod tables;
 mod tail_calls;
+mod terminal;
 
 pub use lookahead::LookaheadDfas;
 pub use mode_tables::ModeTables;
 pub use program::Program;
 pub use simplify::{Shifts, live_registers, simplify};
-pub use tables::{Tables, name as token_name};
+pub use tables::Tables;
+pub use terminal::Terminal;
 
 use crate::base::Arrange;
 use crate::base::diagnostic::Diagnostic;

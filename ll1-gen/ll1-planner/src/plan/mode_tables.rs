@@ -3,7 +3,7 @@
 //! data.
 
 use ll1_runtime::tooling::{action, flag, group};
-use ll1_runtime::v2 as rt;
+use ll1_runtime::v3 as rt;
 
 use crate::grammar::{Action, Grammar, Layout, Mode, ModeId, TokenId};
 use crate::lexer::{Lexer, Nfa, NfaState};
@@ -24,12 +24,10 @@ pub struct ModeTables {
     pub starts: Vec<u16>,
     /// The change of mode for each mode and token. Empty if there is only one mode.
     pub actions: Vec<u16>,
-    /// For each state of the DFA, 1 more than the start of its row in `guards`, or 0 if it has no
-    /// row. Empty if no state has a row.
-    pub guard_rows: Vec<u32>,
-    /// A row for each state whose token depends on the next character: the token for each class of
-    /// character, then the token for the end of input.
-    pub guards: Vec<u16>,
+    /// The tokens of layout: NEWLINE, and perhaps INDENT and DEDENT.
+    pub layout: Option<(TokenId, Option<[TokenId; 2]>)>,
+    /// Whether the lexer may step over a lone space without running the DFA.
+    pub skips_lone_space: bool,
 }
 
 impl ModeTables {
@@ -40,6 +38,8 @@ impl ModeTables {
         let mut tables = lexer.has_state.then(|| Self {
             classes: contexts.classes(),
             starts,
+            layout: grammar.layout.as_ref().map(|layout| (layout.newline, layout.blocks)),
+            skips_lone_space: lexer.skips_lone_space(grammar),
             ..Self::default()
         })?;
         for id in grammar.token_ids() {
@@ -64,14 +64,6 @@ impl ModeTables {
                 tables.actions[row + token.0] =
                     action.map_or(0, |action| encode_action(grammar, action));
             }
-        }
-        for guard in dfa.guards.iter().filter(|_| dfa.has_guards()) {
-            tables.guard_rows.push(if guard.is_empty() {
-                0
-            } else {
-                tables.guards.len() as u32 + 1
-            });
-            tables.guards.extend(guard.iter().map(|token| token.map_or(0, |token| token.0 as u16)));
         }
         Some(tables)
     }
@@ -126,13 +118,12 @@ impl ModeTables {
     }
 
     /// The tables as the runtime reads them.
-    pub fn lend(&self, grammar: &Grammar) -> rt::Lexicon<'_> {
+    pub fn lend(&self) -> rt::ModeTables<'_> {
         let kind = |token: TokenId| rt::token(token.0 as u16);
-        let lexicon = rt::Lexicon::new(&self.roles, &self.data, self.classes, &self.starts)
-            .actions(&self.actions)
-            .guards(&self.guard_rows, &self.guards);
-        grammar.layout.as_ref().map_or(lexicon, |layout| {
-            lexicon.layout(kind(layout.newline), layout.blocks.map(|both| both.map(kind).into()))
+        let tables = rt::ModeTables::new(&self.roles, &self.data, self.classes, &self.starts)
+            .actions(&self.actions);
+        self.layout.map_or(tables, |(newline, blocks)| {
+            tables.layout(kind(newline), blocks.map(|both| both.map(kind).into()))
         })
     }
 }

@@ -14,7 +14,7 @@ use super::lookahead::State;
 use super::{Plan, cells};
 use crate::base::smallest::Size;
 use crate::base::{Arrange, TokenSet, graph};
-use crate::grammar::{Associativity, Grammar, RuleId};
+use crate::grammar::{Associativity, Grammar};
 use crate::ir::{
     self, Arm, Decision, Extent, FunctionId, Instruction, InstructionId, Op, Register, SiteId,
 };
@@ -38,7 +38,9 @@ pub struct Program {
     pub frame: u32,
     /// The rule entries: each address at which a whole rule must follow, in rising order, and that
     /// rule.
-    pub rule_entries: Vec<(u32, RuleId)>,
+    pub rule_entries: Vec<(u32, String)>,
+    /// The kinds that some token is taken as, besides its own.
+    pub interpretations: TokenSet,
     /// The address of each start rule.
     pub starts: Vec<u32>,
     /// The address of each function.
@@ -62,6 +64,7 @@ enum Target {
 
 /// A program while it is being written. Words that refer to other places are filled in last.
 struct Assembler<'a> {
+    grammar: &'a Grammar,
     plan: &'a Plan,
     program: Program,
     /// For each function, the address at which each instruction starts.
@@ -86,8 +89,9 @@ impl Program {
         let addresses =
             plan.functions.iter().map(|function| vec![FAIL; function.instructions.len()]).collect();
         let mut assembler = Assembler {
+            grammar,
             plan,
-            program: Self::default(),
+            program: Self { interpretations: grammar.set([]), ..Self::default() },
             addresses,
             dfa_addresses: Vec::new(),
             tokens: grammar.tokens.len(),
@@ -109,10 +113,10 @@ impl Program {
             let is_named = function.extent == Extent::Whole
                 && !grammar.rules[function.rule].is_hidden()
                 && exits[offsets[index]].is_some_and(|(size, _)| size.tokens > 0);
-            assembler
-                .program
-                .rule_entries
-                .extend(is_named.then(|| (assembler.here(), function.rule)));
+            assembler.program.rule_entries.extend(
+                is_named
+                    .then(|| (assembler.here(), grammar.rules[function.rule].node_name().into())),
+            );
             assembler.program.functions.push(assembler.here());
             assembler.function(FunctionId(index), &exits[offsets[index]..]);
         }
@@ -298,7 +302,9 @@ impl Assembler<'_> {
     /// Appends a branch on a token. `completion` is where the shortest completion goes on, which
     /// error recovery needs.
     fn decision(&mut self, id: FunctionId, decision: &Decision, completion: Option<InstructionId>) {
-        self.program.rule_entries.extend(decision.operand.map(|rule| (self.here(), rule)));
+        self.program.rule_entries.extend(
+            decision.operand.map(|rule| (self.here(), self.grammar.rules[rule].node_name().into())),
+        );
         self.instruction(
             if decision.distance == 0 { op::DECIDE } else { op::PEEK },
             0,
@@ -325,6 +331,7 @@ impl Assembler<'_> {
                 self.instruction(op::SHIFT, 0, kind.0)
             }
             Op::Shift(ref tokens, kind) => {
+                self.program.interpretations.insert(kind.0);
                 let shift = Target::Address(self.here() + 4);
                 self.instruction(op::DECIDE, 0, 0);
                 self.row([(tokens, shift)].into_iter());
@@ -385,7 +392,7 @@ impl Assembler<'_> {
         let cells =
             cells::add_rows(grammar, &mut program.code, rows.into_iter().map(placed).collect());
         (program.cell_tokens, program.cell_targets) = (cells.tokens, cells.targets);
-        debug_assert!(program.rule_entries.is_sorted_by_key(|&(address, _)| address));
+        debug_assert!(program.rule_entries.is_sorted_by_key(|(address, _)| *address));
         program.rule_entries.dedup_by_key(|(address, _)| *address);
         program
     }

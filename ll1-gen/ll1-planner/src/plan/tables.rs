@@ -2,19 +2,21 @@
 //! resulting [`Tables`] as Rust, and the interpreter borrows them.
 
 use ll1_runtime::tooling::{DONE, FIRST_SCAN, Interpreted, SPACES, STEP};
-use ll1_runtime::v2 as rt;
+use ll1_runtime::v3 as rt;
 
 use super::mode_tables::ModeTables;
 use super::program::Program;
+use super::terminal::Terminal;
 use crate::analysis::fields::Kinds;
-use crate::base::words;
 use crate::bnf::KindId;
-use crate::grammar::{Grammar, Matcher, Token, TokenId};
+use crate::grammar::{Grammar, TokenId};
 use crate::lexer::{ByteRanges, Lexer, Run};
 
 /// The tables of a parser. The fields are those of the runtime's `Language` and `Dfa`.
 #[derive(Debug)]
 pub struct Tables {
+    /// The tokens.
+    pub terminals: Vec<Terminal>,
     /// The name of each kind of node.
     pub nodes: Vec<String>,
     /// The class of each ASCII character.
@@ -39,20 +41,15 @@ pub struct Tables {
     /// For each ASCII byte, the token that the byte is by itself, as `;` often is. The entry is
     /// [`SPACES`] if the byte starts a run of skipped spaces, and 0 if the DFA has to run.
     pub singles: [u16; 128],
+    /// For each state, 1 more than where its guard starts in `guards`, or 0. It is empty if no state
+    /// has a guard.
+    pub guard_rows: Vec<u32>,
+    /// For each guard, the accepted token by the class of the next character.
+    pub guards: Vec<u16>,
     /// The mode tables, if the lexer has state.
     pub mode_tables: Option<ModeTables>,
     /// The parser.
     pub program: Program,
-}
-
-/// The runtime's name for a token. A piece of a split literal is named like the literal with the
-/// same text: a piece of `>>` is `'>'`.
-pub fn name(token: &Token) -> String {
-    if let Matcher::Piece { text, .. } = &token.matcher {
-        words::literal(text)
-    } else {
-        token.spelling()
-    }
 }
 
 impl Tables {
@@ -93,7 +90,18 @@ impl Tables {
             }
             number(&dfa.accepts[state].filter(|token| states[state][2] == DONE && is_plain(token)))
         });
+        let (mut guard_rows, mut guards) = (Vec::new(), Vec::new());
+        for guard in dfa.guards.iter().filter(|_| dfa.has_guards()) {
+            guard_rows.push(if guard.is_empty() { 0 } else { guards.len() as u32 + 1 });
+            guards.extend(guard.iter().map(number));
+        }
         Self {
+            terminals: grammar
+                .token_ids()
+                .map(|id| Terminal::new(grammar, lexer, &program, id))
+                .collect(),
+            guard_rows,
+            guards,
             nodes: (0..kinds.all.len()).map(|kind| kinds.name(grammar, KindId(kind))).collect(),
             ascii_classes: std::array::from_fn(|byte| dfa.class(char::from(byte as u8)) as u16),
             range_starts: non_ascii.clone().map(|&(start, _)| start).collect(),
@@ -110,104 +118,41 @@ impl Tables {
 
     /// Calls `use_parser` with an interpreter of the tables, for the first start rule. If the
     /// program is empty, the interpreter can only lex.
-    pub fn interpret<T>(
-        &self,
-        grammar: &Grammar,
-        lexer: &Lexer,
-        use_parser: impl FnOnce(Interpreted<'_>) -> T,
-    ) -> T {
-        let (address, chooses) =
-            (self.program.starts.first().copied().unwrap_or(0), self.program.chooses);
-        let lexicon = self.mode_tables.as_ref().map(|lexicon| lexicon.lend(grammar));
-        self.lend(grammar, lexer, |language| {
-            use_parser(Interpreted { language, lexicon: lexicon.as_ref(), address, chooses })
-        })
-    }
-
-    /// Calls `use_language` with the tables as the runtime reads them.
-    fn lend<T>(
-        &self,
-        grammar: &Grammar,
-        lexer: &Lexer,
-        use_language: impl FnOnce(&rt::Language<'_>) -> T,
-    ) -> T {
-        let ids = || (0..grammar.tokens.len()).map(TokenId);
-        let names: Vec<String> = grammar.tokens.iter().map(name).collect();
-        let keywords: Vec<Vec<_>> = ids()
-            .map(|id| {
-                lexer
-                    .keywords
-                    .get(&id)
-                    .into_iter()
-                    .flatten()
-                    .map(|(text, word)| (text.as_str(), rt::token(word.0 as u16)))
-                    .collect()
-            })
+    pub fn interpret<T>(&self, use_parser: impl FnOnce(Interpreted<'_>) -> T) -> T {
+        let lists: Vec<_> = self.terminals.iter().map(Terminal::lists).collect();
+        let terminals: Vec<_> = self
+            .terminals
+            .iter()
+            .zip(&lists)
+            .map(|(terminal, lists)| terminal.lend(lists))
             .collect();
-        let closers: Vec<Vec<&str>> = ids()
-            .map(|id| {
-                lexer
-                    .delimiters
-                    .get(&id)
-                    .into_iter()
-                    .flat_map(|delimiter| &delimiter.closer)
-                    .map(String::as_str)
-                    .collect()
-            })
-            .collect();
-        let terminal = |id: TokenId| {
-            let token = &grammar.tokens[id];
-            let mut terminal =
-                rt::Terminal::new(&names[id]).keywords(&keywords[id]).closer(&closers[id]);
-            if let Some(delimiter) = lexer.delimiters.get(&id) {
-                terminal = terminal
-                    .group(delimiter.around_group.0, delimiter.around_group.1)
-                    .nested(delimiter.nested.map_or(0, |[state, _]| state as u16));
-            }
-            terminal = token.display.as_ref().map_or(terminal, |display| terminal.display(display));
-            terminal = token.error.as_ref().map_or(terminal, |message| terminal.error(message));
-            terminal = if token.skipped { terminal.skipped() } else { terminal };
-            terminal = if matches!(token.matcher, Matcher::Piece { .. }) {
-                terminal.tail()
-            } else {
-                terminal
-            };
-            terminal = if grammar.is_indentation(id) { terminal.indentation() } else { terminal };
-            if grammar.ignore_case.is_some() { terminal.ignore_case() } else { terminal }
-        };
-        let scans = self.byte_scans.iter().map(|(until, ranges)| {
-            if *until { rt::Scan::until(ranges) } else { rt::Scan::while_in(ranges) }
+        let byte_scans = self.byte_scans.iter().map(|(until, ranges)| {
+            if *until { rt::ByteScan::until(ranges) } else { rt::ByteScan::while_in(ranges) }
         });
-        let program = &self.program;
-        use_language(&rt::Language {
-            terminals: &ids().map(terminal).collect::<Vec<_>>(),
-            nodes: &self.nodes.iter().map(String::as_str).collect::<Vec<_>>(),
-            dfa: rt::Dfa {
-                ascii_classes: &self.ascii_classes,
-                range_starts: &self.range_starts,
-                range_classes: &self.range_classes,
-                classes: self.classes,
-                transitions: &self.transitions,
-                states: &self.states,
-                scans: &scans.collect::<Vec<_>>(),
-                singles: &self.singles,
-            },
-            program: rt::Program {
-                code: &program.code,
-                cell_tokens: &program.cell_tokens,
-                cell_targets: &program.cell_targets,
-                frame: program.frame,
-                rule_addresses: &program
-                    .rule_entries
-                    .iter()
-                    .map(|&(address, _)| address)
-                    .collect::<Vec<_>>(),
-                rule_names: &program
-                    .rule_entries
-                    .iter()
-                    .map(|&(_, rule)| grammar.rules[rule].node_name())
-                    .collect::<Vec<_>>(),
-            },
+        let byte_scans: Vec<_> = byte_scans.collect();
+        let dfa = rt::Dfa::new(self.classes, &self.transitions, &self.states)
+            .ascii_classes(&self.ascii_classes)
+            .range_classes(&self.range_starts, &self.range_classes)
+            .byte_scans(&byte_scans)
+            .singles(&self.singles)
+            .guards(&self.guard_rows, &self.guards);
+        let Program { code, frame, cell_tokens, cell_targets, starts, chooses, .. } = &self.program;
+        let (entries, names): (Vec<u32>, Vec<&str>) = self
+            .program
+            .rule_entries
+            .iter()
+            .map(|(address, name)| (address, name.as_str()))
+            .unzip();
+        let program =
+            rt::Program::new(code, *frame).cells(cell_tokens, cell_targets).rules(&entries, &names);
+        let nodes: Vec<&str> = self.nodes.iter().map(String::as_str).collect();
+        let language = rt::Language::new(&terminals, &nodes).dfa(dfa).program(program);
+        let language =
+            &self.mode_tables.as_ref().map_or(language, |modes| language.modes(modes.lend()));
+        use_parser(Interpreted {
+            language,
+            address: starts.first().copied().unwrap_or(0),
+            chooses: *chooses,
         })
     }
 }

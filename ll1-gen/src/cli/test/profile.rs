@@ -48,8 +48,10 @@ impl Profile {
                 .costs
                 .entry((interpreter.grammar().name(between.rule).into(), between.arms.join(" | ")))
                 .or_default();
-            (sum.tries, sum.scanned) = (sum.tries + cost.tries, sum.scanned + cost.scanned);
-            (sum.charts, sum.charted) = (sum.charts + cost.charts, sum.charted + cost.charted);
+            (sum.predictions, sum.dfa_tokens) =
+                (sum.predictions + cost.predictions, sum.dfa_tokens + cost.dfa_tokens);
+            (sum.charts, sum.chart_tokens) =
+                (sum.charts + cost.charts, sum.chart_tokens + cost.chart_tokens);
         }
     }
 
@@ -57,13 +59,13 @@ impl Profile {
     pub(super) fn report(&self) -> String {
         let (mut document, mut rows) = (Document::default(), Vec::from_iter(&self.costs));
         rows.sort_by_key(|(_, cost)| {
-            Reverse(cost.tries + cost.scanned + CHART_WEIGHT * cost.charted)
+            Reverse(cost.predictions + cost.dfa_tokens + CHART_WEIGHT * cost.chart_tokens)
         });
         let mut table = Table::new(["tries", "scanned", "left open", "followed", "choice"]);
         for ((rule, ways), cost) in rows.iter().take(MAX_ROWS) {
             let choice: String =
                 ways.chars().take(WIDTH).chain(ways.chars().nth(WIDTH).map(|_| '…')).collect();
-            let counts = [cost.tries, cost.scanned, cost.charts, cost.charted]
+            let counts = [cost.predictions, cost.dfa_tokens, cost.charts, cost.chart_tokens]
                 .map(|count| count.to_string());
             table.row(counts.into_iter().chain([words::printable(&format!("{rule}: {choice}"))]));
         }
@@ -73,7 +75,7 @@ impl Profile {
         let sum = |count: fn(&Cost) -> usize| self.costs.values().map(count).sum::<usize>();
         document.text(format!(
             "{} tokens, {} choices at run time, {} tokens scanned, and all readings followed through {}",
-            self.tokens, sum(|cost| cost.tries), sum(|cost| cost.scanned), sum(|cost| cost.charted)
+            self.tokens, sum(|cost| cost.predictions), sum(|cost| cost.dfa_tokens), sum(|cost| cost.chart_tokens)
         ));
         document.to_text(false)
     }

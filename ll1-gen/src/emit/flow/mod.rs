@@ -18,7 +18,7 @@ mod reducible;
 mod tidy;
 
 pub use model::{Block, Exit, Statement, Test};
-pub use print::{allowed_lints, print};
+pub use print::print;
 
 /// The deepest nesting of statements. Compilers and printers recurse over nested blocks, so code
 /// that would be deeper becomes a flat state machine instead.

@@ -13,20 +13,6 @@ use super::model::{Jump, Statement, Test};
 use crate::base::SortedMap;
 use crate::emit::syntax::number;
 
-/// An `#[allow]` attribute for the lints that printed code cannot always satisfy.
-pub fn allowed_lints() -> TokenStream {
-    quote! {
-        #[allow(
-            clippy::collapsible_if, clippy::collapsible_else_if, clippy::collapsible_match,
-            clippy::match_same_arms,
-            clippy::needless_late_init, clippy::range_plus_one, clippy::single_match,
-            clippy::single_match_else, clippy::semicolon_if_nothing_returned,
-            clippy::too_many_lines, clippy::unnecessary_wraps,
-            reason = "the code has the shape of the grammar"
-        )]
-    }
-}
-
 /// Prints a function's body. `code` prints a simple statement, without its semicolon.
 pub fn print<T>(body: &[Statement<T>], code: &dyn Fn(&T) -> TokenStream) -> TokenStream {
     Printer { code, scopes: Vec::new(), labels: SortedMap::new() }.body(body, Position::Tail)

@@ -25,35 +25,22 @@ pub(super) fn items(
     kinds: &Kinds,
     names: &Names,
     shapes: &[Shape],
-) -> Vec<TokenStream> {
+) -> TokenStream {
     let plan = Plan::new(grammar, kinds, names, shapes);
     if plan.methods.is_empty() {
-        return Vec::new();
+        return quote!();
     }
     let (fold, folded_trait, run, aliases) =
         (plan.fold_trait(), plan.folded_trait(), plan.run(), plan.aliases());
     let parts = plan.methods.iter().map(|method| plan.parts(method));
     let module = quote! {
         /// What the methods of [`Fold`] are given: for each kind of node, its children by name.
-        #[allow(dead_code, unused_imports, unused_variables, reason = "a program uses only some of it")]
-        #[allow(
-            clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::wrong_self_convention,
-            clippy::struct_field_names, clippy::large_enum_variant, clippy::single_match,
-            clippy::missing_errors_doc, clippy::too_many_lines,
-            reason = "the names and the shapes are the grammar's"
-        )]
         pub mod fold {
             use super::{ast, node, rt, token};
             #fold #(#parts)* #folded_trait #run #aliases
         }
     };
-    vec![
-        quote!(
-            #[allow(unused_imports, reason = "a program may not need this")]
-            pub use fold::Fold;
-        ),
-        module,
-    ]
+    quote!(pub use fold::Fold; #module)
 }
 
 impl Plan<'_> {

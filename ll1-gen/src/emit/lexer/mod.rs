@@ -65,15 +65,9 @@ impl Emitter<'_> {
             self.stateless(&mut parts)
         };
         let keywords = self.lexer.keywords.iter().map(|(&name, words)| self.keywords(name, words));
-        let (allowed_lints, functions) = (flow::allowed_lints(), parts.functions);
+        let functions = parts.functions;
         quote! {
             /// Splits the input into tokens. What is rare is left to the tables.
-            #[allow(
-                dead_code, unused_assignments, unused_imports, unused_mut, unused_variables,
-                reason = "some grammars leave more to the tables"
-            )]
-            #[allow(clippy::inline_always, reason = "inlined, a token costs no call")]
-            #allowed_lints
             mod lexer {
                 use super::{rt, tables::LANGUAGE, token};
                 #entry
@@ -115,7 +109,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// The entry point of a lexer with state: a function `read` that branches on the start state.
+    /// The entry point of a lexer with state: an impl of `rt::Lexer` that branches on the start state.
     fn with_state(&self, parts: &mut Parts) -> TokenStream {
         let (mut reads, mut seen, rare) = (Vec::new(), HashSet::default(), self.table_fallback());
         for &state in self.lexer.starts().iter().filter(|&&state| seen.insert(state)) {
@@ -133,9 +127,11 @@ impl Emitter<'_> {
             }
         };
         quote! {
-            /// Reads the token at `start`. The lexer's `state` stands for its mode, and for what came before.
-            #[inline(always)]
-            pub fn read(text: &str, start: usize, state: u16) -> rt::Match { #read }
+            pub struct Lexer;
+            impl rt::Lexer for Lexer {
+                #[inline(always)]
+                fn read_from_state(text: &str, start: usize, state: u16) -> rt::Match { #read }
+            }
         }
     }
 

@@ -181,48 +181,18 @@ impl ViewWriter<'_> {
             let (doc, view) = (doc(text), view.clone().unwrap_or(quote!(#rt::Node<'t>)));
             quote!(#doc #name(#view))
         });
-        let cast = |Variant { name, view, .. }: &Variant| {
-            if view.is_some() {
-                quote!(node.cast().map(Self::#name))
-            } else {
-                quote!(Some(Self::#name(node)))
-            }
-        };
-        let (kinds, casts): (Vec<_>, Vec<_>) = variants
-            .iter()
-            .filter_map(|variant| Some((variant.kind.as_ref()?, cast(variant))))
-            .unzip();
-        let others = variants
-            .iter()
-            .filter(|variant| variant.kind.is_none())
-            .map(cast)
-            .reduce(|all, next| quote!(#all.or_else(|| #next)))
-            .unwrap_or(quote!(None));
-        let cast = if kinds.is_empty() {
-            others
-        } else {
-            quote!(match node.kind() { #(#kinds => #casts,)* _ => #others })
-        };
-        let (views, tokens): (Vec<&Variant>, Vec<&Variant>) =
-            variants.iter().partition(|variant| variant.view.is_some());
-        let (views, tokens) = (
-            views.iter().map(|variant| &variant.name),
-            tokens.iter().map(|variant| &variant.name).collect::<Vec<_>>(),
-        );
-        let tokens = (!tokens.is_empty()).then(|| quote!(#(Self::#tokens(token))|* => token,));
-        let (doc, traits) = (
-            doc(text),
-            self.traits(
-                name,
-                &cast,
-                &quote!(match self { #(Self::#views(view) => view,)* #tokens }),
-            ),
-        );
+        // A variant that is itself an enum has no one kind, so its own `cast` is asked.
+        let by_kind = variants.iter().filter_map(|Variant { name, kind, .. }| {
+            kind.as_ref().map(|kind| quote!(#name = #kind))
+        });
+        let nested =
+            variants.iter().filter(|variant| variant.kind.is_none()).map(|variant| &variant.name);
+        let doc = doc(text);
         quote! {
             #doc
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
             pub enum #name<'t> { #(#definitions),* }
-            #traits
+            #rt::enum_view!(#name #(, #by_kind)* #(; #nested)*);
         }
     }
 }

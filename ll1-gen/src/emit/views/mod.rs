@@ -77,19 +77,6 @@ pub(super) fn module(
         });
     let module = quote! {
         /// Typed views of the tree. Each is `Copy`, and dereferences to its untyped `Node`.
-        #[allow(dead_code, unused_imports, reason = "a program uses only some of them")]
-        #[allow(
-            clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::module_inception,
-            clippy::wrong_self_convention, clippy::should_implement_trait,
-            clippy::new_ret_no_self, clippy::self_named_constructors,
-            clippy::iter_not_returning_iterator,
-            reason = "the names are the grammar's"
-        )]
-        #[allow(
-            clippy::must_use_candidate, clippy::return_self_not_must_use,
-            clippy::too_many_lines,
-            reason = "the code has the shape of the grammar"
-        )]
         pub mod ast {
             use super::{#(#imports),*};
             #rules

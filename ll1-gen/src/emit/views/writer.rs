@@ -70,24 +70,4 @@ impl ViewWriter<'_> {
         let view = self.names.view(rule);
         if from_ast { quote!(#view<'t>) } else { quote!(super::#view<'t>) }
     }
-
-    /// The impls of `View` and `Deref` for the type `name`, given the bodies of their methods.
-    pub(super) fn traits(
-        &self,
-        name: &Ident,
-        cast: &TokenStream,
-        deref: &TokenStream,
-    ) -> TokenStream {
-        let (rt, option) = (&self.imports[0], &self.option);
-        quote! {
-            impl<'t> #rt::View<'t> for #name<'t> {
-                #[inline]
-                fn cast(node: #rt::Node<'t>) -> #option<Self> { #cast }
-            }
-            impl<'t> ::core::ops::Deref for #name<'t> {
-                type Target = #rt::Node<'t>;
-                fn deref(&self) -> &#rt::Node<'t> { #deref }
-            }
-        }
-    }
 }

@@ -7,7 +7,6 @@ mod diagram;
 
 use annotate_snippets::Renderer;
 use ll1_runtime::Options;
-use ll1_runtime::tooling::Strategy;
 
 use super::document::{Document, escape, pre};
 use super::rewrite::{Notation, Passes};
@@ -71,8 +70,7 @@ fn rules(bench: &Workbench, sets: &Summary<'_>) -> String {
 /// The syntax errors in `text`, and then the first lines of its tree, as HTML.
 fn drawn_tree(bench: &Workbench, text: &str) -> String {
     bench.lend(|parser| {
-        let ((tree, errors), mut drawn) =
-            (parser.recover(text, &Options::new(), Strategy::Repair), Vec::new());
+        let ((tree, errors), mut drawn) = (parser.recover(text, &Options::new()), Vec::new());
         // Writing to a `Vec` cannot fail.
         let _ = tree::draw(&mut drawn, tree.root(), false);
         let errors = errors.iter().map(|error| pre(&format!("{error:#}")));

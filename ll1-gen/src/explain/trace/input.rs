@@ -3,7 +3,7 @@
 //! The tokens are either exactly what the lexer reads, or what is left after the parser's error
 //! recovery has skipped and inserted tokens. In the second case the repairs come out as well.
 
-use ll1_runtime::tooling::{self, Strategy};
+use ll1_runtime::tooling::{self};
 use ll1_runtime::{Event, Kind, Lexemes, Options};
 
 use super::derivation;
@@ -77,7 +77,7 @@ impl Input {
     /// their derivation.
     pub(super) fn recovered(bench: &Workbench, text: &str, budget: usize) -> Self {
         bench.lend(|parser| {
-            let (tree, errors) = parser.recover(text, &Options::new(), Strategy::Repair);
+            let (tree, errors) = parser.recover(text, &Options::new());
             // The tree has a soft keyword as a name if that was its interpretation, and has the
             // pieces of a split literal joined. The trace needs the tokens as the lexer read them,
             // so each token of the tree is replaced by the pieces in its span. Layout tokens are

@@ -9,7 +9,7 @@ mod structure;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use ll1_runtime::tooling::{Strategy, index};
+use ll1_runtime::tooling::index;
 use ll1_runtime::{Error, Options, Tree};
 use lsp_server::Request;
 use lsp_types::request::{
@@ -94,7 +94,7 @@ impl Language {
     ) -> Option<T> {
         let (parser, highlighter) = self.0.as_deref()?;
         Some(parser.lend(|parser| {
-            let (tree, errors) = parser.recover(text, &Options::new(), Strategy::Repair);
+            let (tree, errors) = parser.recover(text, &Options::new());
             use_tree(&tree, &errors, highlighter)
         }))
     }

@@ -1,37 +1,40 @@
-//! The stack of modes. It is a list that is only added to, so a mark in it is one number.
+//! The lexer's stack of modes, which tokens push and pop.
+//!
+//! It is a linked list. The top entry is held by value, and the entries below it lie in a vector
+//! that only grows. So a copy of the top is a checkpoint of the whole stack.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::lexicon::action;
+use crate::tables::action;
 
-/// A stack of modes.
+/// The top entry of a stack of modes.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Modes {
     pub(super) top: u16,
-    /// The range of the token that opened the top, or an empty one if that encloses nothing.
+    /// The range of the token that pushed this mode. It is empty if the mode encloses nothing.
     opener: (u32, u32),
-    /// How many entries of the list end with the stack below the top; 0 if there is none.
+    /// One more than the index of the entry below, or 0 at the bottom.
     below: u32,
 }
 
 impl Modes {
-    /// Does the action of the token at `range`.
+    /// Does the [action] of the token at `span`. A pop at the bottom does nothing.
     #[inline]
-    pub(super) fn apply(&mut self, list: &mut Vec<Self>, action: u16, range: Range<usize>) {
+    pub(super) fn apply(&mut self, older: &mut Vec<Self>, action: u16, span: Range<usize>) {
+        debug_assert!(self.below as usize <= older.len(), "the state was freed");
         if action & action::PUSH != 0 {
-            let top = action >> action::MODE_SHIFT;
-            // A mode that is pushed onto itself only counts brackets.
-            let encloses = action & action::ENCLOSES != 0 && top != self.top;
+            let mode = action >> action::MODE_SHIFT;
             if action & action::POP == 0 {
-                list.push(*self);
-                self.below = list.len() as u32;
+                older.push(*self);
+                self.below = older.len() as u32;
             }
-            let is_told = encloses && self.below != 0;
-            (self.top, self.opener) =
-                (top, if is_told { (range.start as u32, range.end as u32) } else { (0, 0) });
+            // A mode that is pushed onto itself only counts brackets, so errors do not name it.
+            let encloses = action & action::ENCLOSES != 0 && mode != self.top && self.below != 0;
+            self.opener = if encloses { (span.start as u32, span.end as u32) } else { (0, 0) };
+            self.top = mode;
         } else if action & action::POP != 0 && self.below != 0 {
-            *self = list[self.below as usize - 1];
+            *self = older[self.below as usize - 1];
         }
     }
 

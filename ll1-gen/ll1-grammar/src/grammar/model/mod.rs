@@ -6,6 +6,7 @@ mod state;
 mod text;
 mod token;
 
+pub use ll1_runtime::tooling::MAX_LOOKAHEAD;
 pub(super) use rule::MAX_NESTING;
 pub use rule::{Alternative, Associativity, Expr, Fold, Form, Instance, Level, Rule, RuleId};
 pub use state::{Action, Layout, MAIN, Mode, ModeId, Split};
@@ -14,9 +15,6 @@ pub use token::{Condition, END, Matcher, Token, TokenId};
 
 use crate::base::TokenSet;
 use crate::base::diagnostic::{Diagnostic, Span};
-
-/// The most tokens that a decision may look at.
-pub const MAX_LOOKAHEAD: usize = 4;
 
 /// A grammar, with the files that it includes and with all names resolved.
 #[derive(Clone, Debug, Default)]

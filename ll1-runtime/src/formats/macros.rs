@@ -1,0 +1,142 @@
+//! The macros that generated code expands. Like the rest of a format, they never change incompatibly.
+
+/// Stops the build, with the reason, if this runtime does not know a generated parser's format.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! require_format {
+    (1) => {};
+    (2) => {};
+    (3) => {};
+    ($format:literal) => {
+        ::core::compile_error!(::core::concat!(
+            "this parser needs a newer ll1-runtime, one that reads format ",
+            $format,
+            ": raise the version of ll1-runtime in Cargo.toml"
+        ));
+    };
+}
+
+/// Makes a struct with the field `node` the view of one kind of node.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! view_v2 {
+    ($name:ident, $kind:expr) => {
+        impl<'t> $crate::View<'t> for $name<'t> {
+            #[inline]
+            fn cast(node: $crate::Node<'t>) -> ::core::option::Option<Self> {
+                (node.kind() == $kind).then_some(Self { node })
+            }
+        }
+
+        impl<'t> ::core::ops::Deref for $name<'t> {
+            type Target = $crate::Node<'t>;
+
+            #[inline]
+            fn deref(&self) -> &$crate::Node<'t> {
+                &self.node
+            }
+        }
+    };
+}
+
+/// Makes an enum a view. `Variant = KIND` holds a token or a node of that kind. A variant after a
+/// semicolon holds another enum view, and takes whatever that does.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! enum_view_v3 {
+    ($name:ident $(, $variant:ident = $kind:path)* $(; $nested:ident)*) => {
+        impl<'t> $crate::View<'t> for $name<'t> {
+            #[inline]
+            fn cast(node: $crate::Node<'t>) -> ::core::option::Option<Self> {
+                match node.kind() {
+                    $($kind => node.cast().map(Self::$variant),)*
+                    _ => ::core::option::Option::None $(.or_else(|| node.cast().map(Self::$nested)))*,
+                }
+            }
+        }
+
+        impl<'t> ::core::ops::Deref for $name<'t> {
+            type Target = $crate::Node<'t>;
+
+            fn deref(&self) -> &$crate::Node<'t> {
+                match self {
+                    $(Self::$variant(view) => view,)*
+                    $(Self::$nested(view) => view,)*
+                }
+            }
+        }
+    };
+}
+
+/// Defines the entry points that are the same in every parser, and that few programs call. `Tree` and
+/// the module `ast`, with the start rule's view, must be in scope.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! more_entry_points_v3 {
+    ($view:ident) => {
+        /// The tokens that could come at the byte `offset`, or in place of the token that holds it,
+        /// also after errors. They are spelled `'+'`, `NUMBER`, and `$` for the end.
+        #[must_use]
+        pub fn expected_at(text: &str, offset: usize) -> $crate::v3::Vec<&'static str> {
+            $crate::v3::expected_at::<ast::$view<'static>>(text, offset)
+        }
+
+        /// [`parse`] with other limits.
+        pub fn parse_with<'a>(
+            text: &'a str,
+            options: &$crate::Options,
+        ) -> Result<Tree<'a>, $crate::Error> {
+            $crate::v3::parse(text, options)
+        }
+
+        /// [`validate`] with other limits.
+        pub fn validate_with(text: &str, options: &$crate::Options) -> Result<(), $crate::Error> {
+            $crate::v3::validate::<ast::$view<'static>>(text, options)
+        }
+
+        /// [`parse_recovering`] with other limits.
+        #[must_use]
+        pub fn parse_recovering_with<'a>(
+            text: &'a str,
+            options: &$crate::Options,
+        ) -> (Tree<'a>, $crate::v3::Vec<$crate::Error>) {
+            $crate::v3::parse_recovering(text, options)
+        }
+
+        /// [`parse`] with your own `tokens` in place of the lexer's: kinds and byte ranges, in order.
+        pub fn parse_tokens(
+            text: &str,
+            tokens: impl IntoIterator<Item = ($crate::Kind, ::core::ops::Range<usize>)>,
+        ) -> Result<Tree<'_>, $crate::Error> {
+            parse_tokens_with(text, tokens, &$crate::Options::new())
+        }
+
+        /// [`parse_recovering`] with your own `tokens`.
+        #[must_use]
+        pub fn parse_tokens_recovering(
+            text: &str,
+            tokens: impl IntoIterator<Item = ($crate::Kind, ::core::ops::Range<usize>)>,
+        ) -> (Tree<'_>, $crate::v3::Vec<$crate::Error>) {
+            parse_tokens_recovering_with(text, tokens, &$crate::Options::new())
+        }
+
+        /// [`parse_tokens`] with other limits.
+        pub fn parse_tokens_with<'a>(
+            text: &'a str,
+            tokens: impl IntoIterator<Item = ($crate::Kind, ::core::ops::Range<usize>)>,
+            options: &$crate::Options,
+        ) -> Result<Tree<'a>, $crate::Error> {
+            $crate::v3::parse_tokens(text, tokens, options)
+        }
+
+        /// [`parse_tokens_recovering`] with other limits.
+        #[must_use]
+        pub fn parse_tokens_recovering_with<'a>(
+            text: &'a str,
+            tokens: impl IntoIterator<Item = ($crate::Kind, ::core::ops::Range<usize>)>,
+            options: &$crate::Options,
+        ) -> (Tree<'a>, $crate::v3::Vec<$crate::Error>) {
+            $crate::v3::parse_tokens_recovering(text, tokens, options)
+        }
+    };
+}

@@ -1,0 +1,124 @@
+//! The lexer's automaton: one DFA for all tokens, over classes of characters.
+//!
+//! State 0 is dead. A lexer without state starts each token in state 1, and a lexer with state finds
+//! its start state in the [`ModeTables`](super::ModeTables).
+
+use crate::byte_scan::ByteScan;
+
+/// A state reads one character at a time.
+pub const STEP: u16 = 0;
+/// A state has no transitions, so the token ends there.
+pub const DONE: u16 = 1;
+/// A state loops on itself, and the first byte scan skips the loop. One more means the second
+/// scan, and so on.
+pub const FIRST_SCAN: u16 = 2;
+
+/// In [`Dfa::singles`]: the byte starts white space that the first byte scan skips. The run is one
+/// whole skipped token if an ASCII byte follows it. No byte of such a run is above the space.
+pub const SPACES: u16 = u16::MAX;
+
+/// The lexer's automaton.
+#[derive(Clone, Copy, Debug)]
+pub struct Dfa<'a> {
+    pub(crate) class_count: usize,
+    transitions: &'a [u16],
+    states: &'a [[u16; 3]],
+    pub(crate) ascii_classes: &'a [u16; 128],
+    range_starts: &'a [u32],
+    range_classes: &'a [u16],
+    pub(crate) byte_scans: &'a [ByteScan<'a>],
+    pub(crate) singles: &'a [u16; 128],
+    guard_rows: &'a [u32],
+    guards: &'a [u16],
+}
+
+/// What the tables say of one state.
+pub(crate) struct State {
+    /// The token that ends here, or 0.
+    pub(crate) accepts: u16,
+    /// The only token that can be reached from here, or 0. It names a malformed token in an error.
+    pub(crate) leads_to: u16,
+    /// How to read on: [`STEP`], [`DONE`], or [`FIRST_SCAN`] plus the index of a byte scan.
+    pub(crate) run: u16,
+}
+
+impl<'a> Dfa<'a> {
+    /// An automaton whose next state is at `state * class_count + class` in `transitions`. Each of
+    /// `states` holds the fields of a `State`, in order.
+    pub const fn new(class_count: usize, transitions: &'a [u16], states: &'a [[u16; 3]]) -> Self {
+        Self {
+            class_count,
+            transitions,
+            states,
+            ascii_classes: &[0; 128],
+            range_starts: &[128],
+            range_classes: &[0],
+            byte_scans: &[],
+            singles: &[0; 128],
+            guard_rows: &[],
+            guards: &[],
+        }
+    }
+
+    /// Sets the class of each ASCII character.
+    pub const fn ascii_classes(self, ascii_classes: &'a [u16; 128]) -> Self {
+        Self { ascii_classes, ..self }
+    }
+
+    /// Sets the classes of the other characters: the first code point of each range, rising from
+    /// 128, and the class of that range.
+    pub const fn range_classes(self, range_starts: &'a [u32], range_classes: &'a [u16]) -> Self {
+        Self { range_starts, range_classes, ..self }
+    }
+
+    /// Sets the byte scans of the states that loop on themselves.
+    pub const fn byte_scans(self, byte_scans: &'a [ByteScan<'a>]) -> Self {
+        Self { byte_scans, ..self }
+    }
+
+    /// Sets a shortcut for each ASCII byte: the token that the byte is all by itself, or
+    /// [`SPACES`], or 0 if the automaton has to run.
+    pub const fn singles(self, singles: &'a [u16; 128]) -> Self {
+        Self { singles, ..self }
+    }
+
+    /// Sets the guards, for patterns such as `a(?!b)` whose match depends on the next character.
+    /// `guard_rows` has 0 for a state without a guard, and otherwise 1 more than where the state's
+    /// row starts in `guards`. A row has the accepted token for each class, then for the end of input.
+    pub const fn guards(self, guard_rows: &'a [u32], guards: &'a [u16]) -> Self {
+        Self { guard_rows, guards, ..self }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn next(&self, state: usize, class: usize) -> usize {
+        usize::from(self.transitions[state * self.class_count + class])
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn state(&self, state: usize) -> State {
+        let [accepts, leads_to, run] = self.states[state];
+        State { accepts, leads_to, run }
+    }
+
+    /// The class of the character at `at`, and its length in bytes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn class(&self, text: &str, at: usize) -> (usize, usize) {
+        match self.ascii_classes.get(usize::from(text.as_bytes()[at])) {
+            Some(&class) => (class.into(), 1),
+            None => self.non_ascii_class(text, at),
+        }
+    }
+
+    #[cold]
+    fn non_ascii_class(&self, text: &str, at: usize) -> (usize, usize) {
+        let c = text[at..].chars().next().unwrap_or('\u{80}');
+        let range = self.range_starts.partition_point(|&start| start <= u32::from(c)) - 1;
+        (usize::from(self.range_classes[range]), c.len_utf8())
+    }
+
+    /// The row of [guards](Self::guards) of a state, if it has one.
+    #[inline]
+    pub(crate) fn guard(&self, state: usize) -> Option<&'a [u16]> {
+        Some(&self.guards[self.guard_rows.get(state)?.checked_sub(1)? as usize..])
+    }
+}

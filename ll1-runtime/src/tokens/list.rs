@@ -1,0 +1,211 @@
+//! Tokens stored in a list, and the cursor over it.
+//!
+//! The fast paths read a list where the lexer has state, or where prediction would otherwise lex the
+//! same text many times. Such a list has no skipped tokens. A list with them is what a tree keeps
+//! for its trivia, if those cannot be lexed again from an offset alone.
+
+use alloc::vec::Vec;
+
+use super::cursor::TokenCursor;
+use crate::Kind;
+use crate::lexer::stateful::Output;
+use crate::token::Token;
+
+/// A [`Token`] in ten bytes.
+#[derive(Clone, Copy)]
+#[repr(C, packed(2))]
+struct Packed {
+    /// The kind, with the bit [`SKIPPED`].
+    kind: u16,
+    start: u32,
+    end: u32,
+}
+
+/// No token's kind has this bit, since it marks the kinds of nodes.
+const SKIPPED: u16 = 0x8000;
+
+impl Packed {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn new(token: Token) -> Self {
+        debug_assert!(token.kind.is_token());
+        let kind = token.kind.0 | if token.is_skipped { SKIPPED } else { 0 };
+        Self { kind, start: token.start as u32, end: token.end as u32 }
+    }
+
+    #[inline]
+    fn unpack(&self) -> Token {
+        let (kind, is_skipped) = (Kind(self.kind & !SKIPPED), self.kind & SKIPPED != 0);
+        Token { kind, is_skipped, start: self.start as usize, end: self.end as usize }
+    }
+}
+
+/// How many items to add room for, in a vector that has `length` items after `read` bytes of an input
+/// of `total` bytes. Growing to what the input so far suggests takes fewer copies than doubling, and
+/// leaves less unused.
+pub(crate) fn growth(length: usize, read: usize, total: usize) -> usize {
+    let projected = total.saturating_sub(read) as u64 * length as u64 / read.max(1) as u64;
+    let least = length as u64 / 8 + 16;
+    usize::try_from((projected + projected / 16).clamp(least, least * 128)).unwrap_or(usize::MAX)
+}
+
+/// Tokens of one text, in order.
+#[derive(Clone, Default)]
+pub(crate) struct TokenList {
+    tokens: Vec<Packed>,
+    text_length: usize,
+}
+
+impl TokenList {
+    pub(crate) const EMPTY: &Self = &Self { tokens: Vec::new(), text_length: 0 };
+
+    pub(crate) fn new(text_length: usize) -> Self {
+        Self { tokens: Vec::with_capacity((text_length / 3 + 4).min(1024)), text_length }
+    }
+
+    /// The tokens of a cursor, up to the end of input or to text that is no token.
+    #[inline]
+    pub(crate) fn of_cursor(mut cursor: impl TokenCursor, text_length: usize) -> Self {
+        let mut list = Self::new(text_length);
+        loop {
+            let kind = cursor.kind();
+            if kind == Kind::END || kind == Kind::UNKNOWN {
+                list.push_empty(kind);
+                return list;
+            }
+            cursor.take(|start, end| list.push(Token::new(kind, start, end)));
+        }
+    }
+
+    /// Tokens of these kinds, with no text.
+    pub(crate) fn of_kinds(kinds: &[Kind]) -> Self {
+        let tokens = kinds.iter().map(|&kind| Packed::new(Token::empty(kind, 0))).collect();
+        Self { tokens, text_length: 0 }
+    }
+
+    /// The tokens of this list that the parser sees.
+    pub(crate) fn without_skips(&self) -> Self {
+        let mut list = Self::new(self.text_length);
+        for token in self.iter_from(0).filter(|token| !token.is_skipped) {
+            if token.has_text() { list.push(token) } else { list.push_empty(token.kind) }
+        }
+        list
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.tokens.len()
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> Option<Token> {
+        self.tokens.get(index).map(Packed::unpack)
+    }
+
+    #[inline]
+    pub(crate) fn iter_from(&self, index: usize) -> impl Iterator<Item = Token> {
+        self.tokens[index..].iter().map(Packed::unpack)
+    }
+
+    /// The index of the first token that starts at `offset` or later.
+    pub(crate) fn index_at(&self, offset: usize) -> usize {
+        self.tokens.partition_point(|token| (token.start as usize) < offset)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn push(&mut self, token: Token) {
+        let packed = Packed::new(token);
+        if self.tokens.len() == self.tokens.capacity() {
+            self.grow_and_push(packed.kind, packed.start, packed.end);
+        } else {
+            self.tokens.push(packed);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow_and_push(&mut self, kind: u16, start: u32, end: u32) {
+        self.tokens.reserve_exact(growth(self.tokens.len(), start as usize, self.text_length));
+        self.tokens.push(Packed { kind, start, end });
+    }
+
+    /// Adds a token that has no text, at the end of the token before it.
+    #[inline]
+    fn push_empty(&mut self, kind: Kind) {
+        self.push(Token::empty(kind, self.tokens.last().map_or(0, |last| last.end as usize)));
+    }
+
+    pub(crate) fn insert(&mut self, index: usize, tokens: impl Iterator<Item = Token>) {
+        self.tokens.splice(index..index, tokens.map(Packed::new));
+    }
+
+    pub(crate) fn truncate(&mut self, length: usize) {
+        self.tokens.truncate(length);
+    }
+
+    /// Frees spare room, if there is much. A tree is about to be built beside the list.
+    pub(crate) fn trim(&mut self) {
+        if self.tokens.capacity() - self.tokens.len() > 4096 {
+            self.tokens.shrink_to_fit();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn cursor(&self) -> Listed<'_> {
+        debug_assert!(self.iter_from(0).all(|token| !token.is_skipped));
+        Listed { tokens: &self.tokens, index: 0 }
+    }
+}
+
+/// The list that the fast paths read, without skips.
+impl Output for TokenList {
+    const KEEPS_SKIPS: bool = false;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn push(&mut self, token: Token) {
+        self.push(token);
+    }
+
+    #[inline]
+    fn push_layout(&mut self, kinds: impl Iterator<Item = Kind>) {
+        for kind in kinds {
+            self.push_empty(kind);
+        }
+    }
+}
+
+/// The cursor over a [`TokenList`]. Past the last token, it gives the end of input.
+#[derive(Clone, Copy)]
+pub(crate) struct Listed<'a> {
+    tokens: &'a [Packed],
+    index: usize,
+}
+
+impl TokenCursor for Listed<'_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn kind(&self) -> Kind {
+        self.peek(0)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take(&mut self, use_span: impl FnOnce(usize, usize)) {
+        if let Some(token) = self.tokens.get(self.index) {
+            self.index += 1;
+            use_span(token.start as usize, token.end as usize);
+        }
+    }
+
+    #[inline]
+    fn position(&self) -> usize {
+        self.index
+    }
+
+    fn offset(&self) -> usize {
+        let start = self.tokens.get(self.index).map(|token| token.start);
+        start.or(self.tokens.last().map(|last| last.end)).unwrap_or(0) as usize
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn peek(self, distance: usize) -> Kind {
+        self.tokens.get(self.index + distance).map_or(Kind::END, |token| Kind(token.kind))
+    }
+}

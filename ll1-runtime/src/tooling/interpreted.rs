@@ -1,0 +1,162 @@
+//! The interpreter: the entry points of a generated parser, for tables that were built in memory.
+//!
+//! What a build script does not call is `#[inline]`, so that it is not compiled for one.
+
+use alloc::{borrow::Cow, collections::BTreeMap, vec::Vec};
+use core::ops::Range;
+
+use super::forks::{Fork, ForkFinder};
+use super::profile::{Cost, Profiler};
+use crate::driver::fast;
+use crate::entry::{self, Engine, Tokens};
+use crate::job::Job;
+use crate::prediction::{Predict, Predictor};
+use crate::tables::{HasLanguage, Input, Language};
+use crate::token::Token;
+use crate::tokens::{Lexing, Stateless, TokenList, TokenSource, Tokenizer, Trivia};
+use crate::tree::sink::{Builder, Discard};
+use crate::{Error, Kind, Lexemes, Options, Tree};
+
+/// A parser whose tables are in memory.
+#[derive(Clone, Copy, Debug)]
+pub struct Interpreted<'a> {
+    /// Its tables.
+    pub language: &'a Language<'a>,
+    /// The address at which the program starts for the start rule.
+    pub address: u32,
+    /// Whether it has choices that depend on the input.
+    pub chooses: bool,
+}
+
+impl<'a> HasLanguage<'a> for Interpreted<'a> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn language(self) -> &'a Language<'a> {
+        self.language
+    }
+}
+
+impl<'a> Engine<'a> for Interpreted<'a> {
+    type Predictor = Predictor;
+
+    fn looks_ahead(self) -> bool {
+        self.chooses
+    }
+}
+
+/// The tokens of a text, from the table lexer.
+struct Lexed<'a> {
+    tokenizer: &'a dyn Tokenizer,
+    /// All of them, skips included, if the lexer has state.
+    all: Option<TokenList>,
+}
+
+impl<'a> Lexed<'a> {
+    fn new(input: Input<'a>) -> Self {
+        match input.language.modes.as_ref().filter(|_| input.fits()) {
+            Some(tokenizer) => {
+                Self { tokenizer, all: Some(TokenSource::read_all(input, tokenizer)) }
+            }
+            None => Self { tokenizer: &Stateless, all: None },
+        }
+    }
+
+    fn lexemes(input: Input<'_>) -> Lexemes<'_> {
+        Lexemes::new(input, Lexed::new(input).all.map(Cow::Owned))
+    }
+}
+
+impl Tokens for Lexed<'_> {
+    const ARE_LISTED: bool = true;
+
+    fn list(&self, Input { language, text }: Input<'_>) -> TokenList {
+        let lex = || TokenList::of_cursor(Lexing::new(language, text), text.len());
+        self.all.as_ref().map_or_else(lex, TokenList::without_skips)
+    }
+
+    fn tokenizer(&self) -> &dyn Tokenizer {
+        self.tokenizer
+    }
+
+    fn into_trivia(self) -> Trivia {
+        self.all.map_or(Trivia::LexAgain, Trivia::Listed)
+    }
+}
+
+impl<'a> Interpreted<'a> {
+    fn job(self, text: &'a str, options: &Options) -> Job<'a> {
+        Job { language: self.language, text, address: self.address, limits: options.limits }
+    }
+
+    /// As a generated `parse_with`.
+    #[inline]
+    pub fn parse(self, text: &'a str, options: &Options) -> Result<Tree<'a>, Error> {
+        let job = self.job(text, options);
+        entry::parse(self, job, Lexed::new(job.input()))
+    }
+
+    /// As a generated `parse_recovering_with`.
+    #[inline]
+    pub fn recover(self, text: &'a str, options: &Options) -> (Tree<'a>, Vec<Error>) {
+        let job = self.job(text, options);
+        entry::recover(self, job, Lexed::new(job.input()))
+    }
+
+    /// The kinds that a generated `expected_at` names.
+    #[inline]
+    pub fn expected_at(self, text: &'a str, offset: usize) -> Vec<Kind> {
+        let options = &Options::new();
+        let recover = |text| self.recover(text, options).0;
+        entry::expected_at(self, self.job(text, options), offset, Lexed::lexemes, recover)
+    }
+
+    /// As a generated `lexemes`.
+    #[inline]
+    pub fn lexemes(self, text: &'a str) -> Lexemes<'a> {
+        Lexed::lexemes(Input { language: self.language, text })
+    }
+
+    /// How errors spell a kind.
+    pub fn name(self, kind: Kind) -> &'a str {
+        self.language.name(kind)
+    }
+
+    /// The tree of a valid text, and each place where a second derivation parts from it. For each of
+    /// `turns`, the tree passes over one way at the fork with that index. `tokens` stand in for the
+    /// lexer's, with a split literal in its pieces. The tree has no trivia to rely on.
+    pub fn forks(
+        self,
+        text: &'a str,
+        tokens: Option<&[(Kind, Range<usize>)]>,
+        turns: &[usize],
+        options: &Options,
+    ) -> Option<(Tree<'a>, Vec<Fork>)> {
+        let job = Some(self.job(text, options)).filter(|job| job.input().fits())?;
+        let mut list = TokenList::default();
+        match tokens {
+            Some(tokens) => tokens
+                .iter()
+                .for_each(|(kind, span)| list.push(Token::new(*kind, span.start, span.end))),
+            None => list = Lexed::new(job.input()).list(job.input()),
+        }
+        let (mut builder, mut predictor) =
+            (Builder::new(text.len()), Predictor::<ForkFinder>::new(text.len(), job.limits.depth));
+        predictor.observer.turns = turns.to_vec();
+        fast::run(self.language, job, list.cursor(), &mut builder, &mut predictor).ok()?;
+        Some((
+            Tree::new(job.input(), builder.finish()?, Trivia::LexAgain),
+            predictor.observer.forks,
+        ))
+    }
+
+    /// What each choice at run time costs on a text, by its address.
+    #[inline]
+    pub fn costs(self, text: &'a str, options: &Options) -> BTreeMap<u32, Cost> {
+        let job = self.job(text, options);
+        let mut predictor = Predictor::<Profiler>::new(text.len(), job.limits.depth);
+        if job.input().fits() {
+            let list = Lexed::new(job.input()).list(job.input());
+            let _ = fast::run(self.language, job, list.cursor(), &mut Discard, &mut predictor);
+        }
+        predictor.observer.0
+    }
+}
