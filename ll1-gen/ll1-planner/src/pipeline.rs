@@ -1,6 +1,6 @@
 //! The stages from a grammar's text to its [`Parser`], in order:
 //!
-//! - [`read`] reads and checks the grammar, and builds its lexer.
+//! - [`read`] reads and checks the grammar, builds its lexer, and expands its flags.
 //! - [`rewrite`] applies precedence, removes left recursion, factors, and explains conflicts.
 //! - [`plan`] tidies the resulting functions and builds their lookahead DFAs.
 //! - [`Tables::new`] lays out the tables that the runtime reads.
@@ -21,13 +21,14 @@ use crate::lexer::{self, Lexer};
 use crate::plan::{Plan, Program, Purpose, Tables};
 use crate::rewrite::ebnf::Lowering;
 use crate::rewrite::factor::{self, Factored, Settings};
+use crate::rewrite::flags;
 use crate::rewrite::left_recursion::{self, Transformed};
 use crate::rewrite::precedence::{self, Method};
 
 /// A grammar that has been read, whether or not it can be parsed top-down.
 #[derive(Debug)]
 pub struct FrontEnd {
-    /// The grammar.
+    /// The grammar, with its flags expanded.
     pub grammar: Grammar,
     /// The grammar's lexer.
     pub lexer: Lexer,
@@ -144,6 +145,7 @@ pub fn front_end(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<Fron
     if diagnostics.errors() > errors {
         return None;
     }
+    let grammar = flags::expand(grammar, diagnostics)?;
     let interpretations =
         lexer.as_ref().map(|lexer| lexer.interpretations.clone()).unwrap_or_default();
     let bnf = report(Lowering::new(&grammar, &kinds, &interpretations).written(), diagnostics)?;

@@ -60,7 +60,7 @@ pub struct Api {
 impl Api {
     /// Chooses all public names and builds the views. Reports names that collide.
     pub fn new(FrontEnd { grammar, kinds, .. }: &FrontEnd, diagnostics: &mut Diagnostics) -> Self {
-        let errors = diagnostics.errors();
+        let (grammar, errors) = (grammar.as_written(), diagnostics.errors());
         let names = Names::new(grammar, kinds, diagnostics);
         let has_no_errors = diagnostics.errors() == errors;
         let (views, shapes) = if has_no_errors {

@@ -128,7 +128,7 @@ impl<'a> Descent<'a> {
         };
         Self {
             is_inlined,
-            labels: Labels::new(emitter.kinds, &functions),
+            labels: Labels::new(grammar, emitter.kinds, &functions),
             emitter,
             functions,
             names,
@@ -179,7 +179,7 @@ impl<'a> Descent<'a> {
             }
         });
         let start_tests = self.start_tests.iter().map(|((tokens, callee), name)| {
-            let rule = inline_code(self.emitter.grammar.name(self.functions[*callee].rule));
+            let rule = inline_code(self.emitter.grammar.title(self.functions[*callee].rule));
             let doc = doc(&format!("Whether the next token leads into {rule}."));
             let test = self.is_among(tokens, &quote!(p.kind()));
             quote!(#doc fn #name(p: &impl Parser) -> bool { #test })
@@ -208,7 +208,7 @@ impl<'a> Descent<'a> {
     fn function(&self, id: FunctionId) -> TokenStream {
         let (grammar, function, name) =
             (self.emitter.grammar, &self.functions[id], &self.names[id]);
-        let rule = inline_code(grammar.name(function.rule));
+        let rule = inline_code(grammar.title(function.rule));
         let doc = doc(&match function.extent {
             Extent::Whole => code_block(&grammar.print_rule(function.rule)),
             Extent::Operand => format!("A {rule} that ends at its closing token."),

@@ -131,9 +131,10 @@ impl Emitter<'_> {
     /// The module `node`, with a constant for each kind of node. The constants for a rule's named
     /// alternatives are in a submodule.
     pub(super) fn node_constants(&self) -> TokenStream {
-        let rules = self.grammar.rule_ids().filter_map(|rule| {
+        let grammar = self.grammar.as_written();
+        let rules = grammar.rule_ids().filter_map(|rule| {
             let (names, first) = (self.names.rules[rule].as_ref()?, self.kinds.of(rule, 0)?);
-            let is_named = self.grammar.rules[rule].is_named();
+            let is_named = grammar.rules[rule].is_named();
             let rt = if is_named { quote!(rt) } else { quote!(super::rt) };
             let constants = (first.0..).zip(&names.constants).map(|(kind, name)| {
                 let (doc, kind) = (doc(&inline_code(&self.tables.nodes[kind])), number(kind));
@@ -144,7 +145,7 @@ impl Emitter<'_> {
             }
             let (module, doc) = (
                 &names.module,
-                doc(&format!("The alternatives of {}.", inline_code(self.grammar.name(rule)))),
+                doc(&format!("The alternatives of {}.", inline_code(grammar.name(rule)))),
             );
             Some(quote!(#doc pub mod #module { use super::super::rt; #(#constants)* }))
         });

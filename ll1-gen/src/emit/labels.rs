@@ -14,6 +14,7 @@ use super::syntax::number;
 use crate::analysis::fields::{Child, Key, Kinds};
 use crate::base::{HashMap, SortedMap, SortedSet};
 use crate::bnf::KindId;
+use crate::grammar::Grammar;
 use crate::ir::{Function, FunctionId, Instruction, InstructionId, Op, Register};
 
 /// Identifies an instruction among all functions of a parser.
@@ -28,14 +29,15 @@ pub(super) struct Labels {
 }
 
 impl Labels {
-    pub(super) fn new(kinds: &Kinds, functions: &[Function]) -> Self {
+    pub(super) fn new(grammar: &Grammar, kinds: &Kinds, functions: &[Function]) -> Self {
         let (mut labels, mut space) = (Self::default(), Namespace::default());
         for (id, function) in (0..).map(FunctionId).zip(functions) {
             for (at, instruction) in (0..).map(InstructionId).zip(&function.instructions) {
                 let (label, mut parents, child) = match *instruction {
                     Instruction::Do(Op::Label(noted, label), next) => {
-                        let child =
-                            noted.is_none().then(|| child_before(kinds, functions, (id, at)));
+                        let child = noted
+                            .is_none()
+                            .then(|| child_before(grammar, kinds, functions, (id, at)));
                         (label, parents(functions, (id, next)), child.flatten())
                     }
                     Instruction::Do(Op::Defer { kind, label: label @ 1.., .. }, _) => {
@@ -93,7 +95,12 @@ impl Labels {
 
 /// The child that is finished just before an instruction. It is only known if the instruction has a
 /// single predecessor, which closes a node or calls a rule that makes nodes.
-fn child_before(kinds: &Kinds, functions: &[Function], (id, at): Place) -> Option<Child> {
+fn child_before(
+    grammar: &Grammar,
+    kinds: &Kinds,
+    functions: &[Function],
+    (id, at): Place,
+) -> Option<Child> {
     let before = functions[id.0]
         .instructions
         .iter()
@@ -102,7 +109,7 @@ fn child_before(kinds: &Kinds, functions: &[Function], (id, at): Place) -> Optio
     match *op {
         Op::Close(kind, _) => Some(Child::Rule(kinds.all[kind].rule)),
         _ => {
-            let rule = functions[op.callee()?.0].rule;
+            let rule = grammar.original(functions[op.callee()?.0].rule);
             kinds.of(rule, 0).map(|_| Child::Rule(rule))
         }
     }

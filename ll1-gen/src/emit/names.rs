@@ -184,7 +184,12 @@ impl Names {
             && grammar.tokens.iter().all(|token| {
                 token.spelling().chars().all(|c| c.is_ascii() || !c.is_alphanumeric())
             })
-            && grammar.rules.iter().flat_map(Rule::names).all(|name| name.text.is_ascii());
+            && grammar
+                .rules
+                .iter()
+                .flat_map(Rule::names)
+                .chain(&grammar.flags)
+                .all(|name| name.text.is_ascii());
         Self { tokens, rules, ast, are_ascii }
     }
 

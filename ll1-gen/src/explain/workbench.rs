@@ -73,7 +73,7 @@ impl Workbench {
         }
     }
 
-    /// The grammar as written.
+    /// The grammar, with a copy of each rule for each value of its flags.
     pub fn grammar(&self) -> &Grammar {
         &self.front_end.grammar
     }

@@ -9,14 +9,16 @@
 //! a = ('x'?)*           repeats something that can be empty
 //! a = a | 'x'           can consist of nothing but itself
 //! a = 'x'? a 'y' | 'z'  is left-recursive behind an optional part
+//! a = a END | 'x'       could take the fallback token END for ever
 //! ```
 
+use super::fallbacks;
 use super::sets::{Sets, leading};
 use super::shortest::Shortest;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{SortedSet, graph, words};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
-use crate::grammar::{Expr, Form, Grammar, Rule, RuleId, Token, TokenId};
+use crate::grammar::{Expr, Form, Grammar, Matcher, Rule, RuleId, Token, TokenId};
 use crate::lexer::Lexer;
 
 /// The limit on the tokens, and on the steps, of a rule's shortest derivation. Error recovery
@@ -76,9 +78,12 @@ pub fn unused(grammar: &Grammar, diagnostics: &mut Diagnostics) {
         let is_spare = token.span.start > grammar.main_file_end && token.literal().is_none();
         if let Some(name) = token.name.as_ref().filter(|_| !is_needed && !is_spare) {
             let warning = Diagnostic::warning(format!("the token `{name}` is never used"));
-            let warning =
-                warning.label(token.span, "it is still read, and is an error wherever it stands");
-            diagnostics.push(warning.help("use it, remove it, or move it to `[skip]`"));
+            diagnostics.push(match token.matcher {
+                Matcher::Fallback => warning.at(token.span).help("use it, or remove it"),
+                _ => warning
+                    .label(token.span, "it is still read, and is an error wherever it stands")
+                    .help("use it, remove it, or move it to `[skip]`"),
+            });
         }
     }
 }
@@ -161,15 +166,24 @@ pub fn exclusions(grammar: &Grammar, lexer: &Lexer, diagnostics: &mut Diagnostic
 /// Checks that every reachable rule matches some input, and that no repeat or recursion can loop
 /// without reading a token. Each check runs only if the earlier checks found no error.
 pub fn structure(grammar: &Grammar, bnf: &Bnf, sets: &Sets, diagnostics: &mut Diagnostics) {
-    let checker = Checker { grammar, bnf, sets, reachable: bnf.reachable() };
-    let errors = diagnostics.errors();
-    checker.productivity(diagnostics);
-    if diagnostics.errors() == errors {
-        checker.empty_loops(diagnostics);
+    let checker = Checker { grammar, bnf, sets, reachable: bnf.reachable(), empty: &[] };
+    let found = &mut Diagnostics::default();
+    for check in [
+        Checker::productivity,
+        Checker::empty_loops,
+        Checker::recursion,
+        Checker::endless_fallbacks,
+    ] {
+        if found.errors() == 0 {
+            check(&checker, found);
+        }
     }
-    if diagnostics.errors() == errors {
-        checker.recursion(diagnostics);
+    // Each copy of a rule has the mistakes of the rule as written.
+    if grammar.written.is_some() {
+        let mut seen = SortedSet::new();
+        found.0.retain(|error| seen.insert((error.title.clone(), error.labels[0].0)));
     }
+    diagnostics.0.append(&mut found.0);
 }
 
 struct Checker<'a> {
@@ -177,6 +191,8 @@ struct Checker<'a> {
     bnf: &'a Bnf,
     sets: &'a Sets,
     reachable: Vec<bool>,
+    /// The tokens that count as empty, as they do in `bnf`.
+    empty: &'a [TokenId],
 }
 
 impl Checker<'_> {
@@ -185,7 +201,7 @@ impl Checker<'_> {
         let mut seen = SortedSet::new();
         nonterminals
             .iter()
-            .map(|&id| self.bnf.nonterminals[id].rule)
+            .map(|&id| self.grammar.original(self.bnf.nonterminals[id].rule))
             .filter(|&rule| seen.insert(rule))
             .collect()
     }
@@ -262,13 +278,54 @@ impl Checker<'_> {
 
     fn is_nullable(&self, expr: &Expr) -> bool {
         match &expr.form {
-            Form::Token(..) | Form::Any(_) => false,
+            Form::Token(token, _) => self.empty.contains(token),
+            Form::Any(_) => false,
             Form::Predicate { .. } => true,
             Form::Rule(rule) => self.sets.nullable[*rule],
             Form::Choice(parts) => parts.iter().any(|part| self.is_nullable(part)),
             Form::Repeat(_, 0, _) => true,
             Form::Separated { parts, .. } => self.is_nullable(&parts[0]),
             _ => expr.children().iter().all(|part| self.is_nullable(part)),
+        }
+    }
+
+    /// Prints a `part` of `rule`. If the rule is a copy, the part is printed with its flags.
+    fn print_as_written(&self, rule: RuleId, part: &Expr) -> String {
+        let Some(written) = &self.grammar.written else { return self.grammar.print(part) };
+        let mut parts = written.rules[self.grammar.original(rule)].parts();
+        let found = parts.find(|other| other.span == part.span);
+        found.map_or_else(|| self.grammar.print(part), |part| written.print(part))
+    }
+
+    /// Reports the repeats and the recursion that can go round on fallback tokens alone. Each token
+    /// is tried by itself first, so that an error names no more tokens than it has to.
+    fn endless_fallbacks(&self, diagnostics: &mut Diagnostics) {
+        let Self { grammar, bnf, .. } = *self;
+        let is_fallback = |id: &TokenId| matches!(grammar.tokens[*id].matcher, Matcher::Fallback);
+        let all: Vec<TokenId> = grammar.token_ids().filter(is_fallback).collect();
+        let errors_with = |empty: &[TokenId]| {
+            let bnf = &fallbacks::counted_as_empty(bnf, empty);
+            let checker =
+                Checker { grammar, bnf, sets: &Sets::new(bnf), reachable: bnf.reachable(), empty };
+            let mut found = Diagnostics::default();
+            checker.empty_loops(&mut found);
+            if found.errors() == 0 {
+                checker.recursion(&mut found);
+            }
+            let names: Vec<String> = grammar.spell(&grammar.set(empty.iter().copied()));
+            let names = words::names(names.iter().map(String::as_str), "or");
+            let reword = |error: &Diagnostic| {
+                Diagnostic::error(format!("{names} could come for ever"))
+                    .label(error.labels[0].0, "this can go round without reading any text")
+                    .note("a fallback token has no text, so the input is the same after it")
+                    .help("make each round read a token that has text")
+            };
+            found.0.iter().map(reword).collect::<Vec<_>>()
+        };
+        let together = if all.is_empty() { Vec::new() } else { errors_with(&all) };
+        if !together.is_empty() {
+            let alone: Vec<Diagnostic> = all.chunks(1).flat_map(errors_with).collect();
+            diagnostics.0.extend(if alone.is_empty() { together } else { alone });
         }
     }
 
@@ -279,7 +336,7 @@ impl Checker<'_> {
                 let is_loop =
                     matches!(part.form, Form::Repeat(_, _, None) | Form::Separated { .. });
                 if is_loop && part.children().iter().all(|item| self.is_nullable(item)) {
-                    let item = self.grammar.print(&part.children()[0]);
+                    let item = self.print_as_written(rule, &part.children()[0]);
                     let error = Diagnostic::error(format!(
                         "`{}` repeats something that can be empty",
                         self.grammar.name(rule)

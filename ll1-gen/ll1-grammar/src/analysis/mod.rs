@@ -12,6 +12,7 @@ pub mod brackets;
 pub mod checks;
 pub mod derives;
 pub mod ends;
+mod fallbacks;
 pub mod fields;
 pub mod hints;
 pub mod random;

@@ -6,7 +6,7 @@
 
 use toml::de::{DeTable, DeValue};
 
-use super::lexemes::{Lexeme, tokenize_leniently};
+use super::lexemes::{Lexeme, is_flag, tokenize_leniently};
 use super::value::{Entries, Value, entries, is_identifier};
 use super::{Name, Text, files, read};
 use crate::base::diagnostic::Span;
@@ -25,6 +25,8 @@ pub enum MentionKind {
     Alternative(String),
     /// The name of a parameter of the given rule.
     Parameter(String),
+    /// The name of a flag, or of a test such as `@space`.
+    Flag,
     /// A label.
     Label,
     /// A literal.
@@ -301,8 +303,15 @@ impl Indexer<'_> {
                     mention.definition = Some(key.span.to(value.span().into()));
                 }
             }
-            ("grammar", "ordered") if value.get_ref().as_str() == Some("all") => {}
-            ("grammar", "start" | "greedy" | "ordered" | "fold" | "allow_loss")
+            ("grammar", "ordered" | "contextual") if value.get_ref().as_str() == Some("all") => {}
+            ("grammar", "flags") => {
+                let first = self.index.mentions.len();
+                self.names(value, &MentionKind::Flag);
+                for mention in &mut self.index.mentions[first..] {
+                    mention.definition = Some(mention.name.span);
+                }
+            }
+            ("grammar", "start" | "greedy" | "ordered" | "fold" | "allow_loss" | "contextual")
             | ("layout" | "highlight", _) => self.names(value, &MentionKind::Unknown),
             _ => {}
         }
@@ -342,6 +351,9 @@ impl Indexer<'_> {
             comments.into_iter().for_each(|span| self.add("", span, MentionKind::Comment));
             for (at, (lexeme, span)) in lexemes.iter().enumerate() {
                 match (lexeme, lexemes.get(at + 1)) {
+                    (Lexeme::Name(name), _) if is_flag(at, |at| &lexemes[at].0) => {
+                        self.add(name, *span, MentionKind::Flag)
+                    }
                     (Lexeme::Name(name), Some((Lexeme::Punct(":"), _))) => {
                         self.add(name, *span, MentionKind::Label)
                     }

@@ -22,7 +22,7 @@ pub(super) enum Lexeme {
 /// The punctuation of rule bodies. The first match wins, so `%%` comes before `%`.
 const PUNCTUATION: &[&str] = &[
     "%%", "%", "|", "(", ")", "[", "]", "{", "}", "?", "*", "+", "-", ":", ",", ".", "&", "!", "<",
-    ">",
+    ">", "@",
 ];
 
 /// Syntax from other grammar notations, each with a help on what to write instead.
@@ -73,6 +73,7 @@ fn lexeme_at(text: &Text, at: usize, first: char) -> Result<(Option<Lexeme>, usi
     let foreign = FOREIGN_SYNTAX.iter().find_map(|(marks, help)| {
         Some((marks.iter().find(|mark| rest.starts_with(**mark))?, help))
     });
+    let foreign = foreign.filter(|_| !turns_flag_off(rest));
     Ok(if first.is_whitespace() {
         (None, first.len_utf8())
     } else if first == '#' {
@@ -99,6 +100,29 @@ fn lexeme_at(text: &Text, at: usize, first: char) -> Result<(Option<Lexeme>, usi
         );
         return Err(error.at(text.span(at..at + first.len_utf8())).help(help));
     })
+}
+
+/// Whether `rest` starts as `<-In>` or `<-In,` does, in which `<-` is not the arrow of a PEG.
+fn turns_flag_off(rest: &str) -> bool {
+    rest.strip_prefix("<-").is_some_and(|after| {
+        let after = after.trim_start().trim_start_matches(unicode_ident::is_xid_continue);
+        after.trim_start().starts_with([',', '>'])
+    })
+}
+
+/// Whether the lexeme at `at` is the `+` or `-` before a flag, as in `a<+In, -Await>`. `lexeme`
+/// gives the lexeme at an index.
+pub(super) fn is_sign<'a>(at: usize, lexeme: impl Fn(usize) -> &'a Lexeme) -> bool {
+    at > 0
+        && matches!(
+            (lexeme(at - 1), lexeme(at)),
+            (Lexeme::Punct("<" | ","), Lexeme::Punct("+" | "-"))
+        )
+}
+
+/// Whether the lexeme at `at` stands where a name means a flag or a test: after a sign, or `@`.
+pub(super) fn is_flag<'a>(at: usize, lexeme: impl Fn(usize) -> &'a Lexeme) -> bool {
+    at > 0 && (*lexeme(at - 1) == Lexeme::Punct("@") || is_sign(at - 1, lexeme))
 }
 
 /// The value and the length of the literal that `quote` opens at `start`.

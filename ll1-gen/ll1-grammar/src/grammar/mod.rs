@@ -5,12 +5,14 @@
 //! rules back into text, and `index` finds names for the language server. The other modules each
 //! read a part of the file.
 
+mod contextual;
 mod files;
 #[cfg(feature = "cli")]
 pub mod index;
 mod lexemes;
 mod model;
 mod parameters;
+mod predicates;
 mod print;
 mod read;
 mod rules;
@@ -23,9 +25,9 @@ mod value;
 
 pub use files::includes;
 pub use model::{
-    Action, Alternative, Associativity, Condition, END, Expr, Fold, Form, Grammar, Instance,
-    Layout, Level, MAIN, MAX_LOOKAHEAD, Matcher, Mode, ModeId, Name, Rule, RuleId, Split, Text,
-    Token, TokenId,
+    Action, Alternative, Associativity, Condition, END, Expr, FlagCopy, FlagId, Fold, Form,
+    Grammar, Instance, Layout, Level, MAIN, MAX_LOOKAHEAD, Matcher, Mode, ModeId, Name, Rule,
+    RuleId, Split, Test, Text, Token, TokenId,
 };
 pub use read::{TABLES, keys_of, read};
 pub use settings::HIGHLIGHTS;

@@ -6,7 +6,7 @@
 //! list<a, b> = '[' a % b ']'       list_N_comma = '[' N % ',' ']'
 //! ```
 
-use super::lexemes::Lexeme;
+use super::lexemes::{Lexeme, is_flag, is_sign};
 use super::model::MAX_NESTING;
 use super::value::Reader;
 use super::{END, Expr, Form, Instance, Name};
@@ -118,8 +118,10 @@ impl Binding {
         let (mut lexemes, mut passed_through) = (Vec::new(), SortedMap::new());
         for (at, (lexeme, _)) in written.iter().enumerate() {
             let is_label = matches!(written.get(at + 1), Some((Lexeme::Punct(":"), _)));
+            let can_be_parameter = !is_label && !is_flag(at, |at| &written[at].0);
             match bindings.iter().find(|binding| {
-                !is_label && matches!(lexeme, Lexeme::Name(name) if *name == binding.parameter)
+                can_be_parameter
+                    && matches!(lexeme, Lexeme::Name(name) if *name == binding.parameter)
             }) {
                 Some(binding) => {
                     let needs_brackets = !is_alone && !binding.expr.children().is_empty();
@@ -141,11 +143,13 @@ impl Binding {
 /// The lexemes as text, with normalised spacing.
 fn spell(lexemes: &[Lexeme]) -> String {
     let mut text = String::new();
-    for lexeme in lexemes {
-        let is_tight = matches!(
+    for (at, lexeme) in lexemes.iter().enumerate() {
+        let is_mark = matches!(
             lexeme,
             Lexeme::Punct(")" | "]" | "}" | "?" | "*" | "+" | "," | ":" | "<" | ">")
         );
+        let is_tight =
+            (is_mark && !is_sign(at, |at| &lexemes[at])) || is_flag(at, |at| &lexemes[at]);
         if !(text.is_empty() || is_tight || text.ends_with(['(', '[', '{', ':', '<', '!', '&'])) {
             text.push(' ');
         }
@@ -165,10 +169,11 @@ fn spell(lexemes: &[Lexeme]) -> String {
 fn set_spans(expr: &mut Expr, span: Span) -> usize {
     expr.span = span;
     let children = match &mut expr.form {
-        Form::Token(..) | Form::Rule(_) | Form::Any(None) => &mut [],
+        Form::Token(..) | Form::Rule(_) | Form::Any(None) | Form::Test(_) => &mut [],
         Form::Sequence(parts) | Form::Choice(parts) => &mut parts[..],
         Form::Repeat(item, ..)
         | Form::Label(_, item)
+        | Form::Flagged(item, _)
         | Form::Any(Some(item))
         | Form::Predicate { tokens: item, .. } => std::slice::from_mut(&mut **item),
         Form::Separated { parts, .. } => &mut parts[..],

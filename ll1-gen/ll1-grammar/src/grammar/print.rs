@@ -1,7 +1,7 @@
 //! Prints rules and expressions in the notation of grammar files, with parentheses only where
 //! precedence needs them. The text is for messages and for comments in generated code.
 
-use super::{Expr, Form, Grammar, RuleId, TokenId};
+use super::{Expr, FlagId, Form, Grammar, RuleId, Test, TokenId};
 
 /// The precedence levels of the notation, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -36,17 +36,30 @@ impl Grammar {
         }
     }
 
+    /// Adds `flags` to the printed `call`, after any arguments: `expr<+In>`, or `list<item, +In>`.
+    pub fn with_flags(&self, call: &str, flags: &[(FlagId, bool)]) -> String {
+        let signed = |&(flag, is_on): &(FlagId, bool)| {
+            format!("{}{}", if is_on { '+' } else { '-' }, self.flags[flag].text)
+        };
+        let flags = flags.iter().map(signed).collect::<Vec<_>>().join(", ");
+        match call.strip_suffix('>') {
+            _ if flags.is_empty() => call.into(),
+            Some(open) => format!("{open}, {flags}>"),
+            None => format!("{call}<{flags}>"),
+        }
+    }
+
     /// Prints one alternative as `rule.Name = body`, or as `rule = body` if it has no name.
     pub fn print_alternative(&self, rule: RuleId, index: usize) -> String {
         let alternative = &self.rules[rule].alternatives[index];
         let name =
             alternative.name.as_ref().map_or(String::new(), |name| format!(".{}", name.text));
-        format!("{}{name} = {}", self.name(rule), self.print(&alternative.body))
+        format!("{}{name} = {}", self.title(rule), self.print(&alternative.body))
     }
 
     /// Prints a whole rule, and returns the lines.
     pub fn print_rule(&self, id: RuleId) -> Vec<String> {
-        let (rule, name) = (&self.rules[id], self.name(id));
+        let (rule, name) = (&self.rules[id], self.title(id));
         if rule.is_named() {
             return (0..rule.alternatives.len())
                 .map(|index| self.print_alternative(id, index))
@@ -79,7 +92,16 @@ impl Grammar {
                     if except.is_empty() { Precedence::Atom } else { Precedence::Exclusion };
                 (precedence, self.print_token(*token, except))
             }
-            Form::Rule(rule) => (Precedence::Atom, self.name(*rule).into()),
+            Form::Rule(rule) => (Precedence::Atom, self.title(*rule).into()),
+            Form::Test(Test::Space) => (Precedence::Atom, "@space".into()),
+            Form::Test(Test::Newline) => (Precedence::Atom, "@newline".into()),
+            Form::Test(Test::Flag(flag)) => {
+                (Precedence::Atom, format!("@{}", self.flags[*flag].text))
+            }
+            Form::Flagged(item, flags) => (
+                Precedence::Atom,
+                self.with_flags(&self.print_within(item, Precedence::Atom), flags),
+            ),
             Form::Sequence(parts) if parts.is_empty() => (Precedence::Atom, "ε".into()),
             Form::Sequence(parts) => (Precedence::Sequence, join(parts, Precedence::Sequence, " ")),
             Form::Choice(parts) => (Precedence::Choice, join(parts, Precedence::Sequence, " | ")),

@@ -8,7 +8,7 @@
 use super::scope::Scope;
 use super::state::{self, References};
 use super::value::{Entries, Reader, entries, get};
-use super::{END, Grammar, Matcher, Token, files, rules, settings, tokens};
+use super::{END, Grammar, Matcher, Token, contextual, files, rules, settings, tokens};
 use crate::base::HashMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::source::Source;
@@ -75,10 +75,11 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
         grammar.fragments.extend(reader.text(value, "a fragment").map(|text| (name, text)));
     }
     let mut scope = Scope::new(grammar.ignore_case.is_some());
+    scope.flags = grammar.flags.iter().map(|flag| flag.text.clone()).collect();
     let mut references = Vec::new();
     for (entries, is_skip) in [(&declared, false), (&skipped, true)] {
         for (name, value) in entries {
-            let (token, token_references) = tokens::read(name, value, reader).unzip();
+            let (token, token_references) = tokens::read(name, value, is_skip, reader).unzip();
             let token = token.map(|token| Token { skipped: token.skipped || is_skip, ..token });
             let is_alias = token_references.as_ref().is_some_and(References::is_alias);
             references
@@ -103,6 +104,9 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
         .iter_mut()
         .for_each(|layout| state::read_layout(layout, &layout_table, &scope, reader));
     settings::read_late(&mut grammar, &options, &mut scope, reader);
+    if let Some(value) = get(&options, "contextual") {
+        contextual::read(&grammar, value, &mut scope, reader);
+    }
     settings::read_highlight(&mut grammar, &highlight, &mut scope, reader);
     settings::read_precedence(&mut grammar, &precedence, &scope, reader);
     (grammar.tokens, grammar.unused_templates) = (scope.tokens, scope.unused_templates);

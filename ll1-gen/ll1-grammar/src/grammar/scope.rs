@@ -5,7 +5,7 @@
 
 use super::parameters::{Binding, Template, Uses};
 use super::value::Reader;
-use super::{Matcher, Name, RuleId, Text, Token, TokenId};
+use super::{FlagId, Matcher, Name, RuleId, Test, Text, Token, TokenId};
 use crate::base::SortedMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::words;
@@ -27,6 +27,8 @@ pub(super) struct Scope {
     pub(super) tokens: Vec<Token>,
     /// The names of the fragments, which only serve to improve an error message.
     pub(super) fragments: Vec<String>,
+    /// The names of the flags. They may also be names of rules or tokens.
+    pub(super) flags: Vec<String>,
     /// What each name stands for, and where the name is declared.
     pub(super) names: SortedMap<String, (Meaning, Span)>,
     pub(super) templates: Vec<Template>,
@@ -37,6 +39,18 @@ pub(super) struct Scope {
     /// How many rules have no parameters. The uses of templates are numbered after these rules.
     pub(super) plain_rules: usize,
     ignore_case: bool,
+}
+
+/// Adds help to the `error` for an unknown flag: a `known` name like it, or how to declare it.
+fn suggest_flag<'a>(
+    error: Diagnostic,
+    name: &Name,
+    known: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
+    match words::nearest(&name.text, known) {
+        Some(nearest) => error.suggest(&name.text, [nearest]),
+        None => error.help(format!("declare it with `flags = [\"{}\"]` in `[grammar]`", name.text)),
+    }
 }
 
 impl Scope {
@@ -157,13 +171,24 @@ impl Scope {
             .ok()
     }
 
-    /// The tokens that `texts` refer to. A text that refers to no token gets a warning.
+    /// As [`Scope::find_token`], but warns if there is no such token.
+    pub(super) fn listed_token(&self, listed: &Text, reader: &mut Reader<'_>) -> Option<TokenId> {
+        let warn =
+            |text| reader.report(self.unknown_token(Diagnostic::warning, text, listed.inside()));
+        self.find_token(&listed.value).map_err(|text| text.map(warn)).ok()
+    }
+
+    /// The tokens that `texts` refer to, in a list that steers the lexer. A text that refers to no
+    /// token gets a warning, and a fallback token is an error.
     pub(super) fn find_tokens(&self, texts: &[Text], reader: &mut Reader<'_>) -> Vec<TokenId> {
         let find = |listed: &Text| {
-            let warn = |text| {
-                reader.report(self.unknown_token(Diagnostic::warning, text, listed.inside()))
-            };
-            self.find_token(&listed.value).map_err(|text| text.map(warn)).ok()
+            let token = self.listed_token(listed, reader)?;
+            if matches!(self.tokens[token].matcher, Matcher::Fallback) {
+                let error = Diagnostic::error(format!("`{}` cannot be listed here", listed.value))
+                    .label(listed.inside(), "the lexer never reads a fallback token");
+                reader.report(error.help("remove it from the list"));
+            }
+            Some(token)
         };
         texts.iter().filter_map(find).collect()
     }
@@ -244,12 +269,43 @@ impl Scope {
         Vec::new()
     }
 
+    /// The test that a rule writes as `@name`.
+    pub(super) fn test(&self, name: &Name) -> Result<Test, Diagnostic> {
+        let flags = self.flags.iter().enumerate();
+        let flags = flags.map(|(index, flag)| (flag.as_str(), Test::Flag(FlagId(index))));
+        let all: Vec<(&str, Test)> = flags.chain(Test::BUILT_IN).collect();
+        let found = all.iter().find(|(known, _)| *known == name.text);
+        found.map(|&(_, test)| test).ok_or_else(|| {
+            let error = Diagnostic::error(format!("there is no test or flag `{}`", name.text))
+                .at(name.span)
+                .note("the tests are `@space`, `@newline`, and one for each flag");
+            suggest_flag(error, name, all.iter().map(|&(known, _)| known))
+        })
+    }
+
+    /// The flag that a call sets as `+name` or `-name`.
+    pub(super) fn flag(&self, name: &Name) -> Result<FlagId, Diagnostic> {
+        self.flags.iter().position(|flag| *flag == name.text).map(FlagId).ok_or_else(|| {
+            let error =
+                Diagnostic::error(format!("there is no flag `{}`", name.text)).at(name.span);
+            if self.test(name).is_ok() {
+                return error
+                    .help(format!("the text decides `@{}`, so no call can set it", name.text));
+            }
+            suggest_flag(error, name, self.flags.iter().map(String::as_str))
+        })
+    }
+
     /// The error for an undefined `name` in a rule's body, with a guess at what the author meant.
     pub(super) fn undefined(&self, name: &str, span: Span) -> Diagnostic {
         let error = Diagnostic::error(format!("there is no rule or token `{name}`")).at(span);
         if self.fragments.iter().any(|fragment| fragment == name) {
             error.help(format!(
                 "a fragment is only for patterns; add a token with the pattern `{{{name}}}`"
+            ))
+        } else if self.flags.iter().any(|flag| flag == name) {
+            error.help(format!(
+                "test the flag with `&@{name}` or `!@{name}`, or set it in a call: `rule<+{name}>`"
             ))
         } else if let Some(nearest) = words::nearest(name, self.names.keys().map(String::as_str)) {
             error.suggest(name, [nearest])

@@ -6,7 +6,9 @@
 use super::scope::{Meaning, Scope};
 use super::state;
 use super::value::{Entries, Reader, Value, get};
-use super::{Associativity, Fold, Grammar, Level, MAX_LOOKAHEAD, Rule, RuleId, Text, Token};
+use super::{
+    Associativity, Fold, Grammar, Level, MAX_LOOKAHEAD, Name, Rule, RuleId, Test, Text, Token,
+};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::words;
 
@@ -22,6 +24,8 @@ pub(super) const KEYS: &[&str] = &[
     "split",
     "allow_loss",
     "fold",
+    "contextual",
+    "flags",
 ];
 /// The keys of `[highlight]`. All but `none` are semantic token types of the Language Server
 /// Protocol.
@@ -36,6 +40,9 @@ pub(super) const LEVEL_KEYS: &[&str] = &["left", "right", "none"];
 /// mask with one bit for each level.
 const MAX_NONE_LEVEL: usize = 32;
 
+/// The most flags. Their values are kept in a mask with one bit for each flag.
+const MAX_FLAGS: usize = 64;
+
 /// Reads the keys of `[grammar]` that name no rules or tokens. This runs first, because
 /// `ignore_case` decides which literals are the same token.
 pub(super) fn read_early(
@@ -47,6 +54,7 @@ pub(super) fn read_early(
     let ignore_case =
         get(options, "ignore_case").filter(|value| reader.flag(value, "`ignore_case`"));
     grammar.ignore_case = ignore_case.map(|value| value.span().into());
+    grammar.flags = get(options, "flags").map_or(Vec::new(), |value| read_flags(value, reader));
     if let Some(value) = get(options, "lookahead") {
         let number = value.get_ref().as_integer();
         match number.and_then(|number| usize::from_str_radix(number.as_str(), number.radix()).ok())
@@ -62,6 +70,30 @@ pub(super) fn read_early(
             }
         }
     }
+}
+
+/// Reads `flags`, which is a list of new names.
+fn read_flags(value: &Value<'_>, reader: &mut Reader<'_>) -> Vec<Name> {
+    let mut flags: Vec<Name> = Vec::new();
+    for text in reader.texts(value, "`flags`") {
+        let name = Name { span: text.inside(), text: text.value };
+        reader.check_name(&name);
+        let refuse =
+            |title: &str| Diagnostic::error(format!("`{}` {title}", name.text)).at(name.span);
+        if let Some(first) = flags.iter().find(|flag| flag.text == name.text) {
+            reader.report(refuse("is listed twice").label(first.span, "first listed here"));
+        } else if Test::BUILT_IN.iter().any(|(test, _)| *test == name.text) {
+            let help =
+                format!("`@{}` tests the skipped text; give the flag another name", name.text);
+            reader.report(refuse("cannot be a flag").help(help));
+        } else if flags.len() == MAX_FLAGS {
+            reader.report(refuse(&format!("is one flag too many: the limit is {MAX_FLAGS}")));
+            break;
+        } else {
+            flags.push(name);
+        }
+    }
+    flags
 }
 
 /// Reads the keys of `[grammar]` that name rules or tokens. The rules must have been read.

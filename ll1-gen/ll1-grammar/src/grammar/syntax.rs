@@ -9,8 +9,9 @@
 use super::lexemes::{Lexeme, tokenize};
 use super::model::MAX_NESTING;
 use super::parameters::Binding;
+use super::predicates;
 use super::scope::{Meaning, Scope};
-use super::{END, Expr, Form, Name, Text, TokenId};
+use super::{END, Expr, FlagId, Form, Name, Text, TokenId};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, MAX_SHOWN, Span};
 
 /// The largest bound in a repeat such as `a{2,5}`. A bounded repeat is expanded into copies of its
@@ -87,6 +88,14 @@ impl Parser<'_> {
             Lexeme::Punct(",") => (
                 "`,` has no meaning here".into(),
                 "a sequence needs no commas; write `','` to match one".into(),
+            ),
+            Lexeme::Punct("@") => (
+                "`@` must come straight after `&` or `!`".into(),
+                "write a test as `&@name` or `!@name`; to match the character, write `'@'`".into(),
+            ),
+            Lexeme::Punct("<") if self.is_at_flag(1) => (
+                "only a rule can be called with flags".into(),
+                "put the flags after the name of a rule, as in `expr<+In>`".into(),
             ),
             Lexeme::Punct("<") => (
                 "`<` has no meaning here".into(),
@@ -207,13 +216,70 @@ impl Parser<'_> {
         let &Lexeme::Punct(mark @ ("&" | "!")) = self.peek(0) else { return self.excluding() };
         let start = self.span();
         self.at += 1;
-        let tokens = Box::new(self.excluding()?);
-        if !tokens.is_tokens() {
-            let error = Diagnostic::error(format!("`{mark}` looks at one token"))
-                .label(tokens.span, "this is not a token or a choice of tokens");
-            return Err(error.help(format!("write `{mark}NAME` or `{mark}('a' | 'b')`")));
-        }
+        let is_test = *self.peek(0) == Lexeme::Punct("@");
+        let tokens = Box::new(if is_test { self.test()? } else { self.excluding()? });
+        predicates::check(mark, &tokens, &self.scope.tokens)?;
         Ok(self.expr_from(start, Form::Predicate { is_negative: mark == "!", tokens }))
+    }
+
+    /// Parses `@name`.
+    fn test(&mut self) -> Parsed {
+        let start = self.span();
+        self.at += 1;
+        let name = self.name("write `@space`, `@newline`, or `@` and the name of a flag")?;
+        Ok(self.expr_from(start, Form::Test(self.scope.test(&name)?)))
+    }
+
+    /// Parses the name of a test or a flag. `help` says what to write if there is no name.
+    fn name(&mut self, help: &str) -> Parsed<Name> {
+        let Lexeme::Name(text) = self.peek(0).clone() else {
+            return Err(Diagnostic::error("a name is missing here").at(self.span()).help(help));
+        };
+        let span = self.span();
+        self.at += 1;
+        Ok(Name { text, span })
+    }
+
+    /// Whether an argument that starts at `distance` sets a flag.
+    fn is_at_flag(&self, distance: usize) -> bool {
+        matches!(self.peek(distance), Lexeme::Punct("+" | "-"))
+    }
+
+    /// Parses `+In` or `-In`, and adds it to the `flags` of its call.
+    fn flag(&mut self, flags: &mut Vec<(FlagId, bool)>) -> Parsed<()> {
+        let is_on = *self.peek(0) == Lexeme::Punct("+");
+        self.at += 1;
+        let name = self.name("write the name of a flag after its sign, as in `expr<+In>`")?;
+        let flag = self.scope.flag(&name)?;
+        if flags.iter().any(|&(other, _)| other == flag) {
+            let error = Diagnostic::error(format!("this call sets `{}` twice", name.text));
+            return Err(error.at(name.span).help("remove one of the two"));
+        }
+        flags.push((flag, is_on));
+        Ok(())
+    }
+
+    /// Parses the `<+In, -Await>` after `callee`, if it is there. `callee` takes no other arguments.
+    fn flags_after(&mut self, callee: Expr) -> Parsed {
+        let mut flags = Vec::new();
+        while self.is_at_flag(1) && self.eat(if flags.is_empty() { "<" } else { "," }) {
+            self.flag(&mut flags)?;
+        }
+        if !flags.is_empty() && !self.eat(">") {
+            let error = Diagnostic::error("these flags are never closed").at(callee.span);
+            return Err(error
+                .label(self.span(), "expected `>`, or `,` and another flag")
+                .help("give each flag a sign, as in `expr<+In, -Await>`"));
+        }
+        Ok(self.flagged(callee, flags))
+    }
+
+    /// `callee` with the `flags` that have just been parsed, if there are any.
+    fn flagged(&self, callee: Expr, flags: Vec<(FlagId, bool)>) -> Expr {
+        if flags.is_empty() {
+            return callee;
+        }
+        self.expr_from(callee.span, Form::Flagged(Box::new(callee), flags))
     }
 
     /// Parses `NAME - 'a'` or `. - ('a' | 'b')`, or just an atom.
@@ -264,7 +330,8 @@ impl Parser<'_> {
             && let Some(binding) = self.bindings.iter().find(|binding| binding.parameter == *name)
         {
             self.at += 1;
-            return self.scope.uses.substitute(binding, span);
+            let argument = self.scope.uses.substitute(binding, span)?;
+            return self.flags_after(argument);
         }
         let form = match self.peek(0).clone() {
             Lexeme::Punct("(") => return self.group(")", None),
@@ -297,26 +364,44 @@ impl Parser<'_> {
             _ => return Err(self.unexpected()),
         };
         self.at += 1;
+        // A placeholder may stand for a misspelt rule, so its flags are no further error.
+        if matches!(form, Form::Rule(_) | Form::Token(END, _)) {
+            if let [Lexeme::Punct("<"), Lexeme::Name(name)] = [self.peek(0), self.peek(1)]
+                && self.scope.flags.contains(name)
+            {
+                let error = Diagnostic::error(format!("the flag `{name}` needs a sign"));
+                return Err(error
+                    .at(self.lexemes[self.at + 1].1)
+                    .help(format!("write `+{name}` or `-{name}`, or leave it out to pass it on")));
+            }
+            return self.flags_after(Expr { form, span });
+        }
         Ok(Expr { form, span })
     }
 
-    /// Parses a use of a template, such as `list<item, ','>`.
+    /// Parses a use of a template, such as `list<item, ','>` or `list<item, ',', +In>`.
     fn instance(&mut self, template: usize) -> Parsed {
-        let (start, mut arguments) = (self.span(), Vec::new());
+        let (start, mut arguments, mut flags) = (self.span(), Vec::new(), Vec::new());
         self.nest()?;
         (self.at, self.arguments) = (self.at + 1, self.arguments + 1);
-        while self.eat(if arguments.is_empty() { "<" } else { "," }) {
+        let opener = self.at;
+        while self.eat(if self.at == opener { "<" } else { "," }) {
+            if self.is_at_flag(0) {
+                self.flag(&mut flags)?;
+                continue;
+            }
             let first = self.at;
             let expr = self.choice()?;
             arguments.push(Binding::new(expr, &self.lexemes[first..self.at], self.bindings));
         }
-        if !arguments.is_empty() && !self.eat(">") {
+        if self.at > opener && !self.eat(">") {
             let error = Diagnostic::error("these arguments are never closed").at(start);
             return Err(error.label(self.span(), "expected `,` or `>`"));
         }
         (self.depth, self.arguments) = (self.depth - 1, self.arguments - 1);
         let span = start.to(self.lexemes[self.at - 1].1);
-        Ok(Expr { form: Form::Rule(self.scope.instance(template, arguments, span)?), span })
+        let form = Form::Rule(self.scope.instance(template, arguments, span)?);
+        Ok(self.flagged(Expr { form, span }, flags))
     }
 
     /// Parses `a | b | ...` as a single expression.

@@ -3,7 +3,7 @@
 use toml::de::DeValue;
 
 use super::state::References;
-use super::value::{Reader, Value, entries, get};
+use super::value::{Entries, Reader, Value, entries, get};
 use super::{Matcher, Name, Token};
 use crate::base::diagnostic::Diagnostic;
 
@@ -16,6 +16,7 @@ pub(super) const KEYS: &[&str] = &[
     "close_line",
     "nested",
     "external",
+    "fallback",
     "display",
     "error",
     "skip",
@@ -26,10 +27,12 @@ pub(super) const KEYS: &[&str] = &[
 ];
 
 /// The token that `value` defines, and its references to other tokens, which are resolved later.
-/// Returns `None` after reporting an error if the entry does not say what the token matches.
+/// `is_skip` says that the entry is in `[skip]`. Returns `None` after reporting an error if the
+/// entry does not say what the token matches.
 pub(super) fn read(
     name: &Name,
     value: &Value<'_>,
+    is_skip: bool,
     reader: &mut Reader<'_>,
 ) -> Option<(Token, References)> {
     let token = |matcher| Token { name: Some(name.text.clone()), ..Token::new(matcher, name.span) };
@@ -48,8 +51,15 @@ pub(super) fn read(
     };
     let errors = reader.diagnostics.0.len();
     reader.check_keys(&table, KEYS, "in a token");
-    let [nested, external, skip] = ["nested", "external", "skip"]
+    let [nested, external, skip, fallback] = ["nested", "external", "skip", "fallback"]
         .map(|key| Some(reader.flag(get(&table, key)?, &format!("`{key}`"))));
+    if fallback == Some(true) {
+        check_fallback(name, &table, is_skip, reader);
+        let display = get(&table, "display").and_then(|value| reader.text(value, "`display`"));
+        let display = display.map(|text| text.value);
+        return (!is_skip)
+            .then(|| (Token { display, ..token(Matcher::Fallback) }, References::default()));
+    }
     let references = References::read(&table, reader);
     let mut text = |key: &str| reader.text(get(&table, key)?, &format!("`{key}`"));
     let [display, error] = ["display", "error"].map(|key| text(key).map(|text| text.value));
@@ -80,10 +90,29 @@ pub(super) fn read(
         _ => {
             let title = format!("`{}` must say in one way what it matches", name.text);
             let help = "give `pattern`, or `literal`, or `open` with `close` (and perhaps `nested`) or \
-                with `close_line`, or `external = true`";
+                with `close_line`, or `external = true`, or `fallback = true`";
             reader.report(Diagnostic::error(title).at(value.span().into()).help(help));
             return None;
         }
     };
     Some((Token { display, error, skipped: skip == Some(true), ..token(matcher) }, references))
+}
+
+/// Reports a fallback token that is in `[skip]`, and each of its keys that needs a token with text.
+fn check_fallback(name: &Name, table: &Entries<'_, '_>, is_skip: bool, reader: &mut Reader<'_>) {
+    if is_skip {
+        let error =
+            Diagnostic::error(format!("the fallback token `{}` cannot be skipped", name.text));
+        reader.report(error.label(name.span, "it has no text").help("move it to `[tokens]`"));
+    }
+    for (key, _) in table {
+        if KEYS.contains(&key.text.as_str())
+            && !["fallback", "display"].contains(&key.text.as_str())
+        {
+            let title = format!("the fallback token `{}` cannot have `{}`", name.text, key.text);
+            let error =
+                Diagnostic::error(title).label(key.span, "the lexer never reads this token");
+            reader.report(error.help("remove the key: only `display` may stand beside `fallback`"));
+        }
+    }
 }

@@ -73,7 +73,7 @@ impl Lexer {
         }
         match &grammar.tokens[token].matcher {
             Matcher::Piece { text, .. } => return Some(text.clone()),
-            Matcher::End | Matcher::External | Matcher::Layout => return None,
+            Matcher::End | Matcher::External | Matcher::Layout | Matcher::Fallback => return None,
             _ => {}
         }
         let characters = self.dfa.representatives();

@@ -86,7 +86,7 @@ impl Rules<'_> {
             && operators.iter().any(holds)
             && operators.iter().any(|&index| alternatives[index].level.is_none())
         {
-            Cause::Operators(rule)
+            Cause::Operators(self.grammar.original(rule))
         } else if b.symbols.iter().all(|symbol| symbol.is_action()) && a.symbols != b.symbols {
             Cause::Choice([(b.span, true); 2])
         } else {
@@ -102,5 +102,6 @@ impl Rules<'_> {
         let rule =
             conflict.stops_in.or(self.bnf.production(stop).is_exit.then(|| self.rule_at(read)));
         rule.filter(|&rule| self.grammar.rules[rule].greedy.is_none())
+            .map(|rule| self.grammar.original(rule))
     }
 }

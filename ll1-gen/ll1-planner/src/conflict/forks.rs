@@ -80,7 +80,7 @@ impl AmbiguitySearch<'_> {
             self.sites.0.iter().zip(self.sites.1).filter(|(_, choice)| !choice.is_ordered);
         for (site, between) in unordered.take(MAX_SITES) {
             for token in site.tokens.ones().take(TOKENS).map(TokenId) {
-                if found.contains_key(&between.rule) {
+                if found.contains_key(&self.grammar.original(between.rule)) {
                     break;
                 }
                 let finder = finders
@@ -131,6 +131,7 @@ impl AmbiguitySearch<'_> {
         for (index, fork) in first.1.iter().enumerate() {
             let &(_, site) = self.choices.iter().find(|(address, _)| *address == fork.address)?;
             let RunTimeChoice { rule, is_ordered, .. } = self.sites.1[site.0];
+            let rule = self.grammar.original(rule);
             if !is_ordered
                 && found.get(&rule).is_none_or(|known| known.input.len() > input.len())
                 && let SecondTree::Tree(trees) = second(&first, index, parse)

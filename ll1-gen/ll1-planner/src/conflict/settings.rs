@@ -26,9 +26,11 @@ pub(super) fn report(
     if factored.cut_off.is_empty() {
         losses(rules, lexer, &leaders, factored, diagnostics);
     }
-    for (rule, leader) in rules.grammar.rules.iter().zip(leaders) {
-        let is_unused = leader.is_some_and(|leader| !factored.uses(Preference::Greedy(leader)));
-        if let Some(span) = rule.greedy.filter(|_| is_unused) {
+    for (id, rule) in (0..).map(RuleId).zip(&rules.grammar.as_written().rules) {
+        let is_unused = |copy: RuleId| {
+            leaders[copy.0].is_some_and(|leader| !factored.uses(Preference::Greedy(leader)))
+        };
+        if let Some(span) = rule.greedy.filter(|_| rules.grammar.copies(id).all(is_unused)) {
             let warning =
                 Diagnostic::warning(format!("`greedy` settles nothing in `{}`", rule.name.text));
             diagnostics.push(warning.at(span).help("remove it from the list"));

@@ -9,7 +9,7 @@ use super::loss;
 use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::{SortedMap, SortedSet};
-use crate::grammar::{Associativity, Grammar, Level, Name, RuleId, TokenId};
+use crate::grammar::{Associativity, Grammar, Level, Name, Rule, RuleId, TokenId};
 use crate::lexer::Lexer;
 use crate::rewrite::ebnf::Lowering;
 use crate::rewrite::factor::{self, Factored, Obstacle, Preference, Settings};
@@ -145,25 +145,38 @@ impl<'a> Trials<'a> {
     }
 
     fn apply(&self, remedy: Remedy, grammar: &mut Grammar) {
+        let copies = |rule: RuleId| self.rules.grammar.copies(rule);
         match remedy {
             Remedy::Lookahead(tokens) => grammar.lookahead = Some((tokens, Span::default())),
-            Remedy::Greedy(rule) => grammar.rules[rule].greedy = Some(Span::default()),
+            Remedy::Greedy(rule) => {
+                copies(rule).for_each(|copy| grammar.rules[copy].greedy = Some(Span::default()))
+            }
             // The choice of levels makes no difference to conflicts, so each operator without a
             // level gets the same level.
             Remedy::Precedence(id) => {
-                let rule = &mut grammar.rules[id];
-                rule.precedence = Some(Span::default());
-                for (index, alternative) in rule.alternatives.iter_mut().enumerate() {
-                    alternative.name.get_or_insert_with(|| Name {
-                        text: format!("A{index}"),
-                        ..Name::default()
-                    });
-                }
-                let level = Level { index: 0, associativity: Associativity::Left };
-                for index in self.rules.operators(id) {
-                    rule.alternatives[index].level.get_or_insert((level, Span::default()));
+                grammar
+                    .written
+                    .iter_mut()
+                    .for_each(|written| name_alternatives(&mut written.rules[id]));
+                for copy in copies(id) {
+                    let rule = &mut grammar.rules[copy];
+                    rule.precedence = Some(Span::default());
+                    name_alternatives(rule);
+                    let level = Level { index: 0, associativity: Associativity::Left };
+                    for index in self.rules.operators(copy) {
+                        rule.alternatives[index].level.get_or_insert((level, Span::default()));
+                    }
                 }
             }
         }
+    }
+}
+
+/// Gives each alternative of `rule` a name, as `[precedence]` requires.
+fn name_alternatives(rule: &mut Rule) {
+    for (index, alternative) in rule.alternatives.iter_mut().enumerate() {
+        alternative
+            .name
+            .get_or_insert_with(|| Name { text: format!("A{index}"), ..Name::default() });
     }
 }

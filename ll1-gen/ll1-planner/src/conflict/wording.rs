@@ -8,7 +8,7 @@ use super::cause::Rules;
 use super::example::{self, Example};
 use super::trial::Remedy;
 use crate::base::diagnostic::{Diagnostic, Fix};
-use crate::base::words;
+use crate::base::{SortedMap, words};
 use crate::grammar::{END, MAX_LOOKAHEAD, RuleId, TokenId};
 use crate::lexer::Lexer;
 use crate::rewrite::factor::{Conflict, Obstacle};
@@ -125,23 +125,31 @@ fn deterministic_fix(
 /// Adds help that shows the `[precedence]` entry for the operators of the rule `id` that have no
 /// level.
 fn precedence(error: Diagnostic, rules: Rules<'_>, id: RuleId) -> Diagnostic {
-    let rule = &rules.grammar.rules[id];
-    let (name, mut operators) =
-        (rule.node_name(), rules.operators(id).into_iter().map(|index| &rule.alternatives[index]));
+    let (grammar, written) = (rules.grammar, rules.grammar.as_written());
+    // For each alternative that is an operator in some copy, whether it has a left operand.
+    let mut has_left = SortedMap::<usize, bool>::new();
+    for copy in grammar.copies(id) {
+        for index in rules.operators(copy) {
+            *has_left.entry(grammar.original_alternative(copy, index)).or_default() |=
+                Operands::of(copy, &grammar.rules[copy].alternatives[index].body).left;
+        }
+    }
+    let (rule, name) = (&written.rules[id], written.rules[id].node_name());
+    let mut operators = has_left.into_iter().map(|(index, left)| (&rule.alternatives[index], left));
     if !rule.is_named() {
-        let body = operators
-            .next()
-            .map(|operator| rules.grammar.print(&operator.body))
-            .unwrap_or_default();
+        let body =
+            operators.next().map(|(operator, _)| written.print(&operator.body)).unwrap_or_default();
         return error.help(format!(
             "name the alternatives, as in `{name}.Op = \"{body}\"`, and list the operators, \
              loosest first:\n[precedence]\n{name} = [{{ left = [\"Op\"] }}]"
         ));
     }
-    let missing = operators.filter(|operator| operator.level.is_none()).filter_map(|alternative| {
-        let side = if Operands::of(id, &alternative.body).left { "left" } else { "right" };
-        Some((side, alternative.name.as_ref()?.text.clone()))
-    });
+    let missing = operators.filter(|(operator, _)| operator.level.is_none()).filter_map(
+        |(alternative, left)| {
+            let side = if left { "left" } else { "right" };
+            Some((side, alternative.name.as_ref()?.text.clone()))
+        },
+    );
     let missing: Vec<_> = missing.collect();
     let levels =
         Vec::from_iter(missing.iter().map(|(side, name)| format!("{{ {side} = [\"{name}\"] }}")))

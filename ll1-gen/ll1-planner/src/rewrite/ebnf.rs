@@ -104,7 +104,7 @@ impl<'g> Lowering<'g> {
     /// Adds a production for each alternative of `rule`.
     pub(super) fn rule(&mut self, rule: RuleId) {
         for (index, alternative) in self.grammar.rules[rule].alternatives.iter().enumerate() {
-            self.owner = (rule, self.kinds.of(rule, index));
+            self.owner = (rule, self.kinds.of_copy(self.grammar, rule, index));
             let mut symbols = self.lower(&alternative.body, None);
             symbols.extend(self.owner.1.map(Symbol::Close));
             self.bnf.nonterminals[rule.0]
@@ -180,6 +180,10 @@ impl<'g> Lowering<'g> {
                     Production::new(symbols, expr.span)
                 });
                 vec![self.helper(|_, _| alternatives.collect())]
+            }
+            Form::Predicate { tokens, .. } if !tokens.is_tokens() => Vec::new(),
+            Form::Test(_) | Form::Flagged(..) => {
+                unreachable!("a test is the operand of a predicate, and flags have been expanded")
             }
             Form::Predicate { is_negative, tokens } => {
                 let tokens = self.accepted_tokens(tokens);

@@ -15,7 +15,7 @@
 
 use crate::analysis::sets::Sets;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::{Arrange, graph, words};
+use crate::base::{Arrange, SortedSet, graph, words};
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol};
 use crate::grammar::{Grammar, RuleId};
 
@@ -147,7 +147,7 @@ fn transform(
         // exit of an option or a loop comes after everything inside that option or loop.
         added.arrange_by_key(|(_, rule, production)| {
             (
-                *rule,
+                grammar.original(*rule),
                 if production.is_exit { production.span.end } else { production.span.start },
                 !production.is_exit,
             )
@@ -177,6 +177,8 @@ fn indirect_operator(
     let (rule, productions) =
         (bnf.nonterminals[operand].rule, &bnf.nonterminals[operand].productions);
     let name = grammar.name(rule);
+    let originals: SortedSet<RuleId> =
+        members.iter().map(|&member| grammar.original(member)).collect();
     let in_cycle = |production: &&Production| {
         production
             .symbols
@@ -195,7 +197,7 @@ fn indirect_operator(
     .label(span, format!("this can start with `{name}`"))
     .note(format!(
         "the cycle runs through {}",
-        words::names(members.iter().map(|&member| grammar.name(member)), "and")
+        words::names(originals.iter().map(|&member| grammar.name(member)), "and")
     ))
     .help(format!(
         "write the left operand in the alternative itself, as in `{name}.Call \

@@ -52,31 +52,60 @@ fn at_edge(rule: RuleId, expr: &Expr, edge: fn(&[Expr]) -> Option<&Expr>) -> boo
     }
 }
 
-/// Reports the operators that `[precedence]` leaves out, and the entries of `[precedence]` that
-/// settle nothing.
-pub fn check(grammar: &Grammar, diagnostics: &mut Diagnostics) {
-    for id in grammar.rule_ids() {
-        let (rule, name) = (&grammar.rules[id], grammar.name(id));
-        let Some(table) = rule.precedence else { continue };
-        let operands: Vec<Operands> = rule
-            .alternatives
-            .iter()
-            .map(|alternative| Operands::of(id, &alternative.body))
-            .collect();
+/// How an alternative takes part in precedence, in any of its rule's copies.
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    /// Whether the alternative starts or ends with the rule.
+    is_operator: bool,
+    /// Whether the alternative competes with an operator for an operand.
+    competes: bool,
+    /// Whether the alternative competes, and starts with the rule.
+    needs_level: bool,
+    /// Whether the alternative starts or ends with the rule under other flags.
+    changes_flags: bool,
+}
+
+/// The usage of each alternative of the written rule `id` that some copy has, by its index.
+fn usages(grammar: &Grammar, id: RuleId) -> SortedMap<usize, Usage> {
+    let mut usages = SortedMap::<usize, Usage>::new();
+    for copy in grammar.copies(id) {
+        let bodies =
+            || grammar.rules[copy].alternatives.iter().map(|alternative| &alternative.body);
+        let operands: Vec<Operands> = bodies().map(|body| Operands::of(copy, body)).collect();
         let (any_left, any_right) =
             (operands.iter().any(|ends| ends.left), operands.iter().any(|ends| ends.right));
-        for (alternative, ends) in rule.alternatives.iter().zip(operands) {
+        for (index, (body, ends)) in bodies().zip(operands).enumerate() {
+            // Two operators compete if an operand can stand between them: one ends with the rule
+            // and the other starts with it. They may be the same operator.
+            let competes = (ends.left && any_right) || (ends.right && any_left);
+            let others = grammar.copies(id).filter(|&other| other != copy);
+            let usage = usages.entry(grammar.original_alternative(copy, index)).or_default();
+            usage.is_operator |= ends.left || ends.right;
+            usage.competes |= competes;
+            usage.needs_level |= competes && ends.left;
+            usage.changes_flags |=
+                others.map(|other| Operands::of(other, body)).any(|ends| ends.left || ends.right);
+        }
+    }
+    usages
+}
+
+/// Reports the operators that `[precedence]` leaves out, and the entries of `[precedence]` that
+/// settle nothing or cannot be kept.
+pub fn check(grammar: &Grammar, diagnostics: &mut Diagnostics) {
+    for id in grammar.as_written().rule_ids() {
+        let (rule, name) = (&grammar.as_written().rules[id], grammar.name(id));
+        let Some(table) = rule.precedence else { continue };
+        for (index, usage) in usages(grammar, id) {
+            let alternative = &rule.alternatives[index];
             let title = |what: &str| {
                 format!(
                     "`{name}.{}` {what}",
                     alternative.name.as_ref().map_or("", |name| &name.text)
                 )
             };
-            // Two operators compete if an operand can stand between them: one ends with the rule
-            // and the other starts with it. They may be the same operator.
-            let competes = (ends.left && any_right) || (ends.right && any_left);
             match alternative.level {
-                None if ends.left && competes => {
+                None if usage.needs_level => {
                     let error = Diagnostic::error(title("is an operator with no precedence"))
                         .label(
                             alternative.body.span,
@@ -86,8 +115,23 @@ pub fn check(grammar: &Grammar, diagnostics: &mut Diagnostics) {
                         );
                     diagnostics.push(error.label(table, "list it in one of these levels"));
                 }
-                Some((_, span)) if !competes => {
-                    let why = match ends.left || ends.right {
+                // One loop parses all the operands of an expression, so they share its flags.
+                Some((_, span)) if usage.changes_flags => diagnostics.push(
+                    Diagnostic::error(title(
+                        "has precedence, but changes a flag for an outer operand",
+                    ))
+                    .label(
+                        alternative.body.span,
+                        format!("this starts or ends with `{name}` under other flags"),
+                    )
+                    .label(span, "this level would not bind that operand")
+                    .help(
+                        "set the flag only for an operand between two tokens, or take the \
+                               alternative out of `[precedence]`",
+                    ),
+                ),
+                Some((_, span)) if !usage.competes => {
+                    let why = match usage.is_operator {
                         true => "no other operator competes with it for an operand".into(),
                         false => format!("it neither starts nor ends with `{name}`"),
                     };
@@ -224,7 +268,10 @@ impl Lowering<'_> {
             let operands =
                 || rule.alternatives.iter().map(|alternative| Operands::of(id, &alternative.body));
             let competes = operands().any(|ends| ends.left) && operands().any(|ends| ends.right);
-            if !(rule.precedence.is_some() && competes && self.kinds.of(id, 0).is_some()) {
+            if !(rule.precedence.is_some()
+                && competes
+                && self.kinds.of_copy(self.grammar, id, 0).is_some())
+            {
                 self.rule(id);
                 continue;
             }
@@ -268,7 +315,7 @@ impl Lowering<'_> {
             let early = at_closer.filter(|_| method.is_ordered);
             self.bnf.nonterminals[current.more].productions.extend(early.map(|_| exit(early)));
             for (index, alternative) in rule.alternatives.iter().enumerate() {
-                let Some(kind) = self.kinds.of(id, index) else { continue };
+                let Some(kind) = self.kinds.of_copy(self.grammar, id, index) else { continue };
                 self.owner = (id, Some(kind));
                 let level = alternative.level.map(|(level, _)| level);
                 let bit = level.filter(is_none).map_or(0, |level| 1 << level.index);

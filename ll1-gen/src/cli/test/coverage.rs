@@ -45,7 +45,7 @@ fn instrumented_parser(grammar: &Grammar, start: Option<&str>) -> Option<Interpr
 
 impl<'a> Coverage<'a> {
     pub(super) fn new(grammar: &'a Grammar) -> Self {
-        Self { grammar, parsers: BTreeMap::new(), used: BTreeSet::new() }
+        Self { grammar: grammar.as_written(), parsers: BTreeMap::new(), used: BTreeSet::new() }
     }
 
     /// Records the alternatives that a valid input uses. Returns `None` if the instrumented parser

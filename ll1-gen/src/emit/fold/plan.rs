@@ -74,7 +74,7 @@ pub(super) struct Part<'a> {
 /// the method.
 fn only_child(grammar: &Grammar, body: &Expr) -> Option<RuleId> {
     let is_literal = |expr: &Expr, text: &str| matches!(expr.form, Form::Token(id, _) if grammar.tokens[id].literal() == Some(text));
-    match &body.form {
+    match &body.without_flags().form {
         Form::Rule(rule) => Some(*rule).filter(|&rule| !grammar.rules[rule].is_hidden()),
         Form::Sequence(parts)
             if parts.len() == 3 && is_literal(&parts[0], "(") && is_literal(&parts[2], ")") =>
@@ -96,7 +96,7 @@ fn type_owners(grammar: &Grammar, kinds: &Kinds) -> Vec<Option<RuleId>> {
             (rule, [only])
                 if rule.fold != Some(Fold::Listed)
                     && only.name.is_none()
-                    && matches!(only.body.form, Form::Rule(_)) =>
+                    && matches!(only.body.without_flags().form, Form::Rule(_)) =>
             {
                 only_child(grammar, &only.body)
             }

@@ -49,12 +49,13 @@ impl ViewWriter<'_> {
         let mut stack: Vec<(&Expr, Option<&Name>)> = bodies(self.rule, None).collect();
         let (mut children, mut seen) = (Vec::new(), SortedSet::new());
         while let Some((expr, label)) = stack.pop() {
+            let expr = expr.without_flags();
             let child = match &expr.form {
                 Form::Token(token, _) => Child::Token(*token),
                 Form::Rule(rule) => Child::Rule(*rule),
                 Form::Choice(_) | Form::Label(..) => {
                     let label = if let Form::Label(name, item) = &expr.form {
-                        Some(name).filter(|_| item.children().is_empty())
+                        Some(name).filter(|_| item.without_flags().children().is_empty())
                     } else {
                         None
                     };

@@ -167,8 +167,9 @@ impl<'a> Reader<'a> {
         let mut bnf = Bnf { nonterminals: Vec::new(), ..front_end.bnf.clone() };
         front_end.grammar.rule_ids().for_each(|rule| _ = bnf.add(rule, Role::Node));
         let none_levels = front_end.kinds.all.iter().enumerate().filter_map(|(index, kind)| {
-            let (level, _) =
-                front_end.grammar.rules[kind.rule].alternatives[kind.alternative?].level?;
+            let (level, _) = front_end.grammar.as_written().rules[kind.rule].alternatives
+                [kind.alternative?]
+                .level?;
             (level.associativity == Associativity::None).then_some((index, level.index))
         });
         let terminals = bnf.terminals.iter().enumerate();

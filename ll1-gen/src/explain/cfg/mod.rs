@@ -31,6 +31,8 @@ pub struct Cfg {
     pub greedy: Vec<bool>,
     /// The name of each nonterminal.
     names: Vec<String>,
+    /// The identifier of each rule. It differs from the name for a copy such as `expr<+In>`.
+    identifiers: Vec<String>,
     /// The spelling of each terminal.
     terminals: Vec<String>,
     /// The spelling of each guard.
@@ -43,6 +45,12 @@ pub struct Cfg {
 /// become the same identifier in generated Rust.
 fn collision_key(name: &str) -> String {
     name.replace('_', "").to_lowercase()
+}
+
+/// The identifier of a rule, or the title of a copy that has flags on.
+fn shown_name(grammar: &Grammar, rule: RuleId) -> &str {
+    let title = grammar.title(rule);
+    if title == grammar.name(rule) { grammar.rules[rule].identifier() } else { title }
 }
 
 /// Spells a guard that passes when the next token is in `holds`. If the guard passes at the end of
@@ -81,7 +89,8 @@ impl Cfg {
             bnf: bnf.clone(),
             shown: bnf.ids().filter(|&id| !bnf.nonterminals[id].productions.is_empty()).collect(),
             greedy: greedy.collect(),
-            names: rules.clone().map(String::from).collect(),
+            names: grammar.rule_ids().map(|rule| shown_name(grammar, rule).into()).collect(),
+            identifiers: rules.clone().map(String::from).collect(),
             terminals: terminals
                 .map(|terminal| grammar.print_token(terminal.token, &terminal.except))
                 .collect(),
@@ -110,7 +119,7 @@ impl Cfg {
     fn fresh_name(&mut self, rule: RuleId, number: &mut usize) -> String {
         loop {
             *number += 1;
-            let name = format!("{}_{number}", self.names[rule]);
+            let name = format!("{}_{number}", self.identifiers[rule]);
             if self.taken.insert(collision_key(&name)) {
                 return name;
             }
@@ -140,6 +149,13 @@ impl Cfg {
         drop_useless(&mut self.bnf);
         self.shown.retain(|&id| !self.bnf.nonterminals[id].productions.is_empty());
         self
+    }
+
+    /// The same grammar with names that a grammar file can hold: `expr_in` for `expr<+In>`.
+    pub fn with_identifiers(&self) -> Self {
+        let mut cfg = self.clone();
+        cfg.names[..self.identifiers.len()].clone_from_slice(&self.identifiers);
+        cfg
     }
 
     /// The name of a nonterminal.

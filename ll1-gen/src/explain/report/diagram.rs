@@ -69,11 +69,12 @@ fn part(grammar: &Grammar, expr: &Expr, depth: usize) -> Part {
     match &expr.form {
         Form::Token(token, except) => Box::new(Terminal::new(grammar.print_token(*token, except))),
         Form::Rule(rule) => Box::new(Link::new(
-            NonTerminal::new(grammar.name(*rule).into()),
+            NonTerminal::new(grammar.title(*rule).into()),
             format!("#{}", anchor(*rule)),
         )),
         Form::Any(_) => Box::new(Terminal::new(grammar.print(expr))),
-        Form::Predicate { .. } => Box::new(Comment::new(grammar.print(expr))),
+        Form::Flagged(item, _) => inner(item),
+        Form::Predicate { .. } | Form::Test(_) => Box::new(Comment::new(grammar.print(expr))),
         _ if depth > MAX_DEPTH => Box::new(Comment::new(grammar.print(expr))),
         Form::Sequence(parts) if parts.is_empty() => Box::new(Empty),
         Form::Sequence(parts) => rows(parts.iter().map(inner)),

@@ -41,7 +41,7 @@ fn link(bench: &Workbench, rule: RuleId, class: &str) -> String {
     format!(
         "<a class=\"{class}\" href=\"#{}\">{}</a>",
         anchor(rule),
-        escape(bench.grammar().name(rule))
+        escape(bench.grammar().title(rule))
     )
 }
 
@@ -58,7 +58,7 @@ fn rules(bench: &Workbench, sets: &Summary<'_>) -> String {
              <dl><dt>nullable<dd>{nullable}<dt>FIRST<dd>{first}\
              <dt>FOLLOW<dd>{follow}<dt>used by<dd>{}</dl></article>\n",
             anchor(rule),
-            escape(grammar.name(rule)),
+            escape(grammar.title(rule)),
             pre(&grammar.print_rule(rule).join("\n")),
             diagram(grammar, rule),
             users.join(" "),

@@ -17,6 +17,7 @@ fn list<'a>(key: &str, items: impl Iterator<Item = &'a str>) -> Option<String> {
 
 /// The grammar file with the settings and tokens of `grammar`, and the rules of `cfg`.
 pub(super) fn write(grammar: &Grammar, cfg: &Cfg, notation: Notation) -> String {
+    let cfg = &cfg.with_identifiers();
     let rules = notation.rules(cfg);
     let greedy = rules.iter().filter(|&&(id, _)| cfg.greedy[id]);
     let soft =
@@ -53,6 +54,7 @@ pub(super) fn write(grammar: &Grammar, cfg: &Cfg, notation: Notation) -> String 
             "split",
             grammar.tokens.iter().filter(|token| token.split.is_some()).filter_map(Token::literal),
         ),
+        lexical::contextual(grammar),
         list("allow_loss", lossy.map(|&(id, _)| cfg.name(id)).chain(lossy_words)),
     ];
     let rule = |(id, bodies): &(_, Vec<String>)| {

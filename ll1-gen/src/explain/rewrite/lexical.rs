@@ -43,6 +43,7 @@ fn definition(grammar: &Grammar, token: &Token, is_skip_in_tokens: bool) -> Stri
             ];
             ends.into_iter().chain(nested.then(|| ("nested", "true".into()))).collect()
         }
+        Matcher::Fallback => vec![("fallback", "true".into())],
         Matcher::External => vec![("external", "true".into())],
         _ => vec![("literal", string(token.literal().unwrap_or_default()))],
     };
@@ -98,6 +99,13 @@ pub(super) fn tokens(grammar: &Grammar, cfg: &Cfg) -> [String; 2] {
         }
     }
     tables
+}
+
+/// The entry `contextual` of `[grammar]`, if any token is contextual.
+pub(super) fn contextual(grammar: &Grammar) -> Option<String> {
+    let mut tokens =
+        grammar.token_ids().filter(|&id| grammar.tokens[id].contextual.is_some()).peekable();
+    tokens.peek().is_some().then(|| entry("contextual", &array(grammar, tokens)))
 }
 
 /// The entries of `[modes]`. There are none if the grammar has only one mode.

@@ -59,7 +59,7 @@ impl RuntimeChoice {
         }
         let describe = |(site, between): (usize, RunTimeChoice)| {
             Some(Self {
-                rule: grammar.name(between.rule).into(),
+                rule: grammar.title(between.rule).into(),
                 between,
                 method: *methods.get(&site)?,
             })

@@ -93,7 +93,7 @@ fn peeks(grammar: &Grammar, factored: &Factored) -> Vec<Peek> {
         }
     }
     let peek = |((rule, k), tokens)| Peek {
-        rule: grammar.name(rule).into(),
+        rule: grammar.title(rule).into(),
         tokens: grammar.spell(&tokens),
         k,
     };
@@ -154,7 +154,7 @@ impl Verdict {
     /// The verdict on a grammar that `factored` parses without conflicts.
     fn rewritten(grammar: &Grammar, rewritten: &Rewritten, factored: &Factored) -> Self {
         let names = |rules: &SortedSet<RuleId>| -> Vec<String> {
-            rules.iter().map(|&rule| grammar.name(rule).into()).collect()
+            rules.iter().map(|&rule| grammar.title(rule).into()).collect()
         };
         let operands = rewritten
             .with_precedence

@@ -84,11 +84,9 @@ impl Input {
             // taken from the tree.
             let mut pieces = pieces(bench, tree.lexemes());
             pieces.retain(|&(_, id, _)| {
-                bench
-                    .grammar()
-                    .tokens
-                    .get(id.0)
-                    .is_none_or(|declared| !matches!(declared.matcher, Matcher::Layout))
+                bench.grammar().tokens.get(id.0).is_none_or(|declared| {
+                    !matches!(declared.matcher, Matcher::Layout | Matcher::Fallback)
+                })
             });
             let mut this = Self {
                 errors,

@@ -9,7 +9,13 @@ use lsp_types::{CompletionItem, CompletionItemKind as Kind, Position};
 use super::view::View;
 use crate::base::diagnostic::Span;
 use crate::grammar::index::{MentionKind, StringContent};
-use crate::grammar::{TABLES, keys_of};
+use crate::grammar::{TABLES, Test, keys_of};
+
+/// Whether a word in a rule names a flag, given the text `before` it: `@`, `<+` or `, -`.
+fn is_at_flag(before: &str) -> bool {
+    let before_sign = before.strip_suffix(['+', '-']);
+    before.ends_with('@') || before_sign.is_some_and(|text| text.trim_end().ends_with(['<', ',']))
+}
 
 /// The top-level table that the cursor is in, given the text `before` the cursor, and the number of
 /// dots in its header. For example, after `[tokens.NAME]` this is `("tokens", 1)`. It is `("", 0)`
@@ -80,6 +86,13 @@ pub(super) fn items(view: &View<'_>, position: Position) -> Vec<CompletionItem> 
         {
             Vec::new()
         }
+        (Some(StringContent::Body), _) if is_at_flag(before_word) => {
+            let mut found = names(&|sort| *sort == MentionKind::Flag);
+            if before_word.ends_with('@') {
+                found.extend(Test::BUILT_IN.map(|(name, _)| (name, Kind::CONSTANT)));
+            }
+            found
+        }
         (Some(StringContent::Body), _) => names(&|sort| {
             matches!(sort, MentionKind::Rule | MentionKind::Token)
                 || *sort == MentionKind::Parameter(rule.clone())
@@ -89,6 +102,9 @@ pub(super) fn items(view: &View<'_>, position: Position) -> Vec<CompletionItem> 
         }
         (Some(StringContent::Name), "precedence") => {
             names(&|sort| *sort == MentionKind::Alternative(rule.clone()))
+        }
+        (Some(StringContent::Name), "grammar") if before_word.starts_with("contextual") => {
+            names(&|sort| *sort == MentionKind::Token)
         }
         (Some(StringContent::Name), "grammar") => names(&|sort| *sort == MentionKind::Rule),
         (Some(StringContent::Name), _) => names(&|sort| {

@@ -20,7 +20,8 @@ const MAX_LINES: usize = 12;
 const MAX_TOKENS: usize = 60;
 
 /// The lines with sets and examples for the mentioned rule or token. A rule with parameters gets
-/// such lines for each of its instances, under the instance's name.
+/// such lines for each of its instances, under the instance's name, and so does each copy that
+/// flags make of a rule.
 fn describe(
     FrontEnd { grammar, lexer, bnf, .. }: &FrontEnd,
     Mention { name, sort, .. }: &Mention,
@@ -44,7 +45,9 @@ fn describe(
         .filter(|&id| *sort == MentionKind::Rule && grammar.rules[id].node_name() == name.text)
     {
         let id = NonterminalId(rule.0);
-        lines.extend(grammar.rules[rule].instance.as_ref().map(|_| grammar.name(rule).into()));
+        let is_one_of_several =
+            grammar.rules[rule].instance.is_some() || grammar.copies(rule).count() > 1;
+        lines.extend(is_one_of_several.then(|| grammar.title(rule).into()));
         lines.push(format!(
             "FIRST    {}{}",
             spell(&sets.first[id]),

@@ -170,7 +170,7 @@ pub(super) fn highlights(view: &View<'_>) -> SemanticTokensResult {
             MentionKind::Literal => 2,
             MentionKind::Label => 3,
             MentionKind::Alternative(_) => 4,
-            MentionKind::Parameter(_) => 5,
+            MentionKind::Parameter(_) | MentionKind::Flag => 5,
             MentionKind::Fragment => 6,
             MentionKind::Comment => 7,
             MentionKind::Unknown => return None,

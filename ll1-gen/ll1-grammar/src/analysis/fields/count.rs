@@ -17,8 +17,8 @@ type Fields = SortedMap<Key, Field>;
 const MAX_VISITS: usize = 10_000;
 const MAX_DEPTH: usize = 250;
 
-/// Whether `expr` matches one child at a time, so that a label can go on it. `a`, `a | b` and `a*`
-/// do, but `a b` does not.
+/// Whether `expr` matches one child at a time, so that a label can go on it. `a`, `a | b`, `a*`
+/// and `&@In a` do, but `a b` does not.
 pub(super) fn is_one_child(grammar: &Grammar, expr: &Expr) -> bool {
     let mut budget = MAX_VISITS;
     is_one_child_within(grammar, expr, &mut budget, 0)
@@ -35,9 +35,14 @@ fn is_one_child_within(grammar: &Grammar, expr: &Expr, budget: &mut usize, depth
             grammar.rules[*rule].alternatives.iter().all(|alternative| single(&alternative.body))
         }
         Form::Token(..) | Form::Rule(_) | Form::Any(_) => true,
-        Form::Choice(_) | Form::Repeat(..) => expr.children().iter().all(single),
-        Form::Sequence(parts) => parts.is_empty(),
-        Form::Separated { .. } | Form::Label(..) | Form::Predicate { .. } => false,
+        Form::Choice(_) | Form::Repeat(..) | Form::Flagged(..) => {
+            expr.children().iter().all(single)
+        }
+        Form::Sequence(parts) => {
+            let mut children = parts.iter().filter(|part| !part.is_test());
+            parts.is_empty() || (children.next().is_some_and(single) && children.next().is_none())
+        }
+        Form::Separated { .. } | Form::Label(..) | Form::Predicate { .. } | Form::Test(_) => false,
     }
 }
 
@@ -102,7 +107,8 @@ impl<'g> FieldCounter<'g> {
                 .iter()
                 .try_fold(Fields::new(), |fields, part| Some(concat(fields, self.fields(part)?))),
             Form::Choice(parts) => self.choice(parts),
-            Form::Predicate { .. } => Some(Fields::new()),
+            Form::Predicate { .. } | Form::Test(_) => Some(Fields::new()),
+            Form::Flagged(item, _) => self.fields(item),
             Form::Any(except) => {
                 let excepted = except.as_ref().map_or(&[][..], |tokens| tokens.children());
                 let is_taken = |id: &TokenId| {
@@ -154,7 +160,8 @@ impl<'g> FieldCounter<'g> {
                 .alternatives
                 .iter()
                 .any(|alternative| childless(&alternative.body)),
-            Form::Sequence(_) | Form::Repeat(_, 0, _) => true,
+            Form::Sequence(parts) => parts.iter().all(|part| part.is_test() || childless(part)),
+            Form::Repeat(_, 0, _) => true,
             _ => expr.children().iter().any(childless),
         }
     }

@@ -48,8 +48,9 @@ pub struct Kinds {
 
 impl Kinds {
     /// Works out the kinds. Reports each label that is on more than one child at a time, such as
-    /// `x:(a b)`.
+    /// `x:(a b)`. The kinds are those of the rules as written, whatever copies flags have made.
     pub fn new(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Self {
+        let grammar = grammar.as_written();
         let reachable =
             graph::reachable(&grammar.references(), grammar.starts.iter().map(|rule| rule.0));
         let counter = FieldCounter::new(grammar);
@@ -106,7 +107,12 @@ impl Kinds {
         kinds
     }
 
-    /// The kind of node that an alternative makes.
+    /// As [`Kinds::of`], for a rule of `grammar` that may be a copy.
+    pub fn of_copy(&self, grammar: &Grammar, rule: RuleId, alternative: usize) -> Option<KindId> {
+        self.of(grammar.original(rule), grammar.original_alternative(rule, alternative))
+    }
+
+    /// The kind of node that an alternative of a rule as written makes.
     pub fn of(&self, rule: RuleId, alternative: usize) -> Option<KindId> {
         let first = self.first[rule]?;
         Some(if self.all[first].alternative.is_some() {
@@ -131,6 +137,7 @@ impl Kinds {
 
     /// The name of a kind: `rule` or `rule.Alternative`.
     pub fn name(&self, grammar: &Grammar, kind: KindId) -> String {
+        let grammar = grammar.as_written();
         let Kind { rule, alternative, .. } = self.all[kind];
         match alternative.and_then(|index| grammar.rules[rule].alternatives[index].name.as_ref()) {
             Some(name) => format!("{}.{}", grammar.rules[rule].node_name(), name.text),

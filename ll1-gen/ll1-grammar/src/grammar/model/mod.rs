@@ -8,7 +8,10 @@ mod token;
 
 pub use ll1_runtime::tooling::MAX_LOOKAHEAD;
 pub(super) use rule::MAX_NESTING;
-pub use rule::{Alternative, Associativity, Expr, Fold, Form, Instance, Level, Rule, RuleId};
+pub use rule::{
+    Alternative, Associativity, Expr, FlagCopy, FlagId, Fold, Form, Instance, Level, Rule, RuleId,
+    Test,
+};
 pub use state::{Action, Layout, MAIN, Mode, ModeId, Split};
 pub use text::{Name, Text};
 pub use token::{Condition, END, Matcher, Token, TokenId};
@@ -20,13 +23,18 @@ use crate::base::diagnostic::{Diagnostic, Span};
 #[derive(Clone, Debug, Default)]
 pub struct Grammar {
     /// The rules without parameters in the order of the files, and then one rule for each distinct
-    /// use of a rule with parameters.
+    /// use of a rule with parameters. Once flags are expanded, each of those is its own first
+    /// [copy](FlagCopy), and the other copies follow.
     pub rules: Vec<Rule>,
     /// The tokens, in this order: the end of input, `[tokens]`, `[skip]`, the tokens of `[layout]`,
     /// literals in order of first use, the pieces of split literals, and the default white space.
     pub tokens: Vec<Token>,
     /// The name and the pattern of each entry of `[fragments]`.
     pub fragments: Vec<(Name, Text)>,
+    /// The names that the `flags` setting declares.
+    pub flags: Vec<Name>,
+    /// The grammar before its flags were expanded, if they have been. See [`Grammar::as_written`].
+    pub written: Option<Box<Grammar>>,
     /// The start rules. There is at least one.
     pub starts: Vec<RuleId>,
     /// The value and the span of `lookahead`, if it is set to a number.
@@ -67,14 +75,14 @@ impl Grammar {
         (0..self.tokens.len()).map(TokenId)
     }
 
-    /// The tokens that `.` stands for: every token that a rule could name.
+    /// The tokens that `.` stands for: every token that a rule could name, but no fallback token.
     pub fn wildcard(&self) -> impl Iterator<Item = TokenId> {
         self.token_ids().filter(|&id| {
             let Token { matcher, skipped, error, alias, .. } = &self.tokens[id];
             !(*skipped
                 || error.is_some()
                 || alias.is_some()
-                || matches!(matcher, Matcher::End | Matcher::Piece { .. }))
+                || matches!(matcher, Matcher::End | Matcher::Fallback | Matcher::Piece { .. }))
         })
     }
 
@@ -103,10 +111,40 @@ impl Grammar {
         &self.rules[rule].name.text
     }
 
-    /// The rule with this name or [identifier](Rule::identifier).
+    /// A rule's name, and for a copy the flags that are on: `expr<+In>`. The workbench shows this
+    /// title, where messages use the name.
+    pub fn title(&self, rule: RuleId) -> &str {
+        self.rules[rule].copy.as_ref().map_or(self.name(rule), |copy| &copy.title)
+    }
+
+    /// The grammar with one rule for each that the author wrote, and with its flags still in
+    /// place. Kinds, views and `Fold` come from these rules.
+    pub fn as_written(&self) -> &Self {
+        self.written.as_deref().unwrap_or(self)
+    }
+
+    /// The rule that `rule` is a copy of, or else `rule`.
+    pub fn original(&self, rule: RuleId) -> RuleId {
+        self.rules[rule].copy.as_ref().map_or(rule, |copy| copy.original)
+    }
+
+    /// The index that an alternative of `rule` has in the rule as written.
+    pub fn original_alternative(&self, rule: RuleId, index: usize) -> usize {
+        self.rules[rule].copy.as_ref().map_or(index, |copy| copy.alternatives[index])
+    }
+
+    /// `rule` and the other copies of the same written rule.
+    pub fn copies(&self, rule: RuleId) -> impl Iterator<Item = RuleId> {
+        let original = self.original(rule);
+        let later = (self.as_written().rules.len()..self.rules.len()).map(RuleId);
+        [original].into_iter().chain(later.filter(move |&copy| self.original(copy) == original))
+    }
+
+    /// The rule with this name, [title](Grammar::title) or [identifier](Rule::identifier).
     pub fn find(&self, name: &str) -> Option<RuleId> {
-        self.rule_ids()
-            .find(|&rule| self.name(rule) == name || self.rules[rule].identifier() == name)
+        self.rule_ids().find(|&rule| {
+            [self.name(rule), self.title(rule), self.rules[rule].identifier()].contains(&name)
+        })
     }
 
     /// Makes the rule called `name` the first start rule. Fails if the rule is unknown or hidden.

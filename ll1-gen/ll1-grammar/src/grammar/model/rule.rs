@@ -11,6 +11,11 @@ index!(
     RuleId
 );
 
+index!(
+    /// A flag of a [`Grammar`](super::Grammar).
+    FlagId
+);
+
 /// The deepest nesting of an [`Expr`]. Later stages recurse over expressions, so the depth needs a
 /// limit.
 pub(in crate::grammar) const MAX_NESTING: usize = 200;
@@ -23,6 +28,8 @@ pub struct Rule {
     pub name: Name,
     /// The other names of the rule, if it is a use of a rule with parameters.
     pub instance: Option<Instance>,
+    /// What the rule is a copy of, once the grammar's flags are expanded.
+    pub copy: Option<FlagCopy>,
     /// The alternatives. Either all have names or none has.
     pub alternatives: Vec<Alternative>,
     /// Where the `greedy` setting lists the rule, if it does.
@@ -56,6 +63,20 @@ pub struct Instance {
     pub node: String,
     /// An identifier that no other rule has: `list_expr_comma`.
     pub identifier: String,
+}
+
+/// What tells a rule's copy for one value of the flags from the rule as written. The copy keeps the
+/// rule's name and settings.
+#[derive(Clone, Debug)]
+pub struct FlagCopy {
+    /// The rule as written. Its first copy has the same id.
+    pub original: RuleId,
+    /// The name with the flags that are on: `expr<+In>`.
+    pub title: String,
+    /// An identifier that no other rule has: `expr_in`.
+    pub identifier: String,
+    /// For each alternative that is left, its index in the rule as written.
+    pub alternatives: Vec<usize>,
 }
 
 /// One alternative of a rule.
@@ -123,13 +144,36 @@ pub enum Form {
     Label(Name, Box<Expr>),
     /// `.`, which is any token, or `. - a`, where `a` is a choice of tokens to exclude.
     Any(Option<Box<Expr>>),
-    /// `&a` or `!a`, where `a` is a choice of tokens.
+    /// `&a` or `!a`. `a` is a [`Form::Test`], or is made of tokens, `.` and predicates by choices,
+    /// sequences and bounded repeats. It looks at no more than
+    /// [`MAX_LOOKAHEAD`](super::MAX_LOOKAHEAD) tokens.
     Predicate {
         /// Whether the predicate is `!a`.
         is_negative: bool,
         /// The `a`.
         tokens: Box<Expr>,
     },
+    /// `@name`, which is always the whole operand of a predicate.
+    Test(Test),
+    /// `a<+In, -Await>`: a rule, or the argument of a parameter, and the flags that are turned on
+    /// or off for it. None is left once the flags are expanded.
+    Flagged(Box<Expr>, Vec<(FlagId, bool)>),
+}
+
+/// What `&@name` and `!@name` ask.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    /// `@space`: whether some text is skipped before the next token that has text.
+    Space,
+    /// `@newline`: whether that skipped text holds a line end.
+    Newline,
+    /// Whether the flag is on. None is left once the flags are expanded.
+    Flag(FlagId),
+}
+
+impl Test {
+    /// The tests that every grammar has, by name.
+    pub const BUILT_IN: [(&str, Self); 2] = [("space", Self::Space), ("newline", Self::Newline)];
 }
 
 impl Rule {
@@ -137,6 +181,7 @@ impl Rule {
         Self {
             name,
             instance: None,
+            copy: None,
             alternatives,
             greedy: None,
             allows_loss: false,
@@ -154,7 +199,11 @@ impl Rule {
 
     /// The rule's name as a unique identifier, such as `list_expr_comma` for `list<expr, ','>`.
     pub fn identifier(&self) -> &str {
-        self.instance.as_ref().map_or(&self.name.text, |instance| &instance.identifier)
+        match (&self.copy, &self.instance) {
+            (Some(copy), _) => &copy.identifier,
+            (None, Some(instance)) => &instance.identifier,
+            (None, None) => &self.name.text,
+        }
     }
 
     /// Whether the rule makes no tree node, because its name starts with `_`.
@@ -188,10 +237,11 @@ impl Expr {
     /// The direct subexpressions.
     pub fn children(&self) -> &[Expr] {
         match &self.form {
-            Form::Token(..) | Form::Rule(_) | Form::Any(None) => &[],
+            Form::Token(..) | Form::Rule(_) | Form::Any(None) | Form::Test(_) => &[],
             Form::Sequence(parts) | Form::Choice(parts) => parts,
             Form::Repeat(item, ..)
             | Form::Label(_, item)
+            | Form::Flagged(item, _)
             | Form::Any(Some(item))
             | Form::Predicate { tokens: item, .. } => std::slice::from_ref(item),
             Form::Separated { parts, .. } => parts.as_slice(),
@@ -202,6 +252,39 @@ impl Expr {
     pub fn is_tokens(&self) -> bool {
         self.parts()
             .all(|part| matches!(part.form, Form::Token(..) | Form::Choice(_) | Form::Any(_)))
+    }
+
+    /// Whether the expression is a predicate, or a choice or sequence of one or more such
+    /// expressions.
+    pub fn is_test(&self) -> bool {
+        match &self.form {
+            Form::Predicate { .. } => true,
+            Form::Sequence(parts) | Form::Choice(parts) => {
+                !parts.is_empty() && parts.iter().all(Self::is_test)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether a flag is tested anywhere in the expression.
+    pub fn tests_flag(&self) -> bool {
+        self.parts().any(|part| matches!(part.form, Form::Test(Test::Flag(_))))
+    }
+
+    /// The expression without the flags that are set for it or tested beside it: `a` for
+    /// `&@In a<+Await>`.
+    pub fn without_flags(&self) -> &Self {
+        match &self.form {
+            Form::Flagged(item, _) => item.without_flags(),
+            Form::Sequence(parts) if parts.len() > 1 => {
+                let mut others = parts.iter().filter(|part| !(part.is_test() && part.tests_flag()));
+                match (others.next(), others.next()) {
+                    (Some(only), None) => only.without_flags(),
+                    _ => self,
+                }
+            }
+            _ => self,
+        }
     }
 
     /// This expression and all its subexpressions, in preorder.

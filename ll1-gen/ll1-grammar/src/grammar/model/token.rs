@@ -29,6 +29,9 @@ pub struct Token {
     pub error: Option<String>,
     /// Where the `soft_keywords` setting makes the token a soft keyword, if it does.
     pub soft: Option<Span>,
+    /// Where the `contextual` setting covers the token, if it does. The lexer then tries the token
+    /// only where the rules can take it.
+    pub contextual: Option<Span>,
     /// The target of `also`, and where it is written. Rules may interpret this token as the target.
     pub also: Option<(TokenId, Span)>,
     /// The target of `as`, and where it is written. Rules and trees only ever see the target.
@@ -70,6 +73,9 @@ pub enum Matcher {
     External,
     /// No text: the lexer inserts the token as `[layout]` says.
     Layout,
+    /// No text: the token comes where the rules can take it, and cannot take the token that is
+    /// there.
+    Fallback,
     /// The second or a later piece of a split literal.
     Piece {
         /// The text of the whole literal.
@@ -113,6 +119,7 @@ impl Token {
             display: None,
             error: None,
             soft: None,
+            contextual: None,
             also: None,
             alias: None,
             condition: Condition::default(),

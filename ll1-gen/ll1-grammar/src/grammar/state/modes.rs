@@ -91,7 +91,7 @@ fn add(
 ) {
     let Some(id) = scope.token_or_new_literal(text, span, reader) else { return };
     let name = scope.tokens[id].spelling();
-    if matches!(scope.tokens[id].matcher, Matcher::Layout | Matcher::External) {
+    if matches!(scope.tokens[id].matcher, Matcher::Layout | Matcher::External | Matcher::Fallback) {
         return reader.report(
             Diagnostic::error(format!("no mode can read `{name}`: it has no pattern")).at(span),
         );

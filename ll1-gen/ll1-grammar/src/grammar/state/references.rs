@@ -6,7 +6,7 @@
 use crate::base::diagnostic::Diagnostic;
 use crate::grammar::scope::Scope;
 use crate::grammar::value::{Entries, Reader, get};
-use crate::grammar::{Condition, Form, Grammar, Text, TokenId};
+use crate::grammar::{Condition, Form, Grammar, Matcher, Text, TokenId};
 
 /// The values of one token's `also`, `as`, `after` and `not_after`, not yet resolved.
 #[derive(Default)]
@@ -101,6 +101,8 @@ fn reference_error(id: TokenId, scope: &Scope) -> Option<Diagnostic> {
         format!("that is itself read as `{}`, so name that", scope.tokens[real].spelling())
     } else if (token.skipped && !target.skipped) || (token.also.is_some() && target.skipped) {
         "one of them is skipped".into()
+    } else if matches!(target.matcher, Matcher::Fallback) {
+        "that is a fallback token, which has no text; write both tokens in the rule".into()
     } else if token.error.is_some() || target.error.is_some() {
         "matching one of them is an error".into()
     } else {

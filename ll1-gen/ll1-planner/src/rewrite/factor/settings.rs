@@ -14,7 +14,7 @@ pub struct Settings {
     pub has_small_budget: bool,
     /// For each rule, `None` unless it is greedy. The rules of a left-recursive cycle count as one
     /// greedy rule, so they all map to the first rule of the cycle. Any other greedy rule maps to
-    /// itself.
+    /// itself. The copies that flags make of a rule count as that rule.
     pub greedy: Vec<Option<RuleId>>,
     /// The soft keywords, and the other tokens that can stand as another.
     pub soft: TokenSet,
@@ -39,10 +39,13 @@ impl Settings {
     /// is greedy, the whole cycle is.
     pub fn new(grammar: &Grammar, cycles: &[Vec<RuleId>]) -> Self {
         let is_greedy = |rule: RuleId| grammar.rules[rule].greedy.is_some();
-        let mut greedy: Vec<Option<RuleId>> =
-            grammar.rule_ids().map(|rule| is_greedy(rule).then_some(rule)).collect();
+        let mut greedy: Vec<Option<RuleId>> = grammar
+            .rule_ids()
+            .map(|rule| is_greedy(rule).then_some(grammar.original(rule)))
+            .collect();
         for cycle in cycles.iter().filter(|cycle| cycle.iter().any(|&rule| is_greedy(rule))) {
-            cycle.iter().for_each(|&rule| greedy[rule] = Some(cycle[0]));
+            let leader = cycle.iter().map(|&rule| grammar.original(rule)).min();
+            cycle.iter().for_each(|&rule| greedy[rule] = leader);
         }
         let soft = grammar.set(
             grammar
