@@ -140,7 +140,8 @@ pub(crate) fn run<'a, C: TokenCursor, S: Sink, P: Predict>(
     let stack_limit = stack_address().saturating_sub(limits.stack);
     let mut descent =
         Descent { cursor, sink: core::mem::take(sink), stack_limit, language, predictor };
-    let accepted = rule(&mut descent, Depth(limits.depth)).is_ok() && descent.at(Kind::END);
+    let accepted =
+        rule(&mut descent, Depth(limits.depth)).is_ok() && language.program.is_end(descent.kind());
     *sink = descent.sink;
     accepted
 }

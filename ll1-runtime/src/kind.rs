@@ -27,9 +27,11 @@ impl Kind {
     pub(crate) const OUT_OF_BOUNDS: Self = Self(0x7FF2);
     pub(crate) const IN_CHARACTER: Self = Self(0x7FF3);
     pub(crate) const NO_TOKEN: Self = Self(0x7FF4);
+    /// The lexer cannot tell what comes here until the parser says which tokens it could take.
+    pub(crate) const UNDECIDED: Self = Self(0x7FF5);
 
     pub(crate) const fn is_fault(self) -> bool {
-        Self::BAD_INDENT.0 <= self.0 && self.0 <= Self::NO_TOKEN.0
+        Self::BAD_INDENT.0 <= self.0 && self.0 <= Self::UNDECIDED.0
     }
 
     /// The kind that users see. A fault shows as [`Kind::UNKNOWN`].

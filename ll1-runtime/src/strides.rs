@@ -12,7 +12,10 @@ pub(crate) const HINDSIGHT: usize = 2;
 /// no decision before that place has peeked at a token that a repair may change.
 pub(crate) const LAG: usize = MAX_LOOKAHEAD - 1 + HINDSIGHT;
 
-/// The sizes of the batches, in tokens. The first three are more than [`LAG`].
+/// The most that [`LAG`] becomes in a grammar where a token's twin depends on the tokens after it.
+pub(crate) const MAX_LAG: usize = LAG + MAX_LOOKAHEAD;
+
+/// The sizes of the batches, in tokens. The first three are more than [`MAX_LAG`].
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Strides {
     /// Between two checkpoints of the table driver.
@@ -35,10 +38,10 @@ impl Strides {
         &Self { checkpoint: 1024, trial: 128, pause: 32, window: 4096, wait: 256, per_slot: 1 };
 
     pub(crate) const SHORTEST: &Self = &Self {
-        checkpoint: LAG + 1,
-        trial: LAG + 1,
-        pause: LAG + 1,
-        window: 4 * LAG,
+        checkpoint: MAX_LAG + 1,
+        trial: MAX_LAG + 1,
+        pause: MAX_LAG + 1,
+        window: 4 * MAX_LAG,
         wait: 1,
         per_slot: 0,
     };

@@ -9,7 +9,7 @@ use super::machine::{Halt, Machine, MachineInput, Returns};
 use crate::Kind;
 use crate::job::Job;
 use crate::prediction::{Predict, Stack};
-use crate::strides::LAG;
+use crate::strides::MAX_LAG;
 use crate::tables::{HasLanguage, Language, Program};
 use crate::token::Token;
 use crate::tokens::TokenCursor;
@@ -97,7 +97,7 @@ pub(crate) fn run<'a>(
     let (mut machine, mut taken) = (Machine::new(job.program(), job.address, job.limits.depth), 0);
     // The newer snapshot may lie just before the error, so the older one is the answer.
     let (mut older, mut newer) = (None::<Snapshot>, None);
-    debug_assert!(strides.checkpoint > LAG);
+    debug_assert!(strides.checkpoint > MAX_LAG);
     loop {
         let count = strides.checkpoint + strides.per_slot * machine.stack.len();
         match run_for(language, &mut machine, &mut cursor, sink, choices, count) {

@@ -265,7 +265,7 @@ fn run_rare(
         }
         op::JOIN => sink.join(),
         op::FINISH => _ = sink.reduce(registers[register] as u32, 0),
-        op::ACCEPT if input.is_completing() || input.kind() == Kind::END => {
+        op::ACCEPT if input.is_completing() || program.is_end(input.kind()) => {
             return Err(Halt::Accepted);
         }
         opcode => {

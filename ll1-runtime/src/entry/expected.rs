@@ -22,6 +22,7 @@ const KEPT_AS_TYPED: usize = 3;
 #[derive(Clone, Copy)]
 struct Typed {
     kind: Kind,
+    start: usize,
     end: usize,
 }
 
@@ -36,19 +37,23 @@ pub(crate) fn expected_at<'a, 'e, R>(
     let Some((offset, typed)) = typed_before(job.input(), offset, lexemes) else {
         return Vec::new();
     };
-    let error_after = |recovered: &[Kind], typed: &[Typed]| -> Option<Error> {
+    let error_after = |recovered: &[Node<'_>], typed: &[Typed]| -> Option<Error> {
+        let recovered = recovered.iter().map(|token| (token.kind(), token.span()));
+        let tokens =
+            recovered.chain(typed.iter().map(|token| (token.kind, token.start..token.end)));
         // A caller may not supply the end of input as a token, so that is a fault wherever it comes.
-        let kinds = recovered
-            .iter()
-            .copied()
-            .chain(typed.iter().map(|token| token.kind))
-            .chain([Kind::END]);
-        let job = Job { text: "", ..job };
-        let tokens = Supplied::new(job.input(), &mut kinds.map(|kind| (kind, 0..0)));
+        let mut end = 0;
+        let mut tokens = tokens.chain([(Kind::END, offset..offset)]).map(|(kind, span)| {
+            let start =
+                if span.is_empty() && kind != Kind::END { end } else { span.start.max(end) };
+            end = if span.is_empty() { start } else { span.end.max(start) };
+            (kind, start..end)
+        });
+        let tokens = Supplied::new(job.input(), &mut tokens);
         let snapshot = run::<false, _, _>(engine, job, &tokens, &mut Discard).err()?;
         let error =
-            recovery::first_error(Restart::new(job, &tokens, engine.looks_ahead(), snapshot));
-        Some(error).filter(|error| error.kind() == ErrorKind::BadToken)
+            recovery::first_error(Restart::new(job, &tokens, engine.needs(), snapshot), None).err();
+        error.filter(|error| error.kind() == ErrorKind::BadToken)
     };
     let error = error_after(&[], &typed).or_else(|| {
         // The text after the offset helps to repair earlier errors. But if recovery then skips one
@@ -61,18 +66,16 @@ pub(crate) fn expected_at<'a, 'e, R>(
             tree = recover(&job.text[..offset]);
         }
         let taken = tokens_outside_errors(tree.root());
-        let kinds: Vec<Kind> = taken.iter().map(|token| token.kind()).collect();
         (typed.len().saturating_sub(KEPT_AS_TYPED)..=typed.len()).find_map(|split| {
             let (replaced, kept) = typed.split_at(split);
             let counts = counts_in_place_of(replaced, &taken, offset);
-            counts.into_iter().find_map(|count| error_after(&kinds[..count], kept))
+            counts.into_iter().find_map(|count| error_after(&taken[..count], kept))
         })
     });
     // An error lists the names of its expected tokens in the order of their kinds.
     let (language, mut names) = (job.language, error.iter().flat_map(Error::expected).peekable());
-    let is_next =
-        |&kind: &Kind| !language.is_tail(kind) && names.next_if_eq(&language.name(kind)).is_some();
-    language.token_kinds().filter(is_next).collect()
+    let is_next = |&kind: &Kind| names.next_if_eq(&language.name(kind)).is_some();
+    language.expectable_kinds().into_iter().filter(is_next).collect()
 }
 
 /// The tokens that the parser took, those that recovery made up included.
@@ -122,11 +125,14 @@ fn typed_before(
             return None;
         }
         if !lexeme.is_trivia() && (starts_before || !is_last) {
-            typed.push(Typed { kind: lexeme.kind(), end: lexeme.span().end });
+            let span = lexeme.span();
+            typed.push(Typed { kind: lexeme.kind(), start: span.start, end: span.end.min(offset) });
         }
         if is_last {
             break;
         }
     }
+    // Whether a fallback token comes last depends on the token that is yet to be typed.
+    while typed.pop_if(|last| input.language.is_fallback(last.kind)).is_some() {}
     Some((offset, typed))
 }

@@ -15,34 +15,32 @@ pub(crate) use run::{Engine, Tokens};
 use crate::job::Job;
 use crate::recovery::{self, Restart};
 use crate::tokens::{Stateless, Trivia};
-use crate::tree::sink::{Builder, Discard, Sink};
+use crate::tree::sink::{Builder, Discard};
 use crate::{Error, Tree};
 use run::run;
 
-/// Parses into `sink`, or gives the first error.
-#[inline]
-fn check<'e>(
-    engine: impl Engine<'e>,
-    job: Job<'_>,
-    tokens: &impl Tokens,
-    sink: &mut impl Sink,
-) -> Result<(), Error> {
-    run::<false, _, _>(engine, job, tokens, sink).map_err(|snapshot| {
-        recovery::first_error(Restart::new(job, tokens.tokenizer(), engine.looks_ahead(), snapshot))
-    })
-}
-
 /// The tree of a text, or its first error.
 #[inline]
-pub(crate) fn parse<'a, 'e, R>(
-    engine: impl Engine<'e>,
+pub(crate) fn parse<'a, 'e, R, E: Engine<'e>>(
+    engine: E,
     job: Job<'a>,
     tokens: impl Tokens,
 ) -> Result<Tree<'a, R>, Error> {
     let mut builder = Builder::new(job.text.len());
-    check(engine, job, &tokens, &mut builder)?;
-    let entries = builder.finish().ok_or_else(|| recovery::too_large(job))?;
-    Ok(Tree::new(job.input(), entries, tokens.into_trivia()))
+    let restart = |snapshot| Restart::new(job, tokens.tokenizer(), engine.needs(), snapshot);
+    let outcome = if const { E::MAY_BE_STEERED } && tokens.tokenizer().asks_parser(job.input()) {
+        run::<true, _, _>(engine, job, &tokens, &mut builder).map_err(|snapshot| (snapshot, true))
+    } else {
+        run::<false, _, _>(engine, job, &tokens, &mut builder).map_err(|snapshot| (snapshot, false))
+    };
+    let parsed = match outcome {
+        Ok(()) => builder.finish().map(|entries| (entries, tokens.into_trivia())),
+        Err((snapshot, may_be_valid)) => {
+            recovery::first_error(restart(snapshot), may_be_valid.then_some(builder))?
+        }
+    };
+    let (entries, trivia) = parsed.ok_or_else(|| recovery::too_large(job))?;
+    Ok(Tree::new(job.input(), entries, trivia))
 }
 
 /// The verdict of [`parse`], with no tree.
@@ -52,7 +50,10 @@ pub(crate) fn validate<'e>(
     job: Job<'_>,
     tokens: impl Tokens,
 ) -> Result<(), Error> {
-    check(engine, job, &tokens, &mut Discard)
+    run::<false, _, _>(engine, job, &tokens, &mut Discard).or_else(|snapshot| {
+        recovery::first_error(Restart::new(job, tokens.tokenizer(), engine.needs(), snapshot), None)
+            .map(drop)
+    })
 }
 
 /// A tree of a text whatever it holds, and all its errors.
@@ -64,20 +65,19 @@ pub(crate) fn recover<'a, 'e, R>(
 ) -> (Tree<'a, R>, Vec<Error>) {
     let mut builder = Builder::new(job.text.len());
     let found = match run::<true, _, _>(engine, job, &tokens, &mut builder) {
-        Ok(()) => builder.finish().map(|entries| (entries, tokens.into_trivia(), vec![])),
+        Ok(()) => builder.finish().map(|entries| ((entries, tokens.into_trivia()), vec![])),
         Err(_) if !job.input().fits() => None,
         Err(snapshot) => recovery::recover(
-            Restart::new(job, tokens.tokenizer(), engine.looks_ahead(), snapshot),
+            Restart::new(job, tokens.tokenizer(), engine.needs(), snapshot),
             builder,
         ),
     };
     // If the input or its tree is too large, the tree of an empty text stands in.
-    let (entries, trivia, errors) = found.unwrap_or_else(|| {
-        let empty = recovery::recover(
-            Restart::new(Job { text: "", ..job }, &Stateless, engine.looks_ahead(), None),
-            Builder::new(0),
-        );
-        (empty.map_or(Vec::new(), |tree| tree.0), Trivia::LexAgain, vec![recovery::too_large(job)])
+    let ((entries, trivia), errors) = found.unwrap_or_else(|| {
+        let restart = Restart::new(Job { text: "", ..job }, &Stateless, engine.needs(), None);
+        let entries = recovery::recover(restart, Builder::new(0))
+            .map_or(Vec::new(), |((entries, _), _)| entries);
+        ((entries, Trivia::LexAgain), vec![recovery::too_large(job)])
     });
     (Tree::new(job.input(), entries, trivia), errors)
 }

@@ -6,6 +6,7 @@
 use crate::driver::fast::{self, Snapshot};
 use crate::job::Job;
 use crate::prediction::Predict;
+use crate::recovery::Needs;
 use crate::tables::{HasLanguage, Input};
 use crate::tokens::{Supplied, TokenCursor, TokenList, Tokenizer, Trivia};
 use crate::tree::sink::{Discard, Sink};
@@ -14,10 +15,13 @@ use crate::tree::sink::{Discard, Sink};
 pub(crate) trait Engine<'a>: HasLanguage<'a> {
     type Predictor: Predict;
 
-    /// Whether the grammar has choices that depend on the input.
+    /// `false` if the language is known not to use [`Steering`](crate::tables::Steering).
+    const MAY_BE_STEERED: bool;
+
+    /// Which optional parts of recovery the grammar needs.
     #[inline]
-    fn looks_ahead(self) -> bool {
-        Self::Predictor::LOOKS_AHEAD
+    fn needs(self) -> Needs {
+        Needs { chart: Self::Predictor::LOOKS_AHEAD, steering: Self::MAY_BE_STEERED }
     }
 
     /// Whether recursive descent finds the input valid. There is no answer if the engine has no
@@ -57,8 +61,8 @@ pub(crate) trait Tokens {
 impl Tokens for Supplied {
     const ARE_LISTED: bool = true;
 
-    fn list(&self, _: Input<'_>) -> TokenList {
-        self.0.without_skips()
+    fn list(&self, input: Input<'_>) -> TokenList {
+        self.0.for_parser(&input.language.steering)
     }
 
     fn tokenizer(&self) -> &dyn Tokenizer {
@@ -121,7 +125,7 @@ fn run_over<'e, const WILL_RECOVER: bool, E: Engine<'e>, C: TokenCursor>(
     }
     // Without lookahead, any place well before the failure will do. With it, a choice there may have
     // looked past the error, so only the place of a snapshot is safe.
-    let count = if engine.looks_ahead() {
+    let count = if engine.needs().chart {
         snapshot().map_or(0, |snapshot| snapshot.taken)
     } else {
         sink.token_count().saturating_sub(job.limits.strides.checkpoint)

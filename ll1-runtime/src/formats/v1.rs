@@ -172,6 +172,7 @@ impl<'a, R: Start> HasLanguage<'a> for Format1<R> {
 
 impl<R: Start> Engine<'_> for Format1<R> {
     type Predictor = NoPredictor;
+    const MAY_BE_STEERED: bool = false;
 
     /// It also stops when the call stack is used up, so its failure proves nothing.
     #[inline]

@@ -16,7 +16,7 @@ pub use crate::lexer::direct::{
 };
 pub use crate::lexer::keywords::Keywords;
 pub use crate::prediction::{NoPredictor, Predictor, Stack};
-pub use crate::tables::{Dfa, Language, ModeTables, Program, Terminal};
+pub use crate::tables::{Dfa, Language, ModeTables, Program, Steering, Terminal};
 pub use crate::tree::Root;
 pub use crate::tree::sink::{Mark, Operators};
 pub use crate::tree::view::{many, many_tokens, one, one_token, optional, optional_token};
@@ -32,7 +32,7 @@ use crate::prediction::Predict;
 use crate::tables::{HasLanguage, Input};
 use crate::token::Token;
 use crate::tokens::{
-    Compiled, Lexing, NextToken, Stateless, Supplied, TokenCursor, TokenList, TokenSource,
+    Compiled, Lexing, NextToken, Stateless, Steered, Supplied, TokenCursor, TokenList, TokenSource,
     Tokenizer, Trivia, list_with_state,
 };
 use crate::tree::sink::Sink;
@@ -82,6 +82,7 @@ impl<R> Copy for Generated<R> {}
 impl<R: Start> Generated<R> {
     pub(super) const NEW: Self = Self(PhantomData);
     const HAS_STATE: bool = R::LANGUAGE.modes.is_some();
+    const IS_STEERED: bool = R::LANGUAGE.steering.is_used();
 
     pub(super) fn job<'a>(text: &'a str, options: &Options) -> Job<'a> {
         Job { language: R::LANGUAGE, text, address: R::ADDRESS, limits: options.limits }
@@ -92,9 +93,13 @@ impl<R: Start> Generated<R> {
         TokenSource::read_all(Input { language: R::LANGUAGE, text }, Self::NEW.tokenizer())
     }
 
-    /// A text that is too long for a list of tokens is lexed as if the lexer had no state.
+    /// If the rules steer the lexer, the text has to be parsed. A text that is too long for a list of
+    /// tokens is lexed as if the lexer had no state.
     fn lexemes(input: Input<'_>) -> Lexemes<'_> {
-        if const { Self::HAS_STATE } && input.fits() {
+        if const { R::LANGUAGE.steering.asks_parser() } {
+            let tree = parse_recovering::<R>(input.text, &Options::new()).0;
+            Lexemes::new(input, tree.into_trivia().into_list(input.text).map(Cow::Owned))
+        } else if const { Self::HAS_STATE } && input.fits() {
             Lexemes::new(input, Some(Cow::Owned(Self::read_all(input.text))))
         } else {
             Lexemes::new(input, None)
@@ -111,6 +116,7 @@ impl<'a, R: Start> HasLanguage<'a> for Generated<R> {
 
 impl<R: Start> Engine<'_> for Generated<R> {
     type Predictor = R::Predictor;
+    const MAY_BE_STEERED: bool = Self::IS_STEERED;
 
     #[inline]
     fn descend(self, job: Job<'_>, cursor: impl TokenCursor, sink: &mut impl Sink) -> Option<bool> {
@@ -143,7 +149,9 @@ impl<R: Start> Tokens for Generated<R> {
 
     #[inline(never)]
     fn list(&self, input: Input<'_>) -> TokenList {
-        if const { Self::HAS_STATE } {
+        if const { Self::IS_STEERED } {
+            Self::read_all(input.text).for_parser(&input.language.steering)
+        } else if const { Self::HAS_STATE } {
             let tables = const {
                 if let Some(tables) = R::LANGUAGE.modes {
                     tables
@@ -164,7 +172,9 @@ impl<R: Start> Tokens for Generated<R> {
 
     #[inline]
     fn tokenizer(&self) -> &dyn Tokenizer {
-        if const { Self::HAS_STATE }
+        if const { Self::IS_STEERED } {
+            &Steered
+        } else if const { Self::HAS_STATE }
             && let Some(tables) = &R::LANGUAGE.modes
         {
             tables
@@ -231,7 +241,7 @@ pub fn expected_at<R: Start>(text: &str, offset: usize) -> Vec<&'static str> {
     kinds.into_iter().map(|kind| R::LANGUAGE.name(kind)).collect()
 }
 
-/// The tokens, comments and spaces of `text`, without parsing it.
+/// The tokens, comments and spaces of `text`.
 pub fn lexemes<R: Start>(text: &str) -> Lexemes<'_> {
     Generated::<R>::lexemes(Input { language: R::LANGUAGE, text })
 }

@@ -139,7 +139,7 @@ pub(crate) fn next_token(language: &Language<'_>, text: &str, mut at: usize) -> 
 }
 
 /// The keyword that a match of `terminal` spells, if any.
-fn keyword(terminal: &Terminal<'_>, word: &[u8]) -> Option<Kind> {
+pub(super) fn keyword(terminal: &Terminal<'_>, word: &[u8]) -> Option<Kind> {
     let fold = |byte: &u8| if terminal.ignores_case { byte.to_ascii_lowercase() } else { *byte };
     let found = terminal.keywords.binary_search_by(|(keyword, _)| {
         keyword.len().cmp(&word.len()).then_with(|| keyword.bytes().cmp(word.iter().map(fold)))

@@ -148,7 +148,11 @@ impl Chart {
             let mut kinds: Vec<Kind> = self.shifts.drain(..).map(|shift| shift.kind).collect();
             self.undo(&mark);
             let order = |&&kind: &&Kind| {
-                (kind != step.kind, Reverse(step.language.terminals[kind.index()].rank), kind)
+                (
+                    kind != step.language.plain(step.kind),
+                    Reverse(step.language.terminals[kind.index()].rank),
+                    kind,
+                )
             };
             let mut rank = 0;
             while let Some(&best) = kinds.iter().min_by_key(order) {
@@ -221,7 +225,7 @@ impl Chart {
                         .then_some(Shift { thread, kind });
                 }
                 op::ACCEPT => {
-                    return (step.kind == Kind::END).then_some(Shift { thread, kind: Kind::END });
+                    return program.is_end(step.kind).then_some(Shift { thread, kind: Kind::END });
                 }
                 op::CALL => {
                     thread.at = self.call(thread.at, program.code[address + 1])?;

@@ -24,10 +24,15 @@ impl RecoveryBuilder {
         Self { builder, ..Self::default() }
     }
 
-    /// Notes a token that was skipped, unless it has no text.
+    /// Notes a token that was skipped, unless it has no text. A later token may have been skipped
+    /// first. If `token` covers that one, it takes its place.
     pub(super) fn skip(&mut self, token: Token) {
-        self.skipped
-            .extend(token.has_text().then_some(Token { kind: token.kind.shown(), ..token }));
+        if token.has_text() {
+            let [first, end] = [token.start, token.end]
+                .map(|offset| self.skipped.partition_point(|other| other.start < offset));
+            self.skipped.drain(first..end);
+            self.skipped.insert(first, Token { kind: token.kind.shown(), ..token });
+        }
     }
 
     /// Writes the tokens that were skipped before the current one, as an error node. This is done

@@ -5,15 +5,15 @@
 //! valid too. So at a fault the parser has made no decision that depends on the bad token, and trials
 //! from there give the exact set of expected tokens, at any `lookahead`.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 
-use super::committed::Committed;
+use super::prober::Prober;
 use super::queue::{Queued, TokenQueue};
-use super::recogniser::Recogniser;
-use super::trial::Outcome;
+use super::steering;
 use crate::driver::machine::Halt;
 use crate::strides::LAG;
 use crate::tables::MAX_LOOKAHEAD;
+use crate::token::Token;
 use crate::{ErrorKind, Kind};
 
 /// The work that recovery may do, in machine steps: a base, and a share for each byte read. This is
@@ -32,95 +32,65 @@ pub(super) struct Fault {
     pub(super) limit: Option<ErrorKind>,
 }
 
-/// A token that could stand at a fault.
-pub(super) struct Expectation {
-    pub(super) kind: Kind,
-    /// The rule that it would start, as an index among the rule entries.
-    pub(super) rule: Option<usize>,
-    /// A number that grows with the depth at which it would be taken.
-    pub(super) depth: usize,
-}
-
 pub(super) struct Detector<'a> {
-    pub(super) parser: Committed<'a>,
+    pub(super) prober: Prober<'a>,
     pub(super) queue: TokenQueue<'a>,
-    recogniser: Box<dyn Recogniser>,
-    /// How many instructions trials have run.
-    pub(super) steps: u64,
+    /// It is there if the rules steer the lexer. Behind a pointer, its code is linked only then.
+    pub(super) steer: Option<&'static Steer>,
 }
 
-impl<'a> Detector<'a> {
-    pub(super) fn new(
-        parser: Committed<'a>,
-        recogniser: Box<dyn Recogniser>,
-        queue: TokenQueue<'a>,
-    ) -> Self {
-        Self { parser, queue, recogniser, steps: 0 }
-    }
+/// The functions of [`steering`].
+pub(super) struct Steer {
+    correct: fn(&mut Prober<'_>, &mut TokenQueue<'_>, usize) -> bool,
+    committable: fn(&Prober<'_>, &mut TokenQueue<'_>, usize) -> usize,
+    pub(super) drop_fallbacks: fn(&mut Prober<'_>, &mut TokenQueue<'_>, usize) -> usize,
+    pub(super) read_exactly: fn(&mut Prober<'_>, &mut TokenQueue<'_>, usize, bool),
+    pub(super) trial_after_edit: TrialAfterEdit,
+}
 
+type TrialAfterEdit =
+    fn(&mut Prober<'_>, &mut TokenQueue<'_>, (usize, &[Queued], &[Kind]), usize) -> (Halt, usize);
+
+pub(super) const STEER: &Steer = &Steer {
+    correct: steering::correct,
+    committable: steering::committable,
+    drop_fallbacks: steering::drop_fallbacks,
+    read_exactly: steering::read_exactly,
+    trial_after_edit: steering::trial_after_edit,
+};
+
+impl Detector<'_> {
     /// Whether the work so far is within the base budget and `per_byte` for each byte read.
     pub(super) fn can_afford(&self, per_byte: u64) -> bool {
         let source = &self.queue.source;
-        self.steps + source.wasted <= BASE_BUDGET + per_byte * source.checkpoint().offset as u64
+        self.prober.steps + source.wasted
+            <= BASE_BUDGET + per_byte * source.checkpoint().offset as u64
     }
 
     pub(super) fn is_too_deep(&self) -> bool {
-        self.recogniser.is_too_deep()
-    }
-
-    /// How parsing would end on the first `goal` of `kinds`, and how many it would take.
-    pub(super) fn trial(&mut self, kinds: &[Kind], goal: usize) -> (Halt, usize) {
-        let Outcome { halt, taken, steps, .. } =
-            self.recogniser.trial(&mut self.parser, kinds, goal, &[]);
-        self.steps += steps;
-        (halt, taken)
-    }
-
-    /// Whether some valid input goes on with the first `goal` of `kinds`. If so, the result describes
-    /// the last of those, and `kinds` gains such later tokens as decisions need to peek at.
-    ///
-    /// With `as_itself`, the last token does not count if it is taken as another, as a soft keyword
-    /// may be taken as a name.
-    fn viable(
-        &mut self,
-        kinds: &mut Vec<Kind>,
-        goal: usize,
-        as_itself: bool,
-    ) -> Option<Expectation> {
-        let language = self.parser.job.language;
-        let rule_entries = if as_itself { language.program.rule_entries } else { &[] };
-        let Outcome { halt, last_kind, rule, depth, steps, .. } =
-            self.recogniser.trial(&mut self.parser, kinds, goal, rule_entries);
-        self.steps += steps;
-        match halt {
-            Halt::Accepted => Some(Expectation { kind: Kind::END, rule: None, depth: 0 }),
-            Halt::Paused if !as_itself || last_kind == kinds[goal - 1] => {
-                Some(Expectation { kind: last_kind, rule, depth })
-            }
-            Halt::NeedsToken => language.token_kinds().find_map(|kind| {
-                debug_assert!(kinds.len() < goal + MAX_LOOKAHEAD, "no decision peeks so far");
-                kinds.push(kind);
-                let found = self.viable(kinds, goal, as_itself);
-                if found.is_none() {
-                    kinds.pop();
-                }
-                found
-            }),
-            _ => None,
-        }
+        self.prober.recogniser.is_too_deep()
     }
 
     /// Parses up to the next fault, or until the input is [accepted](Halt::Accepted). It
     /// [pauses](Halt::Paused) early if `go_on` says no.
     pub(super) fn advance(&mut self, go_on: impl Fn(&Self) -> bool) -> Result<Halt, Fault> {
-        let stride = self.parser.job.limits.strides.trial;
-        debug_assert!(stride > LAG, "each round must take a token");
+        let job = self.prober.parser.job;
+        let (lag, mut stride) = (LAG + job.language.steering.reach, job.limits.strides.trial);
         'rounds: while go_on(self) {
             let kinds = self.queue.kinds(stride + MAX_LOOKAHEAD);
-            let (halt, taken) = self.trial(&kinds, stride.min(kinds.len()));
-            let safe = if halt == Halt::Accepted { taken + 1 } else { taken.saturating_sub(LAG) };
+            let (halt, taken) = self.prober.trial(&kinds, stride.min(kinds.len()));
+            let safe = match (halt, self.steer) {
+                (Halt::Accepted, _) => taken + 1,
+                (_, None) => taken.saturating_sub(lag),
+                (_, Some(steer)) => {
+                    (steer.committable)(&self.prober, &mut self.queue, taken.saturating_sub(lag))
+                }
+            };
+            if halt == Halt::Paused && (stride < job.limits.strides.trial || safe == 0) {
+                stride *= 2;
+            }
             for index in 0..safe {
-                self.recogniser.take(&mut self.parser, &mut self.queue, &kinds[index..]);
+                self.take(&kinds[index..]);
                 if halt == Halt::Paused && self.fast_forward() {
                     while go_on(self) && self.fast_forward() {}
                     continue 'rounds;
@@ -134,73 +104,61 @@ impl<'a> Detector<'a> {
                 Halt::Accepted => Ok(halt),
                 Halt::TooDeep => at_limit(taken - safe, ErrorKind::TooDeep),
                 Halt::Exhausted => at_limit(taken - safe, ErrorKind::TooMuchWork),
-                Halt::Rejected | Halt::NeedsToken => Err(self.blame(&kinds[safe..], taken - safe)),
+                Halt::Rejected | Halt::NeedsToken => {
+                    let index = self.prober.blame(&kinds[safe..], taken - safe);
+                    if self.steer.is_some_and(|steer| {
+                        (steer.correct)(&mut self.prober, &mut self.queue, index)
+                    }) {
+                        stride = stride.min(steering::AFTER_CORRECTION);
+                        continue;
+                    }
+                    Err(Fault { index, limit: None })
+                }
             };
         }
         Ok(Halt::Paused)
     }
 
+    fn take(&mut self, kinds: &[Kind]) {
+        self.prober.recogniser.take(&mut self.prober.parser, &mut self.queue, kinds);
+    }
+
     fn fast_forward(&mut self) -> bool {
-        self.recogniser.fast_forward(&mut self.parser, &mut self.queue)
-    }
-
-    /// The fault in `kinds`, where a trial stopped at `index`. If it stopped at a decision that
-    /// peeks, the token to blame may be a later one.
-    fn blame(&mut self, kinds: &[Kind], mut index: usize) -> Fault {
-        while index + 1 < kinds.len()
-            && self.viable(&mut kinds[..=index].to_vec(), index + 1, false).is_some()
-        {
-            index += 1;
-        }
-        Fault { index, limit: None }
-    }
-
-    /// The tokens that could stand at `fault`.
-    pub(super) fn expected(&mut self, fault: Fault) -> Vec<Expectation> {
-        let (language, mut kinds) = (self.parser.job.language, self.queue.kinds(fault.index));
-        let mut expected = Vec::new();
-        for kind in
-            language.token_kinds().filter(|&kind| fault.limit.is_none() && !language.is_tail(kind))
-        {
-            kinds.truncate(fault.index);
-            kinds.push(kind);
-            expected.extend(self.viable(&mut kinds, fault.index + 1, true));
-        }
-        expected
+        self.prober.recogniser.fast_forward(&mut self.prober.parser, &mut self.queue)
     }
 
     /// The tokens before `fault`, and then what some valid input has for decisions to peek at.
     fn valid_start(&mut self, fault: Fault) -> Option<Vec<Kind>> {
         let mut kinds = self.queue.kinds(fault.index);
-        self.viable(&mut kinds, fault.index, false).map(|_| kinds)
+        self.prober.viable(&mut kinds, fault.index, false).map(|_| kinds)
     }
 
     /// The start of the shortest completion of the input before `fault`.
     pub(super) fn completion_at(&mut self, fault: Fault) -> Vec<Kind> {
         let kinds = self.valid_start(fault).unwrap_or_default();
-        let goal = fault.index.min(kinds.len());
-        self.recogniser.completion_after(&mut self.parser, &kinds, goal, &mut self.steps)
+        let (goal, Prober { parser, recogniser, steps }) =
+            (fault.index.min(kinds.len()), &mut self.prober);
+        recogniser.completion_after(parser, &kinds, goal, steps)
     }
 
     /// Takes the valid tokens before `fault` for good.
     pub(super) fn take_up_to(&mut self, fault: Fault) {
         if let Some(kinds) = self.valid_start(fault) {
-            for index in 0..fault.index {
-                self.recogniser.take(&mut self.parser, &mut self.queue, &kinds[index..]);
-            }
+            (0..fault.index).for_each(|index| self.take(&kinds[index..]));
         }
         self.flush();
     }
 
     /// Lets the machine catch up with the tokens that have been taken.
     pub(super) fn flush(&mut self) {
-        self.recogniser.flush(&mut self.parser, &mut self.queue);
+        self.prober.recogniser.flush(&mut self.prober.parser, &mut self.queue);
     }
 
     /// Moves the token at `index` from the queue into an error node.
     pub(super) fn skip_token(&mut self, index: usize) -> Option<Queued> {
-        let queued = self.queue.remove(index)?;
-        self.parser.tree.iter_mut().for_each(|tree| tree.skip(queued.token));
+        let (queued, parser) = (self.queue.remove(index)?, &mut self.prober.parser);
+        let token = Token { kind: parser.job.language.plain(queued.token.kind), ..queued.token };
+        parser.tree.iter_mut().for_each(|tree| tree.skip(token));
         Some(queued)
     }
 }

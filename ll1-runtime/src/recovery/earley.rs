@@ -117,9 +117,9 @@ impl Recogniser for Earley {
         self.chart.shifts.clear();
         let (halt, taken) = self.read(parser, kinds, false, rule_entries);
         // A derivation that takes the last token as itself describes it best.
-        let shifts = &self.chart.shifts;
-        let shift =
-            shifts.iter().find(|shift| Some(&shift.kind) == kinds.last()).or(shifts.first());
+        let (shifts, last) =
+            (&self.chart.shifts, kinds.last().map(|&kind| parser.job.language.plain(kind)));
+        let shift = shifts.iter().find(|shift| Some(shift.kind) == last).or(shifts.first());
         let (rule, depth) = shift.map_or((None, 0), |shift| self.chart.describe(shift));
         let (last_kind, steps) =
             (shift.map_or(Kind::END, |shift| shift.kind), self.chart.steps - before);
@@ -127,9 +127,11 @@ impl Recogniser for Earley {
         Outcome { halt, taken, last_kind, rule, depth, steps }
     }
 
-    fn take(&mut self, parser: &mut Committed<'_>, queue: &mut TokenQueue<'_>, _: &[Kind]) {
-        let Some(queued) = (!self.is_too_deep).then(|| queue.pop()).flatten() else { return };
+    fn take(&mut self, parser: &mut Committed<'_>, queue: &mut TokenQueue<'_>, kinds: &[Kind]) {
+        let Some(mut queued) = (!self.is_too_deep).then(|| queue.pop()).flatten() else { return };
         self.sync(parser);
+        // This may be another twin than the lexer gave.
+        queued.token.kind = kinds[0];
         self.held_back.push(queued);
         self.wait = self.wait.saturating_sub(1);
         self.read_valid(parser, &[queued.token.kind]);
@@ -178,7 +180,8 @@ impl Recogniser for Earley {
         }
         let strides = parser.job.limits.strides;
         let for_stack = strides.per_slot * parser.machine.stack.len();
-        let kinds = queue.kinds(strides.window + for_stack);
+        let mut kinds = queue.kinds(strides.window + for_stack);
+        parser.job.language.steering.refine(&mut kinds);
         let (count, arms) = look_ahead(parser.job, &parser.machine, &kinds);
         self.wait = if count == 0 { strides.wait + for_stack / 4 } else { 0 };
         let mut decisions = Decisions::Choices(&arms);

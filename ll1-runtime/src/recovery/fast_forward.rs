@@ -11,7 +11,7 @@ use crate::driver::fast::{Choices, run_for};
 use crate::driver::machine::{Halt, Machine};
 use crate::job::Job;
 use crate::prediction::{Observer, Predict, Predictor};
-use crate::strides::LAG;
+use crate::strides::MAX_LAG;
 use crate::tokens::{TokenCursor, TokenList};
 use crate::tree::sink::Discard;
 
@@ -32,7 +32,7 @@ impl Observer for Recorder {
 pub(super) fn look_ahead(job: Job<'_>, machine: &Machine, kinds: &[Kind]) -> (usize, Vec<u32>) {
     let (list, mut machine, pause) =
         (TokenList::of_kinds(kinds), machine.clone(), job.limits.strides.pause);
-    debug_assert!(pause > LAG);
+    debug_assert!(pause > MAX_LAG);
     let mut predictor = Predictor::<Recorder>::new(BYTES_PER_TOKEN * kinds.len(), job.limits.depth);
     let (cursor, choices) =
         (&mut list.cursor(), &mut Choices { predictor: &mut predictor, callers: None });

@@ -3,13 +3,14 @@
 
 use core::ops::Range;
 
-use super::detector::{Expectation, Fault};
+use super::detector::Fault;
+use super::expected::Wanted;
 use super::queue::{Queued, TokenQueue};
 use super::wording::{Wording, without_article};
 use crate::job::Job;
 use crate::lexer::malformed::{Flaw, Malformed};
 use crate::position::Locator;
-use crate::tables::Terminal;
+use crate::tables::{Gap, Terminal};
 use crate::text::next_boundary;
 use crate::token::Token;
 use crate::{Error, ErrorKind, Kind};
@@ -58,13 +59,14 @@ impl<'a> Reporter<'a> {
         self.error(kind, span)
     }
 
-    /// The error for a fault, at which the `expected` tokens could have stood.
+    /// The error for a fault, at which the `wanted` tokens could have stood.
     pub(super) fn fault(
         &mut self,
         queue: &mut TokenQueue<'_>,
         fault: Fault,
-        expected: &[Expectation],
+        wanted: &Wanted,
     ) -> Error {
+        let expected = &wanted.tokens;
         let (Job { language, text, .. }, queued) = (self.job, queue.get(fault.index));
         let (token, terminal) =
             (self.as_shown(queue, fault.index), language.terminal(queued.token.kind));
@@ -89,14 +91,14 @@ impl<'a> Reporter<'a> {
                 self.words.say(&["unclosed "]);
                 self.words.say_code(&text[opener.clone()]);
                 self.words.say(&[": "]);
-                self.describe_unexpected(token, expected);
+                self.describe_unexpected(token, wanted);
                 (
                     ErrorKind::Unclosed,
                     if opener.start >= self.last_start { opener } else { token.span() },
                 )
             }
             (Some(_), None) => {
-                self.describe_unexpected(token, expected);
+                self.describe_unexpected(token, wanted);
                 (ErrorKind::Unexpected, token.span())
             }
         };
@@ -129,9 +131,9 @@ impl<'a> Reporter<'a> {
     }
 
     /// Says `expected ';', found NAME "x"`.
-    fn describe_unexpected(&mut self, token: Token, expected: &[Expectation]) {
+    fn describe_unexpected(&mut self, token: Token, wanted: &Wanted) {
         let (Job { language, text, .. }, words) = (self.job, &mut self.words);
-        words.say_expected(language, expected);
+        words.say_expected(language, &wanted.tokens);
         // Only the line break of an unclosed mode gets here without being a token.
         let Some(terminal) = language.terminal(token.kind) else {
             return words.say(&["a line end"]);
@@ -141,6 +143,13 @@ impl<'a> Reporter<'a> {
             words.say(&[" "]);
             words.say_text(&text[token.span()]);
         }
+        words.say(&[match wanted.better_gap {
+            None => "",
+            Some([Gap::Newline, _]) => " after a line end",
+            Some([_, Gap::None]) => " after a space",
+            Some([_, Gap::Space]) => " with no space before it",
+            Some([_, Gap::Newline]) => " on the same line",
+        }]);
     }
 
     /// Describes a token whose kind [is a fault](Kind::is_fault).

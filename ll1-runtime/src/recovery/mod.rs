@@ -14,12 +14,16 @@ mod builder;
 mod committed;
 mod detector;
 mod earley;
+mod expected;
 mod fast_forward;
 mod message;
+mod prober;
 mod queue;
 mod recogniser;
+mod refining;
 mod repair;
 mod skip;
+mod steering;
 mod trial;
 mod wording;
 
@@ -33,41 +37,59 @@ use crate::tree::{Entry, sink::Builder};
 use crate::{Error, ErrorKind};
 use builder::RecoveryBuilder;
 use committed::Committed;
-use detector::{BUDGET_PER_BYTE, Detector};
+use detector::{BUDGET_PER_BYTE, Detector, STEER, Steer};
 use earley::Earley;
+use expected::wanted;
 use message::Reporter;
+use prober::Prober;
 use queue::TokenQueue;
 use recogniser::{Deterministic, Recogniser};
+use refining::Refining;
 
 /// What it takes to read a rejected input again.
 pub(crate) struct Restart<'a> {
     job: Job<'a>,
     tokenizer: &'a dyn Tokenizer,
     recogniser: Box<dyn Recogniser>,
+    steer: Option<&'static Steer>,
     /// Where to go on from. Without it, reading starts at the beginning.
     snapshot: Option<Snapshot>,
 }
 
+/// Which optional parts of recovery a grammar needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Needs {
+    /// It has choices at run time.
+    pub(crate) chart: bool,
+    /// Its lexer uses the [`Steering`](crate::tables::Steering) tables.
+    pub(crate) steering: bool,
+}
+
 impl<'a> Restart<'a> {
-    /// `looks_ahead` says whether the grammar has choices at run time. This is inlined so that a
-    /// generated parser, where that is a constant, links only one recogniser.
+    /// This is inlined so that a generated parser, whose `needs` are constant, links only the parts
+    /// that it needs.
     #[inline(always)]
     pub(crate) fn new(
         job: Job<'a>,
         tokenizer: &'a dyn Tokenizer,
-        looks_ahead: bool,
+        needs: Needs,
         snapshot: Option<Snapshot>,
     ) -> Self {
-        let recogniser: Box<dyn Recogniser> = if looks_ahead {
+        let mut recogniser: Box<dyn Recogniser> = if needs.chart {
             Box::new(Earley::new(job.text.len()))
         } else {
             Box::new(Deterministic)
         };
-        Self { job, tokenizer, recogniser, snapshot }
+        if needs.steering && job.language.steering.reach > 0 {
+            recogniser = Box::new(Refining(recogniser));
+        }
+        let steer =
+            if needs.steering && tokenizer.asks_parser(job.input()) { Some(STEER) } else { None };
+        Self { job, tokenizer, recogniser, steer, snapshot }
     }
 
     fn detector(self, tree: Option<RecoveryBuilder>) -> Detector<'a> {
-        let Self { job, tokenizer, recogniser, snapshot } = self;
+        let Self { job, tokenizer, recogniser, steer, snapshot } = self;
         let mut queue = TokenQueue::new(TokenSource::new(job.input(), tokenizer));
         let machine = match snapshot {
             Some(Snapshot { machine, taken, offset }) => {
@@ -76,22 +98,47 @@ impl<'a> Restart<'a> {
             }
             None => Machine::new(job.program(), job.address, job.limits.depth),
         };
-        Detector::new(Committed { job, machine, tree }, recogniser, queue)
+        Detector {
+            prober: Prober { parser: Committed { job, machine, tree }, recogniser, steps: 0 },
+            queue,
+            steer,
+        }
     }
 }
 
-/// The first error of an input that a fast path has turned down.
+/// The entries and the trivia of a tree.
+pub(crate) type Parsed = (Vec<Entry>, Trivia);
+
+impl Detector<'_> {
+    /// The tree, unless none was wanted or it is too large.
+    fn finish(self) -> Option<Parsed> {
+        Some((self.prober.parser.tree?.finish()?, self.queue.source.into_trivia()))
+    }
+}
+
+/// The first error of an input that a fast path has turned down. If the rules steer the lexer, the
+/// fast path may only have guessed a token wrongly. The input is then valid after all, and with a
+/// `builder` that holds what lies before the snapshot, the answer is its tree.
 #[cold]
-pub(crate) fn first_error(restart: Restart<'_>) -> Error {
+pub(crate) fn first_error(
+    restart: Restart<'_>,
+    builder: Option<Builder>,
+) -> Result<Option<Parsed>, Error> {
     let (job, limit) = (restart.job, restart.recogniser.limit());
     if !job.input().fits() {
-        return too_large(job);
+        return Err(too_large(job));
     }
-    let (mut detector, mut reporter) = (restart.detector(None), Reporter::new(job));
-    // If there is no fault, the fast path has met a limit that this path did not.
-    let Err(fault) = detector.advance(|_| true) else { return reporter.limit(limit, 0..0) };
-    let expected = detector.expected(fault);
-    reporter.fault(&mut detector.queue, fault, &expected)
+    let (mut detector, mut reporter) =
+        (restart.detector(builder.map(RecoveryBuilder::new)), Reporter::new(job));
+    match detector.advance(|_| true) {
+        Ok(_) if detector.steer.is_some() => Ok(detector.finish()),
+        // The fast path has met a limit that this path did not.
+        Ok(_) => Err(reporter.limit(limit, 0..0)),
+        Err(fault) => {
+            let wanted = wanted(&mut detector, fault);
+            Err(reporter.fault(&mut detector.queue, fault, &wanted))
+        }
+    }
 }
 
 /// The error of an input or a tree that 32 bits cannot index.
@@ -100,19 +147,16 @@ pub(crate) fn too_large(job: Job<'_>) -> Error {
     Reporter::new(job).limit(ErrorKind::TooLarge, 0..0)
 }
 
-/// The entries and the trivia of a tree of the input, and all errors. `builder` holds what lies
+/// A tree of the input, and all errors. `builder` holds what lies
 /// before the snapshot. There is no answer if the tree is too large.
 #[cold]
-pub(crate) fn recover(
-    restart: Restart<'_>,
-    builder: Builder,
-) -> Option<(Vec<Entry>, Trivia, Vec<Error>)> {
+pub(crate) fn recover(restart: Restart<'_>, builder: Builder) -> Option<(Parsed, Vec<Error>)> {
     let (mut reporter, mut errors) = (Reporter::new(restart.job), vec![]);
     let mut detector = restart.detector(Some(RecoveryBuilder::new(builder)));
     // No repair may touch a token that starts before `fixed_until`, so recovery always moves on.
     let (mut fixed_until, mut last_skip) = (0, None);
     let is_accepted = loop {
-        let fault = match detector
+        let mut fault = match detector
             .advance(|detector| errors.is_empty() || detector.can_afford(BUDGET_PER_BYTE))
         {
             Ok(Halt::Accepted) => break true,
@@ -123,8 +167,14 @@ pub(crate) fn recover(
             }
             Err(fault) => fault,
         };
-        let expected = detector.expected(fault);
-        errors.push(reporter.fault(&mut detector.queue, fault, &expected));
+        let wanted = wanted(&mut detector, fault);
+        errors.push(reporter.fault(&mut detector.queue, fault, &wanted));
+        if let Some(steer) = detector.steer
+            && fault.limit.is_none()
+        {
+            fault.index =
+                (steer.drop_fallbacks)(&mut detector.prober, &mut detector.queue, fault.index);
+        }
         let token = detector.queue.get(fault.index).token;
         // After a skip the lexer may read text again, which may then fail where it did before.
         let is_stuck = last_skip == Some(token.start);
@@ -133,7 +183,7 @@ pub(crate) fn recover(
             break false;
         } else if token.kind.is_fault() {
             detector.skip_token(fault.index);
-        } else if !is_stuck && repair::repair(&mut detector, fault, &expected, fixed_until) {
+        } else if !is_stuck && repair::repair(&mut detector, fault, &wanted.tokens, fixed_until) {
             fixed_until = token.end;
         } else {
             detector.take_up_to(fault);
@@ -149,5 +199,5 @@ pub(crate) fn recover(
     if !is_accepted {
         skip::give_up(&mut detector);
     }
-    Some((detector.parser.tree?.finish()?, detector.queue.source.into_trivia(), errors))
+    Some((detector.finish()?, errors))
 }

@@ -7,7 +7,7 @@ use alloc::{collections::VecDeque, vec::Vec};
 
 use crate::Kind;
 use crate::token::Token;
-use crate::tokens::{Checkpoint, Edit, TokenSource};
+use crate::tokens::{Checkpoint, Edit, Expected, TokenSource};
 
 /// How many tokens after an edit are searched for a checkpoint to lex again from.
 const MAX_WITHOUT_CHECKPOINT: usize = 64;
@@ -18,6 +18,8 @@ pub(super) struct Queued {
     pub(super) token: Token,
     /// Whether recovery put it in. It is then empty, and lies at the start of the next real token.
     pub(super) is_missing: bool,
+    /// Whether the lexer knew exactly which tokens could come when it read this one.
+    pub(super) is_exact: bool,
     /// The checkpoint before the step that gave it, if it is that step's first token.
     before: Option<Checkpoint>,
     /// The checkpoint after that step.
@@ -41,18 +43,21 @@ impl<'a> TokenQueue<'a> {
         }
         while self.tokens.len() < count {
             count -= self.tokens.drain(..).len();
-            self.read();
+            // These are the guesses of the fast path, which has shown them to be right.
+            self.read(Expected::Guess);
         }
         self.tokens.drain(..count);
     }
 
-    fn read(&mut self) {
+    fn read(&mut self, expected: Expected<'_>) {
+        let is_exact = matches!(expected, Expected::Exactly(_));
         let mut before = Some(self.source.checkpoint());
-        let (after, tokens) = self.source.step();
+        let (after, tokens) = self.source.step(expected);
         for token in tokens {
             self.tokens.push_back(Queued {
                 token,
                 is_missing: false,
+                is_exact,
                 before: before.take(),
                 after,
             });
@@ -63,10 +68,12 @@ impl<'a> TokenQueue<'a> {
         self.tokens.back().is_some_and(|last| last.token.kind == Kind::END)
     }
 
-    /// The token at `index`, or the end of input if that comes sooner.
+    /// The token at `index`, or the end of input if that comes sooner. The queue also ends where the
+    /// lexer is [undecided](Kind::UNDECIDED).
     pub(super) fn get(&mut self, index: usize) -> Queued {
-        while self.tokens.len() <= index && !self.has_end() {
-            self.read();
+        let is_last = |queued: &Queued| matches!(queued.token.kind, Kind::END | Kind::UNDECIDED);
+        while self.tokens.len() <= index && !self.tokens.back().is_some_and(is_last) {
+            self.read(Expected::GuessNearby);
         }
         self.tokens[index.min(self.tokens.len() - 1)]
     }
@@ -80,6 +87,55 @@ impl<'a> TokenQueue<'a> {
     pub(super) fn kinds(&mut self, count: usize) -> Vec<Kind> {
         self.get(count.saturating_sub(1));
         self.tokens.iter().take(count).map(|queued| queued.token.kind).collect()
+    }
+
+    /// The index of the first token of the lexer's step that gave the token at `index`, if the lexer
+    /// can go back to there.
+    pub(super) fn step_start(&mut self, index: usize) -> Option<usize> {
+        self.get(index);
+        let earlier = self.tokens.iter().enumerate().take(index + 1).rev();
+        let mut step = earlier.take_while(|(_, queued)| !queued.is_missing);
+        step.find(|(_, queued)| queued.before.is_some()).map(|(start, _)| start)
+    }
+
+    /// Drops the tokens from `index` on, and reads one step with the answers of `are_viable`.
+    pub(super) fn read_exactly(
+        &mut self,
+        index: usize,
+        are_viable: &mut dyn FnMut(&[Kind]) -> bool,
+    ) {
+        if let Some(before) = self.get(index).before {
+            self.tokens.truncate(index);
+            self.source.rewind(before);
+            self.read(Expected::Exactly(are_viable));
+        }
+    }
+
+    /// Lends `use_queue` a copy of the queue in which the tokens `removed` from just before `index`
+    /// have become those `inserted`.
+    pub(super) fn with_edit<T>(
+        &mut self,
+        index: usize,
+        removed: &[Queued],
+        inserted: &[Kind],
+        use_queue: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let tokens = self.tokens.iter().take(index + MAX_WITHOUT_CHECKPOINT).copied().collect();
+        let (end, first) = (self.tokens.len(), index - removed.len());
+        self.source.with_copy(|source| {
+            let mut copy = Self { source, tokens };
+            let has_more = end > copy.tokens.len();
+            if !copy.lex_again(index, removed, inserted) && has_more {
+                // The copy cannot read on from where its tokens end.
+                let last = copy.missing(copy.tokens.len() - 1, Kind::UNDECIDED);
+                copy.tokens.push_back(last);
+            }
+            copy.tokens.drain(first..index);
+            copy.tokens.range_mut(..first).for_each(|queued| queued.is_exact = true);
+            (first..).zip(inserted).for_each(|(at, &kind)| copy.insert(at, kind));
+            let result = use_queue(&mut copy);
+            (copy.source, result)
+        })
     }
 
     pub(super) fn pop(&mut self) -> Option<Queued> {
@@ -101,6 +157,7 @@ impl<'a> TokenQueue<'a> {
         Queued {
             token: Token::empty(kind, next.token.start),
             is_missing: true,
+            is_exact: true,
             before: None,
             ..next
         }
@@ -127,20 +184,29 @@ impl<'a> TokenQueue<'a> {
         let (index, after) =
             (index..).zip(later).find_map(|(index, queued)| Some((index, queued.before?)))?;
         let before = removed.iter().find_map(|queued| queued.before).unwrap_or(after);
-        let removed =
-            removed.iter().map(|queued| queued.token.kind).filter(|&kind| kind != Kind::BAD_INDENT);
+        let removed = removed
+            .iter()
+            .map(|queued| self.source.input.language.plain(queued.token.kind))
+            .filter(|&kind| kind != Kind::BAD_INDENT);
         Some((index, Edit { before, after, removed: removed.collect(), inserted }))
     }
 
     /// Has the tokens from `index` on lexed again, if they would have been other tokens had those
-    /// `removed` just before them been those `inserted`.
-    pub(super) fn lex_again(&mut self, index: usize, removed: &[Queued], inserted: &[Kind]) {
+    /// `removed` just before them been those `inserted`. Says whether it did.
+    pub(super) fn lex_again(
+        &mut self,
+        index: usize,
+        removed: &[Queued],
+        inserted: &[Kind],
+    ) -> bool {
         if let Some((index, edit)) = self.edit(index, removed, inserted)
             && let Some(checkpoint) = self.source.after_edit(&edit)
         {
             self.tokens.truncate(index);
             self.source.rewind(checkpoint);
+            return true;
         }
+        false
     }
 
     /// Adds to `kinds` about `count` tokens from `index` on, as they would be after
@@ -163,8 +229,13 @@ impl<'a> TokenQueue<'a> {
 
     /// Drops all that is left before the end of input, and gives its text as one token.
     pub(super) fn take_rest(&mut self, text_length: usize) -> Token {
+        // The parser takes none of these tokens, so no contextual token can come.
+        let mut nothing = |_: &[Kind]| false;
+        if self.tokens.back().is_some_and(|last| last.token.kind == Kind::UNDECIDED) {
+            self.read_exactly(self.tokens.len() - 1, &mut nothing);
+        }
         while !self.has_end() && !self.tokens.back().is_some_and(|last| last.token.has_text()) {
-            self.read();
+            self.read(Expected::Exactly(&mut nothing));
         }
         let first = self.tokens.iter().map(|queued| queued.token).find(|token| token.has_text());
         if self.source.try_jump(text_length) {
@@ -172,7 +243,7 @@ impl<'a> TokenQueue<'a> {
         }
         while !self.has_end() {
             self.tokens.clear();
-            self.read();
+            self.read(Expected::Exactly(&mut nothing));
         }
         self.tokens.drain(..self.tokens.len() - 1);
         Token::new(Kind::UNKNOWN, first.map_or(text_length, |token| token.start), text_length)

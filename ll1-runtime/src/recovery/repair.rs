@@ -10,7 +10,8 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::detector::{CONFIRMING_TOKENS, Detector, Expectation, Fault};
+use super::detector::{CONFIRMING_TOKENS, Detector, Fault};
+use super::prober::Expectation;
 use crate::Kind;
 use crate::driver::machine::Halt;
 use crate::strides::HINDSIGHT;
@@ -80,17 +81,18 @@ impl Search<'_, '_> {
     /// The one-token edit that gets furthest. Of equals, the one nearer the fault wins, and then
     /// inserting beats removing, which beats replacing.
     fn best_single(&mut self, expected: &[Expectation], fixed_until: usize) -> Option<Candidate> {
-        let (language, fault, mut best) = (self.detector.parser.job.language, self.fault, None);
+        let (language, fault, mut best) =
+            (self.detector.prober.parser.job.language, self.fault, None);
         for index in (fault.index.saturating_sub(HINDSIGHT)..=fault.index).rev() {
             let queued = self.detector.queue.get(index);
             let mut kinds: Vec<Kind> = if index == fault.index {
                 expected.iter().map(|token| token.kind).collect()
             } else if queued.token.start >= fixed_until && !queued.is_missing && self.can_afford() {
-                language.token_kinds().collect()
+                language.expectable_kinds()
             } else {
                 break;
             };
-            kinds.retain(|&kind| kind != Kind::END && !language.is_tail(kind));
+            kinds.retain(|&kind| kind != Kind::END);
             let with_each = |removes: bool| {
                 kinds.iter().map(move |&kind| Edit { index, removes, inserted: vec![kind] })
             };
@@ -157,19 +159,30 @@ impl Search<'_, '_> {
         let mut kinds = detector.queue.kinds(edit.index);
         kinds.extend(&edit.inserted);
         // Most edits fail on their own tokens, which shows before any text has to be lexed again.
-        if detector.trial(&kinds, kinds.len()).0 == Halt::Rejected {
+        if detector.prober.trial(&kinds, kinds.len()).0 == Halt::Rejected {
             return 0;
         }
         let (next, old) =
             (edit.index + removed, edit.removes.then(|| detector.queue.get(edit.index)));
-        detector.queue.preview(
-            next,
-            old.as_slice(),
-            &edit.inserted,
-            goal + MAX_LOOKAHEAD - next,
-            &mut kinds,
-        );
-        match detector.trial(&kinds, kinds.len().min(goal + inserted - removed)) {
+        let Detector { prober, queue, steer } = detector;
+        let outcome = if let Some(steer) = steer {
+            (steer.trial_after_edit)(
+                prober,
+                queue,
+                (next, old.as_slice(), &edit.inserted),
+                goal + inserted - removed,
+            )
+        } else {
+            queue.preview(
+                next,
+                old.as_slice(),
+                &edit.inserted,
+                goal + MAX_LOOKAHEAD - next,
+                &mut kinds,
+            );
+            prober.trial(&kinds, kinds.len().min(goal + inserted - removed))
+        };
+        match outcome {
             (Halt::Accepted, _) => goal,
             (_, taken) if taken < edit.index + inserted => 0,
             (_, taken) => taken + removed - inserted,

@@ -26,9 +26,15 @@ enum Resumption {
 /// Skips to where parsing can go on, and completes the rules that end before that. Says whether
 /// there is such a place. With `must_move`, it skips at least one token that has text.
 pub(super) fn skip(detector: &mut Detector<'_>, mut must_move: bool) -> bool {
-    let mut is_hopeless = vec![false; detector.parser.job.language.terminals.len()];
+    let mut is_hopeless = vec![false; detector.prober.parser.job.language.terminals.len()];
     let mut skipped = Vec::new();
     while detector.can_afford(BUDGET_PER_BYTE) {
+        let Detector { prober, queue, steer } = detector;
+        if let Some(steer) = steer
+            && queue.get(0).token.kind == Kind::UNDECIDED
+        {
+            (steer.read_exactly)(prober, queue, 0, false);
+        }
         let kinds = detector.queue.kinds(CONFIRMING_TOKENS + MAX_LOOKAHEAD);
         if kinds[0] == Kind::END {
             break;
@@ -59,9 +65,16 @@ pub(super) fn skip(detector: &mut Detector<'_>, mut must_move: bool) -> bool {
 
 /// Tries `kinds` after ever more tokens of the shortest completion. The machine stays as it is.
 fn resumption(detector: &mut Detector<'_>, kinds: &[Kind]) -> Resumption {
-    let (mut log, mut result) = (detector.parser.undo_log(), Resumption::NeverAtThisKind);
+    let (mut log, mut result) = (detector.prober.parser.undo_log(), Resumption::NeverAtThisKind);
     for missing in 0..=MAX_MISSING {
-        match detector.trial(kinds, CONFIRMING_TOKENS.min(kinds.len())) {
+        let Detector { prober, queue, steer } = detector;
+        let outcome = match steer {
+            Some(steer) => {
+                (steer.trial_after_edit)(prober, queue, (0, &[], &[]), CONFIRMING_TOKENS)
+            }
+            None => prober.trial(kinds, CONFIRMING_TOKENS.min(kinds.len())),
+        };
+        match outcome {
             (Halt::Accepted | Halt::Paused, _) => {
                 result = Resumption::After(missing);
                 break;
@@ -69,24 +82,24 @@ fn resumption(detector: &mut Detector<'_>, kinds: &[Kind]) -> Resumption {
             (_, 0) => {}
             _ => result = Resumption::NotHere,
         }
-        if detector.parser.try_completing(&mut log, &mut detector.steps).is_none() {
+        if detector.prober.parser.try_completing(&mut log, &mut detector.prober.steps).is_none() {
             break;
         }
     }
-    log.undo(&mut detector.parser.machine);
+    log.undo(&mut detector.prober.parser.machine);
     result
 }
 
 /// Puts the next token of the shortest completion into the tree, unless the input may end here.
 fn complete_one(detector: &mut Detector<'_>) -> Option<Kind> {
     let (mut input, missing) = (TrialInput::completing(), detector.queue.missing(0, Kind::UNKNOWN));
-    (detector.parser.take(&mut input, missing) == Halt::Paused).then_some(input.last_kind)
+    (detector.prober.parser.take(&mut input, missing) == Halt::Paused).then_some(input.last_kind)
 }
 
 /// Skips the rest of the input, and completes every open rule.
 pub(super) fn give_up(detector: &mut Detector<'_>) {
     detector.flush();
-    let rest = detector.queue.take_rest(detector.parser.job.text.len());
-    detector.parser.tree.iter_mut().for_each(|tree| tree.skip(rest));
+    let rest = detector.queue.take_rest(detector.prober.parser.job.text.len());
+    detector.prober.parser.tree.iter_mut().for_each(|tree| tree.skip(rest));
     while complete_one(detector).is_some() {}
 }

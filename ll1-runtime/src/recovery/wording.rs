@@ -3,7 +3,7 @@
 use alloc::{string::String, vec, vec::Vec};
 use core::fmt::Write;
 
-use super::detector::Expectation;
+use super::prober::Expectation;
 use crate::Kind;
 use crate::tables::Language;
 use crate::text::{is_unsafe_to_print, next_boundary, write_quoted};

@@ -1,6 +1,8 @@
 //! The [`Language`], which bundles all tables of one grammar.
 
-use super::{Dfa, ModeTables, Program, Terminal};
+use alloc::vec::Vec;
+
+use super::{Dfa, ModeTables, Program, Steering, Terminal};
 use crate::Kind;
 
 /// All that the runtime knows of a grammar.
@@ -10,6 +12,7 @@ pub struct Language<'a> {
     nodes: &'a [&'a str],
     pub(crate) dfa: Dfa<'a>,
     pub(crate) modes: Option<ModeTables<'a>>,
+    pub(crate) steering: Steering<'a>,
     pub(crate) program: Program<'a>,
 }
 
@@ -18,7 +21,7 @@ impl<'a> Language<'a> {
     /// is the end of input. A node's name is `rule` or `rule.Alternative`.
     pub const fn new(terminals: &'a [Terminal<'a>], nodes: &'a [&'a str]) -> Self {
         let (dfa, program) = (Dfa::new(0, &[], &[]), Program::new(&[], 0));
-        Self { terminals, nodes, dfa, modes: None, program }
+        Self { terminals, nodes, dfa, modes: None, steering: Steering::EMPTY, program }
     }
 
     /// Sets the lexer's automaton.
@@ -31,14 +34,21 @@ impl<'a> Language<'a> {
         Self { modes: Some(modes), ..self }
     }
 
+    /// Lets the rules steer the lexer, which must be one with state.
+    pub const fn steering(self, steering: Steering<'a>) -> Self {
+        Self { steering, ..self }
+    }
+
     /// Sets the parser's instructions.
     pub const fn program(self, program: Program<'a>) -> Self {
         Self { program, ..self }
     }
 
-    /// The token of this kind, unless the kind is a special one such as [`Kind::UNKNOWN`].
+    /// The token of this kind, unless the kind is a special one such as [`Kind::UNKNOWN`]. For a
+    /// twin, it is the plain token.
     pub(crate) fn terminal(&self, kind: Kind) -> Option<&'a Terminal<'a>> {
-        self.terminals.get(usize::from(kind.0))
+        let terminal = self.terminals.get(usize::from(kind.0))?;
+        Some(terminal.twin_of.map_or(terminal, |plain| &self.terminals[plain.index()]))
     }
 
     /// Whether `kind` is a later piece of a split literal, such as the second `>` of `>>`.
@@ -46,9 +56,26 @@ impl<'a> Language<'a> {
         self.terminal(kind).is_some_and(|terminal| terminal.is_tail)
     }
 
-    /// The kinds of all tokens, from the end of input on.
-    pub(crate) fn token_kinds(&self) -> impl Iterator<Item = Kind> + use<> {
-        (0..self.terminals.len() as u16).map(Kind)
+    /// The token that `kind` is a [twin](Steering) of, or else `kind` itself.
+    pub(crate) fn plain(&self, kind: Kind) -> Kind {
+        self.terminals
+            .get(usize::from(kind.0))
+            .and_then(|terminal| terminal.twin_of)
+            .unwrap_or(kind)
+    }
+
+    pub(crate) fn is_fallback(&self, kind: Kind) -> bool {
+        self.steering.fallbacks.contains(&self.plain(kind))
+    }
+
+    /// The kinds that a message may list as expected, from the end of input on. Tails, twins and
+    /// fallback tokens are left out.
+    #[inline(never)]
+    pub(crate) fn expectable_kinds(&self) -> Vec<Kind> {
+        let is_expectable = |&kind: &Kind| {
+            !self.is_tail(kind) && self.plain(kind) == kind && !self.is_fallback(kind)
+        };
+        (0..self.terminals.len() as u16).map(Kind).filter(is_expectable).collect()
     }
 
     pub(crate) fn name(&self, kind: Kind) -> &'a str {
@@ -56,7 +83,7 @@ impl<'a> Language<'a> {
             Kind::ERROR => "!error",
             Kind::UNKNOWN => "!unknown",
             Kind::BYTE_ORDER_MARK => "!bom",
-            _ if kind.is_token() => self.terminals[kind.index()].name,
+            _ if kind.is_token() => self.terminals[self.plain(kind).index()].name,
             _ => self.nodes[kind.index()],
         }
     }

@@ -149,13 +149,20 @@ impl<'a> ModeTables<'a> {
         Role { kind: Kind(kind as u16), class, flags, data: data as usize }
     }
 
-    /// The automaton's start state in `mode`, after a token of `class`.
+    /// The number of the *context* in `mode` after a token of `class`. The context says which tokens
+    /// the lexer tries.
     #[inline]
-    pub(crate) fn start(&self, mode: u16, class: u16, is_line_start: bool) -> u16 {
+    pub(crate) fn context(&self, mode: u16, class: u16, is_line_start: bool) -> usize {
         // With constant tables, these tests let the optimiser drop the state that is not used.
         let mode = if self.has_modes() { usize::from(mode) } else { 0 };
         let class = if self.class_count > 1 { usize::from(class) } else { 0 };
-        self.starts[(mode * self.class_count + class) * 2 + usize::from(is_line_start)]
+        (mode * self.class_count + class) * 2 + usize::from(is_line_start)
+    }
+
+    /// The automaton's start state in a context.
+    #[inline]
+    pub(crate) fn start(&self, context: usize) -> u16 {
+        self.starts[context]
     }
 
     #[inline]

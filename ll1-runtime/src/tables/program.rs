@@ -24,6 +24,7 @@ pub struct Program<'a> {
     cell_targets: &'a [u32],
     pub(crate) rule_entries: &'a [u32],
     pub(crate) rule_names: &'a [&'a str],
+    end_twins: (u16, u16),
 }
 
 impl<'a> Program<'a> {
@@ -37,6 +38,7 @@ impl<'a> Program<'a> {
             cell_targets: &[],
             rule_entries: &[],
             rule_names: &[],
+            end_twins: (0, 0),
         }
     }
 
@@ -51,6 +53,17 @@ impl<'a> Program<'a> {
     /// of those rules. They let a message say "expected expr" in place of ten tokens.
     pub const fn rules(self, rule_entries: &'a [u32], rule_names: &'a [&'a str]) -> Self {
         Self { rule_entries, rule_names, ..self }
+    }
+
+    /// Sets the first and the last kind of the [twins](super::Steering) of the end of input.
+    pub const fn end_twins(self, first: Kind, last: Kind) -> Self {
+        Self { end_twins: (first.0, last.0), ..self }
+    }
+
+    /// Whether `kind` is the end of input, or a twin of it.
+    #[inline]
+    pub(crate) fn is_end(&self, kind: Kind) -> bool {
+        kind == Kind::END || (self.end_twins.0..=self.end_twins.1).contains(&kind.0)
     }
 
     /// The address that a token leads to in a row, if it has one.

@@ -16,6 +16,8 @@ pub struct Terminal<'a> {
     pub(crate) keywords: &'a [(&'a str, Kind)],
     pub(crate) nested_start: u16,
     pub(crate) rank: u16,
+    pub(crate) twin_of: Option<Kind>,
+    pub(crate) is_contextual: bool,
     pub(crate) is_literal: bool,
     pub(crate) is_skipped: bool,
     pub(crate) ignores_case: bool,
@@ -35,6 +37,8 @@ impl<'a> Terminal<'a> {
             keywords: &[],
             nested_start: 0,
             rank: 0,
+            twin_of: None,
+            is_contextual: false,
             is_literal: false,
             is_skipped: false,
             ignores_case: false,
@@ -47,6 +51,16 @@ impl<'a> Terminal<'a> {
     /// not quote the input as well.
     pub const fn literal(name: &'a str) -> Self {
         Self { is_literal: true, ..Self::named(name) }
+    }
+
+    /// A [twin](super::Steering) of the token `plain`, which has all else that is to know of it.
+    pub const fn twin(plain: Kind) -> Self {
+        Self { twin_of: Some(plain), ..Self::named("") }
+    }
+
+    /// The token is read only where the parser can take it.
+    pub const fn contextual(self) -> Self {
+        Self { is_contextual: true, ..self }
     }
 
     /// Messages call the token `display`.

@@ -33,6 +33,15 @@ impl Trivia {
         }
     }
 
+    /// The list of all tokens, unless the lexer needs none.
+    pub(crate) fn into_list(self, text: &str) -> Option<TokenList> {
+        match self {
+            Self::LexAgain => None,
+            Self::Listed(list) => Some(list),
+            Self::Lazy(lex, _) => Some(lex(text)),
+        }
+    }
+
     /// All lexemes of the text.
     pub(crate) fn all<'a>(&'a self, input: Input<'a>) -> Lexemes<'a> {
         Lexemes::new(input, self.list(input.text).map(Cow::Borrowed))
@@ -162,8 +171,10 @@ impl<'a> Iterator for Lexemes<'a> {
                 break;
             }
             self.range.start = next;
-            if token.has_text() || !(token.kind.is_fault() || self.is_trivia) {
-                let (kind, text) = (token.kind.shown(), &self.text[token.span()]);
+            let is_hidden = token.kind.is_fault() || self.language().program.is_end(token.kind);
+            if token.has_text() || !(is_hidden || self.is_trivia) {
+                let (kind, text) =
+                    (self.language().plain(token.kind).shown(), &self.text[token.span()]);
                 let name = self.language().name(kind);
                 return Some(Lexeme {
                     kind,

@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use super::cursor::TokenCursor;
 use crate::Kind;
 use crate::lexer::stateful::Output;
+use crate::tables::Steering;
 use crate::token::Token;
 
 /// A [`Token`] in ten bytes.
@@ -82,11 +83,15 @@ impl TokenList {
         Self { tokens, text_length: 0 }
     }
 
-    /// The tokens of this list that the parser sees.
-    pub(crate) fn without_skips(&self) -> Self {
+    /// The tokens of this list that the parser sees, each as the twin that the tokens after it call for.
+    pub(crate) fn for_parser(&self, steering: &Steering<'_>) -> Self {
         let mut list = Self::new(self.text_length);
         for token in self.iter_from(0).filter(|token| !token.is_skipped) {
             if token.has_text() { list.push(token) } else { list.push_empty(token.kind) }
+        }
+        for index in (1..list.len()).rev().take_while(|_| steering.reach > 0) {
+            let [kind, next] = [index - 1, index].map(|at| Kind(list.tokens[at].kind));
+            list.set_kind(index - 1, steering.before(kind, next));
         }
         list
     }
@@ -132,6 +137,12 @@ impl TokenList {
     #[inline]
     fn push_empty(&mut self, kind: Kind) {
         self.push(Token::empty(kind, self.tokens.last().map_or(0, |last| last.end as usize)));
+    }
+
+    /// Changes the kind of a token that is not skipped.
+    #[inline]
+    pub(crate) fn set_kind(&mut self, index: usize, kind: Kind) {
+        self.tokens[index].kind = kind.0;
     }
 
     pub(crate) fn insert(&mut self, index: usize, tokens: impl Iterator<Item = Token>) {

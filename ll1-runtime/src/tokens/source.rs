@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use super::lexemes::Trivia;
 use super::list::TokenList;
-use super::tokenizer::{Checkpoint, Tokenizer};
+use super::tokenizer::{Checkpoint, Expected, Tokenizer};
 use crate::Kind;
 use crate::lexer::malformed::Malformed;
 use crate::lexer::stateful::Stacks;
@@ -15,7 +15,7 @@ use crate::tables::Input;
 use crate::token::Token;
 
 pub(crate) struct TokenSource<'a> {
-    input: Input<'a>,
+    pub(crate) input: Input<'a>,
     tokenizer: &'a dyn Tokenizer,
     stacks: Stacks,
     at: Checkpoint,
@@ -40,13 +40,25 @@ impl<'a> TokenSource<'a> {
         Self { input, tokenizer, stacks, at, history, wasted: 0 }
     }
 
-    /// All tokens of a text, skips included. The last is the end of input.
+    /// All tokens of a text, skips included. The last is the end of input. Where a steered lexer
+    /// cannot guess, or its guesses read too much in vain, the rest of the text is [`Kind::UNKNOWN`].
     pub(crate) fn read_all(input: Input<'a>, tokenizer: &'a dyn Tokenizer) -> TokenList {
         debug_assert!(!tokenizer.is_stateless(), "it would keep no history");
         let mut source = Self::new(input, tokenizer);
         source.history = TokenList::new(input.text.len());
-        while source.step().1.all(|token| token.kind != Kind::END) {}
-        source.history
+        let max_wasted =
+            if source.asks_parser() { 4 * input.text.len() as u64 + 4096 } else { u64::MAX };
+        loop {
+            let last = source.step(Expected::Guess).1.last().map(|token| token.kind);
+            if last == Some(Kind::END) {
+                return source.history;
+            } else if last == Some(Kind::UNDECIDED) || source.wasted > max_wasted {
+                let rest = Token::new(Kind::UNKNOWN, source.at.offset, input.text.len());
+                source.history.push(rest);
+                source.history.push(Token::empty(Kind::END, rest.end));
+                return source.history;
+            }
+        }
     }
 
     pub(crate) fn checkpoint(&self) -> Checkpoint {
@@ -56,7 +68,8 @@ impl<'a> TokenSource<'a> {
     /// Goes back, and forgets what was read after the checkpoint.
     pub(crate) fn rewind(&mut self, to: Checkpoint) {
         debug_assert!(to.offset <= self.at.offset && to.count <= self.at.count);
-        self.wasted += (self.at.offset - to.offset) as u64;
+        // A steered lexer reads only a bounded stretch ahead, which it often has to take back.
+        self.wasted += if self.asks_parser() { 0 } else { (self.at.offset - to.offset) as u64 };
         self.history.truncate(to.count);
         self.at = to;
     }
@@ -73,12 +86,21 @@ impl<'a> TokenSource<'a> {
     /// Reads on, and gives the new checkpoint and the tokens that the parser sees next. There is at
     /// least one. There are several for a split literal, or for the layout at one line break.
     #[inline]
-    pub(crate) fn step(&mut self) -> (Checkpoint, impl Iterator<Item = Token>) {
+    pub(crate) fn step(
+        &mut self,
+        mut expected: Expected<'_>,
+    ) -> (Checkpoint, impl Iterator<Item = Token>) {
         if self.tokenizer.is_stateless() {
             self.history.truncate(0);
         }
         let first = self.history.len();
-        self.tokenizer.step(self.input, &mut self.at, &mut self.stacks, &mut self.history);
+        self.tokenizer.step(
+            self.input,
+            &mut self.at,
+            &mut self.stacks,
+            &mut expected,
+            &mut self.history,
+        );
         self.at.count += self.history.len() - first;
         self.wasted += self.at.reach.saturating_sub(self.at.offset) as u64;
         debug_assert!(self.history.iter_from(first).any(|token| !token.is_skipped));
@@ -89,9 +111,17 @@ impl<'a> TokenSource<'a> {
     /// was. Putting in a closing quote, for example, takes the lexer out of a string's mode.
     pub(crate) fn after_edit(&mut self, edit: &Edit<'_>) -> Option<Checkpoint> {
         let states = [edit.before.state, edit.after.state];
-        let state =
-            self.tokenizer.state_after_edit(&mut self.stacks, states, &edit.removed, edit.inserted);
-        (state != edit.after.state).then_some(Checkpoint { state, ..edit.after })
+        let state = self.tokenizer.state_after_edit(
+            self.input,
+            &mut self.stacks,
+            states,
+            &edit.removed,
+            edit.inserted,
+        );
+        let mut checkpoint = Checkpoint { state, ..edit.after };
+        // After any edit, other tokens may be able to come.
+        checkpoint.set_previous(Kind::UNDECIDED);
+        (state != edit.after.state || self.asks_parser()).then_some(checkpoint)
     }
 
     /// The kinds of at least `count` tokens, or of all that are left, as they would be read after
@@ -102,7 +132,13 @@ impl<'a> TokenSource<'a> {
             let (mut kinds, mut tokens) = (Vec::new(), TokenList::default());
             while kinds.len() < count && kinds.last() != Some(&Kind::END) {
                 tokens.truncate(0);
-                self.tokenizer.step(self.input, &mut at, &mut self.stacks, &mut tokens);
+                self.tokenizer.step(
+                    self.input,
+                    &mut at,
+                    &mut self.stacks,
+                    &mut Expected::Guess,
+                    &mut tokens,
+                );
                 let seen = tokens.iter_from(0).filter(|token| !token.is_skipped);
                 kinds.extend(seen.map(|token| token.kind));
             }
@@ -111,6 +147,20 @@ impl<'a> TokenSource<'a> {
         });
         self.stacks.truncate(lengths);
         kinds
+    }
+
+    /// Whether the tokens depend on which are [`Expected`].
+    pub(crate) fn asks_parser(&self) -> bool {
+        self.tokenizer.asks_parser(self.input)
+    }
+
+    /// Lends `use_copy` a source that goes on from the same place, and whose reading leaves no trace.
+    pub(crate) fn with_copy<T>(&mut self, use_copy: impl FnOnce(Self) -> (Self, T)) -> T {
+        let (lengths, stacks) = (self.stacks.lengths(), core::mem::take(&mut self.stacks));
+        let (copy, result) = use_copy(Self { stacks, history: TokenList::default(), ..*self });
+        (self.stacks, self.wasted) = (copy.stacks, copy.wasted);
+        self.stacks.truncate(lengths);
+        result
     }
 
     /// Whether an edit can change the tokens after it at all.

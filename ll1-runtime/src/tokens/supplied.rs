@@ -7,10 +7,10 @@
 use core::ops::Range;
 
 use super::list::TokenList;
-use super::tokenizer::{Checkpoint, Tokenizer};
+use super::tokenizer::{Checkpoint, Expected, Tokenizer};
 use crate::Kind;
 use crate::lexer::stateful::{Stacks, pieces};
-use crate::tables::{Input, flag};
+use crate::tables::{Gap, Input, flag};
 use crate::token::Token;
 
 /// All tokens of a text, skips included, as a caller gave them. The last is the end of input.
@@ -44,6 +44,9 @@ impl Supplied {
         }
         skip_gap(&mut list, end, text.len());
         list.push(Token::empty(Kind::END, text.len()));
+        if input.language.steering.has_gap_twins() {
+            add_twins(input, &mut list);
+        }
         Self(list)
     }
 }
@@ -54,7 +57,11 @@ fn push_token(Input { language, text }: Input<'_>, token: Token, list: &mut Toke
     let is_skipped = match (token.kind, language.terminal(token.kind)) {
         (Kind::UNKNOWN, _) => return list.push(token),
         (Kind::BYTE_ORDER_MARK, _) => true,
-        (kind, Some(terminal)) if kind != Kind::END && !terminal.is_tail => terminal.is_skipped,
+        (kind, Some(terminal))
+            if kind != Kind::END && !terminal.is_tail && language.plain(kind) == kind =>
+        {
+            terminal.is_skipped
+        }
         _ => return list.push(no_token),
     };
     let Some(tables) = language.modes.as_ref().filter(|_| !is_skipped) else {
@@ -76,9 +83,48 @@ fn push_token(Input { language, text }: Input<'_>, token: Token, list: &mut Toke
     }
 }
 
+/// What is skipped between the last token with text before `index`, and the first one from there on.
+fn gap_at(text: &str, list: &TokenList, index: usize) -> Gap {
+    let is_between = |token: &Token| token.is_skipped || !token.has_text();
+    let earlier = (0..index).rev().map_while(|at| list.get(at).filter(is_between));
+    let skips = earlier
+        .chain(list.iter_from(index).take_while(is_between))
+        .filter(|token| token.has_text());
+    skips.map(|token| Gap::of(&text[token.span()])).max().unwrap_or_default()
+}
+
+/// Gives each token its twin for the gap before it.
+fn add_twins(Input { language, text }: Input<'_>, list: &mut TokenList) {
+    let mut gap = gap_at(text, list, 0);
+    for index in 0..list.len() {
+        let Some(token) = list.get(index).filter(|token| !token.is_skipped) else { continue };
+        let twin = language.steering.with_gap(token.kind, gap);
+        list.set_kind(index, twin);
+        if token.has_text() {
+            gap = gap_at(text, list, index + 1);
+        } else if token.kind == Kind::END && twin != Kind::END {
+            list.push(token);
+        }
+    }
+}
+
 impl Tokenizer for Supplied {
-    fn step(&self, _: Input<'_>, at: &mut Checkpoint, _: &mut Stacks, out: &mut TokenList) {
-        for token in self.0.iter_from(at.count.min(self.0.len() - 1)) {
+    fn step(
+        &self,
+        input: Input<'_>,
+        at: &mut Checkpoint,
+        _: &mut Stacks,
+        _: &mut Expected<'_>,
+        out: &mut TokenList,
+    ) {
+        let first = at.count.min(self.0.len() - 1);
+        // Tokens without text share the gap of the next token with text.
+        let is_new_gap =
+            first.checked_sub(1).and_then(|last| self.0.get(last)).is_none_or(Token::has_text);
+        if is_new_gap && input.language.steering.has_gap_twins() {
+            at.gap = gap_at(input.text, &self.0, first);
+        }
+        for token in self.0.iter_from(first) {
             out.push(token);
             at.offset = token.end;
             if !token.is_skipped {

@@ -7,7 +7,7 @@ use crate::lexer::direct::{Lexer, Match};
 use crate::lexer::malformed::{Malformed, diagnose};
 use crate::lexer::matching::{self, START_STATE};
 use crate::lexer::stateful::{self, Output, Stacks, State};
-use crate::tables::{Input, ModeTables};
+use crate::tables::{Gap, Input, ModeTables};
 use crate::text::content_start;
 use crate::token::Token;
 
@@ -23,6 +23,35 @@ pub(crate) struct Checkpoint {
     pub(super) reach: usize,
     /// The state from which the automaton read the last token.
     pub(super) start_state: u16,
+    /// What was skipped before the last step's token, or before the next token with text if that
+    /// token has none. Only a grammar that tests for gaps keeps track of this.
+    pub(crate) gap: Gap,
+    /// What has been skipped since the last token with text.
+    pub(super) gap_so_far: Gap,
+    /// The last token, from which a steered lexer guesses what can come.
+    pub(super) previous: u16,
+}
+
+impl Checkpoint {
+    pub(super) fn previous(&self) -> Kind {
+        Kind(self.previous)
+    }
+
+    /// With a kind that is no token, the lexer has nothing to guess from.
+    pub(super) fn set_previous(&mut self, kind: Kind) {
+        self.previous = kind.0;
+    }
+}
+
+/// What a tokenizer is told of the tokens that the parser can take next.
+pub(crate) enum Expected<'a> {
+    /// Nothing, so it has to guess.
+    Guess,
+    /// Nothing, and a wrong guess will be taken back. Rather than read far on a guess, it gives
+    /// [`Kind::UNDECIDED`].
+    GuessNearby,
+    /// The function says whether the parser can take these tokens next, in this order.
+    Exactly(&'a mut dyn FnMut(&[Kind]) -> bool),
 }
 
 /// Makes tokens, one step at a time. It is used through a pointer, so that a parser links only the
@@ -30,7 +59,19 @@ pub(crate) struct Checkpoint {
 pub(crate) trait Tokenizer {
     /// Adds the tokens after `at` to `out`, up to and including at least one that is not skipped,
     /// and moves `at` past them.
-    fn step(&self, input: Input<'_>, at: &mut Checkpoint, stacks: &mut Stacks, out: &mut TokenList);
+    fn step(
+        &self,
+        input: Input<'_>,
+        at: &mut Checkpoint,
+        stacks: &mut Stacks,
+        expected: &mut Expected<'_>,
+        out: &mut TokenList,
+    );
+
+    /// Whether its tokens depend on what is [`Expected`]. If so, they may be wrong where it guessed.
+    fn asks_parser(&self, _input: Input<'_>) -> bool {
+        false
+    }
 
     /// Whether it can start at any token, knowing only its offset.
     fn is_stateless(&self) -> bool {
@@ -41,6 +82,7 @@ pub(crate) trait Tokenizer {
     /// had been the tokens `inserted`.
     fn state_after_edit(
         &self,
+        _input: Input<'_>,
         _stacks: &mut Stacks,
         [_before, at]: [State; 2],
         _removed: &[Kind],
@@ -59,7 +101,14 @@ pub(crate) trait Tokenizer {
 pub(crate) struct Stateless;
 
 impl Tokenizer for Stateless {
-    fn step(&self, input: Input<'_>, at: &mut Checkpoint, _: &mut Stacks, out: &mut TokenList) {
+    fn step(
+        &self,
+        input: Input<'_>,
+        at: &mut Checkpoint,
+        _: &mut Stacks,
+        _: &mut Expected<'_>,
+        out: &mut TokenList,
+    ) {
         at.offset = at.offset.max(content_start(input.text));
         loop {
             let attempt = matching::read(input.language, input.text, at.offset);
@@ -90,15 +139,13 @@ impl Tokenizer for ModeTables<'_> {
         input: Input<'_>,
         at: &mut Checkpoint,
         stacks: &mut Stacks,
+        _: &mut Expected<'_>,
         out: &mut TokenList,
     ) {
         let Checkpoint { offset, state, reach, start_state, .. } = at;
-        let out = &mut WithSkips { first_index: out.len(), first_offset: *offset, list: out };
-        if *offset < content_start(input.text) {
-            *offset = content_start(input.text);
-            out.push(Token::skipped(Kind::BYTE_ORDER_MARK, 0, *offset));
-        }
-        let read = |start: usize, state: u16| {
+        let out = &mut WithSkips::new(input.text, offset, out);
+        let read = |start: usize, context: usize| {
+            let state = self.start(context);
             let attempt = stateful::read(self, input, start, state);
             (*reach, *start_state) = (attempt.reach, state);
             (attempt.token.kind, attempt.token.end)
@@ -108,6 +155,7 @@ impl Tokenizer for ModeTables<'_> {
 
     fn state_after_edit(
         &self,
+        _: Input<'_>,
         stacks: &mut Stacks,
         [before, at]: [State; 2],
         removed: &[Kind],
@@ -122,11 +170,24 @@ impl Tokenizer for ModeTables<'_> {
 }
 
 /// The output of one step that keeps skipped tokens.
-struct WithSkips<'a> {
+pub(super) struct WithSkips<'a> {
     list: &'a mut TokenList,
     /// Where the step started, in the list and in the text.
     first_index: usize,
     first_offset: usize,
+}
+
+impl<'a> WithSkips<'a> {
+    /// The output of a step from `offset`. At the start of the text, this skips a byte-order mark.
+    #[inline]
+    pub(super) fn new(text: &str, offset: &mut usize, list: &'a mut TokenList) -> Self {
+        let out = Self { first_index: list.len(), first_offset: *offset, list };
+        if *offset < content_start(text) {
+            *offset = content_start(text);
+            out.list.push(Token::skipped(Kind::BYTE_ORDER_MARK, 0, *offset));
+        }
+        out
+    }
 }
 
 impl Output for WithSkips<'_> {
@@ -149,10 +210,12 @@ pub(crate) fn list_with_state<L: Lexer>(tables: ModeTables<'_>, input: Input<'_>
     let (text, mut list) = (input.text, TokenList::new(input.text.len()));
     let (mut offset, mut state, mut stacks) =
         (content_start(text), State::default(), Stacks::default());
-    let read = |start: usize, state: u16| match L::read_from_state(text, start, state) {
-        (Kind::END, _) => read_by_tables(input, start, state),
-        found => found,
-    };
+    let read =
+        |start: usize, context: usize| match L::read_from_state(text, start, tables.start(context))
+        {
+            (Kind::END, _) => read_by_tables(input, start, tables.start(context)),
+            found => found,
+        };
     while !stateful::step(&tables, text, (&mut offset, &mut state, &mut stacks), read, &mut list) {}
     list
 }

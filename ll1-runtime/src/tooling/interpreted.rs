@@ -11,9 +11,10 @@ use crate::driver::fast;
 use crate::entry::{self, Engine, Tokens};
 use crate::job::Job;
 use crate::prediction::{Predict, Predictor};
+use crate::recovery::Needs;
 use crate::tables::{HasLanguage, Input, Language};
 use crate::token::Token;
-use crate::tokens::{Lexing, Stateless, TokenList, TokenSource, Tokenizer, Trivia};
+use crate::tokens::{Lexing, Stateless, Steered, TokenList, TokenSource, Tokenizer, Trivia};
 use crate::tree::sink::{Builder, Discard};
 use crate::{Error, Kind, Lexemes, Options, Tree};
 
@@ -37,9 +38,10 @@ impl<'a> HasLanguage<'a> for Interpreted<'a> {
 
 impl<'a> Engine<'a> for Interpreted<'a> {
     type Predictor = Predictor;
+    const MAY_BE_STEERED: bool = true;
 
-    fn looks_ahead(self) -> bool {
-        self.chooses
+    fn needs(self) -> Needs {
+        Needs { chart: self.chooses, steering: true }
     }
 }
 
@@ -53,15 +55,13 @@ struct Lexed<'a> {
 impl<'a> Lexed<'a> {
     fn new(input: Input<'a>) -> Self {
         match input.language.modes.as_ref().filter(|_| input.fits()) {
-            Some(tokenizer) => {
+            Some(modes) => {
+                let tokenizer: &dyn Tokenizer =
+                    if input.language.steering.is_used() { &Steered } else { modes };
                 Self { tokenizer, all: Some(TokenSource::read_all(input, tokenizer)) }
             }
             None => Self { tokenizer: &Stateless, all: None },
         }
-    }
-
-    fn lexemes(input: Input<'_>) -> Lexemes<'_> {
-        Lexemes::new(input, Lexed::new(input).all.map(Cow::Owned))
     }
 }
 
@@ -70,7 +70,7 @@ impl Tokens for Lexed<'_> {
 
     fn list(&self, Input { language, text }: Input<'_>) -> TokenList {
         let lex = || TokenList::of_cursor(Lexing::new(language, text), text.len());
-        self.all.as_ref().map_or_else(lex, TokenList::without_skips)
+        self.all.as_ref().map_or_else(lex, |all| all.for_parser(&language.steering))
     }
 
     fn tokenizer(&self) -> &dyn Tokenizer {
@@ -106,13 +106,37 @@ impl<'a> Interpreted<'a> {
     pub fn expected_at(self, text: &'a str, offset: usize) -> Vec<Kind> {
         let options = &Options::new();
         let recover = |text| self.recover(text, options).0;
-        entry::expected_at(self, self.job(text, options), offset, Lexed::lexemes, recover)
+        entry::expected_at(
+            self,
+            self.job(text, options),
+            offset,
+            |input| self.lexemes_of(input),
+            recover,
+        )
     }
 
     /// As a generated `lexemes`.
     #[inline]
     pub fn lexemes(self, text: &'a str) -> Lexemes<'a> {
-        Lexed::lexemes(Input { language: self.language, text })
+        self.lexemes_of(Input { language: self.language, text })
+    }
+
+    #[inline]
+    fn lexemes_of<'t>(self, input: Input<'t>) -> Lexemes<'t> {
+        Lexemes::new(input, self.lexed(input).all.map(Cow::Owned))
+    }
+
+    /// The tokens that parsing reads. Tables that have no program can only guess at contextual tokens.
+    #[inline]
+    fn lexed<'t>(self, input: Input<'t>) -> Lexed<'t> {
+        let mut lexed = Lexed::new(input);
+        if input.language.steering.asks_parser() && !input.language.program.code.is_empty() {
+            let job = Job { text: input.text, ..self.job("", &Options::new()) };
+            let (tree, _): (Tree<'_>, _) =
+                entry::recover(self, job, Lexed { all: lexed.all.take(), ..lexed });
+            lexed.all = tree.into_trivia().into_list(input.text);
+        }
+        lexed
     }
 
     /// How errors spell a kind.
@@ -136,8 +160,9 @@ impl<'a> Interpreted<'a> {
             Some(tokens) => tokens
                 .iter()
                 .for_each(|(kind, span)| list.push(Token::new(*kind, span.start, span.end))),
-            None => list = Lexed::new(job.input()).list(job.input()),
+            None => list = self.lexed(job.input()).list(job.input()),
         }
+        let list = list.for_parser(&self.language.steering);
         let (mut builder, mut predictor) =
             (Builder::new(text.len()), Predictor::<ForkFinder>::new(text.len(), job.limits.depth));
         predictor.observer.turns = turns.to_vec();
@@ -154,7 +179,7 @@ impl<'a> Interpreted<'a> {
         let job = self.job(text, options);
         let mut predictor = Predictor::<Profiler>::new(text.len(), job.limits.depth);
         if job.input().fits() {
-            let list = Lexed::new(job.input()).list(job.input());
+            let list = self.lexed(job.input()).list(job.input());
             let _ = fast::run(self.language, job, list.cursor(), &mut Discard, &mut predictor);
         }
         predictor.observer.0

@@ -46,6 +46,10 @@ impl<'a, R> Tree<'a, R> {
         Tree { storage: self.storage, start: PhantomData }
     }
 
+    pub(crate) fn into_trivia(self) -> Trivia {
+        self.storage.trivia
+    }
+
     /// The node of the start rule, untyped.
     pub fn root(&self) -> Node<'_> {
         Node::new(&self.storage, self.storage.entries.len() - 1)

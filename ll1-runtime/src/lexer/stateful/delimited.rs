@@ -20,7 +20,7 @@ pub(crate) fn read(tables: &ModeTables<'_>, input: Input<'_>, start: usize, stat
 }
 
 /// The end of the delimited token that starts with `opener`.
-fn close(tables: &ModeTables<'_>, input: Input<'_>, opener: Token) -> Option<usize> {
+pub(crate) fn close(tables: &ModeTables<'_>, input: Input<'_>, opener: Token) -> Option<usize> {
     let (Input { language, text }, role) = (input, tables.role(opener.kind));
     if role.has(flag::BY_LINE) {
         return find_closing_line(text, opener, &closer_of(tables, input, opener));

@@ -10,6 +10,6 @@ mod modes;
 mod state;
 mod step;
 
-pub(crate) use delimited::{closer_of, read};
+pub(crate) use delimited::{close, closer_of, read};
 pub(crate) use state::{Stacks, State};
 pub(crate) use step::{Output, pieces, step};

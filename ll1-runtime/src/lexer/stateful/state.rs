@@ -63,16 +63,32 @@ impl State {
         self.modes.opener()
     }
 
-    /// The automaton's start state for a token at `at` that comes after a token of `class`.
+    /// The [context](ModeTables::context) of a token at `at` that comes after a token of `class`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn start(&self, tables: &ModeTables<'_>, class: u16, text: &str, at: usize) -> u16 {
-        tables.start(self.modes.top, class, tables.has_anchors && is_line_start(text, at))
+    pub(super) fn context(
+        &self,
+        tables: &ModeTables<'_>,
+        class: u16,
+        text: &str,
+        at: usize,
+    ) -> usize {
+        tables.context(self.modes.top, class, tables.has_anchors && is_line_start(text, at))
     }
 
     /// Whether a line break here would give tokens of layout, or set the first indentation.
     #[inline]
     pub(super) fn minds_line_breaks(&self) -> bool {
         self.brackets == 0 && self.line != Line::Open
+    }
+
+    /// Whether a line break here would give a NEWLINE, if the lexer has layout.
+    pub(crate) fn would_end_line(&self) -> bool {
+        self.brackets == 0 && self.line == Line::Complete
+    }
+
+    /// Has a line break before the next token give no NEWLINE.
+    pub(crate) fn keep_line_open(&mut self) {
+        self.line = Line::Open;
     }
 
     /// Notes a token that the parser sees, or a piece of one.

@@ -27,7 +27,7 @@ pub(crate) trait Output {
 }
 
 /// Reads on from `offset`, and says whether that gave the end of input. `read` gives the token at an
-/// offset from a start state of the automaton.
+/// offset in a [context](ModeTables::context).
 ///
 /// Where `tables` is a constant, the features that the grammar does not use are compiled out.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -35,20 +35,20 @@ pub(crate) fn step<O: Output>(
     tables: &ModeTables<'_>,
     text: &str,
     (offset, state, stacks): (&mut usize, &mut State, &mut Stacks),
-    mut read: impl FnMut(usize, u16) -> Match,
+    mut read: impl FnMut(usize, usize) -> Match,
     out: &mut O,
 ) -> bool {
     let (mut class, mut line_start) = (state.class, None);
-    let (token, role, start_state) = loop {
+    let (token, role, context) = loop {
         if tables.skips_lone_space && !O::KEEPS_SKIPS {
             *offset = past_lone_space(text.as_bytes(), *offset).0;
         }
-        let start_state = state.start(tables, class, text, *offset);
-        let (kind, end) = read(*offset, start_state);
+        let context = state.context(tables, class, text, *offset);
+        let (kind, end) = read(*offset, context);
         let (token, role) = (Token::new(kind, *offset, end), tables.role(kind));
         debug_assert!(token.has_text() || kind == Kind::END, "the lexer must move on");
         if !role.has(flag::SKIPS) {
-            break (token, role, start_state);
+            break (token, role, context);
         }
         if O::KEEPS_SKIPS {
             out.push(Token::skipped(role.kind, token.start, end));
@@ -82,7 +82,8 @@ pub(crate) fn step<O: Output>(
         // After an INDENT, say, the text may be another token. The next step reads it again.
         if has_layout
             && (O::KEEPS_SKIPS
-                || state.start(tables, state.class, text, token.start) != start_state)
+                || tables.start(state.context(tables, state.class, text, token.start))
+                    != tables.start(context))
         {
             return false;
         }

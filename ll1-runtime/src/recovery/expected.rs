@@ -1,0 +1,82 @@
+//! Finding the tokens that could have stood at a fault, by one trial for each kind of token.
+
+use alloc::vec::Vec;
+
+use super::detector::{Detector, Fault};
+use super::prober::{Expectation, Prober};
+use super::steering::first_fallback_before;
+use crate::Kind;
+use crate::tables::Gap;
+
+/// How many fallback tokens in a row are tried, to find what could come after them.
+const MAX_FALLBACKS: usize = 64;
+
+/// What could have stood at a fault.
+#[derive(Default)]
+pub(super) struct Wanted {
+    /// The tokens, in the order of their kinds.
+    pub(super) tokens: Vec<Expectation>,
+    /// The gap before the token that was found, and another gap after which that token could have
+    /// come, if there is one.
+    pub(super) better_gap: Option<[Gap; 2]>,
+}
+
+/// What could have stood at `fault`, after the same gap as the token that is there.
+pub(super) fn wanted(Detector { prober, queue, .. }: &mut Detector<'_>, fault: Fault) -> Wanted {
+    if fault.limit.is_some() {
+        return Wanted::default();
+    }
+    let (language, found) = (prober.parser.job.language, queue.get(fault.index));
+    let first = first_fallback_before(prober, queue, fault.index);
+    let (before, candidates, gap) =
+        (queue.kinds(first), language.expectable_kinds(), found.after.gap);
+    let mut wanted =
+        Wanted { tokens: after_gap(prober, &before, &candidates, gap, true), better_gap: None };
+    if language.steering.has_gap_twins() {
+        let mut others = Gap::ALL.into_iter().filter(|&other| other != gap);
+        let token = [language.plain(found.token.kind)];
+        let better = others
+            .clone()
+            .find(|&other| !after_gap(prober, &before, &token, other, false).is_empty());
+        wanted.better_gap = better.map(|better| [gap, better]);
+        // If it is the gap that rules out every token, name those that another gap would allow.
+        while wanted.tokens.is_empty()
+            && let Some(other) = others.next()
+        {
+            wanted.tokens = after_gap(prober, &before, &candidates, other, true);
+        }
+    }
+    wanted
+}
+
+/// Those `candidates` that can come after the tokens `before` and a gap, with or without fallback
+/// tokens between.
+#[inline(never)]
+fn after_gap(
+    prober: &mut Prober<'_>,
+    before: &[Kind],
+    candidates: &[Kind],
+    gap: Gap,
+    as_itself: bool,
+) -> Vec<Expectation> {
+    let (steering, mut longest) = (&prober.parser.job.language.steering, before.to_vec());
+    for _ in 0..MAX_FALLBACKS {
+        let mut fallbacks = steering.fallbacks.iter().map(|&kind| steering.with_gap(kind, gap));
+        let Some(next) =
+            fallbacks.find(|&kind| prober.is_viable(&[&longest[..], &[kind]].concat()))
+        else {
+            break;
+        };
+        longest.push(next);
+    }
+    let (mut kinds, mut expected) = (Vec::new(), Vec::new());
+    for &candidate in candidates {
+        expected.extend((before.len()..=longest.len()).find_map(|length| {
+            kinds.clear();
+            kinds.extend_from_slice(&longest[..length]);
+            kinds.push(steering.with_gap(candidate, gap));
+            prober.viable(&mut kinds, length + 1, as_itself)
+        }));
+    }
+    expected
+}
