@@ -206,6 +206,16 @@ impl Bnf {
         TokenSet::with_capacity(self.terminals[0].accepts.len())
     }
 
+    /// The end of input and its twins.
+    pub fn end(&self) -> &TokenSet {
+        &self.terminals[0].accepts
+    }
+
+    /// The token that `kind` is a twin of, or else `kind`.
+    pub fn plain(&self, kind: TokenId) -> TokenId {
+        self.terminals[kind.0].token
+    }
+
     /// For each nonterminal, whether it can be reached from a start rule.
     pub fn reachable(&self) -> Vec<bool> {
         let uses = |nonterminal: &Nonterminal| {

@@ -1,6 +1,7 @@
 //! The stages from a grammar's text to its [`Parser`], in order:
 //!
-//! - [`read`] reads and checks the grammar, builds its lexer, and expands its flags.
+//! - [`read`] reads and checks the grammar, builds its lexer, expands its flags, and adds the
+//!   twins that its conditions need.
 //! - [`rewrite`] applies precedence, removes left recursion, factors, and explains conflicts.
 //! - [`plan`] tidies the resulting functions and builds their lookahead DFAs.
 //! - [`Tables::new`] lays out the tables that the runtime reads.
@@ -21,9 +22,9 @@ use crate::lexer::{self, Lexer};
 use crate::plan::{Plan, Program, Purpose, Tables};
 use crate::rewrite::ebnf::Lowering;
 use crate::rewrite::factor::{self, Factored, Settings};
-use crate::rewrite::flags;
 use crate::rewrite::left_recursion::{self, Transformed};
 use crate::rewrite::precedence::{self, Method};
+use crate::rewrite::{conditions, flags};
 
 /// A grammar that has been read, whether or not it can be parsed top-down.
 #[derive(Debug)]
@@ -132,7 +133,7 @@ pub fn read(
 /// Checks a grammar, and builds its lexer.
 pub fn front_end(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<FrontEnd> {
     let was_read_without_errors = diagnostics.errors() == 0;
-    let lexer = lexer::build(&grammar, diagnostics);
+    let mut lexer = lexer::build(&grammar, diagnostics);
     if !was_read_without_errors {
         return None;
     }
@@ -145,7 +146,10 @@ pub fn front_end(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<Fron
     if diagnostics.errors() > errors {
         return None;
     }
-    let grammar = flags::expand(grammar, diagnostics)?;
+    let mut grammar = flags::expand(grammar, diagnostics)?;
+    if let Some(lexer) = &mut lexer {
+        report(conditions::add_twins(&mut grammar, &kinds, lexer), diagnostics)?;
+    }
     let interpretations =
         lexer.as_ref().map(|lexer| lexer.interpretations.clone()).unwrap_or_default();
     let bnf = report(Lowering::new(&grammar, &kinds, &interpretations).written(), diagnostics)?;
@@ -236,7 +240,9 @@ fn rewrite_without_explaining(
     };
     closers.retain(|closer| {
         !cut_off.is_empty()
-            || conflicts.iter().any(|conflict| !conflict.tokens.is_disjoint(&closer.tokens))
+            || conflicts
+                .iter()
+                .any(|conflict| !conflict.tokens.is_disjoint(&grammar.with_twins(&closer.tokens)))
     });
     if closers.is_empty() {
         return Some(plain);

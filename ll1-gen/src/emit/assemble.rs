@@ -109,7 +109,7 @@ pub fn rust(
         Some(emitter.token_constants()),
         Some(emitter.node_constants()),
         Some(emitter.start_impls(descent.as_ref())),
-        descent.is_some().then(|| emitter.lexer()),
+        (descent.is_some() && !grammar.is_steered()).then(|| emitter.lexer()),
         Some(emitter.tables(&mut numbers)),
     ];
     let bug = |error: syn::Error| {

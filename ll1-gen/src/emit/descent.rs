@@ -304,6 +304,8 @@ impl<'a> Descent<'a> {
                 .map(|piece| piece.0.0),
         );
         if let ([arm], true) = (&decision.arms[..], decision.is_check) {
+            others.extend(self.emitter.grammar.fallbacks().map(|token| token.0));
+            others = self.emitter.grammar.with_twins(&others);
             others.difference_with(&arm.tokens);
             if (1..arm.tokens.count_ones(..)).contains(&others.count_ones(..)) {
                 let failure =

@@ -67,7 +67,8 @@ impl Emitter<'_> {
         let implement = |(index, &start): (usize, &RuleId)| {
             let (view, address) =
                 (self.names.view(start), number(self.tables.program.starts[index]));
-            let lexer = if descent.is_some() { quote!(lexer::Lexer) } else { quote!(rt::NoLexer) };
+            let has_lexer = descent.is_some() && !self.grammar.is_steered();
+            let lexer = if has_lexer { quote!(lexer::Lexer) } else { quote!(rt::NoLexer) };
             let predictor =
                 if self.tables.program.chooses { quote!(Predictor) } else { quote!(NoPredictor) };
             let has_many_dfas = self.plan.lookahead_dfas.starts.len() * FUNCTIONS_PER_LOOKAHEAD_DFA
@@ -95,8 +96,13 @@ impl Emitter<'_> {
     /// The public function `lexemes`.
     pub(super) fn lexemes(&self) -> TokenStream {
         let view = self.names.view(self.grammar.starts[0]);
+        let doc = doc(if self.grammar.lexer_asks_parser() {
+            "Splits `text` into tokens, comments and spaces, as the parser reads them."
+        } else {
+            "Splits `text` into tokens, comments and spaces without parsing it."
+        });
         quote! {
-            /// Splits `text` into tokens, comments and spaces without parsing it.
+            #doc
             #[must_use]
             pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
                 rt::lexemes::<ast::#view<'static>>(text)
@@ -114,11 +120,12 @@ impl Emitter<'_> {
                     inline_code(&token.spelling())
                 };
                 let (doc, index) = (doc(&text), number(index));
-                let visibility = if matches!(token.matcher, Matcher::Piece { .. }) {
-                    quote!(pub(super))
-                } else {
-                    quote!(pub)
-                };
+                let visibility =
+                    if matches!(token.matcher, Matcher::Piece { .. } | Matcher::Twin { .. }) {
+                        quote!(pub(super))
+                    } else {
+                        quote!(pub)
+                    };
                 quote!(#doc #visibility const #name: rt::Kind = rt::token(#index);)
             },
         );

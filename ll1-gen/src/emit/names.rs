@@ -218,6 +218,7 @@ fn token_names(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Vec<Ident> {
     order.arrange_by_key(|&index| {
         let token = &grammar.tokens[index];
         (
+            matches!(token.matcher, Matcher::Twin { .. }),
             token.name.is_none(),
             token.literal().is_none_or(|text| text.contains(char::is_uppercase)),
             token.literal(),
@@ -241,6 +242,12 @@ fn token_names(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Vec<Ident> {
             }
             (None, Matcher::Piece { whole, index, .. }) => {
                 space.pick(&[shout(&format!("piece_{}_of_{}", index + 1, literal_words(whole).0))])
+            }
+            (None, Matcher::Twin { plain, gap, answers, .. }) => {
+                let gap = ["_WITHOUT_SPACE", "", "_AFTER_NEWLINE"][*gap as usize];
+                let case =
+                    if *answers == 0 { String::new() } else { format!("_CASE_{}", answers + 1) };
+                space.pick(&[format!("{}{gap}{case}", names[*plain])])
             }
             (None, Matcher::End) => space.pick(&["END_OF_INPUT".into()]),
             (None, _) => space.pick(&["WHITESPACE".into()]),

@@ -11,21 +11,23 @@ use quote::quote;
 use super::emitter::Emitter;
 use super::pretty::Numbers;
 use super::syntax::{number, ranges};
-use crate::plan::{ModeTables, Tables, Terminal};
+use crate::plan::{ModeTables, Steering, Tables, Terminal};
 
 impl Emitter<'_> {
     /// The generated module. Its long arrays are added to `numbers`.
     pub(super) fn tables(&self, numbers: &mut Numbers) -> TokenStream {
-        let Tables { terminals, nodes, mode_tables, .. } = self.tables;
+        let Tables { terminals, nodes, mode_tables, steering, .. } = self.tables;
         let terminals = terminals.iter().map(|terminal| self.terminal(terminal));
         let (dfa, program) = (self.dfa(numbers), self.program(numbers));
         let modes = mode_tables.iter().map(|modes| self.mode_tables(modes, numbers));
+        let modes: Vec<TokenStream> = modes.collect();
+        let steering = steering.iter().map(|steering| self.steering(steering, numbers));
         quote! {
             /// The grammar as data for `ll1_runtime`.
             mod tables {
                 use super::{numbers, rt, token};
                 pub static LANGUAGE: rt::Language<'static> =
-                    rt::Language::new(TOKENS, NODES).dfa(#dfa)#(.modes(#modes))*.program(#program);
+                    rt::Language::new(TOKENS, NODES).dfa(#dfa)#(.modes(#modes))*#(.steering(#steering))*.program(#program);
                 static TOKENS: &[rt::Terminal<'static>] = &[#(#terminals),*];
                 static NODES: &[&str] = &[#(#nodes),*];
             }
@@ -76,7 +78,50 @@ impl Emitter<'_> {
         .map(|(name, values)| numbers.add(name, values));
         let (cell_tokens, frame) =
             (numbers.add("CELL_TOKENS", &program.cell_tokens), number(program.frame));
-        quote!(rt::Program::new(#code, #frame).cells(#cell_tokens, #cell_targets).rules(#entries, &[#(#names),*]))
+        let end_twins = self.tables.steering.as_ref().and_then(|steering| steering.end_twins);
+        let end_twins = end_twins.map(|both| both.map(|twin| self.token(twin)));
+        let end_twins = end_twins.map(|[first, last]| quote!(.end_twins(#first, #last)));
+        quote!(rt::Program::new(#code, #frame).cells(#cell_tokens, #cell_targets).rules(#entries, &[#(#names),*])#end_twins)
+    }
+
+    /// The expression that builds the `rt::Steering`.
+    fn steering(&self, steering: &Steering, numbers: &mut Numbers) -> TokenStream {
+        let Steering { contextual, fallbacks, .. } = steering;
+        let mut value = quote!(rt::Steering::EMPTY);
+        if !contextual.is_empty() {
+            let kinds = contextual.iter().map(|&(token, _)| self.token(token));
+            let texts = contextual.iter().map(|(_, text)| text);
+            let [starts, by_first_byte, tie_order] = [
+                ("CONTEXTUAL_STARTS", &steering.starts),
+                ("BY_FIRST_BYTE", &steering.by_first_byte),
+                ("TIE_ORDER", &steering.tie_order),
+            ]
+            .map(|(name, values)| numbers.add(name, values));
+            value.extend(
+                quote!(.contextual(&[#((#kinds, #texts)),*], #starts, #by_first_byte, #tie_order)),
+            );
+            value.extend(steering.ignore_case.then(|| quote!(.ignore_case())));
+        }
+        if !fallbacks.is_empty() {
+            let kinds = fallbacks.iter().map(|&token| self.token(token));
+            value.extend(quote!(.fallbacks(&[#(#kinds),*])));
+        }
+        if steering.follower_words > 0 {
+            let followers = numbers.add("FOLLOWERS", &steering.followers);
+            let words = number(steering.follower_words);
+            value.extend(quote!(.followers(#words, #followers)));
+        }
+        if !steering.twins_by_gap.is_empty() {
+            let twins = numbers.add("TWINS_BY_GAP", steering.twins_by_gap.as_flattened());
+            value.extend(quote!(.twins_by_gap(rt::rows(#twins))));
+        }
+        if steering.reach > 0 {
+            let (reach, rows) =
+                (number(steering.reach), numbers.add("NEXT_ROWS", &steering.next_rows));
+            let twins = numbers.add("TWINS_BY_NEXT", &steering.twins_by_next);
+            value.extend(quote!(.twins_by_next(#reach, #rows, #twins)));
+        }
+        value
     }
 
     /// The expression that builds the `rt::ModeTables`.
@@ -101,6 +146,9 @@ impl Emitter<'_> {
 
     /// The expression that builds a token's `rt::Terminal`.
     fn terminal(&self, terminal: &Terminal) -> TokenStream {
+        if let Some(plain) = terminal.twin.map(|plain| self.token(plain)) {
+            return quote!(rt::Terminal::twin(#plain));
+        }
         let Terminal { name, display, error, closer, group, keywords, .. } = terminal;
         let (rank, before, after) = (number(terminal.rank), number(group.0), number(group.1));
         let (texts, kinds) = (
@@ -116,6 +164,7 @@ impl Emitter<'_> {
             display.as_ref().map(|display| quote!(.display(#display))),
             error.as_ref().map(|message| quote!(.error(#message))),
             terminal.skipped.then(|| quote!(.skipped())),
+            terminal.contextual.then(|| quote!(.contextual())),
             terminal.tail.then(|| quote!(.tail())),
             terminal.indentation.then(|| quote!(.indentation())),
             (terminal.rank > 0).then(|| quote!(.rank(#rank))),

@@ -9,7 +9,6 @@ use super::brackets::brackets;
 use super::sets::{Sets, leading};
 use crate::base::{HashSet, TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
-use crate::grammar::END;
 
 /// The tokens that can follow the option or loop `id`, other than as the start of another `id`.
 ///
@@ -37,7 +36,7 @@ pub fn stops(
     let (mut tokens, mut next) = (bnf.no_tokens(), Vec::new());
     let (mut ended, mut seen) = (vec![id], HashSet::from_iter([id]));
     while let Some(owner) = ended.pop() {
-        tokens.extend(bnf.starts.contains(&owner).then_some(END.0));
+        tokens.extend(bnf.end().ones().filter(|_| bnf.starts.contains(&owner)));
         for &(user, rest) in &uses[owner.0] {
             next.extend(leading(rest, &sets.nullable));
             ended.extend((sets.is_nullable(rest) && seen.insert(user)).then_some(user));
@@ -70,9 +69,7 @@ fn guarded_follow(bnf: &Bnf, sets: &Sets) -> Vec<TokenSet> {
     }
     let (none, mut all) = (bnf.no_tokens(), bnf.no_tokens());
     all.insert_range(..);
-    let mut end = none.clone();
-    end.insert(END.0);
-    let mut work: Vec<_> = bnf.starts.iter().map(|&start| (start, end.clone())).collect();
+    let mut work: Vec<_> = bnf.starts.iter().map(|&start| (start, bnf.end().clone())).collect();
     // For each nonterminal, the nonterminals that can come last in it. Each is paired with the
     // tokens that the rest of the production lets come next.
     let mut last = vec![Vec::new(); bnf.nonterminals.len()];

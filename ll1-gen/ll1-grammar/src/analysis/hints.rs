@@ -94,6 +94,7 @@ fn split_hint(
         !lexer.contexts.allows(context, closer) || lexer.contexts.allows(context, double)
     });
     if token.split.is_some()
+        || token.contextual.is_some()
         || token.allows_loss
         || !always_compete
         || text.starts_with(char::is_alphanumeric)
@@ -144,6 +145,7 @@ fn look_ahead_hint(
     let (winner, end) = lexer.dfa.longest(lexer.dfa.starts[context], &text)?;
     let winner = Some(&grammar.tokens[winner]).filter(|matched| {
         winner != token
+            && matched.contextual.is_none()
             && !matched.allows_loss
             && matched.error.is_none()
             && matches!(matched.matcher, Matcher::Pattern(_))

@@ -14,6 +14,7 @@ pub mod derives;
 pub mod ends;
 mod fallbacks;
 pub mod fields;
+pub mod followers;
 pub mod hints;
 pub mod random;
 pub mod sets;

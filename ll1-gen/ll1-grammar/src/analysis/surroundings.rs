@@ -12,7 +12,7 @@ use super::sets::{Sets, leading};
 use super::shortest::Shortest;
 use crate::base::smallest::{Hypergraph, Size, Smallest};
 use crate::bnf::{Bnf, NonterminalId, ProductionId, Symbol};
-use crate::grammar::{END, TokenId};
+use crate::grammar::TokenId;
 
 /// Finds shortest sentences that have `token` at a chosen place.
 pub struct Finder<'a> {
@@ -110,7 +110,7 @@ impl<'a> Finder<'a> {
             2 * self.bnf.nonterminals.len(),
         );
         for &start in &self.bnf.starts {
-            for followed in [false, self.token == END] {
+            for followed in [false, self.bnf.end().contains(self.token.0)] {
                 ways.add(slot((start, followed)), Size::default(), [], None);
             }
         }

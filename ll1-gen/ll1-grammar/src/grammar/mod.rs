@@ -21,13 +21,14 @@ mod settings;
 mod state;
 mod syntax;
 mod tokens;
+mod twins;
 mod value;
 
 pub use files::includes;
 pub use model::{
-    Action, Alternative, Associativity, Condition, END, Expr, FlagCopy, FlagId, Fold, Form,
-    Grammar, Instance, Layout, Level, MAIN, MAX_LOOKAHEAD, Matcher, Mode, ModeId, Name, Rule,
-    RuleId, Split, Test, Text, Token, TokenId,
+    Action, Alternative, Associativity, Check, Condition, END, Expr, FlagCopy, FlagId, Fold, Form,
+    Gap, Grammar, Instance, Layout, Level, MAIN, MAX_LOOKAHEAD, Matcher, Mode, ModeId, Name, Rule,
+    RuleId, Split, Test, Text, Token, TokenId, Variants,
 };
 pub use read::{TABLES, keys_of, read};
 pub use settings::HIGHLIGHTS;

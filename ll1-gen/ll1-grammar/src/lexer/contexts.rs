@@ -111,6 +111,15 @@ impl Contexts {
         Self { identities, class_of, barred, membership: membership(grammar) }
     }
 
+    /// Gives each twin the entries of its plain token.
+    pub(super) fn add_twins(&mut self, grammar: &Grammar) {
+        for plain in grammar.token_ids().skip(self.class_of.len()).map(|twin| grammar.plain(twin)) {
+            self.identities.push(self.identities[plain].clone());
+            self.class_of.push(self.class_of[plain]);
+            self.membership.iter_mut().for_each(|row| row.push(row[plain]));
+        }
+    }
+
     /// How many classes there are.
     pub fn classes(&self) -> usize {
         self.barred.len()

@@ -64,6 +64,7 @@ impl Lexer {
 
     /// A shortest text of `token`, if there is one.
     pub fn example(&self, grammar: &Grammar, token: TokenId) -> Option<String> {
+        let token = grammar.plain(token);
         self.examples[token.0].get_or_init(|| self.find_example(grammar, token)).clone()
     }
 
@@ -76,6 +77,15 @@ impl Lexer {
             Matcher::End | Matcher::External | Matcher::Layout | Matcher::Fallback => return None,
             _ => {}
         }
+        // The best example is one that is read as the token whatever else can come.
+        self.search(grammar, token, self.starts()).or_else(|| {
+            let readers = (0..self.contexts.count()).flat_map(|context| self.readers(context));
+            self.search(grammar, token, &readers.collect::<Vec<_>>())
+        })
+    }
+
+    /// A shortest text that is read as `token` from one of the states `starts`.
+    fn search(&self, grammar: &Grammar, token: TokenId, starts: &[usize]) -> Option<String> {
         let characters = self.dfa.representatives();
         let keywords = self.keywords.get(&token).map_or(&[][..], Vec::as_slice);
         let fold = |text: &str| {
@@ -84,8 +94,7 @@ impl Lexer {
         // The example must not be a keyword. So each state may be visited more often than there are
         // keywords, each time with another text.
         let mut visits = vec![0; self.dfa.rows.len()];
-        let mut queue =
-            VecDeque::from_iter(self.starts().iter().map(|&state| (state, String::new())));
+        let mut queue = VecDeque::from_iter(starts.iter().map(|&state| (state, String::new())));
         while let Some((state, text)) = queue.pop_front() {
             if self.dfa.winners(state).any(|winner| winner == token)
                 && !keywords.iter().any(|(word, _)| *word == fold(&text))

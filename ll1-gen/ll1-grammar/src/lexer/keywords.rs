@@ -89,6 +89,7 @@ pub(super) fn classify(
             let host = names.first().copied().filter(|&name| {
                 unbounded.contains(&name)
                     && !(token.skipped || has_alias || is_conditional(id))
+                    && (token.contextual.is_some() || grammar.tokens[name].contextual.is_none())
                     && modes.iter().all(|mode| mode[id] == mode[name])
                     && ends.iter().flatten().all(|&state| always_accepts(name, state))
             });

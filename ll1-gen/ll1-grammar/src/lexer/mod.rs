@@ -14,11 +14,13 @@
 //! - `pattern` and `alternatives` parse the regular expressions.
 //! - `keywords` picks the literals to look up, with the help of a first DFA of the patterns alone.
 //! - `contexts` works out which tokens are candidates in which mode, and after which token.
+//! - `contextual` adds the start states that contextual tokens need.
 //! - `nfa`, `subsets` and `dfa` build the final DFA, with a start state for each context.
 //! - `overlap` reports tokens that lose their texts to other tokens.
 
 mod alternatives;
 mod contexts;
+mod contextual;
 mod delimiter;
 mod dfa;
 mod example;
@@ -35,6 +37,7 @@ use std::sync::OnceLock;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, Repetition};
 
 pub use contexts::{Contexts, Interpretations};
+pub use contextual::{Candidates, Contextual, tie_order};
 pub use delimiter::Delimiter;
 pub use dfa::{ByteRanges, Dfa, Run, byte_ranges};
 pub use model::Lexer;
@@ -113,29 +116,37 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
         .map(|(&token, _)| token)
         .collect();
     // The start states of the contexts come first. Then each nested token has two start states that
-    // match only its opener. In both groups, odd indices are for the start of a line.
+    // match only its opener. In both groups, odd indices are for the start of a line. Last come
+    // those for contextual tokens.
+    let contextual = Contextual::new(grammar, contexts.count() + 2 * nested.len());
     let is_active = |start: usize, token: TokenId, alternative: &Alternative| {
+        let (start, is_tried) = contextual.tries(grammar, start, token).unwrap_or((start, true));
         let is_candidate = start
             .checked_sub(contexts.count())
             .map_or_else(|| contexts.allows(start, token), |at| nested[at / 2] == token);
-        is_candidate && (start % 2 == 1 || !alternative.needs_line_start)
+        is_tried && is_candidate && (start % 2 == 1 || !alternative.needs_line_start)
     };
-    let determinised = automaton(
-        grammar,
-        &patterns,
-        contexts.count() + 2 * nested.len(),
-        &is_active,
-        diagnostics,
-    )?;
+    let determinised =
+        automaton(grammar, &patterns, contextual.end(&contexts), &is_active, diagnostics)?;
     let dfa = determinised.dfa.minimal();
-    debug_assert_eq!(dfa.starts.len(), contexts.count() + 2 * nested.len());
+    debug_assert_eq!(dfa.starts.len(), contextual.end(&contexts));
     let inner = delimiters.values_mut().filter_map(|delimiter| delimiter.nested.as_mut());
     inner
         .zip(dfa.starts[contexts.count()..].chunks(2))
         .for_each(|(nested, states)| nested.copy_from_slice(states));
     let has_state = contexts::need_state(grammar) || !anchored.is_clear() || dfa.has_guards();
     let examples = vec![OnceLock::new(); grammar.tokens.len()];
-    let lexer = Lexer { dfa, keywords, delimiters, interpretations, contexts, has_state, examples };
+    let lexer = Lexer {
+        dfa,
+        keywords,
+        delimiters,
+        interpretations,
+        contexts,
+        contextual,
+        followers: Vec::new(),
+        has_state,
+        examples,
+    };
     overlap::never_read(grammar, &lexer, &determinised, diagnostics);
     overlap::swallowed(grammar, &lexer, &determinised, diagnostics);
     (diagnostics.errors() == errors).then_some(lexer)

@@ -6,9 +6,10 @@
 use std::sync::OnceLock;
 
 use super::contexts::{Contexts, Interpretations};
+use super::contextual::Contextual;
 use super::delimiter::Delimiter;
 use super::dfa::{ByteRanges, Dfa, Run};
-use crate::base::{SortedMap, SortedSet};
+use crate::base::{SortedMap, SortedSet, TokenSet};
 use crate::grammar::{Grammar, TokenId};
 
 /// Everything that is needed to split text into a grammar's tokens.
@@ -25,6 +26,10 @@ pub struct Lexer {
     pub interpretations: Interpretations,
     /// Which tokens are candidates where.
     pub contexts: Contexts,
+    /// The start states for contextual tokens.
+    pub contextual: Contextual,
+    /// If the rules steer the lexer, the [followers](crate::analysis::followers) of each plain token.
+    pub followers: Vec<TokenSet>,
     /// Whether reading a token takes more than the DFA and an offset, such as a stack of modes, the
     /// previous token, or a test of the next character.
     pub has_state: bool,
@@ -33,6 +38,18 @@ pub struct Lexer {
 }
 
 impl Lexer {
+    /// Takes in what the rules say of the tokens: the twins in `grammar`, and the `followers`.
+    pub fn steer(&mut self, grammar: &Grammar, followers: Vec<TokenSet>) {
+        self.contexts.add_twins(grammar);
+        self.has_state |= grammar.is_steered();
+        self.followers = followers;
+    }
+
+    /// The states from which a token can be read in `context`.
+    pub fn readers(&self, context: usize) -> impl Iterator<Item = usize> {
+        [context].into_iter().chain(self.contextual.readers(context)).map(|at| self.dfa.starts[at])
+    }
+
     /// The start state of each context.
     pub fn starts(&self) -> &[usize] {
         &self.dfa.starts[..self.contexts.count()]
@@ -47,7 +64,7 @@ impl Lexer {
 
     /// Whether the lexer can step over a space between tokens without changing its state. That is
     /// so if, in every context, a space starts a run of [`Lexer::spaces`] of the same skipped
-    /// token, and that token changes no mode.
+    /// token, and that token changes no mode. A lexer that the rules steer has to see every space.
     pub fn skips_lone_space(&self, grammar: &Grammar) -> bool {
         let starts = SortedSet::from_iter(self.starts());
         let skip_from = |&start: &usize| self.spaces_from(grammar, start).map(|(skip, _)| skip);
@@ -57,6 +74,7 @@ impl Lexer {
             members.any(|&(token, action)| token == skip && action.is_some())
         };
         matches!(Vec::from_iter(skips)[..], [Some(skip)] if !changes_mode(skip))
+            && !grammar.is_steered()
     }
 
     /// Like [`Lexer::spaces`], from the state `start`. Also returns the skipped token.

@@ -29,9 +29,14 @@ impl Lexer {
         let (Self { dfa, contexts, .. }, entered) = (self, entered(grammar));
         let live_contexts =
             || (0..contexts.count()).filter(|&context| entered[contexts.place(context).0]);
-        let live =
-            graph::reachable(&dfa.edges(), live_contexts().map(|context| dfa.starts[context]));
+        let live = graph::reachable(
+            &dfa.edges(),
+            live_contexts().flat_map(|context| self.readers(context)),
+        );
         let words = self.keywords.values().flatten().map(|&(_, word)| word);
+        let literals = self.contextual.tokens.iter().copied();
+        let words =
+            words.chain(literals.filter(|&token| grammar.tokens[token].literal().is_some()));
         let words =
             words.filter(|&word| live_contexts().any(|context| contexts.allows(context, word)));
         (0..live.len())

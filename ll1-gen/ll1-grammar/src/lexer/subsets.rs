@@ -25,18 +25,26 @@ pub(super) struct Determinised {
 
 /// The priority of a token in a tie. Earlier variants win.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Rank {
+pub(super) enum Rank {
     Literal,
     Opener,
     Pattern,
 }
 
-fn rank(grammar: &Grammar, token: TokenId) -> Rank {
+pub(super) fn rank(grammar: &Grammar, token: TokenId) -> Rank {
     match grammar.tokens[token].matcher {
         Matcher::Literal(_) => Rank::Literal,
         Matcher::Delimited { .. } => Rank::Opener,
         _ => Rank::Pattern,
     }
+}
+
+/// Whether the `also` of `token` leads to `other`.
+pub(super) fn stands_as(grammar: &Grammar, token: TokenId, other: TokenId) -> bool {
+    let chain = std::iter::successors(Some(grammar.known_as(token)), |&at| {
+        Some(grammar.tokens[at].also?.0)
+    });
+    chain.skip(1).any(|name| name == grammar.known_as(other))
 }
 
 struct Subsets<'a> {
@@ -108,13 +116,7 @@ impl Subsets<'_> {
         tokens.dedup();
         // A token whose `also` leads to the winner wins instead. The former winner loses nothing,
         // because a rule can still interpret the new winner as the former.
-        let stands_as = |token: TokenId, other: TokenId| {
-            let chain = std::iter::successors(Some(grammar.known_as(token)), |&at| {
-                Some(grammar.tokens[at].also?.0)
-            });
-            chain.skip(1).any(|name| name == grammar.known_as(other))
-        };
-        while let Some(at) = tokens.iter().position(|&token| stands_as(token, tokens[0])) {
+        while let Some(at) = tokens.iter().position(|&token| stands_as(grammar, token, tokens[0])) {
             tokens[..=at].rotate_right(1);
         }
         tokens

@@ -8,7 +8,7 @@ use super::cause::Rules;
 use super::example::{self, Example};
 use super::trial::Remedy;
 use crate::base::diagnostic::{Diagnostic, Fix};
-use crate::base::{SortedMap, words};
+use crate::base::{SortedMap, SortedSet, words};
 use crate::grammar::{END, MAX_LOOKAHEAD, RuleId, TokenId};
 use crate::lexer::Lexer;
 use crate::rewrite::factor::{Conflict, Obstacle};
@@ -28,6 +28,7 @@ pub(super) fn describe(
     let spell = |&token: &TokenId| {
         if token == END { "the end of input".into() } else { grammar.tokens[token].spelling() }
     };
+    let tokens: SortedSet<TokenId> = tokens.iter().map(|&kind| grammar.plain(kind)).collect();
     let tokens = words::list(tokens.iter().map(spell), "or");
     let [a, b] = conflict.productions.map(|id| bnf.production(id));
     let [name, ended] = conflict.productions.map(|id| grammar.name(rules.rule_at(id)));

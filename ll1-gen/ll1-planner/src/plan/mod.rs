@@ -10,6 +10,7 @@ mod lookahead;
 mod mode_tables;
 mod program;
 mod simplify;
+mod steering;
 mod tables;
 mod tail_calls;
 mod terminal;
@@ -18,6 +19,7 @@ pub use lookahead::LookaheadDfas;
 pub use mode_tables::ModeTables;
 pub use program::Program;
 pub use simplify::{Shifts, live_registers, simplify};
+pub use steering::Steering;
 pub use tables::Tables;
 pub use terminal::Terminal;
 

@@ -42,7 +42,7 @@ impl ModeTables {
             skips_lone_space: lexer.skips_lone_space(grammar),
             ..Self::default()
         })?;
-        for id in grammar.token_ids() {
+        for id in grammar.token_ids().map(|kind| grammar.plain(kind)) {
             let data = tables.data.len() as u32;
             let layout = grammar
                 .layout

@@ -6,10 +6,11 @@ use ll1_runtime::v3 as rt;
 
 use super::mode_tables::ModeTables;
 use super::program::Program;
+use super::steering::Steering;
 use super::terminal::Terminal;
 use crate::analysis::fields::Kinds;
 use crate::bnf::KindId;
-use crate::grammar::{Grammar, TokenId};
+use crate::grammar::{END, Grammar, TokenId};
 use crate::lexer::{ByteRanges, Lexer, Run};
 
 /// The tables of a parser. The fields are those of the runtime's `Language` and `Dfa`.
@@ -48,6 +49,8 @@ pub struct Tables {
     pub guards: Vec<u16>,
     /// The mode tables, if the lexer has state.
     pub mode_tables: Option<ModeTables>,
+    /// The tables by which the rules steer the lexer, if they do.
+    pub steering: Option<Steering>,
     /// The parser.
     pub program: Program,
 }
@@ -112,6 +115,7 @@ impl Tables {
             byte_scans,
             singles,
             mode_tables: ModeTables::new(grammar, lexer),
+            steering: Steering::new(grammar, lexer),
             program,
         }
     }
@@ -145,8 +149,16 @@ impl Tables {
             .unzip();
         let program =
             rt::Program::new(code, *frame).cells(cell_tokens, cell_targets).rules(&entries, &names);
+        let no_steering = Steering::default();
+        let steering = self.steering.as_ref().unwrap_or(&no_steering);
+        let [first, last] =
+            steering.end_twins.unwrap_or([END; 2]).map(|twin| rt::token(twin.0 as u16));
+        let steering_lists = steering.lists();
         let nodes: Vec<&str> = self.nodes.iter().map(String::as_str).collect();
-        let language = rt::Language::new(&terminals, &nodes).dfa(dfa).program(program);
+        let language = rt::Language::new(&terminals, &nodes)
+            .dfa(dfa)
+            .steering(steering.lend(&steering_lists))
+            .program(program.end_twins(first, last));
         let language =
             &self.mode_tables.as_ref().map_or(language, |modes| language.modes(modes.lend()));
         use_parser(Interpreted {

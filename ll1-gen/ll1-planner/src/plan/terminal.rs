@@ -25,6 +25,8 @@ pub struct Terminal {
     pub nested: Option<u16>,
     pub keywords: Vec<(String, TokenId)>,
     pub ignore_case: bool,
+    pub contextual: bool,
+    pub twin: Option<TokenId>,
 }
 
 impl Terminal {
@@ -49,6 +51,8 @@ impl Terminal {
             error: token.error.clone(),
             skipped: token.skipped,
             tail,
+            contextual: token.contextual.is_some(),
+            twin: Some(grammar.plain(id)).filter(|&plain| plain != id),
             indentation: grammar.is_indentation(id),
             closer: delimiter.map_or(Vec::new(), |delimiter| delimiter.closer.clone()),
             group: delimiter.map_or((0, 0), |delimiter| delimiter.around_group),
@@ -70,6 +74,9 @@ impl Terminal {
         &'a self,
         (closer, keywords): &'a (Vec<&str>, Vec<(&str, rt::Kind)>),
     ) -> rt::Terminal<'a> {
+        if let Some(plain) = self.twin {
+            return rt::Terminal::twin(rt::token(plain.0 as u16));
+        }
         let new = if self.is_literal { rt::Terminal::literal } else { rt::Terminal::named };
         let mut terminal = new(&self.name)
             .rank(self.rank)
@@ -80,6 +87,7 @@ impl Terminal {
         terminal = self.display.as_ref().map_or(terminal, |display| terminal.display(display));
         terminal = self.error.as_ref().map_or(terminal, |message| terminal.error(message));
         terminal = if self.skipped { terminal.skipped() } else { terminal };
+        terminal = if self.contextual { terminal.contextual() } else { terminal };
         terminal = if self.tail { terminal.tail() } else { terminal };
         terminal = if self.indentation { terminal.indentation() } else { terminal };
         if self.ignore_case { terminal.ignore_case() } else { terminal }

@@ -14,8 +14,10 @@
 use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::{SortedMap, TokenSet};
-use crate::bnf::{Bnf, KindId, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
-use crate::grammar::{END, Expr, Form, Grammar, Matcher, RuleId, TokenId};
+use crate::bnf::{
+    Bnf, GuardId, KindId, NonterminalId, Production, Role, Symbol, Terminal, TerminalId,
+};
+use crate::grammar::{Check, END, Expr, Form, Grammar, Matcher, RuleId, TokenId};
 use crate::lexer::Interpretations;
 
 /// The most symbols that a lowered grammar may have. A repeat with a count is written out once for
@@ -32,6 +34,13 @@ fn joined(first: Symbol, rest: &[(TokenId, usize)]) -> Vec<Symbol> {
     [first].into_iter().chain(rest).collect()
 }
 
+/// A test whose guard passes wherever the test might hold, because the twins are yet to be made.
+pub(super) struct OpenCheck {
+    pub(super) guard: GuardId,
+    pub(super) check: Check,
+    pub(super) span: Span,
+}
+
 /// Builds a [`Bnf`] rule by rule.
 pub struct Lowering<'g> {
     pub(super) grammar: &'g Grammar,
@@ -44,6 +53,10 @@ pub struct Lowering<'g> {
     pub(super) delimited_operands: SortedMap<Span, NonterminalId>,
     /// The terminals made so far for a token with exceptions, by the token and the exceptions.
     exclusions: SortedMap<(TokenId, Vec<TokenId>), TerminalId>,
+    /// The tests so far, if this lowering serves to find out which twins they need.
+    pub(super) open_checks: Option<Vec<OpenCheck>>,
+    /// The terminals that take only some kinds of a token. All others take its twins too.
+    exact_terminals: SortedMap<(TokenId, TokenSet), TerminalId>,
     /// How many symbols have been counted against [`MAX_SYMBOLS`].
     symbols: usize,
     /// The first expression that took the count over [`MAX_SYMBOLS`].
@@ -55,8 +68,11 @@ impl<'g> Lowering<'g> {
     /// yet. `interpretations` lists the tokens that also count as others, as a soft keyword counts as a
     /// name.
     pub fn new(grammar: &'g Grammar, kinds: &'g Kinds, interpretations: &Interpretations) -> Self {
-        let terminal =
-            |token: TokenId| Terminal { token, except: Vec::new(), accepts: grammar.set([token]) };
+        let terminal = |token: TokenId| Terminal {
+            token: grammar.plain(token),
+            except: Vec::new(),
+            accepts: grammar.set([token]),
+        };
         let mut terminals: Vec<Terminal> =
             (0..grammar.tokens.len()).map(TokenId).map(terminal).collect();
         for (word, names) in interpretations {
@@ -81,6 +97,8 @@ impl<'g> Lowering<'g> {
             owner: (RuleId(0), None),
             delimited_operands: SortedMap::new(),
             exclusions: SortedMap::new(),
+            open_checks: None,
+            exact_terminals: SortedMap::new(),
             symbols: 0,
             overflow: None,
         }
@@ -92,8 +110,22 @@ impl<'g> Lowering<'g> {
         self.finish()
     }
 
+    /// The grammar as written, before it has twins, and its tests.
+    pub(super) fn with_open_checks(mut self) -> Result<(Bnf, Vec<OpenCheck>), Diagnostic> {
+        self.open_checks = Some(Vec::new());
+        self.grammar.rule_ids().for_each(|rule| self.rule(rule));
+        let checks = self.open_checks.take().unwrap_or_default();
+        Ok((self.finish()?, checks))
+    }
+
     /// The lowered grammar, or an error if it has too many symbols.
-    pub(super) fn finish(self) -> Result<Bnf, Diagnostic> {
+    pub(super) fn finish(mut self) -> Result<Bnf, Diagnostic> {
+        for terminal in &mut self.bnf.terminals {
+            terminal.accepts = self.grammar.with_twins(&terminal.accepts);
+        }
+        for ((_, accepts), terminal) in self.exact_terminals {
+            self.bnf.terminals[terminal].accepts = accepts;
+        }
         let Some(span) = self.overflow else { return Ok(self.bnf) };
         let error = Diagnostic::error(format!(
             "the grammar is too large: written out, it has over {MAX_SYMBOLS} symbols"
@@ -103,9 +135,12 @@ impl<'g> Lowering<'g> {
 
     /// Adds a production for each alternative of `rule`.
     pub(super) fn rule(&mut self, rule: RuleId) {
+        let mut tests = Vec::new();
         for (index, alternative) in self.grammar.rules[rule].alternatives.iter().enumerate() {
             self.owner = (rule, self.kinds.of_copy(self.grammar, rule, index));
-            let mut symbols = self.lower(&alternative.body, None);
+            // Named alternatives give different trees, even if they only test.
+            tests.retain(|_| alternative.name.is_none());
+            let mut symbols = self.alternative(&alternative.body, None, &mut tests);
             symbols.extend(self.owner.1.map(Symbol::Close));
             self.bnf.nonterminals[rule.0]
                 .productions
@@ -181,14 +216,11 @@ impl<'g> Lowering<'g> {
                 });
                 vec![self.helper(|_, _| alternatives.collect())]
             }
-            Form::Predicate { tokens, .. } if !tokens.is_tokens() => Vec::new(),
             Form::Test(_) | Form::Flagged(..) => {
                 unreachable!("a test is the operand of a predicate, and flags have been expanded")
             }
-            Form::Predicate { is_negative, tokens } => {
-                let tokens = self.accepted_tokens(tokens);
-                vec![self.guard(&tokens, *is_negative)]
-            }
+            Form::Predicate { .. } => vec![self.test(expr, &[])],
+            Form::Choice(_) if expr.is_test() => vec![self.test(expr, &[])],
             Form::Sequence(parts) => {
                 parts.iter().flat_map(|part| self.lower(part, label)).collect()
             }
@@ -249,6 +281,7 @@ impl<'g> Lowering<'g> {
             Form::Any(except) => {
                 self.grammar
                     .wildcard()
+                    .chain(self.grammar.fallbacks())
                     .for_each(|token| set |= &self.bnf.terminals[token.0].accepts);
                 except
                     .iter()
@@ -261,13 +294,20 @@ impl<'g> Lowering<'g> {
 
     /// A guard that passes if the next token is in `tokens` or, with `is_negative`, if it is not.
     pub(super) fn guard(&mut self, tokens: &TokenSet, is_negative: bool) -> Symbol {
-        if !is_negative {
-            return self.bnf.guard(tokens.clone());
-        }
-        let mut others = self.grammar.set([END]);
-        self.grammar.wildcard().for_each(|token| others |= &self.bnf.terminals[token.0].accepts);
-        others.difference_with(tokens);
-        self.bnf.guard(others)
+        let tokens = self.grammar.with_twins(tokens);
+        let mut others = self.possible_tokens();
+        others.difference_with(&tokens);
+        self.bnf.guard(if is_negative { others } else { tokens })
+    }
+
+    /// Every kind that can be next in an input.
+    pub(super) fn possible_tokens(&self) -> TokenSet {
+        let mut tokens = self.grammar.set(self.grammar.fallbacks().chain([END]));
+        self.grammar.wildcard().for_each(|token| tokens |= &self.bnf.terminals[token.0].accepts);
+        tokens.extend(
+            self.grammar.splits.iter().flat_map(|split| &split.pieces).map(|piece| piece.0.0),
+        );
+        self.grammar.with_twins(&tokens)
     }
 
     /// One sequence of symbols for each token that the wildcard `expr` matches.
@@ -298,7 +338,10 @@ impl<'g> Lowering<'g> {
     /// can deliver it. For example, `>>` can come as itself, or as two neighbouring pieces of a
     /// split `>>>`.
     fn token_symbols(&mut self, token: TokenId, terminal: Symbol, span: Span) -> Vec<Symbol> {
-        let mut alternatives = vec![self.whole_token(token, terminal)];
+        let mut alternatives = match self.grammar.split_of(token) {
+            Some(_) => vec![self.whole_token(token, terminal)],
+            None => self.by_next_token(terminal),
+        };
         for split in &self.grammar.splits {
             for (_, range) in
                 split.parts.iter().filter(|(literal, range)| *literal == token && range.len() > 1)
@@ -328,6 +371,39 @@ impl<'g> Lowering<'g> {
         })]
     }
 
+    /// The ways to read `terminal`. A twin that says something of the next token gets a way of its
+    /// own, with a guard that says the same. Factoring then sees that some pairs of kinds never
+    /// occur. Under `lookahead = "any"` it need not, since what is left is settled at run time.
+    fn by_next_token(&mut self, terminal: Symbol) -> Vec<Vec<Symbol>> {
+        let (grammar, Symbol::Terminal(id)) = (self.grammar, terminal) else { return Vec::new() };
+        let Terminal { token, except, accepts } = self.bnf.terminals[id].clone();
+        let mut kinds_by_next = SortedMap::<Option<TokenSet>, TokenSet>::new();
+        let has_such_twins = accepts.ones().any(|kind| grammar.depends_on_next(TokenId(kind)));
+        if grammar.any.is_some() || !has_such_twins {
+            return vec![vec![terminal]];
+        }
+        let possible = self.possible_tokens();
+        for kind in grammar.with_twins(&accepts).ones().map(TokenId) {
+            let fits = |&next: &TokenId| grammar.before(kind, next) == kind;
+            let next = grammar
+                .depends_on_next(kind)
+                .then(|| grammar.set(possible.ones().map(TokenId).filter(fits)));
+            kinds_by_next.entry(next).or_insert_with(|| grammar.set([])).insert(kind.0);
+        }
+        let way = |(next, accepts): (Option<TokenSet>, TokenSet)| {
+            let terminal =
+                *self.exact_terminals.entry((token, accepts.clone())).or_insert_with(|| {
+                    self.bnf.terminals.push(Terminal { token, except: except.clone(), accepts });
+                    TerminalId(self.bnf.terminals.len() - 1)
+                });
+            [Symbol::Terminal(terminal)]
+                .into_iter()
+                .chain(next.map(|next| self.bnf.guard(next)))
+                .collect()
+        };
+        kinds_by_next.into_iter().map(way).collect()
+    }
+
     /// The symbols of `expr`, in a form that is short enough to be copied several times.
     fn repeatable(&mut self, expr: &Expr, label: Option<u16>) -> Vec<Symbol> {
         let symbols = self.lower(expr, label);
@@ -345,11 +421,28 @@ impl<'g> Lowering<'g> {
         label: Option<u16>,
     ) -> Symbol {
         self.helper(|this, _| {
+            let mut tests = Vec::new();
             parts
                 .into_iter()
-                .map(|part| Production::new(this.lower(part, label), part.span))
+                .map(|part| Production::new(this.alternative(part, label, &mut tests), part.span))
                 .collect()
         })
+    }
+
+    /// The symbols of one alternative of a choice. `tests` holds the earlier alternatives that only
+    /// test. A later such alternative applies only where those fail, so that they do not conflict.
+    fn alternative<'e>(
+        &mut self,
+        expr: &'e Expr,
+        label: Option<u16>,
+        tests: &mut Vec<&'e Expr>,
+    ) -> Vec<Symbol> {
+        if !expr.is_test() || !self.spend(1 + tests.len(), expr.span) {
+            return self.lower(expr, label);
+        }
+        let guard = self.test(expr, tests);
+        tests.push(expr);
+        vec![guard]
     }
 
     /// Counts `symbols` more symbols for the expression at `span`. Returns whether the grammar is

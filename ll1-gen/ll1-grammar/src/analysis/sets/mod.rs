@@ -18,7 +18,8 @@ pub use equations::{Equation, Set, Term};
 pub use nullable::leading;
 
 use crate::base::{TokenSet, graph};
-use crate::bnf::{Bnf, NonterminalId, ProductionId, Symbol};
+use crate::bnf::{Bnf, NonterminalId, ProductionId, Symbol, Terminal};
+use crate::grammar::TokenId;
 use nullable::{is_nullable, nullable};
 
 /// How a sequence of symbols can start.
@@ -65,15 +66,15 @@ impl Sets {
     /// Computes sets in which each terminal counts only as the token that is written. A soft
     /// keyword then appears only where a rule spells it out.
     pub fn of_keywords(bnf: &Bnf) -> Self {
-        let alone = |token: usize| {
+        let alone = |terminal: &Terminal| {
             let mut set = bnf.no_tokens();
-            set.insert(token);
+            set.insert(terminal.token.0);
+            set.extend(
+                terminal.accepts.ones().filter(|&kind| bnf.plain(TokenId(kind)) == terminal.token),
+            );
             set
         };
-        Self::with_terminals(
-            bnf,
-            bnf.terminals.iter().map(|terminal| alone(terminal.token.0)).collect(),
-        )
+        Self::with_terminals(bnf, bnf.terminals.iter().map(alone).collect())
     }
 
     fn with_terminals(bnf: &Bnf, terminals: Vec<TokenSet>) -> Self {

@@ -5,6 +5,7 @@ mod rule;
 mod state;
 mod text;
 mod token;
+mod twins;
 
 pub use ll1_runtime::tooling::MAX_LOOKAHEAD;
 pub(super) use rule::MAX_NESTING;
@@ -15,6 +16,7 @@ pub use rule::{
 pub use state::{Action, Layout, MAIN, Mode, ModeId, Split};
 pub use text::{Name, Text};
 pub use token::{Condition, END, Matcher, Token, TokenId};
+pub use twins::{Check, Gap, Variants};
 
 use crate::base::TokenSet;
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -27,8 +29,11 @@ pub struct Grammar {
     /// [copy](FlagCopy), and the other copies follow.
     pub rules: Vec<Rule>,
     /// The tokens, in this order: the end of input, `[tokens]`, `[skip]`, the tokens of `[layout]`,
-    /// literals in order of first use, the pieces of split literals, and the default white space.
+    /// literals in order of first use, the pieces of split literals, the default white space, and
+    /// twins.
     pub tokens: Vec<Token>,
+    /// The kinds that each token has, apart from twins. It is empty until [`Grammar::add_twins`].
+    pub variants: Vec<Variants>,
     /// The name and the pattern of each entry of `[fragments]`.
     pub fragments: Vec<(Name, Text)>,
     /// The names that the `flags` setting declares.
@@ -82,13 +87,34 @@ impl Grammar {
             !(*skipped
                 || error.is_some()
                 || alias.is_some()
-                || matches!(matcher, Matcher::End | Matcher::Fallback | Matcher::Piece { .. }))
+                || matches!(
+                    matcher,
+                    Matcher::End | Matcher::Fallback | Matcher::Piece { .. } | Matcher::Twin { .. }
+                ))
         })
+    }
+
+    /// The fallback tokens, the preferred one first.
+    pub fn fallbacks(&self) -> impl Iterator<Item = TokenId> {
+        self.token_ids().filter(|&id| matches!(self.tokens[id].matcher, Matcher::Fallback))
     }
 
     /// The token that rules and trees see for `token`: the target of its `as`, or else `token`.
     pub fn known_as(&self, token: TokenId) -> TokenId {
         self.tokens[token].alias.map_or(token, |(target, _)| target)
+    }
+
+    /// The token that `kind` is a twin of, or else `kind`.
+    pub fn plain(&self, kind: TokenId) -> TokenId {
+        self.variant(kind).0
+    }
+
+    /// The plain token of `kind`, the gap before it, and the index of its answers.
+    pub fn variant(&self, kind: TokenId) -> (TokenId, Gap, usize) {
+        match self.tokens[kind].matcher {
+            Matcher::Twin { plain, gap, answers, .. } => (plain, gap, answers),
+            _ => (kind, Gap::Space, 0),
+        }
     }
 
     /// Whether a token is the `indent` or the `dedent` of layout.
@@ -170,9 +196,10 @@ impl Grammar {
         set
     }
 
-    /// The spellings of the tokens in a set.
+    /// The spellings of the tokens in a set. A twin is left out if the set has the plain token.
     pub fn spell(&self, set: &TokenSet) -> Vec<String> {
-        set.ones().map(|token| self.tokens[token].spelling()).collect()
+        let is_shown = |&id: &TokenId| self.plain(id) == id || !set.contains(self.plain(id).0);
+        set.ones().map(TokenId).filter(is_shown).map(|id| self.tokens[id].spelling()).collect()
     }
 
     /// For each rule, the indices of the rules that its body refers to.

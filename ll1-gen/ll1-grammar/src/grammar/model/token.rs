@@ -1,5 +1,7 @@
 //! The tokens of a grammar: what text each token matches, and the settings that apply to it.
 
+use ll1_runtime::tooling::Gap;
+
 use super::text::Text;
 use crate::base::diagnostic::Span;
 use crate::base::{index, words};
@@ -85,6 +87,17 @@ pub enum Matcher {
         /// The text of the piece.
         text: String,
     },
+    /// A further kind of another token. See [`Variants`](super::Variants).
+    Twin {
+        /// That other token.
+        plain: TokenId,
+        /// Its spelling.
+        of: String,
+        /// What is skipped before it.
+        gap: Gap,
+        /// The index of its answers to the questions about later tokens.
+        answers: usize,
+    },
 }
 
 /// A condition on the previous token, which must hold for the lexer to try a token.
@@ -143,13 +156,21 @@ impl Token {
         }
     }
 
-    /// How token sets and messages spell the token: `'+'`, `NUMBER`, `$` for the end of input, or
-    /// `'>>'[2]` for the second piece of a split literal.
+    /// How token sets and messages spell the token: `'+'`, `NUMBER`, `$` for the end of input,
+    /// `'>>'[2]` for the second piece of a split literal, or `'+'/@newline` for a twin.
     pub fn spelling(&self) -> String {
         match (&self.matcher, &self.name) {
             (Matcher::Literal(text), _) => words::literal(text),
             (Matcher::Piece { whole, index, .. }, _) => {
                 format!("{}[{}]", words::literal(whole), index + 1)
+            }
+            (Matcher::Twin { of, gap, answers, .. }, _) => {
+                let gap = ["/!@space", "", "/@newline"][*gap as usize];
+                if *answers == 0 {
+                    format!("{of}{gap}")
+                } else {
+                    format!("{of}{gap}/{}", answers + 1)
+                }
             }
             (_, Some(name)) => name.clone(),
             (Matcher::End, _) => "$".into(),

@@ -111,7 +111,7 @@ impl<'a> Sampler<'a> {
         let (start, before, after) =
             self.seed(seeds[2]).surround(dropped.function, rest.is_none().then_some(token))?;
         let mut sentence = self.seed(seeds[3]).derive(&[before, path].concat());
-        sentence.extend((token != END).then_some(token));
+        sentence.extend((self.bnf.plain(token) != END).then_some(token));
         sentence.extend(self.seed(seeds[4]).derive(&[rest.unwrap_or_default(), after].concat()));
         Some((start, sentence))
     }
@@ -203,7 +203,8 @@ impl<'a> Sampler<'a> {
         while befores.len() < MAX_DEPTH {
             passed.insert(id);
             let start = self.bnf.starts.iter().position(|&start| start == id);
-            if let Some(start) = start.filter(|_| next.is_none_or(|token| token == END))
+            if let Some(start) =
+                start.filter(|_| next.is_none_or(|token| self.bnf.plain(token) == END))
                 && (self.uses[id].is_empty() || next.is_some() || !self.deviates())
             {
                 return Some((

@@ -10,7 +10,6 @@ use super::derivatives::{Derivative, Term};
 use super::pool::{ALL, EMPTY, SetId};
 use super::transitions::{Interpretation, Move, Transitions};
 use crate::base::{HashMap, SortedMap};
-use crate::grammar::END;
 use crate::ir::{FunctionId, Instruction, Op};
 
 type Moves = Rc<[(SetId, Move)]>;
@@ -39,7 +38,7 @@ impl Callers {
         let (firsts, direct_moves, all_moves) = Default::default();
         let (sites, follow) = (vec![Vec::new(); functions.len()], vec![EMPTY; functions.len()]);
         let mut callers = Self { starts, sites, follow, firsts, direct_moves, all_moves };
-        let end = transitions.derivatives.pool.singleton(END.0);
+        let end = transitions.derivatives.pool.intern(transitions.bnf.end());
         let mut work: Vec<_> = (0..starts).map(|start| (FunctionId(start), end)).collect();
         // For each function, each callee, and the tokens before which the function can return
         // straight after that call. Such a token follows the callee if it follows the function.
@@ -105,7 +104,7 @@ impl Callers {
         }
         let mut seconds = SortedMap::new();
         if function.0 < self.starts {
-            let end = transitions.derivatives.pool.singleton(END.0);
+            let end = transitions.derivatives.pool.intern(transitions.bnf.end());
             seconds.insert((end, Interpretation::Itself), end);
         }
         for (caller, rest) in self.sites[function].clone() {

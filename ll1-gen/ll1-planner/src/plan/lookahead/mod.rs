@@ -79,6 +79,7 @@ impl LookaheadDfas {
         let pool = pool::Pool::new(bnf.no_tokens());
         let mut transitions = transitions::Transitions::new(
             derivatives::Derivatives::new(functions, pool),
+            bnf,
             brackets(bnf),
         );
         let callers = callers::Callers::new(&mut transitions, bnf.starts.len());

@@ -12,6 +12,7 @@ use super::derivatives::{ANYTHING, Address, Derivative, Derivatives, MAX_DEPTH, 
 use super::pool::{ALL, EMPTY, SetId};
 use crate::analysis::brackets::Bracket;
 use crate::base::{HashMap, SortedMap, TokenSet};
+use crate::bnf::Bnf;
 use crate::grammar::TokenId;
 use crate::ir::{Decision, FunctionId, Instruction, InstructionId, Op};
 
@@ -41,6 +42,7 @@ pub(super) struct Row {
 /// The transition table, whose rows are computed on demand.
 pub(super) struct Transitions<'a> {
     pub(super) derivatives: Derivatives<'a>,
+    pub(super) bnf: &'a Bnf,
     pub(super) brackets: Vec<Bracket>,
     rows: HashMap<Derivative, Rc<Row>>,
     /// How many calls of [`Self::row`] are in progress. The recursion is cut off if this grows
@@ -56,8 +58,8 @@ impl Interpretation {
 }
 
 impl<'a> Transitions<'a> {
-    pub(super) fn new(derivatives: Derivatives<'a>, brackets: Vec<Bracket>) -> Self {
-        Self { derivatives, brackets, rows: HashMap::default(), depth: 0 }
+    pub(super) fn new(derivatives: Derivatives<'a>, bnf: &'a Bnf, brackets: Vec<Bracket>) -> Self {
+        Self { derivatives, bnf, brackets, rows: HashMap::default(), depth: 0 }
     }
 
     pub(super) fn row(&mut self, derivative: Derivative) -> Rc<Row> {
@@ -167,7 +169,8 @@ impl<'a> Transitions<'a> {
             match derivatives.instruction(at) {
                 _ if tokens == EMPTY => {}
                 Instruction::Do(Op::Shift(wanted, kind), next) => {
-                    let is_itself = wanted.ones().eq([kind.0]);
+                    let is_itself =
+                        wanted.ones().all(|token| self.bnf.plain(TokenId(token)) == *kind);
                     let interpretation =
                         if is_itself { Interpretation::Itself } else { Interpretation::As(*kind) };
                     let (wanted, to) =

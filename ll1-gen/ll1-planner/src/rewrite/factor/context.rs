@@ -10,7 +10,7 @@ use super::suffixes::Suffixes;
 use crate::analysis::{ends, sets::Sets};
 use crate::base::{HashMap, SortedSet, TokenSet, graph};
 use crate::bnf::{Bnf, NonterminalId, Symbol};
-use crate::grammar::{END, Grammar, RuleId, TokenId};
+use crate::grammar::{Grammar, RuleId, TokenId};
 
 /// The analyses of a grammar that all rounds of factoring share.
 pub(super) struct Facts<'a> {
@@ -75,8 +75,6 @@ pub(super) struct Context<'a> {
     pub(super) inlined: &'a SortedSet<NonterminalId>,
     pub(super) suffixes: Suffixes<'a>,
     pub(super) all_tokens: TokenSet,
-    /// The set with just the end of the input.
-    only_end: TokenSet,
 }
 
 impl<'a> Context<'a> {
@@ -89,22 +87,13 @@ impl<'a> Context<'a> {
     ) -> Self {
         let suffixes = Suffixes::new(bnf, &facts.sets);
         let all_tokens = grammar.set((0..grammar.tokens.len()).map(TokenId));
-        Self {
-            grammar,
-            bnf,
-            facts,
-            settings,
-            inlined,
-            suffixes,
-            all_tokens,
-            only_end: grammar.set([END]),
-        }
+        Self { grammar, bnf, facts, settings, inlined, suffixes, all_tokens }
     }
 
     /// The tokens that can come after the function of `rule`. An inlined rule is never called, so
     /// its function only runs as a start rule, and only the end of the input follows.
     pub(super) fn follow(&self, rule: NonterminalId) -> &TokenSet {
-        if self.inlined.contains(&rule) { &self.only_end } else { &self.facts.sets.follow[rule] }
+        if self.inlined.contains(&rule) { self.bnf.end() } else { &self.facts.sets.follow[rule] }
     }
 
     /// Whether a nonterminal is always replaced by its productions, and never called.

@@ -206,7 +206,7 @@ impl Search<'_, '_> {
                 _ if !first.is_nullable || !seen.insert(after) => {}
                 After::Return(call) => stack.extend(&self.returns[call]),
                 After::Follow(owner) => select |= &self.cx.facts.sets.follow[owner],
-                After::End => select.insert(END.0),
+                After::End => select |= self.cx.bnf.end(),
             }
         }
         select
@@ -257,9 +257,9 @@ impl Search<'_, '_> {
                         (suffixes.prepend(rest, Suffix::EMPTY), After::Follow(user))
                     }));
                 }
-                (None, After::End) => {
-                    moves.extend(tokens.contains(END.0).then_some((TerminalId(END.0), position)))
-                }
+                (None, After::End) => moves.extend(
+                    (!bnf.end().is_disjoint(tokens)).then_some((TerminalId(END.0), position)),
+                ),
             }
         }
         moves

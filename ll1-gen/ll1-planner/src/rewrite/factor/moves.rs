@@ -88,7 +88,7 @@ fn shift(cx: &Context<'_>, configs: &mut [Configuration], tokens: &TokenSet, kin
     if configs.iter().all(|config| wanted(config) == kind) {
         return Op::Shift(tokens.clone(), kind);
     }
-    let keyword = tokens.minimum().map_or(kind, TokenId);
+    let keyword = tokens.minimum().map_or(kind, |token| cx.bnf.plain(TokenId(token)));
     for config in configs {
         let name = wanted(config);
         let rename = (Slot::Here, Backpatch::Rename { name, keyword });

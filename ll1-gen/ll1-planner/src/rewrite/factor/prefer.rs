@@ -8,7 +8,7 @@ use super::budget::{MAX_COMPARED, Meter};
 use super::configuration::Configuration;
 use super::context::Context;
 use super::item::{Backpatch, Frame, Item, Slot};
-use crate::base::{SortedMap, TokenSet};
+use crate::base::{SortedMap, SortedSet, TokenSet};
 use crate::bnf::NonterminalId;
 use crate::grammar::{RuleId, TokenId};
 
@@ -67,8 +67,13 @@ pub(super) fn by_keyword(
     }
     keywords
         .extend(cx.grammar.splits.iter().flat_map(|split| &split.pieces).map(|(piece, _)| piece.0));
+    keywords = cx.grammar.with_twins(&keywords);
     keywords &= &(&cx.settings.soft & tokens);
-    let singles = keywords.ones().map(|keyword| cx.grammar.set([TokenId(keyword)]));
+    let plain: SortedSet<TokenId> =
+        keywords.ones().map(|kind| cx.bnf.plain(TokenId(kind))).collect();
+    let singles = plain
+        .into_iter()
+        .map(|keyword| &cx.grammar.with_twins(&cx.grammar.set([keyword])) & tokens);
     singles.chain([tokens ^ &keywords]).filter(|tokens| !tokens.is_clear()).collect()
 }
 
@@ -131,8 +136,9 @@ pub(super) fn keyword(
     });
     earlier.or_else(|| {
         let next = TokenId(tokens.minimum().filter(|_| tokens.is_subset(&cx.settings.soft))?);
+        let next = cx.bnf.plain(next);
         keep_best_ranked(configs, next, |item| {
-            let wanted = keyword_select(cx, item);
+            let wanted = cx.grammar.with_twins(&keyword_select(cx, item));
             let is_keyword = !wanted.is_disjoint(tokens);
             if is_keyword {
                 usize::MAX
