@@ -149,7 +149,7 @@ impl Machine {
                     break Halt::TooDeep;
                 }
                 if top > stack.len() {
-                    stack.resize(top * 2, 0);
+                    grow(stack, top);
                 }
                 stack[link] = (address as u64 + 2) | (frame as u64) << 32;
                 (address, frame) = (code[address + 1] as usize, link + 1);
@@ -212,6 +212,13 @@ impl Machine {
         self.place = Place { address, frame, depth_left };
         halt
     }
+}
+
+/// Makes room for `top` slots and more. Out of line, it takes no registers from the machine's loop.
+#[cold]
+#[inline(never)]
+fn grow(stack: &mut Vec<u64>, top: usize) {
+    stack.resize(top * 2, 0);
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
