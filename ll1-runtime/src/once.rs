@@ -15,7 +15,8 @@ impl<T: Send + Sync> Once<T> {
         Self(AtomicPtr::new(ptr::null_mut()), PhantomData)
     }
 
-    /// The value. Threads that race may each `make` one, and all get the same.
+    /// The value. Threads that race may each `make` one. Where the target can compare and swap, all
+    /// get the same.
     pub(crate) fn get(&self, make: impl FnOnce() -> T) -> &T {
         let mut value = self.0.load(Ordering::Acquire);
         if value.is_null() {

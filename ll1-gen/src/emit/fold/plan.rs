@@ -36,8 +36,8 @@ pub(super) struct Type {
     pub(super) name: Ident,
     /// The field of the generated `Results` that holds the stack of this type's values.
     pub(super) stack: Ident,
-    /// The rules whose default methods pass a value of this type on as their result. The type needs
-    /// an `Into` bound for each.
+    /// The rules whose default `Fold` method returns its only child's value, which has this type.
+    /// The type must convert `Into` the type of each such rule.
     pub(super) passed_to: SortedSet<RuleId>,
 }
 
