@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 
+use super::guarded;
 use super::settings::Settings;
 use super::suffixes::Suffixes;
 use crate::analysis::{ends, sets::Sets};
@@ -16,6 +17,8 @@ use crate::grammar::{Grammar, RuleId, TokenId};
 pub(super) struct Facts<'a> {
     /// FIRST, FOLLOW and nullability.
     pub(super) sets: Sets,
+    /// See [`guarded::narrow`].
+    empty_before: Vec<TokenSet>,
     /// See [`Facts::keyword_sets`]. `None` if no token can stand as another.
     keyword_sets: Option<Sets>,
     /// A number for each nonterminal that is higher than the number of any nonterminal that it can
@@ -33,7 +36,8 @@ pub(super) struct Facts<'a> {
 
 impl<'a> Facts<'a> {
     pub(super) fn new(bnf: &'a Bnf, settings: &Settings) -> Self {
-        let (sets, count) = (Sets::new(bnf), bnf.nonterminals.len());
+        let (mut sets, count) = (Sets::new(bnf), bnf.nonterminals.len());
+        let empty_before = guarded::narrow(bnf, &mut sets);
         let (mut heights, mut uses) = (vec![0; count], vec![Vec::new(); count]);
         let order = graph::postorder(&sets.left_corners(bnf), 0..count);
         order.into_iter().enumerate().for_each(|(height, id)| heights[id] = height);
@@ -46,7 +50,7 @@ impl<'a> Facts<'a> {
         }
         let keyword_sets = (!settings.soft.is_clear()).then(|| Sets::of_keywords(bnf));
         let symbols = bnf.productions().map(|(_, production)| production.symbols.len()).sum();
-        Self { sets, keyword_sets, heights, uses, symbols, stops: RefCell::default() }
+        Self { sets, empty_before, keyword_sets, heights, uses, symbols, stops: RefCell::default() }
     }
 
     /// The subset of `tokens` before which the option or loop `id` never stops in the preferred
@@ -85,7 +89,7 @@ impl<'a> Context<'a> {
         settings: &'a Settings,
         inlined: &'a SortedSet<NonterminalId>,
     ) -> Self {
-        let suffixes = Suffixes::new(bnf, &facts.sets);
+        let suffixes = Suffixes::new(bnf, &facts.sets, &facts.empty_before);
         let all_tokens = grammar.set((0..grammar.tokens.len()).map(TokenId));
         Self { grammar, bnf, facts, settings, inlined, suffixes, all_tokens }
     }

@@ -26,6 +26,7 @@
 // Facts about the grammar, and the limits on work.
 mod budget;
 mod context;
+mod guarded;
 mod settings;
 mod suffixes;
 

@@ -36,19 +36,21 @@ struct Cell {
 pub(super) struct Suffixes<'a> {
     bnf: &'a Bnf,
     sets: &'a Sets,
+    /// For each nonterminal, the tokens before which it can match nothing. The list may be empty.
+    empty_before: &'a [TokenSet],
     cells: RefCell<Vec<Cell>>,
     ids: RefCell<HashMap<(Symbol, Suffix), Suffix>>,
 }
 
 impl<'a> Suffixes<'a> {
-    pub(super) fn new(bnf: &'a Bnf, sets: &'a Sets) -> Self {
+    pub(super) fn new(bnf: &'a Bnf, sets: &'a Sets, empty_before: &'a [TokenSet]) -> Self {
         let empty = Cell {
             split: None,
             first: Rc::new(First::empty(bnf)),
             guard: None,
             has_helpers: false,
         };
-        Self { bnf, sets, cells: RefCell::new(vec![empty]), ids: RefCell::default() }
+        Self { bnf, sets, empty_before, cells: RefCell::new(vec![empty]), ids: RefCell::default() }
     }
 
     /// The sequence of `symbols` followed by `rest`.
@@ -58,13 +60,17 @@ impl<'a> Suffixes<'a> {
             *ids.entry((symbol, rest)).or_insert_with(|| {
                 let mut first = Rc::clone(&cells[rest].first);
                 let mut guard = cells[rest].guard.clone();
-                if let Symbol::Guard(id) = symbol {
-                    let tokens = &self.bnf.guards[id];
+                let allowed = match symbol {
+                    Symbol::Guard(id) => Some(&self.bnf.guards[id]),
+                    _ => symbol.nonterminal().and_then(|id| self.empty_before.get(id.0)),
+                };
+                if let Some(tokens) = allowed {
                     Rc::make_mut(&mut first).tokens &= tokens;
                     guard = Some(Rc::new(
                         guard.map_or_else(|| tokens.clone(), |later| &*later & tokens),
                     ));
-                } else if !symbol.is_action() {
+                }
+                if !symbol.is_action() {
                     self.sets.prepend(&[symbol], Rc::make_mut(&mut first));
                 }
                 let is_inline = symbol
