@@ -64,7 +64,8 @@ fn ask(variants: &mut [Variants], followers: &[TokenSet], check: &Check, tokens:
                 gaps.push(gap);
             }
             let question = if let Check::Not(question) = rest { question } else { rest };
-            if question.value().is_none() && !questions.contains(question) {
+            // A check that passes a whole split literal can seem to pass the end of input.
+            if token != END && question.value().is_none() && !questions.contains(question) {
                 questions.push(question.clone());
                 ask(variants, followers, question, &followers[token.0]);
             }
