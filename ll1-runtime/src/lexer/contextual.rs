@@ -20,8 +20,8 @@ pub(crate) struct Choice {
     pub(crate) reach: usize,
     /// The start state of the automaton that read it.
     pub(crate) start_state: u16,
-    /// Whether a contextual opener kept patterns from being tried, and then lost to a literal. The
-    /// token is then right only if that opener really can come.
+    /// Whether a contextual opener kept patterns from being tried, and then lost to a literal or was
+    /// never closed. The token is then right only if that opener really can come.
     pub(crate) is_doubtful: bool,
 }
 
@@ -48,7 +48,9 @@ pub(crate) fn read(
     else {
         return with_all_tokens(start);
     };
-    let [other_tokens, all_patterns, ref states @ ..] = *steering.starts(context) else {
+    let [other_tokens, all_patterns, openers, openers_and_literals, ref states @ ..] =
+        *steering.starts(context)
+    else {
         return with_all_tokens(start);
     };
     let is_opener = |kind: Kind| !terminal(kind).closer.is_empty();
@@ -58,37 +60,40 @@ pub(crate) fn read(
     let keyword = super::matching::keyword(terminal(best.kind), &text.as_bytes()[best.span()]);
     best.kind = keyword.filter(|&word| !terminal(word).is_contextual).unwrap_or(best.kind);
     let (mut start_state, mut has_contextual_opener) = (other_tokens, false);
+    let has_other_opener =
+        || openers != 0 && longest(&language.dfa, text, start, openers).token.kind != Kind::END;
     for &index in steering.starting_with(first_byte) {
         let ((kind, literal), state) =
             (steering.contextual[usize::from(index)], states[usize::from(index)]);
         let is_plain_pattern = literal.is_empty() && !is_opener(kind);
-        let end = if state == 0
-            || (is_plain_pattern && (has_contextual_opener || is_opener(best.kind)))
-        {
-            continue;
-        } else if !literal.is_empty() {
-            let end = start + literal.len();
-            if end < best.end
-                || !has_text(text, start, literal, steering.ignores_case)
-                || is_inside_word(input, start, end, all_patterns)
-                || !can_come(tables.role(kind).kind)
-            {
+        let end =
+            if state == 0 || (is_plain_pattern && (has_contextual_opener || has_other_opener())) {
                 continue;
-            }
-            end
-        } else if can_come(tables.role(kind).kind) {
-            let attempt = longest(&language.dfa, text, start, state);
-            reach = reach.max(attempt.reach);
-            attempt.token.end
-        } else {
-            continue;
-        };
-        let rival = tables.role(best.kind);
-        let wins = if end == start {
+            } else if !literal.is_empty() {
+                let end = start + literal.len();
+                if end < best.end
+                    || !has_text(text, start, literal, steering.ignores_case)
+                    || is_inside_word(input, start, end, all_patterns)
+                    || !can_come(tables.role(kind).kind)
+                {
+                    continue;
+                }
+                end
+            } else if can_come(tables.role(kind).kind) {
+                let attempt = longest(&language.dfa, text, start, state);
+                reach = reach.max(attempt.reach);
+                attempt.token.end
+            } else {
+                continue;
+            };
+        if end == start {
             continue;
         } else if is_opener(kind) && !is_opener(best.kind) && !terminal(best.kind).is_literal {
-            true
-        } else if end != best.end {
+            // The opener beats this pattern, but perhaps not a literal that the pattern has beaten.
+            best = longest(&language.dfa, text, start, openers_and_literals).token;
+        }
+        let rival = tables.role(best.kind);
+        let wins = if end != best.end {
             end > best.end
         } else {
             steering.tie_order[kind.index()] < steering.tie_order[best.kind.index()]
@@ -104,11 +109,12 @@ pub(crate) fn read(
     if best.kind == Kind::END {
         return with_all_tokens(reach);
     }
-    let is_doubtful = has_contextual_opener && !is_opener(best.kind);
     if is_opener(best.kind) {
         let unclosed = Token::new(Kind::UNKNOWN, start, text.len());
         best = stateful::close(tables, input, best).map_or(unclosed, |end| Token { end, ..best });
     }
+    let is_doubtful =
+        has_contextual_opener && (best.kind == Kind::UNKNOWN || !is_opener(best.kind));
     Choice { token: best, reach, start_state, is_doubtful }
 }
 

@@ -76,9 +76,10 @@ impl<'a> Steering<'a> {
 
     /// Sets the contextual tokens, each with its text if it is a literal.
     ///
-    /// - `starts` has a row for each context of the lexer. A row has the automaton's start state for
-    ///   all other tokens, then one for all patterns, and then an entry for each contextual token.
-    ///   That is 0 if the context lacks the token, and otherwise a pattern's own start state, or 1.
+    /// - `starts` has a row for each context of the lexer. A row starts with four start states of
+    ///   the automaton: for all other tokens, for all patterns, for the other openers, and for the
+    ///   other openers and literals. One that is never needed is 0. Then comes an entry for each
+    ///   contextual token: 0 if the context lacks it, and otherwise a pattern's own start state, or 1.
     /// - `by_first_byte` starts with [`BYTE_OFFSETS`] offsets into itself. Between two of those lie the
     ///   indices of the contextual tokens that can start with a byte: openers, literals, then patterns.
     /// - `tie_order` has a number for each token. Of two matches of one length, the lower wins.
@@ -136,7 +137,7 @@ impl<'a> Steering<'a> {
 
     /// The row of `starts` for a context.
     pub(crate) fn starts(&self, context: usize) -> &'a [u16] {
-        let width = 2 + self.contextual.len();
+        let width = 4 + self.contextual.len();
         &self.starts[context * width..][..width]
     }
 

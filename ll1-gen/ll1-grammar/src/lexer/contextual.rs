@@ -7,7 +7,7 @@
 use super::contexts::Contexts;
 use super::subsets::{rank, stands_as};
 use crate::base::Arrange;
-use crate::grammar::{Grammar, Matcher, TokenId};
+use crate::grammar::{Grammar, Matcher, Token, TokenId};
 
 /// The tokens that a start state tries, of those in its context.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,11 @@ pub enum Candidates {
     Others,
     /// All patterns but skips. They tell whether a contextual literal is only the start of a word.
     Patterns,
+    /// The openers that are not contextual. One that matches beats a contextual pattern, even if it
+    /// loses to a literal.
+    Openers,
+    /// Those openers, and the literals that are not contextual: the rivals of a contextual opener.
+    OpenersAndLiterals,
     /// One contextual pattern.
     Only(TokenId),
 }
@@ -31,6 +36,10 @@ pub struct Contextual {
     first: usize,
 }
 
+fn is_opener(token: &Token) -> bool {
+    matches!(token.matcher, Matcher::Delimited { .. })
+}
+
 impl Contextual {
     pub(super) fn new(grammar: &Grammar, first: usize) -> Self {
         let group = |&token: &TokenId| match grammar.tokens[token].matcher {
@@ -43,7 +52,12 @@ impl Contextual {
         let mut tokens: Vec<TokenId> =
             grammar.token_ids().filter(|token| group(token).is_some()).collect();
         tokens.arrange_by_key(|token| (group(token), *token));
-        let shared = [Candidates::Others, Candidates::Patterns].into_iter();
+        let has = |wanted: usize| tokens.iter().any(|token| group(token) == Some(wanted));
+        let has_openers = grammar.tokens.iter().any(is_opener);
+        let shared = [Candidates::Others, Candidates::Patterns]
+            .into_iter()
+            .chain((has_openers && has(2)).then_some(Candidates::Openers))
+            .chain(has(0).then_some(Candidates::OpenersAndLiterals));
         let patterns = tokens.iter().filter(|&&token| grammar.tokens[token].literal().is_none());
         let columns = shared.chain(patterns.map(|&token| Candidates::Only(token)));
         Self { columns: columns.filter(|_| !tokens.is_empty()).collect(), tokens, first }
@@ -72,6 +86,10 @@ impl Contextual {
         let is_tried = match self.columns[index % self.columns.len()] {
             Candidates::Others => token.contextual.is_none(),
             Candidates::Patterns => matches!(token.matcher, Matcher::Pattern(_)) && !token.skipped,
+            Candidates::Openers => token.contextual.is_none() && is_opener(token),
+            Candidates::OpenersAndLiterals => {
+                token.contextual.is_none() && (is_opener(token) || token.literal().is_some())
+            }
             Candidates::Only(only) => only == id,
         };
         Some((index / self.columns.len(), is_tried))
@@ -79,7 +97,10 @@ impl Contextual {
 
     /// The indices of the extra start states from which a token is read in `context`.
     pub(super) fn readers(&self, context: usize) -> impl Iterator<Item = usize> {
-        let columns = self.columns.iter().filter(|&&column| column != Candidates::Patterns);
+        let columns = self
+            .columns
+            .iter()
+            .filter(|column| matches!(column, Candidates::Others | Candidates::Only(_)));
         columns.filter_map(move |&column| self.start(context, column))
     }
 }

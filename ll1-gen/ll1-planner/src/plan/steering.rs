@@ -59,7 +59,9 @@ impl Steering {
             contextual.tokens.iter().map(|&token| (token, text(token).into())).collect();
         self.ignore_case = grammar.ignore_case.is_some();
         for context in 0..contexts.count() {
-            let shared = [Candidates::Others, Candidates::Patterns].map(|all| state(context, all));
+            use Candidates::{Openers, OpenersAndLiterals, Others, Patterns};
+            let shared = [Others, Patterns, Openers, OpenersAndLiterals]
+                .map(|all| contextual.start(context, all).map_or(0, |start| dfa.starts[start]));
             let each = contextual.tokens.iter().map(|&token| {
                 if contexts.allows(context, token) {
                     state(context, Candidates::Only(token))
