@@ -9,7 +9,7 @@ use alloc::{string::String, vec::Vec};
 use super::run::{Engine, run};
 use crate::job::Job;
 use crate::recovery::{self, Restart};
-use crate::tables::Input;
+use crate::tables::{Input, Language};
 use crate::tokens::Supplied;
 use crate::tree::sink::Discard;
 use crate::{Error, ErrorKind, Kind, Lexeme, Lexemes, Node, Tree};
@@ -49,6 +49,8 @@ pub(crate) fn expected_at<'a, 'e, R>(
             end = if span.is_empty() { start } else { span.end.max(start) };
             (kind, start..end)
         });
+        // Text after the last token counts as skipped, so it must end where the gap does.
+        let job = Job { text: &job.text[..offset], ..job };
         let tokens = Supplied::new(job.input(), &mut tokens);
         let snapshot = run::<false, _, _>(engine, job, &tokens, &mut Discard).err()?;
         let error =
@@ -72,10 +74,30 @@ pub(crate) fn expected_at<'a, 'e, R>(
             counts.into_iter().find_map(|count| error_after(&taken[..count], kept))
         })
     });
+    let mut kinds = expected_kinds(job.language, error);
+    if let Some(count) = before_optional_newline(job.language, &typed) {
+        let others = expected_kinds(job.language, error_after(&[], &typed[..count]));
+        let all = job.language.expectable_kinds().into_iter();
+        kinds = all.filter(|kind| kinds.contains(kind) || others.contains(kind)).collect();
+    }
+    kinds
+}
+
+fn expected_kinds(language: &Language<'_>, error: Option<Error>) -> Vec<Kind> {
     // An error lists the names of its expected tokens in the order of their kinds.
-    let (language, mut names) = (job.language, error.iter().flat_map(Error::expected).peekable());
+    let mut names = error.iter().flat_map(Error::expected).peekable();
     let is_next = |&kind: &Kind| names.next_if_eq(&language.name(kind)).is_some();
     language.expectable_kinds().into_iter().filter(is_next).collect()
+}
+
+/// If `typed` ends with fallback tokens and a contextual NEWLINE, how many tokens are before those.
+/// They come only if the token that is yet to be typed cannot come without them.
+fn before_optional_newline(language: &Language<'_>, typed: &[Typed]) -> Option<usize> {
+    let (last, earlier) = typed.split_last()?;
+    let fallbacks =
+        earlier.iter().rev().take_while(|token| language.is_fallback(token.kind)).count();
+    (fallbacks > 0 && last.start == last.end && language.terminal(last.kind)?.is_contextual)
+        .then_some(earlier.len() - fallbacks)
 }
 
 /// The tokens that the parser took, those that recovery made up included.

@@ -28,40 +28,46 @@ pub(super) fn wanted(Detector { prober, queue, .. }: &mut Detector<'_>, fault: F
     }
     let (language, found) = (prober.parser.job.language, queue.get(fault.index));
     let first = first_fallback_before(prober, queue, fault.index);
-    let (before, candidates, gap) =
-        (queue.kinds(first), language.expectable_kinds(), found.after.gap);
-    let mut wanted =
-        Wanted { tokens: after_gap(prober, &before, &candidates, gap, true), better_gap: None };
+    let (before, candidates) = (queue.kinds(first), language.expectable_kinds());
+    // Between the pieces of a split literal, there is neither a gap nor a fallback token.
+    let (gap, fallbacks) = if language.is_tail(found.token.kind) {
+        (Gap::None, &[][..])
+    } else {
+        (found.after.gap, language.steering.fallbacks)
+    };
+    let tokens = after_gap(prober, &before, fallbacks, &candidates, gap, true);
+    let mut wanted = Wanted { tokens, better_gap: None };
     if language.steering.has_gap_twins() {
         let mut others = Gap::ALL.into_iter().filter(|&other| other != gap);
         let token = [language.plain(found.token.kind)];
         let better = others
             .clone()
-            .find(|&other| !after_gap(prober, &before, &token, other, false).is_empty());
+            .find(|&other| !after_gap(prober, &before, fallbacks, &token, other, false).is_empty());
         wanted.better_gap = better.map(|better| [gap, better]);
         // If it is the gap that rules out every token, name those that another gap would allow.
         while wanted.tokens.is_empty()
             && let Some(other) = others.next()
         {
-            wanted.tokens = after_gap(prober, &before, &candidates, other, true);
+            wanted.tokens = after_gap(prober, &before, fallbacks, &candidates, other, true);
         }
     }
     wanted
 }
 
-/// Those `candidates` that can come after the tokens `before` and a gap, with or without fallback
-/// tokens between.
+/// Those `candidates` that can come after the tokens `before` and a gap, with or without
+/// `fallbacks` between.
 #[inline(never)]
 fn after_gap(
     prober: &mut Prober<'_>,
     before: &[Kind],
+    fallbacks: &[Kind],
     candidates: &[Kind],
     gap: Gap,
     as_itself: bool,
 ) -> Vec<Expectation> {
     let (steering, mut longest) = (&prober.parser.job.language.steering, before.to_vec());
     for _ in 0..MAX_FALLBACKS {
-        let mut fallbacks = steering.fallbacks.iter().map(|&kind| steering.with_gap(kind, gap));
+        let mut fallbacks = fallbacks.iter().map(|&kind| steering.with_gap(kind, gap));
         let Some(next) =
             fallbacks.find(|&kind| prober.is_viable(&[&longest[..], &[kind]].concat()))
         else {

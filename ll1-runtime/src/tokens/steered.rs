@@ -28,6 +28,10 @@ fn tables<'a>(input: Input<'a>) -> &'a ModeTables<'a> {
     input.language.modes.as_ref().expect("a steered lexer has state")
 }
 
+fn is_seen_text(token: Token) -> bool {
+    token.has_text() && !token.is_skipped
+}
+
 impl Tokenizer for Steered {
     fn step(
         &self,
@@ -45,8 +49,17 @@ impl Tokenizer for Steered {
             text = &text[..limit.unwrap_or(0)];
         }
         let can_guess = steering.can_follow(before.previous(), Kind::END).is_some();
-        let mut parser = Questions { steering, expected, previous: before.previous() };
-        let (furthest, is_doubtful) = read(Input { text, ..input }, at, stacks, &mut parser, out);
+        let mut parser =
+            Questions { steering, expected, earlier: Vec::new(), previous: before.previous() };
+        let nearby = Input { text, ..input };
+        let (furthest, is_doubtful) = read(nearby, at, stacks, &mut parser, Gap::Newline, out);
+        let is_at_end = at.offset == text.len() && !out.iter_from(first).any(is_seen_text);
+        if is_at_end && at.gap != Gap::Newline && !parser.is_guessing() {
+            // The last NEWLINE needs no line end, so whether it can come depends on another gap.
+            let gap = core::mem::replace(at, before).gap;
+            out.truncate(first);
+            read(nearby, at, stacks, &mut parser, gap, out);
+        }
 
         let is_cut_short = text.len() < input.text.len() && furthest + 4 >= text.len();
         if steering.asks_parser()
@@ -90,7 +103,9 @@ impl Tokenizer for Steered {
 struct Questions<'a, 'e> {
     steering: &'a Steering<'a>,
     expected: &'a mut Expected<'e>,
-    /// The last token before this step.
+    /// The tokens of this step that have been passed, as twins. A guess needs none.
+    earlier: Vec<Kind>,
+    /// The last token.
     previous: Kind,
 }
 
@@ -99,24 +114,32 @@ impl Questions<'_, '_> {
         !matches!(self.expected, Expected::Exactly(_))
     }
 
-    /// Whether `kind` can come after the tokens `earlier` of this step, all of them after `gap`.
-    fn can_come(&mut self, earlier: &[Kind], kind: Kind, gap: Gap) -> bool {
+    /// Whether `kind` can come next, after `gap`.
+    fn can_come(&mut self, kind: Kind, gap: Gap) -> bool {
         let Expected::Exactly(are_viable) = self.expected else {
-            let previous = earlier.last().copied().unwrap_or(self.previous);
-            return self.steering.can_follow(previous, kind) == Some(true);
+            return self.steering.can_follow(self.previous, kind) == Some(true);
         };
-        let kinds = earlier.iter().chain([&kind]).map(|&kind| self.steering.with_gap(kind, gap));
-        are_viable(&kinds.collect::<Vec<_>>())
+        are_viable(&[&self.earlier[..], &[self.steering.with_gap(kind, gap)]].concat())
+    }
+
+    /// Has later questions be about what can come after this token.
+    fn pass(&mut self, kind: Kind, gap: Gap) {
+        self.previous = kind;
+        if !self.is_guessing() {
+            self.earlier.push(self.steering.with_gap(kind, gap));
+        }
     }
 }
 
 /// Runs one step of the lexer with state, and sets the gap in `at`. Gives the furthest offset that
 /// the step depends on, and whether a choice in it [is doubtful](contextual::Choice::is_doubtful).
+/// A contextual NEWLINE is given only if it can come after `newline_gap`.
 fn read(
     input: Input<'_>,
     at: &mut Checkpoint,
     stacks: &mut Stacks,
     parser: &mut Questions<'_, '_>,
+    newline_gap: Gap,
     out: &mut TokenList,
 ) -> (usize, bool) {
     let (tables, mut gap) = (tables(input), at.gap_so_far);
@@ -124,7 +147,7 @@ fn read(
     if let Some(layout) = tables.layout
         && state.would_end_line()
         && input.language.terminals[layout.newline.index()].is_contextual
-        && !parser.can_come(&[], layout.newline, Gap::Newline)
+        && !parser.can_come(layout.newline, newline_gap)
     {
         state.keep_line_open();
     }
@@ -135,7 +158,7 @@ fn read(
     let read_token = |start: usize, context: usize| {
         // Once a line has ended, tokens of layout come first. Only after those does the parser know
         // what can come, and the next step then reads this token again.
-        let can_come = &mut |kind: Kind| !has_ended_line && parser.can_come(&[], kind, gap);
+        let can_come = &mut |kind: Kind| !has_ended_line && parser.can_come(kind, gap);
         let choice = contextual::read(tables, input, start, context, can_come);
         let (token, role) = (choice.token, tables.role(choice.token.kind));
         if role.has(flag::JOINS) {
@@ -167,29 +190,32 @@ fn add_fallbacks(
     first: usize,
     out: &mut TokenList,
 ) -> bool {
-    let (fallbacks, mut earlier, mut index) = (parser.steering.fallbacks, Vec::new(), first);
+    let (fallbacks, mut is_first, mut index) = (parser.steering.fallbacks, true, first);
     while let Some(token) = out.get(index) {
         index += 1;
         if token.is_skipped {
             continue;
         }
         // The table of followers cannot tell how many fallback tokens come in a row.
-        let previous = earlier.last().unwrap_or(&parser.previous);
-        let may_add =
-            !(parser.is_guessing() && fallbacks.contains(previous)) && !token.kind.is_fault();
-        let is_needed = may_add && !parser.can_come(&earlier, token.kind, gap);
-        match fallbacks.iter().find(|&&kind| is_needed && parser.can_come(&earlier, kind, gap)) {
-            Some(&kind) if earlier.is_empty() => {
+        let may_add = !(parser.is_guessing() && fallbacks.contains(&parser.previous))
+            && !token.kind.is_fault();
+        let is_needed = may_add && !parser.can_come(token.kind, gap);
+        match fallbacks.iter().find(|&&kind| is_needed && parser.can_come(kind, gap)) {
+            Some(&kind) if is_first => {
                 out.truncate(first);
                 out.push(Token::empty(kind, offset));
                 return false;
             }
             Some(&kind) => {
                 out.insert(index - 1, [Token::empty(kind, token.start)].into_iter());
-                earlier.push(kind);
+                parser.pass(kind, gap);
             }
-            None if index == out.len() => {}
-            None => earlier.push(token.kind),
+            // A split literal is one token of the text, so nothing comes between its pieces.
+            None if token.has_text() => break,
+            None => {
+                parser.pass(token.kind, gap);
+                is_first = false;
+            }
         }
     }
     true
