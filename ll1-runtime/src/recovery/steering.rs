@@ -84,6 +84,7 @@ pub(super) fn trial_after_edit(
     (index, removed, inserted): (usize, &[Queued], &[Kind]),
     goal: usize,
 ) -> (Halt, usize) {
+    let (language, edit_end) = (prober.parser.job.language, index + inserted.len() - removed.len());
     queue.with_edit(index, removed, inserted, |queue| {
         let mut length = goal.min(index + inserted.len() + AFTER_CORRECTION);
         loop {
@@ -95,7 +96,10 @@ pub(super) fn trial_after_edit(
                     if index >= goal {
                         return (Halt::Paused, goal);
                     } else if !correct(prober, queue, index) {
-                        return (Halt::Rejected, taken);
+                        // Fallback tokens read nothing, so an edit gains nothing by them.
+                        let is_fallback = |&&kind: &&Kind| language.is_fallback(kind);
+                        let fallbacks = kinds[..taken].iter().skip(edit_end).filter(is_fallback);
+                        return (Halt::Rejected, taken - fallbacks.count());
                     }
                 }
                 outcome => return outcome,
