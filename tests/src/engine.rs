@@ -68,8 +68,7 @@ impl Outcome {
 
     /// The outcome from the interpreter, with other limits.
     pub fn interpreted_with(parser: Lent<'_>, text: &str, options: &Options) -> Self {
-        let parsed = parser.parse(text, options);
-        let verdict = parsed.as_ref().map(drop).map_err(Error::clone);
+        let (parsed, verdict) = (parser.parse(text, options), parser.validate(text, options));
         Self::new(parsed, verdict, parser.recover(text, options))
     }
 }

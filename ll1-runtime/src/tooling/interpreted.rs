@@ -14,7 +14,9 @@ use crate::prediction::{Predict, Predictor};
 use crate::recovery::Needs;
 use crate::tables::{HasLanguage, Input, Language};
 use crate::token::Token;
-use crate::tokens::{Lexing, Stateless, Steered, TokenList, TokenSource, Tokenizer, Trivia};
+use crate::tokens::{
+    Lexing, Stateless, Steered, Supplied, TokenList, TokenSource, Tokenizer, Trivia,
+};
 use crate::tree::sink::{Builder, Discard};
 use crate::{Error, Kind, Lexemes, Options, Tree};
 
@@ -92,6 +94,25 @@ impl<'a> Interpreted<'a> {
     pub fn parse(self, text: &'a str, options: &Options) -> Result<Tree<'a>, Error> {
         let job = self.job(text, options);
         entry::parse(self, job, Lexed::new(job.input()))
+    }
+
+    /// As a generated `validate_with`.
+    #[inline]
+    pub fn validate(self, text: &'a str, options: &Options) -> Result<(), Error> {
+        let job = self.job(text, options);
+        entry::validate(self, job, Lexed::new(job.input()))
+    }
+
+    /// As a generated `parse_tokens_with`.
+    #[inline]
+    pub fn parse_tokens(
+        self,
+        text: &'a str,
+        tokens: &mut dyn Iterator<Item = (Kind, Range<usize>)>,
+        options: &Options,
+    ) -> Result<Tree<'a>, Error> {
+        let job = self.job(text, options);
+        entry::parse(self, job, Supplied::new(job.input(), tokens))
     }
 
     /// As a generated `parse_recovering_with`.
