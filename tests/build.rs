@@ -16,6 +16,9 @@ mod random;
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "src/stateful.rs"]
 mod stateful;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "src/steering/mod.rs"]
+mod steering;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -72,6 +75,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     let lexers = (0..).map(|seed| (seed, stateful::lexer(seed).to_toml()));
     let lexers = lexers.filter(|(_, text)| Interpreter::if_any(text).is_some());
     write_all(&out, "stateful", &lexers.take(SAMPLE / 4).collect::<Vec<_>>())?;
+
+    let grammars = (0..).map(|seed| (seed, steering::random::grammar(seed)));
+    let sample = grammars
+        .filter(|(_, grammar)| grammar.rules.len() > 1 && grammar.tokens.len() > 3)
+        .map(|(seed, grammar)| (seed, grammar.to_toml()))
+        .filter(|(_, text)| Interpreter::if_any(text).is_some());
+    write_all(&out, "steered", &sample.take(SAMPLE / 3).collect::<Vec<_>>())?;
 
     for name in ["json", "lua", "graphql"] {
         let config = Config::new().emit(Emit::Table).output(out.join(format!("{name}_table.rs")));

@@ -10,6 +10,7 @@ pub mod mutate;
 pub mod patterns;
 pub mod random;
 pub mod stateful;
+pub mod steering;
 
 pub use engine::{Engine, Outcome};
 
