@@ -12,7 +12,7 @@
 
 use ll1_runtime::tooling::Interpreted;
 
-use crate::analysis::{checks, fields::Kinds, hints, sets::Sets};
+use crate::analysis::{checks, fields::Kinds, hints, sets::Sets, swallowing};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::source::Source;
 use crate::bnf::Bnf;
@@ -158,6 +158,7 @@ pub fn front_end(grammar: Grammar, diagnostics: &mut Diagnostics) -> Option<Fron
         return None;
     };
     hints::run_together(&grammar, &lexer, &bnf, diagnostics);
+    swallowing::report(&grammar, &lexer, &bnf, diagnostics);
     Some(FrontEnd { grammar, lexer, kinds, bnf })
 }
 

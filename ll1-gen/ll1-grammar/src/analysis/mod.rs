@@ -1,16 +1,16 @@
 //! Analyses that read a grammar and change nothing. Most take its plain productions, a
 //! [`Bnf`](crate::bnf::Bnf).
 //!
-//! - [`checks`] and [`hints`] report mistakes.
+//! - [`checks`], [`hints`] and [`swallowing`] report mistakes.
 //! - [`sets`] computes nullable, FIRST and FOLLOW.
 //! - [`fields`] finds the kinds of node and their children.
 //! - [`brackets`] and [`ends`] find facts that make choices at run time cheaper.
-//! - [`shortest`], [`surroundings`] and [`random`] make example inputs, and [`derives`] tests
-//!   whether an input is valid.
+//! - [`shortest`], [`surroundings`] and [`random`] make example inputs. [`chart`] tests whether an
+//!   input is valid, and [`spacing`] finds what to put between its tokens.
 
 pub mod brackets;
+pub mod chart;
 pub mod checks;
-pub mod derives;
 pub mod ends;
 mod fallbacks;
 pub mod fields;
@@ -19,4 +19,6 @@ pub mod hints;
 pub mod random;
 pub mod sets;
 pub mod shortest;
+pub mod spacing;
 pub mod surroundings;
+pub mod swallowing;

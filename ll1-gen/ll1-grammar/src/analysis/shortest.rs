@@ -5,7 +5,7 @@
 //! `'[' ']'`.
 
 use crate::base::smallest::{Hypergraph, Size, Smallest};
-use crate::bnf::{Bnf, NonterminalId, Symbol};
+use crate::bnf::{Bnf, GuardId, NonterminalId, Symbol, Terminal};
 use crate::grammar::TokenId;
 
 /// The smallest derivation of each nonterminal that can match some input.
@@ -64,13 +64,25 @@ impl Shortest {
         })
     }
 
-    /// A shortest sentence of `symbols`.
+    /// A shortest sentence of `symbols`. A token that fails the predicates before it is replaced by
+    /// a twin that passes them, if it has one.
     pub fn sentence(&self, bnf: &Bnf, symbols: &[Symbol]) -> Vec<TokenId> {
         let (mut stack, mut sentence): (Vec<Symbol>, _) =
             (symbols.iter().rev().copied().collect(), Vec::new());
+        let mut guards = Vec::<GuardId>::new();
         while let Some(symbol) = stack.pop() {
             match symbol {
-                Symbol::Terminal(terminal) => sentence.push(bnf.terminals[terminal].token),
+                Symbol::Terminal(terminal) => {
+                    let Terminal { token, accepts, .. } = &bnf.terminals[terminal];
+                    let passes = |&kind: &TokenId| {
+                        bnf.plain(kind) == *token
+                            && guards.iter().all(|&guard| bnf.guards[guard].contains(kind.0))
+                    };
+                    let mut kinds = accepts.ones().map(TokenId);
+                    sentence.push(kinds.find(passes).unwrap_or(*token));
+                    guards.clear();
+                }
+                Symbol::Guard(guard) => guards.push(guard),
                 Symbol::Nonterminal(id) => {
                     stack.extend(
                         self.derivations[id].iter().flat_map(|&(_, index)| {

@@ -1,10 +1,13 @@
 //! Finds example texts for messages: given a token, a shortest text that the lexer reads as that
 //! token. For `NAME = '[a-z]+'` the example is `a`.
 //!
-//! The search is breadth-first over the DFA, and tries ordinary characters first.
+//! The search is breadth-first over the DFA, and tries ordinary characters first. [`Lexer::read`]
+//! checks an example at its place, where contextual tokens may compete for it.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 
+use super::contextual::Candidates;
 use super::dfa::Dfa;
 use super::model::Lexer;
 use crate::base::HashSet;
@@ -66,6 +69,60 @@ impl Lexer {
     pub fn example(&self, grammar: &Grammar, token: TokenId) -> Option<String> {
         let token = grammar.plain(token);
         self.examples[token.0].get_or_init(|| self.find_example(grammar, token)).clone()
+    }
+
+    /// The start state for the tokens of `context` that are not contextual.
+    pub fn without_contextual(&self, context: usize) -> usize {
+        self.dfa.starts[self.contextual.start(context, Candidates::Others).unwrap_or(context)]
+    }
+
+    /// How many bytes at the start of `text` a literal or a contextual token matches. A literal
+    /// does not match the start of a longer word.
+    pub fn match_length(
+        &self,
+        grammar: &Grammar,
+        context: usize,
+        token: TokenId,
+        text: &str,
+    ) -> Option<usize> {
+        let Some(literal) = grammar.tokens[token].literal() else {
+            let start = self.contextual.start(context, Candidates::Only(token))?;
+            return Some(self.dfa.longest(self.dfa.starts[start], text)?.1);
+        };
+        let (head, rest) = text.split_at_checked(literal.len())?;
+        let is_word = |c: char| c.is_alphanumeric() || c == '_';
+        let is_equal = head == literal
+            || (grammar.ignore_case.is_some() && head.eq_ignore_ascii_case(literal));
+        let is_inside_word = head.ends_with(is_word) && rest.starts_with(is_word);
+        (is_equal && !is_inside_word && self.contexts.allows(context, token)).then_some(head.len())
+    }
+
+    /// The token at the start of `text` and its length, given which tokens can come there. Of a
+    /// delimited token, only the opener is read.
+    pub fn read(
+        &self,
+        grammar: &Grammar,
+        context: usize,
+        text: &str,
+        can_come: &mut dyn FnMut(TokenId) -> bool,
+    ) -> Option<(TokenId, usize)> {
+        let mut found = Vec::from_iter(self.dfa.longest(self.without_contextual(context), text));
+        let keywords = found.iter().filter_map(|(token, _)| self.keywords.get(token)).flatten();
+        let keywords: Vec<TokenId> = keywords.map(|&(_, keyword)| keyword).collect();
+        for &token in keywords.iter().chain(&self.contextual.tokens) {
+            if let Some(length) = self.match_length(grammar, context, token, text)
+                && (grammar.tokens[token].contextual.is_none() || can_come(grammar.known_as(token)))
+            {
+                found.push((token, length));
+            }
+        }
+        let has_contextual = found.iter().any(|(id, _)| grammar.tokens[*id].contextual.is_some());
+        let best = found.into_iter().max_by_key(|&(id, length)| {
+            let token = &grammar.tokens[id];
+            let is_viable = !has_contextual || token.skipped || can_come(grammar.known_as(id));
+            (length, is_viable, token.literal().is_some(), Reverse(id))
+        });
+        best.or_else(|| self.dfa.longest(self.dfa.starts[context], text))
     }
 
     fn find_example(&self, grammar: &Grammar, token: TokenId) -> Option<String> {

@@ -10,7 +10,7 @@
 
 use super::cause::Cause;
 use super::trial::{RemainingCauses, Remedies, Remedy, Trials};
-use crate::grammar::{MAX_LOOKAHEAD, TokenId};
+use crate::grammar::MAX_LOOKAHEAD;
 
 /// What is known of a cause before any trial.
 pub(super) struct Symptom {
@@ -29,7 +29,7 @@ pub(super) struct Advice {
     /// Whether the remedy was only seen to work together with the remedies of other conflicts.
     pub(super) needs_others: bool,
     /// A valid input that the parser would reject with the remedy.
-    pub(super) lost: Option<Vec<TokenId>>,
+    pub(super) lost: Option<String>,
     /// Whether the cause remained at the largest lookahead, and not for lack of budget.
     pub(super) is_beyond_lookahead: bool,
     /// Whether the remedies of other conflicts settle this cause, so that the cause needs no

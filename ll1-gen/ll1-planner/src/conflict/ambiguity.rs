@@ -5,9 +5,11 @@
 //! derivations diverge at those productions and their trees differ.
 
 use super::cause::Rules;
+use super::example::text_or_name;
 use crate::analysis::fields::{Child, Key, Kinds};
+use crate::analysis::spacing::Word;
 use crate::bnf::{KindId, NonterminalId, ProductionId, Role, Symbol};
-use crate::grammar::{Associativity, END, Level, TokenId};
+use crate::grammar::{Associativity, Level, Matcher};
 
 /// How many symbols the search may look at.
 const MAX_STEPS: usize = 100_000;
@@ -51,9 +53,8 @@ struct Configuration {
 pub(super) struct Search<'a> {
     pub(super) rules: Rules<'a>,
     pub(super) kinds: &'a Kinds,
-    pub(super) sentence: &'a [TokenId],
-    /// The text of each token of `sentence`.
-    pub(super) texts: &'a [String],
+    /// The words, of which the last is the end of input.
+    pub(super) sentence: &'a [Word],
 }
 
 impl Search<'_> {
@@ -64,7 +65,6 @@ impl Search<'_> {
         start: NonterminalId,
         marked: [ProductionId; 2],
     ) -> Option<[String; 2]> {
-        debug_assert_eq!(self.sentence.len(), self.texts.len());
         let root = Frame { rest: vec![Symbol::Nonterminal(start)], ..Frame::default() };
         let mut stack = vec![Configuration { frames: vec![root], ..Configuration::default() }];
         let marked = marked.map(|id| self.rules.place(id));
@@ -73,7 +73,7 @@ impl Search<'_> {
             let mut configuration = stack.pop().filter(|_| found.len() < MAX_TREES)?;
             if !configuration.frames.is_empty() {
                 self.step(configuration, &mut stack);
-            } else if configuration.read == self.sentence.len() {
+            } else if configuration.read + 1 == self.sentence.len() {
                 let tree = configuration.subtrees.pop()?.printed;
                 // Compare with the latest derivation first, since it shares the most choices with
                 // the new derivation.
@@ -100,8 +100,12 @@ impl Search<'_> {
             None => _ = frames.pop(),
             Some(Symbol::Terminal(terminal)) => {
                 let terminal = &self.rules.bnf.terminals[terminal];
-                self.sentence.get(*read).filter(|token| terminal.accepts.contains(token.0))?;
-                let text = format!("{:?}", self.texts[*read]);
+                let (grammar, word) = (self.rules.grammar, &self.sentence[*read]);
+                terminal.accepts.contains(word.kind.0).then_some(())?;
+                let text = match grammar.tokens[terminal.token].matcher {
+                    Matcher::Fallback => grammar.tokens[terminal.token].spelling(),
+                    _ => format!("{:?}", text_or_name(grammar, word)),
+                };
                 subtrees.push(Subtree {
                     child: Child::Token(terminal.token),
                     label: 0,
@@ -118,9 +122,9 @@ impl Search<'_> {
                     // Skip a production whose first token does not match, to save the copy.
                     if let Some(&Symbol::Terminal(first)) =
                         production.symbols.iter().find(|symbol| !symbol.is_action())
-                        && self.sentence.get(configuration.read).is_none_or(|token| {
-                            !self.rules.bnf.terminals[first].accepts.contains(token.0)
-                        })
+                        && !self.rules.bnf.terminals[first]
+                            .accepts
+                            .contains(self.sentence[configuration.read].kind.0)
                     {
                         continue;
                     }
@@ -141,7 +145,7 @@ impl Search<'_> {
                 head.printed = [text.clone(), text];
             }
             Some(Symbol::Guard(id)) => {
-                let next = self.sentence.get(*read).unwrap_or(&END);
+                let next = self.sentence[*read].kind;
                 self.rules.bnf.guards[id].contains(next.0).then_some(())?;
             }
             Some(Symbol::Open) => frame.start = subtrees.len(),

@@ -7,7 +7,7 @@
 use super::cause::Rules;
 use crate::base::diagnostic::Span;
 use crate::bnf::ProductionId;
-use crate::grammar::{Grammar, RuleId};
+use crate::grammar::{Grammar, RuleId, TokenId};
 use crate::rewrite::factor::Site;
 use crate::rewrite::left_recursion::Transformed;
 
@@ -45,7 +45,8 @@ impl RunTimeChoice {
             rule: rules.rule_at(first),
             arms: site.productions.iter().map(print_arm).collect(),
             spans: site.productions.iter().map(|&id| rules.place(id).0).collect(),
-            tokens: grammar.spell(&site.tokens),
+            tokens: grammar
+                .spell(&grammar.set(site.tokens.ones().map(|kind| bnf.plain(TokenId(kind))))),
             is_ordered: is_closer
                 || site.productions.iter().any(|&id| grammar.rules[rules.rule_at(id)].is_ordered),
         }

@@ -15,12 +15,13 @@ use ll1_runtime::v3::token;
 use super::choice::RunTimeChoice;
 use super::difference::{SecondTree, second};
 use super::example;
+use crate::analysis::spacing::{Spacer, Word};
 use crate::analysis::surroundings::{Finder, Surroundings};
 use crate::analysis::{random, sets::Sets, shortest::Shortest};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fix};
 use crate::base::{Arrange, SortedMap};
 use crate::bnf::Bnf;
-use crate::grammar::{Grammar, RuleId, TokenId};
+use crate::grammar::{END, Grammar, RuleId, TokenId};
 use crate::ir::SiteId;
 use crate::lexer::Lexer;
 use crate::rewrite::factor::Site;
@@ -33,6 +34,8 @@ const SAMPLES: u64 = 6;
 const MAX_LENGTH: usize = 200;
 /// Only this many choices are examined.
 const MAX_SITES: usize = 400;
+/// How many inputs that the parser rejects are tried again with other gaps between their tokens.
+const MAX_RESPACED: usize = 200;
 
 /// The parser to search for ambiguities, and its choices at run time.
 pub struct AmbiguitySearch<'a> {
@@ -54,7 +57,7 @@ pub struct AmbiguitySearch<'a> {
 /// An input with two trees.
 struct Witness {
     site: SiteId,
-    input: Vec<TokenId>,
+    input: Vec<Word>,
     /// The parts of the two trees that differ, printed.
     trees: String,
 }
@@ -76,6 +79,7 @@ impl AmbiguitySearch<'_> {
     /// Adds to `found` an ambiguous input for each rule for which the search finds any.
     fn search(&self, sets: &Sets, shortest: &Shortest, found: &mut SortedMap<RuleId, Witness>) {
         let (mut finders, mut rng) = (SortedMap::new(), Rng::with_seed(0));
+        let mut respacings = MAX_RESPACED;
         let unordered =
             self.sites.0.iter().zip(self.sites.1).filter(|(_, choice)| !choice.is_ordered);
         for (site, between) in unordered.take(MAX_SITES) {
@@ -102,30 +106,56 @@ impl AmbiguitySearch<'_> {
                     .iter()
                     .flatten()
                 {
-                    middles.iter().for_each(|middle| _ = self.examine(context, middle, found));
+                    middles.iter().for_each(|middle| {
+                        _ = self.examine(context, middle, &mut respacings, found)
+                    });
                 }
             }
         }
     }
 
-    /// Parses `middle` in its `context`. Records the input for each rule in which it is ambiguous,
-    /// unless the rule already has a witness that is as short.
+    /// Parses `middle` in its `context`, and records the ambiguities. `respacings` counts down from
+    /// [`MAX_RESPACED`].
     fn examine(
         &self,
         context: &Surroundings,
         middle: &[TokenId],
+        respacings: &mut usize,
         found: &mut SortedMap<RuleId, Witness>,
     ) -> Option<()> {
+        let spacer = Spacer { grammar: self.grammar, lexer: self.lexer, bnf: self.bnf };
         let input = [&context.before, middle, &context.after].concat();
-        let input =
-            self.grammar.with_whole_splits(input).filter(|input| input.len() <= MAX_LENGTH)?;
-        let (mut text, mut tokens) = (String::new(), Vec::new());
-        for (id, word) in input.iter().zip(example::texts(self.grammar, self.lexer, &input)) {
-            tokens.push((token(id.0 as u16), text.len()..text.len() + word.len()));
-            text += &word;
+        let input = spacer.with_whole_splits(&input).filter(|input| input.len() <= MAX_LENGTH)?;
+        let start = self.bnf.starts.iter().position(|&start| start == context.start)?;
+        let mut witnesses = self.witnesses(start, &spacer.unchecked(&input), found);
+        // Checking that the tokens can occur is slow, so most inputs are not checked.
+        if self.grammar.is_steered() && witnesses.as_ref().is_none_or(|all| !all.is_empty()) {
+            *respacings = respacings.checked_sub(usize::from(witnesses.is_none()))?;
+            witnesses = self.witnesses(start, &spacer.words(context.start, &input, None)?, found);
         }
-        let parser =
-            self.parsers[self.bnf.starts.iter().position(|&start| start == context.start)?];
+        witnesses?.into_iter().for_each(|(rule, witness)| _ = found.insert(rule, witness));
+        Some(())
+    }
+
+    /// A witness for each rule in which `input` is ambiguous, unless `found` has one that is as
+    /// short. `None` if the start rule with the index `start` rejects the input.
+    fn witnesses(
+        &self,
+        start: usize,
+        input: &[Word],
+        found: &SortedMap<RuleId, Witness>,
+    ) -> Option<SortedMap<RuleId, Witness>> {
+        let (mut text, mut tokens, mut witnesses) = (String::new(), Vec::new(), SortedMap::new());
+        for word in input.iter().filter(|word| word.kind != END) {
+            let offset = text.len();
+            text += &example::text_or_name(self.grammar, word);
+            tokens.push((token(word.kind.0 as u16), offset..text.len()));
+        }
+        if self.grammar.is_steered() {
+            // The kind of the last token may depend on the end of input.
+            tokens.push((token(END.0 as u16), text.len()..text.len()));
+        }
+        let parser = self.parsers[start];
         let parse = |turns: &[usize]| parser.forks(&text, Some(&tokens), turns, &Options::new());
         let first = parse(&[])?;
         for (index, fork) in first.1.iter().enumerate() {
@@ -134,18 +164,18 @@ impl AmbiguitySearch<'_> {
             let rule = self.grammar.original(rule);
             if !is_ordered
                 && found.get(&rule).is_none_or(|known| known.input.len() > input.len())
+                && !witnesses.contains_key(&rule)
                 && let SecondTree::Tree(trees) = second(&first, index, parse)
             {
-                found.insert(rule, Witness { site, input: input.clone(), trees });
+                witnesses.insert(rule, Witness { site, input: input.to_vec(), trees });
             }
         }
-        Some(())
+        Some(witnesses)
     }
 
     fn warning(&self, Witness { site, input, trees }: &Witness) -> Diagnostic {
         let between = &self.sites.1[site.0];
-        let (name, input) =
-            (self.grammar.name(between.rule), example::quoted(self.grammar, self.lexer, input));
+        let (name, input) = (self.grammar.name(between.rule), example::quoted(self.grammar, input));
         let mut spans = between.spans.clone();
         spans.dedup();
         let label = if spans.len() == 1 {

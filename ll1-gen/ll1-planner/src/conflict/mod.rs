@@ -58,8 +58,8 @@ pub fn report(
     if factored.conflicts.is_empty() {
         return settings::report(rules, lexer, factored, diagnostics);
     }
-    let examples =
-        Examples { rules, lexer, kinds, sets: Sets::new(bnf), shortest: Shortest::new(bnf) };
+    let shortest = [Shortest::new(bnf), Shortest::shunning_predicates(bnf)];
+    let examples = Examples { rules, lexer, kinds, sets: Sets::new(bnf), shortest };
     let (mut shown, mut symptoms) = (Vec::new(), Vec::new());
     for (cause, conflicts) in by_cause(rules, &factored.conflicts) {
         let (conflict, example) = illustrate(&examples, &conflicts, shown.len() < MAX_EXAMPLES);
@@ -77,13 +77,7 @@ pub fn report(
         shown.iter().zip(advice).filter(|(_, advice)| !advice.is_consequence)
     {
         let error = wording::describe(rules, conflict, example.as_ref());
-        diagnostics.push(wording::advise(
-            error,
-            rules,
-            lexer,
-            &advice,
-            is_ambiguous(example.as_ref()),
-        ));
+        diagnostics.push(wording::advise(error, rules, &advice, is_ambiguous(example.as_ref())));
     }
 }
 

@@ -6,7 +6,7 @@
 //! decision needs.
 
 use super::cause::Rules;
-use super::{example, loss};
+use super::loss;
 use crate::base::SortedSet;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Fix};
 use crate::grammar::{RuleId, Token, TokenId};
@@ -93,15 +93,19 @@ fn losses(
             .map(|(rule, _)| rule)
             .filter(|rule| rule.greedy.is_some())
     };
-    // The settings list a split literal as a whole, and not its pieces.
-    let listed = |token: TokenId| grammar.piece(token).map_or(token, |(split, _)| split.whole());
+    // The settings list a split literal as a whole, and not its pieces or twins.
+    let listed = |kind: TokenId| {
+        let token = grammar.plain(kind);
+        grammar.piece(token).map_or(token, |(split, _)| split.whole())
+    };
     let mut suspects: SortedSet<Preference> =
         factored.dropped.iter().map(|dropped| dropped.reason).collect();
     suspects.retain(|&preference| match preference {
         Preference::Greedy(leader) => !members(leader).any(|rule| rule.allows_loss),
         Preference::Keyword(token) => !grammar.tokens[listed(token)].allows_loss,
     });
-    for (preference, input) in loss::search(rules, factored, &suspects) {
+    let mut reported = SortedSet::new();
+    for (preference, input) in loss::search(rules, lexer, factored, &suspects) {
         let (title, span, label, entry) = match preference {
             Preference::Greedy(leader) => {
                 let Some(rule) = members(leader).next() else { continue };
@@ -113,6 +117,7 @@ fn losses(
                     name,
                 )
             }
+            Preference::Keyword(kind) if !reported.insert(grammar.plain(kind)) => continue,
             Preference::Keyword(token) => {
                 let token = &grammar.tokens[listed(token)];
                 let (sort, label) = match token {
@@ -138,10 +143,7 @@ fn losses(
         };
         let warning = Diagnostic::warning(format!("{title} loses inputs"))
             .label(span.unwrap_or_default(), label)
-            .note(format!(
-                "the rules allow {}, but the parser rejects it",
-                example::quoted(grammar, lexer, &input)
-            ))
+            .note(format!("the rules allow {input}, but the parser rejects it"))
             .fix(Fix::List("allow_loss", entry.into()))
             .help(format!(
                 "if that is meant, add `allow_loss = [{entry:?}]` to `[grammar]`; \

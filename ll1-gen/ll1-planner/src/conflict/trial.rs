@@ -9,7 +9,7 @@ use super::loss;
 use crate::analysis::fields::Kinds;
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::{SortedMap, SortedSet};
-use crate::grammar::{Associativity, Grammar, Level, Name, Rule, RuleId, TokenId};
+use crate::grammar::{Associativity, Grammar, Level, Name, Rule, RuleId};
 use crate::lexer::Lexer;
 use crate::rewrite::ebnf::Lowering;
 use crate::rewrite::factor::{self, Factored, Obstacle, Preference, Settings};
@@ -92,7 +92,8 @@ impl<'a> Trials<'a> {
 
     /// For each rule that `remedies` make greedy, an input that the parser then loses, if any is
     /// found.
-    pub(super) fn losses(&mut self, remedies: &Remedies) -> SortedMap<RuleId, Vec<TokenId>> {
+    pub(super) fn losses(&mut self, remedies: &Remedies) -> SortedMap<RuleId, String> {
+        let lexer = self.lexer;
         let greedy = || {
             remedies.iter().filter_map(|remedy| {
                 if let Remedy::Greedy(rule) = remedy { Some(*rule) } else { None }
@@ -101,7 +102,8 @@ impl<'a> Trials<'a> {
         let search = |rules: Rules<'_>, factored: &Factored| {
             let leaders = Settings::new(rules.grammar, rules.cycles).greedy;
             let preference = |rule: RuleId| leaders[rule].map(Preference::Greedy);
-            let lost = loss::search(rules, factored, &greedy().filter_map(preference).collect());
+            let lost =
+                loss::search(rules, lexer, factored, &greedy().filter_map(preference).collect());
             greedy()
                 .filter_map(|rule| Some((rule, lost.get(&preference(rule)?)?.clone())))
                 .collect()

@@ -5,12 +5,11 @@
 
 use super::advice::Advice;
 use super::cause::Rules;
-use super::example::{self, Example};
+use super::example::Example;
 use super::trial::Remedy;
 use crate::base::diagnostic::{Diagnostic, Fix};
 use crate::base::{SortedMap, SortedSet, words};
 use crate::grammar::{END, MAX_LOOKAHEAD, RuleId, TokenId};
-use crate::lexer::Lexer;
 use crate::rewrite::factor::{Conflict, Obstacle};
 use crate::rewrite::precedence::Operands;
 
@@ -64,11 +63,10 @@ pub(super) fn describe(
 pub(super) fn advise(
     error: Diagnostic,
     rules: Rules<'_>,
-    lexer: &Lexer,
     advice: &Advice,
     is_ambiguous: bool,
 ) -> Diagnostic {
-    let error = deterministic_fix(error, rules, lexer, advice, is_ambiguous);
+    let error = deterministic_fix(error, rules, advice, is_ambiguous);
     let has_greedy = rules.grammar.rules.iter().any(|rule| rule.greedy.is_some());
     let instead = if has_greedy { ", in place of `greedy`" } else { "" };
     let outcome = if is_ambiguous {
@@ -86,7 +84,6 @@ pub(super) fn advise(
 fn deterministic_fix(
     mut error: Diagnostic,
     rules: Rules<'_>,
-    lexer: &Lexer,
     advice: &Advice,
     is_ambiguous: bool,
 ) -> Diagnostic {
@@ -112,10 +109,7 @@ fn deterministic_fix(
     };
     let Some(Remedy::Greedy(rule)) = advice.remedy else { return error };
     let cost = advice.lost.as_ref().map_or(String::new(), |input| {
-        format!(
-            ";\nthe parser then rejects some inputs that the rules allow, such as {}",
-            example::quoted(rules.grammar, lexer, input)
-        )
+        format!(";\nthe parser then rejects some inputs that the rules allow, such as {input}")
     });
     let name = rules.grammar.name(rule);
     error.fix(Fix::List("greedy", name.into())).help(format!(

@@ -5,7 +5,7 @@
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
 use super::view::View;
-use crate::analysis::{sets::Sets, shortest::Shortest};
+use crate::analysis::{sets::Sets, shortest::Shortest, spacing::Spacer};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::{TokenSet, words};
 use crate::bnf::{NonterminalId, Symbol};
@@ -28,8 +28,8 @@ fn describe(
 ) -> Vec<String> {
     let (sets, shortest, mut lines) = (Sets::new(bnf), Shortest::new(bnf), Vec::new());
     let spell = |set: &TokenSet| {
-        let (all, more) =
-            (grammar.spell(set), if set.count_ones(..) > MAX_TOKENS { " …" } else { "" });
+        let all = grammar.spell(set);
+        let more = if all.len() > MAX_TOKENS { " …" } else { "" };
         all[..all.len().min(MAX_TOKENS)].join(" ") + more
     };
     let token = grammar.token_ids().find(|&id| {
@@ -56,7 +56,10 @@ fn describe(
         lines.push(format!("FOLLOW   {}", spell(&sets.follow[id])));
         if shortest.of(id).is_some_and(|length| length.tokens <= MAX_TOKENS as u64) {
             let sentence = shortest.sentence(bnf, &[Symbol::Nonterminal(id)]);
-            let example = conflict::quoted(grammar, lexer, &sentence);
+            let spacer = Spacer { grammar, lexer, bnf };
+            let words = spacer.words(id, &sentence, None);
+            let example =
+                conflict::quoted(grammar, &words.unwrap_or_else(|| spacer.unchecked(&sentence)));
             lines.push(format!(
                 "example  {}",
                 example

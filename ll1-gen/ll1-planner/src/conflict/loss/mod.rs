@@ -15,10 +15,12 @@ mod sampler;
 use fastrand::Rng;
 
 use super::cause::Rules;
-use crate::analysis::{derives::derives, sets::Sets, shortest::Shortest};
+use super::example::quoted;
+use crate::analysis::spacing::{Spacer, Word};
+use crate::analysis::{chart::Chart, sets::Sets, shortest::Shortest};
 use crate::base::{Arrange, SortedMap, SortedSet};
-use crate::bnf::Bnf;
-use crate::grammar::{Grammar, TokenId};
+use crate::grammar::TokenId;
+use crate::lexer::Lexer;
 use crate::rewrite::factor::{Dropped, Factored, Preference};
 use run::Runner;
 use sampler::{PARTS, Recipe, Sampler};
@@ -43,29 +45,36 @@ struct Witness {
     others: SortedSet<Preference>,
     length: usize,
     input: Vec<TokenId>,
+    /// The input as a message shows it.
+    quoted: String,
 }
 
 struct Search<'a> {
-    grammar: &'a Grammar,
-    bnf: &'a Bnf,
+    spacer: Spacer<'a>,
     sampler: Sampler<'a>,
     runner: Runner<'a>,
     rng: Rng,
 }
 
-/// For each preference in `suspects` that is found to lose inputs, the best example that was found.
+/// For each preference in `suspects` that is found to lose inputs, the best example that was found,
+/// in the form for a message.
 pub(super) fn search(
     Rules { grammar, bnf, .. }: Rules<'_>,
+    lexer: &Lexer,
     factored: &Factored,
     suspects: &SortedSet<Preference>,
-) -> SortedMap<Preference, Vec<TokenId>> {
+) -> SortedMap<Preference, String> {
     if suspects.is_empty() {
         return SortedMap::new();
     }
     let (sets, shortest) = (Sets::new(bnf), Shortest::new(bnf));
     let sampler = Sampler::new(bnf, &sets, &shortest, &factored.automaton);
-    let mut search =
-        Search { grammar, bnf, sampler, runner: Runner::new(factored), rng: Rng::with_seed(0) };
+    let mut search = Search {
+        spacer: Spacer { grammar, lexer, bnf },
+        sampler,
+        runner: Runner::new(factored),
+        rng: Rng::with_seed(0),
+    };
     let mut witnesses: Vec<(Witness, Preference)> = Vec::new();
     for &suspect in suspects {
         let dropped: Vec<&Dropped> =
@@ -76,9 +85,9 @@ pub(super) fn search(
     // test is blamed only if each of the others is a suspect too, and has not been blamed yet.
     witnesses.arrange();
     let mut lost = SortedMap::new();
-    for (Witness { others, input, .. }, suspect) in witnesses {
+    for (Witness { others, quoted, .. }, suspect) in witnesses {
         if others.iter().all(|other| suspects.contains(other) && !lost.contains_key(other)) {
-            lost.insert(suspect, input);
+            lost.insert(suspect, quoted);
         }
     }
     lost
@@ -120,17 +129,38 @@ impl Search<'_> {
     /// after applying the preference under test, and it is no worse than `best`.
     fn improve<'d>(&mut self, best: &mut Option<(Witness, Recipe<'d>)>, recipe: Recipe<'d>) {
         let Some((start, input)) = self.sampler.sample(recipe) else { return };
-        let Some(input) = self.grammar.with_whole_splits(input) else { return };
-        let Some(mut others) = self.runner.rejects(start, &input) else { return };
-        // The sampler does not test predicates, so the input may be invalid.
-        if !self.bnf.guards.is_empty() && !derives(self.bnf, self.bnf.starts[start], &input) {
-            return;
-        }
+        let Some((words, mut others)) = self.lost(start, &input) else { return };
         if others.remove(&recipe.dropped.reason) {
-            let witness = Witness { others, length: input.len(), input };
+            let (input, quoted) = (kinds(&words), quoted(self.spacer.grammar, &words));
+            let witness = Witness { others, length: input.len(), input, quoted };
             if best.as_ref().is_none_or(|(known, _)| witness <= *known) {
                 *best = Some((witness, recipe));
             }
         }
     }
+
+    /// If `tokens` can occur in a valid input that the parser rejects: the words of that input, and
+    /// the preferences that applied.
+    fn lost(
+        &mut self,
+        start: usize,
+        tokens: &[TokenId],
+    ) -> Option<(Vec<Word>, SortedSet<Preference>)> {
+        let (Spacer { grammar, bnf, .. }, spacer) = (self.spacer, self.spacer);
+        let tokens = spacer.with_whole_splits(tokens)?;
+        // Most inputs are accepted, and running the parser costs less than checking an input.
+        let applied = self.runner.rejects(start, &tokens)?;
+        let words = spacer.words(bnf.starts[start], &tokens, None)?;
+        if grammar.is_steered() {
+            return self.runner.rejects(start, &kinds(&words)).map(|applied| (words, applied));
+        }
+        // The sampler does not test predicates, so the input may be invalid.
+        let mut chart = Chart::new(bnf, bnf.starts[start]);
+        (bnf.guards.is_empty() || words.iter().all(|word| chart.push(word.kind)))
+            .then_some((words, applied))
+    }
+}
+
+fn kinds(words: &[Word]) -> Vec<TokenId> {
+    words.iter().map(|word| word.kind).collect()
 }

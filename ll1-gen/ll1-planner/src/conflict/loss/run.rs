@@ -2,7 +2,7 @@
 //! the parser rejects the tokens, and which preferences applied on the way.
 
 use crate::base::{HashMap, SortedSet};
-use crate::grammar::{END, TokenId};
+use crate::grammar::TokenId;
 use crate::ir::{Instruction, InstructionId, Op};
 use crate::rewrite::factor::{Automaton, Dropped, Factored, Preference};
 
@@ -33,13 +33,14 @@ impl<'a> Runner<'a> {
 
     /// If the start rule with the index `start` rejects `input`, returns the preferences that
     /// applied on the way. Returns `None` if the input is accepted, or if the run is given up.
+    /// The last of `input` is the end of input.
     pub(super) fn rejects(
         &mut self,
         start: usize,
         input: &[TokenId],
     ) -> Option<SortedSet<Preference>> {
         let Automaton { instructions, entries, .. } = self.automaton;
-        let token = |at: usize| input.get(at).unwrap_or(&END).0;
+        let token = |at: usize| input[at.min(input.len() - 1)].0;
         let (mut met, deadline) = (SortedSet::new(), self.work + MAX_STEPS);
         // The attempts to backtrack to. Each has its next instruction, the number of tokens that it
         // has read, and its stack of return addresses.
@@ -77,7 +78,9 @@ impl<'a> Runner<'a> {
                 // A parser that has a choice at run time drops no configuration, and so loses no
                 // input.
                 Instruction::Choose(_) => return None,
-                Instruction::Return if returns.is_empty() && read == input.len() => return None,
+                Instruction::Return if returns.is_empty() && read + 1 == input.len() => {
+                    return None;
+                }
                 Instruction::Return => (returns.pop(), read),
             };
             attempts.extend(next.map(|next| (next, read, returns)));

@@ -95,7 +95,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// The index of a start rule, and a sentence of that rule with a derivation through the dropped
-    /// configuration.
+    /// configuration. The sentence ends with the end of input.
     pub(super) fn sample(
         &mut self,
         Recipe { dropped, token, seeds }: Recipe<'_>,
@@ -111,8 +111,10 @@ impl<'a> Sampler<'a> {
         let (start, before, after) =
             self.seed(seeds[2]).surround(dropped.function, rest.is_none().then_some(token))?;
         let mut sentence = self.seed(seeds[3]).derive(&[before, path].concat());
-        sentence.extend((self.bnf.plain(token) != END).then_some(token));
+        let is_end = self.bnf.plain(token) == END;
+        sentence.extend((!is_end).then_some(token));
         sentence.extend(self.seed(seeds[4]).derive(&[rest.unwrap_or_default(), after].concat()));
+        sentence.push(if is_end { token } else { END });
         Some((start, sentence))
     }
 
