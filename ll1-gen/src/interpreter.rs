@@ -7,12 +7,12 @@ pub use ll1_runtime::tooling::Interpreted as Lent;
 
 use ll1_runtime::{LineIndex, Options, tooling::Fork};
 
-use crate::base::diagnostic::Diagnostics;
+use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::source::Source;
 use crate::compile::{self, Error};
 use crate::conflict::RunTimeChoice;
 use crate::conflict::difference::{SecondTree, second};
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Matcher};
 use crate::pipeline::{self, FrontEnd, Parser};
 use crate::plan::Purpose;
 
@@ -21,6 +21,23 @@ use crate::plan::Purpose;
 const MAX_REPARSED_BYTES: usize = 5_000_000;
 /// This many forks are searched for a second tree however long the input is.
 const MIN_SEARCHED_FORKS: usize = 5;
+
+/// `grammar` as it was read, with no copies of rules and no twins, to be changed and built again.
+pub(crate) fn as_read(grammar: &Grammar) -> Grammar {
+    let mut copy = grammar.as_written().clone();
+    copy.tokens.retain(|token| !matches!(token.matcher, Matcher::Twin { .. }));
+    copy.variants.clear();
+    copy
+}
+
+/// `grammar` as it was read, but with `lookahead = "any"` and all rules `ordered`. It has no
+/// conflicts.
+pub(crate) fn without_conflicts(grammar: &Grammar) -> Grammar {
+    let mut copy = as_read(grammar);
+    (copy.any, copy.lookahead) = (Some(Span::default()), None);
+    copy.rules.iter_mut().for_each(|rule| (rule.greedy, rule.is_ordered) = (None, true));
+    copy
+}
 
 /// A grammar that is ready to parse with.
 #[derive(Debug)]

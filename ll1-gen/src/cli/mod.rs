@@ -1,6 +1,7 @@
 //! The `ll1-gen` command. Parses the command line, runs the subcommand, and turns its outcome into
 //! the exit status.
 
+mod advice;
 mod arguments;
 mod console;
 mod explain;

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use ll1_runtime::tooling::ErrorShape;
 use ll1_runtime::{Node, Options};
 
+use super::advice::Adviser;
 use super::arguments::{Parse, TreeFormat};
 use super::console::{self, Outcome, Status};
 use crate::base::words;
@@ -59,7 +60,11 @@ pub(super) fn parse(options: &Parse) -> Outcome {
             (TreeFormat::Tree, Some(root)) => tree::draw(out, root, console::wants_colour()),
             (TreeFormat::Dot, Some(root)) => tree::dot(out, root),
         })?;
-        console::report_input(&name, &errors);
+        let adviser = Adviser::new(interpreter.grammar());
+        for error in &errors {
+            let advice = adviser.advice(&text, error);
+            console::eprint_escaped(&format!("error: {name}:{error:#}{advice}"));
+        }
         Ok(if errors.is_empty() { Status::Success } else { Status::Failed })
     })
 }

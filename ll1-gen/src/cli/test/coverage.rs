@@ -14,7 +14,7 @@ use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::source::Source;
 use crate::base::{graph, words};
 use crate::grammar::{Grammar, Name};
-use crate::interpreter::Interpreter;
+use crate::interpreter::{self, Interpreter};
 
 pub(super) struct Coverage<'a> {
     grammar: &'a Grammar,
@@ -30,12 +30,10 @@ pub(super) struct Coverage<'a> {
 /// index. The new nodes can cause conflicts, so the copy has `lookahead = "any"` and prefers the
 /// earlier alternative.
 fn instrumented_parser(grammar: &Grammar, start: Option<&str>) -> Option<Interpreter> {
-    let mut copy = grammar.clone();
+    let mut copy = interpreter::without_conflicts(grammar);
     start.map(|name| copy.start_from(name)).transpose().ok()?;
-    (copy.any, copy.lookahead) = (Some(Span::default()), None);
     for (index, rule) in copy.rules.iter_mut().enumerate() {
-        (rule.name.text, rule.instance, rule.greedy, rule.is_ordered) =
-            (index.to_string(), None, None, true);
+        (rule.name.text, rule.instance) = (index.to_string(), None);
         for (index, alternative) in rule.alternatives.iter_mut().enumerate() {
             alternative.name = Some(Name { text: index.to_string(), span: Span::default() });
         }

@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use ll1_runtime::Options;
 
+use super::advice::Adviser;
 use super::arguments::{Input, Test};
 use super::console::{self, Outcome, Progress, Status};
 use crate::base::source::Source;
@@ -29,6 +30,7 @@ struct Run<'a> {
     limits: Options,
     source: &'a Source,
     parser: &'a Interpreter,
+    adviser: Adviser<'a>,
     /// The parsers for cases that name a start rule, by that name. Each is built on first use.
     parsers_by_start: BTreeMap<String, Interpreter>,
     coverage: Option<Coverage<'a>>,
@@ -54,6 +56,7 @@ pub(super) fn test(options: &Test) -> Outcome {
             .map_or_else(Options::new, |depth| Options::new().max_depth(depth)),
         source: &source,
         parser,
+        adviser: Adviser::new(parser.grammar()),
         parsers_by_start: BTreeMap::new(),
         coverage: options.coverage.then(|| Coverage::new(parser.grammar())),
         profile: options.profile.then(Profile::default),
@@ -149,7 +152,7 @@ impl Run<'_> {
         let parse = |text: String| {
             self.parser
                 .lend(|parser| parser.parse(&text, &self.limits).map(drop))
-                .map_err(|error| format!("{error:#}"))?;
+                .map_err(|error| format!("{error:#}{}", self.adviser.advice(&text, &error)))?;
             Ok(text)
         };
         let parsed = text.and_then(parse);
@@ -170,7 +173,7 @@ impl Run<'_> {
             );
             let found = self.parse(case, &name)?;
             found.iter().for_each(|_| self.measure(&name, case.start.as_deref(), &case.input));
-            let failure = check_case(case, &found);
+            let failure = check_case(case, &found, &self.adviser);
             if self.options.update
                 && (failure.is_some() || (case.tree.is_none() && case.error.is_none()))
             {
@@ -227,7 +230,11 @@ impl Run<'_> {
 }
 
 /// Compares what `case` expects with what was `found`. Returns a message if they differ.
-fn check_case(case: &Case, found: &Result<String, ll1_runtime::Error>) -> Option<String> {
+fn check_case(
+    case: &Case,
+    found: &Result<String, ll1_runtime::Error>,
+    adviser: &Adviser<'_>,
+) -> Option<String> {
     match (found, &case.tree, &case.error) {
         (Ok(_), _, Some(error)) => Some(format!("it parses, but should give\n  {error}")),
         (Ok(found), Some(wanted), _) => {
@@ -243,6 +250,6 @@ fn check_case(case: &Case, found: &Result<String, ll1_runtime::Error>) -> Option
         (Ok(_), None, None) => None,
         (Err(found), _, Some(wanted)) => (found.to_string() != wanted.trim())
             .then(|| format!("the error differs\n-{wanted}\n+{found}")),
-        (Err(found), _, None) => Some(format!("{found:#}")),
+        (Err(found), _, None) => Some(format!("{found:#}{}", adviser.advice(&case.input, found))),
     }
 }

@@ -1,0 +1,86 @@
+//! Says when a syntax error is at text that an expected token would have matched, and names the
+//! setting that helps. An error and its input go in, and two lines of text come out.
+//!
+//! ```text
+//! {null: 1}     NAME matches `null`, which is read as 'null'      fix: `soft_keywords`
+//! a=b c         KEY matches `a`, but VALUE matches more           fix: `contextual`
+//! ```
+
+use std::cell::OnceCell;
+
+use ll1_runtime::Error;
+
+use crate::base::diagnostic::{Diagnostics, Span};
+use crate::base::words;
+use crate::grammar::{Grammar, Matcher, TokenId};
+use crate::lexer::{self, Lexer};
+
+/// Advises on the syntax errors of one grammar.
+pub(super) struct Adviser<'a> {
+    grammar: &'a Grammar,
+    /// A lexer that can try each pattern alone, because all are contextual. It is built on first use.
+    lexer: OnceCell<Option<Lexer>>,
+}
+
+impl<'a> Adviser<'a> {
+    pub(super) fn new(grammar: &'a Grammar) -> Self {
+        Self { grammar, lexer: OnceCell::new() }
+    }
+
+    /// The lines to print after an `error` in `text`, each after a line end. There may be none.
+    pub(super) fn advice(&self, text: &str, error: &Error) -> String {
+        self.find(text, error).unwrap_or_default()
+    }
+
+    fn find(&self, text: &str, error: &Error) -> Option<String> {
+        let (grammar, rest) = (self.grammar, text.get(error.span().start..)?);
+        let named =
+            |name: &str| grammar.token_ids().find(|&id| grammar.tokens[id].spelling() == name);
+        let found = named(error.found()?).filter(|_| !error.span().is_empty())?;
+        let token = &grammar.tokens[found];
+        if token.contextual.or(token.split).is_some() || token.error.is_some() {
+            return None;
+        }
+        let lexer = self.lexer.get_or_init(|| self.build_lexer()).as_ref()?;
+        // The lexer's state at the error is not known, so the match has to hold in every context.
+        let length_of = |expected: TokenId| {
+            let mut lengths = (0..lexer.contexts.count())
+                .filter(|&context| lexer.contexts.allows(context, found))
+                .map(|context| lexer.match_length(grammar, context, expected, rest));
+            let length =
+                lengths.next()?.filter(|&first| lengths.all(|other| other == Some(first)))?;
+            let is_word = |c: char| c.is_alphanumeric() || c == '_';
+            let cuts_word =
+                rest[..length].ends_with(is_word) && rest[length..].starts_with(is_word);
+            (!cuts_word && length <= error.span().len()).then_some((length, expected))
+        };
+        // A token that can stand as the expected one was ruled out by the rules, not by the lexer.
+        let stands_as = &lexer.contexts.identities[found];
+        let expected = error.expected().filter_map(named).filter(|id| !stands_as.contains(id));
+        let (length, expected) = expected.filter_map(length_of).max()?;
+
+        let (name, entry) = (token.spelling(), token.literal().or(token.name.as_deref())?);
+        let is_keyword = token.literal().is_some_and(|word| word.len() == length)
+            && lexer.keywords.get(&expected).into_iter().flatten().any(|(_, word)| *word == found);
+        let expected = grammar.tokens[expected].spelling();
+        let (setting, effect) = match is_keyword {
+            true => ("soft_keywords", format!("a rule can take {name} as {expected}")),
+            false => ("contextual", format!("{name} is read only where it can come")),
+        };
+        Some(format!(
+            "\nnote: {expected} would match {} here, but the lexer reads {name}\n\
+             help: if the input is right, add `{setting} = [{entry:?}]` to `[grammar]`: {effect}",
+            words::literal(&rest[..length])
+        ))
+    }
+
+    fn build_lexer(&self) -> Option<Lexer> {
+        let mut grammar = crate::interpreter::as_read(self.grammar);
+        for token in grammar.tokens.iter_mut().filter(|token| !token.skipped) {
+            if matches!(token.matcher, Matcher::Pattern(_) | Matcher::Delimited { .. }) {
+                token.contextual = Some(Span::default());
+            }
+        }
+        lexer::build(&grammar, &mut Diagnostics::default())
+    }
+}
