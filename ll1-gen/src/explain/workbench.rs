@@ -12,7 +12,7 @@ use crate::base::source::Source;
 use crate::bnf::NonterminalId;
 use crate::compile::Error;
 use crate::grammar::Grammar;
-use crate::interpreter::Lent;
+use crate::interpreter::{self, Interpreter, Lent};
 use crate::pipeline::{self, FrontEnd, Rewritten};
 use crate::plan::{Plan, Program, Purpose, Tables};
 
@@ -25,6 +25,8 @@ pub struct Workbench {
     /// The warnings from reading the grammar.
     pub warnings: Diagnostics,
     analysis: OnceCell<Analysis>,
+    /// See [`Self::lend_lexer`].
+    lenient: OnceCell<Option<Interpreter>>,
     /// If the grammar lists literals under `split`, the same grammar with each such literal as one
     /// token instead of as pieces.
     unsplit: Option<Box<Self>>,
@@ -65,6 +67,7 @@ impl Workbench {
                     front_end,
                     warnings: warnings.clone(),
                     analysis: OnceCell::new(),
+                    lenient: OnceCell::new(),
                     unsplit,
                 };
                 Ok(bench(front_end, whole.map(|unsplit| Box::new(bench(unsplit, None)))))
@@ -142,9 +145,23 @@ impl Workbench {
         }
     }
 
-    /// Calls `use_parser` with an interpreter of the tables. The interpreter can always lex, and
-    /// can parse if [`Self::has_parser`].
+    /// Calls `use_parser` with an interpreter of the tables, which can parse if
+    /// [`Self::has_parser`].
     pub(super) fn lend<T>(&self, use_parser: impl FnOnce(Lent<'_>) -> T) -> T {
         self.analysis().tables.interpret(use_parser)
+    }
+
+    /// Calls `use_lexer` with an interpreter that can lex, and that can also parse if the lexer has
+    /// to ask a parser. For a grammar with conflicts, that parser has `lookahead = "any"`.
+    pub(super) fn lend_lexer<T>(&self, use_lexer: impl FnOnce(Lent<'_>) -> T) -> Result<T, Error> {
+        if self.has_parser() || !self.grammar().lexer_asks_parser() {
+            return Ok(self.lend(use_lexer));
+        }
+        let lenient = self.lenient.get_or_init(|| {
+            let grammar = interpreter::without_conflicts(self.grammar());
+            Interpreter::from_grammar(grammar, &mut Diagnostics::default())
+        });
+        let faults = || Error::grammar(&self.source, self.analysis().diagnostics.clone());
+        Ok(lenient.as_ref().ok_or_else(faults)?.lend(use_lexer))
     }
 }

@@ -11,15 +11,16 @@ use fastrand::Rng;
 use ll1_runtime::Options;
 
 use super::Workbench;
-use crate::analysis::{random, shortest::Shortest};
+use crate::analysis::{random, shortest::Shortest, spacing::Spacer};
 use crate::bnf::Symbol;
 use crate::compile::Error;
 use crate::grammar::Matcher;
+use crate::pipeline::FrontEnd;
 use spelling::Speller;
 
 /// How many sentences are tried for each sample. A sentence can fail because it chains operators of
 /// a `none` level, because a preference such as `greedy` makes the parser reject it, or because no
-/// text lexes as its tokens.
+/// text lexes as its tokens and passes its conditions.
 const TRIES: usize = 200;
 /// For this many tries, line breaks are not used to separate tokens, so that a sample fits on one
 /// line if it can. This does not apply to a lexer with state.
@@ -33,10 +34,8 @@ pub fn samples(
     count: usize,
     max_tokens: usize,
 ) -> Result<Vec<String>, Error> {
-    let (bnf, name) = (
-        &bench.with_whole_literals().front_end.bnf,
-        bench.grammar().name(bench.grammar().starts[0]),
-    );
+    let FrontEnd { grammar, lexer, bnf, .. } = &bench.with_whole_literals().front_end;
+    let (name, spacer) = (grammar.name(grammar.starts[0]), Spacer { grammar, lexer, bnf });
     let shortest = Shortest::new(bnf);
     let size = shortest
         .of(bnf.starts[0])
@@ -51,7 +50,7 @@ pub fn samples(
             size.tokens
         )));
     }
-    bench.lend(|parser| {
+    bench.lend_lexer(|parser| {
         let (mut rng, mut speller) = (Rng::with_seed(seed), Speller::new(&bench.front_end, parser));
         let mut attempt = |tries: usize| {
             // Later tries are shorter, and so more likely to be valid.
@@ -62,11 +61,13 @@ pub fn samples(
             let separators: &[&str] =
                 if tries < ONE_LINE_TRIES { &[" ", ""] } else { &[" ", "", "\n", "\t"] };
             let text = if bench.front_end.lexer.has_state {
-                stateful::spell(&bench.front_end, &mut speller, &tokens, &mut rng)?
+                let words = spacer.words(bnf.starts[0], &tokens, None)?;
+                stateful::spell(&bench.front_end, &mut speller, &words, &mut rng)?
             } else {
                 speller.spell(&tokens, separators, &mut rng)?
             };
-            (!bench.has_parser() || parser.parse(&text, &Options::new()).is_ok()).then_some(text)
+            let can_parse = bench.has_parser() || grammar.lexer_asks_parser();
+            (!can_parse || parser.parse(&text, &Options::new()).is_ok()).then_some(text)
         };
         let none = || {
             let mut tokens = bench.grammar().tokens.iter();
@@ -80,5 +81,5 @@ pub fn samples(
             ))
         };
         (0..count).map(|_| (0..TRIES).find_map(&mut attempt).ok_or_else(none)).collect()
-    })
+    })?
 }

@@ -1,12 +1,14 @@
 //! Spells a sequence of tokens for a lexer with state, such as modes or layout.
 //!
-//! Tokens go in, and a text comes out. Which tokens such a lexer can read depends on what came
+//! Words go in, and a text comes out. Which tokens such a lexer can read depends on what came
 //! before. So a [`Writer`] tracks the lexer's state while it appends one token after another.
 
 use fastrand::Rng;
 
 use super::spelling::Speller;
-use crate::grammar::{Action, MAIN, Matcher, ModeId, TokenId};
+use crate::analysis::spacing::{self, Word};
+use crate::grammar::{Action, END, Gap, MAIN, Matcher, ModeId, TokenId};
+use crate::lexer::Candidates;
 use crate::pipeline::FrontEnd;
 
 /// The text so far, and the state that the lexer is in after reading that text.
@@ -23,16 +25,17 @@ struct Writer<'a> {
     /// text.
     needs_line_break: bool,
     /// For the last token written, the DFA state in which it started and its offset in `text`.
-    /// `None` at the start and after a delimited token, which later text cannot extend.
+    /// `None` at the start and after a delimited token or a contextual literal, which later text
+    /// cannot extend.
     last: Option<(usize, usize)>,
 }
 
-/// A text that lexes as `tokens`. `None` if none was found, as when a token cannot be read in the
+/// A text that lexes as the tokens of `words`. `None` if none was found, as when a token cannot be read in the
 /// mode that the lexer is in at that point.
 pub(super) fn spell(
     front_end: &FrontEnd,
     speller: &mut Speller<'_>,
-    tokens: &[TokenId],
+    words: &[Word],
     rng: &mut Rng,
 ) -> Option<String> {
     let mut writer = Writer {
@@ -44,14 +47,20 @@ pub(super) fn spell(
         needs_line_break: false,
         last: None,
     };
-    for &token in tokens {
-        if let Matcher::Layout = front_end.grammar.tokens[token].matcher {
-            writer.lay_out(token)?;
-        } else {
-            writer.write(token, speller, rng)?;
+    let grammar = &front_end.grammar;
+    for word in words {
+        let token = grammar.plain(word.kind);
+        match grammar.tokens[token].matcher {
+            Matcher::Layout => writer.lay_out(token)?,
+            Matcher::Fallback => {}
+            Matcher::End if writer.needs_line_break && word.kind == END => {}
+            Matcher::End => writer.text += spacing::separator(word.gap),
+            _ => writer.write(word, speller, rng)?,
         }
     }
-    speller.reads_as(&writer.text, tokens).then_some(writer.text)
+    let tokens = words.iter().map(|word| grammar.plain(word.kind));
+    let tokens: Vec<TokenId> = tokens.filter(|&token| token != END).collect();
+    speller.reads_as(&writer.text, &tokens).then_some(writer.text)
 }
 
 impl Writer<'_> {
@@ -70,10 +79,10 @@ impl Writer<'_> {
         Some(())
     }
 
-    /// Appends a separator and a text for `token`, and updates the lexer's state.
-    fn write(&mut self, token: TokenId, speller: &mut Speller<'_>, rng: &mut Rng) -> Option<()> {
+    /// Appends a separator and a new text for `word`, and updates the lexer's state.
+    fn write(&mut self, word: &Word, speller: &mut Speller<'_>, rng: &mut Rng) -> Option<()> {
         let FrontEnd { grammar, lexer, .. } = self.front_end;
-        let mode = *self.modes.last()?;
+        let (mode, token) = (*self.modes.last()?, grammar.plain(word.kind));
         let context = |is_line_start: bool| lexer.contexts.index(mode, self.class, is_line_start);
         // With `as`, several tokens of the lexer can be known to the rules as `token`.
         let candidates = grammar.token_ids().filter(|&candidate| {
@@ -81,26 +90,38 @@ impl Writer<'_> {
         });
         let read = rng.choice(candidates.collect::<Vec<_>>())?;
         let new_line = format!("\n{}", "  ".repeat(self.indentation));
-        let separators: &[&str] = match () {
-            () if self.text.is_empty() => &[""],
-            () if self.needs_line_break => &[&new_line],
-            () => &[" ", "", "\n"],
+        let mut gaps = vec![Gap::Space, Gap::None, Gap::Newline];
+        if grammar.is_steered() {
+            gaps.retain(|&gap| grammar.after_gap(word.kind, gap) == word.kind);
+            gaps.sort_by_key(|&gap| gap != word.gap);
+        }
+        let separators: Vec<&str> = match () {
+            () if self.text.is_empty() => vec![spacing::separator(word.gap)],
+            () if self.needs_line_break => vec![&new_line],
+            () => gaps.into_iter().map(spacing::separator).collect(),
         };
         let (start, separator, word) = separators.iter().find_map(|&separator| {
             let is_line_start = [&self.text, separator]
                 .iter()
                 .rfind(|part| !part.is_empty())
                 .is_none_or(|part| part.ends_with('\n'));
-            let start = lexer.dfa.starts[context(is_line_start)];
+            let alone = lexer.contextual.start(context(is_line_start), Candidates::Only(read));
+            let start = alone.map_or_else(
+                || lexer.without_contextual(context(is_line_start)),
+                |start| lexer.dfa.starts[start],
+            );
             let word = speller.word_from(start, read, rng)?;
-            let skip = lexer.dfa.longest(lexer.dfa.starts[context(false)], separator);
+            let skip = lexer.dfa.longest(lexer.without_contextual(context(false)), separator);
             let is_skipped = separator.is_empty()
                 || skip.is_some_and(|(matched, _)| grammar.tokens[matched].skipped);
             (is_skipped && self.ends_before(&format!("{separator}{word}")))
                 .then_some((start, separator, word))
         })?;
         self.text += separator;
-        self.last = (!lexer.delimiters.contains_key(&read)).then_some((start, self.text.len()));
+        let is_contextual_literal =
+            grammar.tokens[read].contextual.and(grammar.tokens[read].literal()).is_some();
+        self.last = (!lexer.delimiters.contains_key(&read) && !is_contextual_literal)
+            .then_some((start, self.text.len()));
         self.text += &word;
         let last_piece =
             grammar.split_of(read).map_or(read, |split| split.pieces[split.pieces.len() - 1].0);

@@ -3,14 +3,17 @@
 //! The tokens are either exactly what the lexer reads, or what is left after the parser's error
 //! recovery has skipped and inserted tokens. In the second case the repairs come out as well.
 
+use std::ops::Range;
+
 use ll1_runtime::tooling::{self};
 use ll1_runtime::{Event, Kind, Lexemes, Options};
 
 use super::derivation;
 use crate::base::words;
+use crate::compile::Error;
 use crate::explain::Workbench;
 use crate::explain::tree::quoted;
-use crate::grammar::{Matcher, TokenId};
+use crate::grammar::{END, Gap, Grammar, Matcher, TokenId};
 
 /// What error recovery did before a token.
 pub(super) enum Repair {
@@ -23,6 +26,7 @@ pub(super) enum Repair {
 /// An input as tokens.
 #[derive(Default)]
 pub(super) struct Input {
+    /// The kind of each token as the parser sees it, and then that of the end of input.
     pub(super) tokens: Vec<TokenId>,
     /// For each token, the text that the trace shows.
     pub(super) texts: Vec<String>,
@@ -65,12 +69,51 @@ fn pieces(bench: &Workbench, lexemes: Lexemes<'_>) -> Vec<(usize, TokenId, Strin
     pieces
 }
 
+/// The kinds that the parser sees for `tokens`, which start at `offsets`, and for the end of input.
+fn kinds(
+    grammar: &Grammar,
+    lexemes: Lexemes<'_>,
+    tokens: &[TokenId],
+    offsets: &[usize],
+) -> Vec<TokenId> {
+    // For each token with text, and for the end of input: where it starts, and the gap before it.
+    let (mut gaps, mut gap) = (Vec::new(), Gap::None);
+    let joins = grammar.layout.as_ref().map_or(&[][..], |layout| &layout.joins);
+    for lexeme in lexemes.filter(|lexeme| !lexeme.text().is_empty()) {
+        if !lexeme.is_trivia() {
+            let Range { start, end } = lexeme.span();
+            // Nothing is skipped before a later piece of a split literal.
+            gaps.extend([(start, std::mem::take(&mut gap)), (end - 1, Gap::None)]);
+        } else if lexeme.kind() != Kind::BYTE_ORDER_MARK {
+            let has_line_end = lexeme.text().contains(['\n', '\r', '\u{2028}', '\u{2029}']);
+            let ends_line = has_line_end && !joins.contains(&token(lexeme.kind()));
+            gap = gap.max(if ends_line { Gap::Newline } else { Gap::Space });
+        }
+    }
+    gaps.push((usize::MAX, gap));
+    let (mut kinds, mut next) = (Vec::new(), None);
+    for (&token, &offset) in tokens.iter().zip(offsets).chain([(&END, &usize::MAX)]).rev() {
+        // Text that the lexer cannot read has no token of the grammar, and so no twins.
+        let known = (token.0 < grammar.tokens.len()).then(|| {
+            let (_, gap) = gaps[gaps.partition_point(|&(start, _)| start < offset)];
+            grammar.before(grammar.after_gap(token, gap), next.unwrap_or(END))
+        });
+        kinds.push(known.unwrap_or(token));
+        next = known;
+    }
+    kinds.reverse();
+    kinds
+}
+
 impl Input {
     /// The tokens of `text` as the lexer reads them, with no repairs.
-    pub(super) fn lexed(bench: &Workbench, text: &str) -> Self {
-        let pieces = bench.lend(|parser| pieces(bench, parser.lexemes(text)));
-        let (tokens, texts) = pieces.into_iter().map(|(_, token, text)| (token, text)).unzip();
-        Self { tokens, texts, ..Self::default() }
+    pub(super) fn lexed(bench: &Workbench, text: &str) -> Result<Self, Error> {
+        bench.lend_lexer(|lexer| {
+            let (offsets, tokens, texts): (Vec<_>, Vec<_>, _) =
+                pieces(bench, lexer.lexemes(text)).into_iter().collect();
+            let tokens = kinds(bench.grammar(), lexer.lexemes(text), &tokens, &offsets);
+            Self { tokens, texts, ..Self::default() }
+        })
     }
 
     /// The tokens of `text` after the parser's error recovery, and the first `budget` steps of
@@ -93,7 +136,7 @@ impl Input {
                 derivation: derivation::of_tree(tree.root(), budget),
                 ..Self::default()
             };
-            let mut is_skipping = false;
+            let (mut is_skipping, mut offsets) = (false, Vec::new());
             for event in tree.root().walk() {
                 match event {
                     Event::Enter(node) if node.is_error() => is_skipping = true,
@@ -104,6 +147,7 @@ impl Input {
                     Event::Enter(node) if node.is_missing() => {
                         this.repairs.push((this.tokens.len(), Repair::Insert));
                         this.tokens.push(token(node.kind()));
+                        offsets.push(node.span().start);
                         this.texts.push(node.name().into());
                     }
                     Event::Enter(node) if node.is_token() => {
@@ -114,11 +158,12 @@ impl Input {
                         } else {
                             shown(node.text())
                         };
-                        let whole = [(0, token(node.kind()), text)];
-                        for (_, token, text) in
+                        let whole = [(node.span().start, token(node.kind()), text)];
+                        for (offset, token, text) in
                             if first < end { &pieces[first..end] } else { &whole[..] }
                         {
                             this.tokens.push(*token);
+                            offsets.push(*offset);
                             this.texts.push(text.clone());
                         }
                     }
@@ -127,6 +172,7 @@ impl Input {
             }
             debug_assert_eq!(this.tokens.len(), this.texts.len());
             debug_assert!(this.repairs.is_sorted_by_key(|(before, _)| *before));
+            this.tokens = kinds(bench.grammar(), tree.lexemes(), &this.tokens, &offsets);
             this
         })
     }

@@ -92,7 +92,7 @@ impl Trace {
         if method == Method::Predictive {
             return Ok(Self { predictive_moves, ..predictive });
         }
-        let (cfg, input) = (bench.cfg(Form::Written)?, Input::lexed(bench, text));
+        let (cfg, input) = (bench.cfg(Form::Written)?, Input::lexed(bench, text)?);
         let order =
             if method == Method::Backtrack { Order::DepthFirst } else { Order::BreadthFirst };
         let mut this =
@@ -119,7 +119,7 @@ impl Trace {
         let cfg = bench.cfg(if is_rewritten { Form::Rewritten } else { Form::Written })?;
         let (input, order) = match bench.has_parser() {
             true => (Input::recovered(bench, text, budget), Order::TableInTurn),
-            false => (Input::lexed(bench, text), Order::Table),
+            false => (Input::lexed(bench, text)?, Order::Table),
         };
         let mut this = Self::of(
             bench,

@@ -11,7 +11,7 @@ use crate::analysis::{sets::Sets, shortest::Shortest};
 use crate::base::{HashMap, HashSet};
 use crate::bnf::{NonterminalId, ProductionId, Symbol};
 use crate::explain::cfg::Cfg;
-use crate::grammar::{END, TokenId};
+use crate::grammar::TokenId;
 
 /// Which moves are tried, and in what order.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,6 +84,7 @@ struct Cell {
 /// A search for a parse, with every configuration that it tried.
 pub(super) struct Search<'a> {
     pub(super) cfg: &'a Cfg,
+    /// The input, of which the last is the end of input.
     tokens: &'a [TokenId],
     order: Order,
     sets: Sets,
@@ -177,7 +178,7 @@ impl<'a> Search<'a> {
     fn moves(&self, at: &Configuration) -> Result<Vec<Move>, Status> {
         let (cell, token) = (&self.cells[at.stack], self.token(at.position));
         let moves = match cell.top {
-            None if token == END => return Err(Status::Accepted),
+            None if at.position + 1 == self.tokens.len() => return Err(Status::Accepted),
             Some((Symbol::Terminal(terminal), _))
                 if self.cfg.bnf.terminals[terminal].accepts.contains(token.0) =>
             {
@@ -194,7 +195,9 @@ impl<'a> Search<'a> {
         match self.order {
             _ if moves.is_empty() => Err(Status::Stuck),
             Order::Table if moves.len() > 1 => Err(Status::Conflict),
-            Order::BreadthFirst if cell.min_tokens > (self.tokens.len() - at.position) as u64 => {
+            Order::BreadthFirst
+                if cell.min_tokens > (self.tokens.len() - 1 - at.position) as u64 =>
+            {
                 Err(Status::TooLong)
             }
             Order::Table | Order::DepthFirst if self.is_left_recursive(at) => {
@@ -233,9 +236,9 @@ impl<'a> Search<'a> {
         false
     }
 
-    /// The token at `position`, or [`END`] past the last token.
+    /// The token at `position`, which may be the end of input.
     pub(super) fn token(&self, position: usize) -> TokenId {
-        self.tokens.get(position).copied().unwrap_or(END)
+        self.tokens[position]
     }
 
     pub(super) fn depth(&self, stack: Stack) -> usize {
