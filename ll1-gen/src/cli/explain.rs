@@ -93,7 +93,8 @@ pub(super) fn rewrite(options: &arguments::Rewrite) -> Outcome {
     let passes = match options.textbook {
         true => Passes::textbook(&bench, &options.order, notation)?,
         false => Passes::generator(&bench, notation)?,
-    };
+    }
+    .writable()?;
     if !options.textbook && !bench.has_parser() {
         console::eprint("warning: rewriting leaves conflicts, which `ll1-gen lint` explains");
     }

@@ -7,7 +7,7 @@
 use std::cell::OnceCell;
 
 use super::cfg::{self, Cfg};
-use crate::base::diagnostic::Diagnostics;
+use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::source::Source;
 use crate::bnf::NonterminalId;
 use crate::compile::Error;
@@ -15,6 +15,7 @@ use crate::grammar::Grammar;
 use crate::interpreter::{self, Interpreter, Lent};
 use crate::pipeline::{self, FrontEnd, Rewritten};
 use crate::plan::{Plan, Program, Purpose, Tables};
+use crate::rewrite::ebnf::Lowering;
 
 /// A grammar that has been read, whether or not it is LL(1).
 pub struct Workbench {
@@ -137,8 +138,15 @@ impl Workbench {
 
     /// The grammar as plain productions.
     pub(super) fn cfg(&self, form: Form) -> Result<Cfg, Error> {
+        let FrontEnd { grammar, lexer, kinds, bnf } = &self.front_end;
         match form {
-            Form::Written => Ok(Cfg::new(self.grammar(), &self.front_end.bnf)),
+            // Under `"any"`, lowering adds no helpers for predicates over several tokens.
+            Form::Written if grammar.token_ids().any(|id| grammar.depends_on_next(id)) => {
+                let with_any = Grammar { any: Some(Span::default()), ..grammar.clone() };
+                let lowered = Lowering::new(&with_any, kinds, &lexer.interpretations).written();
+                Ok(Cfg::new(grammar, lowered.as_ref().unwrap_or(bnf)))
+            }
+            Form::Written => Ok(Cfg::new(grammar, bnf)),
             Form::Rewritten => {
                 cfg::factored(&self.front_end, &self.rewritten()?.factored.functions)
             }

@@ -18,13 +18,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Cfg, drop_useless, tidy};
+use super::{Cfg, drop_useless, reunite::reunite, tidy};
 use crate::analysis::sets::Sets;
 use crate::base::diagnostic::Span;
 use crate::base::{HashMap, TokenSet};
 use crate::bnf::{Bnf, NonterminalId, Production, Role, Symbol, Terminal, TerminalId};
 use crate::compile::Error;
-use crate::grammar::{Associativity, TokenId};
+use crate::grammar::{Associativity, Grammar, TokenId};
 use crate::ir::{Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register};
 use crate::pipeline::FrontEnd;
 use crate::plan::{Shifts, simplify};
@@ -48,6 +48,7 @@ struct Continuation {
 
 /// Builds the grammar, with a nonterminal for each continuation that is reached.
 struct Reader<'a> {
+    grammar: &'a Grammar,
     functions: &'a [Function],
     /// Nullable and FIRST for each instruction, at index `offsets[function] + instruction`.
     sets: Sets,
@@ -88,6 +89,10 @@ pub fn factored(front_end: &FrontEnd, functions: &[Function]) -> Result<Cfg, Err
     }
     drop_useless(&mut reader.bnf);
     tidy::tidy(&mut reader.bnf, &mut greedy);
+    if front_end.grammar.is_steered() {
+        reunite(&front_end.grammar, &mut reader.bnf);
+        tidy::tidy(&mut reader.bnf, &mut greedy);
+    }
     Ok(Cfg { greedy, ..Cfg::new(&front_end.grammar, &reader.bnf) })
 }
 
@@ -159,7 +164,7 @@ fn instruction_sets(front_end: &FrontEnd, functions: &[Function], offsets: &[usi
 }
 
 impl<'a> Reader<'a> {
-    fn new(front_end: &FrontEnd, functions: &'a [Function]) -> Self {
+    fn new(front_end: &'a FrontEnd, functions: &'a [Function]) -> Self {
         let mut offsets = vec![0];
         functions.iter().for_each(|function| {
             offsets.push(offsets[offsets.len() - 1] + function.instructions.len())
@@ -174,6 +179,7 @@ impl<'a> Reader<'a> {
         });
         let terminals = bnf.terminals.iter().enumerate();
         Self {
+            grammar: &front_end.grammar,
             functions,
             sets: instruction_sets(front_end, functions, &offsets),
             offsets,
@@ -210,11 +216,20 @@ impl<'a> Reader<'a> {
 
     /// The terminals that together accept exactly `tokens`, which are shifted as `kind`.
     ///
-    /// If `tokens` contains `kind`, the result is one terminal: `kind` without the soft keywords
+    /// If `tokens` has `kind` or a twin, the result is one terminal: `kind` without the soft keywords
     /// that `tokens` lacks, as in `NAME - 'if'`. Otherwise each token is a terminal by itself.
     fn terminals(&mut self, tokens: TokenSet, kind: TokenId) -> Vec<TerminalId> {
-        if !tokens.contains(kind.0) {
-            return tokens.ones().map(TerminalId).collect();
+        let plain = |kind: usize| self.bnf.plain(TokenId(kind));
+        let all: BTreeSet<TokenId> = tokens.ones().map(plain).collect();
+        if !all.contains(&kind) {
+            let alone = |token: TokenId| {
+                let kinds = self.grammar.with_twins(&self.grammar.set([token]));
+                match kinds.is_subset(&tokens) {
+                    true => vec![TerminalId(token.0)],
+                    false => self.terminals(&kinds & &tokens, token),
+                }
+            };
+            return all.into_iter().flat_map(alone).collect();
         }
         vec![*self.terminals.entry(tokens).or_insert_with_key(|tokens| {
             let except =

@@ -9,14 +9,17 @@
 //!                             list_1 → ',' item list_1 | ε
 //! ```
 
+mod conditions;
 mod factored;
+mod reunite;
 mod tidy;
 
+pub use conditions::{Conditions, LEGEND};
 pub use factored::factored;
 
-use crate::analysis::shortest::Shortest;
+use crate::analysis::{followers, sets::Sets, shortest::Shortest};
 use crate::base::{HashSet, TokenSet};
-use crate::bnf::{Bnf, NonterminalId, Production, ProductionId, Role, Symbol};
+use crate::bnf::{Bnf, NonterminalId, Production, ProductionId, Role, Symbol, Terminal};
 use crate::grammar::{END, Grammar, Rule, RuleId, TokenId};
 
 /// A grammar to show. The first nonterminals are the author's rules, and the rest are helpers.
@@ -29,6 +32,8 @@ pub struct Cfg {
     /// For each nonterminal, whether it is greedy: where it could either stop or read the next
     /// token, it reads the token.
     pub greedy: Vec<bool>,
+    /// Whether the spelling of each guard says all that the guard tests.
+    pub is_exact: bool,
     /// The name of each nonterminal.
     names: Vec<String>,
     /// The identifier of each rule. It differs from the name for a copy such as `expr<+In>`.
@@ -53,6 +58,30 @@ fn shown_name(grammar: &Grammar, rule: RuleId) -> &str {
     if title == grammar.name(rule) { grammar.rules[rule].identifier() } else { title }
 }
 
+/// Spells each guard of `bnf`, with whether the spelling is exact.
+fn spell_guards(grammar: &Grammar, bnf: &Bnf) -> Vec<(String, bool)> {
+    let (conditions, mut next) =
+        (Conditions { grammar, bnf }, vec![bnf.no_tokens(); bnf.guards.len()]);
+    if grammar.is_steered() {
+        followers::each_symbol(bnf, &Sets::new(bnf), |symbol, after| {
+            if let Symbol::Guard(guard) = symbol {
+                next[guard.0] |= after;
+            }
+        });
+    }
+    let spell = |(holds, next): (&TokenSet, &TokenSet)| {
+        let has_fallback = grammar.fallbacks().any(|token| next.contains(token.0));
+        match conditions.are_needed(holds) || has_fallback {
+            true if next.is_clear() => {
+                conditions.guard(holds, &grammar.set(grammar.wildcard().chain([END])))
+            }
+            true => conditions.guard(holds, &conditions.plain(next)),
+            false => (spell_guard(grammar, bnf, holds), true),
+        }
+    };
+    bnf.guards.iter().zip(&next).map(spell).collect()
+}
+
 /// Spells a guard that passes when the next token is in `holds`. If the guard passes at the end of
 /// input, the spelling lists the tokens that fail, as in `!a`. Otherwise the spelling lists the
 /// tokens that pass, as in `&a`. A guard that always passes is `ε`, and a guard that never does is
@@ -62,7 +91,8 @@ fn spell_guard(grammar: &Grammar, bnf: &Bnf, holds: &TokenSet) -> String {
     let is_listed = |token: usize| holds.contains(token) != is_negative;
     let spell = |token: TokenId| {
         let except = bnf.terminals[token.0].accepts.ones().filter(|&stand_in| !is_listed(stand_in));
-        grammar.print_token(token, &except.map(TokenId).collect::<Vec<_>>())
+        let except = except.map(TokenId).filter(|&kind| grammar.plain(kind) == kind);
+        grammar.print_token(token, &except.collect::<Vec<_>>())
     };
     let tokens: Vec<String> =
         grammar.wildcard().filter(|token| is_listed(token.0)).map(spell).collect();
@@ -78,23 +108,34 @@ fn spell_guard(grammar: &Grammar, bnf: &Bnf, holds: &TokenSet) -> String {
 impl Cfg {
     /// Copies the productions of `bnf` without their actions, and names the helpers.
     pub fn new(grammar: &Grammar, bnf: &Bnf) -> Self {
+        let mut bnf = bnf.clone();
+        reunite::reunite(grammar, &mut bnf);
+        let bnf = &bnf;
         let greedy = bnf
             .nonterminals
             .iter()
             .map(|nonterminal| grammar.rules[nonterminal.rule].greedy.is_some());
         let rules = grammar.rules.iter().map(Rule::identifier);
         let tokens = grammar.tokens.iter().filter_map(|token| token.name.as_deref());
-        let terminals = bnf.terminals.iter();
+        let conditions = Conditions { grammar, bnf };
+        let is_steered = grammar.is_steered();
+        let terminal = |Terminal { token, except, accepts }: &Terminal| {
+            if is_steered {
+                conditions.terminal(accepts)
+            } else {
+                grammar.print_token(*token, except)
+            }
+        };
+        let (guards, exact): (_, Vec<bool>) = spell_guards(grammar, bnf).into_iter().unzip();
         let mut cfg = Self {
             bnf: bnf.clone(),
             shown: bnf.ids().filter(|&id| !bnf.nonterminals[id].productions.is_empty()).collect(),
             greedy: greedy.collect(),
             names: grammar.rule_ids().map(|rule| shown_name(grammar, rule).into()).collect(),
             identifiers: rules.clone().map(String::from).collect(),
-            terminals: terminals
-                .map(|terminal| grammar.print_token(terminal.token, &terminal.except))
-                .collect(),
-            guards: bnf.guards.iter().map(|guard| spell_guard(grammar, bnf, guard)).collect(),
+            terminals: bnf.terminals.iter().map(terminal).collect(),
+            guards,
+            is_exact: !exact.contains(&false),
             taken: rules.chain(tokens).map(collision_key).collect(),
         };
         for (index, nonterminal) in cfg.bnf.nonterminals.iter_mut().enumerate() {

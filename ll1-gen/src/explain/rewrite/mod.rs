@@ -31,7 +31,8 @@ pub fn rewrite_text(grammar: &str, textbook: bool, notation: Notation) -> Result
     } else {
         Passes::generator(&bench, notation)
     };
-    serde_json::to_value(passes?.json()).map_err(|error| Error::other(error.to_string()))
+    serde_json::to_value(passes?.writable()?.json())
+        .map_err(|error| Error::other(error.to_string()))
 }
 
 /// The passes over a grammar, each as a title and the grammar after the pass. The last grammar is
@@ -77,6 +78,20 @@ impl<'a> Passes<'a> {
         this.passes.push(("Without left recursion", transformed));
         this.passes.push(("With shared prefixes factored", bench.cfg(Form::Rewritten)?));
         Ok(this)
+    }
+
+    /// Fails if no grammar file can say what the result tests.
+    pub fn writable(self) -> Result<Self, Error> {
+        let grammar = self.grammar;
+        let has_split = grammar.tokens.iter().any(|token| token.split.is_some());
+        let cause = if !self.result().is_exact {
+            "it tells fallback tokens apart, which a predicate cannot do"
+        } else if has_split && grammar.token_ids().any(|id| grammar.depends_on_next(id)) {
+            "its predicates over several tokens count the pieces of literals under `split`"
+        } else {
+            return Ok(self);
+        };
+        Err(Error::other(format!("the rewritten grammar cannot be written as a file: {cause}")))
     }
 
     /// The passes of the classroom method. Ordered substitution takes the rules in `order` first,

@@ -52,7 +52,8 @@ impl<'a> Inclusions<'a> {
             for term in equation.terms(&sets.nullable) {
                 let sources = match term {
                     Term::Terminal(terminal) => {
-                        cfg.bnf.terminals[terminal].accepts.ones().collect()
+                        let kinds = cfg.bnf.terminals[terminal].accepts.ones();
+                        kinds.map(|kind| grammar.plain(TokenId(kind)).0).collect()
                     }
                     Term::Set(set, id) => vec![this.node(set, id)],
                 };

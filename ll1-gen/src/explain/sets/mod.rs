@@ -11,7 +11,7 @@ use serde::Serialize;
 
 pub use inclusion::Inclusions;
 
-use super::cfg::{Cfg, sequence};
+use super::cfg::{Cfg, Conditions, LEGEND, sequence};
 use super::document::{Document, Table};
 use super::{Form, Workbench};
 use crate::analysis::sets::{Set, Sets};
@@ -58,6 +58,10 @@ impl<'a> Summary<'a> {
         Inclusions::new(self.grammar, &self.cfg, &self.sets)
     }
 
+    fn conditions(&self) -> Conditions<'_> {
+        Conditions { grammar: self.grammar, bnf: &self.cfg.bnf }
+    }
+
     fn spell(&self, strings: &Strings) -> Vec<Vec<String>> {
         let spell = |string: &Vec<TokenId>| {
             string.iter().map(|&token| self.grammar.tokens[token].spelling()).collect()
@@ -80,13 +84,13 @@ impl<'a> Summary<'a> {
         let [first, follow] = match self.multi_token() {
             Some(rounds) => [&rounds.first[id], &rounds.follow[id]].map(|set| self.listed(set)),
             None => [&self.sets.first[id], &self.sets.follow[id]]
-                .map(|set| self.grammar.spell(set).join(" ")),
+                .map(|set| self.conditions().list(set).join(" ")),
         };
         [if self.sets.nullable[id] { "yes" } else { "no" }.into(), first, follow]
     }
 
     fn select(&self, id: ProductionId) -> Vec<String> {
-        self.grammar.spell(&self.sets.select(&self.cfg.bnf, id))
+        self.conditions().list(&self.sets.select(&self.cfg.bnf, id))
     }
 
     /// The sets for a person.
@@ -131,6 +135,11 @@ impl<'a> Summary<'a> {
         }
         document.table(sets);
         document.table(selects);
+        let mut productions = cfg.shown.iter().flat_map(|&id| cfg.production_ids(id));
+        let has_conditions = |id| self.conditions().are_needed(&self.sets.select(&cfg.bnf, id));
+        if self.multi_token().is_none() && productions.any(has_conditions) {
+            document.text(LEGEND);
+        }
         document
     }
 
@@ -150,8 +159,8 @@ impl<'a> Summary<'a> {
                 .filter(|&&id| self.sets.nullable[id])
                 .map(|&id| cfg.name(id).into())
                 .collect(),
-            first: by_rule(&|id| self.grammar.spell(&self.sets.first[id])),
-            follow: by_rule(&|id| self.grammar.spell(&self.sets.follow[id])),
+            first: by_rule(&|id| self.conditions().list(&self.sets.first[id])),
+            follow: by_rule(&|id| self.conditions().list(&self.sets.follow[id])),
             select: ids
                 .iter()
                 .map(|&id| (cfg.name(id), cfg.production_ids(id).map(select).collect()))

@@ -104,7 +104,7 @@ impl Rounds {
                 (Some(&Symbol::Terminal(terminal)), _) => &cfg.bnf.terminals[terminal]
                     .accepts
                     .ones()
-                    .map(|token| vec![TokenId(token)])
+                    .map(|token| vec![cfg.bnf.plain(TokenId(token))])
                     .collect(),
                 (Some(&Symbol::Nonterminal(id)), _) => &self.first[id],
                 (None, Some(owner)) => &self.follow[owner],

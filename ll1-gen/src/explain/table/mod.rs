@@ -12,13 +12,14 @@ use serde::Serialize;
 pub(super) use rows::is_ll1_as_written;
 pub use verdict::Verdict;
 
-use super::cfg::Cfg;
+use super::cfg::{Cfg, Conditions, LEGEND};
 use super::document::{Cell, Document, Table};
 use super::{Form, Workbench};
+use crate::base::{TokenSet, partition};
 use crate::bnf::NonterminalId;
 use crate::compile::Error;
 use crate::explain::json;
-use crate::grammar::{END, Grammar};
+use crate::grammar::{END, Grammar, TokenId};
 use rows::Row;
 
 /// If the matrix would be wider than this many columns, the table is printed as a list.
@@ -39,6 +40,19 @@ impl<'a> Predictive<'a> {
         let (grammar, cfg) = (bench.grammar(), bench.cfg(form)?);
         Ok(Self { grammar, rows: rows::all(grammar, &cfg), cfg })
     }
+
+    fn conditions(&self) -> Conditions<'_> {
+        Conditions { grammar: self.grammar, bnf: &self.cfg.bnf }
+    }
+
+    /// The columns of a token: its `used` kinds, grouped by what they select in all rows.
+    fn columns_of(&self, token: usize, used: &TokenSet) -> Vec<TokenSet> {
+        let kinds = &self.grammar.with_twins(&self.grammar.set([TokenId(token)])) & used;
+        let cells = self.rows.iter().flat_map(|(_, cells)| cells);
+        let cells = cells.map(|(tokens, _)| tokens & &kinds).collect::<Vec<_>>();
+        partition(&kinds, &cells).into_iter().map(|(kinds, _)| kinds).collect()
+    }
+
     fn bodies(&self, id: NonterminalId, productions: &[usize]) -> Vec<String> {
         productions.iter().map(|&index| self.cfg.body((id, index))).collect()
     }
@@ -53,13 +67,16 @@ impl<'a> Predictive<'a> {
         let mut used = self.grammar.set([]);
         self.rows.iter().flat_map(|(_, cells)| cells).for_each(|(tokens, _)| used |= tokens);
         // A column takes at least 3 characters, so this many columns are already too wide.
-        let mut columns: Vec<usize> = used.ones().take(MAX_WIDTH / 3).collect();
-        columns.sort_by_key(|&token| token == END.0);
-        let head = columns.iter().map(|&token| self.grammar.tokens[token].spelling());
+        let mut tokens: Vec<usize> =
+            self.conditions().plain(&used).ones().take(MAX_WIDTH / 3).collect();
+        tokens.sort_by_key(|&token| token == END.0);
+        let columns: Vec<TokenSet> =
+            tokens.into_iter().flat_map(|token| self.columns_of(token, &used)).collect();
+        let head = columns.iter().flat_map(|kinds| self.conditions().list(kinds));
         let mut table = Table::new([String::new()].into_iter().chain(head));
         for (id, cells) in &self.rows {
-            let cell = |&token: &usize| {
-                let found = cells.iter().find(|(tokens, _)| tokens.contains(token));
+            let cell = |kinds: &TokenSet| {
+                let found = cells.iter().find(|(tokens, _)| kinds.is_subset(tokens));
                 found.map_or_else(Cell::default, |(_, productions)| self.cell(*id, productions))
             };
             table.row([self.cfg.name(*id).into()].into_iter().chain(columns.iter().map(cell)));
@@ -75,7 +92,7 @@ impl<'a> Predictive<'a> {
                 let name = if index == 0 { self.cfg.name(*id) } else { "" };
                 table.row([
                     name.into(),
-                    self.grammar.spell(tokens).join(" ").into(),
+                    self.conditions().list(tokens).join(" ").into(),
                     self.cell(*id, productions),
                 ]);
             }
@@ -87,6 +104,10 @@ impl<'a> Predictive<'a> {
     pub fn document(&self) -> Document {
         let mut document = Document::default();
         document.table(self.matrix().unwrap_or_else(|| self.list()));
+        let mut cells = self.rows.iter().flat_map(|(_, cells)| cells);
+        if cells.any(|(tokens, _)| self.conditions().are_needed(tokens)) {
+            document.text(LEGEND);
+        }
         if rows::conflicts(&self.rows).next().is_some() {
             document.text(match self.grammar.any {
                 Some(_) => "`!` marks a cell in which one token does not pick one production.",
@@ -102,15 +123,15 @@ impl<'a> Predictive<'a> {
     pub fn json(&self, verdict: &Verdict) -> impl Serialize {
         let row = |(id, cells): &Row| {
             let cells = cells.iter().flat_map(|(tokens, productions)| {
-                self.grammar
-                    .spell(tokens)
+                self.conditions()
+                    .list(tokens)
                     .into_iter()
                     .map(|token| (token, self.bodies(*id, productions)))
             });
             (self.cfg.name(*id), cells.collect())
         };
         let conflict = |(id, tokens, productions)| {
-            let (tokens, bodies) = (self.grammar.spell(tokens), self.bodies(id, productions));
+            let (tokens, bodies) = (self.conditions().list(tokens), self.bodies(id, productions));
             json::Conflict { rule: self.cfg.name(id).into(), tokens, productions: bodies }
         };
         json::Table {

@@ -17,7 +17,7 @@ use crate::bnf::Role;
 use crate::compile::Error;
 use crate::explain::Workbench;
 use crate::explain::json::{self, Peek};
-use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId};
+use crate::grammar::{Grammar, MAX_LOOKAHEAD, RuleId, TokenId};
 use crate::ir::{Function, Instruction, InstructionId};
 use crate::pipeline::Rewritten;
 use crate::rewrite::factor::{Factored, Obstacle, Preference, Settings, factor_exactly};
@@ -92,9 +92,9 @@ fn peeks(grammar: &Grammar, factored: &Factored) -> Vec<Peek> {
             }
         }
     }
-    let peek = |((rule, k), tokens)| Peek {
+    let peek = |((rule, k), tokens): (_, TokenSet)| Peek {
         rule: grammar.title(rule).into(),
-        tokens: grammar.spell(&tokens),
+        tokens: grammar.spell(&grammar.set(tokens.ones().map(|kind| grammar.plain(TokenId(kind))))),
         k,
     };
     found.into_iter().map(peek).collect()

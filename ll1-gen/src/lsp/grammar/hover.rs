@@ -6,7 +6,7 @@ use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
 use super::view::View;
 use crate::analysis::{sets::Sets, shortest::Shortest, spacing::Spacer};
-use crate::base::diagnostic::Diagnostics;
+use crate::base::diagnostic::{Diagnostics, Span};
 use crate::base::{TokenSet, words};
 use crate::bnf::{NonterminalId, Symbol};
 use crate::conflict;
@@ -72,10 +72,37 @@ fn describe(
     lines
 }
 
-/// The text to show at `position`, if the name there is defined.
+/// The text to show at `position`, if the name there is defined or built in.
 pub(super) fn hover(view: &View<'_>, position: Position) -> Option<Hover> {
     let mention = view.mention_at(position)?;
-    let definition = view.index.mentions_of(mention).find_map(|other| other.definition)?;
+    let definition = view.index.mentions_of(mention).find_map(|other| other.definition);
+    let lines = match (&mention.sort, mention.name.text.as_str()) {
+        (MentionKind::Flag, "space") => {
+            vec!["@space: some text is skipped before the next token".into()]
+        }
+        (MentionKind::Flag, "newline") => {
+            vec!["@newline: a line end is skipped before the next token".into()]
+        }
+        (MentionKind::Flag, name) => definition.map(|_| {
+            vec![format!(
+                "@{name}: a flag, which is off until a call such as `rule<+{name}>` sets it"
+            )]
+        })?,
+        _ => definition_and_sets(view, mention, definition?)?,
+    };
+    let contents = HoverContents::Markup(MarkupContent {
+        kind: MarkupKind::Markdown,
+        value: code_block(&lines),
+    });
+    Some(Hover { contents, range: Some(view.spans.range(mention.name.span)) })
+}
+
+/// The text of a `definition`, and then the lines that [`describe`] what it defines.
+fn definition_and_sets(
+    view: &View<'_>,
+    mention: &Mention,
+    definition: Span,
+) -> Option<Vec<String>> {
     let written = view.source.text.get(definition.start..definition.end)?;
     let mut lines: Vec<String> = written.lines().take(MAX_LINES).map(String::from).collect();
     lines.extend(written.lines().nth(MAX_LINES).map(|_| "…".into()));
@@ -87,9 +114,5 @@ pub(super) fn hover(view: &View<'_>, position: Position) -> Option<Hover> {
                 describe(&front_end, mention)
             }),
     );
-    let contents = HoverContents::Markup(MarkupContent {
-        kind: MarkupKind::Markdown,
-        value: code_block(&lines),
-    });
-    Some(Hover { contents, range: Some(view.spans.range(mention.name.span)) })
+    Some(lines)
 }

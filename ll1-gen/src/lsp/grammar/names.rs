@@ -9,7 +9,7 @@ use toml_writer::{ToTomlKey, TomlKeyBuilder};
 
 use super::view::View;
 use crate::grammar::index::{Mention, MentionKind};
-use crate::grammar::is_identifier;
+use crate::grammar::{Test, is_identifier};
 
 /// The LSP semantic token types for rules, tokens, literals, labels, alternatives, parameters,
 /// fragments and comments, in that order. [`highlights`] gives indices into this array.
@@ -87,6 +87,8 @@ pub(super) fn rename(
     };
     if !is_identifier(new) {
         return Err(format!("`{new}` cannot be a name"));
+    } else if old.sort == MentionKind::Flag && Test::BUILT_IN.iter().any(|(name, _)| *name == new) {
+        return Err(format!("`@{new}` is built in"));
     } else if matches!(old.sort, MentionKind::Alternative(_))
         && new.starts_with(|c: char| c.is_lowercase() || c == '_')
     {
