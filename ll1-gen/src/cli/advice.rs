@@ -11,20 +11,24 @@ use std::cell::OnceCell;
 use ll1_runtime::Error;
 
 use crate::base::diagnostic::{Diagnostics, Span};
-use crate::base::words;
-use crate::grammar::{Grammar, Matcher, TokenId};
+use crate::grammar::{Matcher, TokenId};
+use crate::interpreter;
 use crate::lexer::{self, Lexer};
+use crate::pipeline::FrontEnd;
+
+/// How many characters of a match are shown.
+const MAX_SHOWN: usize = 40;
 
 /// Advises on the syntax errors of one grammar.
 pub(super) struct Adviser<'a> {
-    grammar: &'a Grammar,
+    front_end: &'a FrontEnd,
     /// A lexer that can try each pattern alone, because all are contextual. It is built on first use.
     lexer: OnceCell<Option<Lexer>>,
 }
 
 impl<'a> Adviser<'a> {
-    pub(super) fn new(grammar: &'a Grammar) -> Self {
-        Self { grammar, lexer: OnceCell::new() }
+    pub(super) fn new(front_end: &'a FrontEnd) -> Self {
+        Self { front_end, lexer: OnceCell::new() }
     }
 
     /// The lines to print after an `error` in `text`, each after a line end. There may be none.
@@ -33,7 +37,7 @@ impl<'a> Adviser<'a> {
     }
 
     fn find(&self, text: &str, error: &Error) -> Option<String> {
-        let (grammar, rest) = (self.grammar, text.get(error.span().start..)?);
+        let (grammar, rest) = (&self.front_end.grammar, text.get(error.span().start..)?);
         let named =
             |name: &str| grammar.token_ids().find(|&id| grammar.tokens[id].spelling() == name);
         let found = named(error.found()?).filter(|_| !error.span().is_empty())?;
@@ -60,22 +64,24 @@ impl<'a> Adviser<'a> {
         let (length, expected) = expected.filter_map(length_of).max()?;
 
         let (name, entry) = (token.spelling(), token.literal().or(token.name.as_deref())?);
-        let is_keyword = token.literal().is_some_and(|word| word.len() == length)
-            && lexer.keywords.get(&expected).into_iter().flatten().any(|(_, word)| *word == found);
+        let keywords = self.front_end.lexer.keywords.get(&expected);
+        let is_keyword = keywords.into_iter().flatten().any(|&(_, keyword)| keyword == found);
+        let mut matched = rest[..length].chars();
+        let shown = String::from_iter(matched.by_ref().take(MAX_SHOWN));
+        let shown = shown + matched.next().map_or("", |_| "…");
         let expected = grammar.tokens[expected].spelling();
         let (setting, effect) = match is_keyword {
             true => ("soft_keywords", format!("a rule can take {name} as {expected}")),
             false => ("contextual", format!("{name} is read only where it can come")),
         };
         Some(format!(
-            "\nnote: {expected} would match {} here, but the lexer reads {name}\n\
-             help: if the input is right, add `{setting} = [{entry:?}]` to `[grammar]`: {effect}",
-            words::literal(&rest[..length])
+            "\nnote: {expected} would match {shown:?} here, but the lexer reads {name}\n\
+             help: if the input is right, add `{setting} = [{entry:?}]` to `[grammar]`: {effect}"
         ))
     }
 
     fn build_lexer(&self) -> Option<Lexer> {
-        let mut grammar = crate::interpreter::as_read(self.grammar);
+        let mut grammar = interpreter::as_read(&self.front_end.grammar);
         for token in grammar.tokens.iter_mut().filter(|token| !token.skipped) {
             if matches!(token.matcher, Matcher::Pattern(_) | Matcher::Delimited { .. }) {
                 token.contextual = Some(Span::default());

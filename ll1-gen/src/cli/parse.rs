@@ -60,7 +60,7 @@ pub(super) fn parse(options: &Parse) -> Outcome {
             (TreeFormat::Tree, Some(root)) => tree::draw(out, root, console::wants_colour()),
             (TreeFormat::Dot, Some(root)) => tree::dot(out, root),
         })?;
-        let adviser = Adviser::new(interpreter.grammar());
+        let adviser = Adviser::new(interpreter.front_end());
         for error in &errors {
             let advice = adviser.advice(&text, error);
             console::eprint_escaped(&format!("error: {name}:{error:#}{advice}"));

@@ -72,6 +72,7 @@ fn each_fix_leaves_nothing_to_report() {
             "[grammar]\nlookahead = 'any'\n[rules]\ns = \"a:'x'? b:'x'?\" # kept\n",
             "Add `s` to ordered",
         ),
+        ("[tokens]\nK = 'k'\nV = '.+'\n[rules]\ns = \"K '=' V\" # kept\n", "Add `V` to contextual"),
         ("[rules]\ns = \"itme\" # kept\nitem = \"'x'\"\n", "Write `item`"),
     ] {
         let found = client.check(URI, text);
@@ -254,4 +255,50 @@ fn a_slow_analysis_holds_up_nothing_and_is_dropped_once_stale() {
     // This starts later and takes as long, so the first has ended by then.
     assert_eq!(client.check("untitled:other", &text), json!([]));
     assert!(client.passed.iter().all(|message| message["params"]["version"] != slow));
+}
+
+const STEERED: &str = r#"[grammar]
+flags = ["In"]
+contextual = ["TEXT"]
+[tokens]
+TEXT = '[^ \n][^\n]*'
+END = { fallback = true }
+[rules]
+s = "'x' !@space '(' t<+In> END"
+t = "&@In TEXT | ')'"
+"#;
+
+#[test]
+fn flags_conditions_and_contextual_tokens_are_known() {
+    let mut client = Client::start(None);
+    assert_eq!(client.check(URI, STEERED), json!([]));
+    let mut ask = |method: &str, at: &str, params: Value| {
+        client.ask_at(method, URI, &STEERED.replacen(&at.replace('¦', ""), at, 1), params)
+    };
+    for (at, wanted) in [
+        ("&@¦In", &["In", "space", "newline"][..]),
+        ("<+¦In", &["In"]),
+        ("[\"¦TEXT", &["TEXT", "END"]),
+    ] {
+        assert_eq!(each(&ask("completion", at, json!({})), "label"), wanted);
+    }
+    for (at, wanted) in [("¦flags", "contextual"), ("¦flags", "flags"), ("{ ¦fall", "fallback")]
+    {
+        assert!(each(&ask("completion", at, json!({})), "label").contains(&wanted));
+    }
+    for (at, wanted) in [
+        ("&@I¦n", "@In: a flag"),
+        ("@sp¦ace", "some text is skipped"),
+        ("\n¦s =", "example  x( a\n"),
+        ("\n¦t =", "\nFIRST    TEXT ')'\n"),
+    ] {
+        let hover = ask("hover", at, json!({}));
+        assert!(hover["contents"]["value"].as_str().unwrap().contains(wanted), "{hover}");
+    }
+    for (at, old) in [("<+I¦n", "In"), ("In T¦EXT", "TEXT")] {
+        let edit = ask("rename", at, json!({ "newName": "New" }));
+        assert_eq!(edited(STEERED, &edit["changes"][URI]), STEERED.replace(old, "New"));
+    }
+    let refusal = ask("rename", "<+I¦n", json!({ "newName": "space" }));
+    assert!(refusal["message"].as_str().unwrap().contains("built in"));
 }

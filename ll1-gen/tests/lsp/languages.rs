@@ -119,3 +119,32 @@ fn a_saved_grammar_takes_effect_and_a_broken_one_does_not() {
     client.wait(is_told("the last good one stays"));
     assert_eq!(client.highlights(URI, "a b < n"), "keyword:b operator:< type:n");
 }
+
+#[test]
+fn tokens_are_those_that_the_parser_reads() {
+    let folder = tempfile::tempdir().unwrap();
+    let grammar = r#"[grammar]
+contextual = "all"
+[tokens]
+NAME = '[a-z]+'
+REGEX = '/[^/\n]+/'
+END = { fallback = true }
+[rules]
+file = "stmt*"
+stmt = "('let' NAME | atom % '/' [!@newline 'twice']) (';' | END (&@newline | !.))"
+atom = "NAME | REGEX"
+"#;
+    std::fs::write(folder.path().join("g.toml"), grammar).unwrap();
+    let mut client = Client::start(Some(&folder.path().join("g.toml")));
+    let text = "let let\n/a/ /b/ c twice\ntwice";
+    assert_eq!(client.check(URI, text), json!([]));
+    assert_eq!(
+        client.highlights(URI, text),
+        "keyword:let string:/a/ operator:/ operator:/ keyword:twice"
+    );
+    let found = client.check(URI, "let a b\nc");
+    assert_eq!((slice("let a b\nc", &found[0]["range"]), found.get(1)), ("b", None));
+    for (text, wanted) in [("a t¦", "twice"), ("a\nt¦", "let"), ("let a\n¦", "let")] {
+        assert_eq!(each(&client.ask_at("completion", URI, text, json!({})), "label"), [wanted]);
+    }
+}

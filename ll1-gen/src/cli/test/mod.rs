@@ -56,7 +56,7 @@ pub(super) fn test(options: &Test) -> Outcome {
             .map_or_else(Options::new, |depth| Options::new().max_depth(depth)),
         source: &source,
         parser,
-        adviser: Adviser::new(parser.grammar()),
+        adviser: Adviser::new(parser.front_end()),
         parsers_by_start: BTreeMap::new(),
         coverage: options.coverage.then(|| Coverage::new(parser.grammar())),
         profile: options.profile.then(Profile::default),

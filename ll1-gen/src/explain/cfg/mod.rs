@@ -142,6 +142,10 @@ impl Cfg {
             nonterminal.role = if index < grammar.rules.len() { Role::Node } else { Role::Part };
             for production in &mut nonterminal.productions {
                 production.symbols.retain(|symbol| !symbol.is_action() || symbol.is_guard());
+                // Factoring can leave a condition only the tokens that pass it.
+                production.symbols.retain(|symbol| {
+                    !matches!(symbol, Symbol::Guard(id) if is_steered && cfg.guards[*id] == "ε")
+                });
             }
         }
         cfg.names.resize(bnf.nonterminals.len(), String::new());
