@@ -10,6 +10,8 @@ use std::cell::OnceCell;
 
 use ll1_runtime::Error;
 
+use crate::analysis::{followers::followers, sets::Sets};
+use crate::base::TokenSet;
 use crate::base::diagnostic::{Diagnostics, Span};
 use crate::grammar::{Matcher, TokenId};
 use crate::interpreter;
@@ -24,11 +26,13 @@ pub(super) struct Adviser<'a> {
     front_end: &'a FrontEnd,
     /// A lexer that can try each pattern alone, because all are contextual. It is built on first use.
     lexer: OnceCell<Option<Lexer>>,
+    /// The tokens that can follow each token, which are also found on first use.
+    followers: OnceCell<Vec<TokenSet>>,
 }
 
 impl<'a> Adviser<'a> {
     pub(super) fn new(front_end: &'a FrontEnd) -> Self {
-        Self { front_end, lexer: OnceCell::new() }
+        Self { front_end, lexer: OnceCell::new(), followers: OnceCell::new() }
     }
 
     /// The lines to print after an `error` in `text`, each after a line end. There may be none.
@@ -61,7 +65,17 @@ impl<'a> Adviser<'a> {
         // A token that can stand as the expected one was ruled out by the rules, not by the lexer.
         let stands_as = &lexer.contexts.identities[found];
         let expected = error.expected().filter_map(named).filter(|id| !stands_as.contains(id));
-        let (length, expected) = expected.filter_map(length_of).max()?;
+        // After a shorter match, the rest has to make sense too: `==` is not `=` and `=`.
+        let goes_on = |&(length, expected): &(usize, TokenId)| {
+            let (bnf, more) = (&self.front_end.bnf, rest[length..].trim_start());
+            let followers = self.followers.get_or_init(|| followers(bnf, &Sets::new(bnf)));
+            let matches = |next: TokenId| {
+                (0..lexer.contexts.count())
+                    .any(|context| lexer.match_length(grammar, context, next, more).is_some())
+            };
+            length == error.span().len() || followers[expected].ones().map(TokenId).any(matches)
+        };
+        let (length, expected) = expected.filter_map(length_of).filter(goes_on).max()?;
 
         let (name, entry) = (token.spelling(), token.literal().or(token.name.as_deref())?);
         let keywords = self.front_end.lexer.keywords.get(&expected);
