@@ -7,7 +7,7 @@ use ll1_gen::{Config, Emit};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(std::env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
-    for name in ["java", "python", "sqlite"] {
+    for name in ["java", "javascript", "python", "sqlite"] {
         for (suffix, emit) in [("", Emit::RecursiveDescent), ("_table", Emit::Table)] {
             let config = Config::new().emit(emit).output(out.join(format!("{name}{suffix}.rs")));
             config.compile(format!("../../grammars/languages/{name}.toml"))?;

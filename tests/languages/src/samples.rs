@@ -9,7 +9,7 @@ pub const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../languages");
 pub const PYTHON: &str = "/usr/bin/python3.11";
 
 /// The texts of the UTF-8 files under a folder that have this extension, in the order of their paths.
-fn texts(folder: &Path, extension: &str) -> Vec<String> {
+pub(crate) fn texts(folder: &Path, extension: &str) -> Vec<String> {
     let (mut folders, mut paths) = (vec![folder.to_path_buf()], Vec::<PathBuf>::new());
     while let Some(folder) = folders.pop() {
         for entry in folder.read_dir().expect("run .ci/install").flatten() {

@@ -1,7 +1,7 @@
 //! Each large grammar against its language's own parser: on real input, and on mutants of that.
 
 #[allow(dead_code, reason = "other tests use the rest")]
-#[path = "../../src/mutate.rs"]
+#[path = "../../../src/mutate.rs"]
 mod mutate;
 
 use std::collections::BTreeMap;
@@ -27,7 +27,8 @@ enum Verdict {
 type Parsed = (String, Vec<usize>, Vec<Error>);
 
 struct Language {
-    judge: [&'static str; 2],
+    /// A program and its arguments.
+    judge: &'static [&'static str],
     lexemes: fn(&str) -> Lexemes<'_>,
     validate: fn(&str) -> Result<(), Error>,
     /// By each back end.
@@ -36,17 +37,17 @@ struct Language {
 
 /// A [`Language`], given what to count a node as.
 macro_rules! language {
-    ($rd:ident, $table:ident, $judge:expr, $count:expr, $counted:expr) => {
+    ($rd:ident $(::$start:ident)*, $($table:ident)::+, $judge:expr, $count:expr, $counted:expr) => {
         Language {
-            judge: $judge,
+            judge: &$judge,
             lexemes: all::$rd::lexemes,
-            validate: all::$rd::validate,
-            parsers: [language!(@ $rd, $count, $counted), language!(@ $table, $count, $counted)],
+            validate: all::$rd $(::$start)*::validate,
+            parsers: [language!(@ $rd $(::$start)*, $count, $counted), language!(@ $($table)::+, $count, $counted)],
         }
     };
-    (@ $parser:ident, $count:expr, $counted:expr) => {
+    (@ $($parser:ident)::+, $count:expr, $counted:expr) => {
         |text| {
-            let (tree, errors) = all::$parser::parse_recovering(text);
+            let (tree, errors) = all::$($parser)::+::parse_recovering(text);
             let mut counts = vec![0; $count];
             tree.root().postorder().filter_map($counted).for_each(|index: usize| counts[index] += 1);
             (tree.to_string(), counts, errors)
@@ -54,18 +55,25 @@ macro_rules! language {
     };
 }
 
+// Below the macro, which it uses.
+mod javascript;
+
 impl Language {
     /// Each verdict comes with the reason why it may not be the grammar's, if the judge knows one.
     fn judge(&self, texts: &[String]) -> Vec<(Verdict, String)> {
         let mut command = Command::new(self.judge[0]);
-        command.current_dir(FOLDER).arg(self.judge[1]).stdin(Stdio::piped()).stdout(Stdio::piped());
+        command
+            .current_dir(FOLDER)
+            .args(&self.judge[1..])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
         let mut child = command.spawn().expect("run .ci/install");
         child.stdin.take().unwrap().write_all((texts.join("\0") + "\0").as_bytes()).unwrap();
         let output = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
         let verdict = |line: &str| match line.split_once(' ').unwrap_or((line, "")) {
-            ("valid", counts) => {
-                Verdict::Valid(counts.split_whitespace().map(|count| count.parse().unwrap()).collect())
-            }
+            ("valid", counts) => Verdict::Valid(
+                counts.split_whitespace().map(|count| count.parse().unwrap()).collect(),
+            ),
             ("invalid", why) => Verdict::Invalid(why.into()),
             _ => Verdict::Unknown,
         };
@@ -113,11 +121,14 @@ impl Language {
     }
 
     fn tokens<'a>(&self, text: &'a str) -> Vec<Lexeme<'a>> {
-        (self.lexemes)(text).filter(|lexeme| !lexeme.is_trivia() && !lexeme.text().is_empty()).collect()
+        (self.lexemes)(text)
+            .filter(|lexeme| !lexeme.is_trivia() && !lexeme.text().is_empty())
+            .collect()
     }
 
     /// Checks the verdicts on mutants, and that at least this share of the broken ones has one error.
-    fn check_mutants(&self, mut texts: Vec<String>, one_error: f64) {
+    /// Returns how many verdicts differ for no reason that the judge knows.
+    fn check_mutants(&self, mut texts: Vec<String>, one_error: f64) -> usize {
         texts.retain(|text| text.len() < MAX_MUTATED && !self.tokens(text).is_empty());
         let pool = mutate::pool(
             texts
@@ -170,6 +181,7 @@ impl Language {
         compared -= explained.values().sum::<usize>();
         assert!(compared >= 2000 && compared - broken > 20);
         assert!(agreed * 1000 >= compared * 995 && single as f64 >= one_error * broken as f64);
+        compared - agreed
     }
 }
 
@@ -250,13 +262,15 @@ fn check_queries(language: &Language, texts: &[String]) {
             results.len() == columns || results.iter().any(|result| result.text().ends_with('*')),
             "{text}"
         );
-        let is_operand = |child: Option<Node<'_>>| child.is_some_and(|child| child.name() == "expr");
+        let is_operand =
+            |child: Option<Node<'_>>| child.is_some_and(|child| child.name() == "expr");
         let operations = tree.root().postorder().filter(|node| {
             node.name() == "expr"
                 && (is_operand(node.children().next()) || is_operand(node.children().last()))
         });
-        let mut marks: Vec<(usize, char)> =
-            operations.flat_map(|node| [(node.span().start, '('), (node.span().end, ')')]).collect();
+        let mut marks: Vec<(usize, char)> = operations
+            .flat_map(|node| [(node.span().start, '('), (node.span().end, ')')])
+            .collect();
         marks.sort_unstable();
         let mut copy = text.clone();
         marks.iter().rev().for_each(|&(at, mark)| copy.insert(at, mark));
