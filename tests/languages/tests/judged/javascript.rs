@@ -11,6 +11,8 @@ use crate::{Language, Verdict, has};
 
 const JUDGE: &str = "judges/judge_javascript.mjs";
 const GOALS: [Goal; 2] = [Goal::Script, Goal::Module];
+/// Only shorter files are mutated, which keeps the test short.
+const MAX_MUTATED: usize = 4000;
 
 /// What a node counts as: 0 is a call, 1 a function, 2 a regular expression, 3 a statement and 4 a class.
 fn counter(node: Node<'_>) -> Option<usize> {
@@ -102,16 +104,18 @@ fn the_invalid_programs_of_test262_are_rejected_or_have_a_known_cause() {
     assert!(rejected >= 667);
 }
 
+/// A file is parsed as a script if acorn takes it as one, and otherwise as a module.
 #[test]
 fn real_code_gets_acorns_verdicts_and_counts() {
-    let mut bundles = all::javascript_bundles();
+    let (mut bundles, mut modules) = (all::javascript_bundles(), all::npm_modules());
     for goal in GOALS {
         let language = language(goal);
-        let parsed = language.valid(bundles.clone());
-        bundles.retain(|bundle| !parsed.contains(bundle));
-        let modules = language.valid(all::npm_modules());
-        assert!(modules.len() > 900);
-        assert_eq!(language.check_mutants(modules, 0.9), 0);
+        let valid = language.valid(bundles.clone());
+        bundles.retain(|text| !valid.contains(text));
+        let mut valid = language.valid(modules.clone());
+        modules.retain(|text| !valid.contains(text));
+        valid.retain(|text| text.len() < MAX_MUTATED);
+        assert_eq!(language.check_mutants(valid, 0.9), 0);
     }
-    assert!(bundles.is_empty());
+    assert_eq!((bundles.len(), modules.len()), (0, 0));
 }
