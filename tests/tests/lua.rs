@@ -4,8 +4,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use fastrand::Rng;
-use ll1_gen::unstable::Interpreter;
-use ll1_runtime::{Lexeme, Options};
+use ll1_runtime::Lexeme;
 use ll1_tests::{data, engine, lua, lua_table, mutate, seeds};
 
 /// What luac says where its check is not one of syntax.

@@ -316,6 +316,13 @@ impl<'a> Descent<'a> {
             }
         }
         let (default, mut arms) = (fallback_arm(decision), Vec::from_iter(tested_arms(decision)));
+        // A predicate may rule out every token that can be next, and then no input takes its arm.
+        arms.retain(|arm| !arm.tokens.is_clear());
+        let otherwise =
+            default.map_or(function.instructions.len(), |index| decision.arms[index].target.0);
+        if arms.is_empty() {
+            return Exit::Goto(otherwise);
+        }
         // Plain patterns come before the guarded patterns of shared sets.
         arms.arrange_by_key(|arm| self.sets.get(&arm.tokens).is_some());
         let distance = number(decision.distance);
@@ -338,8 +345,6 @@ impl<'a> Descent<'a> {
             }),
             _ => None,
         };
-        let otherwise =
-            default.map_or(function.instructions.len(), |index| decision.arms[index].target.0);
         Exit::Branch(
             Test { scrutinee, patterns, conditions },
             arms.iter().map(|arm| arm.target.0).chain([otherwise]).collect(),

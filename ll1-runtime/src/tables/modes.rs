@@ -96,8 +96,11 @@ pub struct ModeTables<'a> {
 }
 
 impl<'a> ModeTables<'a> {
-    /// Each of `roles` has a token's kind as rules know it, its class, its [flags](flag), and where
-    /// its `data` starts. `starts` has the automaton's start state by mode, then by the class of
+    /// `roles` has four numbers for each token: its kind (another token's if the grammar says `as`),
+    /// its class, its [flags](flag), and where its `data` starts. Tokens of one class allow the same
+    /// tokens after them.
+    ///
+    /// `starts` has the automaton's start state by mode, then by the class of
     /// the token before, then by whether a line starts.
     pub const fn new(
         roles: &'a [[u32; 4]],

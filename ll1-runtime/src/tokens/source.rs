@@ -68,7 +68,8 @@ impl<'a> TokenSource<'a> {
     /// Goes back, and forgets what was read after the checkpoint.
     pub(crate) fn rewind(&mut self, to: Checkpoint) {
         debug_assert!(to.offset <= self.at.offset && to.count <= self.at.count);
-        // A steered lexer reads only a bounded stretch ahead, which it often has to take back.
+        // Text that is read again counts against recovery's budget, unless the lexer is steered: that
+        // lexer rewinds often, but never far.
         self.wasted += if self.asks_parser() { 0 } else { (self.at.offset - to.offset) as u64 };
         self.history.truncate(to.count);
         self.at = to;

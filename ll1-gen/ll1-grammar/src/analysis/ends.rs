@@ -61,8 +61,8 @@ pub fn stops(
     Some(tokens)
 }
 
-/// The FOLLOW set of each nonterminal, without the tokens that a predicate after the nonterminal
-/// forbids.
+/// For each nonterminal, the tokens that can come after it. Unlike plain FOLLOW, this heeds
+/// predicates: in `s = a !'x' b`, the token `'x'` does not follow `a`, even if `b` can start with it.
 fn guarded_follow(bnf: &Bnf, sets: &Sets) -> Vec<TokenSet> {
     if bnf.guards.is_empty() {
         return sets.follow.clone();

@@ -5,8 +5,9 @@
 //! *reserve* that all decisions share. A [`Meter`] counts the work in progress, and
 //! [`Budget::charge`] books that work to an account.
 //!
-//! A unit of work is about one configuration looked at, or one frame copied. Users' grammars rely
-//! on these limits to be accepted, so no limit may be lowered.
+//! A unit of work is about one configuration looked at, or one frame copied. The [parent module](super)
+//! explains those terms. Users' grammars rely on these limits to be accepted, so no limit may be
+//! lowered.
 
 use crate::base::index;
 
