@@ -78,6 +78,8 @@ pub(super) fn committable(prober: &Prober<'_>, queue: &mut TokenQueue<'_>, count
 
 /// How parsing would end on `goal` tokens of the queue, and how many it would take, if the tokens
 /// `removed` from just before `index` had been those `inserted`. The queue stays as it is.
+///
+/// Fallback tokens after the edit are not counted. They read nothing, so they confirm nothing.
 pub(super) fn trial_after_edit(
     prober: &mut Prober<'_>,
     queue: &mut TokenQueue<'_>,
@@ -89,17 +91,21 @@ pub(super) fn trial_after_edit(
         let mut length = goal.min(index + inserted.len() + AFTER_CORRECTION);
         loop {
             let kinds = queue.kinds(length + MAX_LOOKAHEAD);
+            let counted = |end: usize| {
+                let is_fallback = |&&kind: &&Kind| language.is_fallback(kind);
+                end - kinds.iter().take(end).skip(edit_end).filter(is_fallback).count()
+            };
             match prober.trial(&kinds, length.min(kinds.len())) {
-                (Halt::Paused, _) if length < goal => length = goal.min(2 * length),
+                (Halt::Paused, _) if counted(length) < goal => {
+                    length += length.min(goal - counted(length));
+                }
+                (Halt::Paused, _) => return (Halt::Paused, goal),
                 (Halt::Rejected, taken) => {
                     let index = prober.blame(&kinds, taken);
-                    if index >= goal {
+                    if counted(index) >= goal {
                         return (Halt::Paused, goal);
                     } else if !correct(prober, queue, index) {
-                        // Fallback tokens read nothing, so an edit gains nothing by them.
-                        let is_fallback = |&&kind: &&Kind| language.is_fallback(kind);
-                        let fallbacks = kinds[..taken].iter().skip(edit_end).filter(is_fallback);
-                        return (Halt::Rejected, taken - fallbacks.count());
+                        return (Halt::Rejected, counted(taken));
                     }
                 }
                 outcome => return outcome,
