@@ -16,6 +16,7 @@ use crate::pipeline::{FrontEnd, Parser};
 /// items lie in one module, which says once what holds for them all. They are not indented for that.
 /// `#[rustfmt::skip]` keeps a committed parser from going stale when its crate is formatted.
 const PROLOGUE: &str = r#"
+#[rustfmt::skip]
 #[allow(unused_imports, clippy::wildcard_imports, reason = "this is the parser")]
 pub use ll1_generated::*;
 
