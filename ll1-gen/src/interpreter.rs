@@ -31,11 +31,13 @@ pub(crate) fn as_read(grammar: &Grammar) -> Grammar {
 }
 
 /// `grammar` as it was read, but with `lookahead = "any"` and all rules `ordered`. It has no
-/// conflicts.
+/// conflicts. It has no supertypes either, so its trees show every step of a derivation.
 pub(crate) fn without_conflicts(grammar: &Grammar) -> Grammar {
     let mut copy = as_read(grammar);
     (copy.any, copy.lookahead) = (Some(Span::default()), None);
-    copy.rules.iter_mut().for_each(|rule| (rule.greedy, rule.is_ordered) = (None, true));
+    for rule in &mut copy.rules {
+        (rule.greedy, rule.is_ordered, rule.supertype) = (None, true, None);
+    }
     copy
 }
 
@@ -66,6 +68,17 @@ impl Interpreter {
                 Purpose::Parsing,
                 diagnostics,
             )?,
+        })
+    }
+
+    /// An interpreter of `grammar` that leaves no node out. There is none if the grammar has no
+    /// supertypes, or has errors.
+    pub(crate) fn with_all_nodes(grammar: &Grammar) -> Option<Self> {
+        grammar.supertypes.first()?;
+        compile::with_large_stack(|| {
+            let mut copy = as_read(grammar);
+            copy.rules.iter_mut().for_each(|rule| rule.supertype = None);
+            Self::from_grammar(copy, &mut Diagnostics::default())
         })
     }
 

@@ -4,8 +4,8 @@
 //! Descent only finds out *that* it cannot go on. The table driver then reads the input again and
 //! says why. So both back ends give the same errors, and this path carries no bookkeeping.
 
-use crate::Kind;
 use crate::driver::fast::{self, Choices};
+use crate::kind::{Kind, Supertype};
 use crate::options::Limits;
 use crate::prediction::{Predict, Stack};
 use crate::tables::Language;
@@ -39,6 +39,8 @@ pub trait Parser {
     fn open(&mut self) -> Mark;
     /// Ends the node that started at `start`.
     fn close(&mut self, kind: Kind, start: Mark);
+    /// Ends that node, unless its only child is one of `peers`, which then takes its place.
+    fn close_or_pass(&mut self, kind: Kind, start: Mark, peers: Supertype);
     /// The child that was just finished.
     fn last(&self) -> Mark;
     /// Labels a child.
@@ -47,8 +49,16 @@ pub trait Parser {
     fn rename(&mut self, child: Mark, kind: Kind);
     /// Starts an expression whose nodes can be deferred.
     fn begin(&self) -> Operators;
-    /// Leaves the node at `start` open until its last child, which gets `label`, is complete.
-    fn defer(&mut self, open: &mut Operators, kind: Kind, start: Mark, level: u8, label: u16);
+    /// As [`Parser::defer`], for a node that ends as with [`Parser::close_or_pass`].
+    fn defer_or_pass(
+        &mut self,
+        open: &mut Operators,
+        kind: Kind,
+        start: Mark,
+        level: u8,
+        label: u16,
+        peers: Supertype,
+    );
     /// Before a right-associative operator: closes the deferred nodes that bind tighter, and gives
     /// the start of the left operand.
     fn right(&mut self, open: &mut Operators, level: u8) -> Mark;
@@ -71,6 +81,12 @@ pub trait Parser {
     ) -> Step;
     /// The first arm of the choice at `address` with which the input can be valid.
     fn choose(&mut self, address: u32, stack: Stack<'_>) -> Result<usize, Stop>;
+
+    /// Leaves the node at `start` open until its last child, which gets `label`, is complete.
+    #[inline]
+    fn defer(&mut self, open: &mut Operators, kind: Kind, start: Mark, level: u8, label: u16) {
+        self.defer_or_pass(open, kind, start, level, label, Supertype::NONE);
+    }
 
     /// Before a non-associative operator: stops if one of its level is open.
     #[inline]
@@ -246,6 +262,11 @@ impl<C: TokenCursor, S: Sink, P: Predict> Parser for Descent<'_, C, S, P> {
         self.sink.close(kind, start);
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close_or_pass(&mut self, kind: Kind, start: Mark, peers: Supertype) {
+        self.sink.close_or_pass(kind, start, peers);
+    }
+
     #[inline]
     fn last(&self) -> Mark {
         self.sink.last()
@@ -267,9 +288,17 @@ impl<C: TokenCursor, S: Sink, P: Predict> Parser for Descent<'_, C, S, P> {
     }
 
     #[inline]
-    fn defer(&mut self, open: &mut Operators, kind: Kind, start: Mark, level: u8, label: u16) {
+    fn defer_or_pass(
+        &mut self,
+        open: &mut Operators,
+        kind: Kind,
+        start: Mark,
+        level: u8,
+        label: u16,
+        peers: Supertype,
+    ) {
         open.wait(level);
-        self.sink.defer(Deferred { kind, start, level, label });
+        self.sink.defer(Deferred { kind, start, level, label, peers });
     }
 
     #[inline]

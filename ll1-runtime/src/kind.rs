@@ -98,3 +98,24 @@ impl<const WORDS: usize> Set<WORDS> {
         self.0.get(usize::from(token) / 64).is_some_and(|word| word >> (token % 64) & 1 != 0)
     }
 }
+
+/// The kinds of node that one entry of `[supertypes]` covers. They are consecutive.
+#[derive(Clone, Copy, Debug)]
+pub struct Supertype {
+    first: Kind,
+    count: u16,
+}
+
+impl Supertype {
+    pub(crate) const NONE: Self = Self::new(0, 0);
+
+    /// The kinds of node with the indices from `start` up to, but not including, `end`.
+    pub const fn new(start: u16, end: u16) -> Self {
+        Self { first: Kind::node(start), count: end - start }
+    }
+
+    #[inline]
+    pub(crate) fn has(self, kind: Kind) -> bool {
+        kind.0.wrapping_sub(self.first.0) < self.count
+    }
+}

@@ -40,7 +40,7 @@ pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
 
 // `expected_at`; `parse_tokens` and `parse_tokens_recovering`, which take your own tokens; and
 // for each way to parse, a `..._with` that takes `Options`.
-rt::more_entry_points!(File);
+rt::more_entry_points!(ast::File<'static>);
 
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]

@@ -114,7 +114,7 @@ fn assemble(
 ) -> Option<Parser> {
     let plan = plan(&front_end.grammar, rewritten, purpose, diagnostics)?;
     let FrontEnd { grammar, lexer, kinds, .. } = &front_end;
-    let tables = Tables::new(grammar, lexer, kinds, Program::new(grammar, &plan));
+    let tables = Tables::new(grammar, lexer, kinds, Program::new(grammar, kinds, &plan));
     let sites = rewritten.sites(grammar);
     Some(Parser { front_end, plan, tables, sites })
 }

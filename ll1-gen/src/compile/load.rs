@@ -6,8 +6,8 @@
 use std::path::{Component, Path, PathBuf};
 
 use super::{Error, file};
-use crate::base::SortedSet;
 use crate::base::source::Source;
+use crate::base::{SortedMap, graph};
 use crate::grammar;
 
 /// Reads a grammar from the disk.
@@ -23,24 +23,34 @@ pub fn load_with(
 ) -> Result<Source, Error> {
     let mut source = Source::new(&path.display().to_string(), &read(path)?);
     let included = |source: &Source, path: &Path| {
-        let texts = grammar::includes(source, source.files.len() - 1).into_iter().rev();
-        Vec::from_iter(texts.map(|text| (beside(path, &text.value), text.inside())))
+        let file = source.files.len() - 1;
+        let entries = grammar::includes(source, file).into_iter().rev();
+        Vec::from_iter(entries.map(|entry| (file, beside(path, &entry.path.value), entry)))
     };
-    let (mut seen, mut work) = (SortedSet::from([identity(path)]), included(&source, path));
-    while let Some((path, span)) = work.pop() {
-        if !seen.insert(identity(&path)) {
-            continue;
-        }
-        // Only regular files are included, since reading a pipe or a device might never end.
-        let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
-        let refusal = || Error::other(format!("`{}` is not a file", path.display()));
-        match if is_special { Err(refusal()) } else { read(&path) } {
-            Ok(text) => {
-                source.add(&path.display().to_string(), &text);
-                work.extend(included(&source, &path));
+    let (mut indices, mut work) =
+        (SortedMap::from_iter([(identity(path), 0)]), included(&source, path));
+    // For each file, the files whose settings it asks for.
+    let mut settings = vec![Vec::new()];
+    while let Some((origin, path, entry)) = work.pop() {
+        if !indices.contains_key(&identity(&path)) {
+            // Only regular files are included, since reading a pipe or a device might never end.
+            let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
+            let refusal = || Error::other(format!("`{}` is not a file", path.display()));
+            match if is_special { Err(refusal()) } else { read(&path) } {
+                Ok(text) => source.add(&path.display().to_string(), &text),
+                Err(error) => {
+                    source.unread.push((entry.path.inside(), error.message()));
+                    continue;
+                }
             }
-            Err(error) => source.unread.push((span, error.message())),
+            indices.insert(identity(&path), settings.len());
+            settings.push(Vec::new());
+            work.extend(included(&source, &path));
         }
+        settings[origin].extend(entry.has_settings.then(|| indices[&identity(&path)]));
+    }
+    for (file, is_reached) in source.files.iter_mut().zip(graph::reachable(&settings, [0])) {
+        file.gives_settings = is_reached;
     }
     Ok(source)
 }

@@ -109,6 +109,7 @@ pub fn rust(
         Some(views),
         Some(emitter.token_constants()),
         Some(emitter.node_constants()),
+        emitter.supertype_constants(),
         Some(emitter.start_impls(descent.as_ref())),
         (descent.is_some() && !grammar.is_steered()).then(|| emitter.lexer()),
         Some(emitter.tables(&mut numbers)),

@@ -30,6 +30,7 @@ use super::sets::Sets;
 use super::syntax::{code_block, doc, inline_code, number};
 use super::variables::Variables;
 use crate::base::{Arrange, SortedMap, TokenSet, graph};
+use crate::bnf::KindId;
 use crate::grammar::{Associativity, END, TokenId};
 use crate::ir::{
     self, Arm, Decision, Extent, Function, FunctionId, Instruction, InstructionId, Op, Register,
@@ -186,6 +187,7 @@ impl<'a> Descent<'a> {
         });
         let choices = self.choices.module();
         let stack = self.needs_stack.contains(&true).then(|| quote!(Stack,));
+        let supertype = self.emitter.supertype_import();
         let items: TokenStream = functions
             .chain(start_tests)
             .chain(name_readers)
@@ -198,7 +200,7 @@ impl<'a> Descent<'a> {
             /// works out why.
             mod descent {
                 use super::rt::{self, Depth, Parser, #stack Step, Stop};
-                use super::{node, token};
+                use super::{node, #supertype token};
                 #items
             }
         }
@@ -371,6 +373,11 @@ impl<'a> Descent<'a> {
             let method = quote::format_ident!("{method}");
             quote!(p.#method(#(#arguments),*))
         };
+        let ending =
+            |method: &str, kind: KindId, arguments: &[TokenStream]| match emitter.peers(kind) {
+                Some(peers) => call(&format!("{method}_or_pass"), &[arguments, &[peers]].concat()),
+                None => call(method, arguments),
+            };
         let fallible = |call: TokenStream| quote!(#call?);
         match *op {
             // A shift with no tokens needs no check: see `without_repeated_checks`.
@@ -395,7 +402,7 @@ impl<'a> Descent<'a> {
             }
             Op::Open(_) => call("open", &[]),
             Op::Close(kind, start) => {
-                call("close", &[emitter.node(kind, &quote!(node)), variable(start)])
+                ending("close", kind, &[emitter.node(kind, &quote!(node)), variable(start)])
             }
             Op::Join => call("join", &[]),
             Op::Last(_) => call("last", &[]),
@@ -404,8 +411,9 @@ impl<'a> Descent<'a> {
             Op::Rename(child, kind) => call("rename", &[variable(child), emitter.token(kind)]),
             Op::Move(_, from) => variable(from),
             Op::Begin(_) => call("begin", &[]),
-            Op::Defer { operators, kind, start, level, label } => call(
+            Op::Defer { operators, kind, start, level, label } => ending(
                 "defer",
+                kind,
                 &[
                     borrowed(operators),
                     emitter.node(kind, &quote!(node)),

@@ -44,6 +44,17 @@ impl Emitter<'_> {
         self.names.node(self.kinds, kind, path)
     }
 
+    /// The path of the constant for the supertype whose nodes may take the place of a `kind`.
+    pub(super) fn peers(&self, kind: KindId) -> Option<TokenStream> {
+        let name = &self.names.supertypes[self.kinds.passes_to(self.grammar, kind)?];
+        Some(quote!(supertype::#name))
+    }
+
+    /// `supertype,` for a list of imports, if there is such a module.
+    pub(super) fn supertype_import(&self) -> Option<TokenStream> {
+        (!self.names.supertypes.is_empty()).then(|| quote!(supertype,))
+    }
+
     /// Whether the parser is small enough for forced inlining to pay.
     pub(super) fn is_small(&self) -> bool {
         let ops = self.plan.functions.iter().flat_map(Function::ops);

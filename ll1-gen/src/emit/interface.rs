@@ -9,6 +9,7 @@ use quote::quote;
 
 use super::descent::Descent;
 use super::emitter::Emitter;
+use super::names::RuleNames;
 use super::syntax::{doc, inline_code, number};
 use crate::grammar::{Matcher, RuleId};
 use crate::ir::FunctionId;
@@ -18,14 +19,50 @@ use crate::ir::FunctionId;
 const FUNCTIONS_PER_LOOKAHEAD_DFA: usize = 16;
 
 impl Emitter<'_> {
+    /// The type that stands for a start rule. That is its view, unless it shares that with the other
+    /// rules of a supertype.
+    fn root(&self, start: RuleId) -> TokenStream {
+        match &self.names.rules[start] {
+            Some(RuleNames { view, own_view, .. }) if view != own_view => {
+                quote!(supertype::root::#own_view)
+            }
+            names => {
+                names.iter().map(|RuleNames { view, .. }| quote!(ast::#view<'static>)).collect()
+            }
+        }
+    }
+
+    /// The private module `supertype`, with a constant for each, unless the grammar has none.
+    pub(super) fn supertype_constants(&self) -> Option<TokenStream> {
+        let constants =
+            self.names.supertypes.iter().zip(&self.tables.supertypes).map(|(name, kinds)| {
+                let (start, end) = (number(kinds.start), number(kinds.end));
+                quote!(pub const #name: rt::Supertype = rt::Supertype::new(#start, #end);)
+            });
+        let starts = self.grammar.starts.iter().flat_map(|&start| &self.names.rules[start]);
+        let roots =
+            starts.filter(|names| names.view != names.own_view).map(|names| &names.own_view);
+        (!self.names.supertypes.is_empty()).then(|| {
+            quote! {
+                /// The kinds of node that can take each other's place.
+                mod supertype {
+                    use super::rt;
+                    #(#constants)*
+                    /// A type for each start rule that has a supertype.
+                    pub mod root { #(#[derive(Debug)] pub struct #roots;)* }
+                }
+            }
+        })
+    }
+
     /// The entry points for one start rule.
     pub(super) fn entry_points(&self, start: RuleId) -> TokenStream {
-        let (view, rule) = (self.names.view(start), inline_code(self.grammar.name(start)));
+        let (root, rule) = (self.root(start), inline_code(self.grammar.name(start)));
         let tree = doc(&format!("The tree of one {rule}. Its `ast` method gives the typed view."));
         let parse = doc(&format!("Parses all of `text` as one {rule}, or gives its first error."));
         quote! {
             #tree
-            pub type Tree<'a> = rt::Tree<'a, ast::#view<'static>>;
+            pub type Tree<'a> = rt::Tree<'a, #root>;
             #parse
             pub fn parse(text: &str) -> Result<Tree<'_>, rt::Error> {
                 parse_with(text, &rt::Options::new())
@@ -39,7 +76,7 @@ impl Emitter<'_> {
             pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
                 parse_recovering_with(text, &rt::Options::new())
             }
-            rt::more_entry_points!(#view);
+            rt::more_entry_points!(#root);
         }
     }
 
@@ -51,7 +88,8 @@ impl Emitter<'_> {
                 self.entry_points(start),
             );
             let doc = doc(&format!("Parsing a {}.", inline_code(self.grammar.name(start))));
-            quote!(#doc pub mod #module { use super::super::{ast, rt}; #items })
+            let supertype = self.supertype_import();
+            quote!(#doc pub mod #module { use super::super::{ast, rt, #supertype}; #items })
         });
         (self.grammar.starts.len() > 1).then(|| {
             quote! {
@@ -65,8 +103,11 @@ impl Emitter<'_> {
     /// rule. `descent` is `None` for the table back end.
     pub(super) fn start_impls(&self, descent: Option<&Descent<'_>>) -> TokenStream {
         let implement = |(index, &start): (usize, &RuleId)| {
-            let (view, address) =
-                (self.names.view(start), number(self.tables.program.starts[index]));
+            let (root, view, address) = (
+                self.root(start),
+                self.names.view(start),
+                number(self.tables.program.starts[index]),
+            );
             let has_lexer = descent.is_some() && !self.grammar.is_steered();
             let lexer = if has_lexer { quote!(lexer::Lexer) } else { quote!(rt::NoLexer) };
             let predictor =
@@ -77,11 +118,11 @@ impl Emitter<'_> {
                 .then(|| quote! { const LISTS: bool = true; });
             let rule = descent.map(|descent| descent.entry(FunctionId(index))).into_iter();
             quote! {
-                impl rt::Root for ast::#view<'static> {
+                impl rt::Root for #root {
                     type View<'t> = ast::#view<'t>;
                     const LANGUAGE: &'static rt::Language<'static> = &tables::LANGUAGE;
                 }
-                impl rt::Start for ast::#view<'static> {
+                impl rt::Start for #root {
                     type Lexer = #lexer;
                     type Predictor = rt::#predictor;
                     const ADDRESS: u32 = #address;
@@ -95,7 +136,7 @@ impl Emitter<'_> {
 
     /// The public function `lexemes`.
     pub(super) fn lexemes(&self) -> TokenStream {
-        let view = self.names.view(self.grammar.starts[0]);
+        let root = self.root(self.grammar.starts[0]);
         let doc = doc(if self.grammar.lexer_asks_parser() {
             "Splits `text` into tokens, comments and spaces, as the parser reads them."
         } else {
@@ -105,7 +146,7 @@ impl Emitter<'_> {
             #doc
             #[must_use]
             pub fn lexemes(text: &str) -> rt::Lexemes<'_> {
-                rt::lexemes::<ast::#view<'static>>(text)
+                rt::lexemes::<#root>(text)
             }
         }
     }

@@ -14,7 +14,7 @@ use super::syntax::number;
 use crate::analysis::fields::{Child, Key, Kinds};
 use crate::base::{HashMap, SortedMap, SortedSet};
 use crate::bnf::KindId;
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, RuleId};
 use crate::ir::{Function, FunctionId, Instruction, InstructionId, Op, Register};
 
 /// Identifies an instruction among all functions of a parser.
@@ -41,7 +41,7 @@ impl Labels {
                         (label, parents(functions, (id, next)), child.flatten())
                     }
                     Instruction::Do(Op::Defer { kind, label: label @ 1.., .. }, _) => {
-                        (label, vec![kind], Some(Child::Rule(kinds.all[kind].rule)))
+                        (label, vec![kind], Some(kinds.all[kind].rule))
                     }
                     _ => continue,
                 };
@@ -54,11 +54,19 @@ impl Labels {
                 let names: SortedSet<&str> = fields
                     .filter(|(_, field)| {
                         field.label == label
-                            && child.is_none_or(|child| field.children.contains_key(&child))
+                            && child.is_none_or(|rule| {
+                                field
+                                    .children
+                                    .contains_key(&Child::Rule(kinds.representative(rule)))
+                            })
                     })
-                    .filter_map(
-                        |(key, _)| if let Key::Label(name) = key { Some(&name[..]) } else { None },
-                    )
+                    .filter_map(|(key, _)| match *key {
+                        Key::Label(ref name) => Some(&name[..]),
+                        Key::Child(Child::Rule(rule)) => {
+                            Some(grammar.as_written().rules[rule].identifier())
+                        }
+                        Key::Child(Child::Token(_)) => None,
+                    })
                     .collect();
                 if !names.is_empty() {
                     let name = shout(&Vec::from_iter(names).join("_or_"));
@@ -93,24 +101,24 @@ impl Labels {
     }
 }
 
-/// The child that is finished just before an instruction. It is only known if the instruction has a
+/// The rule of the child that is finished just before an instruction. It is only known if the instruction has a
 /// single predecessor, which closes a node or calls a rule that makes nodes.
 fn child_before(
     grammar: &Grammar,
     kinds: &Kinds,
     functions: &[Function],
     (id, at): Place,
-) -> Option<Child> {
+) -> Option<RuleId> {
     let before = functions[id.0]
         .instructions
         .iter()
         .filter(|instruction| instruction.successors().contains(&at.0));
     let [Instruction::Do(op, _)] = Vec::from_iter(before)[..] else { return None };
     match *op {
-        Op::Close(kind, _) => Some(Child::Rule(kinds.all[kind].rule)),
+        Op::Close(kind, _) => Some(kinds.all[kind].rule),
         _ => {
             let rule = grammar.original(functions[op.callee()?.0].rule);
-            kinds.of(rule, 0).map(|_| Child::Rule(rule))
+            kinds.of(rule, 0).map(|_| rule)
         }
     }
 }

@@ -70,12 +70,17 @@ pub fn ident(name: &str) -> Ident {
     }
 }
 
-/// A child as it is written in the grammar, such as `expr` or `'+'`.
+/// A field's child as it is written in the grammar, such as `expr` or `'+'`, or its supertype.
 pub fn spell_child(grammar: &Grammar, child: Child) -> String {
     match child {
         Child::Token(token) => grammar.tokens[token].spelling(),
-        Child::Rule(rule) => grammar.name(rule).into(),
+        Child::Rule(rule) => type_name(grammar, rule).into(),
     }
+}
+
+/// The name of a rule's supertype, or else of the rule.
+pub fn type_name(grammar: &Grammar, rule: RuleId) -> &str {
+    grammar.rules[rule].supertype.map_or(grammar.name(rule), |id| &grammar.supertypes[id].text)
 }
 
 /// A scope in which Rust names must differ. For each name that is taken, it keeps the author's
@@ -125,8 +130,10 @@ impl Namespace {
 /// The names of a rule that makes nodes.
 #[derive(Clone)]
 pub struct RuleNames {
-    /// The type of the rule's view.
+    /// The view that accessors give for the rule. For a rule with a supertype, it is that enum.
     pub view: Ident,
+    /// The view of the rule's own nodes. It is the same as `view`, unless the rule has a supertype.
+    pub own_view: Ident,
     /// The rule's submodule in each of `ast`, `node` and `start`.
     pub module: Ident,
     /// The constant for the rule's kind of node, or a constant for each named alternative.
@@ -139,6 +146,8 @@ pub struct Names {
     pub tokens: Vec<Ident>,
     /// The names of each rule that makes nodes.
     pub rules: Vec<Option<RuleNames>>,
+    /// The constant of each supertype.
+    pub supertypes: Vec<Ident>,
     /// The types and modules directly in `ast`.
     pub ast: Namespace,
     /// Whether all names and literals that identifiers are made from are ASCII. If so, no
@@ -151,6 +160,13 @@ impl Names {
     pub fn new(grammar: &Grammar, kinds: &Kinds, diagnostics: &mut Diagnostics) -> Self {
         let (mut ast, mut constants) = (Namespace::default(), Namespace::default());
         let mut rules = vec![None; grammar.rules.len()];
+        let (mut supertype_constants, supertypes) = (Namespace::default(), &grammar.supertypes);
+        let supertype_views: Vec<Ident> = supertypes
+            .iter()
+            .map(|name| ast.claim(&camel(&name.text), name, diagnostics))
+            .collect();
+        let supertypes =
+            supertypes.iter().map(|name| supertype_constants.pick(&[shout(&name.text)])).collect();
         for id in grammar.rule_ids().filter(|&rule| kinds.of(rule, 0).is_some()) {
             let (rule, errors) = (&grammar.rules[id], diagnostics.errors());
             // If one of a rule's Rust names collides, its other names mostly collide too. Only the
@@ -165,8 +181,16 @@ impl Names {
             let (view, module) = (camel(rule.identifier()), snake(rule.identifier()));
             // In a writing system without capitals, the module and the view would have one name.
             let module = if module == view { module + "_" } else { module };
+            let supertype = rule.supertype.map(|id| &supertype_views[id]);
+            let has_own_view = supertype.is_none()
+                || (!rule.is_named()
+                    && kinds.of(id, 0).is_some_and(|kind| kinds.all[kind].can_stay));
+            // A supertype is often named after one of its rules.
+            let view = if supertype == Some(&ident(&view)) { view + "Node" } else { view };
+            let own_view =
+                if has_own_view { claim(&mut ast, view, &rule.name) } else { ident(&view) };
             let (view, module) =
-                (claim(&mut ast, view, &rule.name), claim(&mut ast, module, &rule.name));
+                (supertype.unwrap_or(&own_view).clone(), claim(&mut ast, module, &rule.name));
             let alternatives = &mut Namespace::default();
             let mut names: Vec<Ident> = rule
                 .alternatives
@@ -177,7 +201,7 @@ impl Names {
             if !rule.is_named() {
                 names.push(claim(&mut constants, shout(rule.identifier()), &rule.name));
             }
-            rules[id] = Some(RuleNames { view, module, constants: names });
+            rules[id] = Some(RuleNames { view, own_view, module, constants: names });
         }
         let tokens = token_names(grammar, diagnostics);
         let are_ascii = tokens.iter().all(|name| name.to_string().is_ascii())
@@ -189,8 +213,9 @@ impl Names {
                 .iter()
                 .flat_map(Rule::names)
                 .chain(&grammar.flags)
+                .chain(&grammar.supertypes)
                 .all(|name| name.text.is_ascii());
-        Self { tokens, rules, ast, are_ascii }
+        Self { tokens, rules, supertypes, ast, are_ascii }
     }
 
     /// The name of a rule's view, if the rule makes nodes.

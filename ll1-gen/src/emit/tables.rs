@@ -22,10 +22,11 @@ impl Emitter<'_> {
         let modes = mode_tables.iter().map(|modes| self.mode_tables(modes, numbers));
         let modes: Vec<TokenStream> = modes.collect();
         let steering = steering.iter().map(|steering| self.steering(steering, numbers));
+        let supertype = self.supertype_import();
         quote! {
             /// The grammar as data for `ll1_runtime`.
             mod tables {
-                use super::{numbers, rt, token};
+                use super::{numbers, rt, #supertype token};
                 pub static LANGUAGE: rt::Language<'static> =
                     rt::Language::new(TOKENS, NODES).dfa(#dfa)#(.modes(#modes))*#(.steering(#steering))*.program(#program);
                 static TOKENS: &[rt::Terminal<'static>] = &[#(#terminals),*];
@@ -81,7 +82,9 @@ impl Emitter<'_> {
         let end_twins = self.tables.steering.as_ref().and_then(|steering| steering.end_twins);
         let end_twins = end_twins.map(|both| both.map(|twin| self.token(twin)));
         let end_twins = end_twins.map(|[first, last]| quote!(.end_twins(#first, #last)));
-        quote!(rt::Program::new(#code, #frame).cells(#cell_tokens, #cell_targets).rules(#entries, &[#(#names),*])#end_twins)
+        let supertypes = Some(&self.names.supertypes).filter(|names| !names.is_empty());
+        let supertypes = supertypes.map(|names| quote!(.supertypes(&[#(supertype::#names),*])));
+        quote!(rt::Program::new(#code, #frame).cells(#cell_tokens, #cell_targets).rules(#entries, &[#(#names),*])#end_twins #supertypes)
     }
 
     /// The expression that builds the `rt::Steering`.

@@ -109,8 +109,9 @@ impl Workbench {
             let plan = rewritten
                 .as_ref()
                 .and_then(|done| pipeline::plan(grammar, done, Purpose::Parsing, &mut diagnostics));
-            let program =
-                plan.as_ref().map_or_else(Program::default, |plan| Program::new(grammar, plan));
+            let program = plan
+                .as_ref()
+                .map_or_else(Program::default, |plan| Program::new(grammar, kinds, plan));
             let tables = Tables::new(grammar, lexer, kinds, program);
             rewritten.iter().for_each(|rewritten| {
                 pipeline::ambiguities(

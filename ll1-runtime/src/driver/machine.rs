@@ -256,7 +256,8 @@ fn run_rare(
             registers[register] = open.into();
             let start = registers[usize::from(start)] as u32;
             let label = u16::from_le_bytes([low, high]);
-            sink.defer(Deferred { kind: Kind::node(operand), start, level, label });
+            let kind = Kind::node(operand);
+            sink.defer(Deferred { kind, start, level, label, peers: program.supertype_of(kind) });
             return Ok(address + 2);
         }
         opcode @ (op::LEFT | op::RIGHT | op::NONE) => {
@@ -269,6 +270,10 @@ fn run_rare(
             registers[register] = open.into();
             let lowest = u16::from(level) + u16::from(opcode != op::LEFT);
             registers[usize::from(start)] = sink.reduce(open.base, lowest).into();
+        }
+        op::CLOSE_OR_PASS => {
+            let kind = Kind::node(operand);
+            sink.close_or_pass(kind, registers[register] as u32, program.supertype_of(kind));
         }
         op::JOIN => sink.join(),
         op::FINISH => _ = sink.reduce(registers[register] as u32, 0),

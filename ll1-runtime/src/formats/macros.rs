@@ -68,17 +68,17 @@ macro_rules! enum_view_v3 {
     };
 }
 
-/// Defines the entry points that are the same in every parser, and that few programs call. `Tree` and
-/// the module `ast`, with the start rule's view, must be in scope.
+/// Defines the entry points that are the same in every parser, and that few programs call. `$root` is
+/// the start rule's type, and its `Tree` must be in scope.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! more_entry_points_v3 {
-    ($view:ident) => {
+    ($root:ty) => {
         /// The tokens that could come at the byte `offset`, or in place of the token that holds it,
         /// also after errors. They are spelled `'+'`, `NUMBER`, and `$` for the end.
         #[must_use]
         pub fn expected_at(text: &str, offset: usize) -> $crate::v3::Vec<&'static str> {
-            $crate::v3::expected_at::<ast::$view<'static>>(text, offset)
+            $crate::v3::expected_at::<$root>(text, offset)
         }
 
         /// [`parse`] with other limits.
@@ -91,7 +91,7 @@ macro_rules! more_entry_points_v3 {
 
         /// [`validate`] with other limits.
         pub fn validate_with(text: &str, options: &$crate::Options) -> Result<(), $crate::Error> {
-            $crate::v3::validate::<ast::$view<'static>>(text, options)
+            $crate::v3::validate::<$root>(text, options)
         }
 
         /// [`parse_recovering`] with other limits.

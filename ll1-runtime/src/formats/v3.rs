@@ -10,7 +10,7 @@ pub use alloc::vec::Vec;
 
 pub use crate::byte_scan::{ByteScan, byte, scan_until};
 pub use crate::descent::{Depth, Parser, Step, Stop};
-pub use crate::kind::{Set, node, token};
+pub use crate::kind::{Set, Supertype, node, token};
 pub use crate::lexer::direct::{
     FirstBytes, Lexer, Match, NoLexer, RARE, SKIPPED, fold_case, has, read_rare, skip_while,
 };
@@ -19,7 +19,7 @@ pub use crate::prediction::{NoPredictor, Predictor, Stack};
 pub use crate::tables::{Dfa, Language, ModeTables, Program, Steering, Terminal};
 pub use crate::tree::Root;
 pub use crate::tree::sink::{Mark, Operators};
-pub use crate::tree::view::{many, many_tokens, one, one_token, optional, optional_token};
+pub use crate::tree::view::{many, many_tokens, one, one_token, only, optional, optional_token};
 pub use crate::{Children, Error, Kind, Lexemes, Node, Options, Tree, View};
 pub use crate::{
     enum_view_v3 as enum_view, more_entry_points_v3 as more_entry_points, view_v2 as view,

@@ -294,9 +294,12 @@ fn step_over(code: &[u32], address: u32) -> Option<u32> {
     match Word(code[address as usize]).opcode() {
         op::JUMP => Some(code[address as usize + 1]),
         op::DEFER => Some(address + 2),
-        op::OPEN | op::CLOSE | op::LAST..=op::BEGIN | op::LEFT..=op::FINISH | op::JOIN => {
-            Some(address + 1)
-        }
+        op::OPEN
+        | op::CLOSE
+        | op::CLOSE_OR_PASS
+        | op::LAST..=op::BEGIN
+        | op::LEFT..=op::FINISH
+        | op::JOIN => Some(address + 1),
         _ => None,
     }
 }

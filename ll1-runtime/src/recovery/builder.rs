@@ -3,7 +3,7 @@
 
 use alloc::{collections::VecDeque, vec::Vec};
 
-use crate::Kind;
+use crate::kind::{Kind, Supertype};
 use crate::token::Token;
 use crate::tree::Entry;
 use crate::tree::sink::{Builder, Deferred, Mark, Sink};
@@ -59,6 +59,29 @@ impl RecoveryBuilder {
     }
 }
 
+/// As [`Sink::close_or_pass`], but error nodes do not count as children. If a lone peer takes the new
+/// node's place, they go into that peer. So a tree never has a node that could not stay.
+fn close_or_pass(builder: &mut Builder, kind: Kind, start: Mark, peers: Supertype) {
+    let entries = &mut builder.entries;
+    // The end of the last child before `end` that is no error node, or else `start`.
+    let without_errors = |mut end: usize| {
+        while end > start as usize && entries[end - 1].kind == Kind::ERROR {
+            end = entries[end - 1].first as usize;
+        }
+        end
+    };
+    let last = Some(without_errors(entries.len())).filter(|&end| end > start as usize);
+    let lone_peer = last.map(|end| end - 1).filter(|&last| {
+        peers.has(entries[last].kind)
+            && without_errors(entries[last].first as usize) == start as usize
+    });
+    let Some(index) = lone_peer else { return builder.close(kind, start) };
+    let peer = entries.remove(index);
+    let later_errors = entries[index..].iter_mut().filter(|entry| entry.kind == Kind::ERROR);
+    later_errors.for_each(|error| error.first -= 1);
+    builder.close(peer.kind, start);
+}
+
 /// A trial has no tree, and passes `None`. With one sink type for both, a binary has only one copy of
 /// the machine for recovery.
 impl Sink for Option<RecoveryBuilder> {
@@ -102,6 +125,13 @@ impl Sink for Option<RecoveryBuilder> {
         }
     }
 
+    #[inline(never)]
+    fn close_or_pass(&mut self, kind: Kind, start: Mark, peers: Supertype) {
+        if let Some(tree) = self {
+            close_or_pass(&mut tree.builder, kind, start, peers);
+        }
+    }
+
     fn label(&mut self, entry: Mark, label: u16) {
         if let Some(tree) = self {
             tree.builder.label(entry, label);
@@ -126,6 +156,6 @@ impl Sink for Option<RecoveryBuilder> {
 
     #[inline(never)]
     fn reduce(&mut self, base: u32, level: u16) -> Mark {
-        self.as_mut().map_or(0, |tree| tree.builder.reduce(base, level))
+        self.as_mut().map_or(0, |tree| tree.builder.reduce_by((base, level), close_or_pass))
     }
 }

@@ -78,6 +78,11 @@ pub const PICK: u8 = 26;
 /// first, and then a target for each value that a byte can have.
 pub const SCAN_BY_MAP: u8 = 27;
 
+// Format 3 adds this.
+
+/// As [`CLOSE`], unless the node's only child has the same supertype. That child then takes its place.
+pub const CLOSE_OR_PASS: u8 = 28;
+
 /// The first word of an instruction.
 #[derive(Clone, Copy)]
 pub(crate) struct Word(pub(crate) u32);

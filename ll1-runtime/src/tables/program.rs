@@ -2,7 +2,7 @@
 //! that their decisions look tokens up in.
 
 use super::op::{self, Word};
-use crate::Kind;
+use crate::kind::{Kind, Supertype};
 
 /// The most tokens that a decision looks at. It is the largest number that `lookahead` can be.
 pub const MAX_LOOKAHEAD: usize = 4;
@@ -25,6 +25,7 @@ pub struct Program<'a> {
     pub(crate) rule_entries: &'a [u32],
     pub(crate) rule_names: &'a [&'a str],
     end_twins: (u16, u16),
+    supertypes: &'a [Supertype],
 }
 
 impl<'a> Program<'a> {
@@ -39,6 +40,7 @@ impl<'a> Program<'a> {
             rule_entries: &[],
             rule_names: &[],
             end_twins: (0, 0),
+            supertypes: &[],
         }
     }
 
@@ -58,6 +60,18 @@ impl<'a> Program<'a> {
     /// Sets the first and the last kind of the [twins](super::Steering) of the end of input.
     pub const fn end_twins(self, first: Kind, last: Kind) -> Self {
         Self { end_twins: (first.0, last.0), ..self }
+    }
+
+    /// Sets the supertypes.
+    pub const fn supertypes(self, supertypes: &'a [Supertype]) -> Self {
+        Self { supertypes, ..self }
+    }
+
+    /// The supertype of a kind of node, or else [`Supertype::NONE`].
+    #[inline]
+    pub(crate) fn supertype_of(&self, kind: Kind) -> Supertype {
+        let found = self.supertypes.iter().find(|supertype| supertype.has(kind));
+        found.copied().unwrap_or(Supertype::NONE)
     }
 
     /// Whether `kind` is the end of input, or a twin of it.

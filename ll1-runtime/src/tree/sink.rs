@@ -7,7 +7,8 @@
 use alloc::vec::Vec;
 
 use super::Entry;
-use crate::{Kind, token::Token, tokens::growth};
+use crate::kind::{Kind, Supertype};
+use crate::{token::Token, tokens::growth};
 
 /// A place in the tree being built.
 pub type Mark = u32;
@@ -65,6 +66,8 @@ pub struct Deferred {
     pub(crate) level: u8,
     /// The label of that last child.
     pub(crate) label: u16,
+    /// The kinds that take the node's place, if one is its only child.
+    pub(crate) peers: Supertype,
 }
 
 /// Receives tokens and nodes in post-order. By default it drops them.
@@ -95,6 +98,10 @@ pub trait Sink: Default {
     /// Appends a node that holds all since `start`.
     #[inline]
     fn close(&mut self, _kind: Kind, _start: Mark) {}
+    /// As [`Sink::close`], unless all since `start` is one node of `peers`. That node then stands for
+    /// the new one, and loses its label.
+    #[inline]
+    fn close_or_pass(&mut self, _kind: Kind, _start: Mark, _peers: Supertype) {}
     /// Labels an entry.
     #[inline]
     fn label(&mut self, _entry: Mark, _label: u16) {}
@@ -152,6 +159,24 @@ impl Builder {
     pub(crate) fn finish(self) -> Option<Vec<Entry>> {
         debug_assert!(self.deferred.is_empty(), "every deferred node is closed");
         (!self.overflowed).then_some(self.entries)
+    }
+
+    /// Does [`Sink::reduce`], with `close` to close each node.
+    #[inline]
+    pub(crate) fn reduce_by(
+        &mut self,
+        (base, level): (u32, u16),
+        close: impl Fn(&mut Self, Kind, Mark, Supertype),
+    ) -> Mark {
+        while self.deferred.len() > base as usize
+            && let Some(node) = self.deferred.pop_if(|node| u16::from(node.level) >= level)
+        {
+            if node.label != 0 {
+                self.label(self.last(), node.label);
+            }
+            close(self, node.kind, node.start, node.peers);
+        }
+        self.entries.last().map_or(0, |entry| entry.first)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -224,6 +249,14 @@ impl Sink for Builder {
         self.push(kind, start);
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close_or_pass(&mut self, kind: Kind, start: Mark, peers: Supertype) {
+        match self.entries.last_mut() {
+            Some(child) if child.first == start && peers.has(child.kind) => child.label = 0,
+            _ => self.close(kind, start),
+        }
+    }
+
     #[inline]
     fn join(&mut self) {
         // Recovery may have made up either piece, whose `first` is then the largest number. It may
@@ -268,14 +301,6 @@ impl Sink for Builder {
 
     #[inline]
     fn reduce(&mut self, base: u32, level: u16) -> Mark {
-        while self.deferred.len() > base as usize
-            && let Some(node) = self.deferred.pop_if(|node| u16::from(node.level) >= level)
-        {
-            if node.label != 0 {
-                self.label(self.last(), node.label);
-            }
-            self.close(node.kind, node.start);
-        }
-        self.entries.last().map_or(0, |entry| entry.first)
+        self.reduce_by((base, level), Self::close_or_pass)
     }
 }

@@ -21,6 +21,12 @@ pub fn one<'t, V: View<'t>>(parent: Node<'t>, label: u16) -> V {
     optional(parent, label).expect(GUARANTEED)
 }
 
+/// The one child of a node that never has more, whatever its label.
+#[inline]
+pub fn only<'t, V: View<'t>>(parent: Node<'t>) -> V {
+    parent.children_backwards().find_map(V::cast).expect(GUARANTEED)
+}
+
 /// The children that repeat.
 #[inline]
 pub fn many<'t, V: View<'t>>(parent: Node<'t>, label: u16) -> Children<'t, V> {

@@ -124,7 +124,7 @@ impl Diagnostic {
         }
         let mut labels = Vec::from_iter(self.labels.iter().enumerate());
         while let Some((_, (first, _))) = labels.first() {
-            let File { name, range } = source.file_at(first.start);
+            let File { name, range, .. } = source.file_at(first.start);
             let text = &text[range.clone()];
             let boundary = |at: usize| {
                 (0..=at.saturating_sub(range.start).min(text.len()))

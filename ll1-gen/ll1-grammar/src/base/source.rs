@@ -29,6 +29,8 @@ pub struct File {
     pub name: String,
     /// Where the file lies in [`Source::text`].
     pub range: Range<usize>,
+    /// Whether the file's settings count, as those of the main file do.
+    pub gives_settings: bool,
 }
 
 impl Source {
@@ -46,7 +48,8 @@ impl Source {
         self.text.extend(self.files.last().map(|_| '\n'));
         let start = self.text.len();
         self.text += &text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        self.files.push(File { name: name.into(), range: start..self.text.len() });
+        let (range, gives_settings) = (start..self.text.len(), self.files.is_empty());
+        self.files.push(File { name: name.into(), range, gives_settings });
     }
 
     /// The name of the main file.

@@ -7,18 +7,52 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Text;
-use super::value::{Reader, Value, entries, get};
+use super::value::{Entries, Reader, Value, entries, get};
 use crate::base::Arrange;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::source::Source;
 
-/// The paths that `include` lists in the file with index `file`. Errors in the file are ignored.
-pub fn includes(source: &Source, file: usize) -> Vec<Text> {
+/// An entry of `include`.
+pub struct Include {
+    /// The path, from the folder of the file that has the entry.
+    pub path: Text,
+    /// Whether the entry asks for that file's settings too.
+    pub has_settings: bool,
+}
+
+/// What `include` lists in the file with index `file`. Errors in the file are ignored.
+pub fn includes(source: &Source, file: usize) -> Vec<Include> {
     let diagnostics = &mut Diagnostics::default();
     let document = parse_leniently(source, file);
-    let reader = &mut Reader { source: &source.text, diagnostics };
-    let options = reader.table(get(&entries(&document), "grammar"), "");
-    get(&options, "include").map(|value| reader.texts(value, "")).unwrap_or_default()
+    read_includes(&entries(&document), &mut Reader { source: &source.text, diagnostics })
+}
+
+/// Reads `include` from the top-level entries of a file. An entry is a path, or a table such as
+/// `{ file = "java.toml", settings = true }`.
+pub(super) fn read_includes(top: &Entries<'_, '_>, reader: &mut Reader<'_>) -> Vec<Include> {
+    let options = reader.table(get(top, "grammar"), "`grammar`");
+    let Some(value) = get(&options, "include") else { return Vec::new() };
+    let items = value.get_ref().as_array().map_or(std::slice::from_ref(value), |items| items);
+    let include = |item: &Value<'_>| match item.get_ref() {
+        DeValue::String(_) => Some(Include { path: reader.text(item, "")?, has_settings: false }),
+        DeValue::Table(table) => {
+            let table = entries(table);
+            reader.check_keys(&table, &["file", "settings"], "in an entry of `include`");
+            let has_settings =
+                get(&table, "settings").is_some_and(|value| reader.flag(value, "`settings`"));
+            let Some(file) = get(&table, "file") else {
+                let error = Diagnostic::error("an entry of `include` needs a `file`");
+                reader.report(error.at(item.span().into()));
+                return None;
+            };
+            Some(Include { path: reader.text(file, "`file`")?, has_settings })
+        }
+        _ => {
+            reader.wrong_type(item, "an entry of `include`", "a path, or a table with a `file`");
+            None
+        }
+    };
+    items.iter().filter_map(include).collect()
 }
 
 /// Adds `by` to the span of every key and value in `table`.

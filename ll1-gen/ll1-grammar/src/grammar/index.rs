@@ -312,7 +312,14 @@ impl Indexer<'_> {
                 }
             }
             ("grammar", "start" | "greedy" | "ordered" | "fold" | "allow_loss" | "contextual")
-            | ("layout" | "highlight", _) => self.names(value, &MentionKind::Unknown),
+            | ("layout" | "highlight" | "supertypes", _) => {
+                self.names(value, &MentionKind::Unknown)
+            }
+            ("owned", "types") => {
+                for (token, value) in table_entries(value) {
+                    self.key(&token, value, &MentionKind::Unknown, false);
+                }
+            }
             _ => {}
         }
     }

@@ -22,13 +22,14 @@ mod state;
 mod syntax;
 mod tokens;
 mod twins;
+mod types;
 mod value;
 
-pub use files::includes;
+pub use files::{Include, includes};
 pub use model::{
     Action, Alternative, Associativity, Check, Condition, END, Expr, FlagCopy, FlagId, Fold, Form,
-    Gap, Grammar, Instance, Layout, Level, MAIN, MAX_LOOKAHEAD, Matcher, Mode, ModeId, Name, Rule,
-    RuleId, Split, Test, Text, Token, TokenId, Variants,
+    Gap, Grammar, Instance, Layout, Level, MAIN, MAX_LOOKAHEAD, Matcher, Mode, ModeId, Name, Owned,
+    Rule, RuleId, Split, SupertypeId, Test, Text, Token, TokenId, Variants,
 };
 pub use read::{TABLES, keys_of, read};
 pub use settings::HIGHLIGHTS;

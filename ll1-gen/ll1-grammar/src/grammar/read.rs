@@ -8,7 +8,7 @@
 use super::scope::Scope;
 use super::state::{self, References};
 use super::value::{Entries, Reader, entries, get};
-use super::{END, Grammar, Matcher, Token, contextual, files, rules, settings, tokens};
+use super::{END, Grammar, Matcher, Token, contextual, files, rules, settings, tokens, types};
 use crate::base::HashMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
 use crate::base::source::Source;
@@ -24,6 +24,8 @@ pub const TABLES: &[&str] = &[
     "modes",
     "layout",
     "highlight",
+    "supertypes",
+    "owned",
 ];
 
 /// The predefined keys of a top-level table. For a table such as `[tokens]`, whose keys the author
@@ -36,6 +38,7 @@ pub fn keys_of(table: &str) -> &'static [&'static str] {
         "tokens" | "skip" => tokens::KEYS,
         "modes" => state::MODE_KEYS,
         "layout" => state::LAYOUT_KEYS,
+        "owned" => types::OWNED_KEYS,
         _ => &[],
     }
 }
@@ -56,16 +59,22 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     let documents: Vec<_> =
         documents.into_iter().collect::<Option<_>>().filter(|_| source.unread.is_empty())?;
     let tops: Vec<_> = documents.iter().map(entries).collect();
-    let (top, reader) = (&tops[0], &mut Reader { source: &source.text, diagnostics });
+    let reader = &mut Reader { source: &source.text, diagnostics };
     for top in &tops {
         reader.check_keys(top, TABLES, "at the top of the file");
-        let options = reader.table(get(top, "grammar"), "`grammar`");
-        get(&options, "include").into_iter().for_each(|value| _ = reader.texts(value, "`include`"));
+        files::read_includes(top, reader);
     }
-    let [options, modes, layout_table, highlight] =
-        ["grammar", "modes", "layout", "highlight"].map(|table| merged(&tops[..1], table, reader));
-    let [declared, skipped, fragments, rules, precedence] =
-        ["tokens", "skip", "fragments", "rules", "precedence"]
+    let with_settings = tops.iter().zip(&source.files).filter(|(_, file)| file.gives_settings);
+    let with_settings: Vec<_> = with_settings.map(|(top, _)| top).collect();
+    let [options, modes, layout_table, highlight, owned] =
+        ["grammar", "modes", "layout", "highlight", "owned"]
+            .map(|table| overlaid(&with_settings, table, reader));
+    let key_of = |table: &str| {
+        let mut all = with_settings.iter().flat_map(|top| top.iter());
+        all.find(|(key, value)| key.text == table && value.get_ref().is_table()).map(|(key, _)| key)
+    };
+    let [declared, skipped, fragments, rules, precedence, supertypes] =
+        ["tokens", "skip", "fragments", "rules", "precedence", "supertypes"]
             .map(|table| merged(&tops, table, reader));
 
     let mut grammar = Grammar { main_file_end: source.files[0].range.end, ..Grammar::default() };
@@ -86,10 +95,8 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
                 .extend(scope.declare_token(name, token, is_alias, reader).zip(token_references));
         }
     }
-    let layout_key =
-        top.iter().find(|(key, value)| key.text == "layout" && value.get_ref().is_table());
-    grammar.layout = layout_key
-        .and_then(|(key, _)| state::declare_layout(&layout_table, key.span, &mut scope, reader));
+    grammar.layout = key_of("layout")
+        .and_then(|key| state::declare_layout(&layout_table, key.span, &mut scope, reader));
     scope.fragments = grammar.fragments.iter().map(|(name, _)| name.text.clone()).collect();
     grammar.rules = rules::read(&rules, &mut scope, reader);
     if grammar.rules.is_empty() {
@@ -103,12 +110,14 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
         .layout
         .iter_mut()
         .for_each(|layout| state::read_layout(layout, &layout_table, &scope, reader));
+    types::read_supertypes(&mut grammar, &supertypes, &scope, reader);
     settings::read_late(&mut grammar, &options, &mut scope, reader);
     if let Some(value) = get(&options, "contextual") {
         contextual::read(&grammar, value, &mut scope, reader);
     }
     settings::read_highlight(&mut grammar, &highlight, &mut scope, reader);
     settings::read_precedence(&mut grammar, &precedence, &scope, reader);
+    grammar.owned = key_of("owned").map(|_| types::read_owned(&owned, &scope, reader));
     (grammar.tokens, grammar.unused_templates) = (scope.tokens, scope.unused_templates);
     if tops.iter().all(|top| get(top, "skip").is_none()) {
         grammar
@@ -126,6 +135,22 @@ pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Grammar> {
     debug_assert!(!grammar.starts.is_empty() && !grammar.modes.is_empty());
     debug_assert!(matches!(grammar.tokens[END].matcher, Matcher::End));
     Some(grammar)
+}
+
+/// The entries of a table of settings, gathered from the top-level entries `tops` of each file. Where
+/// several files have a key, the first one's value counts.
+fn overlaid<'v, 'a>(
+    tops: &[&Entries<'v, 'a>],
+    table: &str,
+    reader: &mut Reader<'_>,
+) -> Entries<'v, 'a> {
+    let mut all = Vec::new();
+    for top in tops {
+        let mut entries = reader.table(get(top, table), &format!("`{table}`"));
+        entries.retain(|(key, _)| get(&all, &key.text).is_none());
+        all.extend(entries);
+    }
+    all
 }
 
 /// The entries of one of the [`TABLES`], gathered from the top-level entries `tops` of each file. A

@@ -233,7 +233,7 @@ pub(super) fn read_highlight(
     }
 }
 
-/// Reads `fold`, which is a boolean or a list of rules.
+/// Reads `fold`, which is a boolean or a list of rules and supertypes.
 fn read_fold(
     grammar: &mut Grammar,
     options: &Entries<'_, '_>,
@@ -248,7 +248,15 @@ fn read_fold(
             .for_each(|rule| rule.fold = is_on.then_some(Fold::WithAll));
     }
     for name in reader.texts(value, "`fold`, unless it is `true`,") {
-        for rule in scope.rules(&name.value, name.inside(), reader.diagnostics) {
+        let supertype = grammar.supertypes.iter().position(|known| known.text == name.value);
+        let is_member = |&rule: &RuleId| grammar.rules[rule].supertype.map(|id| id.0) == supertype;
+        let rules = match supertype {
+            Some(_) if !scope.names.contains_key(&name.value) => {
+                grammar.rule_ids().filter(is_member).collect()
+            }
+            _ => scope.rules(&name.value, name.inside(), reader.diagnostics),
+        };
+        for rule in rules {
             grammar.rules[rule].fold = Some(Fold::Listed);
             if grammar.rules[rule].is_hidden() {
                 let error = Diagnostic::error(format!(

@@ -21,7 +21,8 @@ const MAX_TREES: usize = 200;
 struct Subtree {
     child: Child,
     label: u16,
-    /// The subtree printed on one line: first without labels, then with labels.
+    /// The subtree printed on one line: first as `parse` prints it, and then with its labels and the
+    /// nodes that supertypes leave out.
     printed: [String; 2],
 }
 
@@ -191,6 +192,13 @@ impl Search<'_> {
     fn close(&self, kind: KindId, start: usize, subtrees: &mut Vec<Subtree>) {
         let name = self.kinds.name(self.rules.grammar, kind);
         let (mut plain, mut labelled) = (format!("({name}"), format!("({name}"));
+        let child = Child::Rule(self.kinds.representative(self.kinds.all[kind].rule));
+        let in_its_place = match &subtrees[start..] {
+            [only] if only.child == child && self.kinds.all[kind].can_pass => {
+                Some(only.printed[0].clone())
+            }
+            _ => None,
+        };
         for subtree in subtrees.drain(start..) {
             let field = self.kinds.all[kind].fields.iter().find(|(_, field)| {
                 field.label == subtree.label && field.children.contains_key(&subtree.child)
@@ -203,10 +211,7 @@ impl Search<'_> {
             plain += &format!(" {}", subtree.printed[0]);
             labelled += &format!(" {label}{}", subtree.printed[1]);
         }
-        subtrees.push(Subtree {
-            child: Child::Rule(self.kinds.all[kind].rule),
-            label: 0,
-            printed: [plain + ")", labelled + ")"],
-        });
+        let printed = [in_its_place.unwrap_or(plain + ")"), labelled + ")"];
+        subtrees.push(Subtree { child, label: 0, printed });
     }
 }

@@ -12,6 +12,7 @@ use ll1_runtime::tooling::op;
 
 use super::lookahead::State;
 use super::{Plan, cells};
+use crate::analysis::fields::Kinds;
 use crate::base::smallest::Size;
 use crate::base::{Arrange, TokenSet, graph};
 use crate::grammar::{Associativity, Grammar};
@@ -65,6 +66,7 @@ enum Target {
 /// A program while it is being written. Words that refer to other places are filled in last.
 struct Assembler<'a> {
     grammar: &'a Grammar,
+    kinds: &'a Kinds,
     plan: &'a Plan,
     program: Program,
     /// For each function, the address at which each instruction starts.
@@ -85,11 +87,12 @@ struct Assembler<'a> {
 
 impl Program {
     /// Assembles a plan.
-    pub fn new(grammar: &Grammar, plan: &Plan) -> Self {
+    pub fn new(grammar: &Grammar, kinds: &Kinds, plan: &Plan) -> Self {
         let addresses =
             plan.functions.iter().map(|function| vec![FAIL; function.instructions.len()]).collect();
         let mut assembler = Assembler {
             grammar,
+            kinds,
             plan,
             program: Self { interpretations: grammar.set([]), ..Self::default() },
             addresses,
@@ -346,6 +349,9 @@ impl Assembler<'_> {
                 self.call(callee, frame);
             }
             Op::Open(to) => self.instruction(op::OPEN, to, 0),
+            Op::Close(kind, start) if self.kinds.all[kind].can_pass => {
+                self.instruction(op::CLOSE_OR_PASS, start, kind.0)
+            }
             Op::Close(kind, start) => self.instruction(op::CLOSE, start, kind.0),
             Op::Join => self.instruction(op::JOIN, 0, 0),
             Op::Last(to) => self.instruction(op::LAST, to, 0),

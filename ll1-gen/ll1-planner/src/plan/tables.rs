@@ -1,6 +1,8 @@
 //! The runtime's `Language` as owned data. A lexer and a [`Program`] go in. The back ends print the
 //! resulting [`Tables`] as Rust, and the interpreter borrows them.
 
+use std::ops::Range;
+
 use ll1_runtime::tooling::{DONE, FIRST_SCAN, Interpreted, SPACES, STEP};
 use ll1_runtime::v3 as rt;
 
@@ -20,6 +22,8 @@ pub struct Tables {
     pub terminals: Vec<Terminal>,
     /// The name of each kind of node.
     pub nodes: Vec<String>,
+    /// The kinds of node of each supertype.
+    pub supertypes: Vec<Range<usize>>,
     /// The class of each ASCII character.
     pub ascii_classes: [u16; 128],
     /// The first code point of each range of non-ASCII characters.
@@ -106,6 +110,7 @@ impl Tables {
             guard_rows,
             guards,
             nodes: (0..kinds.all.len()).map(|kind| kinds.name(grammar, KindId(kind))).collect(),
+            supertypes: kinds.supertypes.clone(),
             ascii_classes: std::array::from_fn(|byte| dfa.class(char::from(byte as u8)) as u16),
             range_starts: non_ascii.clone().map(|&(start, _)| start).collect(),
             range_classes: non_ascii.map(|&(_, class)| class as u16).collect(),
@@ -149,6 +154,10 @@ impl Tables {
             .unzip();
         let program =
             rt::Program::new(code, *frame).cells(cell_tokens, cell_targets).rules(&entries, &names);
+        let supertypes = self.supertypes.iter();
+        let supertypes: Vec<_> = supertypes
+            .map(|kinds| rt::Supertype::new(kinds.start as u16, kinds.end as u16))
+            .collect();
         let no_steering = Steering::default();
         let steering = self.steering.as_ref().unwrap_or(&no_steering);
         let [first, last] =
@@ -158,7 +167,7 @@ impl Tables {
         let language = rt::Language::new(&terminals, &nodes)
             .dfa(dfa)
             .steering(steering.lend(&steering_lists))
-            .program(program.end_twins(first, last));
+            .program(program.end_twins(first, last).supertypes(&supertypes));
         let language =
             &self.mode_tables.as_ref().map_or(language, |modes| language.modes(modes.lend()));
         use_parser(Interpreted {

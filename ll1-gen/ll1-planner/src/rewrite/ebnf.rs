@@ -11,7 +11,7 @@
 //! A literal under `split`, such as `>>`, comes from the lexer as several *pieces*. Where a rule
 //! wants the whole literal, its production reads the pieces and joins them.
 
-use crate::analysis::fields::Kinds;
+use crate::analysis::fields::{Child, Key, Kinds};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::{SortedMap, TokenSet};
 use crate::bnf::{
@@ -170,14 +170,33 @@ impl<'g> Lowering<'g> {
         })
     }
 
+    /// The number for the child `expr` in the current node, where no label stands outside `expr`.
+    pub(super) fn number(&self, expr: &Expr) -> u16 {
+        let key = match &expr.form {
+            Form::Label(name, _) => Key::Label(name.text.clone()),
+            Form::Rule(rule) => Key::Child(Child::Rule(self.grammar.original(*rule))),
+            _ => return 0,
+        };
+        self.kinds.label(self.owner.1, &key)
+    }
+
+    /// Whether a hidden rule in `expr` puts a number on a child. `expr` is under a label, so it is not
+    /// recursive.
+    fn sets_numbers(&self, expr: &Expr) -> bool {
+        expr.parts().any(|part| match part.form {
+            Form::Rule(rule) if self.grammar.rules[rule].is_hidden() => {
+                self.grammar.rules[rule].alternatives.iter().any(|way| self.sets_numbers(&way.body))
+            }
+            _ => self.kinds.is_shared(self.number(part)),
+        })
+    }
+
     /// The symbols of `expr`. If `expr` is under a label, `label` is the number of that label, and
     /// an action after each child attaches it. The number 0 needs no action.
     pub(super) fn lower(&mut self, expr: &Expr, label: Option<u16>) -> Vec<Symbol> {
+        let number = label.unwrap_or_else(|| self.number(expr));
         let child = |symbol: Symbol| -> Vec<Symbol> {
-            [symbol]
-                .into_iter()
-                .chain(label.filter(|&number| number != 0).map(Symbol::Label))
-                .collect()
+            [symbol].into_iter().chain((number != 0).then_some(Symbol::Label(number))).collect()
         };
         if !self.spend(1, expr.span) {
             return Vec::new();
@@ -193,7 +212,7 @@ impl<'g> Lowering<'g> {
             // place, and each child in them gets the label.
             Form::Rule(rule)
                 if self.grammar.rules[*rule].is_hidden()
-                    && label.is_some_and(|number| number != 0) =>
+                    && label.is_some_and(|number| number != 0 || self.sets_numbers(expr)) =>
             {
                 vec![
                     self.choice(
@@ -225,9 +244,7 @@ impl<'g> Lowering<'g> {
                 parts.iter().flat_map(|part| self.lower(part, label)).collect()
             }
             Form::Choice(parts) => vec![self.choice(parts, label)],
-            Form::Label(name, item) => {
-                self.lower(item, Some(self.kinds.label(self.owner.1, &name.text)))
-            }
+            Form::Label(_, item) => self.lower(item, Some(self.number(expr))),
             Form::Repeat(item, 0, Some(1)) => {
                 vec![self.option(expr.span, |this, _| this.lower(item, label))]
             }

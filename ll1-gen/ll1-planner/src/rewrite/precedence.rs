@@ -370,9 +370,6 @@ impl Lowering<'_> {
     fn variants<'e>(&self, expr: &'e Expr) -> Vec<Variant<'e>> {
         match &expr.form {
             _ if !Operands::of(self.owner.0, expr).left => vec![(None, vec![expr])],
-            Form::Label(name, _) => {
-                vec![(Some(self.kinds.label(self.owner.1, &name.text)), Vec::new())]
-            }
             Form::Sequence(parts) => {
                 let mut variants = self.variants(&parts[0]);
                 variants.iter_mut().for_each(|(_, rest)| rest.extend(&parts[1..]));
@@ -380,7 +377,7 @@ impl Lowering<'_> {
             }
             Form::Choice(parts) => parts.iter().flat_map(|part| self.variants(part)).collect(),
             Form::Repeat(item, ..) => [self.variants(item), vec![(None, Vec::new())]].concat(),
-            _ => vec![(Some(0), Vec::new())],
+            _ => vec![(Some(self.number(expr)), Vec::new())],
         }
     }
 
@@ -404,8 +401,7 @@ impl Lowering<'_> {
             ]
         };
         symbols.extend(match &last.form {
-            Form::Label(name, _) => deferred(self.kinds.label(self.owner.1, &name.text)),
-            Form::Rule(_) => deferred(0),
+            Form::Label(..) | Form::Rule(_) => deferred(self.number(last)),
             Form::Sequence(parts) => {
                 self.lower_and_close(&parts.iter().collect::<Vec<_>>(), ending)
             }

@@ -12,10 +12,11 @@ mod plan;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::names::Names;
+use super::names::{Names, type_name};
 use super::syntax::{doc, inline_code};
-use super::views::Shape;
+use super::views::Shapes;
 use crate::analysis::fields::{Child, Kinds};
+use crate::base::SortedSet;
 use crate::grammar::{Grammar, RuleId};
 use plan::{Method, Plan};
 
@@ -24,7 +25,7 @@ pub(super) fn items(
     grammar: &Grammar,
     kinds: &Kinds,
     names: &Names,
-    shapes: &[Shape],
+    shapes: &Shapes,
 ) -> TokenStream {
     let plan = Plan::new(grammar, kinds, names, shapes);
     if plan.methods.is_empty() {
@@ -48,7 +49,7 @@ impl Plan<'_> {
     fn fold_trait(&self) -> TokenStream {
         let types = self.types.iter().map(|(&rule, rule_type)| {
             let (text, name) = (
-                doc(&format!("What a {} becomes.", inline_code(self.grammar.name(rule)))),
+                doc(&format!("What a {} becomes.", inline_code(type_name(self.grammar, rule)))),
                 &rule_type.name,
             );
             let bounds: Vec<_> =
@@ -117,7 +118,10 @@ impl Plan<'_> {
 
     /// The trait `Folded`, and its impls for the views at which folding can start.
     fn folded_trait(&self) -> TokenStream {
-        let impls = self.grammar.rule_ids().filter_map(|rule| {
+        let views = self.grammar.rule_ids().filter(|&rule| self.kinds.representative(rule) == rule);
+        let starts: SortedSet<RuleId> =
+            self.grammar.starts.iter().map(|&rule| self.kinds.representative(rule)).collect();
+        let impls = views.filter_map(|rule| {
             let (view, rule_type) = (self.view(rule), &self.types[&self.type_owner(rule)?]);
             let (name, stack) = (&rule_type.name, &rule_type.stack);
             Some(quote! {
@@ -129,7 +133,7 @@ impl Plan<'_> {
                 }
             })
         });
-        let others = self.grammar.starts.iter().filter(|&&rule| self.type_owner(rule).is_none()).map(|&rule| {
+        let others = starts.iter().filter(|&&rule| self.type_owner(rule).is_none()).map(|&rule| {
             let view = self.view(rule);
             quote! {
                 impl<'t, F: Fold<'t>> Folded<'t, F> for #view {

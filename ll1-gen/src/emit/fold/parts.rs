@@ -27,7 +27,8 @@ impl Plan<'_> {
     /// The type of a field: that of its child or its enum, in a list or an `Option` where needed.
     fn field_type(&self, method: &Method<'_>, part: &Part<'_>) -> TokenStream {
         let Field { children, is_repeated, is_required, .. } = &part.member.field;
-        let module = self.names.rules[method.rule].as_ref().map(|names| &names.module);
+        let rule = self.kinds.all[method.kind].rule;
+        let module = self.names.rules[rule].as_ref().map(|names| &names.module);
         let item = match (&part.choice, &part.member.choice) {
             (Some(choice), _) => quote!(#choice<'t, F>),
             (None, Some((view, _))) => quote!(ast::#module::#view<'t>),
@@ -55,13 +56,18 @@ impl Plan<'_> {
 
     /// For each kind of child that a field can hold, two expressions: the test that the generated
     /// variable `child` is such a child, and the field's value in that case, as an `Option`.
-    fn cases(&self, part: &Part<'_>) -> Vec<(TokenStream, TokenStream)> {
+    fn cases(&self, method: &Method<'_>, part: &Part<'_>) -> Vec<(TokenStream, TokenStream)> {
         let label = number(part.member.field.label);
         let case = |&child: &Child| {
             let test = match child {
                 Child::Token(token) => {
                     let name = &self.names.tokens[token];
                     quote!(rt::fold::is_token(child, token::#name, #label))
+                }
+                // The children of a `choice` may have different numbers.
+                Child::Rule(rule) if method.has_choice => {
+                    let view = self.view(rule);
+                    quote!(child.cast::<#view>().is_some())
                 }
                 Child::Rule(rule) => {
                     let view = self.view(rule);
@@ -123,7 +129,8 @@ impl Plan<'_> {
         if is_repeated || method.fields.iter().filter(|part| part.is_folded).count() > 1 {
             return None;
         }
-        let tests = self.cases(part).into_iter().map(|(test, value)| quote!(if #test { #value }));
+        let tests =
+            self.cases(method, part).into_iter().map(|(test, value)| quote!(if #test { #value }));
         let found = quote!(rt::fold::backwards(node).find_map(|child| #(#tests else)* { None }));
         Some(if is_required { quote!(rt::fold::sure(#found)) } else { found })
     }
@@ -147,9 +154,11 @@ impl Plan<'_> {
                     quote!(let mut #found = None;)
                 });
                 after.extend(is_repeated.then(|| quote!(#found.reverse();)));
-                tests.extend(self.cases(part).into_iter().map(|(test, value)| match is_repeated {
-                    true => quote!(if #test { #found.extend(#value); }),
-                    false => quote!(if #test { #found = #value; }),
+                tests.extend(self.cases(method, part).into_iter().map(|(test, value)| {
+                    match is_repeated {
+                        true => quote!(if #test { #found.extend(#value); }),
+                        false => quote!(if #test { #found = #value; }),
+                    }
                 }));
                 if is_required && !is_repeated {
                     quote!(rt::fold::sure(#found))

@@ -7,12 +7,12 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use crate::analysis::fields::{Child, Kinds};
+use crate::analysis::fields::{Child, Kind, Kinds};
 use crate::base::{SortedMap, SortedSet};
 use crate::bnf::KindId;
 use crate::emit::names::{Names, Namespace, camel, snake};
 use crate::emit::syntax::{code_block, inline_code};
-use crate::emit::views::{Member, Shape};
+use crate::emit::views::{Member, Shape, Shapes};
 use crate::grammar::{Expr, Fold, Form, Grammar, RuleId};
 
 /// The type names that the generated module `fold` declares itself or takes from the prelude.
@@ -44,6 +44,7 @@ pub(super) struct Type {
 /// The method of `Fold` for one kind of node.
 pub(super) struct Method<'a> {
     pub(super) kind: KindId,
+    /// The rule whose associated type the method returns.
     pub(super) rule: RuleId,
     pub(super) name: Ident,
     /// The method's doc comment, which shows its rule or alternative.
@@ -54,6 +55,8 @@ pub(super) struct Method<'a> {
     pub(super) view: TokenStream,
     /// The struct's other public fields.
     pub(super) fields: Vec<Part<'a>>,
+    /// Whether the one field is the view's `choice`.
+    pub(super) has_choice: bool,
     /// Whether the method has a default body, which passes on the result of the node's one child.
     pub(super) has_default: bool,
 }
@@ -89,12 +92,14 @@ fn only_child(grammar: &Grammar, body: &Expr) -> Option<RuleId> {
 ///
 /// That is usually the rule itself. But an alias such as `condition = expr`, whose only alternative
 /// is unnamed and is a single rule, shares the type of its target and has no method. Listing the
-/// rule in the grammar's `fold` key stops it being an alias.
+/// rule in the grammar's `fold` key stops it being an alias. The rules of a supertype share the type
+/// of their representative, and are all folded if one is.
 fn type_owners(grammar: &Grammar, kinds: &Kinds) -> Vec<Option<RuleId>> {
     let alias_target =
         |id: &RuleId| match (&grammar.rules[*id], &grammar.rules[*id].alternatives[..]) {
             (rule, [only])
                 if rule.fold != Some(Fold::Listed)
+                    && rule.supertype.is_none()
                     && only.name.is_none()
                     && matches!(only.body.without_flags().form, Form::Rule(_)) =>
             {
@@ -105,10 +110,11 @@ fn type_owners(grammar: &Grammar, kinds: &Kinds) -> Vec<Option<RuleId>> {
     let type_owner = |id: RuleId| {
         let last =
             std::iter::successors(Some(id), alias_target).take(grammar.rules.len()).last()?;
+        let is_folded = |kind: &Kind| grammar.rules[kind.rule].fold.is_some();
         (kinds.of(id, 0).is_some()
-            && grammar.rules[last].fold.is_some()
+            && kinds.all[kinds.of_type(last)].iter().any(is_folded)
             && alias_target(&last).is_none())
-        .then_some(last)
+        .then(|| kinds.representative(last))
     };
     grammar.rule_ids().map(type_owner).collect()
 }
@@ -131,7 +137,7 @@ impl<'a> Plan<'a> {
         grammar: &'a Grammar,
         kinds: &'a Kinds,
         names: &'a Names,
-        shapes: &'a [Shape],
+        shapes: &'a Shapes,
     ) -> Self {
         let mut plan = Self {
             grammar,
@@ -154,8 +160,8 @@ impl<'a> Plan<'a> {
                 Type { name, stack: rule_names.module.clone(), passed_to: SortedSet::new() },
             );
         }
-        for (kind, shape) in (0..).map(KindId).zip(shapes) {
-            if plan.types.contains_key(&kinds.all[kind].rule) {
+        for (&kind, shape) in shapes {
+            if plan.types.contains_key(&kinds.representative(kinds.all[kind].rule)) {
                 let method = plan.method(kind, shape, &mut items, &mut structs);
                 plan.methods.push(method);
             }
@@ -184,7 +190,7 @@ impl<'a> Plan<'a> {
     ) -> Method<'a> {
         let (grammar, id, alternative) =
             (self.grammar, self.kinds.all[kind].rule, self.kinds.all[kind].alternative);
-        let (rule, name) = (&grammar.rules[id], &shape.name);
+        let (rule, owner, path) = (&grammar.rules[id], self.kinds.representative(id), shape.path());
         let alternatives =
             alternative.map_or(&rule.alternatives[..], |index| &rule.alternatives[index..=index]);
         let words = alternatives[0].name.as_ref().map_or(rule.identifier().into(), |name| {
@@ -194,11 +200,11 @@ impl<'a> Plan<'a> {
             .iter()
             .map(|alternative| self.type_owner(only_child(grammar, &alternative.body)?))
             .collect();
-        for inner in passed.iter().flatten().filter(|&&inner| inner != id) {
+        for inner in passed.iter().flatten().filter(|&&inner| inner != owner) {
             self.types
                 .get_mut(inner)
                 .into_iter()
-                .for_each(|rule_type| _ = rule_type.passed_to.insert(id));
+                .for_each(|rule_type| _ = rule_type.passed_to.insert(owner));
         }
         let mut field_names = reserved("node folder");
         let part = |member: &'a Member| Part {
@@ -211,19 +217,18 @@ impl<'a> Plan<'a> {
                 .any(|child| self.type_owner_of(*child).is_some()),
             choice: None,
         };
-        let module =
-            alternative.and(self.names.rules[id].as_ref()).map(|names| &names.module).into_iter();
         Method {
             kind,
-            rule: id,
+            rule: owner,
             name: pick(items, &snake(&words)),
             text: alternative.map_or_else(
                 || code_block(&grammar.print_rule(id)),
                 |index| inline_code(&grammar.print_alternative(id, index)),
             ),
             parts: pick(structs, &camel(&words)),
-            view: quote!(ast::#(#module::)* #name<'t>),
+            view: quote!(ast::#path<'t>),
             fields: shape.members.iter().map(part).collect(),
+            has_choice: shape.has_choice,
             has_default: passed.is_some(),
         }
     }

@@ -1,34 +1,76 @@
 //! Writes the views that are enums.
 //!
-//! There are two sorts. A rule with named alternatives gets a variant for each alternative. A
-//! choice of children gets a variant for each child: `value = object | array` gives
+//! There are two sorts. A rule with named alternatives, or a supertype, gets a variant for each kind
+//! of node. A choice of children gets a variant for each child: `value = object | array` gives
 //! `enum Choice { Object(..), Array(..) }`, which the accessor `choice` returns.
+
+use std::ops::Range;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::writer::{Member, ViewWriter};
-use crate::analysis::fields::{Child, Field, Key};
-use crate::base::{Arrange, SortedSet};
+use crate::analysis::fields::{Child, Field, Key, Kind};
+use crate::base::{Arrange, SortedMap, SortedSet};
 use crate::bnf::KindId;
-use crate::emit::names::{Namespace, camel, literal_words, spell_child};
+use crate::emit::names::{Namespace, camel, literal_words, spell_child, type_name};
 use crate::emit::syntax::{doc, inline_code};
 use crate::grammar::{Expr, Form, Name, RuleId};
 
 /// One variant of an enum view.
-pub(super) struct Variant {
-    pub(super) doc: String,
-    pub(super) name: Ident,
+struct Variant {
+    doc: String,
+    name: Ident,
     /// The view that the variant holds, or `None` for a token, which is held as a plain `Node`.
-    pub(super) view: Option<TokenStream>,
+    view: Option<TokenStream>,
     /// The constant for the kind of the variant's node or token. It is `None` if the view is itself
     /// an enum, and so covers several kinds.
-    pub(super) kind: Option<TokenStream>,
+    kind: Option<TokenStream>,
 }
 
 impl ViewWriter<'_> {
+    /// The enum of those of `kinds` that have a struct, with the doc comment `text`. A variant is
+    /// named after its rule or its alternative, or after both if two rules have such an alternative.
+    pub(super) fn enum_of_kinds(
+        &mut self,
+        text: &str,
+        name: &Ident,
+        kinds: Range<usize>,
+    ) -> TokenStream {
+        let grammar = self.grammar;
+        let words = |kind: KindId| {
+            let Kind { rule, alternative, .. } = self.kinds.all[kind];
+            let (rule, written) = (
+                &grammar.rules[rule],
+                alternative.map(|index| &grammar.rules[rule].alternatives[index]),
+            );
+            let own_name = written.and_then(|written| written.name.as_ref());
+            let doc =
+                written.map_or(rule.name.text.clone(), |written| grammar.print(&written.body));
+            let short = camel(own_name.map_or(rule.identifier(), |name| &name.text));
+            let long = own_name.map(|name| camel(&format!("{}_{}", rule.identifier(), name.text)));
+            (kind, inline_code(&doc), short, long)
+        };
+        let staying = kinds.map(KindId).filter(|kind| self.shapes.contains_key(kind));
+        let (all, mut users) =
+            (Vec::from_iter(staying.map(words)), SortedMap::<&str, usize>::new());
+        all.iter().for_each(|(_, _, short, _)| *users.entry(short).or_default() += 1);
+        let (mut space, mut variants) = (Namespace::default(), Vec::new());
+        for (kind, doc, short, long) in &all {
+            let name = long.as_ref().filter(|_| users[&short.as_str()] > 1).unwrap_or(short);
+            let (name, constant) = (space.pick(std::slice::from_ref(name)), self.node(*kind));
+            let Some(shape) = self.shapes.get_mut(kind) else { continue };
+            let path = shape.path();
+            shape.variant = Some(name.clone());
+            let (view, kind) = (Some(quote!(#path<'t>)), Some(constant));
+            variants.push(Variant { doc: doc.clone(), name, view, kind });
+        }
+        self.enumeration(text, name, &variants)
+    }
+
     /// The `choice` accessor, for a rule whose node always has exactly one child, as in
-    /// `value = object | array | NUMBER`. Hidden rules count as their alternatives.
+    /// `value = object | array | NUMBER`. Hidden rules count as their alternatives, the rules of a
+    /// supertype count as one child, and a child that takes the node's place does not count.
     ///
     /// Returns `None` if an alternative is not a single child, if a child occurs twice, if there
     /// are fewer than two children, or if the parser has to put a label's number on a child.
@@ -47,7 +89,8 @@ impl ViewWriter<'_> {
                 .map(move |alternative| (&alternative.body, label))
         };
         let mut stack: Vec<(&Expr, Option<&Name>)> = bodies(self.rule, None).collect();
-        let (mut children, mut seen) = (Vec::new(), SortedSet::new());
+        let has_supertype = |child: &Child| matches!(*child, Child::Rule(rule) if grammar.rules[rule].supertype.is_some());
+        let (mut children, mut seen) = (Vec::<(Child, Option<&Name>)>::new(), SortedSet::new());
         while let Some((expr, label)) = stack.pop() {
             let expr = expr.without_flags();
             let child = match &expr.form {
@@ -69,10 +112,23 @@ impl ViewWriter<'_> {
                 Child::Rule(rule) if grammar.rules[rule].is_hidden() => {
                     stack.extend(bodies(rule, None))
                 }
-                _ => children.push((child, label)),
+                Child::Rule(rule)
+                    if kinds.representative(rule) == kinds.representative(self.rule)
+                        && has_supertype(&child) => {}
+                Child::Rule(rule) => {
+                    let child = Child::Rule(kinds.representative(rule));
+                    match children.iter_mut().find(|(known, _)| *known == child) {
+                        Some((_, label)) => *label = None,
+                        None => children.push((child, label)),
+                    }
+                }
+                Child::Token(_) => children.push((child, label)),
             }
         }
-        if children.len() < 2 || kinds.all[kind].fields.iter().any(|(_, field)| field.label != 0) {
+        let needs_number =
+            |field: &Field| field.label != 0 && !field.children.keys().all(has_supertype);
+        if children.len() < 2 || kinds.all[kind].fields.iter().any(|(_, field)| needs_number(field))
+        {
             return None;
         }
         let is_taken = kinds.all[kind].fields.iter().any(|(key, field)| {
@@ -99,7 +155,7 @@ impl ViewWriter<'_> {
         Some(quote! {
             /// The one child, to `match` on.
             #[inline]
-            pub fn #method(self) -> #module::#name<'t> { #rt::one(self.node, 0) }
+            pub fn #method(self) -> #module::#name<'t> { #rt::only(self.node) }
         })
     }
 
@@ -137,6 +193,10 @@ impl ViewWriter<'_> {
                         candidates.extend([constant.clone(), format!("{constant}_token")]);
                         (None, Some(self.token(id)))
                     }
+                    Child::Rule(rule) if grammar.rules[rule].supertype.is_some() => {
+                        candidates.push(type_name(grammar, rule).into());
+                        (Some(self.view_of(rule, false)), None)
+                    }
                     Child::Rule(rule) => {
                         candidates.extend(
                             [grammar.rules[rule].node_name(), grammar.rules[rule].identifier()]
@@ -171,12 +231,7 @@ impl ViewWriter<'_> {
     }
 
     /// The definition of an enum view, with the doc comment `text`, and its trait impls.
-    pub(super) fn enumeration(
-        &self,
-        text: &str,
-        name: &Ident,
-        variants: &[Variant],
-    ) -> TokenStream {
+    fn enumeration(&self, text: &str, name: &Ident, variants: &[Variant]) -> TokenStream {
         let rt = &self.imports[0];
         let definitions = variants.iter().map(|Variant { doc: text, name, view, .. }| {
             let (doc, view) = (doc(text), view.clone().unwrap_or(quote!(#rt::Node<'t>)));

@@ -2,7 +2,8 @@
 //!
 //! The grammar and the fields of its nodes go in. A view comes out as a struct that wraps a node
 //! and has an accessor for each field. The rule `pair = key ':' value` gives a struct `Pair` with
-//! the methods `key` and `value`. A rule with named alternatives gives an enum of such structs.
+//! the methods `key` and `value`. A rule with named alternatives gives an enum of such structs,
+//! and so does a supertype.
 //!
 //! A rule's view is directly in `ast`. The views of its named alternatives, and the enums for its
 //! choices of children, are in a submodule named after the rule, so that they cannot collide with
@@ -14,24 +15,24 @@ mod writer;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
-use super::names::{Names, Namespace, camel, ident, literal_words, snake, spell_child};
+use super::names::{Names, Namespace, RuleNames, camel, ident, literal_words, snake, spell_child};
 use super::syntax::{code_block, doc, inline_code, number};
 use crate::analysis::fields::{Child, Field, Key, Kinds};
 use crate::base::Arrange;
 use crate::base::diagnostic::Diagnostics;
 use crate::bnf::KindId;
 use crate::grammar::{Grammar, Name};
-use enums::Variant;
 use writer::ViewWriter;
-pub(super) use writer::{Member, Shape};
+pub(super) use writer::{Member, Shape, Shapes};
 
-/// The generated module, and the [`Shape`] of each kind of node. Reports names that collide.
+/// The generated module, and the [`Shape`] of each kind of node that a tree can have. Reports names
+/// that collide.
 pub(super) fn module(
     grammar: &Grammar,
     kinds: &Kinds,
     names: &Names,
     diagnostics: &mut Diagnostics,
-) -> (TokenStream, Vec<Shape>) {
+) -> (TokenStream, Shapes) {
     // A rule's module may be called `rt`, `node` or `token`. The import then gets underscores
     // added.
     let free = |name: &str| {
@@ -43,7 +44,7 @@ pub(super) fn module(
         )
     };
     let imports = &["rt", "node", "token"].map(free);
-    let (mut rules, mut shapes) = (TokenStream::new(), Vec::new());
+    let (mut rules, mut shapes) = (TokenStream::new(), Shapes::new());
     let mut inner = grammar.rules.iter().flat_map(|rule| rule.names().skip(1));
     let is_option_shadowed =
         names.ast.has("Option") || inner.any(|name| "Option".ends_with(&camel(&name.text)));
@@ -64,7 +65,7 @@ pub(super) fn module(
             option,
             imports,
         };
-        rules.extend(writer.rule(&rule_names.view, &rule_names.module));
+        rules.extend(writer.rule(rule_names));
         if !writer.items.is_empty() {
             let (module, items) = (&rule_names.module, writer.items);
             let doc = doc(&format!("The parts of {}.", inline_code(grammar.name(rule))));
@@ -88,47 +89,48 @@ pub(super) fn module(
 impl ViewWriter<'_> {
     /// The view of the current rule. The types that belong in the rule's submodule are added to
     /// `self.items`.
-    fn rule(&mut self, view: &Ident, module: &Ident) -> TokenStream {
+    fn rule(&mut self, RuleNames { view, own_view, module, .. }: &RuleNames) -> TokenStream {
         let Self { grammar, kinds, rule, .. } = *self;
-        let text = code_block(&grammar.print_rule(rule));
-        let kind = |index: usize| kinds.of(rule, index).unwrap_or(KindId(0));
+        let (text, mut items) = (code_block(&grammar.print_rule(rule)), quote!());
+        let staying = |index: usize| kinds.of(rule, index).filter(|&kind| kinds.all[kind].can_stay);
         if !grammar.rules[rule].is_named() {
-            return self.struct_view(&text, view, kind(0), Some(module));
+            items.extend(staying(0).map(|kind| self.struct_view(&text, own_view, kind, module)));
         }
-        let names =
-            grammar.rules[rule].alternatives.iter().flat_map(|alternative| &alternative.name);
-        let names: Vec<Ident> = names
-            .map(|name| self.types.claim(&camel(&name.text), name, self.diagnostics))
+        let alternatives = grammar.rules[rule].alternatives.iter().enumerate();
+        let named: Vec<(usize, KindId, Ident)> = alternatives
+            .filter_map(|(index, alternative)| {
+                let (kind, name) = staying(index).zip(alternative.name.as_ref())?;
+                Some((index, kind, self.types.claim(&camel(&name.text), name, self.diagnostics)))
+            })
             .collect();
-        let mut variants = Vec::new();
-        for (index, name) in names.into_iter().enumerate() {
-            let doc = inline_code(&grammar.print(&grammar.rules[rule].alternatives[index].body));
-            let definition = self.struct_view(
-                &inline_code(&grammar.print_alternative(rule, index)),
-                &name,
-                kind(index),
-                None,
-            );
+        for (index, kind, name) in named {
+            let text = inline_code(&grammar.print_alternative(rule, index));
+            let definition = self.struct_view(&text, &name, kind, module);
             self.items.extend(definition);
-            variants.push(Variant {
-                doc,
-                view: Some(quote!(#module::#name<'t>)),
-                name,
-                kind: Some(self.node(kind(index))),
-            });
         }
-        self.enumeration(&text, view, &variants)
+        // A supertype's enum comes after its last rule, when all its structs are known.
+        let members = kinds.of_type(rule);
+        if let Some(id) = grammar.rules[rule].supertype {
+            let text = format!("The supertype {}.", inline_code(&grammar.supertypes[id].text));
+            let is_last = kinds.all[members.end - 1].rule == rule;
+            items.extend(is_last.then(|| self.enum_of_kinds(&text, view, members)));
+        } else if grammar.rules[rule].is_named() {
+            items.extend(self.enum_of_kinds(&text, view, members));
+        }
+        items
     }
 
-    /// The struct for a kind of node, with an accessor for each field. `module` is the rule's
-    /// submodule if the struct is directly in `ast`, and `None` if the struct is in that submodule.
+    /// The struct for a kind of node, with an accessor for each field. The struct of a named
+    /// alternative belongs in `submodule`, which is the rule's.
     fn struct_view(
         &mut self,
         text: &str,
         name: &Ident,
         kind: KindId,
-        module: Option<&Ident>,
+        submodule: &Ident,
     ) -> TokenStream {
+        let is_inside = self.kinds.all[kind].alternative.is_some();
+        let module = (!is_inside).then_some(submodule);
         let (rt, doc, constant) = (&self.imports[0], doc(text), self.node(kind));
         let mut methods = Namespace::default();
         let choice = module.and_then(|module| self.choice(kind, module, &mut methods));
@@ -155,7 +157,14 @@ impl ViewWriter<'_> {
         let mut members = std::mem::take(&mut self.members);
         members.truncate(if choice.is_some() { 1 } else { usize::MAX });
         members.arrange_by_key(|member| member.field.span);
-        self.shapes.push(Shape { name: name.clone(), members });
+        let shape = Shape {
+            module: is_inside.then(|| submodule.clone()),
+            name: name.clone(),
+            variant: None,
+            has_choice: choice.is_some(),
+            members,
+        };
+        self.shapes.insert(kind, shape);
         let accessors: TokenStream =
             choice.into_iter().chain(accessors.into_iter().flatten()).collect();
         let accessors = (!accessors.is_empty()).then(|| quote!(impl<'t> #name<'t> { #accessors }));
@@ -226,7 +235,7 @@ impl ViewWriter<'_> {
     }
 
     /// The method of the struct `owner` that returns a field. A field that can be several kinds of
-    /// child gets an enum. `module` is as for [`Self::struct_view`].
+    /// child gets an enum. `module` is the rule's submodule, unless the struct is in it.
     fn accessor(
         &mut self,
         owner: &Ident,
@@ -238,10 +247,10 @@ impl ViewWriter<'_> {
         let (rt, label) = (&self.imports[0], number(field.label));
         let mut children: Vec<Child> = field.children.keys().copied().collect();
         children.arrange_by_key(|child| field.children[child]);
-        let written = if let Key::Label(label) = key {
-            label.clone()
-        } else {
-            spell_child(self.grammar, children[0])
+        let written = match *key {
+            Key::Label(ref label) => label.clone(),
+            Key::Child(Child::Rule(rule)) => self.grammar.name(rule).into(),
+            Key::Child(token) => spell_child(self.grammar, token),
         };
         let mut choice = None;
         let (view, kind) = match children[..] {

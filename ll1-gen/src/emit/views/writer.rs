@@ -1,12 +1,13 @@
 //! The state and the helpers that the writers of struct views and enum views share.
 //!
 //! [`ViewWriter`] collects the items of one rule. It also records a [`Shape`] for each struct, from
-//! which `fold` learns the names of the accessors.
+//! which `fold` and `owned` learn the names of the accessors.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use crate::analysis::fields::{Child, Field, Kinds};
+use crate::base::SortedMap;
 use crate::base::diagnostic::Diagnostics;
 use crate::bnf::KindId;
 use crate::emit::names::{Names, Namespace};
@@ -25,11 +26,28 @@ pub struct Member {
 
 /// The name and the accessors of the struct for a kind of node.
 pub struct Shape {
+    /// The submodule that the struct is in, if it belongs to a named alternative.
+    pub module: Option<Ident>,
     pub name: Ident,
+    /// The variant that holds the struct, in the enum of its rule or of its supertype.
+    pub variant: Option<Ident>,
+    /// Whether the node always has one child, which the accessor `choice` gives.
+    pub has_choice: bool,
     /// The accessors, in the order of the grammar's text. If there is a `choice`, only that is
     /// listed.
     pub members: Vec<Member>,
 }
+
+impl Shape {
+    /// The path of the struct, from the module `ast`.
+    pub fn path(&self) -> TokenStream {
+        let (module, name) = (self.module.iter(), &self.name);
+        quote!(#(#module::)* #name)
+    }
+}
+
+/// The shape of each kind of node that a tree can have.
+pub type Shapes = SortedMap<KindId, Shape>;
 
 /// Writes the views of one rule.
 pub(super) struct ViewWriter<'a> {
@@ -42,8 +60,8 @@ pub(super) struct ViewWriter<'a> {
     pub(super) items: TokenStream,
     /// The type names that are taken in the rule's submodule.
     pub(super) types: Namespace,
-    /// The shapes of all structs so far, in the order of their kinds.
-    pub(super) shapes: &'a mut Vec<Shape>,
+    /// The shapes of all structs so far.
+    pub(super) shapes: &'a mut Shapes,
     /// The accessors of the struct that is being written.
     pub(super) members: Vec<Member>,
     /// The path of `Option`. It is the full path if a generated type could shadow that name.

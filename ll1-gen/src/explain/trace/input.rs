@@ -14,6 +14,7 @@ use crate::compile::Error;
 use crate::explain::Workbench;
 use crate::explain::tree::quoted;
 use crate::grammar::{END, Gap, Grammar, Matcher, TokenId};
+use crate::interpreter::Interpreter;
 
 /// What error recovery did before a token.
 pub(super) enum Repair {
@@ -131,11 +132,14 @@ impl Input {
                     !matches!(declared.matcher, Matcher::Layout | Matcher::Fallback)
                 })
             });
-            let mut this = Self {
-                errors,
-                derivation: derivation::of_tree(tree.root(), budget),
-                ..Self::default()
+            // A derivation has a step for each node, even if a supertype leaves that node out.
+            let derivation = match Interpreter::with_all_nodes(bench.grammar()) {
+                Some(whole) => whole.lend(|parser| {
+                    derivation::of_tree(parser.recover(text, &Options::new()).0.root(), budget)
+                }),
+                None => derivation::of_tree(tree.root(), budget),
             };
+            let mut this = Self { errors, derivation, ..Self::default() };
             let (mut is_skipping, mut offsets) = (false, Vec::new());
             for event in tree.root().walk() {
                 match event {

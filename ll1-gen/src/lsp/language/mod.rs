@@ -54,6 +54,11 @@ pub(super) fn watch(path: &Path, deliver: impl Fn(Result<Language, String>) -> b
         });
         let built = source.and_then(|source| match Interpreter::from_source(&source, None) {
             (Some(parser), _) => {
+                // A node that is left out could not give its class to the tokens in it.
+                let mut rules = parser.grammar().rules.iter();
+                let has_class = rules.any(|rule| rule.highlight.and(rule.supertype).is_some());
+                let whole = has_class.then(|| Interpreter::with_all_nodes(parser.grammar()));
+                let parser = whole.flatten().unwrap_or(parser);
                 let highlighter = Highlighter::new(parser.front_end());
                 Ok(Language(Some(Box::new((parser, highlighter)))))
             }

@@ -4,11 +4,14 @@
 //! In `NAME (',' NAME)* ';'?`, the field `NAME` is required and repeated, `','` is optional and
 //! repeated, and `';'` is optional. A hidden rule makes no node, so its fields count as fields of
 //! the rule that uses it.
+//!
+//! A node whose only child is a *peer*, a node of the same supertype, is left out of the tree. So the
+//! ways to match a body are kept apart as its [`Forms`], and those with a lone peer give no fields.
 
 use super::field::{Child, Field, Key};
 use crate::base::SortedMap;
 use crate::base::graph;
-use crate::grammar::{Expr, Form, Grammar, TokenId};
+use crate::grammar::{Expr, Form, Grammar, RuleId, SupertypeId, TokenId};
 
 type Fields = SortedMap<Key, Field>;
 
@@ -46,19 +49,78 @@ fn is_one_child_within(grammar: &Grammar, expr: &Expr, budget: &mut usize, depth
     }
 }
 
-/// Computes the fields of rule bodies. A result of `None` means that no match of the body is known,
-/// as for a recursive hidden rule before its fixed point is reached.
+/// The ways in which an expression can match, by the children that they give. The default has no way
+/// at all, as a recursive hidden rule before its fixed point is reached.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Forms {
+    /// Whether it can give no child.
+    can_be_empty: bool,
+    /// The fields of the ways that give one peer and nothing else.
+    lone_peer: Option<Fields>,
+    /// The fields of all other ways.
+    others: Option<Fields>,
+}
+
+impl Forms {
+    const EMPTY: Self = Self { can_be_empty: true, lone_peer: None, others: None };
+
+    /// Whether a node with this body can be left out.
+    pub(super) fn can_pass(&self) -> bool {
+        self.lone_peer.is_some()
+    }
+
+    /// The fields of the nodes that stay in the tree, if any can.
+    pub(super) fn staying(self) -> Option<Fields> {
+        either([self.others, self.can_be_empty.then(Fields::new)])
+    }
+
+    /// The fields of the ways that give at least one child.
+    fn with_children(self) -> Option<Fields> {
+        either([self.lone_peer, self.others])
+    }
+
+    /// The forms of a sequence of two parts.
+    fn then(self, next: Self) -> Self {
+        let [first, second] = [(&self, &next), (&next, &self)]
+            .map(|(part, other)| if other.can_be_empty { part.clone() } else { Self::default() });
+        let both = self.with_children().zip(next.with_children()).map(|(a, b)| concat(a, b));
+        Self {
+            can_be_empty: first.can_be_empty,
+            lone_peer: either([first.lone_peer, second.lone_peer]),
+            others: either([first.others, second.others, both]),
+        }
+    }
+
+    /// The forms of an item that is repeated from `least` to `most` times.
+    fn repeat(self, least: usize, most: Option<usize>) -> Self {
+        let mut several = self.clone().with_children().filter(|_| most != Some(1));
+        several.iter_mut().flat_map(Fields::values_mut).for_each(|field| field.is_repeated = true);
+        let can_be_empty = least == 0 || self.can_be_empty;
+        let once = if least <= 1 || self.can_be_empty { self } else { Self::default() };
+        Self { can_be_empty, lone_peer: once.lone_peer, others: either([once.others, several]) }
+    }
+}
+
+/// Computes the forms of the rule bodies of one supertype, or of the rules that have none.
 pub(super) struct FieldCounter<'g> {
     grammar: &'g Grammar,
-    /// The fields that each hidden rule adds to the node of its parent.
-    hidden: Vec<Option<Fields>>,
+    supertype: Option<SupertypeId>,
+    /// For each rule, the rule that stands for it as a child.
+    representatives: &'g [RuleId],
+    /// What each hidden rule adds to the node of its parent.
+    hidden: Vec<Forms>,
 }
 
 impl<'g> FieldCounter<'g> {
-    /// Computes the fields of all hidden rules, callees first. Rules that use each other are
+    /// Computes the forms of all hidden rules, callees first. Rules that use each other are
     /// iterated to a fixed point.
-    pub(super) fn new(grammar: &'g Grammar) -> Self {
-        let mut counter = Self { grammar, hidden: vec![None; grammar.rules.len()] };
+    pub(super) fn new(
+        grammar: &'g Grammar,
+        supertype: Option<SupertypeId>,
+        representatives: &'g [RuleId],
+    ) -> Self {
+        let hidden = vec![Forms::default(); grammar.rules.len()];
+        let mut counter = Self { grammar, supertype, representatives, hidden };
         let mut references = grammar.references();
         references
             .iter_mut()
@@ -70,45 +132,38 @@ impl<'g> FieldCounter<'g> {
             let mut changed = true;
             while std::mem::take(&mut changed) {
                 for &rule in component {
-                    let fields = counter.choice(
-                        grammar.rules[rule]
-                            .alternatives
-                            .iter()
-                            .map(|alternative| &alternative.body),
-                    );
-                    changed |= std::mem::replace(&mut counter.hidden[rule], fields)
-                        != counter.hidden[rule];
+                    let alternatives = grammar.rules[rule].alternatives.iter();
+                    let forms = counter.choice(alternatives.map(|alternative| &alternative.body));
+                    changed |=
+                        std::mem::replace(&mut counter.hidden[rule], forms) != counter.hidden[rule];
                 }
             }
         }
         counter
     }
 
-    fn fields(&self, expr: &Expr) -> Option<Fields> {
-        let only = |child: Child| {
-            let children = SortedMap::from_iter([(child, expr.span)]);
-            Some(Fields::from_iter([(
-                Key::Child(child),
-                Field {
-                    children,
-                    is_required: true,
-                    is_repeated: false,
-                    is_wildcard: false,
-                    span: expr.span,
-                    label: 0,
-                },
-            )]))
-        };
+    fn forms(&self, expr: &Expr) -> Forms {
+        let field = |child: Child| Field::one(child, expr.span);
+        let others = |fields: Fields| Forms { others: Some(fields), ..Forms::default() };
+        let only = |key: Child, child: Child| Fields::from_iter([(Key::Child(key), field(child))]);
         match &expr.form {
-            Form::Token(token, _) => only(Child::Token(*token)),
+            Form::Token(token, _) => others(only(Child::Token(*token), Child::Token(*token))),
             Form::Rule(rule) if self.grammar.rules[*rule].is_hidden() => self.hidden[*rule].clone(),
-            Form::Rule(rule) => only(Child::Rule(*rule)),
-            Form::Sequence(parts) => parts
-                .iter()
-                .try_fold(Fields::new(), |fields, part| Some(concat(fields, self.fields(part)?))),
+            Form::Rule(rule) => {
+                let fields = only(Child::Rule(*rule), Child::Rule(self.representatives[rule.0]));
+                if self.supertype.is_some() && self.grammar.rules[*rule].supertype == self.supertype
+                {
+                    Forms { lone_peer: Some(fields), ..Forms::default() }
+                } else {
+                    others(fields)
+                }
+            }
+            Form::Sequence(parts) => {
+                parts.iter().fold(Forms::EMPTY, |forms, part| forms.then(self.forms(part)))
+            }
             Form::Choice(parts) => self.choice(parts),
-            Form::Predicate { .. } | Form::Test(_) => Some(Fields::new()),
-            Form::Flagged(item, _) => self.fields(item),
+            Form::Predicate { .. } | Form::Test(_) => Forms::EMPTY,
+            Form::Flagged(item, _) => self.forms(item),
             Form::Any(except) => {
                 let excepted = except.as_ref().map_or(&[][..], |tokens| tokens.children());
                 let is_taken = |id: &TokenId| {
@@ -116,68 +171,65 @@ impl<'g> FieldCounter<'g> {
                         .iter()
                         .any(|part| matches!(part.form, Form::Token(other, _) if other == *id))
                 };
-                let tokens = self.grammar.wildcard().filter(is_taken);
-                let mut fields: Fields =
-                    tokens.filter_map(|id| only(Child::Token(id))).flatten().collect();
-                fields
-                    .values_mut()
-                    .for_each(|field| (field.is_required, field.is_wildcard) = (false, true));
-                Some(fields)
+                let tokens = self.grammar.wildcard().filter(is_taken).map(Child::Token);
+                let wildcard =
+                    |child: Child| Field { is_required: false, is_wildcard: true, ..field(child) };
+                others(tokens.map(|child| (Key::Child(child), wildcard(child))).collect())
             }
-            Form::Repeat(item, least, most) => repeat(self.fields(item), *least, *most),
-            Form::Separated { parts, .. } => {
-                let item = self.fields(&parts[0])?;
-                let more = self.fields(&parts[1]).map(|separator| concat(separator, item.clone()));
-                Some(concat(item, repeat(more, 0, None)?))
+            Form::Repeat(item, least, most) => self.forms(item).repeat(*least, *most),
+            Form::Separated { parts, trailing } => {
+                let (item, separator) = (self.forms(&parts[0]), self.forms(&parts[1]));
+                let end =
+                    if *trailing { separator.clone().repeat(0, Some(1)) } else { Forms::EMPTY };
+                item.clone().then(separator.then(item).repeat(0, None)).then(end)
             }
             Form::Label(name, item) => {
-                let mut field = Field {
-                    children: SortedMap::new(),
-                    is_required: is_one_child(self.grammar, item) && !self.can_be_childless(item),
-                    is_repeated: false,
-                    is_wildcard: false,
-                    span: name.span,
-                    label: 0,
+                let labelled = |fields: Fields| {
+                    let merged = fields.into_values().reduce(|mut all, field| {
+                        all.absorb(field);
+                        all
+                    });
+                    let field = merged.map(|field| Field {
+                        is_required: true,
+                        is_wildcard: false,
+                        span: name.span,
+                        ..field
+                    });
+                    field.map(|field| (Key::Label(name.text.clone()), field)).into_iter().collect()
                 };
-                self.fields(item)?.into_values().for_each(|inner| field.absorb(inner));
-                field.span = name.span;
-                Some(
-                    (!field.children.is_empty())
-                        .then(|| (Key::Label(name.text.clone()), field))
-                        .into_iter()
-                        .collect(),
-                )
+                let Forms { can_be_empty, lone_peer, others } = self.forms(item);
+                let (lone_peer, others) = (lone_peer.map(labelled), others.map(labelled));
+                Forms { can_be_empty, lone_peer, others }
             }
         }
     }
 
-    /// Whether `expr` can match without making a child. `expr` must satisfy [`is_one_child`], which
-    /// bounds the recursion.
-    fn can_be_childless(&self, expr: &Expr) -> bool {
-        let childless = |part: &Expr| self.can_be_childless(part);
-        match &expr.form {
-            Form::Rule(rule) if self.grammar.rules[*rule].is_hidden() => self.grammar.rules[*rule]
-                .alternatives
-                .iter()
-                .any(|alternative| childless(&alternative.body)),
-            Form::Sequence(parts) => parts.iter().all(|part| part.is_test() || childless(part)),
-            Form::Repeat(_, 0, _) => true,
-            _ => expr.children().iter().any(childless),
+    /// The forms of a choice between `parts`.
+    pub(super) fn choice<'e>(&self, parts: impl IntoIterator<Item = &'e Expr>) -> Forms {
+        let mut parts: Vec<Forms> = parts.into_iter().map(|part| self.forms(part)).collect();
+        Forms {
+            can_be_empty: parts.iter().any(|part| part.can_be_empty),
+            lone_peer: either(parts.iter_mut().map(|part| part.lone_peer.take())),
+            others: either(parts.into_iter().map(|part| part.others)),
         }
     }
+}
 
-    /// The fields of a choice between `parts`. A field is required only if every part requires it.
-    pub(super) fn choice<'e>(&self, parts: impl IntoIterator<Item = &'e Expr>) -> Option<Fields> {
-        let parts: Vec<Fields> = parts.into_iter().filter_map(|part| self.fields(part)).collect();
-        let (count, mut fields, mut required) =
-            (parts.len(), Fields::new(), SortedMap::<Key, usize>::new());
-        for (key, field) in parts.into_iter().flatten() {
-            *required.entry(key.clone()).or_default() += usize::from(field.is_required);
-            fields.entry(key).or_insert_with(|| field.clone()).absorb(field.clone());
-        }
-        fields.iter_mut().for_each(|(key, field)| field.is_required = required[key] == count);
-        (count > 0).then_some(fields)
+/// The fields of a choice between the `ways` that exist. A field is required only if every way
+/// requires it.
+fn either(ways: impl IntoIterator<Item = Option<Fields>>) -> Option<Fields> {
+    let mut ways: Vec<Fields> = ways.into_iter().flatten().collect();
+    if ways.len() < 2 {
+        return ways.pop();
     }
+    let (count, mut fields, mut required) =
+        (ways.len(), Fields::new(), SortedMap::<Key, usize>::new());
+    for (key, field) in ways.into_iter().flatten() {
+        *required.entry(key.clone()).or_default() += usize::from(field.is_required);
+        fields.entry(key).or_insert_with(|| field.clone()).absorb(field.clone());
+    }
+    fields.iter_mut().for_each(|(key, field)| field.is_required = required[key] == count);
+    Some(fields)
 }
 
 /// The fields of a sequence of two parts. A field that both parts have is repeated.
@@ -191,14 +243,4 @@ fn concat(mut fields: Fields, after: Fields) -> Fields {
         }
     }
     fields
-}
-
-/// The fields of an item that is repeated from `least` to `most` times.
-fn repeat(item: Option<Fields>, least: usize, most: Option<usize>) -> Option<Fields> {
-    let mut fields = item.or((least == 0).then(Fields::new))?;
-    for field in fields.values_mut() {
-        field.is_required &= least > 0;
-        field.is_repeated |= most != Some(1);
-    }
-    Some(fields)
 }

@@ -10,7 +10,8 @@ use crate::grammar::{RuleId, TokenId};
 pub enum Child {
     /// A token.
     Token(TokenId),
-    /// A node of a rule.
+    /// A node of a rule. In a [`Field`], one rule [stands for](super::Kinds::representative) all rules
+    /// of a supertype.
     Rule(RuleId),
 }
 
@@ -41,6 +42,12 @@ pub struct Field {
 }
 
 impl Field {
+    /// The field of one `child` that is always there, and is written at `span`.
+    pub fn one(child: Child, span: Span) -> Self {
+        let children = SortedMap::from_iter([(child, span)]);
+        Self { children, is_required: true, is_repeated: false, is_wildcard: false, span, label: 0 }
+    }
+
     /// Merges the children of `other` into this field. The caller decides whether the result is
     /// required.
     pub(super) fn absorb(&mut self, other: Self) {

@@ -11,7 +11,7 @@ pub use ll1_runtime::tooling::MAX_LOOKAHEAD;
 pub(super) use rule::MAX_NESTING;
 pub use rule::{
     Alternative, Associativity, Expr, FlagCopy, FlagId, Fold, Form, Instance, Level, Rule, RuleId,
-    Test,
+    SupertypeId, Test,
 };
 pub use state::{Action, Layout, MAIN, Mode, ModeId, Split};
 pub use text::{Name, Text};
@@ -38,6 +38,10 @@ pub struct Grammar {
     pub fragments: Vec<(Name, Text)>,
     /// The names that the `flags` setting declares.
     pub flags: Vec<Name>,
+    /// The keys of `[supertypes]`.
+    pub supertypes: Vec<Name>,
+    /// The `[owned]` table, if there is one.
+    pub owned: Option<Owned>,
     /// The grammar before its flags were expanded, if they have been. See [`Grammar::as_written`].
     pub written: Option<Box<Grammar>>,
     /// The start rules. There is at least one.
@@ -60,6 +64,17 @@ pub struct Grammar {
     pub unused_templates: Vec<Name>,
     /// The offset at which the main file ends. Later spans are in the included files.
     pub main_file_end: usize,
+}
+
+/// The settings of the generated module `owned`.
+#[derive(Clone, Debug)]
+pub struct Owned {
+    /// The tokens that become another type than `String`, each with that type as Rust text.
+    pub types: Vec<(TokenId, Text)>,
+    /// The paths of the traits to derive, as Rust text.
+    pub derives: Vec<Text>,
+    /// Whether each struct has the field `span`.
+    pub has_spans: bool,
 }
 
 impl Grammar {

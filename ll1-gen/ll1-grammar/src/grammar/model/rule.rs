@@ -16,6 +16,11 @@ index!(
     FlagId
 );
 
+index!(
+    /// An entry of `[supertypes]`.
+    SupertypeId
+);
+
 /// The deepest nesting of an [`Expr`]. Later stages recurse over expressions, so the depth needs a
 /// limit.
 pub(in crate::grammar) const MAX_NESTING: usize = 200;
@@ -45,6 +50,8 @@ pub struct Rule {
     pub highlight: Option<usize>,
     /// Where `[precedence]` lists the rule, if it does.
     pub precedence: Option<Span>,
+    /// The supertype that lists the rule, if any.
+    pub supertype: Option<SupertypeId>,
 }
 
 /// How the `fold` setting covers a rule.
@@ -189,6 +196,7 @@ impl Rule {
             fold: None,
             highlight: None,
             precedence: None,
+            supertype: None,
         }
     }
 
