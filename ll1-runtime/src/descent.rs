@@ -6,7 +6,7 @@
 
 use crate::driver::fast::{self, Choices};
 use crate::kind::{Kind, Supertype};
-use crate::options::Limits;
+use crate::options::{Limits, stack_address};
 use crate::prediction::{Predict, Stack};
 use crate::tables::Language;
 use crate::token::Token;
@@ -137,12 +137,6 @@ pub struct Descent<'a, C, S, P> {
     predictor: &'a mut P,
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn stack_address() -> usize {
-    let local = core::mem::MaybeUninit::<u8>::uninit();
-    local.as_ptr().addr()
-}
-
 /// Runs a start rule's function, and says whether it got to the end of the input.
 #[inline]
 pub(crate) fn run<'a, C: TokenCursor, S: Sink, P: Predict>(
@@ -226,7 +220,6 @@ impl<C: TokenCursor, S: Sink, P: Predict> Parser for Descent<'_, C, S, P> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn nest(&self, depth: Depth) -> Option<Depth> {
-        // Stacks grow down on every target that Rust supports.
         let has_room = depth.0 > 0 && stack_address() >= self.stack_limit;
         if has_room { Some(Depth(depth.0 - 1)) } else { None }
     }

@@ -29,6 +29,8 @@ pub enum ErrorKind {
     /// Under `lookahead = "any"`, the input has so many derivations that following them was given up.
     /// It may be valid.
     TooMuchWork,
+    /// A token's text is no value of the type that `[owned]` gives it.
+    Conversion,
 }
 
 /// An error in the input.

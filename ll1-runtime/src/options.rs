@@ -2,6 +2,16 @@
 
 use crate::strides::Strides;
 
+/// How many recursive rules may be open at once, unless a user says otherwise.
+pub(crate) const DEFAULT_DEPTH: usize = 4096;
+
+/// About how far the call stack has grown. Stacks grow down on every target that Rust supports.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn stack_address() -> usize {
+    let local = core::mem::MaybeUninit::<u8>::uninit();
+    local.as_ptr().addr()
+}
+
 /// Limits for a parser's `parse_with`, `validate_with` and `parse_recovering_with`.
 ///
 /// ```
@@ -24,13 +34,16 @@ pub(crate) struct Limits {
 impl Options {
     /// The default limits.
     pub const fn new() -> Self {
-        Self { limits: Limits { depth: 4096, stack: 32 * 1024, strides: Strides::NORMAL } }
+        Self { limits: Limits { depth: DEFAULT_DEPTH, stack: 32 * 1024, strides: Strides::NORMAL } }
     }
 
     /// Sets how many recursive rules may be open at once. The default is 4,096.
     ///
     /// Any value is safe for the parser, which keeps deep nesting on the heap. The limit protects
     /// code that recurses over the tree afterwards.
+    ///
+    /// At the default or below, owned types are refused if cloning or printing them could overflow a
+    /// stack of 2 MiB. Twice the default allows them twice that stack, and so on.
     #[must_use]
     pub const fn max_depth(mut self, depth: usize) -> Self {
         self.limits.depth = depth;

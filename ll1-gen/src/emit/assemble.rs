@@ -8,7 +8,7 @@ use quote::quote;
 use super::descent::Descent;
 use super::emitter::Emitter;
 use super::names::Names;
-use super::{fold, pretty, views};
+use super::{fold, owned, pretty, views};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::pipeline::{FrontEnd, Parser};
 
@@ -54,7 +54,7 @@ pub enum Emit {
 /// on how it is rewritten or on the back end.
 pub struct Api {
     names: Names,
-    /// The module `ast`, followed by the items for `Fold` if the grammar asks for them.
+    /// The module `ast`, followed by the owned types and `Fold` if the grammar asks for them.
     views: TokenStream,
 }
 
@@ -70,12 +70,12 @@ impl Api {
             Default::default()
         };
         let has_no_errors = diagnostics.errors() == errors;
-        let fold = if has_no_errors {
-            fold::items(grammar, kinds, &names, &shapes)
-        } else {
-            Default::default()
-        };
-        Self { names, views: quote!(#views #fold) }
+        let more = has_no_errors.then(|| {
+            let owned = owned::items(grammar, kinds, &names, &shapes, diagnostics);
+            let fold = fold::items(grammar, kinds, &names, &shapes);
+            quote!(#owned #fold)
+        });
+        Self { names, views: quote!(#views #more) }
     }
 }
 

@@ -60,6 +60,19 @@ impl Emitter<'_> {
         let (root, rule) = (self.root(start), inline_code(self.grammar.name(start)));
         let tree = doc(&format!("The tree of one {rule}. Its `ast` method gives the typed view."));
         let parse = doc(&format!("Parses all of `text` as one {rule}, or gives its first error."));
+        let owned = self.grammar.owned.as_ref().and(self.names.view(start)).map(|name| {
+            let text = doc(&format!("Parses all of `text` as one {rule}, into plain data."));
+            quote! {
+                #text
+                pub fn parse_owned(text: &str) -> Result<owned::#name, rt::Error> {
+                    parse_owned_with(text, &rt::Options::new())
+                }
+                /// [`parse_owned`] with other limits.
+                pub fn parse_owned_with(text: &str, options: &rt::Options) -> Result<owned::#name, rt::Error> {
+                    ::core::convert::TryFrom::try_from(parse_with(text, options)?.ast())
+                }
+            }
+        });
         quote! {
             #tree
             pub type Tree<'a> = rt::Tree<'a, #root>;
@@ -67,6 +80,7 @@ impl Emitter<'_> {
             pub fn parse(text: &str) -> Result<Tree<'_>, rt::Error> {
                 parse_with(text, &rt::Options::new())
             }
+            #owned
             /// Gives the verdict of [`parse`] without building a tree.
             pub fn validate(text: &str) -> Result<(), rt::Error> {
                 validate_with(text, &rt::Options::new())
@@ -89,7 +103,8 @@ impl Emitter<'_> {
             );
             let doc = doc(&format!("Parsing a {}.", inline_code(self.grammar.name(start))));
             let supertype = self.supertype_import();
-            quote!(#doc pub mod #module { use super::super::{ast, rt, #supertype}; #items })
+            let owned = self.grammar.owned.as_ref().map(|_| quote!(owned,));
+            quote!(#doc pub mod #module { use super::super::{ast, #owned rt, #supertype}; #items })
         });
         (self.grammar.starts.len() > 1).then(|| {
             quote! {

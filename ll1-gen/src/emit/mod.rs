@@ -9,6 +9,7 @@
 //! | `parse` and the other entry points, `mod token`, `mod node` | `interface` | both |
 //! | `mod ast` | `views` | both |
 //! | `mod fold`, if the grammar asks for it | `fold` | both |
+//! | `mod owned`, if the grammar asks for it | `owned` | both |
 //! | `mod descent` | `descent` | recursive descent |
 //! | `mod lexer` | `lexer` | recursive descent |
 //! | `mod tables`, `mod numbers` | `tables` | both |
@@ -26,6 +27,7 @@ mod interface;
 mod labels;
 mod lexer;
 mod names;
+mod owned;
 mod pretty;
 mod redundant_checks;
 mod sets;

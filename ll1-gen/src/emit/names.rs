@@ -92,6 +92,17 @@ impl Namespace {
     /// Takes the name `rust` for something that the author called `written`. Reports an error if
     /// the name is already taken.
     pub fn claim(&mut self, rust: &str, written: &Name, diagnostics: &mut Diagnostics) -> Ident {
+        self.claim_or_advise(rust, written, "rename one of them", diagnostics)
+    }
+
+    /// As [`Namespace::claim`], with `help` for the error.
+    pub fn claim_or_advise(
+        &mut self,
+        rust: &str,
+        written: &Name,
+        help: &str,
+        diagnostics: &mut Diagnostics,
+    ) -> Ident {
         if let Some((other, span)) =
             self.0.insert(rust.into(), (written.text.clone(), written.span))
         {
@@ -99,9 +110,7 @@ impl Namespace {
                 "`{}` and `{other}` would both be `{rust}` in Rust",
                 written.text
             ));
-            diagnostics.push(
-                error.at(written.span).label(span, "the other one").help("rename one of them"),
-            );
+            diagnostics.push(error.at(written.span).label(span, "the other one").help(help));
         }
         ident(rust)
     }
@@ -216,6 +225,13 @@ impl Names {
                 .chain(&grammar.supertypes)
                 .all(|name| name.text.is_ascii());
         Self { tokens, rules, supertypes, ast, are_ascii }
+    }
+
+    /// The name under which `ast` and `owned` import the module `name`. A rule's module may be called
+    /// the same, and the import then gets underscores added.
+    pub fn free_in_ast(&self, name: &str) -> Ident {
+        let mut names = (0..).map(|count| name.to_string() + &"_".repeat(count));
+        ident(&names.find(|name| !self.ast.has(name)).unwrap_or_default())
     }
 
     /// The name of a rule's view, if the rule makes nodes.

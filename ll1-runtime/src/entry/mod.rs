@@ -40,7 +40,7 @@ pub(crate) fn parse<'a, 'e, R, E: Engine<'e>>(
         }
     };
     let (entries, trivia) = parsed.ok_or_else(|| recovery::too_large(job))?;
-    Ok(Tree::new(job.input(), entries, trivia))
+    Ok(Tree::new(job, entries, trivia))
 }
 
 /// The verdict of [`parse`], with no tree.
@@ -79,5 +79,5 @@ pub(crate) fn recover<'a, 'e, R>(
             .map_or(Vec::new(), |((entries, _), _)| entries);
         ((entries, Trivia::LexAgain), vec![recovery::too_large(job)])
     });
-    (Tree::new(job.input(), entries, trivia), errors)
+    (Tree::new(job, entries, trivia), errors)
 }

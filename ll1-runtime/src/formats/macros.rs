@@ -68,6 +68,74 @@ macro_rules! enum_view_v3 {
     };
 }
 
+/// Implements `Debug`, `Clone` and `PartialEq` for an owned enum. The variants before the semicolon
+/// hold a value, and those after it do not.
+///
+/// In a debug build, a derived method has room on the stack for every variant at once, so that a long
+/// chain such as `1 + 1 + ...` would overflow. These methods first pick a function for the one variant.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! owned_enum_v3 {
+    ($name:ident $(, $variant:ident)* $(; $unit:ident)*) => {
+        impl ::core::fmt::Debug for $name {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                let write_name = |f: &mut ::core::fmt::Formatter<'_>| match self {
+                    $(Self::$variant(_) => f.write_str(::core::stringify!($variant)),)*
+                    $(Self::$unit => f.write_str(::core::stringify!($unit)),)*
+                };
+                let value = || match self {
+                    $(Self::$variant(value) => ::core::option::Option::Some(value as _),)*
+                    $(Self::$unit => ::core::option::Option::None,)*
+                };
+                $crate::v3::owned::print_value(write_name(f), value(), f)
+            }
+        }
+
+        impl ::core::clone::Clone for $name {
+            fn clone(&self) -> Self {
+                let clone: fn(&Self) -> Self = match self {
+                    $(Self::$variant(_) => |this| match this {
+                        Self::$variant(value) => Self::$variant(::core::clone::Clone::clone(value)),
+                        #[allow(unreachable_patterns, reason = "there may be no other variant")]
+                        _ => ::core::unreachable!(),
+                    },)*
+                    $(Self::$unit => |_| Self::$unit,)*
+                };
+                clone(self)
+            }
+        }
+
+        impl ::core::cmp::PartialEq for $name {
+            fn eq(&self, other: &Self) -> bool {
+                let equals: fn(&Self, &Self) -> bool = match self {
+                    $(Self::$variant(_) => |this, other| ::core::matches!(
+                        (this, other), (Self::$variant(a), Self::$variant(b)) if a == b
+                    ),)*
+                    $(Self::$unit => |_, other| ::core::matches!(other, Self::$unit),)*
+                };
+                equals(self, other)
+            }
+        }
+    };
+}
+
+/// Implements `TryFrom` from a view for an owned type. `$by_kind` is the parser's function that knows
+/// the type of each kind.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! try_from_view_v3 {
+    ($owned:ty, $view:ty, $by_kind:ident) => {
+        impl ::core::convert::TryFrom<$view> for $owned {
+            type Error = $crate::Error;
+
+            #[inline]
+            fn try_from(view: $view) -> ::core::result::Result<Self, $crate::Error> {
+                $crate::v3::owned::convert(view, $by_kind)
+            }
+        }
+    };
+}
+
 /// Defines the entry points that are the same in every parser, and that few programs call. `$root` is
 /// the start rule's type, and its `Tree` must be in scope.
 #[doc(hidden)]

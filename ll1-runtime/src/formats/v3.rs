@@ -42,6 +42,14 @@ pub mod fold {
     pub use crate::tree::fold::{backwards, is, is_token, sure, take_all};
 }
 
+/// What a generated module `owned` calls.
+pub mod owned {
+    pub use crate::tree::owned::{
+        Box, Build, Converter, Cost, Option, Range, String, Vec, convert, print_value,
+    };
+    pub use crate::{owned_enum_v3 as traits_of_enum, try_from_view_v3 as try_from_view};
+}
+
 /// A flat table as its rows.
 pub const fn rows<T, const WIDTH: usize>(cells: &[T]) -> &[[T; WIDTH]] {
     cells.as_chunks().0

@@ -188,10 +188,7 @@ impl<'a> Interpreted<'a> {
             (Builder::new(text.len()), Predictor::<ForkFinder>::new(text.len(), job.limits.depth));
         predictor.observer.turns = turns.to_vec();
         fast::run(self.language, job, list.cursor(), &mut builder, &mut predictor).ok()?;
-        Some((
-            Tree::new(job.input(), builder.finish()?, Trivia::LexAgain),
-            predictor.observer.forks,
-        ))
+        Some((Tree::new(job, builder.finish()?, Trivia::LexAgain), predictor.observer.forks))
     }
 
     /// What each choice at run time costs on a text, by its address.

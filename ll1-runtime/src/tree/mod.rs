@@ -7,6 +7,7 @@ mod children;
 pub(crate) mod fold;
 mod links;
 mod node;
+pub(crate) mod owned;
 pub(crate) mod sink;
 mod storage;
 pub(crate) mod view;

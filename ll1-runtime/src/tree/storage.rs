@@ -49,6 +49,8 @@ pub(super) struct Storage<'a> {
     pub(super) trivia: Trivia,
     pub(super) text: Cow<'a, str>,
     pub(super) language: &'a Language<'a>,
+    /// The limit on depth that the text was parsed with.
+    pub(super) max_depth: usize,
     /// One for each entry, built on first use.
     pub(super) links: Once<Box<[Link]>>,
 }

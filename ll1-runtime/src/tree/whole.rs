@@ -5,7 +5,8 @@ use core::{fmt, marker::PhantomData};
 
 use super::node::{Node, View};
 use super::storage::{Entry, Storage};
-use crate::tables::{Input, Language};
+use crate::job::Job;
+use crate::tables::Language;
 use crate::{Lexemes, once::Once, tokens::Trivia};
 
 /// A start rule of a generated parser, as its trees know it.
@@ -28,7 +29,7 @@ pub struct Tree<'a, R = ()> {
 impl<'a, R> Tree<'a, R> {
     #[inline]
     pub(crate) fn new(
-        Input { language, text }: Input<'a>,
+        Job { language, text, limits, .. }: Job<'a>,
         entries: Vec<Entry>,
         trivia: Trivia,
     ) -> Self {
@@ -36,7 +37,8 @@ impl<'a, R> Tree<'a, R> {
             entries.last().is_some_and(|root| root.first == 0),
             "the root holds all entries"
         );
-        let storage = Storage { entries, trivia, text: text.into(), language, links: Once::new() };
+        let (text, max_depth, links) = (text.into(), limits.depth, Once::new());
+        let storage = Storage { entries, trivia, text, language, max_depth, links };
         Self { storage, start: PhantomData }
     }
 
@@ -74,12 +76,13 @@ impl<R: Root> Tree<'_, R> {
 
     /// Copies the text into the tree, so that it can be stored or returned by itself.
     pub fn into_owned(self) -> Tree<'static, R> {
-        let Storage { entries, trivia, text, links, .. } = self.storage;
+        let Storage { entries, trivia, text, max_depth, links, .. } = self.storage;
         let storage = Storage {
             entries,
             trivia,
             text: text.into_owned().into(),
             language: R::LANGUAGE,
+            max_depth,
             links,
         };
         Tree { storage, start: PhantomData }

@@ -149,6 +149,7 @@ impl ViewWriter<'_> {
         let field = Field { children, is_required: true, is_repeated: false, ..first.clone() };
         self.members.push(Member {
             method: method.clone(),
+            written: grammar.name(self.rule).into(),
             field,
             choice: Some((name.clone(), variants)),
         });

@@ -33,17 +33,7 @@ pub(super) fn module(
     names: &Names,
     diagnostics: &mut Diagnostics,
 ) -> (TokenStream, Shapes) {
-    // A rule's module may be called `rt`, `node` or `token`. The import then gets underscores
-    // added.
-    let free = |name: &str| {
-        ident(
-            &(0..)
-                .map(|count| name.to_string() + &"_".repeat(count))
-                .find(|name| !names.ast.has(name))
-                .unwrap_or_default(),
-        )
-    };
-    let imports = &["rt", "node", "token"].map(free);
+    let imports = &["rt", "node", "token"].map(|name| names.free_in_ast(name));
     let (mut rules, mut shapes) = (TokenStream::new(), Shapes::new());
     let mut inner = grammar.rules.iter().flat_map(|rule| rule.names().skip(1));
     let is_option_shadowed =
@@ -227,9 +217,14 @@ impl ViewWriter<'_> {
         } else {
             snake(written)
         };
-        Some(methods.claim(
+        let help = match key {
+            Key::Label(_) => "rename one of them".into(),
+            Key::Child(_) => format!("put a label on this one, as in `other_{name}:{written}`"),
+        };
+        Some(methods.claim_or_advise(
             &name,
             &Name { text: written.into(), span: field.span },
+            &help,
             self.diagnostics,
         ))
     }
@@ -277,7 +272,12 @@ impl ViewWriter<'_> {
                 (quote!(#(#module::)* #name<'t>), None)
             }
         };
-        self.members.push(Member { method: method.clone(), field: field.clone(), choice });
+        self.members.push(Member {
+            method: method.clone(),
+            written: written.clone(),
+            field: field.clone(),
+            choice,
+        });
         let (option, written) = (&self.option, inline_code(&written));
         let (text, function, result) = match (field.is_repeated, field.is_required) {
             (true, _) => {

@@ -16,6 +16,8 @@ use crate::grammar::{Grammar, RuleId, TokenId};
 /// An accessor of a view.
 pub struct Member {
     pub method: Ident,
+    /// The label, the rule or the token, as the grammar has it.
+    pub written: String,
     /// The field that the accessor returns. For the accessor `choice`, the field covers every
     /// child.
     pub field: Field,
