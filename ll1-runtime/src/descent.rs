@@ -137,7 +137,16 @@ pub struct Descent<'a, C, S, P> {
     predictor: &'a mut P,
 }
 
-/// Runs a start rule's function, and says whether it got to the end of the input.
+/// What recursive descent makes of an input.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Verdict {
+    Valid,
+    /// The start rule has returned, but tokens are left.
+    Prefix,
+    Invalid,
+}
+
+/// Runs a start rule's function.
 #[inline]
 pub(crate) fn run<'a, C: TokenCursor, S: Sink, P: Predict>(
     language: &'a Language<'a>,
@@ -146,14 +155,17 @@ pub(crate) fn run<'a, C: TokenCursor, S: Sink, P: Predict>(
     limits: Limits,
     sink: &mut S,
     rule: impl FnOnce(&mut Descent<'a, C, S, P>, Depth) -> Step,
-) -> bool {
+) -> Verdict {
     let stack_limit = stack_address().saturating_sub(limits.stack);
     let mut descent =
         Descent { cursor, sink: core::mem::take(sink), stack_limit, language, predictor };
-    let accepted =
-        rule(&mut descent, Depth(limits.depth)).is_ok() && language.program.is_end(descent.kind());
+    let verdict = match rule(&mut descent, Depth(limits.depth)) {
+        Ok(()) if language.program.is_end(descent.kind()) => Verdict::Valid,
+        Ok(()) => Verdict::Prefix,
+        Err(Stop) => Verdict::Invalid,
+    };
     *sink = descent.sink;
-    accepted
+    verdict
 }
 
 impl<C: TokenCursor, S: Sink, P: Predict> Descent<'_, C, S, P> {

@@ -51,6 +51,7 @@ struct Details {
     expected: String,
     /// The line, cut to a readable length: before the span, in it, and after it.
     line: [String; 3],
+    is_incomplete: bool,
 }
 
 /// How many characters an excerpt keeps before, in and after the span.
@@ -87,7 +88,17 @@ impl Error {
         let (after, _) = line_part(if is_whole { &text[span.end..] } else { "" }, false);
         let line = [before, inside, after];
         let (found, expected) = (String::new(), String::new());
-        Self(Box::new(Details { kind, span, position, message, found, expected, line }))
+        let is_incomplete = false;
+        Self(Box::new(Details {
+            kind,
+            span,
+            position,
+            message,
+            found,
+            expected,
+            line,
+            is_incomplete,
+        }))
     }
 
     pub(crate) fn set_found(&mut self, name: &str) {
@@ -97,6 +108,16 @@ impl Error {
     pub(crate) fn add_expected(&mut self, name: &str) {
         self.0.expected.push_str(name);
         self.0.expected.push('\n');
+    }
+
+    pub(crate) fn set_incomplete(&mut self, is_incomplete: bool) {
+        self.0.is_incomplete = is_incomplete;
+    }
+
+    /// Whether more text at the end could make the input valid, as with `[1,` or `["a` in JSON. A REPL
+    /// then asks for another line, and a reader of a stream for more bytes.
+    pub fn is_incomplete(&self) -> bool {
+        self.0.is_incomplete
     }
 
     /// What sort of error it is.

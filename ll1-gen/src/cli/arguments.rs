@@ -111,6 +111,9 @@ pub(super) struct Parse {
     /// Show each place where the input has another tree, in place of the tree
     #[arg(long, conflicts_with_all = ["recover", "format"])]
     pub(super) ambiguities: bool,
+    /// Parse as many leading tokens as the start rule derives, and say where they end
+    #[arg(long, conflicts_with_all = ["recover", "ambiguities"])]
+    pub(super) prefix: bool,
     /// How to print the tree
     #[arg(long, default_value = "tree")]
     pub(super) format: TreeFormat,

@@ -4,7 +4,7 @@
 use std::io::{self, Write};
 
 use ll1_runtime::tooling::ErrorShape;
-use ll1_runtime::{Node, Options};
+use ll1_runtime::{LineIndex, Node, Options};
 
 use super::advice::Adviser;
 use super::arguments::{Parse, TreeFormat};
@@ -32,7 +32,7 @@ pub(super) fn parse(options: &Parse) -> Outcome {
             if options.format == TreeFormat::Json {
                 let shape =
                     ErrorShape::new(error.offset..error.offset, error.position, &error.cause);
-                console::print(|out| write_json(out, None, &[shape]))?;
+                console::print(|out| write_json(out, None, &[shape], None))?;
             }
             return Ok(Status::Failed);
         }
@@ -40,7 +40,11 @@ pub(super) fn parse(options: &Parse) -> Outcome {
     let limits =
         options.max_depth.map_or_else(Options::new, |depth| Options::new().max_depth(depth));
     interpreter.lend(|parser| {
-        let (tree, errors) = match parser.parse(&text, &limits) {
+        let parsed = match options.prefix {
+            true => parser.parse_prefix(&text, &limits).map(|(tree, _)| tree),
+            false => parser.parse(&text, &limits),
+        };
+        let (tree, errors) = match parsed {
             Ok(_) if options.ambiguities => {
                 return print_ambiguities(&interpreter, &name, &text, &limits);
             }
@@ -51,15 +55,23 @@ pub(super) fn parse(options: &Parse) -> Outcome {
                 (Some(tree), errors)
             }
         };
+        let end = tree.as_ref().filter(|_| options.prefix).map(|tree| tree.text().len());
         console::print(|out| match (options.format, tree.as_ref().map(|tree| tree.root())) {
             (TreeFormat::Json, root) => {
-                write_json(out, root, &Vec::from_iter(errors.iter().map(ErrorShape::from)))
+                write_json(out, root, &Vec::from_iter(errors.iter().map(ErrorShape::from)), end)
             }
             (_, None) => Ok(()),
             (TreeFormat::Sexpr, Some(root)) => writeln!(out, "{root}"),
             (TreeFormat::Tree, Some(root)) => tree::draw(out, root, console::wants_colour()),
             (TreeFormat::Dot, Some(root)) => tree::dot(out, root),
         })?;
+        if let Some(end) = end {
+            let place = LineIndex::new(&text).position(end);
+            console::eprint_escaped(&format!(
+                "note: {name}:{place}: the prefix ends here, after {end} of {} bytes",
+                text.len()
+            ));
+        }
         let adviser = Adviser::new(interpreter.front_end());
         for error in &errors {
             let advice = adviser.advice(&text, error);
@@ -96,16 +108,18 @@ fn print_ambiguities(
     Ok(Status::Success)
 }
 
-/// Writes `{"tree": ..., "errors": [...]}` on one line.
+/// Writes `{"tree": ..., "errors": [...]}` on one line, with the `"end"` of a prefix if there is one.
 fn write_json(
     out: &mut dyn Write,
     root: Option<Node<'_>>,
     errors: &[ErrorShape<'_>],
+    end: Option<usize>,
 ) -> io::Result<()> {
     write!(out, "{{\"tree\":")?;
     match root {
         Some(root) => tree::json(out, root)?,
         None => write!(out, "null")?,
     }
+    end.iter().try_for_each(|end| write!(out, ",\"end\":{end}"))?;
     writeln!(out, ",\"errors\":{}}}", serde_json::to_string(errors)?)
 }

@@ -11,7 +11,7 @@ use super::descent::Descent;
 use super::emitter::Emitter;
 use super::names::RuleNames;
 use super::syntax::{doc, inline_code, number};
-use crate::grammar::{Matcher, RuleId};
+use crate::grammar::{Form, Matcher, Rule, RuleId};
 use crate::ir::FunctionId;
 
 /// A parser with at least one lookahead DFA for every this many functions lexes the whole input
@@ -131,6 +131,11 @@ impl Emitter<'_> {
                 >= self.plan.functions.len();
             let lists = (has_many_dfas && !self.lexer.has_state)
                 .then(|| quote! { const LISTS: bool = true; });
+            let mut parts = self.grammar.rules.iter().flat_map(Rule::parts);
+            let is_plain = self.grammar.lookahead() == 1
+                && !self.lexer.has_state
+                && !parts.any(|part| matches!(part.form, Form::Predicate { .. }));
+            let is_plain = is_plain.then(|| quote! { const IS_PLAIN_LL1: bool = true; });
             let rule = descent.map(|descent| descent.entry(FunctionId(index))).into_iter();
             quote! {
                 impl rt::Root for #root {
@@ -141,7 +146,7 @@ impl Emitter<'_> {
                     type Lexer = #lexer;
                     type Predictor = rt::#predictor;
                     const ADDRESS: u32 = #address;
-                    #lists
+                    #lists #is_plain
                     #(const DESCENDS: bool = true; #rule)*
                 }
             }

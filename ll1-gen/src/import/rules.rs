@@ -58,7 +58,7 @@ pub(super) fn starts(
         let Rule { name, comments, .. } = &mut rules[start];
         if !ending.contains(&name.text) {
             let text = format!(
-                "`{}` must now match the whole input, where ANTLR would stop early for want of `EOF`",
+                "`{}` has no `EOF`, so ANTLR may stop early: `parse_prefix` does that, and `parse` wants the whole input",
                 name.text
             );
             comments.warn(&text, name.span, diagnostics);

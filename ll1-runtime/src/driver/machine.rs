@@ -113,8 +113,8 @@ impl Machine {
         machine
     }
 
-    /// Whether the rule of [`Machine::in_rule`] has ended.
-    pub(super) fn has_returned(&self) -> bool {
+    /// Whether its outermost rule has ended.
+    pub(crate) fn has_returned(&self) -> bool {
         self.place.frame == 0
     }
 

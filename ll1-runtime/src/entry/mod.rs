@@ -5,11 +5,13 @@
 //! fails. Generated parsers and the interpreter are thin adapters that implement the two traits.
 
 mod expected;
+mod prefix;
 mod run;
 
 use alloc::{vec, vec::Vec};
 
 pub(crate) use expected::expected_at;
+pub(crate) use prefix::{parse_prefix, where_the_rule_returns};
 pub(crate) use run::{Engine, Tokens};
 
 use crate::job::Job;

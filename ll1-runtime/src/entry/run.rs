@@ -3,6 +3,7 @@
 //! It tries recursive descent if the engine has any, and otherwise the table driver. On an invalid
 //! input, it leaves a snapshot from which recovery can go on.
 
+use crate::descent::Verdict;
 use crate::driver::fast::{self, Snapshot};
 use crate::job::Job;
 use crate::prediction::Predict;
@@ -24,7 +25,7 @@ pub(crate) trait Engine<'a>: HasLanguage<'a> {
         Needs { chart: Self::Predictor::LOOKS_AHEAD, steering: Self::MAY_BE_STEERED }
     }
 
-    /// Whether recursive descent finds the input valid. There is no answer if the engine has no
+    /// What recursive descent makes of the input. There is no answer if the engine has no
     /// recursive descent, or if that cannot tell. The table driver then decides.
     #[inline]
     fn descend(
@@ -32,7 +33,7 @@ pub(crate) trait Engine<'a>: HasLanguage<'a> {
         _job: Job<'_>,
         _cursor: impl TokenCursor,
         _sink: &mut impl Sink,
-    ) -> Option<bool> {
+    ) -> Option<Verdict> {
         None
     }
 }
@@ -104,8 +105,8 @@ fn run_over<'e, const WILL_RECOVER: bool, E: Engine<'e>, C: TokenCursor>(
 ) -> Result<(), Option<Snapshot>> {
     let predictor = || E::Predictor::new(job.text.len(), job.limits.depth);
     let from_driver = match engine.descend(job, cursor(), sink) {
-        Some(true) => return Ok(()),
-        Some(false) => None,
+        Some(Verdict::Valid) => return Ok(()),
+        Some(_) => None,
         None => {
             sink.clear();
             let Err(snapshot) = fast::run(engine, job, cursor(), sink, &mut predictor()) else {

@@ -149,6 +149,22 @@ macro_rules! more_entry_points_v3 {
             $crate::v3::expected_at::<$root>(text, offset)
         }
 
+        /// Parses as many leading tokens of `text` as the start rule can derive, and gives their tree and
+        /// the offset at which the last one ends. It takes no time for the rest of the text.
+        #[inline]
+        pub fn parse_prefix(text: &str) -> Result<(Tree<'_>, usize), $crate::Error> {
+            parse_prefix_with(text, &$crate::Options::new())
+        }
+
+        /// [`parse_prefix`] with other limits.
+        #[inline]
+        pub fn parse_prefix_with<'a>(
+            text: &'a str,
+            options: &$crate::Options,
+        ) -> Result<(Tree<'a>, usize), $crate::Error> {
+            $crate::v3::parse_prefix(text, options)
+        }
+
         /// [`parse`] with other limits.
         pub fn parse_with<'a>(
             text: &'a str,

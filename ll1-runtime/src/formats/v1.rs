@@ -137,7 +137,7 @@ pub fn descend<'a, L: Lexer, S: Sink>(
         (const { &v3::Language::new(&[], &[]) }, Lexing::new(Compiled(PhantomData), text));
     // The predictor has size zero, so this allocates nothing.
     let predictor = Box::leak(Box::new(NoPredictor));
-    descent::run(language, predictor, cursor, options.limits, sink, rule)
+    descent::run(language, predictor, cursor, options.limits, sink, rule) == descent::Verdict::Valid
 }
 
 /// The start rule `R` as a parser with tables only, and as an engine that tries `R`'s recursive
@@ -176,8 +176,14 @@ impl<R: Start> Engine<'_> for Format1<R> {
 
     /// It also stops when the call stack is used up, so its failure proves nothing.
     #[inline]
-    fn descend(self, job: Job<'_>, _: impl TokenCursor, sink: &mut impl Sink) -> Option<bool> {
-        R::descend(job.text, &Options { limits: job.limits }, sink).then_some(true)
+    fn descend(
+        self,
+        job: Job<'_>,
+        _: impl TokenCursor,
+        sink: &mut impl Sink,
+    ) -> Option<descent::Verdict> {
+        R::descend(job.text, &Options { limits: job.limits }, sink)
+            .then_some(descent::Verdict::Valid)
     }
 }
 

@@ -25,6 +25,7 @@ pub use crate::{
     enum_view_v3 as enum_view, more_entry_points_v3 as more_entry_points, view_v2 as view,
 };
 
+use crate::descent::Verdict;
 use crate::entry::{self, Engine, Tokens};
 use crate::job::Job;
 use crate::once::Once;
@@ -68,6 +69,8 @@ pub trait Start: Root {
     /// Whether prediction reads ahead so often that it pays to list all tokens first. A lexer with
     /// state always lists them.
     const LISTS: bool = false;
+    /// Whether the next token settles each decision, and no predicate tests it.
+    const IS_PLAIN_LL1: bool = false;
 
     /// The rule's function, if the parser descends.
     fn rule(_parser: &mut impl Parser, _depth: Depth) -> Step {
@@ -127,7 +130,12 @@ impl<R: Start> Engine<'_> for Generated<R> {
     const MAY_BE_STEERED: bool = Self::IS_STEERED;
 
     #[inline]
-    fn descend(self, job: Job<'_>, cursor: impl TokenCursor, sink: &mut impl Sink) -> Option<bool> {
+    fn descend(
+        self,
+        job: Job<'_>,
+        cursor: impl TokenCursor,
+        sink: &mut impl Sink,
+    ) -> Option<Verdict> {
         if const { !R::DESCENDS } {
             return None;
         }
@@ -204,6 +212,20 @@ impl<R: Start> Tokens for Generated<R> {
 /// The tree of `text`, or its first error.
 pub fn parse<'a, R: Start>(text: &'a str, options: &Options) -> Result<Tree<'a, R>, Error> {
     entry::parse(Generated::<R>::NEW, Generated::<R>::job(text, options), Generated::<R>::NEW)
+}
+
+/// The tree of the longest run of leading tokens that the start rule derives, and where it ends.
+pub fn parse_prefix<'a, R: Start>(
+    text: &'a str,
+    options: &Options,
+) -> Result<(Tree<'a, R>, usize), Error> {
+    let (parser, job) = (Generated::<R>::NEW, Generated::<R>::job(text, options));
+    if const { R::IS_PLAIN_LL1 && !Generated::<R>::ARE_LISTED }
+        && let Some(prefix) = entry::where_the_rule_returns(parser, job, parser)
+    {
+        return Ok(prefix);
+    }
+    entry::parse_prefix(parser, job, parser.tokenizer())
 }
 
 /// The verdict of [`parse`], with no tree.

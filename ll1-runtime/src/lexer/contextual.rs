@@ -18,7 +18,7 @@ pub(crate) struct Choice {
     pub(crate) token: Token,
     /// How far any automaton read.
     pub(crate) reach: usize,
-    /// The start state of the automaton that read it.
+    /// The start state of the automaton that tells errors what else the text could be.
     pub(crate) start_state: u16,
     /// Whether a contextual opener kept patterns from being tried, and then lost to a literal or was
     /// never closed. The token is then right only if that opener really can come.
@@ -115,6 +115,7 @@ pub(crate) fn read(
     }
     let is_doubtful =
         has_contextual_opener && (best.kind == Kind::UNKNOWN || !is_opener(best.kind));
+    let start_state = if best.kind == Kind::UNKNOWN { start_state } else { all_tokens };
     Choice { token: best, reach, start_state, is_doubtful }
 }
 

@@ -34,6 +34,10 @@ pub trait Predict {
     /// Whether no choice so far has depended on a token after this
     /// [position](TokenCursor::position). Only then can recovery take over from there.
     fn is_settled_at(&self, position: usize) -> bool;
+    /// Whether a choice was too much work. The input may then be valid, though it was turned down.
+    fn has_given_up(&self) -> bool {
+        false
+    }
 }
 
 /// The predictor of a parser whose first arms always win. Such a parser links no chart.
@@ -74,6 +78,7 @@ pub struct Predictor<O = ()> {
     earley: Option<Box<Earley>>,
     text_length: usize,
     max_depth: usize,
+    has_given_up: bool,
     pub(crate) observer: O,
 }
 
@@ -149,7 +154,8 @@ impl<O: Observer> Predictor<O> {
             let (kind, position) = (ahead.cursor.kind(), ahead.cursor.position());
             let step = Step { language, kind, is_ranked: true, rule_entries: &[] };
             count += 1;
-            if chart.advance(step, &mut ahead).is_err() || chart.is_dead() {
+            self.has_given_up = chart.advance(step, &mut ahead).is_err();
+            if self.has_given_up || chart.is_dead() {
                 return count;
             }
             let offset = if kind == Kind::END { self.text_length } else { ahead.cursor.offset() };
@@ -176,7 +182,15 @@ impl<O: Observer + Default> Predict for Predictor<O> {
 
     fn new(text_length: usize, max_depth: usize) -> Self {
         let (dfas, observer) = (DfaRunner::new(text_length), O::default());
-        Self { dfas, decisions: Vec::new(), earley: None, text_length, max_depth, observer }
+        Self {
+            dfas,
+            decisions: Vec::new(),
+            earley: None,
+            text_length,
+            max_depth,
+            has_given_up: false,
+            observer,
+        }
     }
 
     #[inline]
@@ -209,5 +223,9 @@ impl<O: Observer + Default> Predict for Predictor<O> {
 
     fn is_settled_at(&self, position: usize) -> bool {
         self.decisions.is_empty() && self.dfas.reach <= position
+    }
+
+    fn has_given_up(&self) -> bool {
+        self.has_given_up
     }
 }

@@ -119,7 +119,8 @@ impl Detector<'_> {
         Ok(Halt::Paused)
     }
 
-    fn take(&mut self, kinds: &[Kind]) {
+    /// Takes the first token of the queue for good. `kinds` starts with its kind.
+    pub(super) fn take(&mut self, kinds: &[Kind]) {
         self.prober.recogniser.take(&mut self.prober.parser, &mut self.queue, kinds);
     }
 

@@ -21,20 +21,37 @@ pub(super) struct Wanted {
     pub(super) better_gap: Option<[Gap; 2]>,
 }
 
+/// The tokens before a place in the queue, without the fallback tokens at their end. Then the gap at
+/// that place, and the fallback tokens that may be put there.
+fn place<'a>(
+    Detector { prober, queue, .. }: &mut Detector<'a>,
+    index: usize,
+) -> (Vec<Kind>, Gap, &'a [Kind]) {
+    let (language, found) = (prober.parser.job.language, queue.get(index));
+    let first = first_fallback_before(prober, queue, index);
+    // Between the pieces of a split literal, there is neither a gap nor a fallback token.
+    if language.is_tail(found.token.kind) {
+        (queue.kinds(first), Gap::None, &[])
+    } else {
+        (queue.kinds(first), found.after.gap, language.steering.fallbacks)
+    }
+}
+
+/// Whether any of `candidates` could have stood at `index` in the queue.
+pub(super) fn could_come(detector: &mut Detector<'_>, index: usize, candidates: &[Kind]) -> bool {
+    let (before, gap, fallbacks) = place(detector, index);
+    !after_gap(&mut detector.prober, &before, fallbacks, candidates, gap, false).is_empty()
+}
+
 /// What could have stood at `fault`, after the same gap as the token that is there.
-pub(super) fn wanted(Detector { prober, queue, .. }: &mut Detector<'_>, fault: Fault) -> Wanted {
+pub(super) fn wanted(detector: &mut Detector<'_>, fault: Fault) -> Wanted {
     if fault.limit.is_some() {
         return Wanted::default();
     }
-    let (language, found) = (prober.parser.job.language, queue.get(fault.index));
-    let first = first_fallback_before(prober, queue, fault.index);
-    let (before, candidates) = (queue.kinds(first), language.expectable_kinds());
-    // Between the pieces of a split literal, there is neither a gap nor a fallback token.
-    let (gap, fallbacks) = if language.is_tail(found.token.kind) {
-        (Gap::None, &[][..])
-    } else {
-        (found.after.gap, language.steering.fallbacks)
-    };
+    let (before, gap, fallbacks) = place(detector, fault.index);
+    let (found, prober) = (detector.queue.get(fault.index), &mut detector.prober);
+    let language = prober.parser.job.language;
+    let candidates = language.expectable_kinds();
     let tokens = after_gap(prober, &before, fallbacks, &candidates, gap, true);
     let mut wanted = Wanted { tokens, better_gap: None };
     if language.steering.has_gap_twins() {
@@ -65,16 +82,8 @@ fn after_gap(
     gap: Gap,
     as_itself: bool,
 ) -> Vec<Expectation> {
-    let (steering, mut longest) = (&prober.parser.job.language.steering, before.to_vec());
-    for _ in 0..MAX_FALLBACKS {
-        let mut fallbacks = fallbacks.iter().map(|&kind| steering.with_gap(kind, gap));
-        let Some(next) =
-            fallbacks.find(|&kind| prober.is_viable(&[&longest[..], &[kind]].concat()))
-        else {
-            break;
-        };
-        longest.push(next);
-    }
+    let steering = &prober.parser.job.language.steering;
+    let longest = with_fallbacks(prober, before, fallbacks, gap);
     let (mut kinds, mut expected) = (Vec::new(), Vec::new());
     for &candidate in candidates {
         expected.extend((before.len()..=longest.len()).find_map(|length| {
@@ -85,4 +94,23 @@ fn after_gap(
         }));
     }
     expected
+}
+
+/// The tokens `before`, and then as many of `fallbacks` as can come before a gap.
+pub(super) fn with_fallbacks(
+    prober: &mut Prober<'_>,
+    before: &[Kind],
+    fallbacks: &[Kind],
+    gap: Gap,
+) -> Vec<Kind> {
+    let (steering, mut kinds) = (&prober.parser.job.language.steering, before.to_vec());
+    for _ in 0..MAX_FALLBACKS {
+        let mut fallbacks = fallbacks.iter().map(|&kind| steering.with_gap(kind, gap));
+        let Some(next) = fallbacks.find(|&kind| prober.is_viable(&[&kinds[..], &[kind]].concat()))
+        else {
+            break;
+        };
+        kinds.push(next);
+    }
+    kinds
 }

@@ -16,7 +16,9 @@ mod detector;
 mod earley;
 mod expected;
 mod fast_forward;
+mod incomplete;
 mod message;
+mod prefix;
 mod prober;
 mod queue;
 mod recogniser;
@@ -37,10 +39,12 @@ use crate::tree::{Entry, sink::Builder};
 use crate::{Error, ErrorKind};
 use builder::RecoveryBuilder;
 use committed::Committed;
-use detector::{BUDGET_PER_BYTE, Detector, STEER, Steer};
+use detector::{BUDGET_PER_BYTE, Detector, Fault, STEER, Steer};
 use earley::Earley;
 use expected::wanted;
+use incomplete::is_incomplete;
 use message::Reporter;
+pub(crate) use prefix::longest_prefix;
 use prober::Prober;
 use queue::TokenQueue;
 use recogniser::{Deterministic, Recogniser};
@@ -128,17 +132,22 @@ pub(crate) fn first_error(
     if !job.input().fits() {
         return Err(too_large(job));
     }
-    let (mut detector, mut reporter) =
-        (restart.detector(builder.map(RecoveryBuilder::new)), Reporter::new(job));
+    let mut detector = restart.detector(builder.map(RecoveryBuilder::new));
     match detector.advance(|_| true) {
         Ok(_) if detector.steer.is_some() => Ok(detector.finish()),
         // The fast path has met a limit that this path did not.
-        Ok(_) => Err(reporter.limit(limit, 0..0)),
-        Err(fault) => {
-            let wanted = wanted(&mut detector, fault);
-            Err(reporter.fault(&mut detector.queue, fault, &wanted))
-        }
+        Ok(_) => Err(Reporter::new(job).limit(limit, 0..0)),
+        Err(fault) => Err(first_error_at(&mut detector, fault)),
     }
+}
+
+/// The error for the first fault of an input.
+fn first_error_at(detector: &mut Detector<'_>, fault: Fault) -> Error {
+    let wanted = wanted(detector, fault);
+    let mut error =
+        Reporter::new(detector.prober.parser.job).fault(&mut detector.queue, fault, &wanted);
+    error.set_incomplete(is_incomplete(detector, fault, &wanted));
+    error
 }
 
 /// The error of an input or a tree that 32 bits cannot index.
@@ -168,7 +177,10 @@ pub(crate) fn recover(restart: Restart<'_>, builder: Builder) -> Option<(Parsed,
             Err(fault) => fault,
         };
         let wanted = wanted(&mut detector, fault);
-        errors.push(reporter.fault(&mut detector.queue, fault, &wanted));
+        let mut error = reporter.fault(&mut detector.queue, fault, &wanted);
+        // After an earlier error, no more text could make the input valid.
+        error.set_incomplete(errors.is_empty() && is_incomplete(&mut detector, fault, &wanted));
+        errors.push(error);
         if let Some(steer) = detector.steer
             && fault.limit.is_none()
         {

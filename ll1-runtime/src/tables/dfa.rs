@@ -89,6 +89,11 @@ impl<'a> Dfa<'a> {
         Self { guard_rows, guards, ..self }
     }
 
+    /// How many states it has.
+    pub(crate) fn len(&self) -> usize {
+        self.states.len()
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn next(&self, state: usize, class: usize) -> usize {
         usize::from(self.transitions[state * self.class_count + class])

@@ -96,6 +96,22 @@ impl TokenList {
         list
     }
 
+    /// The list of a text that ends after the first `count` tokens that the parser sees. The tokens
+    /// of `ending`, which have no text, follow those, and then the end of input.
+    pub(crate) fn prefix(&self, count: usize, ending: &[Kind]) -> Self {
+        let mut seen = self.iter_from(0).zip(1..).filter(|(token, _)| !token.is_skipped);
+        let length = seen.by_ref().take(count).last().map_or(0, |(_, length)| length);
+        let mut list =
+            Self { tokens: Vec::with_capacity(length + ending.len() + 1), text_length: 0 };
+        list.tokens.extend(&self.tokens[..length]);
+        ending.iter().for_each(|&kind| list.push_empty(kind));
+        if list.tokens.last().is_none_or(|last| Kind(last.kind) != Kind::END) {
+            list.push_empty(Kind::END);
+        }
+        list.text_length = list.tokens[list.len() - 1].end as usize;
+        list
+    }
+
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.tokens.len()

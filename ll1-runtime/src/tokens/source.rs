@@ -19,8 +19,10 @@ pub(crate) struct TokenSource<'a> {
     tokenizer: &'a dyn Tokenizer,
     stacks: Stacks,
     at: Checkpoint,
-    /// All tokens so far. A stateless tokenizer needs only those of the last step.
+    /// All tokens so far, or only those of the last step.
     history: TokenList,
+    /// A stateless tokenizer needs no history, since it can lex any part of the text again.
+    keeps_history: bool,
     /// How many bytes the lexer has read past the end of a token, or read a second time. Recovery
     /// counts them against its budget.
     pub(crate) wasted: u64,
@@ -37,7 +39,23 @@ pub(crate) struct Edit<'a> {
 impl<'a> TokenSource<'a> {
     pub(crate) fn new(input: Input<'a>, tokenizer: &'a dyn Tokenizer) -> Self {
         let (stacks, at, history) = Default::default();
-        Self { input, tokenizer, stacks, at, history, wasted: 0 }
+        let keeps_history = !tokenizer.is_stateless();
+        Self { input, tokenizer, stacks, at, history, keeps_history, wasted: 0 }
+    }
+
+    /// A source that keeps its [history](TokenSource::history) with any tokenizer.
+    pub(crate) fn keeping_all(input: Input<'a>, tokenizer: &'a dyn Tokenizer) -> Self {
+        Self { keeps_history: true, ..Self::new(input, tokenizer) }
+    }
+
+    /// The tokens that it has read, with the skips unless the tokenizer is stateless.
+    #[inline]
+    pub(crate) fn history(&self) -> &TokenList {
+        &self.history
+    }
+
+    pub(crate) fn into_history(self) -> TokenList {
+        self.history
     }
 
     /// All tokens of a text, skips included. The last is the end of input. Where a steered lexer
@@ -91,7 +109,7 @@ impl<'a> TokenSource<'a> {
         &mut self,
         mut expected: Expected<'_>,
     ) -> (Checkpoint, impl Iterator<Item = Token>) {
-        if self.tokenizer.is_stateless() {
+        if !self.keeps_history {
             self.history.truncate(0);
         }
         let first = self.history.len();

@@ -22,7 +22,7 @@ pub(crate) struct Checkpoint {
     /// How far the automaton looked for the last token, which may be past `offset`.
     pub(super) reach: usize,
     /// The state from which the automaton read the last token.
-    pub(super) start_state: u16,
+    pub(crate) start_state: u16,
     /// What was skipped before the last step's token, or before the next token with text if that
     /// token has none. Only a grammar that tests for gaps keeps track of this.
     pub(crate) gap: Gap,

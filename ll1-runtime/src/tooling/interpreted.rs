@@ -54,16 +54,19 @@ struct Lexed<'a> {
     all: Option<TokenList>,
 }
 
+fn tokenizer(input: Input<'_>) -> &dyn Tokenizer {
+    match input.language.modes.as_ref().filter(|_| input.fits()) {
+        Some(_) if input.language.steering.is_used() => &Steered,
+        Some(modes) => modes,
+        None => &Stateless,
+    }
+}
+
 impl<'a> Lexed<'a> {
     fn new(input: Input<'a>) -> Self {
-        match input.language.modes.as_ref().filter(|_| input.fits()) {
-            Some(modes) => {
-                let tokenizer: &dyn Tokenizer =
-                    if input.language.steering.is_used() { &Steered } else { modes };
-                Self { tokenizer, all: Some(TokenSource::read_all(input, tokenizer)) }
-            }
-            None => Self { tokenizer: &Stateless, all: None },
-        }
+        let tokenizer = tokenizer(input);
+        let all = (!tokenizer.is_stateless()).then(|| TokenSource::read_all(input, tokenizer));
+        Self { tokenizer, all }
     }
 }
 
@@ -94,6 +97,17 @@ impl<'a> Interpreted<'a> {
     pub fn parse(self, text: &'a str, options: &Options) -> Result<Tree<'a>, Error> {
         let job = self.job(text, options);
         entry::parse(self, job, Lexed::new(job.input()))
+    }
+
+    /// As a generated `parse_prefix_with`.
+    #[inline]
+    pub fn parse_prefix(
+        self,
+        text: &'a str,
+        options: &Options,
+    ) -> Result<(Tree<'a>, usize), Error> {
+        let job = self.job(text, options);
+        entry::parse_prefix(self, job, tokenizer(job.input()))
     }
 
     /// As a generated `validate_with`.

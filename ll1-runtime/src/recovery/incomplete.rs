@@ -1,0 +1,111 @@
+//! Whether more text at the end could make an input valid. The first fault goes in, and the answer for
+//! [`Error::is_incomplete`](crate::Error::is_incomplete) comes out.
+//!
+//! More text can help in two ways. The tokens may have run out, as in `[1,`. Or the lexer may have been
+//! inside a token at the end, as in `["a` or `[tru`, which could still become one that is wanted there.
+
+use alloc::{vec, vec::Vec};
+
+use super::detector::{Detector, Fault};
+use super::expected::{Wanted, could_come};
+use super::queue::Queued;
+use crate::Kind;
+use crate::lexer::matching::longest;
+use crate::tables::{Input, flag};
+
+#[cold]
+pub(super) fn is_incomplete(detector: &mut Detector<'_>, fault: Fault, wanted: &Wanted) -> bool {
+    fault.limit.is_none()
+        && ((!wanted.tokens.is_empty() && has_run_out(detector, fault))
+            || (0..=fault.index).any(|index| could_become_wanted(detector, index)))
+}
+
+/// Whether the token at the fault is there only because the text ends.
+fn has_run_out(Detector { queue, .. }: &mut Detector<'_>, fault: Fault) -> bool {
+    let (Input { language, text }, found) = (queue.source.input, queue.get(fault.index));
+    let mut later = (fault.index..).map(|index| queue.get(index).token);
+    let next =
+        later.find(|token| token.has_text() || token.kind.is_fault() || token.kind == Kind::END);
+    if next.is_some_and(|token| token.kind != Kind::END) {
+        return false;
+    }
+    let is_newline = |kind: Kind| kind == language.plain(found.token.kind);
+    let Some(tables) =
+        language.modes.filter(|it| it.layout.is_some_and(|it| is_newline(it.newline)))
+    else {
+        return true;
+    };
+    // Layout gives a last NEWLINE even without a line end. The line could then go on, unless it ends in
+    // a comment that would swallow more text.
+    let history = queue.source.history();
+    let skips = history.iter_from(history.index_at(found.token.start));
+    !skips.filter(|skip| skip.is_skipped && !tables.role(skip.kind).has(flag::JOINS)).any(|skip| {
+        let dfa = &language.dfa;
+        let attempt = longest(dfa, text, skip.start, found.after.start_state);
+        text[skip.span()].contains(['\n', '\r'])
+            || (attempt.reach == text.len()
+                && dfa.next(attempt.last_state, dfa.class("a", 0).0) != 0)
+    })
+}
+
+/// Whether more text could turn the token at `index` into one that is skipped, or that can come there.
+fn could_become_wanted(detector: &mut Detector<'_>, index: usize) -> bool {
+    let (input, queued) = (detector.queue.source.input, detector.queue.get(index));
+    let mut kinds = longer_tokens(input, queued);
+    for kind in &mut kinds {
+        if input.language.terminals[kind.index()].is_skipped {
+            return true;
+        } else if let Some(tables) = &input.language.modes {
+            let role = tables.role(*kind);
+            let first_piece = role.has(flag::SPLITS).then(|| tables.pieces(role).next()).flatten();
+            *kind = first_piece.map_or(role.kind, |(piece, _)| piece);
+        }
+    }
+    !kinds.is_empty() && could_come(detector, index, &kinds)
+}
+
+/// The tokens that start with all the text from this one to the end, and are longer than that.
+fn longer_tokens(
+    Input { language, text }: Input<'_>,
+    Queued { token, after, .. }: Queued,
+) -> Vec<Kind> {
+    if !token.has_text() || language.is_tail(token.kind) {
+        return Vec::new();
+    }
+    let (dfa, rest) = (&language.dfa, &text.as_bytes()[token.start..]);
+    let attempt = longest(dfa, text, token.start, after.start_state);
+    if token.kind == Kind::UNKNOWN && attempt.token.kind != Kind::END {
+        // It is an opener whose closer has not come.
+        return vec![attempt.token.kind];
+    }
+    let (mut is_reached, mut is_accepted) =
+        (vec![false; dfa.len()], vec![false; language.terminals.len()]);
+    let mut work = Vec::from_iter((attempt.reach == text.len()).then_some(attempt.last_state));
+    while let Some(state) = work.pop() {
+        for class in 0..dfa.class_count {
+            let next = dfa.next(state, class);
+            // A pattern that looks ahead is accepted only before certain characters.
+            let guarded = dfa.guard(state).map_or(0, |guard| guard[class]);
+            is_accepted[usize::from(guarded)] = true;
+            is_accepted[usize::from(dfa.state(next).accepts)] = true;
+            if next != 0 && !core::mem::replace(&mut is_reached[next], true) {
+                work.push(next);
+            }
+        }
+    }
+    let mut kinds = Vec::new();
+    for (index, terminal) in language.terminals.iter().enumerate().skip(1) {
+        if is_accepted[index] {
+            kinds.push(Kind(index as u16));
+            for &(word, keyword) in
+                terminal.keywords.iter().filter(|(word, _)| word.len() > rest.len())
+            {
+                let start = &word.as_bytes()[..rest.len()];
+                if start == rest || (terminal.ignores_case && start.eq_ignore_ascii_case(rest)) {
+                    kinds.push(keyword);
+                }
+            }
+        }
+    }
+    kinds
+}
