@@ -40,7 +40,7 @@ pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
 
 // `expected_at`; `parse_tokens` and `parse_tokens_recovering`, which take your own tokens; and
 // for each way to parse, a `..._with` that takes `Options`.
-rt::more_entry_points!(Expr);
+rt::more_entry_points!(ast::Expr < 'static >);
 
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
@@ -359,6 +359,7 @@ impl rt::Start for ast::Expr<'static> {
     type Lexer = lexer::Lexer;
     type Predictor = rt::NoPredictor;
     const ADDRESS: u32 = 1;
+    const IS_PLAIN_LL1: bool = true;
     const DESCENDS: bool = true;
     #[inline]
     fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {

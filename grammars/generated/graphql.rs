@@ -40,7 +40,7 @@ pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
 
 // `expected_at`; `parse_tokens` and `parse_tokens_recovering`, which take your own tokens; and
 // for each way to parse, a `..._with` that takes `Options`.
-rt::more_entry_points!(Document);
+rt::more_entry_points!(ast::Document < 'static >);
 
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
@@ -1859,7 +1859,7 @@ pub mod ast {
     impl<'t> Definition<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> definition::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> definition::Choice<'t> { rt::only(self.node) }
 
         /// The `ExecutableDefinition`, if it is there.
         #[inline]
@@ -1908,7 +1908,7 @@ pub mod ast {
     impl<'t> ExecutableDefinition<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> executable_definition::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> executable_definition::Choice<'t> { rt::only(self.node) }
 
         /// The `OperationDefinition`, if it is there.
         #[inline]
@@ -1983,7 +1983,7 @@ pub mod ast {
     impl<'t> OperationType<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> operation_type::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> operation_type::Choice<'t> { rt::only(self.node) }
     }
 
     /// The parts of `OperationType`.
@@ -2023,7 +2023,7 @@ pub mod ast {
     impl<'t> Selection<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> selection::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> selection::Choice<'t> { rt::only(self.node) }
 
         /// The `Field`, if it is there.
         #[inline]
@@ -2203,7 +2203,7 @@ pub mod ast {
     impl<'t> Value<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> value::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> value::Choice<'t> { rt::only(self.node) }
 
         /// The `Variable`, if it is there.
         #[inline]
@@ -2288,7 +2288,7 @@ pub mod ast {
     impl<'t> StringValue<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> string_value::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> string_value::Choice<'t> { rt::only(self.node) }
 
         /// The `String`, if it is there.
         #[inline]
@@ -2327,7 +2327,7 @@ pub mod ast {
     impl<'t> BooleanValue<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> boolean_value::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> boolean_value::Choice<'t> { rt::only(self.node) }
     }
 
     /// The parts of `BooleanValue`.
@@ -2400,7 +2400,7 @@ pub mod ast {
     impl<'t> ConstValue<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> const_value::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> const_value::Choice<'t> { rt::only(self.node) }
 
         /// The `IntValue`, if it is there.
         #[inline]
@@ -2626,7 +2626,7 @@ pub mod ast {
     impl<'t> Type<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> r#type::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> r#type::Choice<'t> { rt::only(self.node) }
 
         /// The `NamedType`, if it is there.
         #[inline]
@@ -2726,7 +2726,7 @@ pub mod ast {
     impl<'t> TypeSystemDefinition<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_system_definition::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> type_system_definition::Choice<'t> { rt::only(self.node) }
 
         /// The `SchemaDefinition`, if it is there.
         #[inline]
@@ -2772,7 +2772,7 @@ pub mod ast {
     impl<'t> TypeSystemExtension<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_system_extension::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> type_system_extension::Choice<'t> { rt::only(self.node) }
 
         /// The `SchemaExtension`, if it is there.
         #[inline]
@@ -2894,7 +2894,7 @@ pub mod ast {
     impl<'t> TypeDefinition<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_definition::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> type_definition::Choice<'t> { rt::only(self.node) }
 
         /// The `ScalarTypeDefinition`, if it is there.
         #[inline]
@@ -2978,7 +2978,7 @@ pub mod ast {
     impl<'t> TypeExtension<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_extension::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> type_extension::Choice<'t> { rt::only(self.node) }
 
         /// The `ScalarTypeExtension`, if it is there.
         #[inline]
@@ -3586,7 +3586,7 @@ pub mod ast {
     impl<'t> DirectiveLocation<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> directive_location::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> directive_location::Choice<'t> { rt::only(self.node) }
 
         /// The `ExecutableDirectiveLocation`, if it is there.
         #[inline]
@@ -3639,7 +3639,7 @@ pub mod ast {
     impl<'t> ExecutableDirectiveLocation<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> executable_directive_location::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> executable_directive_location::Choice<'t> { rt::only(self.node) }
     }
 
     /// The parts of `ExecutableDirectiveLocation`.
@@ -3695,7 +3695,7 @@ pub mod ast {
     impl<'t> TypeSystemDirectiveLocation<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> type_system_directive_location::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> type_system_directive_location::Choice<'t> { rt::only(self.node) }
     }
 
     /// The parts of `TypeSystemDirectiveLocation`.
@@ -4036,6 +4036,7 @@ impl rt::Start for ast::Document<'static> {
     type Lexer = lexer::Lexer;
     type Predictor = rt::NoPredictor;
     const ADDRESS: u32 = 1;
+    const IS_PLAIN_LL1: bool = true;
     const DESCENDS: bool = true;
     #[inline]
     fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {

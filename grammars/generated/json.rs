@@ -40,7 +40,7 @@ pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
 
 // `expected_at`; `parse_tokens` and `parse_tokens_recovering`, which take your own tokens; and
 // for each way to parse, a `..._with` that takes `Options`.
-rt::more_entry_points!(Value);
+rt::more_entry_points!(ast::Value < 'static >);
 
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
@@ -138,7 +138,7 @@ pub mod ast {
     impl<'t> Value<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> value::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> value::Choice<'t> { rt::only(self.node) }
 
         /// The `object`, if it is there.
         #[inline]
@@ -293,9 +293,9 @@ pub mod fold {
                                 Some(ValueChoice::False(child))
                             } else if rt::fold::is_token(child, token::KW_NULL, 0) {
                                 Some(ValueChoice::Null(child))
-                            } else if rt::fold::is::<ast::Object<'t>>(child, 0) {
+                            } else if child.cast::<ast::Object<'t>>().is_some() {
                                 results.object.pop().map(ValueChoice::Object)
-                            } else if rt::fold::is::<ast::Array<'t>>(child, 0) {
+                            } else if child.cast::<ast::Array<'t>>().is_some() {
                                 results.array.pop().map(ValueChoice::Array)
                             } else {
                                 None
@@ -545,6 +545,7 @@ impl rt::Start for ast::Value<'static> {
     type Lexer = lexer::Lexer;
     type Predictor = rt::NoPredictor;
     const ADDRESS: u32 = 1;
+    const IS_PLAIN_LL1: bool = true;
     const DESCENDS: bool = true;
     #[inline]
     fn rule(p: &mut impl rt::Parser, depth: rt::Depth) -> rt::Step {

@@ -40,7 +40,7 @@ pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
 
 // `expected_at`; `parse_tokens` and `parse_tokens_recovering`, which take your own tokens; and
 // for each way to parse, a `..._with` that takes `Options`.
-rt::more_entry_points!(Chunk);
+rt::more_entry_points!(ast::Chunk < 'static >);
 
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
@@ -2305,7 +2305,7 @@ pub mod ast {
     impl<'t> Fieldsep<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> fieldsep::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> fieldsep::Choice<'t> { rt::only(self.node) }
     }
 
     /// The parts of `fieldsep`.

@@ -40,7 +40,7 @@ pub fn parse_recovering(text: &str) -> (Tree<'_>, rt::Vec<rt::Error>) {
 
 // `expected_at`; `parse_tokens` and `parse_tokens_recovering`, which take your own tokens; and
 // for each way to parse, a `..._with` that takes `Options`.
-rt::more_entry_points!(ast::File<'static>);
+rt::more_entry_points!(ast::File < 'static >);
 
 /// Splits `text` into tokens, comments and spaces without parsing it.
 #[must_use]
@@ -114,7 +114,7 @@ pub mod ast {
     impl<'t> Name<'t> {
         /// The one child, to `match` on.
         #[inline]
-        pub fn choice(self) -> name::Choice<'t> { rt::one(self.node, 0) }
+        pub fn choice(self) -> name::Choice<'t> { rt::only(self.node) }
 
         /// The `TOKEN_NAME`, if it is there.
         #[inline]

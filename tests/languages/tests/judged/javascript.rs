@@ -40,7 +40,10 @@ fn counter(node: Node<'_>) -> Option<usize> {
         | node::EXPRESSION_STATEMENT
         | node::IF_STATEMENT
         | node::IMPORT_DECLARATION
-        | node::ITERATION_STATEMENT
+        | node::DO_WHILE_STATEMENT
+        | node::FOR_IN_OF_STATEMENT
+        | node::FOR_STATEMENT
+        | node::WHILE_STATEMENT
         | node::LABELLED_STATEMENT
         | node::LEXICAL_DECLARATION
         | node::RETURN_STATEMENT
