@@ -54,7 +54,20 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=grammars");
 
     let cases = (0..).zip(corpus::cases()).filter(|(_, case)| case.has_inputs());
-    write_all(&out, "corpus", &cases.map(|(key, case)| (key, case.grammar)).collect::<Vec<_>>())?;
+    let owned = |text: String| if text.contains("[owned]") { text } else { text + "\n[owned]\n" };
+    let cases = cases.map(|(key, case)| (key, owned(case.grammar)));
+    write_all(&out, "corpus", &cases.collect::<Vec<_>>())?;
+
+    let grammars = (0..).map(|seed| (seed, random::with_supertypes(seed)));
+    let sample = grammars
+        .filter(|(_, (grammar, ..))| grammar.rules.len() > 2)
+        .map(|(seed, (grammar, _, table))| (seed, grammar.to_toml() + &table + "[owned]\n"))
+        .map(|(seed, text)| (seed, text.replacen("[grammar]", "[grammar]\nfold = true", 1)))
+        .filter(|(_, text)| Interpreter::if_any(text).is_some())
+        .filter(|(_, text)| {
+            generate(text, Emit::RecursiveDescent).is_ok_and(|rust| rust.contains("_or_pass("))
+        });
+    write_all(&out, "supertypes", &sample.take(SAMPLE / 2).collect::<Vec<_>>())?;
 
     let grammars = (0..).map(|seed| (seed, random::grammar(seed)));
     let sample = grammars

@@ -4,6 +4,7 @@ fn main() -> Result<(), ll1_gen::Error> {
     let out = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap_or_default());
     ll1_gen::compile("grammars/json_textbook.toml")?;
     ll1_gen::compile("grammars/json_modes.toml")?;
+    ll1_gen::compile("grammars/json_owned.toml")?;
     ll1_gen::compile("../grammars/choices.toml")?;
     for name in ["java", "python", "sqlite", "toml"] {
         ll1_gen::compile(format!("../../grammars/languages/{name}.toml"))?;

@@ -53,7 +53,7 @@ fn number(text: &str) -> Value {
 }
 
 /// The lexer has checked each escape, so this only decodes them.
-fn string(token: &str) -> String {
+pub fn string(token: &str) -> String {
     // With no early exit, this is vectorised.
     if !token.bytes().fold(false, |found, byte| found | (byte == b'\\')) {
         return token[1..token.len() - 1].into();

@@ -1,4 +1,4 @@
-//! Generates both back ends' parsers for each language.
+//! Generates both back ends' parsers for each language, and one with supertypes and owned types.
 
 use std::error::Error;
 use std::path::PathBuf;
@@ -12,6 +12,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             let config = Config::new().emit(emit).output(out.join(format!("{name}{suffix}.rs")));
             config.compile(format!("../../grammars/languages/{name}.toml"))?;
         }
+        Config::new().emit(Emit::Table).compile(format!("grammars/{name}_owned.toml"))?;
     }
     Ok(())
 }

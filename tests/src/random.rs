@@ -99,3 +99,30 @@ impl Maker {
         }
     }
 }
+
+/// A grammar in which rules often pass a single child on, and a `[supertypes]` table for it. The list
+/// has the index of each rule's supertype.
+pub fn with_supertypes(seed: u64) -> (Grammar, Vec<Option<usize>>, String) {
+    let mut rng = Rng::with_seed(!seed);
+    let mut grammar = if rng.bool() { any_grammar(seed) } else { grammar(seed) };
+    let count = grammar.rules.len();
+    for (rule, (_, body)) in grammar.rules.iter_mut().enumerate().take(count - 1) {
+        if let (Expr::Choice(alternatives), true) = (body, rng.bool()) {
+            alternatives.push(Expr::Rule(rng.usize(rule + 1..count)));
+        }
+    }
+    let pick = |(name, _): &(String, Expr)| {
+        [Some(0), Some(0), Some(0), Some(1), None][rng.usize(..5)]
+            .filter(|_| !name.starts_with('_'))
+    };
+    let supertypes: Vec<Option<usize>> = grammar.rules.iter().map(pick).collect();
+    let mut table = String::from("[supertypes]\n");
+    // The first has the name of a rule.
+    for (index, name) in ["S", "Other"].into_iter().enumerate() {
+        let name = if index == 0 && supertypes[0] != Some(0) { "First" } else { name };
+        let members = grammar.rules.iter().zip(&supertypes).filter(|(_, of)| **of == Some(index));
+        let members: Vec<&String> = members.map(|((name, _), _)| name).collect();
+        table.extend((!members.is_empty()).then(|| format!("{name} = {members:?}\n")));
+    }
+    (grammar, supertypes, table)
+}

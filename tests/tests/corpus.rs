@@ -2,7 +2,19 @@
 
 use ll1_gen::unstable::{Interpreter, lint};
 use ll1_tests::corpus::{Fault, Recovered, cases};
-use ll1_tests::{Engine, Outcome, engine};
+use ll1_tests::{Engine, Outcome};
+
+/// Also builds the owned value, which goes through every accessor of the views.
+macro_rules! engine {
+    ($parser:ident) => {
+        |text| {
+            let plain: Engine = ll1_tests::engine!($parser);
+            let outcome = plain(text);
+            assert_eq!($parser::parse_owned(text).err().as_ref(), outcome.errors.first());
+            outcome
+        }
+    };
+}
 
 include!(concat!(env!("OUT_DIR"), "/corpus.rs"));
 
@@ -32,7 +44,13 @@ fn every_engine_gives_the_right_trees_and_errors() {
             assert_eq!(run(text).parsed.as_ref(), Ok(tree), "{}", case.name);
             // Every cut of a valid input is a test of errors and recovery.
             for (at, c) in text.char_indices() {
-                run(&text[..at]);
+                let cut = run(&text[..at]).parsed;
+                assert!(
+                    cut.err().is_none_or(|error| error.is_incomplete()),
+                    "{}: {:?}",
+                    case.name,
+                    &text[..at]
+                );
                 run(&[&text[..at], &text[at + c.len_utf8()..]].concat());
             }
         }

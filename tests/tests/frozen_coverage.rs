@@ -14,7 +14,17 @@ const DESCENT_2: [&str; 2] = ["format2_state_rd", "format2_wide_rd"];
 const TABLE_2: [&str; 2] = ["format2_state_table", "format2_wide_table"];
 
 /// What format 3 adds to the types that it shares with the older formats. It is not frozen yet.
-const FORMAT_3: [&str; 6] = ["named", "literal", "rank", "read_from_state", "twin", "contextual"];
+const FORMAT_3: [&str; 9] = [
+    "named",
+    "literal",
+    "rank",
+    "read_from_state",
+    "twin",
+    "contextual",
+    "close_or_pass",
+    "defer_or_pass",
+    "only",
+];
 
 fn read(path: &str) -> String {
     fs::read_to_string(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()

@@ -11,7 +11,7 @@ use ll1_gen::unstable::generate;
 use ll1_tests::seeds;
 
 /// Pieces of names: cases, scripts that look alike, normal forms, marks, and Rust's own words.
-const PIECES: [&str; 44] = [
+const PIECES: [&str; 52] = [
     "a",
     "A",
     "name",
@@ -56,17 +56,28 @@ const PIECES: [&str; 44] = [
     "rt",
     "choice",
     "depth",
+    "span",
+    "String",
+    "Vec",
+    "Box",
+    "Range",
+    "bool",
+    "owned",
+    "token_types",
 ];
 
 fn grammar(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
     let mut name =
         || (0..rng.usize(1..=2)).map(|_| PIECES[rng.usize(..PIECES.len())]).collect::<String>();
-    let [root, inner, word, other, label, first, second, x, y, z] = [(); 10].map(|()| name());
+    let [root, inner, word, other, label, first, second, x, y, z, both] = [(); 11].map(|()| name());
+    let supertype = format!("[supertypes]\n'{both}' = ['{root}', '{inner}']\n");
+    let supertype = if seed.is_multiple_of(3) { &supertype } else { "" };
     format!(
         "[tokens]\n'{word}' = '\\w+'\n'{word}_' = '#\\w+'\n'{other}' = '%'\n[rules]\n\
-         '{root}' = \"'#k' {label}:({inner} | {word}_) ['{x}'] {other}* ['(' {root} ')']\"\n\
-         '{inner}'.'X{first}' = \"'{y}' | '{z}' {word}\"\n'{inner}'.'X{second}' = \"'+'\"\n"
+         '{root}' = \"'#k' {label}:({inner} | {word}_) ['{x}'] {other}* ['(' {root} ')'] | {inner}\"\n\
+         '{inner}'.'X{first}' = \"'{y}' | '{z}' {word}\"\n'{inner}'.'X{second}' = \"'+' '(' {root} ')'\"\n\
+         {supertype}[owned]\ntypes = {{ '{other}' = 'String' }}\n"
     )
 }
 

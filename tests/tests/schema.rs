@@ -17,6 +17,8 @@ fn it_has_the_readers_keys() {
         ("/definitions/mode", "[modes.main]\nunknown = 1"),
         ("/properties/highlight", "[highlight]\nunknown = []"),
         ("/properties/layout", "[layout]\nunknown = 1"),
+        ("/properties/owned", "[owned]\nunknown = 1"),
+        ("/definitions/includeTable", "[grammar]\ninclude = { unknown = 1 }"),
         ("/definitions/level", "[precedence]\ne = [{ unknown = [] }]"),
     ] {
         let error = Interpreter::new(&format!("{rules}{unknown}")).unwrap_err().to_string();
@@ -60,6 +62,9 @@ fn it_gives_the_readers_verdict_on_shapes() {
         "[layout]\nnewline = 'N'\nbrackets = [['a']]",
         "[modes.main]\npush = ['a']",
         "[fragments]\nF = []",
+        "[supertypes]\nE = []",
+        "[owned]\nspans = 'no'",
+        "[grammar]\ninclude = { settings = true }",
         "[precedence]\ne = [{ left = ['A'], right = [] }]",
     ] {
         let grammar = format!("[rules]\ne.A = \"'a'\"\n{wrong}");

@@ -8,10 +8,10 @@ use alloc::{vec, vec::Vec};
 
 use super::detector::{Detector, Fault};
 use super::expected::{Wanted, could_come};
-use super::queue::Queued;
 use crate::Kind;
 use crate::lexer::matching::longest;
-use crate::tables::{Input, flag};
+use crate::tables::{Input, Language, flag};
+use crate::token::Token;
 
 #[cold]
 pub(super) fn is_incomplete(detector: &mut Detector<'_>, fault: Fault, wanted: &Wanted) -> bool {
@@ -51,7 +51,9 @@ fn has_run_out(Detector { queue, .. }: &mut Detector<'_>, fault: Fault) -> bool 
 /// Whether more text could turn the token at `index` into one that is skipped, or that can come there.
 fn could_become_wanted(detector: &mut Detector<'_>, index: usize) -> bool {
     let (input, queued) = (detector.queue.source.input, detector.queue.get(index));
-    let mut kinds = longer_tokens(input, queued);
+    let states = start_states(input.language, queued.after.start_state);
+    let mut kinds: Vec<Kind> =
+        states.into_iter().flat_map(|state| longer_tokens(input, queued.token, state)).collect();
     for kind in &mut kinds {
         if input.language.terminals[kind.index()].is_skipped {
             return true;
@@ -64,17 +66,29 @@ fn could_become_wanted(detector: &mut Detector<'_>, index: usize) -> bool {
     !kinds.is_empty() && could_come(detector, index, &kinds)
 }
 
-/// The tokens that start with all the text from this one to the end, and are longer than that.
-fn longer_tokens(
-    Input { language, text }: Input<'_>,
-    Queued { token, after, .. }: Queued,
-) -> Vec<Kind> {
+/// The start states of all automata that the lexer may run where it has run the one from `state`.
+/// Each contextual token has its own.
+fn start_states(language: &Language<'_>, state: u16) -> Vec<u16> {
+    let (steering, mut states) = (&language.steering, vec![state]);
+    if let Some(tables) = language.modes.as_ref().filter(|_| !steering.contextual.is_empty()) {
+        for (context, &all_tokens) in tables.starts.iter().enumerate() {
+            if all_tokens == state || steering.starts(context).contains(&state) {
+                states.extend(steering.starts(context).iter().filter(|&&other| other != 0));
+            }
+        }
+    }
+    states
+}
+
+/// The tokens that start with all the text from `token` to the end, and are longer than that, if the
+/// automaton starts in `state`.
+fn longer_tokens(Input { language, text }: Input<'_>, token: Token, state: u16) -> Vec<Kind> {
     if !token.has_text() || language.is_tail(token.kind) {
         return Vec::new();
     }
     let (dfa, rest) = (&language.dfa, &text.as_bytes()[token.start..]);
-    let attempt = longest(dfa, text, token.start, after.start_state);
-    if token.kind == Kind::UNKNOWN && attempt.token.kind != Kind::END {
+    let attempt = longest(dfa, text, token.start, state);
+    if token.kind == Kind::UNKNOWN && !language.terminals[attempt.token.kind.index()].closer.is_empty() {
         // It is an opener whose closer has not come.
         return vec![attempt.token.kind];
     }

@@ -87,7 +87,7 @@ pub struct ModeTables<'a> {
     roles: &'a [[u32; 4]],
     pub(crate) data: &'a [u32],
     class_count: usize,
-    starts: &'a [u16],
+    pub(crate) starts: &'a [u16],
     /// Whether any start state depends on being at the start of a line, as `^` in a pattern does.
     pub(crate) has_anchors: bool,
     actions: &'a [u16],

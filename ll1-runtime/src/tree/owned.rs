@@ -55,7 +55,7 @@ impl Cost {
     }
 
     const fn of_vec<T>() -> Self {
-        Self { print: 720, clone: 480 + 2 * size_of::<T>() }
+        Self { print: 720, clone: 480 + 4 * size_of::<T>() }
     }
 
     #[inline]

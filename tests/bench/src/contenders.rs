@@ -1,15 +1,30 @@
 //! Who is measured, and what work each does. Dropping the result is part of the work.
 
 use std::cell::RefCell;
+use std::convert::Infallible;
 use std::hint::black_box;
+use std::str::FromStr;
 
-use crate::{json, json_modes, json_table, json_textbook, lua, lua_table, owned};
+use crate::{json, json_modes, json_owned, json_table, json_textbook, lua, lua_table, owned};
 
 /// A name, the work done, and a function that says whether the input is valid.
 pub type Contender = (&'static str, &'static str, fn(&str) -> bool);
 
 pub fn kept<T, E>(result: Result<T, E>) -> bool {
     black_box(result).is_ok()
+}
+
+/// A JSON string, decoded.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Text(String);
+
+impl FromStr for Text {
+    type Err = Infallible;
+
+    #[inline]
+    fn from_str(token: &str) -> Result<Self, Infallible> {
+        Ok(Self(owned::string(token)))
+    }
 }
 
 /// simd-json parses in place, so it works on a copy. Its buffers are reused, in its favour.
@@ -38,6 +53,7 @@ pub const JSON: &[Contender] = &[
     ("serde_json `Value`", "owned value, decoded", |text| {
         kept(serde_json::from_str::<serde_json::Value>(text))
     }),
+    ("ll1-gen rd `parse_owned`", "owned value, decoded", |text| kept(json_owned::parse_owned(text))),
     ("ll1-gen rd `parse` and `Fold`", "the same `Value`", |text| {
         use owned::json::Fold;
         owned::json::parse(text).is_ok_and(|tree| kept(owned::Owned.fold(tree.ast())))

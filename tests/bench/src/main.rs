@@ -22,6 +22,7 @@ ll1_runtime::include_parser!(mod choices_rd = "choices");
 ll1_runtime::include_parser!(mod java);
 ll1_runtime::include_parser!(mod json);
 ll1_runtime::include_parser!(mod json_modes);
+ll1_runtime::include_parser!(mod json_owned);
 ll1_runtime::include_parser!(mod json_table);
 ll1_runtime::include_parser!(mod json_textbook);
 ll1_runtime::include_parser!(mod lua);

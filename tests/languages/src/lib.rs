@@ -7,10 +7,14 @@ pub use javascript_samples::{Goal, javascript_bundles, npm_modules, test262};
 pub use samples::{FOLDER, PYTHON, java_files, python_files, sqlite_statements};
 
 ll1_runtime::include_parser!(pub mod java);
+ll1_runtime::include_parser!(pub mod java_owned);
 ll1_runtime::include_parser!(pub mod java_table);
 ll1_runtime::include_parser!(pub mod javascript);
+ll1_runtime::include_parser!(pub mod javascript_owned);
 ll1_runtime::include_parser!(pub mod javascript_table);
 ll1_runtime::include_parser!(pub mod python);
+ll1_runtime::include_parser!(pub mod python_owned);
 ll1_runtime::include_parser!(pub mod python_table);
 ll1_runtime::include_parser!(pub mod sqlite);
+ll1_runtime::include_parser!(pub mod sqlite_owned);
 ll1_runtime::include_parser!(pub mod sqlite_table);

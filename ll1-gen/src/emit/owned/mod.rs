@@ -76,10 +76,11 @@ impl Writer<'_> {
             outer.push(import("token_types", token_types));
             inner.push(token_types);
         }
-        let standard =
-            ["Box", "Range", "String", "Vec"].into_iter().filter(|name| !self.is_hidden(name));
-        let standard = standard.map(ident);
-        let standard = quote!(use #rt::owned::{#(#standard),*};);
+        let standard = |module: Option<&Ident>| {
+            let names = ["Box", "Range", "String", "Vec"].into_iter();
+            let names = names.filter(|name| !self.is_hidden(name, module)).map(ident);
+            quote!(use #rt::owned::{#(#names),*};)
+        };
         let definitions = |module: Option<&Ident>| -> TokenStream {
             let inside = self.types.values().filter(|owned| owned.module.as_ref() == module);
             inside.map(|owned| self.definition(owned)).collect()
@@ -88,9 +89,10 @@ impl Writer<'_> {
             let module = &names.rules[rule].as_ref()?.module;
             let items = Some(definitions(Some(module))).filter(|items| !items.is_empty())?;
             let doc = doc(&format!("The parts of {}.", inline_code(grammar.name(rule))));
+            let standard = standard(Some(module));
             Some(quote!(#doc pub mod #module { use super::{#(#inner),*}; #standard #items }))
         });
-        let items = definitions(None);
+        let (standard, items) = (standard(None), definitions(None));
         let allow = (!self.derives.is_empty()).then(|| {
             quote!(#[allow(clippy::derived_hash_with_manual_eq, reason = "it compares as a derived one does")])
         });
@@ -101,15 +103,15 @@ impl Writer<'_> {
         }
     }
 
-    /// Whether a type of the grammar has this name, and so may hide the standard one.
-    fn is_hidden(&self, name: &str) -> bool {
-        self.types.values().any(|owned| owned.name == name)
+    /// Whether a type in `module` has this name, and so hides the standard one there.
+    fn is_hidden(&self, name: &str, module: Option<&Ident>) -> bool {
+        self.types.values().any(|owned| owned.name == name && owned.module.as_ref() == module)
     }
 
-    /// The path of a standard type such as `Vec`.
-    fn standard(&self, name: &str) -> TokenStream {
+    /// The path of a standard type such as `Vec`, in the definition of `owner`.
+    fn standard(&self, name: &str, owner: &Type) -> TokenStream {
         let (rt, standard) = (&self.imports[0], ident(name));
-        if self.is_hidden(name) { quote!(#rt::owned::#standard) } else { quote!(#standard) }
+        if self.is_hidden(name, owner.module.as_ref()) { quote!(#rt::owned::#standard) } else { quote!(#standard) }
     }
 
     /// The attribute that derives the `given` traits and those that the grammar lists. `implemented`
@@ -155,7 +157,7 @@ impl Writer<'_> {
                 #rt::owned::traits_of_enum!(#name #(, #others)* #(; #units)*);
             }
         } else {
-            let (derive, range) = (self.derive(BASIC, &[]), self.standard("Range"));
+            let (derive, range) = (self.derive(BASIC, &[]), self.standard("Range", owned));
             let span = self.model.settings.has_spans.then(|| {
                 quote! {
                     /// Its byte range in the input.
@@ -175,7 +177,7 @@ impl Writer<'_> {
                     let (module, alias) = (&self.imports[1], &self.aliases[index]);
                     quote!(#module::#alias)
                 }
-                None => self.standard("String"),
+                None => self.standard("String", owner),
             },
             Value::Type(id) => {
                 let (held, path) = (&self.types[&id], self.types[&id].path());
@@ -188,7 +190,7 @@ impl Writer<'_> {
             }
         };
         let wrap = |name: &str, inner: TokenStream| {
-            let wrapper = self.standard(name);
+            let wrapper = self.standard(name, owner);
             quote!(#wrapper<#inner>)
         };
         let item = if part.is_boxed { wrap("Box", item) } else { item };
