@@ -195,7 +195,7 @@ fn opcodes_2(parser: &str) -> (BTreeSet<u8>, bool) {
 #[test]
 fn every_instruction_and_flag_of_format_2_is_used() {
     let source = runtime("tables/op.rs");
-    let added = source.split_once("// Format 2").unwrap().1.split(": u8 = ").skip(1);
+    let added = source.split("// Format ").nth(1).unwrap().split(": u8 = ").skip(1);
     let added: BTreeSet<u8> =
         added.map(|rest| rest.split_once(';').unwrap().0.parse().unwrap()).collect();
     let source = runtime("tables/modes.rs");
