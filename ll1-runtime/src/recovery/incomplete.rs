@@ -88,7 +88,9 @@ fn longer_tokens(Input { language, text }: Input<'_>, token: Token, state: u16) 
     }
     let (dfa, rest) = (&language.dfa, &text.as_bytes()[token.start..]);
     let attempt = longest(dfa, text, token.start, state);
-    if token.kind == Kind::UNKNOWN && !language.terminals[attempt.token.kind.index()].closer.is_empty() {
+    if token.kind == Kind::UNKNOWN
+        && !language.terminals[attempt.token.kind.index()].closer.is_empty()
+    {
         // It is an opener whose closer has not come.
         return vec![attempt.token.kind];
     }

@@ -102,7 +102,8 @@ pub fn build_time() {
         let mut build = cargo(&format!("build -p json-{name}"), &target);
         seconds(build.env("CARGO_INCREMENTAL", incremental).env_remove("CARGO_PROFILE_DEV_DEBUG"))
     };
-    let rounds = [(); 3].map(|()| NAMES.map(|name| ["1", "0"].map(|incremental| time(name, incremental))));
+    let rounds =
+        [(); 3].map(|()| NAMES.map(|name| ["1", "0"].map(|incremental| time(name, incremental))));
     println!("| clean debug build | seconds | not incremental |\n| --- | ---: | ---: |");
     for (row, name) in NAMES.iter().enumerate() {
         let [on, off] = [0, 1].map(|way| median(rounds.map(|round| round[row][way]).into()));

@@ -53,7 +53,9 @@ pub const JSON: &[Contender] = &[
     ("serde_json `Value`", "owned value, decoded", |text| {
         kept(serde_json::from_str::<serde_json::Value>(text))
     }),
-    ("ll1-gen rd `parse_owned`", "owned value, decoded", |text| kept(json_owned::parse_owned(text))),
+    ("ll1-gen rd `parse_owned`", "owned value, decoded", |text| {
+        kept(json_owned::parse_owned(text))
+    }),
     ("ll1-gen rd `parse` and `Fold`", "the same `Value`", |text| {
         use owned::json::Fold;
         owned::json::parse(text).is_ok_and(|tree| kept(owned::Owned.fold(tree.ast())))

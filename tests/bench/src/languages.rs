@@ -188,8 +188,11 @@ pub fn memory() {
         let (groups, parse) = (row.accepted().0, row.parsers[1]);
         let texts: Vec<&str> = groups.iter().flatten().map(String::as_str).collect();
         let peak = |text: &str| heap::peak(|| parse(text)) / text.len() as f64;
-        let worst =
-            texts.iter().filter(|text| text.len() > 10_000).map(|text| peak(text)).fold(0.0, f64::max);
+        let worst = texts
+            .iter()
+            .filter(|text| text.len() > 10_000)
+            .map(|text| peak(text))
+            .fold(0.0, f64::max);
         // A few are valid only at the start or at the end of a text.
         let joinable: Vec<&str> =
             texts.iter().copied().filter(|text| parse(&(row.join)(&[text, text]))).collect();

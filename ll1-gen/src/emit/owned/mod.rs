@@ -111,7 +111,11 @@ impl Writer<'_> {
     /// The path of a standard type such as `Vec`, in the definition of `owner`.
     fn standard(&self, name: &str, owner: &Type) -> TokenStream {
         let (rt, standard) = (&self.imports[0], ident(name));
-        if self.is_hidden(name, owner.module.as_ref()) { quote!(#rt::owned::#standard) } else { quote!(#standard) }
+        if self.is_hidden(name, owner.module.as_ref()) {
+            quote!(#rt::owned::#standard)
+        } else {
+            quote!(#standard)
+        }
     }
 
     /// The attribute that derives the `given` traits and those that the grammar lists. `implemented`
