@@ -68,10 +68,10 @@ mod descent {
         let Some(depth) = p.nest(depth) else { return p.hand_over(14, depth, &[]) };
         let start = p.open();
         while at_stat(p) {
-            stat(p, depth)?;
+            stat(p, depth.same())?;
         }
         if p.at(token::KW_RETURN) {
-            retstat(p, depth)?;
+            retstat(p, depth.same())?;
         }
         p.close(node::BLOCK, start);
         Ok(())
@@ -120,7 +120,7 @@ mod descent {
                 token::L_PAREN => {
                     start2 = p.open();
                     p.bump();
-                    exp(p, depth)?;
+                    exp(p, depth.same())?;
                     p.expect(token::R_PAREN)?;
                 }
                 token::COLON_COLON => {
@@ -148,7 +148,7 @@ mod descent {
                 }
                 token::KW_WHILE => {
                     p.bump();
-                    exp(p, depth)?;
+                    exp(p, depth.same())?;
                     p.expect(token::KW_DO)?;
                     block(p, depth)?;
                     p.expect(token::KW_END)?;
@@ -159,14 +159,14 @@ mod descent {
                     p.bump();
                     block(p, depth)?;
                     p.expect(token::KW_UNTIL)?;
-                    exp(p, depth)?;
+                    exp(p, depth.same())?;
                     p.close(node::stat::REPEAT, start);
                     return Ok(());
                 }
                 token::KW_IF => {
                     loop {
                         p.bump();
-                        exp(p, depth)?;
+                        exp(p, depth.same())?;
                         p.expect(token::KW_THEN)?;
                         block(p, depth)?;
                         if !p.at(token::KW_ELSEIF) {
@@ -189,7 +189,7 @@ mod descent {
                     if !p.at(token::EQ) {
                         namelist_rest(p, start3)?;
                         p.expect(token::KW_IN)?;
-                        explist(p, depth)?;
+                        explist(p, depth.same())?;
                         p.expect(token::KW_DO)?;
                         block(p, depth)?;
                         p.expect(token::KW_END)?;
@@ -197,13 +197,13 @@ mod descent {
                         return Ok(());
                     }
                     p.bump();
-                    exp(p, depth)?;
+                    exp(p, depth.same())?;
                     p.expect(token::COMMA)?;
-                    exp(p, depth)?;
+                    exp(p, depth.same())?;
                     p.label(label::LAST);
                     if p.at(token::COMMA) {
                         p.bump();
-                        exp(p, depth)?;
+                        exp(p, depth.same())?;
                         p.label(label::STEP);
                     }
                     p.expect(token::KW_DO)?;
@@ -215,7 +215,7 @@ mod descent {
                 token::KW_FUNCTION => {
                     p.bump();
                     funcname(p)?;
-                    funcbody(p, depth)?;
+                    funcbody(p, depth.same())?;
                     p.close(node::stat::FUNCTION, start);
                     return Ok(());
                 }
@@ -225,7 +225,7 @@ mod descent {
                         token::KW_FUNCTION => {
                             p.bump();
                             p.expect(token::NAME)?;
-                            funcbody(p, depth)?;
+                            funcbody(p, depth.same())?;
                             p.close(node::stat::LOCAL_FUNCTION, start);
                             return Ok(());
                         }
@@ -233,7 +233,7 @@ mod descent {
                             attnamelist(p)?;
                             if p.at(token::EQ) {
                                 p.bump();
-                                explist(p, depth)?;
+                                explist(p, depth.same())?;
                             }
                             p.close(node::stat::LOCAL, start);
                             return Ok(());
@@ -248,7 +248,7 @@ mod descent {
                 match p.kind() {
                     token::L_BRACKET => {
                         p.bump();
-                        exp(p, depth)?;
+                        exp(p, depth.same())?;
                         p.expect(token::R_BRACKET)?;
                         if matches!(
                             p.kind(), token::SHORT_STRING | token::LONG_STRING |
@@ -282,7 +282,7 @@ mod descent {
                     }
                     _ => return Err(Stop),
                 }
-                args(p, depth)?;
+                args(p, depth.same())?;
                 if !matches!(
                     p.kind(), token::SHORT_STRING | token::LONG_STRING | token::DOT |
                     token::COLON | token::L_BRACKET | token::L_PAREN | token::L_BRACE
@@ -292,14 +292,14 @@ mod descent {
                 p.close(node::FUNCTIONCALL, start2);
             }
             p.close(node::FUNCTIONCALL, start2);
-            functioncall_rest(p, depth, start2)?;
+            functioncall_rest(p, depth.same(), start2)?;
             p.close(node::stat::CALL, start);
             return Ok(());
         }
-        var_rest(p, depth, start2)?;
-        varlist_rest(p, depth, start2)?;
+        var_rest(p, depth.same(), start2)?;
+        varlist_rest(p, depth.same(), start2)?;
         p.expect(token::EQ)?;
-        explist(p, depth)?;
+        explist(p, depth.same())?;
         p.close(node::stat::ASSIGN, start);
         Ok(())
     }
@@ -337,7 +337,7 @@ mod descent {
         let start = p.open();
         p.expect(token::KW_RETURN)?;
         if at_explist(p) {
-            explist(p, depth)?;
+            explist(p, depth.same())?;
         }
         if p.at(token::SEMICOLON) {
             p.bump();
@@ -382,7 +382,7 @@ mod descent {
         };
         while p.at(token::COMMA) {
             p.bump();
-            var(p, depth)?;
+            var(p, depth.same())?;
         }
         p.close(node::VARLIST, start);
         Ok(())
@@ -409,7 +409,7 @@ mod descent {
             }
             token::L_PAREN => {
                 p.bump();
-                exp(p, depth)?;
+                exp(p, depth.same())?;
                 p.expect(token::R_PAREN)?;
             }
             _ => return Err(Stop),
@@ -420,7 +420,7 @@ mod descent {
                 match p.kind() {
                     token::L_BRACKET => {
                         p.bump();
-                        exp(p, depth)?;
+                        exp(p, depth.same())?;
                         p.expect(token::R_BRACKET)?;
                         p.close(node::var::INDEX, start);
                         break 'part;
@@ -438,7 +438,7 @@ mod descent {
                     }
                     _ => return Err(Stop),
                 }
-                args(p, depth)?;
+                args(p, depth.same())?;
                 p.close(node::FUNCTIONCALL, start);
                 continue 'repeat;
             }
@@ -466,7 +466,7 @@ mod descent {
                 match p.kind() {
                     token::L_BRACKET => {
                         p.bump();
-                        exp(p, depth)?;
+                        exp(p, depth.same())?;
                         p.expect(token::R_BRACKET)?;
                         p.close(node::var::INDEX, start);
                         continue 'repeat;
@@ -479,7 +479,7 @@ mod descent {
                     }
                     _ => return Err(Stop),
                 }
-                args(p, depth)?;
+                args(p, depth.same())?;
                 p.close(node::FUNCTIONCALL, start);
             }
             p.bump();
@@ -524,7 +524,7 @@ mod descent {
         let Some(depth) = p.nest(depth) else { return p.hand_over(417, depth, &[]) };
         let start = p.open();
         loop {
-            exp(p, depth)?;
+            exp(p, depth.same())?;
             if !p.at(token::COMMA) {
                 break;
             }
@@ -588,15 +588,15 @@ mod descent {
                     p.close(node::exp::VARARG, start);
                 }
                 token::KW_FUNCTION => {
-                    functiondef(p, depth)?;
+                    functiondef(p, depth.same())?;
                     p.close(node::exp::FUNCTION, start);
                 }
                 token::NAME | token::L_PAREN => {
-                    prefixexp(p, depth)?;
+                    prefixexp(p, depth.same())?;
                     p.close(node::exp::PREFIX, start);
                 }
                 token::L_BRACE => {
-                    tableconstructor(p, depth)?;
+                    tableconstructor(p, depth.same())?;
                     p.close(node::exp::TABLE, start);
                 }
                 token::TILDE | token::MINUS | token::KW_NOT | token::HASH => {
@@ -770,12 +770,12 @@ mod descent {
                         continue 'repeat;
                     }
                     token::KW_FUNCTION => {
-                        functiondef(p, depth)?;
+                        functiondef(p, depth.same())?;
                         p.close(node::exp::FUNCTION, start2);
                         continue 'repeat;
                     }
                     token::NAME | token::L_PAREN => {
-                        prefixexp(p, depth)?;
+                        prefixexp(p, depth.same())?;
                         p.close(node::exp::PREFIX, start2);
                         continue 'repeat;
                     }
@@ -787,7 +787,7 @@ mod descent {
                     _ => return Err(Stop),
                 }
             }
-            tableconstructor(p, depth)?;
+            tableconstructor(p, depth.same())?;
             p.close(node::exp::TABLE, start2);
         }
         p.finish(open);
@@ -830,7 +830,7 @@ mod descent {
                     token::SHORT_STRING | token::LONG_STRING | token::L_BRACE => {}
                     token::L_PAREN => {
                         let start2 = p.open();
-                        args_rest(p, depth, start2)?;
+                        args_rest(p, depth.same(), start2)?;
                         break 'part;
                     }
                     token::COLON => {
@@ -839,7 +839,7 @@ mod descent {
                     }
                     _ => break 'repeat,
                 }
-                args(p, depth)?;
+                args(p, depth.same())?;
             }
             p.close(node::FUNCTIONCALL, start);
         }
@@ -857,7 +857,7 @@ mod descent {
                 match p.kind() {
                     token::L_BRACKET => {
                         p.bump();
-                        exp(p, depth)?;
+                        exp(p, depth.same())?;
                         p.expect(token::R_BRACKET)?;
                         p.close(node::var::INDEX, start);
                         continue 'repeat;
@@ -871,7 +871,7 @@ mod descent {
                     token::SHORT_STRING | token::LONG_STRING | token::L_BRACE => {}
                     token::L_PAREN => {
                         let start2 = p.open();
-                        args_rest(p, depth, start2)?;
+                        args_rest(p, depth.same(), start2)?;
                         break 'part;
                     }
                     token::COLON => {
@@ -880,7 +880,7 @@ mod descent {
                     }
                     _ => break 'repeat,
                 }
-                args(p, depth)?;
+                args(p, depth.same())?;
             }
             p.close(node::FUNCTIONCALL, start);
         }
@@ -901,7 +901,7 @@ mod descent {
                 match p.kind() {
                     token::L_BRACKET => {
                         p.bump();
-                        exp(p, depth)?;
+                        exp(p, depth.same())?;
                         p.expect(token::R_BRACKET)?;
                         p.close(node::var::INDEX, start);
                     }
@@ -920,7 +920,7 @@ mod descent {
                     _ => return Err(Stop),
                 }
             }
-            args(p, depth)?;
+            args(p, depth.same())?;
             p.close(node::FUNCTIONCALL, start);
         }
         Ok(())
@@ -938,7 +938,7 @@ mod descent {
                 }
                 p.expect(token::R_PAREN)?;
             }
-            token::L_BRACE => tableconstructor(p, depth)?,
+            token::L_BRACE => tableconstructor(p, depth.same())?,
             token::SHORT_STRING | token::LONG_STRING => literal_string(p)?,
             _ => return Err(Stop),
         }
@@ -965,7 +965,7 @@ mod descent {
         let Some(depth) = p.nest(depth) else { return p.hand_over(929, depth, &[]) };
         let start = p.open();
         p.expect(token::KW_FUNCTION)?;
-        funcbody(p, depth)?;
+        funcbody(p, depth.same())?;
         p.close(node::FUNCTIONDEF, start);
         Ok(())
     }
@@ -1024,7 +1024,7 @@ mod descent {
         let Some(depth) = p.nest(depth) else { return p.hand_over(975, depth, &[]) };
         let start = p.open();
         loop {
-            field(p, depth)?;
+            field(p, depth.same())?;
             if !matches!(p.kind(), token::SEMICOLON | token::COMMA) {
                 if !matches!(p.kind(), token::SEMICOLON | token::COMMA) {
                     break;
@@ -1052,10 +1052,10 @@ mod descent {
         match p.kind() {
             token::L_BRACKET => {
                 p.bump();
-                exp(p, depth)?;
+                exp(p, depth.same())?;
                 p.expect(token::R_BRACKET)?;
                 p.expect(token::EQ)?;
-                exp(p, depth)?;
+                exp(p, depth.same())?;
                 p.label(label::VALUE);
                 p.close(node::field::KEYED, start);
                 return Ok(());
@@ -1066,19 +1066,19 @@ mod descent {
                 p.bump();
                 if p.at(token::EQ) {
                     p.bump();
-                    exp(p, depth)?;
+                    exp(p, depth.same())?;
                     p.close(node::field::NAMED, start);
                     return Ok(());
                 }
                 p.close(node::var::NAME, start2);
-                prefixexp_rest(p, depth, start2)?;
+                prefixexp_rest(p, depth.same(), start2)?;
                 p.close(node::exp::PREFIX, start2);
-                exp_rest(p, depth, open)?;
+                exp_rest(p, depth.same(), open)?;
             }
             token::NUMERAL | token::SHORT_STRING | token::LONG_STRING | token::KW_FUNCTION
             | token::KW_NIL | token::KW_FALSE | token::KW_TRUE | token::DOT_DOT_DOT | token::TILDE
             | token::MINUS | token::KW_NOT | token::HASH | token::L_PAREN
-            | token::L_BRACE => exp(p, depth)?,
+            | token::L_BRACE => exp(p, depth.same())?,
             _ => return Err(Stop),
         }
         p.close(node::field::ITEM, start);
@@ -3508,19 +3508,19 @@ mod tables {
         rt::Terminal::literal("'='"),
         rt::Terminal::literal("'break'"),
         rt::Terminal::literal("'goto'"),
-        rt::Terminal::literal("'do'"),
+        rt::Terminal::literal("'do'").closed_by(token::KW_END),
         rt::Terminal::literal("'end'"),
         rt::Terminal::literal("'while'"),
-        rt::Terminal::literal("'repeat'"),
+        rt::Terminal::literal("'repeat'").closed_by(token::KW_UNTIL),
         rt::Terminal::literal("'until'"),
-        rt::Terminal::literal("'if'"),
+        rt::Terminal::literal("'if'").closed_by(token::KW_END),
         rt::Terminal::literal("'then'"),
         rt::Terminal::literal("'elseif'"),
         rt::Terminal::literal("'else'"),
         rt::Terminal::literal("'for'"),
         rt::Terminal::literal("','"),
         rt::Terminal::literal("'in'"),
-        rt::Terminal::literal("'function'"),
+        rt::Terminal::literal("'function'").closed_by(token::KW_END),
         rt::Terminal::literal("'local'"),
         rt::Terminal::literal("'<'"),
         rt::Terminal::literal("'>'"),
@@ -3528,7 +3528,7 @@ mod tables {
         rt::Terminal::literal("'::'"),
         rt::Terminal::literal("'.'"),
         rt::Terminal::literal("':'"),
-        rt::Terminal::literal("'['"),
+        rt::Terminal::literal("'['").closed_by(token::R_BRACKET),
         rt::Terminal::literal("']'"),
         rt::Terminal::literal("'nil'"),
         rt::Terminal::literal("'false'"),
@@ -3555,9 +3555,9 @@ mod tables {
         rt::Terminal::literal("'not'"),
         rt::Terminal::literal("'#'"),
         rt::Terminal::literal("'^'"),
-        rt::Terminal::literal("'('"),
+        rt::Terminal::literal("'('").closed_by(token::R_PAREN),
         rt::Terminal::literal("')'"),
-        rt::Terminal::literal("'{'"),
+        rt::Terminal::literal("'{'").closed_by(token::R_BRACE),
         rt::Terminal::literal("'}'"),
     ];
     static NODES: &[&str] = &[
@@ -3843,76 +3843,72 @@ mod numbers {
     ];
     pub static CODE: [u32; 1058] = [
         21, 3, 4, 20, 6, 2, 11, 10, 10, 327680, 65795, 14, 7, 4, 6, 2, 8, 19, 19, 2, 60, 25, 25,
-        65795, 271, 65543, 65540, 65795, 31, 5, 15, 6, 2, 346, 0, 245, 1769472, 2, 2, 0, 41, 515,
-        248, 2, 4, 50, 50, 720896, 66051, 417, 1048583, 65540, 1703936, 65536, 66051, 935, 983047,
-        65540, 1703936, 515, 292, 66051, 935, 917511, 65540, 1507328, 262, 65536, 2, 6, 72, 72,
-        66317, 515, 405, 1638400, 66051, 417, 917504, 66051, 14, 983040, 851975, 65540, 720896,
-        66051, 429, 1572864, 66051, 429, 65546, 2, 14, 99, 99, 1572864, 66051, 429, 131082, 917504,
-        66051, 14, 983040, 786439, 65540, 1245184, 66051, 429, 1310720, 66051, 14, 2, 99, 115, 115,
-        2, 101, 123, 123, 1441792, 66051, 14, 65546, 983040, 720903, 65540, 1376256, 5, 106,
-        1114112, 66051, 14, 1179648, 66051, 429, 655367, 65540, 1048576, 66051, 429, 917504, 66051,
-        14, 983040, 589831, 65540, 917504, 66051, 14, 983040, 524295, 65540, 851968, 65536, 458759,
-        65540, 786432, 393223, 65540, 515, 286, 327687, 65540, 262, 3997696, 66051, 429, 4063232, 5,
-        181, 262, 65536, 2, 109, 233, 176, 1507591, 2, 176, 234, 181, 3211527, 2, 243, 0, 188,
-        2162688, 65536, 66051, 896, 2, 334, 194, 194, 3277063, 5, 202, 3277063, 2, 176, 202, 202,
-        66317, 66051, 867, 262151, 65540, 2097152, 65536, 2, 367, 216, 213, 1638663, 5, 177,
-        1638663, 5, 234, 2228224, 66051, 429, 2293760, 2, 371, 230, 227, 1573127, 5, 177, 1573127,
-        5, 234, 1507591, 66317, 66051, 363, 66317, 66051, 310, 720896, 66051, 417, 196615, 65540,
-        655360, 131079, 65540, 6, 65536, 259, 261, 2, 111, 256, 256, 1114119, 4, 1572864, 5, 249, 6,
-        2, 117, 269, 269, 1835008, 65536, 1900544, 1179655, 4, 6, 1966080, 2, 158, 279, 279, 65795,
-        417, 2, 22, 284, 284, 655360, 1245191, 65540, 6, 2031616, 65536, 2031616, 1310727, 4, 6,
-        65536, 2, 105, 298, 298, 2, 118, 305, 305, 2162688, 65536, 65546, 1376263, 4, 2097152, 5,
-        293, 2, 129, 314, 314, 1441799, 65540, 1572864, 65795, 321, 5, 310, 6, 2, 35, 0, 332,
-        3997696, 65795, 429, 4063232, 5, 339, 65536, 1507335, 2, 376, 338, 338, 65540, 3211271, 2,
-        379, 0, 351, 2162688, 65536, 65795, 896, 3276807, 5, 339, 2097152, 65536, 1638407, 5, 334,
-        2228224, 65795, 429, 2293760, 1572871, 5, 334, 2, 382, 367, 367, 65540, 3211271, 2, 385, 0,
-        380, 2162688, 65536, 65795, 896, 3276807, 5, 368, 2097152, 65536, 1638407, 5, 363, 2228224,
-        65795, 429, 2293760, 1572871, 5, 363, 6, 65536, 2, 131, 400, 400, 65544, 97, 1703943, 4,
-        1572864, 5, 393, 2, 133, 411, 411, 65544, 107, 1703943, 4, 1572864, 65536, 5, 405, 6, 65795,
-        429, 2, 134, 424, 424, 1769479, 65540, 1572864, 5, 418, 14, 262, 2, 197, 0, 489, 2, 56, 0,
-        448, 3080192, 5, 449, 3473408, 5, 449, 3866624, 5, 449, 3801088, 3080207, 2561, 5, 430,
-        66051, 964, 2359559, 5, 491, 66051, 788, 2294023, 5, 491, 66051, 929, 2228487, 5, 491,
-        2555904, 2162951, 5, 491, 515, 1050, 2097415, 5, 491, 131072, 2031879, 5, 491, 2490368,
-        1966343, 5, 491, 2424832, 1900807, 5, 491, 2359296, 1835271, 2, 1, 495, 495, 19, 65540,
-        184614929, 3932160, 3145743, 68353, 5, 430, 151060496, 2, 50, 0, 517, 3735552, 5, 518,
-        3670016, 5, 518, 3604480, 5, 518, 3538944, 3014671, 67841, 5, 430, 134283280, 2, 10, 0, 530,
-        3473408, 5, 531, 3407872, 2949135, 67585, 5, 430, 117506065, 3342336, 2883599, 67329, 5,
-        430, 100728848, 2, 69, 0, 549, 3276800, 5, 550, 3211264, 2818063, 67073, 5, 430, 83951632,
-        3145728, 2752527, 66817, 5, 430, 67174416, 3080192, 2686991, 66561, 5, 430, 50397200,
-        3014656, 2621455, 66305, 5, 430, 33619984, 2, 270, 0, 592, 2949120, 5, 593, 2883584, 5, 593,
-        2818048, 5, 593, 2752512, 5, 593, 1900544, 5, 593, 1835008, 2555919, 66049, 5, 430,
-        16842768, 2686976, 2490383, 65793, 5, 430, 65552, 2621440, 2424847, 65537, 5, 430, 2, 31,
-        613, 613, 19, 65540, 184614929, 3932160, 3145743, 68353, 5, 725, 151060496, 2, 119, 0, 635,
-        3735552, 5, 636, 3670016, 5, 636, 3604480, 5, 636, 3538944, 3014671, 67841, 5, 725,
-        134283280, 2, 87, 0, 648, 3473408, 5, 649, 3407872, 2949135, 67585, 5, 725, 117506065,
-        3342336, 2883599, 67329, 5, 725, 100728848, 2, 98, 0, 667, 3276800, 5, 668, 3211264,
-        2818063, 67073, 5, 725, 83951632, 3145728, 2752527, 66817, 5, 725, 67174416, 3080192,
-        2686991, 66561, 5, 725, 50397200, 3014656, 2621455, 66305, 5, 725, 33619984, 2, 291, 0, 710,
-        2949120, 5, 711, 2883584, 5, 711, 2818048, 5, 711, 2752512, 5, 711, 1900544, 5, 711,
-        1835008, 2555919, 66049, 5, 725, 16842768, 2686976, 2490383, 65793, 5, 725, 65552, 2621440,
-        2424847, 65537, 262, 2, 225, 0, 784, 2, 195, 0, 743, 3080192, 5, 744, 3473408, 5, 744,
-        3866624, 5, 744, 3801088, 3080207, 2561, 5, 725, 66051, 964, 2359559, 5, 609, 66051, 788,
-        2294023, 5, 609, 66051, 929, 2228487, 5, 609, 2555904, 2162951, 5, 609, 515, 1050, 2097415,
-        5, 609, 131072, 2031879, 5, 609, 2490368, 1966343, 5, 609, 2424832, 1900807, 5, 609,
-        2359296, 1835271, 5, 609, 6, 2, 110, 0, 799, 3997696, 66051, 429, 4063232, 5, 801, 65536,
-        1507335, 3211271, 2, 388, 806, 806, 65540, 2162688, 65536, 5, 817, 262, 66317, 66051, 919,
-        5, 819, 66051, 896, 3276807, 5, 801, 2097152, 65536, 1638407, 5, 801, 2228224, 66051, 429,
-        2293760, 1572871, 5, 801, 3211271, 2, 420, 839, 839, 65540, 2162688, 65536, 5, 850, 262,
-        66317, 66051, 919, 5, 852, 66051, 896, 3276807, 5, 834, 2097152, 65536, 1638407, 5, 834,
-        2228224, 66051, 429, 2293760, 1572871, 5, 834, 2, 423, 871, 871, 65540, 3211271, 2, 432, 0,
-        879, 2162688, 65536, 65795, 896, 3276807, 5, 867, 2097152, 65536, 1638407, 5, 872, 2228224,
-        65795, 429, 2293760, 1572871, 5, 872, 6, 2, 7, 0, 901, 259, 1050, 3342343, 65540, 65795,
-        964, 3342343, 65540, 3997696, 2, 264, 916, 916, 65795, 417, 4063232, 3342343, 65540,
-        3997696, 2, 292, 926, 926, 65795, 417, 4063232, 3342343, 65540, 6, 1703936, 65795, 935,
-        3407879, 65540, 6, 3997696, 2, 164, 943, 943, 259, 949, 4063232, 65795, 14, 983040, 3473415,
-        65540, 6, 2, 181, 0, 961, 259, 392, 2, 139, 962, 962, 1572864, 2555904, 3538951, 4, 6,
-        4128768, 2, 63, 972, 972, 65795, 975, 4194304, 3604487, 65540, 6, 65795, 998, 2, 9, 982,
-        982, 2, 13, 996, 996, 259, 1039, 3670023, 65540, 259, 1039, 2, 91, 996, 996, 3670023, 65540,
-        6, 2, 130, 0, 1003, 66307, 429, 3866631, 65540, 270, 518, 65536, 2, 167, 1014, 1014,
-        1507847, 132109, 66307, 834, 2294279, 66573, 66307, 609, 3866631, 65540, 720896, 66307, 429,
-        3801095, 65540, 2228224, 66307, 429, 2293760, 720896, 66307, 429, 65546, 3735559, 65540, 6,
-        2, 16, 0, 1047, 655360, 3932167, 4, 1572864, 3932167, 4, 2, 3, 0, 1056, 262144, 4, 196608,
-        4,
+        259, 271, 65543, 4, 259, 31, 5, 15, 6, 2, 346, 0, 245, 1769472, 2, 2, 0, 41, 515, 248, 2, 4,
+        50, 50, 720896, 515, 417, 1048583, 4, 1703936, 65536, 515, 935, 983047, 4, 1703936, 515,
+        292, 515, 935, 917511, 4, 1507328, 262, 65536, 2, 6, 72, 72, 66317, 515, 405, 1638400, 515,
+        417, 917504, 66051, 14, 983040, 851975, 4, 720896, 515, 429, 1572864, 515, 429, 65546, 2,
+        14, 99, 99, 1572864, 515, 429, 131082, 917504, 66051, 14, 983040, 786439, 4, 1245184, 515,
+        429, 1310720, 66051, 14, 2, 99, 115, 115, 2, 101, 123, 123, 1441792, 66051, 14, 65546,
+        983040, 720903, 4, 1376256, 5, 106, 1114112, 66051, 14, 1179648, 515, 429, 655367, 4,
+        1048576, 515, 429, 917504, 66051, 14, 983040, 589831, 4, 917504, 66051, 14, 983040, 524295,
+        4, 851968, 65536, 458759, 4, 786432, 393223, 4, 515, 286, 327687, 4, 262, 3997696, 515, 429,
+        4063232, 5, 181, 262, 65536, 2, 109, 233, 176, 1507591, 2, 176, 234, 181, 3211527, 2, 243,
+        0, 188, 2162688, 65536, 515, 896, 2, 334, 194, 194, 3277063, 5, 202, 3277063, 2, 176, 202,
+        202, 66317, 515, 867, 262151, 4, 2097152, 65536, 2, 367, 216, 213, 1638663, 5, 177, 1638663,
+        5, 234, 2228224, 515, 429, 2293760, 2, 371, 230, 227, 1573127, 5, 177, 1573127, 5, 234,
+        1507591, 66317, 515, 363, 66317, 515, 310, 720896, 515, 417, 196615, 4, 655360, 131079, 4,
+        6, 65536, 259, 261, 2, 111, 256, 256, 1114119, 4, 1572864, 5, 249, 6, 2, 117, 269, 269,
+        1835008, 65536, 1900544, 1179655, 4, 6, 1966080, 2, 158, 279, 279, 259, 417, 2, 22, 284,
+        284, 655360, 1245191, 4, 6, 2031616, 65536, 2031616, 1310727, 4, 6, 65536, 2, 105, 298, 298,
+        2, 118, 305, 305, 2162688, 65536, 65546, 1376263, 4, 2097152, 5, 293, 2, 129, 314, 314,
+        1441799, 4, 1572864, 259, 321, 5, 310, 6, 2, 35, 0, 332, 3997696, 259, 429, 4063232, 5, 339,
+        65536, 1507335, 2, 376, 338, 338, 4, 3211271, 2, 379, 0, 351, 2162688, 65536, 259, 896,
+        3276807, 5, 339, 2097152, 65536, 1638407, 5, 334, 2228224, 259, 429, 2293760, 1572871, 5,
+        334, 2, 382, 367, 367, 4, 3211271, 2, 385, 0, 380, 2162688, 65536, 259, 896, 3276807, 5,
+        368, 2097152, 65536, 1638407, 5, 363, 2228224, 259, 429, 2293760, 1572871, 5, 363, 6, 65536,
+        2, 131, 400, 400, 65544, 97, 1703943, 4, 1572864, 5, 393, 2, 133, 411, 411, 65544, 107,
+        1703943, 4, 1572864, 65536, 5, 405, 6, 259, 429, 2, 134, 424, 424, 1769479, 4, 1572864, 5,
+        418, 14, 262, 2, 197, 0, 489, 2, 56, 0, 448, 3080192, 5, 449, 3473408, 5, 449, 3866624, 5,
+        449, 3801088, 3080207, 2561, 5, 430, 515, 964, 2359559, 5, 491, 515, 788, 2294023, 5, 491,
+        515, 929, 2228487, 5, 491, 2555904, 2162951, 5, 491, 515, 1050, 2097415, 5, 491, 131072,
+        2031879, 5, 491, 2490368, 1966343, 5, 491, 2424832, 1900807, 5, 491, 2359296, 1835271, 2, 1,
+        495, 495, 19, 4, 184614929, 3932160, 3145743, 68353, 5, 430, 151060496, 2, 50, 0, 517,
+        3735552, 5, 518, 3670016, 5, 518, 3604480, 5, 518, 3538944, 3014671, 67841, 5, 430,
+        134283280, 2, 10, 0, 530, 3473408, 5, 531, 3407872, 2949135, 67585, 5, 430, 117506065,
+        3342336, 2883599, 67329, 5, 430, 100728848, 2, 69, 0, 549, 3276800, 5, 550, 3211264,
+        2818063, 67073, 5, 430, 83951632, 3145728, 2752527, 66817, 5, 430, 67174416, 3080192,
+        2686991, 66561, 5, 430, 50397200, 3014656, 2621455, 66305, 5, 430, 33619984, 2, 270, 0, 592,
+        2949120, 5, 593, 2883584, 5, 593, 2818048, 5, 593, 2752512, 5, 593, 1900544, 5, 593,
+        1835008, 2555919, 66049, 5, 430, 16842768, 2686976, 2490383, 65793, 5, 430, 65552, 2621440,
+        2424847, 65537, 5, 430, 2, 31, 613, 613, 19, 4, 184614929, 3932160, 3145743, 68353, 5, 725,
+        151060496, 2, 119, 0, 635, 3735552, 5, 636, 3670016, 5, 636, 3604480, 5, 636, 3538944,
+        3014671, 67841, 5, 725, 134283280, 2, 87, 0, 648, 3473408, 5, 649, 3407872, 2949135, 67585,
+        5, 725, 117506065, 3342336, 2883599, 67329, 5, 725, 100728848, 2, 98, 0, 667, 3276800, 5,
+        668, 3211264, 2818063, 67073, 5, 725, 83951632, 3145728, 2752527, 66817, 5, 725, 67174416,
+        3080192, 2686991, 66561, 5, 725, 50397200, 3014656, 2621455, 66305, 5, 725, 33619984, 2,
+        291, 0, 710, 2949120, 5, 711, 2883584, 5, 711, 2818048, 5, 711, 2752512, 5, 711, 1900544, 5,
+        711, 1835008, 2555919, 66049, 5, 725, 16842768, 2686976, 2490383, 65793, 5, 725, 65552,
+        2621440, 2424847, 65537, 262, 2, 225, 0, 784, 2, 195, 0, 743, 3080192, 5, 744, 3473408, 5,
+        744, 3866624, 5, 744, 3801088, 3080207, 2561, 5, 725, 515, 964, 2359559, 5, 609, 515, 788,
+        2294023, 5, 609, 515, 929, 2228487, 5, 609, 2555904, 2162951, 5, 609, 515, 1050, 2097415, 5,
+        609, 131072, 2031879, 5, 609, 2490368, 1966343, 5, 609, 2424832, 1900807, 5, 609, 2359296,
+        1835271, 5, 609, 6, 2, 110, 0, 799, 3997696, 66051, 429, 4063232, 5, 801, 65536, 1507335,
+        3211271, 2, 388, 806, 806, 4, 2162688, 65536, 5, 817, 262, 66317, 515, 919, 5, 819, 515,
+        896, 3276807, 5, 801, 2097152, 65536, 1638407, 5, 801, 2228224, 66051, 429, 2293760,
+        1572871, 5, 801, 3211271, 2, 420, 839, 839, 4, 2162688, 65536, 5, 850, 262, 66317, 515, 919,
+        5, 852, 515, 896, 3276807, 5, 834, 2097152, 65536, 1638407, 5, 834, 2228224, 515, 429,
+        2293760, 1572871, 5, 834, 2, 423, 871, 871, 4, 3211271, 2, 432, 0, 879, 2162688, 65536, 259,
+        896, 3276807, 5, 867, 2097152, 65536, 1638407, 5, 872, 2228224, 259, 429, 2293760, 1572871,
+        5, 872, 6, 2, 7, 0, 901, 259, 1050, 3342343, 4, 259, 964, 3342343, 4, 3997696, 2, 264, 916,
+        916, 65795, 417, 4063232, 3342343, 4, 3997696, 2, 292, 926, 926, 65795, 417, 4063232,
+        3342343, 4, 6, 1703936, 259, 935, 3407879, 4, 6, 3997696, 2, 164, 943, 943, 259, 949,
+        4063232, 65795, 14, 983040, 3473415, 4, 6, 2, 181, 0, 961, 259, 392, 2, 139, 962, 962,
+        1572864, 2555904, 3538951, 4, 6, 4128768, 2, 63, 972, 972, 65795, 975, 4194304, 3604487, 4,
+        6, 259, 998, 2, 9, 982, 982, 2, 13, 996, 996, 259, 1039, 3670023, 4, 259, 1039, 2, 91, 996,
+        996, 3670023, 4, 6, 2, 130, 0, 1003, 771, 429, 3866631, 4, 270, 518, 65536, 2, 167, 1014,
+        1014, 1507847, 132109, 771, 834, 2294279, 66573, 771, 609, 3866631, 4, 720896, 771, 429,
+        3801095, 4, 2228224, 771, 429, 2293760, 720896, 771, 429, 65546, 3735559, 4, 6, 2, 16, 0,
+        1047, 655360, 3932167, 4, 1572864, 3932167, 4, 2, 3, 0, 1056, 262144, 4, 196608, 4,
     ];
     pub static CELL_TARGETS: [u32; 496] = [
         0, 0, 0, 41, 0, 0, 1056, 1054, 0, 27, 901, 901, 0, 0, 0, 47, 9, 84, 27, 990, 27, 27, 27,

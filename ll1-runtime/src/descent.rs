@@ -1,7 +1,7 @@
 //! What the rule functions of generated recursive descent call: the [`Parser`] trait, and its one
 //! implementation over a token cursor and a sink.
 //!
-//! Descent only finds out *that* it cannot go on. The table driver then reads the input again and
+//! Descent only finds out *that* it cannot go on. Recovery then reads the input again and
 //! says why. So both back ends give the same errors, and this path carries no bookkeeping.
 
 use crate::driver::fast::{self, Choices};
@@ -20,9 +20,19 @@ pub struct Stop;
 /// The outcome of parsing a rule.
 pub type Step = Result<(), Stop>;
 
-/// How many more recursive rules may open.
+/// How many more levels of nesting may open.
 #[derive(Clone, Copy, Debug)]
 pub struct Depth(usize);
+
+impl Depth {
+    /// What to pass to a recursive rule if the call opens no new level. It makes up for the level that
+    /// the rule takes in [`Parser::nest`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[must_use]
+    pub fn same(self) -> Self {
+        Self(self.0 + 1)
+    }
+}
 
 /// The input and the tree, as a generated rule function sees them. Most methods do what the table
 /// driver's instruction of the same name does.
@@ -159,7 +169,7 @@ pub(crate) fn run<'a, C: TokenCursor, S: Sink, P: Predict>(
     let stack_limit = stack_address().saturating_sub(limits.stack);
     let mut descent =
         Descent { cursor, sink: core::mem::take(sink), stack_limit, language, predictor };
-    let verdict = match rule(&mut descent, Depth(limits.depth)) {
+    let verdict = match rule(&mut descent, Depth(limits.depth.min(usize::MAX / 2))) {
         Ok(()) if language.program.is_end(descent.kind()) => Verdict::Valid,
         Ok(()) => Verdict::Prefix,
         Err(Stop) => Verdict::Invalid,

@@ -35,23 +35,31 @@ pub enum ErrorKind {
 
 /// An error in the input.
 ///
-/// `Display` prints `LINE:COLUMN: message`. With `{:#}` it adds the [excerpt](Error::excerpt).
+/// `Display` prints `LINE:COLUMN: message`. With `{:#}` it adds the [excerpt](Error::excerpt), and that
+/// of the [opener](Error::opened).
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error(Box<Details>);
 
 #[derive(Clone, PartialEq, Eq)]
 struct Details {
     kind: ErrorKind,
-    span: Range<usize>,
-    position: Position,
+    place: Place,
+    opened: Option<Place>,
     message: String,
     /// Empty if the text is no token.
     found: String,
     /// The expected tokens, each with a line feed after it. No token's name has one.
     expected: String,
+    is_incomplete: bool,
+}
+
+/// A span of the input, with a copy of its line.
+#[derive(Clone, PartialEq, Eq)]
+struct Place {
+    span: Range<usize>,
+    position: Position,
     /// The line, cut to a readable length: before the span, in it, and after it.
     line: [String; 3],
-    is_incomplete: bool,
 }
 
 /// How many characters an excerpt keeps before, in and after the span.
@@ -75,6 +83,15 @@ fn line_part(text: &str, backwards: bool) -> (String, bool) {
     (part, false)
 }
 
+impl Place {
+    fn new(text: &str, span: Range<usize>, position: Position) -> Self {
+        let (before, _) = line_part(&text[content_start(text).min(span.start)..span.start], true);
+        let (inside, is_whole) = line_part(&text[span.clone()], false);
+        let (after, _) = line_part(if is_whole { &text[span.end..] } else { "" }, false);
+        Self { span, position, line: [before, inside, after] }
+    }
+}
+
 impl Error {
     pub(crate) fn new(
         kind: ErrorKind,
@@ -83,22 +100,20 @@ impl Error {
         position: Position,
         message: String,
     ) -> Self {
-        let (before, _) = line_part(&text[content_start(text).min(span.start)..span.start], true);
-        let (inside, is_whole) = line_part(&text[span.clone()], false);
-        let (after, _) = line_part(if is_whole { &text[span.end..] } else { "" }, false);
-        let line = [before, inside, after];
-        let (found, expected) = (String::new(), String::new());
-        let is_incomplete = false;
+        let (place, (found, expected)) = (Place::new(text, span, position), Default::default());
         Self(Box::new(Details {
             kind,
-            span,
-            position,
+            place,
+            opened: None,
             message,
             found,
             expected,
-            line,
-            is_incomplete,
+            is_incomplete: false,
         }))
+    }
+
+    pub(crate) fn set_opened(&mut self, text: &str, span: Range<usize>, position: Position) {
+        self.0.opened = Some(Place::new(text, span, position));
     }
 
     pub(crate) fn set_found(&mut self, name: &str) {
@@ -127,17 +142,23 @@ impl Error {
 
     /// The byte range of the offending text. It is empty at the end of the input.
     pub fn span(&self) -> Range<usize> {
-        self.0.span.clone()
+        self.0.place.span.clone()
+    }
+
+    /// The byte range of the bracket or the opening token that the parser was waiting to close, such as
+    /// the `(` of `f(a;` or Lua's `do`. For a token or a mode that is never closed, it is the opener.
+    pub fn opened(&self) -> Option<Range<usize>> {
+        self.0.opened.as_ref().map(|opened| opened.span.clone())
     }
 
     /// The line where the span starts, from 1.
     pub fn line(&self) -> usize {
-        self.0.position.line
+        self.0.place.position.line
     }
 
     /// The column where the span starts, from 1, in characters.
     pub fn column(&self) -> usize {
-        self.0.position.column
+        self.0.place.position.column
     }
 
     /// The message, without the position.
@@ -158,11 +179,11 @@ impl Error {
 
     /// The line of the error with the span underlined. The error keeps its own copy of that line.
     pub fn excerpt(&self) -> impl fmt::Display {
-        Excerpt(&self.0)
+        Excerpt(&self.0.place)
     }
 }
 
-struct Excerpt<'a>(&'a Details);
+struct Excerpt<'a>(&'a Place);
 
 #[inline(never)]
 fn width(text: &str) -> usize {
@@ -181,8 +202,15 @@ impl fmt::Display for Excerpt<'_> {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.0.position, self.0.message)?;
-        if f.alternate() { write!(f, "\n{}", self.excerpt()) } else { Ok(()) }
+        let Details { place, opened, message, .. } = &*self.0;
+        write!(f, "{}: {message}", place.position)?;
+        if f.alternate() {
+            write!(f, "\n{}", Excerpt(place))?;
+            if let Some(opened) = opened.as_ref().filter(|opened| opened.span != place.span) {
+                write!(f, "\nnote: opened at {}\n{}", opened.position, Excerpt(opened))?;
+            }
+        }
+        Ok(())
     }
 }
 

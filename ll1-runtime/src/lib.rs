@@ -30,8 +30,11 @@ mod options;
 mod tokens;
 
 mod job;
-mod prediction;
 mod tree;
+
+mod recogniser;
+
+mod prediction;
 
 mod driver;
 #[cfg(feature = "serde")]

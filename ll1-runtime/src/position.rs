@@ -64,6 +64,32 @@ impl<'a> Locator<'a> {
     }
 }
 
+/// Finds the positions of offsets in any order. It counts from the nearest offset before that it has been
+/// asked for, so errors and their openers take about one pass over the text in all.
+pub(crate) struct Positions<'a> {
+    text: &'a str,
+    known: Vec<(usize, Position)>,
+}
+
+impl<'a> Positions<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        Self { text, known: Vec::new() }
+    }
+
+    pub(crate) fn of(&mut self, offset: usize) -> Position {
+        let (mut locator, index) =
+            (Locator::new(self.text), self.known.partition_point(|it| it.0 <= offset));
+        if let Some(&(known, position)) = self.known[..index].last() {
+            if known == offset {
+                return position;
+            }
+            (locator.offset, locator.position) = (known.max(locator.offset), position);
+        }
+        self.known.insert(index, (offset, locator.seek(offset)));
+        self.known[index].1
+    }
+}
+
 /// The line starts of a text, for finding many positions quickly.
 ///
 /// ```

@@ -59,6 +59,8 @@ pub struct ErrorShape<'a> {
     column: usize,
     expected: Vec<&'a str>,
     message: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    opened: Option<Range<usize>>,
 }
 
 impl<'a> ErrorShape<'a> {
@@ -71,6 +73,7 @@ impl<'a> ErrorShape<'a> {
             column: position.column,
             expected: Vec::new(),
             message,
+            opened: None,
         }
     }
 }
@@ -85,6 +88,7 @@ impl<'a> From<&'a Error> for ErrorShape<'a> {
             column: error.column(),
             expected,
             message: error.message(),
+            opened: error.opened(),
         }
     }
 }

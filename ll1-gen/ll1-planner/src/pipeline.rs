@@ -113,8 +113,8 @@ fn assemble(
     diagnostics: &mut Diagnostics,
 ) -> Option<Parser> {
     let plan = plan(&front_end.grammar, rewritten, purpose, diagnostics)?;
-    let FrontEnd { grammar, lexer, kinds, .. } = &front_end;
-    let tables = Tables::new(grammar, lexer, kinds, Program::new(grammar, kinds, &plan));
+    let FrontEnd { grammar, lexer, kinds, bnf } = &front_end;
+    let tables = Tables::new(grammar, lexer, kinds, bnf, Program::new(grammar, kinds, &plan));
     let sites = rewritten.sites(grammar);
     Some(Parser { front_end, plan, tables, sites })
 }

@@ -121,10 +121,10 @@ impl<'a> Descent<'a> {
                 name_readers.entry((tokens.clone(), *kind)).or_insert_with(|| space.pick(&[name]));
             }
         }
-        let recursive = (0..functions.len()).filter(|&function| plan.is_recursive[function]);
+        let recursive = (0..functions.len()).filter(|&function| plan.depth.is_recursive[function]);
         let needs_depth = graph::reachable(&graph::reversed(&plan::calls(&functions)), recursive);
         let is_inlined = match emitter.is_small() {
-            true => inlined(&functions, &plan.is_recursive),
+            true => inlined(&functions, &plan.depth.is_recursive),
             false => vec![false; functions.len()],
         };
         Self {
@@ -241,12 +241,14 @@ impl<'a> Descent<'a> {
         let variables = Variables::new(function, &body);
         let (parameters, declarations) = (variables.parameters(), variables.declarations());
         let body = flow::print(&body, &|&at| match &function.instructions[at] {
-            Instruction::Do(op, _) => {
+            Instruction::Do(op, next) => {
                 let label = |label| self.labels.spell((id, InstructionId(at)), label);
-                variables.write(
-                    at,
-                    &self.op(op, &|register| variables.read(at, register).clone(), &label),
-                )
+                let variable = |register| variables.read(at, register).clone();
+                let depth = &self.emitter.plan.depth;
+                let is_free = op.callee().is_some_and(|callee| {
+                    depth.is_recursive[callee] && !depth.counts((id, function), callee, *next)
+                });
+                variables.write(at, &self.op(op, is_free, &variable, &label))
             }
             _ => quote!(),
         });
@@ -254,7 +256,7 @@ impl<'a> Descent<'a> {
         let depth = self.needs_depth[id].then(|| quote!(, depth: Depth));
         let stack = self.needs_stack[id].then(|| quote!(, stack: Stack<'_>));
         // A recursive function that has no call stack left hands its rule to the table driver.
-        let enter = self.emitter.plan.is_recursive[id].then(|| {
+        let enter = self.emitter.plan.depth.is_recursive[id].then(|| {
             let (address, arguments) =
                 (number(self.emitter.tables.program.functions[id]), variables.arguments());
             let rest = quote!(#address, depth, &[#(#arguments.into()),*]);
@@ -354,10 +356,12 @@ impl<'a> Descent<'a> {
     }
 
     /// The expression that performs `op`. `variable` gives the variable that holds a register, and
-    /// `spell` gives the code for a label's number.
+    /// `spell` gives the code for a label's number. A call that `is_free` does not count towards the
+    /// limit on depth, although its callee is recursive.
     fn op(
         &self,
         op: &Op,
+        is_free: bool,
         variable: &dyn Fn(Register) -> Ident,
         spell: &dyn Fn(u16) -> TokenStream,
     ) -> TokenStream {
@@ -394,7 +398,8 @@ impl<'a> Descent<'a> {
             Op::Call(callee, ref arguments) | Op::CallFrom(_, callee, ref arguments) => {
                 let (name, arguments) =
                     (&self.names[callee], arguments.iter().map(|&argument| variable(argument)));
-                let depth = self.needs_depth[callee].then(|| quote!(, depth));
+                let same = is_free.then(|| quote!(.same()));
+                let depth = self.needs_depth[callee].then(|| quote!(, depth #same));
                 let address =
                     if let Op::CallFrom(address, ..) = *op { Some(number(address)) } else { None };
                 let stack = address.map(|address| quote!(, stack.push(#address)));

@@ -84,7 +84,12 @@ impl Emitter<'_> {
         let end_twins = end_twins.map(|[first, last]| quote!(.end_twins(#first, #last)));
         let supertypes = Some(&self.names.supertypes).filter(|names| !names.is_empty());
         let supertypes = supertypes.map(|names| quote!(.supertypes(&[#(supertype::#names),*])));
-        quote!(rt::Program::new(#code, #frame).cells(#cell_tokens, #cell_targets).rules(#entries, &[#(#names),*])#end_twins #supertypes)
+        let choosers = Some(&program.choosers).filter(|all| !all.is_empty()).map(|all| {
+            let (addresses, names) =
+                (all.iter().map(|it| number(it.0)), all.iter().map(|it| &it.1));
+            quote!(.choosers(&[#((#addresses, #names)),*]))
+        });
+        quote!(rt::Program::new(#code, #frame).cells(#cell_tokens, #cell_targets).rules(#entries, &[#(#names),*])#end_twins #supertypes #choosers)
     }
 
     /// The expression that builds the `rt::Steering`.
@@ -168,6 +173,7 @@ impl Emitter<'_> {
             error.as_ref().map(|message| quote!(.error(#message))),
             terminal.skipped.then(|| quote!(.skipped())),
             terminal.contextual.then(|| quote!(.contextual())),
+            terminal.closed_by.map(|it| self.token(it)).map(|it| quote!(.closed_by(#it))),
             terminal.tail.then(|| quote!(.tail())),
             terminal.indentation.then(|| quote!(.indentation())),
             (terminal.rank > 0).then(|| quote!(.rank(#rank))),

@@ -103,7 +103,7 @@ impl Workbench {
     /// The results of the stages after reading, which run on the first call.
     pub fn analysis(&self) -> &Analysis {
         self.analysis.get_or_init(|| {
-            let FrontEnd { grammar, lexer, kinds, .. } = &self.front_end;
+            let FrontEnd { grammar, lexer, kinds, bnf } = &self.front_end;
             let mut diagnostics = Diagnostics::default();
             let rewritten = pipeline::rewrite(&self.front_end, &mut diagnostics);
             let plan = rewritten
@@ -112,7 +112,7 @@ impl Workbench {
             let program = plan
                 .as_ref()
                 .map_or_else(Program::default, |plan| Program::new(grammar, kinds, plan));
-            let tables = Tables::new(grammar, lexer, kinds, program);
+            let tables = Tables::new(grammar, lexer, kinds, bnf, program);
             rewritten.iter().for_each(|rewritten| {
                 pipeline::ambiguities(
                     &self.front_end,

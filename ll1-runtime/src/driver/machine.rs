@@ -2,7 +2,8 @@
 //! [`Sink`], and the result is the reason why the machine halted.
 //!
 //! Its stack is one vector on the heap, so depth costs no call stack. Each open rule has a frame of
-//! registers there. The slot below a frame holds the caller's `return address | frame << 32`.
+//! registers there. The slot below a frame holds the caller's `return address | frame << 32`, and the
+//! bit [`COUNTS`].
 
 use alloc::{vec, vec::Vec};
 
@@ -17,18 +18,14 @@ pub(crate) enum Halt {
     Accepted,
     Rejected,
     TooDeep,
-    /// The Earley chart used up its budget. The machine itself never halts this way.
-    Exhausted,
     /// The input asked it to stop after a token. It can go on from there.
     Paused,
-    /// A decision peeked at a token that the input does not know yet.
-    NeedsToken,
 }
 
 /// Where the machine gets its tokens, and the decisions that the next token does not settle.
 pub(crate) trait MachineInput {
     fn kind(&self) -> Kind;
-    fn peek(&self, distance: usize) -> Option<Kind>;
+    fn peek(&self, distance: usize) -> Kind;
     /// Moves past the next token, which the parser takes as a `kind`. `false` pauses the machine.
     fn shift(&mut self, kind: Kind, sink: &mut impl Sink) -> bool;
     /// The arm to take at the choice at `address`, unless the input is not valid.
@@ -39,38 +36,37 @@ pub(crate) trait MachineInput {
         returns: Returns<'_>,
     ) -> Option<usize>;
 
-    /// Whether [`MachineInput::choose`] also decides each `PEEK`, in place of the tokens ahead.
-    fn chooses_peeks(&self) -> bool {
-        false
-    }
     /// Whether the machine ignores the input, and makes up the tokens of the shortest completion.
     fn is_completing(&self) -> bool {
         false
     }
-    /// Is called before each instruction.
-    fn before_instruction(&mut self, _address: usize) {}
-    /// Is called after each return. From then on, the stack from `frame` up may be overwritten.
-    fn after_return(&mut self, _stack: &[u64], _frame: usize) {}
 }
 
-/// What `depth_left` holds at the limit on depth. Completing the input may go past the limit, so the
-/// count is kept far from zero.
-const DEPTH_FLOOR: usize = usize::MAX / 2;
+/// What `depth_left` holds at the limit on depth. A call past the limit takes it below that.
+const DEPTH_FLOOR: usize = 1;
+
+/// The bit of a link which says that the call counts towards the limit on depth.
+const COUNTS: u32 = 31;
+
+/// The return address and the caller's frame in a link.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn caller(link: u64) -> (usize, usize) {
+    (link as usize & ((1 << COUNTS) - 1), (link >> 32) as usize)
+}
 
 /// All of a machine's state besides its stack.
 #[derive(Clone, Copy)]
-pub(crate) struct Place {
-    pub(crate) address: usize,
+struct Place {
+    address: usize,
     /// The index in the stack of the current rule's first register.
-    pub(crate) frame: usize,
-    /// How many more recursive rules may open, plus [`DEPTH_FLOOR`].
+    frame: usize,
+    /// How many more levels of nesting may open, plus [`DEPTH_FLOOR`].
     depth_left: usize,
 }
 
-#[derive(Clone)]
 pub(crate) struct Machine {
-    pub(crate) stack: Vec<u64>,
-    pub(crate) place: Place,
+    stack: Vec<u64>,
+    place: Place,
 }
 
 /// The return addresses of a machine's open rules, the innermost first.
@@ -83,10 +79,10 @@ impl Iterator for Returns<'_> {
     type Item = u32;
 
     fn next(&mut self) -> Option<u32> {
-        let link = self.stack[self.frame.checked_sub(1)?];
-        self.frame = (link >> 32) as usize;
+        let address;
+        (address, self.frame) = caller(self.stack[self.frame.checked_sub(1)?]);
         // The rule of `Machine::in_rule` returns to address 0, which is no real caller.
-        Some(link as u32).filter(|&address| address != 0)
+        Some(address as u32).filter(|&address| address != 0)
     }
 }
 
@@ -118,10 +114,6 @@ impl Machine {
         self.place.frame == 0
     }
 
-    pub(crate) fn returns(&self) -> Returns<'_> {
-        Returns { stack: &self.stack, frame: self.place.frame }
-    }
-
     /// Runs until it halts.
     ///
     /// The common instructions are tested for in the order in which a rule uses them. Those
@@ -139,26 +131,28 @@ impl Machine {
             frame + program.frame_size as usize <= stack.len(),
             "a frame always has room"
         );
-        let mut word = fetch(code, address, input);
+        let mut word = Word(code[address]);
         let halt = loop {
             if word.opcode() == op::CALL {
                 let link = frame + word.register();
                 let top = link + 1 + program.frame_size as usize;
                 depth_left -= usize::from(word.operand());
-                if (depth_left < DEPTH_FLOOR && !input.is_completing()) || top > u32::MAX as usize {
+                if depth_left < DEPTH_FLOOR || top > u32::MAX as usize {
                     break Halt::TooDeep;
                 }
                 if top > stack.len() {
                     grow(stack, top);
                 }
-                stack[link] = (address as u64 + 2) | (frame as u64) << 32;
+                stack[link] = (address as u64 + 2)
+                    | u64::from(word.operand()) << COUNTS
+                    | (frame as u64) << 32;
                 (address, frame) = (code[address + 1] as usize, link + 1);
-                word = fetch(code, address, input);
+                word = Word(code[address]);
             }
             if word.opcode() == op::OPEN {
                 stack[frame + word.register()] = sink.mark().into();
                 address += 1;
-                word = fetch(code, address, input);
+                word = Word(code[address]);
             }
             if word.opcode() == op::DECIDE {
                 let cell = program.cell(code[address + 1], input.kind());
@@ -167,7 +161,7 @@ impl Machine {
                     Some(target) => target,
                     None => code[address + 2],
                 } as usize;
-                word = fetch(code, address, input);
+                word = Word(code[address]);
             }
             if word.opcode() <= op::SHIFT_AS {
                 let kind = Kind(word.operand());
@@ -178,23 +172,20 @@ impl Machine {
                 if !input.shift(kind, sink) {
                     break Halt::Paused;
                 }
-                word = fetch(code, address, input);
+                word = Word(code[address]);
             }
             if word.opcode() == op::CLOSE {
                 sink.close(Kind::node(word.operand()), stack[frame + word.register()] as u32);
                 address += 1;
-                word = fetch(code, address, input);
+                word = Word(code[address]);
             }
             if word.opcode() == op::RETURN {
-                depth_left += usize::from(word.operand());
                 let link = stack[frame - 1];
-                (address, frame) = (link as u32 as usize, (link >> 32) as usize);
-                input.after_return(stack, frame);
+                depth_left += (link as u32 >> COUNTS) as usize;
+                (address, frame) = caller(link);
             } else if word.opcode() == op::JUMP {
                 address = code[address + 1] as usize;
-            } else if word.opcode() == op::CHOOSE
-                || (word.opcode() == op::PEEK && input.chooses_peeks())
-            {
+            } else if word.opcode() == op::CHOOSE {
                 match input.choose(program, address, Returns { stack, frame }) {
                     Some(arm) => address = program.arms(address)[arm] as usize,
                     None => break Halt::Rejected,
@@ -207,7 +198,7 @@ impl Machine {
             } else {
                 continue;
             }
-            word = fetch(code, address, input);
+            word = Word(code[address]);
         };
         self.place = Place { address, frame, depth_left };
         halt
@@ -219,12 +210,6 @@ impl Machine {
 #[inline(never)]
 fn grow(stack: &mut Vec<u64>, top: usize) {
     stack.resize(top * 2, 0);
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn fetch(code: &[u32], address: usize, input: &mut impl MachineInput) -> Word {
-    input.before_instruction(address);
-    Word(code[address])
 }
 
 /// Runs one of the rarer instructions, and gives the address of the next.
@@ -240,7 +225,7 @@ fn run_rare(
     let (register, operand) = (word.register(), word.operand());
     match word.opcode() {
         op::PEEK => {
-            let kind = input.peek(operand.into()).ok_or(Halt::NeedsToken)?;
+            let kind = input.peek(operand.into());
             return Ok(program.cell(program.code[address + 1], kind).unwrap_or(0) as usize);
         }
         op::LAST => registers[register] = sink.last().into(),

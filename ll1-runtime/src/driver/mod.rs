@@ -2,7 +2,7 @@
 //!
 //! [`machine`] is the pushdown machine itself, and does not know where its tokens come from.
 //! [`fast`] runs it over a token cursor, which is the whole parser of the table back end. Recovery
-//! runs the same machine on tokens that it makes up.
+//! runs the same machine on the tokens as it has repaired them.
 
 pub(crate) mod fast;
 pub(crate) mod machine;

@@ -6,12 +6,11 @@
 
 use alloc::{string::String, vec::Vec};
 
-use super::run::{Engine, run};
+use super::run::Engine;
 use crate::job::Job;
-use crate::recovery::{self, Restart};
+use crate::recovery;
 use crate::tables::{Input, Language};
 use crate::tokens::Supplied;
-use crate::tree::sink::Discard;
 use crate::{Error, ErrorKind, Kind, Lexeme, Lexemes, Node, Tree};
 
 /// How many tokens just before the offset are kept as they were typed, if that can be. Recovery
@@ -52,9 +51,7 @@ pub(crate) fn expected_at<'a, 'e, R>(
         // Text after the last token counts as skipped, so it must end where the gap does.
         let job = Job { text: &job.text[..offset], ..job };
         let tokens = Supplied::new(job.input(), &mut tokens);
-        let snapshot = run::<false, _, _>(engine, job, &tokens, &mut Discard).err()?;
-        let error =
-            recovery::first_error(Restart::new(job, &tokens, engine.needs(), snapshot), None).err();
+        let error = recovery::check(engine.restart(job, &tokens, None), false).err();
         error.filter(|error| error.kind() == ErrorKind::BadToken)
     };
     let error = error_after(&[], &typed).or_else(|| {
@@ -77,7 +74,7 @@ pub(crate) fn expected_at<'a, 'e, R>(
     let mut kinds = expected_kinds(job.language, error);
     if let Some(count) = before_optional_newline(job.language, &typed) {
         let others = expected_kinds(job.language, error_after(&[], &typed[..count]));
-        let all = job.language.expectable_kinds().into_iter();
+        let all = job.language.expectable_kinds();
         kinds = all.filter(|kind| kinds.contains(kind) || others.contains(kind)).collect();
     }
     kinds
@@ -87,7 +84,7 @@ fn expected_kinds(language: &Language<'_>, error: Option<Error>) -> Vec<Kind> {
     // An error lists the names of its expected tokens in the order of their kinds.
     let mut names = error.iter().flat_map(Error::expected).peekable();
     let is_next = |&kind: &Kind| names.next_if_eq(&language.name(kind)).is_some();
-    language.expectable_kinds().into_iter().filter(is_next).collect()
+    language.expectable_kinds().filter(is_next).collect()
 }
 
 /// If `typed` ends with fallback tokens and a contextual NEWLINE, how many tokens are before those.

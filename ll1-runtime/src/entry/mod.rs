@@ -15,11 +15,25 @@ pub(crate) use prefix::{parse_prefix, where_the_rule_returns};
 pub(crate) use run::{Engine, Tokens};
 
 use crate::job::Job;
-use crate::recovery::{self, Restart};
+use crate::prediction::Limit;
+use crate::recovery;
 use crate::tokens::{Stateless, Trivia};
+use crate::tree::Entry;
 use crate::tree::sink::{Builder, Discard};
 use crate::{Error, Tree};
 use run::run;
+
+/// The entries of a valid text's tree, unless there are too many. A failed attempt is freed at once, since
+/// recovery needs the room.
+#[inline]
+fn entries<'e>(
+    engine: impl Engine<'e>,
+    job: Job<'_>,
+    tokens: &impl Tokens,
+) -> Result<Option<Vec<Entry>>, Option<Limit>> {
+    let mut builder = Builder::new(job.text.len());
+    run(engine, job, tokens, &mut builder).map(|()| builder.finish())
+}
 
 /// The tree of a text, or its first error.
 #[inline]
@@ -28,20 +42,17 @@ pub(crate) fn parse<'a, 'e, R, E: Engine<'e>>(
     job: Job<'a>,
     tokens: impl Tokens,
 ) -> Result<Tree<'a, R>, Error> {
-    let mut builder = Builder::new(job.text.len());
-    let restart = |snapshot| Restart::new(job, tokens.tokenizer(), engine.needs(), snapshot);
-    let outcome = if const { E::MAY_BE_STEERED } && tokens.tokenizer().asks_parser(job.input()) {
-        run::<true, _, _>(engine, job, &tokens, &mut builder).map_err(|snapshot| (snapshot, true))
-    } else {
-        run::<false, _, _>(engine, job, &tokens, &mut builder).map_err(|snapshot| (snapshot, false))
-    };
-    let parsed = match outcome {
-        Ok(()) => builder.finish().map(|entries| (entries, tokens.into_trivia())),
-        Err((snapshot, may_be_valid)) => {
-            recovery::first_error(restart(snapshot), may_be_valid.then_some(builder))?
+    let (entries, trivia) = match entries(engine, job, &tokens) {
+        Ok(entries) => (entries.ok_or_else(|| recovery::too_large(job))?, tokens.into_trivia()),
+        Err(limit) => {
+            let record = recovery::check(engine.restart(job, tokens.tokenizer(), limit), true)?;
+            // Only a steered lexer's input can be valid after all, so no other parser links the rest.
+            if const { !E::MAY_BE_STEERED } {
+                return Err(recovery::too_large(job));
+            }
+            recovery::tree_of::<E::Predictor>(record)?
         }
     };
-    let (entries, trivia) = parsed.ok_or_else(|| recovery::too_large(job))?;
     Ok(Tree::new(job, entries, trivia))
 }
 
@@ -52,32 +63,29 @@ pub(crate) fn validate<'e>(
     job: Job<'_>,
     tokens: impl Tokens,
 ) -> Result<(), Error> {
-    run::<false, _, _>(engine, job, &tokens, &mut Discard).or_else(|snapshot| {
-        recovery::first_error(Restart::new(job, tokens.tokenizer(), engine.needs(), snapshot), None)
-            .map(drop)
+    run(engine, job, &tokens, &mut Discard).or_else(|limit| {
+        recovery::check(engine.restart(job, tokens.tokenizer(), limit), false).map(drop)
     })
 }
 
 /// A tree of a text whatever it holds, and all its errors.
 #[inline]
-pub(crate) fn recover<'a, 'e, R>(
-    engine: impl Engine<'e>,
+pub(crate) fn recover<'a, 'e, R, E: Engine<'e>>(
+    engine: E,
     job: Job<'a>,
     tokens: impl Tokens,
 ) -> (Tree<'a, R>, Vec<Error>) {
-    let mut builder = Builder::new(job.text.len());
-    let found = match run::<true, _, _>(engine, job, &tokens, &mut builder) {
-        Ok(()) => builder.finish().map(|entries| ((entries, tokens.into_trivia()), vec![])),
+    let found = match entries(engine, job, &tokens) {
+        Ok(entries) => entries.map(|entries| ((entries, tokens.into_trivia()), vec![])),
         Err(_) if !job.input().fits() => None,
-        Err(snapshot) => recovery::recover(
-            Restart::new(job, tokens.tokenizer(), engine.needs(), snapshot),
-            builder,
-        ),
+        Err(limit) => {
+            recovery::recover::<E::Predictor>(engine.restart(job, tokens.tokenizer(), limit))
+        }
     };
     // If the input or its tree is too large, the tree of an empty text stands in.
     let ((entries, trivia), errors) = found.unwrap_or_else(|| {
-        let restart = Restart::new(Job { text: "", ..job }, &Stateless, engine.needs(), None);
-        let entries = recovery::recover(restart, Builder::new(0))
+        let restart = engine.restart(Job { text: "", ..job }, &Stateless, None);
+        let entries = recovery::recover::<E::Predictor>(restart)
             .map_or(Vec::new(), |((entries, _), _)| entries);
         ((entries, Trivia::LexAgain), vec![recovery::too_large(job)])
     });

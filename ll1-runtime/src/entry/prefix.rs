@@ -12,14 +12,13 @@ use core::cell::{Cell, RefCell};
 
 use super::run::{Engine, Tokens};
 use crate::descent::Verdict;
-use crate::driver::fast::{self, Choices};
-use crate::driver::machine::{Halt, Machine};
+use crate::driver::{fast, machine::Halt};
 use crate::job::Job;
-use crate::prediction::Predict;
-use crate::recovery::{self, Restart};
+use crate::prediction::{Limit, Predict};
+use crate::recovery;
 use crate::tables::MAX_LOOKAHEAD;
 use crate::token::Token;
-use crate::tokens::{Expected, TokenCursor, TokenList, TokenSource, Tokenizer, Trivia};
+use crate::tokens::{TokenCursor, TokenList, TokenSource, Tokenizer, Trivia};
 use crate::tree::sink::{Builder, Discard, Sink};
 use crate::{Error, Kind, Tree};
 
@@ -36,7 +35,8 @@ pub(crate) fn where_the_rule_returns<'a, 'e, R, E: Engine<'e>>(
 ) -> Option<Prefix<'a, R>> {
     let text = Some(job.text).filter(|_| job.input().fits())?;
     let mut builder = Builder::new(text.len());
-    let has_returned = match engine.descend(job, tokens.lexing(text), &mut builder) {
+    let predictor = &mut E::Predictor::new(text.len(), job.limits.depth);
+    let has_returned = match engine.descend(job, tokens.lexing(text), &mut builder, predictor) {
         Some(verdict) => verdict != Verdict::Invalid,
         None => drive(engine, job, tokens.lexing(text), &mut builder).is_some_and(|has| has),
     };
@@ -57,20 +57,20 @@ pub(crate) fn parse_prefix<'a, 'e, R>(
     let has_trivia = !tokenizer.is_stateless();
     // A steered lexer's tokens depend on the parser, and on the tokens after them.
     if !job.language.steering.is_used() {
-        let source = RefCell::new(TokenSource::keeping_all(job.input(), tokenizer));
+        let source = RefCell::new(TokenSource::new(job.input(), tokenizer));
         let furthest = Cell::new(0);
         if drive(engine, job, OnDemand::new(&source, &furthest), &mut Discard).is_some() {
             let all = source.into_inner().into_history();
             let seen = all.iter_from(0).take(furthest.get()).filter(|token| !token.is_skipped);
             let mut counts = (0..=seen.count()).rev().take(MAX_LOOKAHEAD);
-            let tree = |count: usize| tree_of(engine, job, all.prefix(count, &[]), has_trivia);
+            let tree = |count: usize| tree_of(engine, job, all.prefix(count, &[]), has_trivia).ok();
             if let Some(prefix) = counts.find_map(tree) {
                 return Ok(prefix);
             }
         }
     }
-    let restart = Restart::new(job, tokenizer, engine.needs(), None);
-    recovery::longest_prefix(restart, engine.needs(), |all| tree_of(engine, job, all, has_trivia))
+    let restart = engine.restart(job, tokenizer, None);
+    recovery::longest_prefix(restart, |all| tree_of(engine, job, all, has_trivia))
 }
 
 /// Runs the table driver until it stops, and says whether the start rule has returned. There is no
@@ -79,14 +79,12 @@ pub(crate) fn parse_prefix<'a, 'e, R>(
 fn drive<'e, E: Engine<'e>>(
     engine: E,
     job: Job<'_>,
-    mut cursor: impl TokenCursor,
+    cursor: impl TokenCursor,
     sink: &mut impl Sink,
 ) -> Option<bool> {
-    let machine = &mut Machine::new(job.program(), job.address, job.limits.depth);
     let predictor = &mut E::Predictor::new(job.text.len(), job.limits.depth);
-    let choices = &mut Choices { predictor, callers: None };
-    let halt = fast::run_for(engine, machine, &mut cursor, sink, choices, usize::MAX);
-    (halt != Halt::TooDeep && !predictor.has_given_up()).then(|| machine.has_returned())
+    let (halt, has_returned) = fast::run(engine, job, cursor, sink, predictor);
+    (halt != Halt::TooDeep && predictor.limit().is_none()).then_some(has_returned)
 }
 
 /// The tree of `all` the tokens of a prefix, if they are valid. With `has_trivia`, they include the skips.
@@ -95,14 +93,16 @@ fn tree_of<'a, 'e, R, E: Engine<'e>>(
     job: Job<'a>,
     all: TokenList,
     has_trivia: bool,
-) -> Option<Prefix<'a, R>> {
-    let end = all.get(all.len() - 1)?.end;
+) -> Result<Prefix<'a, R>, Option<Limit>> {
+    let end = all.get(all.len() - 1).map_or(0, |last| last.end);
     let (job, mut builder) = (Job { text: &job.text[..end], ..job }, Builder::new(end));
     let (list, predictor) =
         (all.for_parser(&job.language.steering), &mut E::Predictor::new(end, job.limits.depth));
-    fast::run(engine, job, list.cursor(), &mut builder, predictor).ok()?;
+    if fast::run(engine, job, list.cursor(), &mut builder, predictor).0 != Halt::Accepted {
+        return Err(predictor.limit());
+    }
     let trivia = if has_trivia { Trivia::Listed(all) } else { Trivia::LexAgain };
-    Some((Tree::new(job, builder.finish()?, trivia), end))
+    Ok((Tree::new(job, builder.finish().ok_or(None)?, trivia), end))
 }
 
 /// A cursor that lexes a token only when it is looked at, and notes the furthest that was.
@@ -130,7 +130,7 @@ impl<'s, 'a> OnDemand<'s, 'a> {
                     self.furthest.set(self.furthest.get().max(index));
                     return (token, index);
                 }
-                None => _ = source.step(Expected::Guess),
+                None => source.step(),
             }
         }
     }
@@ -145,10 +145,6 @@ impl TokenCursor for OnDemand<'_, '_> {
         let (token, index) = self.next();
         use_span(token.start, token.end);
         self.index = index + usize::from(token.kind != Kind::END);
-    }
-
-    fn position(&self) -> usize {
-        self.index
     }
 
     fn offset(&self) -> usize {

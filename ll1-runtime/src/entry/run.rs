@@ -1,16 +1,15 @@
 //! The fast path: one function, [`run`], from an engine and its tokens to a sink.
 //!
-//! It tries recursive descent if the engine has any, and otherwise the table driver. On an invalid
-//! input, it leaves a snapshot from which recovery can go on.
+//! It tries recursive descent if the engine has any, and otherwise the table driver.
 
 use crate::descent::Verdict;
-use crate::driver::fast::{self, Snapshot};
+use crate::driver::{fast, machine::Halt};
 use crate::job::Job;
-use crate::prediction::Predict;
-use crate::recovery::Needs;
+use crate::prediction::{Limit, Predict};
+use crate::recovery::Restart;
 use crate::tables::{HasLanguage, Input};
 use crate::tokens::{Supplied, TokenCursor, TokenList, Tokenizer, Trivia};
-use crate::tree::sink::{Discard, Sink};
+use crate::tree::sink::Sink;
 
 /// What parses tokens: the tables of a language, and perhaps recursive descent.
 pub(crate) trait Engine<'a>: HasLanguage<'a> {
@@ -19,10 +18,21 @@ pub(crate) trait Engine<'a>: HasLanguage<'a> {
     /// `false` if the language is known not to use [`Steering`](crate::tables::Steering).
     const MAY_BE_STEERED: bool;
 
-    /// Which optional parts of recovery the grammar needs.
+    /// Whether the grammar has choices that depend on the input.
     #[inline]
-    fn needs(self) -> Needs {
-        Needs { chart: Self::Predictor::LOOKS_AHEAD, steering: Self::MAY_BE_STEERED }
+    fn chooses(self) -> bool {
+        Self::Predictor::LOOKS_AHEAD
+    }
+
+    /// What recovery needs to read a text again, given the `limit` that prediction met.
+    #[inline]
+    fn restart<'j>(
+        self,
+        job: Job<'j>,
+        tokenizer: &'j dyn Tokenizer,
+        limit: Option<Limit>,
+    ) -> Restart<'j> {
+        Restart { job, tokenizer, chooses: self.chooses(), limit }
     }
 
     /// What recursive descent makes of the input. There is no answer if the engine has no
@@ -33,6 +43,7 @@ pub(crate) trait Engine<'a>: HasLanguage<'a> {
         _job: Job<'_>,
         _cursor: impl TokenCursor,
         _sink: &mut impl Sink,
+        _predictor: &mut Self::Predictor,
     ) -> Option<Verdict> {
         None
     }
@@ -75,66 +86,39 @@ impl Tokens for Supplied {
     }
 }
 
-/// Parses the job's text into `sink`. If that is not valid, gives a snapshot from before its first
-/// error, unless the error is near the start. With `WILL_RECOVER`, `sink` is then left holding
-/// exactly what comes before the snapshot.
+/// Parses the job's text into `sink`. If that fails, gives the limit that prediction met, if it met one.
 #[inline]
-pub(super) fn run<'e, const WILL_RECOVER: bool, E: Engine<'e>, T: Tokens>(
+pub(super) fn run<'e, E: Engine<'e>, T: Tokens>(
     engine: E,
     job: Job<'_>,
     tokens: &T,
     sink: &mut impl Sink,
-) -> Result<(), Option<Snapshot>> {
+) -> Result<(), Option<Limit>> {
     if !job.input().fits() {
         Err(None)
     } else if const { T::ARE_LISTED } {
         let mut list = tokens.list(job.input());
         list.trim();
-        run_over::<WILL_RECOVER, _, _>(engine, job, || list.cursor(), sink)
+        run_over(engine, job, list.cursor(), sink)
     } else {
-        run_over::<WILL_RECOVER, _, _>(engine, job, || tokens.lexing(job.text), sink)
+        run_over(engine, job, tokens.lexing(job.text), sink)
     }
 }
 
 #[inline]
-fn run_over<'e, const WILL_RECOVER: bool, E: Engine<'e>, C: TokenCursor>(
+fn run_over<'e, E: Engine<'e>>(
     engine: E,
     job: Job<'_>,
-    cursor: impl Fn() -> C,
+    cursor: impl TokenCursor,
     sink: &mut impl Sink,
-) -> Result<(), Option<Snapshot>> {
-    let predictor = || E::Predictor::new(job.text.len(), job.limits.depth);
-    let from_driver = match engine.descend(job, cursor(), sink) {
-        Some(Verdict::Valid) => return Ok(()),
-        Some(_) => None,
+) -> Result<(), Option<Limit>> {
+    let predictor = &mut E::Predictor::new(job.text.len(), job.limits.depth);
+    let is_valid = match engine.descend(job, cursor, sink, predictor) {
+        Some(verdict) => verdict == Verdict::Valid,
         None => {
             sink.clear();
-            let Err(snapshot) = fast::run(engine, job, cursor(), sink, &mut predictor()) else {
-                return Ok(());
-            };
-            Some(snapshot)
+            fast::run(engine, job, cursor, sink, predictor).0 == Halt::Accepted
         }
     };
-    // Recursive descent leaves no snapshot, so the table driver has to read the input again for one.
-    let snapshot = || {
-        from_driver.unwrap_or_else(|| {
-            fast::run(engine, job, cursor(), &mut Discard, &mut predictor()).err().flatten()
-        })
-    };
-    if const { !WILL_RECOVER } {
-        return Err(snapshot());
-    }
-    // Without lookahead, any place well before the failure will do. With it, a choice there may have
-    // looked past the error, so only the place of a snapshot is safe.
-    let count = if engine.needs().chart {
-        snapshot().map_or(0, |snapshot| snapshot.taken)
-    } else {
-        sink.token_count().saturating_sub(job.limits.strides.checkpoint)
-    };
-    // The tree is built again. Cutting it short would not do, since later tokens may have put labels
-    // on earlier entries.
-    sink.clear();
-    Err((count > 0)
-        .then(|| fast::run_prefix(engine, job, cursor(), sink, &mut predictor(), count))
-        .flatten())
+    if is_valid { Ok(()) } else { Err(predictor.limit()) }
 }

@@ -181,6 +181,7 @@ impl<R: Start> Engine<'_> for Format1<R> {
         job: Job<'_>,
         _: impl TokenCursor,
         sink: &mut impl Sink,
+        _: &mut NoPredictor,
     ) -> Option<descent::Verdict> {
         R::descend(job.text, &Options { limits: job.limits }, sink)
             .then_some(descent::Verdict::Valid)

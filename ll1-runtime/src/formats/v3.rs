@@ -135,11 +135,11 @@ impl<R: Start> Engine<'_> for Generated<R> {
         job: Job<'_>,
         cursor: impl TokenCursor,
         sink: &mut impl Sink,
+        predictor: &mut R::Predictor,
     ) -> Option<Verdict> {
         if const { !R::DESCENDS } {
             return None;
         }
-        let predictor = &mut R::Predictor::new(job.text.len(), job.limits.depth);
         Some(crate::descent::run(job.language, predictor, cursor, job.limits, sink, R::rule))
     }
 }

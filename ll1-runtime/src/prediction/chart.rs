@@ -1,291 +1,331 @@
-//! The Earley chart: it follows every derivation of a program at once, token by token.
+//! A chart that follows all arms of one choice at once, to see which of them the tokens ahead leave.
 //!
-//! This is Earley's method on the table driver's instructions in place of dotted rules. Tokens go in
-//! through [`Chart::advance`], and the [graph](super::graph) of all derivations grows. Instructions
-//! that only build the tree are stepped over. The chart starts in the middle of a parse, so it asks
-//! a [`Context`] where the rules that were open then return to.
+//! This is Earley's method on the table driver's instructions. Tokens go in through [`Chart::advance`], and
+//! the arms that are still alive come out. Derivations that call the same rule at the same token share
+//! that call, so what the arms have in common is read once. Nothing is kept of how a derivation got to
+//! where it is, so the chart stays as small as the input is deep.
+//!
+//! Each derivation has a *tag*, which stands for its arm. Where two meet in a rule that was open at the
+//! choice, only the lower tag goes on, since it is preferred on every input that either takes.
 
 use alloc::vec::Vec;
-use core::cmp::Reverse;
 
-use super::graph::{self, Call, Graph, NONE, Node, NodeKind, Position, RETURNED};
 use crate::Kind;
-use crate::tables::Language;
+use crate::tables::Program;
 use crate::tables::op::{self, Word};
 
-/// How many instructions all charts of a parse may run: a base, and a share for each byte.
-const BASE_STEPS: u64 = 50_000_000;
-const STEPS_PER_BYTE: u64 = 500;
-/// How many nodes and links one chart may hold, likewise.
-const BASE_SIZE: usize = 8_000_000;
-const SIZE_PER_BYTE: usize = 16;
+/// The index that ends a chain.
+const NONE: u32 = u32::MAX;
+/// In [`Item::call`], this bit marks a rule that was open at the choice. The other bits count those rules
+/// from the innermost.
+const OUTER: u32 = 1 << 31;
+/// Calls that no derivation is in are freed when there are this many more than twice the others.
+const SPARE_CALLS: usize = 128;
 
 /// What a chart knows besides the next token.
-pub(crate) trait Context {
+pub(super) trait Context {
     /// The index of the arm of a `CHOOSE`, or the target of a `PEEK`, if the tokens ahead leave
     /// only one. Otherwise the chart follows all arms.
     fn decide(&mut self, address: usize) -> Option<usize>;
-    /// The return address of a rule that was open at the chart's start. The innermost is number 0.
-    /// The chart asks for each once, in order.
+    /// The return address of a rule that was open at the choice. The innermost is number 0.
     fn return_address(&mut self, index: usize) -> u32;
 }
 
-/// What to read, and how.
+/// Where a derivation is.
 #[derive(Clone, Copy)]
-pub(crate) struct Step<'a> {
-    pub(crate) language: &'a Language<'a>,
-    pub(crate) kind: Kind,
-    /// Whether the preferred derivation will be asked for. A trial needs only the verdict.
-    pub(crate) is_ranked: bool,
-    /// The [rule entries](crate::tables::Program::rules) to look out for on the way to the token.
-    pub(crate) rule_entries: &'a [u32],
+struct Item {
+    address: u32,
+    /// An index into [`Chart::calls`], or [`OUTER`] and a number.
+    call: u32,
+    /// Inside a call it is 0, since the callers have the tags.
+    tag: u8,
 }
 
-/// A derivation on its way to the next node.
+/// A rule that is called at one token.
 #[derive(Clone, Copy)]
-struct Thread {
-    at: Position,
-    /// The index of the first rule entry that it has passed since the last token.
-    rule: Option<usize>,
+struct Call {
+    address: u32,
+    /// The chain of its callers.
+    last_caller: u32,
+    /// A bit for each tag that waits for it.
+    tags: u64,
+    /// The last column in which it has returned.
+    returned: u32,
 }
 
-/// A derivation that takes the token.
-#[derive(Clone, Copy)]
-pub(crate) struct Shift {
-    thread: Thread,
-    /// The token's interpretation: a soft keyword may be taken as a name.
-    pub(crate) kind: Kind,
-}
-
-/// The chart has used up its steps or its room.
-pub(crate) struct Exhausted;
-
-/// A state of the chart to go back to.
-pub(crate) struct Mark(graph::Mark, u64);
-
-pub(crate) struct Chart {
-    pub(super) graph: Graph,
-    /// The answers of [`Context::return_address`] so far.
-    pub(super) returns: Vec<u32>,
-    /// The derivations that took the last token.
-    pub(crate) shifts: Vec<Shift>,
-    pub(crate) steps: u64,
-    max_steps: u64,
-    max_size: usize,
-    /// The limits are lifted for tokens that a trial has already read within them.
-    pub(crate) is_limited: bool,
+pub(super) struct Chart {
+    /// The derivations just after the last token.
+    front: Vec<Item>,
+    calls: Vec<Call>,
+    /// Each caller as it goes on after the call, and the caller before it in the chain.
+    callers: Vec<(Item, u32)>,
+    /// The number of the current token, and the first of its calls.
+    column: (u32, usize),
+    /// For each hash of an address, the latest call. Two calls that collide are just not shared.
+    latest: [u32; 64],
+    /// For each rule that was open at the choice: the last column in which it returned, and with which tag.
+    outer_returns: Vec<(u32, u8)>,
+    max_calls: usize,
     /// The derivations that have yet to run up to the token.
-    threads: Vec<Thread>,
+    threads: Vec<Item>,
+    /// The kinds that the last token could be taken as.
+    pub(super) interpretations: Vec<Kind>,
+    pub(super) steps: u64,
 }
 
 impl Chart {
-    pub(crate) fn new(text_length: usize) -> Self {
-        let max_size = text_length.saturating_mul(SIZE_PER_BYTE).saturating_add(BASE_SIZE);
+    pub(super) fn new() -> Self {
+        let (front, calls, callers, outer_returns, threads, interpretations) = Default::default();
+        let (column, latest, max_calls) = ((0, 0), [NONE; 64], 0);
         Self {
-            graph: Graph::new(),
-            returns: Vec::new(),
-            shifts: Vec::new(),
+            front,
+            calls,
+            callers,
+            column,
+            latest,
+            outer_returns,
+            max_calls,
+            threads,
+            interpretations,
             steps: 0,
-            max_steps: BASE_STEPS + STEPS_PER_BYTE * text_length as u64,
-            max_size: max_size.min(NONE as usize / 2),
-            is_limited: true,
-            threads: Vec::new(),
         }
     }
 
-    /// Starts again with one derivation, at `address`. The steps so far still count.
-    pub(crate) fn start(&mut self, address: u32) {
-        self.graph.start(address);
-        self.returns.clear();
+    /// Starts again, with no derivation.
+    pub(super) fn clear(&mut self) {
+        self.front.clear();
+        self.calls.clear();
+        self.callers.clear();
+        self.outer_returns.clear();
+        (self.column, self.max_calls, self.steps) = ((0, 0), SPARE_CALLS, 0);
     }
 
-    pub(crate) fn mark(&self) -> Mark {
-        Mark(self.graph.mark(), self.steps)
+    /// A bit for each tag that is alive.
+    pub(super) fn tags(&self) -> u64 {
+        self.front.iter().fold(0, |tags, &item| tags | self.tags_of(item))
     }
 
-    pub(crate) fn undo(&mut self, mark: &Mark) {
-        self.graph.undo(&mark.0);
-        self.steps = mark.1;
+    fn tags_of(&self, item: Item) -> u64 {
+        self.calls.get(item.call as usize).map_or(1 << item.tag, |call| call.tags)
     }
 
-    /// Whether no derivation took the last token.
-    pub(crate) fn is_dead(&self) -> bool {
-        self.graph.front.is_empty()
-    }
-
-    fn live_calls(&self) -> impl Iterator<Item = &Call> {
-        let Graph { front, nodes, calls, .. } = &self.graph;
-        front.clone().map(|node| &calls[nodes[node as usize].call as usize])
-    }
-
-    /// Whether later tokens can no longer change which derivation is preferred. Either all have met
-    /// at one instruction with one stack, or all are nested more deeply than `max_depth`.
-    pub(crate) fn is_settled(&self, max_depth: usize) -> bool {
-        let is_too_deep =
-            |call: &Call| usize::try_from(call.depth).is_ok_and(|depth| depth > max_depth);
-        (self.graph.front.len() == 1 && self.live_calls().all(|call| !call.is_shared))
-            || self.live_calls().all(is_too_deep)
-    }
-
-    /// The index of the first rule entry on the way to a shift, and a number that grows with the
-    /// depth at which it takes the token.
-    pub(crate) fn describe(&self, Shift { thread, .. }: &Shift) -> (Option<usize>, usize) {
-        (thread.rule, self.graph.calls[thread.at.call as usize].depth.abs_diff(i32::MIN) as usize)
-    }
-
-    /// Reads a token.
-    pub(crate) fn advance(
+    /// Adds the derivations that take a first token from each of `arms`. Their tags start at `first_tag`.
+    /// With `only`, they have to take the token as that kind.
+    pub(super) fn start(
         &mut self,
         step: Step<'_>,
-        context: &mut dyn Context,
-    ) -> Result<(), Exhausted> {
-        let mark = self.mark();
-        self.shifts.clear();
-        self.run_to_token(step, None, context)?;
-        // A token's interpretation outranks the choices before it. So if there are several, the
-        // token is read again for each, best first, and their derivations share no nodes.
-        if step.is_ranked && self.shifts.iter().any(|shift| shift.kind != self.shifts[0].kind) {
-            let mut kinds: Vec<Kind> = self.shifts.drain(..).map(|shift| shift.kind).collect();
-            self.undo(&mark);
-            let order = |&&kind: &&Kind| {
-                (
-                    kind != step.language.plain(step.kind),
-                    Reverse(step.language.terminals[kind.index()].rank),
-                    kind,
-                )
-            };
-            let mut rank = 0;
-            while let Some(&best) = kinds.iter().min_by_key(order) {
-                self.run_to_token(step, Some((rank, best)), context)?;
-                kinds.retain(|&kind| kind != best);
-                rank += 1;
-            }
-        }
-        self.graph.set_front(self.shifts.iter().map(|shift| {
-            let mut at = shift.thread.at;
-            while let Some(next) = step_over(step.language.program.code, at.address) {
-                at.address = next;
-            }
-            at
+        arms: &[u32],
+        first_tag: usize,
+        only: Option<Kind>,
+    ) -> bool {
+        let tagged = (first_tag..first_tag + arms.len()).zip(arms).rev();
+        self.threads.extend(tagged.map(|(tag, &address)| Item {
+            address,
+            call: OUTER,
+            tag: tag as u8,
         }));
-        Ok(())
+        self.read(step, only)
     }
 
-    /// Runs every live derivation up to the token, and adds those that take it to `shifts`. With
-    /// `only`, the token has just one interpretation, of that rank.
-    fn run_to_token(
-        &mut self,
-        step: Step<'_>,
-        only: Option<(u32, Kind)>,
-        context: &mut dyn Context,
-    ) -> Result<(), Exhausted> {
-        self.graph.start_column();
-        self.threads.clear();
-        for from in self.graph.front.clone().rev() {
-            let Node { address, call, .. } = self.graph.nodes[from as usize];
-            let via = only.map_or(0, |(rank, _)| rank);
-            self.threads.push(Thread { at: Position { address, call, from, via }, rule: None });
+    /// Reads a later token. Like [`Chart::start`], it says whether the steps were enough.
+    pub(super) fn advance(&mut self, step: Step<'_>) -> bool {
+        if self.calls.len() > self.max_calls {
+            self.free_calls();
         }
+        self.threads.extend(self.front.drain(..).rev());
+        self.read(step, None)
+    }
+
+    fn read(&mut self, mut step: Step<'_>, only: Option<Kind>) -> bool {
+        self.column = (self.column.0 + 1, self.calls.len());
+        self.interpretations.clear();
+        let mut has_shared = false;
         while let Some(thread) = self.threads.pop() {
-            let size = self.graph.nodes.len() + self.graph.links.len();
-            if self.is_limited && (self.steps > self.max_steps || size > self.max_size) {
-                return Err(Exhausted);
+            if self.steps > step.max_steps {
+                self.threads.clear();
+                return false;
             }
-            let shift = self.run(thread, step, context);
-            self.shifts
-                .extend(shift.filter(|shift| only.is_none_or(|(_, kind)| kind == shift.kind)));
+            let shift = self.run(thread, &mut step, &mut has_shared);
+            let Some((mut item, kind)) = shift.filter(|it| only.is_none_or(|only| only == it.1))
+            else {
+                continue;
+            };
+            self.interpretations.extend((!self.interpretations.contains(&kind)).then_some(kind));
+            while let Some(next) = step_over(step.program.code, item.address) {
+                item.address = next;
+            }
+            self.steps += self.front.len() as u64;
+            match self
+                .front
+                .iter_mut()
+                .find(|it| (it.address, it.call) == (item.address, item.call))
+            {
+                Some(known) => known.tag = known.tag.min(item.tag),
+                None => self.front.push(item),
+            }
         }
-        self.graph.finish_column(step.language.program.code);
-        Ok(())
+        if has_shared {
+            self.pass_tags_on();
+        }
+        true
     }
 
     /// Runs one derivation until it takes the token, fails, forks or meets another.
+    #[inline]
     fn run(
         &mut self,
-        mut thread: Thread,
-        step: Step<'_>,
-        context: &mut dyn Context,
-    ) -> Option<Shift> {
-        let program = &step.language.program;
+        mut item: Item,
+        step: &mut Step<'_>,
+        has_shared: &mut bool,
+    ) -> Option<(Item, Kind)> {
+        let program = step.program;
         loop {
             self.steps += 1;
-            if !step.rule_entries.is_empty() && thread.rule.is_none() {
-                thread.rule = step.rule_entries.binary_search(&thread.at.address).ok();
-            }
-            let address = thread.at.address as usize;
+            let address = item.address as usize;
             let word = Word(program.code[address]);
-            thread.at.address = match word.opcode() {
+            item.address = match word.opcode() {
                 op::DECIDE => program
                     .cell(program.code[address + 1], step.kind)
                     .unwrap_or(program.code[address + 2]),
                 opcode @ (op::SHIFT | op::SHIFT_AS) => {
-                    let kind = Kind(word.operand());
-                    thread.at.address += 1;
-                    return (opcode == op::SHIFT_AS || kind == step.kind)
-                        .then_some(Shift { thread, kind });
+                    let (after, kind) =
+                        (Item { address: item.address + 1, ..item }, Kind(word.operand()));
+                    return (opcode == op::SHIFT_AS || kind == step.kind).then_some((after, kind));
                 }
-                op::ACCEPT => {
-                    return program.is_end(step.kind).then_some(Shift { thread, kind: Kind::END });
-                }
+                op::ACCEPT => return program.is_end(step.kind).then_some((item, Kind::END)),
                 op::CALL => {
-                    thread.at = self.call(thread.at, program.code[address + 1])?;
+                    let caller = Item { address: item.address + 2, ..item };
+                    item = self.call(caller, program.code[address + 1], has_shared)?;
                     continue;
                 }
                 op::RETURN => {
-                    self.return_to_callers(thread, context);
-                    return None;
+                    item = self.return_from(item, step.context)?;
+                    continue;
                 }
-                opcode @ (op::CHOOSE | op::PEEK) => match context.decide(address) {
+                op::CHOOSE if program.first_wins(address) => program.arms(address)[0],
+                opcode @ (op::CHOOSE | op::PEEK) => match step.context.decide(address) {
                     Some(target) if opcode == op::PEEK => target as u32,
-                    // The parser never asks about such a choice, so no decision may be recorded.
-                    Some(_) if program.first_wins(address) => program.arms(address)[0],
-                    decided => {
-                        let from = self.graph.arrive(NodeKind::Choice, thread.at)?;
-                        for (arm, &address) in program.arms(address).iter().enumerate().rev() {
-                            if decided.is_none_or(|only| only == arm) {
-                                let at = Position { address, from, via: arm as u32, ..thread.at };
-                                self.threads.push(Thread { at, ..thread });
-                            }
-                        }
+                    Some(arm) => program.arms(address)[arm],
+                    None => {
+                        let arms = program.arms(address).iter().rev();
+                        self.threads.extend(arms.map(|&address| Item { address, ..item }));
                         return None;
                     }
                 },
-                _ => step_over(program.code, thread.at.address)?,
+                _ => step_over(program.code, item.address)?,
             };
         }
     }
 
-    /// Calls the rule at `address`. The first derivation to do so at this token goes on inside the
-    /// rule. A later one waits for the rule to return, unless it has already returned empty.
-    fn call(&mut self, at: Position, address: u32) -> Option<Position> {
-        let node = self.graph.arrive(NodeKind::Call, at)?;
-        let (callee, is_new) = self.graph.call(node, address);
-        if is_new {
-            return Some(Position { address, call: callee, from: NONE, via: 0 });
+    /// Calls the rule at `address`. The first derivation to do so at this token goes on inside the rule. A
+    /// later one waits for the rule to return, unless it has already returned empty.
+    #[inline]
+    fn call(&mut self, caller: Item, address: u32, has_shared: &mut bool) -> Option<Item> {
+        let latest = &mut self.latest[(address.wrapping_mul(0x9E37_79B1) >> 26) as usize];
+        let (index, link) = (*latest as usize, self.callers.len() as u32);
+        let Some(call) =
+            self.calls.get_mut(index).filter(|it| it.address == address && index >= self.column.1)
+        else {
+            *latest = self.calls.len() as u32;
+            self.callers.push((caller, NONE));
+            self.calls.push(Call {
+                address,
+                last_caller: link,
+                tags: self.tags_of(caller),
+                returned: 0,
+            });
+            return Some(Item { address, call: self.calls.len() as u32 - 1, tag: 0 });
+        };
+        let mut at = call.last_caller;
+        while let Some((known, earlier)) = self.callers.get(at as usize)
+            && (known.address, known.call) != (caller.address, caller.call)
+        {
+            (at, self.steps) = (*earlier, self.steps + 1);
         }
-        let via = self.graph.find(callee, RETURNED)?;
-        Some(Position { address: at.address + 2, from: node, via, ..at })
+        match self.callers.get_mut(at as usize) {
+            Some((known, _)) if known.tag <= caller.tag => return None,
+            Some((known, _)) => known.tag = caller.tag,
+            None => self.callers.push((caller, core::mem::replace(&mut call.last_caller, link))),
+        }
+        *has_shared = true;
+        (call.returned == self.column.0).then_some(caller)
     }
 
-    fn return_to_callers(&mut self, thread: Thread, context: &mut dyn Context) {
-        let returned = Position { address: RETURNED, ..thread.at };
-        let Some(via) = self.graph.arrive(NodeKind::Return, returned) else { return };
-        let (outermost, inside) = self.graph.outermost;
-        if thread.at.call == outermost {
-            if inside == self.returns.len() {
-                self.returns.push(context.return_address(inside));
-            }
-            self.graph.add_outer_call(self.returns[inside]);
+    /// Has all callers of a derivation's rule go on, and gives one of them.
+    #[inline]
+    fn return_from(&mut self, item: Item, context: &mut dyn Context) -> Option<Item> {
+        let (column, level) = (self.column.0, (item.call & !OUTER) as usize);
+        let Some(call) = self.calls.get_mut(item.call as usize) else {
+            self.outer_returns.resize(self.outer_returns.len().max(level + 1), (0, 0));
+            let known = &mut self.outer_returns[level];
+            return (known.0 != column || known.1 > item.tag).then(|| {
+                *known = (column, item.tag);
+                Item { address: context.return_address(level), call: item.call + 1, ..item }
+            });
+        };
+        if core::mem::replace(&mut call.returned, column) == column {
+            return None;
         }
-        let mut from = self.graph.calls[thread.at.call as usize].last_caller;
-        while let Some(&Node { address, call, previous_caller, .. }) =
-            self.graph.nodes.get(from as usize)
-        {
-            self.threads
-                .push(Thread { at: Position { address: address + 2, call, from, via }, ..thread });
-            from = previous_caller;
+        let (mut caller, mut earlier) = self.callers[call.last_caller as usize];
+        while let Some(&next) = self.callers.get(earlier as usize) {
+            self.threads.push(caller);
+            (caller, earlier) = next;
+        }
+        Some(caller)
+    }
+
+    /// Sets the tags of this token's calls from those of their callers.
+    fn pass_tags_on(&mut self) {
+        let (first, mut has_changed) = (self.column.1, true);
+        self.calls[first..].iter_mut().for_each(|call| call.tags = 0);
+        // A call may have a caller that is in a later call, so one pass may not be enough.
+        while core::mem::take(&mut has_changed) {
+            for index in first..self.calls.len() {
+                let (mut tags, mut at) = (0, self.calls[index].last_caller);
+                while let Some(&(caller, earlier)) = self.callers.get(at as usize) {
+                    (tags, at) = (tags | self.tags_of(caller), earlier);
+                }
+                has_changed |= core::mem::replace(&mut self.calls[index].tags, tags) != tags;
+            }
+            self.steps += (self.calls.len() - first) as u64;
         }
     }
+
+    /// Frees the calls that no derivation is in, by copying the others.
+    #[cold]
+    fn free_calls(&mut self) {
+        let (mut old_calls, old_callers) =
+            (core::mem::take(&mut self.calls), core::mem::take(&mut self.callers));
+        let mut copy = |item: Item, calls: &mut Vec<Call>| {
+            let Some(old) = old_calls.get_mut(item.call as usize) else { return item };
+            // The old call keeps the index of its copy, in place of its callers.
+            if old.address != NONE {
+                calls.push(*old);
+                (old.address, old.last_caller) = (NONE, calls.len() as u32 - 1);
+            }
+            Item { call: old.last_caller, ..item }
+        };
+        self.front.iter_mut().for_each(|item| *item = copy(*item, &mut self.calls));
+        let mut index = 0;
+        while index < self.calls.len() {
+            let (mut at, mut last) = (self.calls[index].last_caller, NONE);
+            while let Some(&(caller, earlier)) = old_callers.get(at as usize) {
+                self.callers.push((copy(caller, &mut self.calls), last));
+                (at, last) = (earlier, self.callers.len() as u32 - 1);
+            }
+            (self.calls[index].last_caller, index) = (last, index + 1);
+        }
+        self.max_calls = 2 * self.calls.len() + SPARE_CALLS;
+    }
+}
+
+/// What to read, and how.
+pub(super) struct Step<'a> {
+    pub(super) program: &'a Program<'a>,
+    pub(super) kind: Kind,
+    pub(super) context: &'a mut dyn Context,
+    /// The chart gives up once it has taken more steps than this since it was cleared.
+    pub(super) max_steps: u64,
 }
 
 /// The instruction after the one at `address`, if that only jumps or builds the tree.

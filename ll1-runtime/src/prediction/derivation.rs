@@ -1,173 +1,199 @@
-//! Finding the preferred derivation in a chart: the one that a backtracking parser, which tries arms
-//! in order, would find first. A chart goes in, and the arm taken at each choice comes out.
+//! The third stage of prediction. A choice and the tokens ahead go in, and the arm at each choice of the
+//! preferred derivation comes out: the derivation that a backtracking parser would find first.
 //!
-//! A call can end at several tokens, and only its caller knows which of those ends lead on to the
-//! chart's front. So for each call on the way, the tracer first marks backwards from the ends that
-//! will do. It then walks forwards, and takes the first marked arm at each choice.
+//! It takes three passes over a stretch of tokens:
+//!
+//! 1. forwards, with all stacks, until only one is left;
+//! 2. backwards, to find the stacks before each token that lead to that one;
+//! 3. forwards with one stack, taking at each choice the first arm that stays among those.
 
 use alloc::vec::Vec;
 
-use super::chart::Chart;
-use super::graph::{Graph, Link, NONE, NodeKind};
+use super::callers::Callers;
 use super::observer::Observer;
+use crate::Kind;
+use crate::recogniser::{Arms, Derivation, Label, Recogniser, Set};
+use crate::tables::op::{self, Word};
+use crate::tables::{Language, MAX_LOOKAHEAD};
+use crate::tokens::TokenCursor;
 
-/// What the tracer knows of one node.
-#[derive(Clone, Copy)]
-struct Note {
-    /// The number of the last marking that found the node.
-    marking: u32,
-    /// The chain of its edges in that marking.
-    last_edge: u32,
-    /// Whether the node is live: it is in the front, or the front lies inside the call that it makes.
-    is_live: bool,
-    /// The next live node of the same call.
-    next_live: u32,
+/// How many callers a first attempt knows. One that returns past them starts again with four times as many.
+const FIRST_CALLERS: usize = 8;
+
+/// The recogniser's sets are freed when they take about this many bytes, plus one for each byte of text.
+const TIDY_BYTES: usize = 16 << 10;
+
+/// Why a choice has no arm, although the input may be valid.
+#[derive(Clone, Copy, Debug)]
+pub enum Limit {
+    /// The tokens ahead are nested too deeply.
+    Depth,
+    /// Following all derivations was too much work.
+    Work {
+        /// The start of the token at which the work ran out.
+        offset: usize,
+        /// The address of a choice that took much of it.
+        choice: u32,
+    },
 }
 
-/// A marked link, turned round so that it points forwards.
-#[derive(Clone, Copy)]
-struct Edge {
-    to: u32,
-    via: u32,
-    previous: u32,
+pub(super) struct Deriver {
+    recogniser: Recogniser,
+    max_depth: usize,
+    /// How many tokens have been read for the last choice.
+    pub(super) tokens_read: usize,
+    pub(super) limit: Option<Limit>,
+    /// The stacks before each token of the stretch, and after the last.
+    sets: Vec<Set>,
 }
 
-/// Traces derivations. It keeps its vectors from one chart to the next, to save allocations.
-#[derive(Default)]
-pub(crate) struct Tracer {
-    notes: Vec<Note>,
-    /// For each call, the chain of its live nodes.
-    live: Vec<u32>,
-    edges: Vec<Edge>,
-    /// The nodes to mark backwards from.
-    work: Vec<u32>,
-    /// The calls that the walk is in: the calling node of each, and the caller's `may_end`.
-    callers: Vec<(u32, bool)>,
-    marking: u32,
-}
+impl Deriver {
+    pub(super) fn new(arms: Arms, text_length: usize, max_depth: usize) -> Self {
+        let recogniser = Recogniser::new(arms, text_length, TIDY_BYTES + text_length);
+        Self { recogniser, max_depth, tokens_read: 0, limit: None, sets: Vec::new() }
+    }
 
-impl Tracer {
-    /// Adds the arms of the preferred derivation to `decisions`, in order.
-    pub(crate) fn trace(
+    /// Says whether the work has run out, and if so notes that it did at `offset`.
+    fn has_given_up(&mut self, offset: usize) -> bool {
+        let limit = Limit::Work { offset, choice: self.recogniser.last_choice };
+        self.limit = self.recogniser.is_exhausted().then_some(limit);
+        self.limit.is_some()
+    }
+
+    /// The decisions from the choice at `address` on, the first one last. There are none if the input is
+    /// not valid, or if a limit was met.
+    #[cold]
+    pub(super) fn decisions(
         &mut self,
-        chart: &Chart,
-        decisions: &mut Vec<u32>,
+        language: &Language<'_>,
+        (address, start): (usize, impl TokenCursor),
+        returns: &mut Callers<'_>,
         observer: &mut impl Observer,
-    ) {
-        let graph = &chart.graph;
-        self.find_live(graph);
-        // Whether the walk may get to the front inside the current call. If not, it has to return.
-        let (mut may_end, mut tokens) = (true, 0);
-        self.add_live(graph.outermost.0);
-        let mut at = self.mark(graph);
-        while let Some(node) = graph.nodes.get(at as usize).filter(|_| !graph.front.contains(&at)) {
-            at = match node.kind {
-                NodeKind::Call => {
-                    let mut edge = self.notes[at as usize].last_edge;
-                    while let Some(&Edge { via: returned, previous, .. }) =
-                        self.edges.get(edge as usize)
-                    {
-                        self.work.push(returned);
-                        edge = previous;
-                    }
-                    self.callers.push((at, may_end));
-                    may_end &= self.notes[at as usize].is_live;
-                    if may_end {
-                        self.add_live(node.callee);
-                    }
-                    self.mark(graph)
-                }
-                NodeKind::Return => {
-                    let Some((caller, may_end_in_caller)) = self.callers.pop() else { break };
-                    may_end = may_end_in_caller;
-                    self.edges_of(caller).find(|edge| edge.via == at).map_or(NONE, |edge| edge.to)
-                }
-                NodeKind::AfterToken | NodeKind::Choice => {
-                    let first_from = |least: u32| {
-                        self.edges_of(at)
-                            .filter(|edge| edge.via >= least)
-                            .min_by_key(|edge| edge.via)
-                    };
-                    let mut ways =
-                        core::iter::successors(first_from(0), |last| first_from(last.via + 1));
-                    let choice = (node.kind == NodeKind::Choice).then_some(node.address);
-                    tokens += usize::from(choice.is_none());
-                    let way = observer.pick_way(choice, tokens - 1, || ways.clone().count());
-                    let Some(edge) = ways.nth(way) else { break };
-                    decisions.extend(choice.map(|_| edge.via));
-                    edge.to
-                }
-            };
+    ) -> Option<Vec<u32>> {
+        self.tokens_read = 0;
+        let (program, top) = (&language.program, Some(Label::new(address as u32)));
+        if self.recogniser.needs_tidying() {
+            self.recogniser.tidy(&mut []);
         }
+        let (mut callers, mut kinds) = (FIRST_CALLERS, Vec::new());
+        let (rest, offset) = 'attempts: loop {
+            let (rest, mut cursor) =
+                (self.recogniser.callers(program, returns.innermost(callers)), start);
+            let mut set = self.recogniser.sets.push(top, rest);
+            self.sets.clear();
+            kinds.clear();
+            loop {
+                let (kind, offset) = (cursor.kind(), cursor.offset());
+                observer.reads(kinds.len(), (kind != Kind::END).then_some(offset));
+                self.sets.push(set);
+                kinds.push(kind);
+                (set, self.tokens_read) =
+                    (self.recogniser.step(program, set, kind), self.tokens_read + 1);
+                if set == Set::UNSETTLED {
+                    callers *= 4;
+                    continue 'attempts;
+                } else if set == Set::EMPTY {
+                    self.has_given_up(offset);
+                    return None;
+                }
+                let shape = self.recogniser.sets.shape(set);
+                if shape.depth as usize > self.max_depth {
+                    self.limit = Some(Limit::Depth);
+                    return None;
+                }
+                // A stretch that needed many callers goes on for longer, so that each choice in a deep
+                // stack does not fetch them all again.
+                if kind == Kind::END
+                    || (shape.is_single && 4 * FIRST_CALLERS * kinds.len() >= callers)
+                {
+                    self.sets.push(set);
+                    break 'attempts (rest, offset);
+                }
+                cursor.advance();
+            }
+        };
+        for (index, &kind) in kinds.iter().enumerate().rev() {
+            self.sets[index] =
+                self.recogniser.leading_to(program, self.sets[index], kind, self.sets[index + 1]);
+        }
+        let (derivation, decisions) = (Derivation { top, rest }, Vec::new());
+        let mut walk = Walk { recogniser: &mut self.recogniser, language, derivation, decisions };
+        let mut cursor = start;
+        let is_whole = self.sets[1..].iter().enumerate().all(|(index, &later)| {
+            (0..index.min(1)).for_each(|_| cursor.advance());
+            walk.take(cursor, (index, later), observer).is_some()
+        });
+        let mut decisions = walk.decisions;
+        decisions.reverse();
+        (!self.has_given_up(offset) && is_whole).then_some(decisions)
+    }
+}
+
+/// The third pass.
+struct Walk<'a> {
+    recogniser: &'a mut Recogniser,
+    language: &'a Language<'a>,
+    derivation: Derivation,
+    decisions: Vec<u32>,
+}
+
+impl Walk<'_> {
+    /// Follows the preferred derivation over the token number `index`, to a stack of `later`.
+    fn take(
+        &mut self,
+        cursor: impl TokenCursor,
+        (index, later): (usize, Set),
+        observer: &mut impl Observer,
+    ) -> Option<()> {
+        let (program, kind) = (&self.language.program, cursor.kind());
+        let (mut ahead, mut known, mut taken_as) = ([kind; MAX_LOOKAHEAD], 1, None);
+        while let Some(address) =
+            self.recogniser.follow(program, &mut self.derivation, &ahead[..known])?
+        {
+            self.derivation.top = Some(Label::new(address));
+            if Word(program.code[address as usize]).opcode() == op::PEEK {
+                (ahead[known], known) = (cursor.peek(known), known + 1);
+                continue;
+            }
+            // A token's interpretation outranks the choices before it.
+            if taken_as.is_none() {
+                let way =
+                    observer.pick_way(None, index, || self.interpretations(kind, later).len());
+                let own = Some(self.language.plain(kind));
+                let is_own = way == 0 && self.leads_on(address, (kind, own, later));
+                taken_as =
+                    if is_own { own } else { Some(*self.interpretations(kind, later).get(way)?) };
+            }
+            let arms = program.arms(address as usize);
+            let mut fits = |&arm: &usize| self.leads_on(arms[arm], (kind, taken_as, later));
+            let way = observer
+                .pick_way(Some(address), index, || (0..arms.len()).filter(&mut fits).count());
+            let arm = (0..arms.len()).filter(fits).nth(way)?;
+            self.decisions.push(arm as u32);
+            self.derivation.top = Some(Label::new(arms[arm]));
+        }
+        Some(())
     }
 
-    fn edges_of(&self, node: u32) -> impl Iterator<Item = Edge> {
-        let edge = |id: u32| self.edges.get(id as usize).copied();
-        core::iter::successors(edge(self.notes[node as usize].last_edge), move |last| {
-            edge(last.previous)
-        })
+    /// Whether going on at `address` can take a token as some kind and give a stack of a set.
+    fn leads_on(&mut self, address: u32, token: (Kind, Option<Kind>, Set)) -> bool {
+        let derivation = Derivation { top: Some(Label::new(address)), ..self.derivation };
+        self.recogniser.any_interpretation(&self.language.program, derivation, token, &mut |_| true)
     }
 
-    /// Starts on a new chart, and finds its live nodes.
-    fn find_live(&mut self, graph: &Graph) {
-        self.notes.clear();
-        self.notes.resize(
-            graph.nodes.len(),
-            Note { marking: 0, last_edge: NONE, is_live: false, next_live: NONE },
+    /// The kinds as which a token can be taken on the way to a stack of `later`, the preferred one first.
+    fn interpretations(&mut self, kind: Kind, later: Set) -> Vec<Kind> {
+        let (language, mut kinds) = (self.language, Vec::new());
+        let add = &mut |found: Kind| {
+            language.add_interpretation(&mut kinds, kind, found);
+            false
+        };
+        self.recogniser.any_interpretation(
+            &language.program,
+            self.derivation,
+            (kind, None, later),
+            add,
         );
-        self.live.clear();
-        self.live.resize(graph.calls.len(), NONE);
-        self.edges.clear();
-        self.callers.clear();
-        self.marking = 0;
-        self.work.extend(graph.front.clone());
-        while let Some(node) = self.work.pop() {
-            let call = graph.nodes[node as usize].call as usize;
-            let next_live = core::mem::replace(&mut self.live[call], node);
-            self.notes[node as usize] =
-                Note { is_live: true, next_live, ..self.notes[node as usize] };
-            // The first live node of a call makes its callers live.
-            let mut caller = if next_live == NONE { graph.calls[call].last_caller } else { NONE };
-            while let Some(calling_node) = graph.nodes.get(caller as usize) {
-                self.work.push(caller);
-                caller = calling_node.previous_caller;
-            }
-        }
-    }
-
-    fn add_live(&mut self, call: u32) {
-        let mut node = self.live[call as usize];
-        while let Some(note) = self.notes.get(node as usize) {
-            self.work.push(node);
-            node = note.next_live;
-        }
-    }
-
-    /// Marks all that leads to the nodes in `work`, which are of one call, and gives that call's
-    /// first node.
-    fn mark(&mut self, graph: &Graph) -> u32 {
-        self.marking += 1;
-        for &node in &self.work {
-            let note = &mut self.notes[node as usize];
-            (note.marking, note.last_edge) = (self.marking, NONE);
-        }
-        let mut first = NONE;
-        while let Some(to) = self.work.pop() {
-            let mut link = graph.nodes[to as usize].last_link;
-            while let Some(&Link { from, via, previous }) = graph.links.get(link as usize) {
-                link = previous;
-                let Some(note) = self.notes.get_mut(from as usize) else {
-                    first = to;
-                    continue;
-                };
-                if core::mem::replace(&mut note.marking, self.marking) != self.marking {
-                    note.last_edge = NONE;
-                    self.work.push(from);
-                }
-                let previous = core::mem::replace(&mut note.last_edge, self.edges.len() as u32);
-                self.edges.push(Edge { to, via, previous });
-            }
-        }
-        first
+        kinds
     }
 }

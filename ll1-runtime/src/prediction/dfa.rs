@@ -9,23 +9,18 @@ use crate::tables::op::{self, Word};
 use crate::tokens::TokenCursor;
 
 /// How many tokens the DFAs of one parse may read in all, for each byte of input. Choices inside
-/// nested brackets read the same tokens again and again. Past this budget the chart takes over,
-/// which reads each token once, so parsing stays linear.
+/// nested brackets read the same tokens again and again. Past this budget the later stages take
+/// over, so parsing stays linear.
 const TOKENS_PER_BYTE: usize = 4;
 
 /// Runs the lookahead DFAs of one parse.
 pub(super) struct DfaRunner {
     pub(super) tokens_left: usize,
-    /// The furthest [position](TokenCursor::position) that any choice has looked at.
-    pub(super) reach: usize,
 }
 
 impl DfaRunner {
     pub(super) fn new(text_length: usize) -> Self {
-        Self {
-            tokens_left: text_length.saturating_add(16).saturating_mul(TOKENS_PER_BYTE),
-            reach: 0,
-        }
+        Self { tokens_left: text_length.saturating_add(16).saturating_mul(TOKENS_PER_BYTE) }
     }
 
     /// The only arm of the `CHOOSE` at `address` that the tokens ahead may fit, if the DFA finds it.
@@ -72,7 +67,6 @@ impl DfaRunner {
             cursor.advance();
         }
         self.tokens_left = left;
-        self.reach = self.reach.max(cursor.position());
         (word.opcode() == op::PICK).then_some(word.0 as usize >> 8)
     }
 }

@@ -6,22 +6,26 @@
 //! the first that has an answer wins:
 //!
 //! 1. The choice's [lookahead DFA](dfa), which the generator built, runs over the tokens ahead.
-//! 2. The [cache] is searched for an earlier choice with the same tokens and callers.
-//! 3. An Earley [chart] follows all derivations until one is left. The decisions of the preferred
-//!    [derivation] are recorded, and replayed at the choices that the parser meets on the way. So no
-//!    token is ever in two charts.
+//! 2. An Earley [chart] follows the arms with the real callers, until [one is left](arms). A [cache] keeps
+//!    the short answers.
+//! 3. Nested choices read the same tokens again and again, and a chart of a very ambiguous text grows
+//!    faster than the text. So both stages have a budget. Past it, the [recogniser](crate::recogniser) reads
+//!    on until only one stack is left. All decisions of the preferred [derivation] up to there are recorded,
+//!    and replayed at the choices that the parser meets on the way.
 //!
 //! Tools watch all this through an [`Observer`].
 
+mod arms;
 mod cache;
-pub(crate) mod chart;
-pub(crate) mod derivation;
+mod callers;
+mod chart;
+mod derivation;
 mod dfa;
-mod graph;
 mod observer;
 mod predictor;
 mod stack;
 
+pub use derivation::Limit;
 pub use observer::Observer;
 pub use predictor::{NoPredictor, Predict, Predictor};
 pub use stack::Stack;

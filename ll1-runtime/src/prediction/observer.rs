@@ -3,20 +3,18 @@
 
 /// Is told what a [`Predictor`](super::Predictor) does.
 pub trait Observer {
-    /// Whether to bypass the lookahead DFAs and the cache, so that the chart sees every derivation.
+    /// Whether to go straight to the third stage, so that every derivation is seen.
     const FOLLOWS_EVERY_ARM: bool = false;
 
     /// The choice at `address` was worked out, not replayed. For that, lookahead DFAs read
-    /// `dfa_tokens` tokens, and a chart read `chart_tokens`.
-    fn predicted(&mut self, _address: u32, _dfa_tokens: usize, _chart_tokens: usize) {}
+    /// `dfa_tokens` tokens, and the later stages read `followed_tokens`.
+    fn predicted(&mut self, _address: u32, _dfa_tokens: usize, _followed_tokens: usize) {}
 
-    /// The parser takes `arm`, at a choice whose first arm does not always win.
-    fn decided(&mut self, _arm: u32) {}
+    /// The third stage reads its token number `index`, which starts at the byte `offset`. The end of input
+    /// has no offset.
+    fn reads(&mut self, _index: usize, _offset: Option<usize>) {}
 
-    /// A chart reads its token number `index`, which starts at the byte `offset`.
-    fn chart_reads(&mut self, _index: usize, _offset: usize) {}
-
-    /// The preferred derivation is being traced through a chart, and is before the token number
+    /// The preferred derivation is being followed, and is before the token number
     /// `index`. There are `ways` to go on, each of which fits the input: arms of the `choice` at
     /// some address, or else interpretations of the token. Gives the index of the way to take.
     fn pick_way(

@@ -1,58 +1,84 @@
 //! The sink of recovery. It builds a tree as a normal parse does, with two additions: tokens that were
 //! skipped go into error nodes, and tokens that were made up are marked as missing.
 
-use alloc::{collections::VecDeque, vec::Vec};
+use alloc::vec::Vec;
 
 use crate::kind::{Kind, Supertype};
 use crate::token::Token;
+use crate::tokens::TokenList;
 use crate::tree::Entry;
 use crate::tree::sink::{Builder, Deferred, Mark, Sink};
 
-/// Builds a tree in which skipped tokens sit in error nodes.
-#[derive(Default)]
-pub(super) struct RecoveryBuilder {
+/// Builds the tree of a [record](super::record), whose tokens it follows as the parser takes them.
+pub(super) struct RecoveryBuilder<'a> {
     builder: Builder,
-    skipped: VecDeque<Token>,
-    /// The start of the token being parsed. Skipped tokens before it go into the tree first.
-    pub(super) next_start: usize,
-    /// Whether that token was made up.
-    pub(super) is_missing: bool,
+    tokens: &'a TokenList,
+    /// The index of the token that the parser takes next.
+    next: usize,
+    /// The indices of the tokens that were left out and that were made up, as far as they are still to come.
+    removed: &'a [u32],
+    missing: &'a [u32],
+    /// Whether all further tokens are made up.
+    has_given_up: bool,
+    /// The text that is left over then, until it is in the tree.
+    rest: Option<Token>,
 }
 
-impl RecoveryBuilder {
-    pub(super) fn new(builder: Builder) -> Self {
-        Self { builder, ..Self::default() }
+impl Default for RecoveryBuilder<'_> {
+    fn default() -> Self {
+        Self::new(0, TokenList::EMPTY, &[], &[])
+    }
+}
+
+impl<'a> RecoveryBuilder<'a> {
+    pub(super) fn new(
+        text_length: usize,
+        tokens: &'a TokenList,
+        removed: &'a [u32],
+        missing: &'a [u32],
+    ) -> Self {
+        let (builder, next) = (Builder::new(text_length), tokens.seen_from(0));
+        Self { builder, tokens, next, removed, missing, has_given_up: false, rest: None }
     }
 
-    /// Notes a token that was skipped, unless it has no text. A later token may have been skipped
-    /// first. If `token` covers that one, it takes its place.
-    pub(super) fn skip(&mut self, token: Token) {
-        if token.has_text() {
-            let [first, end] = [token.start, token.end]
-                .map(|offset| self.skipped.partition_point(|other| other.start < offset));
-            self.skipped.drain(first..end);
-            self.skipped.insert(first, Token { kind: token.kind.shown(), ..token });
+    /// Leaves out all text from the next token on.
+    pub(super) fn give_up(&mut self, text_length: usize) {
+        let is_removed = |index: usize| self.removed.binary_search(&(index as u32)).is_ok();
+        let mut later = self.tokens.iter_from(self.next).zip(self.next..);
+        let first =
+            later.find(|&(it, index)| it.has_text() && (!it.is_skipped || is_removed(index)));
+        self.rest = first.map(|(first, _)| Token::new(Kind::UNKNOWN, first.start, text_length));
+        self.has_given_up = true;
+    }
+
+    /// Writes the tokens that were left out before the next one, as an error node. This is done before a
+    /// node opens, so that they lie outside that node.
+    #[inline]
+    fn flush(&mut self) {
+        if self.rest.is_some() || self.removed.first().is_some_and(|&it| (it as usize) < self.next)
+        {
+            self.write_error();
         }
     }
 
-    /// Writes the tokens that were skipped before the current one, as an error node. This is done
-    /// before a node opens, so that they lie outside that node.
-    fn flush(&mut self) {
-        let start = self.builder.mark();
-        while let Some(&token) = self.skipped.front().filter(|token| token.start < self.next_start)
-        {
-            self.builder.token(token);
-            self.skipped.pop_front();
+    #[cold]
+    fn write_error(&mut self) {
+        let count = self.removed.partition_point(|&index| (index as usize) < self.next);
+        let (removed, start) =
+            (self.removed.split_off(..count).unwrap_or_default(), self.builder.mark());
+        let removed = removed.iter().filter_map(|&index| self.tokens.get(index as usize));
+        for token in removed.chain(self.rest.take()).filter(|token| token.has_text()) {
+            self.builder.token(Token { kind: token.kind.shown(), ..token });
         }
         if self.builder.mark() != start {
             self.builder.close(Kind::ERROR, start);
         }
     }
 
-    /// The entries, with the root stretched over what was skipped before and after it.
+    /// The entries, with the root stretched over what was left out before and after it.
     pub(super) fn finish(mut self) -> Option<Vec<Entry>> {
         let root = self.builder.entries.pop()?;
-        self.next_start = usize::MAX;
+        self.next = if self.has_given_up { self.next } else { usize::MAX };
         self.flush();
         self.builder.close(root.kind, 0);
         self.builder.finish()
@@ -82,80 +108,70 @@ fn close_or_pass(builder: &mut Builder, kind: Kind, start: Mark, peers: Supertyp
     builder.close(peer.kind, start);
 }
 
-/// A trial has no tree, and passes `None`. With one sink type for both, a binary has only one copy of
-/// the machine for recovery.
-impl Sink for Option<RecoveryBuilder> {
-    #[inline(never)]
+impl Sink for RecoveryBuilder<'_> {
+    #[inline]
     fn mark(&mut self) -> Mark {
-        self.as_mut().map_or(0, |tree| {
-            tree.flush();
-            tree.builder.mark()
-        })
+        self.flush();
+        self.builder.mark()
     }
 
-    #[inline(never)]
     fn last(&self) -> Mark {
-        let Some(RecoveryBuilder { builder, .. }) = self else { return 0 };
         // An error node may have been written since the child was finished.
-        match builder.entries.last() {
+        match self.builder.entries.last() {
             Some(entry) if entry.kind == Kind::ERROR => entry.first.wrapping_sub(1),
-            _ => builder.last(),
+            _ => self.builder.last(),
         }
     }
 
-    #[inline(never)]
+    #[inline]
     fn token(&mut self, token: Token) {
-        let Some(tree) = self else { return };
-        tree.flush();
-        let end = tree.builder.end as usize;
-        let token = if token.has_text() { token } else { Token::empty(token.kind, end) };
-        if tree.is_missing { tree.builder.missing(token.kind) } else { tree.builder.token(token) }
+        self.flush();
+        if self.has_given_up {
+            return self.builder.missing(token.kind);
+        } else if let Some(later) = self.missing.strip_prefix(&[self.next as u32]) {
+            self.missing = later;
+            self.builder.missing(token.kind);
+        } else {
+            let end = self.builder.end as usize;
+            self.builder.token(if token.has_text() {
+                token
+            } else {
+                Token::empty(token.kind, end)
+            });
+        }
+        self.next = self.tokens.seen_from(self.next + 1);
     }
 
     fn join(&mut self) {
-        if let Some(tree) = self {
-            tree.builder.join();
-        }
+        self.builder.join();
     }
 
-    #[inline(never)]
+    #[inline]
     fn close(&mut self, kind: Kind, start: Mark) {
-        if let Some(tree) = self {
-            tree.builder.close(kind, start);
-        }
+        self.builder.close(kind, start);
     }
 
-    #[inline(never)]
     fn close_or_pass(&mut self, kind: Kind, start: Mark, peers: Supertype) {
-        if let Some(tree) = self {
-            close_or_pass(&mut tree.builder, kind, start, peers);
-        }
+        close_or_pass(&mut self.builder, kind, start, peers);
     }
 
     fn label(&mut self, entry: Mark, label: u16) {
-        if let Some(tree) = self {
-            tree.builder.label(entry, label);
-        }
+        self.builder.label(entry, label);
     }
 
     fn rename(&mut self, entry: Mark, kind: Kind) {
-        if let Some(tree) = self {
-            tree.builder.rename(entry, kind);
-        }
+        self.builder.rename(entry, kind);
     }
 
     fn deferred(&self) -> u32 {
-        self.as_ref().map_or(0, |tree| tree.builder.deferred())
+        self.builder.deferred()
     }
 
     fn defer(&mut self, node: Deferred) {
-        if let Some(tree) = self {
-            tree.builder.defer(node);
-        }
+        self.builder.defer(node);
     }
 
-    #[inline(never)]
     fn reduce(&mut self, base: u32, level: u16) -> Mark {
-        self.as_mut().map_or(0, |tree| tree.builder.reduce_by((base, level), close_or_pass))
+        self.builder.reduce_by((base, level), close_or_pass)
     }
 }

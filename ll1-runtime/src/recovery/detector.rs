@@ -1,165 +1,183 @@
-//! Finds errors by parsing ahead before it commits.
+//! Finding the next error. A text goes in, and a [`Fault`] comes out: the first token that no valid input
+//! could have in its place.
 //!
-//! Tokens come from the queue, and a [`Fault`] comes out: the first token that no valid input could
-//! have in its place. A token is taken for good only once a trial has shown that the next few are
-//! valid too. So at a fault the parser has made no decision that depends on the bad token, and trials
-//! from there give the exact set of expected tokens, at any `lookahead`.
+//! The detector reads as fast as it can, and only leaves a *mark* now and then. What a message or a repair
+//! needs to know of the tokens before a fault is found by reading them again from a mark.
 
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
 
-use super::prober::Prober;
-use super::queue::{Queued, TokenQueue};
-use super::steering;
-use crate::driver::machine::Halt;
-use crate::strides::LAG;
-use crate::tables::MAX_LOOKAHEAD;
+use super::reader::{Lengths, Place, Reader, Step};
+use crate::Kind;
+use crate::prediction::Limit;
+use crate::recogniser::Set;
 use crate::token::Token;
-use crate::{ErrorKind, Kind};
 
-/// The work that recovery may do, in machine steps: a base, and a share for each byte read. This is
-/// what keeps it linear on any grammar and input.
-const BASE_BUDGET: u64 = 20_000_000;
-pub(super) const BUDGET_PER_BYTE: u64 = 4_000;
+/// How many tokens before a fault come with it.
+const TRAIL: usize = 12;
+/// With more marks than this, every other one of the older half is dropped.
+const MAX_MARKS: usize = 64;
 
-/// How many tokens must parse after a repair or a skip for it to count as a success.
-pub(super) const CONFIRMING_TOKENS: usize = 3;
-
-/// The first token in the queue that no valid input could have there.
-#[derive(Clone, Copy)]
+/// A token that cannot be taken.
 pub(super) struct Fault {
-    pub(super) index: usize,
+    /// The last few tokens since the last repair. The last of all is the faulty one.
+    pub(super) trail: Vec<Step>,
     /// The limit that parsing passes there. With one, the token itself may be valid.
-    pub(super) limit: Option<ErrorKind>,
+    pub(super) limit: Option<Limit>,
+}
+
+impl Fault {
+    pub(super) fn found(&self) -> &Step {
+        &self.trail[self.trail.len() - 1]
+    }
 }
 
 pub(super) struct Detector<'a> {
-    pub(super) prober: Prober<'a>,
-    pub(super) queue: TokenQueue<'a>,
-    /// It is there if the rules steer the lexer. Behind a pointer, its code is linked only then.
-    pub(super) steer: Option<&'static Steer>,
+    pub(super) reader: Reader<'a>,
+    /// The places that reading can go back to, in order. The first is where the last repair ended.
+    marks: Vec<(Place, Lengths)>,
+    /// Whether all tokens are recorded, for a tree.
+    keeps_tokens: bool,
+    /// Where prediction gave up on the fast path, if it did.
+    given_up: Option<Limit>,
+    /// The greatest depth so far, and the first token that was taken at that depth.
+    pub(super) deepest: (u32, Token),
 }
 
-/// The functions of [`steering`].
-pub(super) struct Steer {
-    correct: fn(&mut Prober<'_>, &mut TokenQueue<'_>, usize) -> bool,
-    committable: fn(&Prober<'_>, &mut TokenQueue<'_>, usize) -> usize,
-    pub(super) drop_fallbacks: fn(&mut Prober<'_>, &mut TokenQueue<'_>, usize) -> usize,
-    pub(super) read_exactly: fn(&mut Prober<'_>, &mut TokenQueue<'_>, usize, bool),
-    pub(super) trial_after_edit: TrialAfterEdit,
-}
-
-type TrialAfterEdit =
-    fn(&mut Prober<'_>, &mut TokenQueue<'_>, (usize, &[Queued], &[Kind]), usize) -> (Halt, usize);
-
-pub(super) const STEER: &Steer = &Steer {
-    correct: steering::correct,
-    committable: steering::committable,
-    drop_fallbacks: steering::drop_fallbacks,
-    read_exactly: steering::read_exactly,
-    trial_after_edit: steering::trial_after_edit,
-};
-
-impl Detector<'_> {
-    /// Whether the work so far is within the base budget and `per_byte` for each byte read.
-    pub(super) fn can_afford(&self, per_byte: u64) -> bool {
-        let source = &self.queue.source;
-        self.prober.steps + source.wasted
-            <= BASE_BUDGET + per_byte * source.checkpoint().offset as u64
+impl<'a> Detector<'a> {
+    pub(super) fn new(mut reader: Reader<'a>, keeps_tokens: bool, given_up: Option<Limit>) -> Self {
+        let (marks, deepest) =
+            (vec![(reader.start(), reader.lengths())], (0, Token::empty(Kind::END, 0)));
+        Self { reader, marks, keeps_tokens, given_up, deepest }
     }
 
-    pub(super) fn is_too_deep(&self) -> bool {
-        self.prober.recogniser.is_too_deep()
-    }
-
-    /// Parses up to the next fault, or until the input is [accepted](Halt::Accepted). It
-    /// [pauses](Halt::Paused) early if `go_on` says no.
-    pub(super) fn advance(&mut self, go_on: impl Fn(&Self) -> bool) -> Result<Halt, Fault> {
-        let job = self.prober.parser.job;
-        let (lag, mut stride) = (LAG + job.language.steering.reach, job.limits.strides.trial);
-        'rounds: while go_on(self) {
-            let kinds = self.queue.kinds(stride + MAX_LOOKAHEAD);
-            let (halt, taken) = self.prober.trial(&kinds, stride.min(kinds.len()));
-            let safe = match (halt, self.steer) {
-                (Halt::Accepted, _) => taken + 1,
-                (_, None) => taken.saturating_sub(lag),
-                (_, Some(steer)) => {
-                    (steer.committable)(&self.prober, &mut self.queue, taken.saturating_sub(lag))
-                }
-            };
-            if halt == Halt::Paused && (stride < job.limits.strides.trial || safe == 0) {
-                stride *= 2;
+    /// Reads up to the next fault, or to the end of input. `visit` sees the place after each token.
+    pub(super) fn advance(
+        &mut self,
+        mut visit: impl FnMut(&mut Reader<'a>, &Place),
+    ) -> Result<(), Fault> {
+        let mut place = self.go_back(self.marks.len() - 1);
+        let limits = self.reader.job.limits;
+        let given_up_at = match self.given_up {
+            Some(Limit::Work { offset, .. }) => offset,
+            _ => usize::MAX,
+        };
+        self.reader.is_recording = self.keeps_tokens;
+        let mut next_mark = place.count + limits.strides.mark;
+        let limit = loop {
+            let token = self.reader.read(&mut place);
+            if !self.reader.take(&mut place, token) {
+                let (recogniser, offset) = (&self.reader.recogniser, token.start);
+                let work = Limit::Work { offset, choice: recogniser.last_choice };
+                break recogniser.is_exhausted().then_some(work);
             }
-            for index in 0..safe {
-                self.take(&kinds[index..]);
-                if halt == Halt::Paused && self.fast_forward() {
-                    while go_on(self) && self.fast_forward() {}
-                    continue 'rounds;
+            let depth = self.reader.recogniser.sets.shape(place.state).depth;
+            if depth > self.deepest.0 {
+                self.deepest = (depth, token);
+                if depth as usize > limits.depth {
+                    break Some(Limit::Depth);
                 }
             }
-            let at_limit =
-                |index: usize, limit: ErrorKind| Err(Fault { index, limit: Some(limit) });
-            return match halt {
-                _ if self.is_too_deep() => at_limit(0, ErrorKind::TooDeep),
-                Halt::Paused => continue,
-                Halt::Accepted => Ok(halt),
-                Halt::TooDeep => at_limit(taken - safe, ErrorKind::TooDeep),
-                Halt::Exhausted => at_limit(taken - safe, ErrorKind::TooMuchWork),
-                Halt::Rejected | Halt::NeedsToken => {
-                    let index = self.prober.blame(&kinds[safe..], taken - safe);
-                    if self.steer.is_some_and(|steer| {
-                        (steer.correct)(&mut self.prober, &mut self.queue, index)
-                    }) {
-                        stride = stride.min(steering::AFTER_CORRECTION);
-                        continue;
-                    }
-                    Err(Fault { index, limit: None })
-                }
-            };
+            if token.start >= given_up_at || (token.kind == Kind::END && given_up_at != usize::MAX)
+            {
+                break self.given_up;
+            } else if token.kind == Kind::END {
+                return Ok(());
+            }
+            visit(&mut self.reader, &place);
+            if place.count >= next_mark {
+                self.mark(&mut place);
+                next_mark = place.count + limits.strides.mark;
+            }
+        };
+        Err(Fault { trail: self.trail(place.count), limit })
+    }
+
+    fn mark(&mut self, place: &mut Place) {
+        if self.marks.len() == MAX_MARKS {
+            let mut indices = 0..;
+            self.marks
+                .retain(|_| indices.next().is_some_and(|it| it % 2 == 0 || it > MAX_MARKS / 2));
         }
-        Ok(Halt::Paused)
-    }
-
-    /// Takes the first token of the queue for good. `kinds` starts with its kind.
-    pub(super) fn take(&mut self, kinds: &[Kind]) {
-        self.prober.recogniser.take(&mut self.prober.parser, &mut self.queue, kinds);
-    }
-
-    fn fast_forward(&mut self) -> bool {
-        self.prober.recogniser.fast_forward(&mut self.prober.parser, &mut self.queue)
-    }
-
-    /// The tokens before `fault`, and then what some valid input has for decisions to peek at.
-    fn valid_start(&mut self, fault: Fault) -> Option<Vec<Kind>> {
-        let mut kinds = self.queue.kinds(fault.index);
-        self.prober.viable(&mut kinds, fault.index, false).map(|_| kinds)
-    }
-
-    /// The start of the shortest completion of the input before `fault`.
-    pub(super) fn completion_at(&mut self, fault: Fault) -> Vec<Kind> {
-        let kinds = self.valid_start(fault).unwrap_or_default();
-        let (goal, Prober { parser, recogniser, steps }) =
-            (fault.index.min(kinds.len()), &mut self.prober);
-        recogniser.completion_after(parser, &kinds, goal, steps)
-    }
-
-    /// Takes the valid tokens before `fault` for good.
-    pub(super) fn take_up_to(&mut self, fault: Fault) {
-        if let Some(kinds) = self.valid_start(fault) {
-            (0..fault.index).for_each(|index| self.take(&kinds[index..]));
+        self.marks.push((*place, self.reader.lengths()));
+        if self.reader.recogniser.needs_tidying() {
+            let mut roots: Vec<&mut Set> =
+                self.marks.iter_mut().map(|mark| &mut mark.0.state).collect();
+            roots.push(&mut place.state);
+            self.reader.recogniser.tidy(&mut roots);
         }
-        self.flush();
     }
 
-    /// Lets the machine catch up with the tokens that have been taken.
-    pub(super) fn flush(&mut self) {
-        self.prober.recogniser.flush(&mut self.prober.parser, &mut self.queue);
+    /// Drops all that was read after a mark, and gives its place.
+    fn go_back(&mut self, mark: usize) -> Place {
+        self.marks.truncate(mark + 1);
+        self.reader.truncate(self.marks[mark].1);
+        self.marks[mark].0
     }
 
-    /// Moves the token at `index` from the queue into an error node.
-    pub(super) fn skip_token(&mut self, index: usize) -> Option<Queued> {
-        let (queued, parser) = (self.queue.remove(index)?, &mut self.prober.parser);
-        let token = Token { kind: parser.job.language.plain(queued.token.kind), ..queued.token };
-        parser.tree.iter_mut().for_each(|tree| tree.skip(token));
-        Some(queued)
+    /// The index of the last mark that is early enough, or else of the first.
+    fn last_mark(&self, is_early_enough: impl Fn(&Place) -> bool) -> usize {
+        self.marks.iter().rposition(|mark| is_early_enough(&mark.0)).unwrap_or(0)
+    }
+
+    /// The steps that end with the token number `count`.
+    fn trail(&mut self, count: usize) -> Vec<Step> {
+        let first = count.saturating_sub(TRAIL);
+        let (mut place, mut trail) =
+            (self.marks[self.last_mark(|it| it.count <= first)].0, Vec::new());
+        self.reader.is_recording = false;
+        while place.count < count {
+            let (step, _) = self.reader.step(&mut place);
+            trail.extend((step.before.count >= first).then_some(step));
+        }
+        trail
+    }
+
+    /// Reads the tokens before a fault again, and shows `visit` those that end after `offset`.
+    pub(super) fn look_back(
+        &mut self,
+        fault: &Fault,
+        offset: usize,
+        visit: &mut dyn FnMut(&mut Reader<'a>, &Step),
+    ) {
+        let mut place = self.marks[self.last_mark(|it| it.at.offset < offset)].0;
+        while place.count <= fault.found().before.count {
+            let (step, _) = self.reader.step(&mut place);
+            if step.after.offset >= offset {
+                visit(&mut self.reader, &step);
+            }
+        }
+    }
+
+    /// Goes back to the place after `count` tokens, and starts recording. All other places are lost.
+    pub(super) fn return_to(&mut self, count: usize) -> Place {
+        let mut place = self.go_back(self.last_mark(|it| it.count <= count));
+        self.reader.is_recording = true;
+        while place.count < count {
+            let token = self.reader.read(&mut place);
+            self.reader.take(&mut place, token);
+        }
+        place
+    }
+
+    /// Has reading go on after a repair. It first takes a token with text, which no later repair can
+    /// touch, so recovery always moves on.
+    pub(super) fn resume(&mut self, mut place: Place) {
+        let mut lengths = self.reader.lengths();
+        loop {
+            let (step, is_taken) = self.reader.step(&mut place);
+            if !is_taken || step.token.kind == Kind::END {
+                place = step.before;
+                break;
+            }
+            lengths = self.reader.lengths();
+            if step.token.has_text() {
+                break;
+            }
+        }
+        self.marks.clear();
+        self.marks.push((place, lengths));
+        if self.reader.recogniser.needs_tidying() {
+            self.reader.recogniser.tidy(&mut [&mut self.marks[0].0.state]);
+        }
     }
 }

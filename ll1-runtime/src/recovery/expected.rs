@@ -1,11 +1,11 @@
-//! Finding the tokens that could have stood at a fault, by one trial for each kind of token.
+//! Finding the tokens that could have stood at a fault, by trying each kind of token there.
 
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
 
-use super::detector::{Detector, Fault};
-use super::prober::{Expectation, Prober};
-use super::steering::first_fallback_before;
+use super::detector::Fault;
+use super::reader::{Reader, Step};
 use crate::Kind;
+use crate::recogniser::{Expectation, Set};
 use crate::tables::Gap;
 
 /// How many fallback tokens in a row are tried, to find what could come after them.
@@ -21,96 +21,88 @@ pub(super) struct Wanted {
     pub(super) better_gap: Option<[Gap; 2]>,
 }
 
-/// The tokens before a place in the queue, without the fallback tokens at their end. Then the gap at
-/// that place, and the fallback tokens that may be put there.
-fn place<'a>(
-    Detector { prober, queue, .. }: &mut Detector<'a>,
-    index: usize,
-) -> (Vec<Kind>, Gap, &'a [Kind]) {
-    let (language, found) = (prober.parser.job.language, queue.get(index));
-    let first = first_fallback_before(prober, queue, index);
+/// The index of the first of the fallback tokens that lead up to the last of `steps`, or else of that one.
+pub(super) fn before_fallbacks(reader: &Reader<'_>, steps: &[Step]) -> usize {
+    let is_other = |step: &Step| !reader.job.language.is_fallback(step.token.kind);
+    steps[..steps.len() - 1].iter().rposition(is_other).map_or(0, |index| index + 1)
+}
+
+/// The state before the last of `steps` and its fallback tokens. Then the gap at that place, and the
+/// fallback tokens that may be put there.
+fn place<'a>(reader: &Reader<'a>, steps: &[Step]) -> (Set, Gap, &'a [Kind]) {
+    let (language, found) = (reader.job.language, &steps[steps.len() - 1]);
+    let state = steps[before_fallbacks(reader, steps)].before.state;
     // Between the pieces of a split literal, there is neither a gap nor a fallback token.
     if language.is_tail(found.token.kind) {
-        (queue.kinds(first), Gap::None, &[])
+        (state, Gap::None, &[])
     } else {
-        (queue.kinds(first), found.after.gap, language.steering.fallbacks)
+        (state, found.after.gap, language.steering.fallbacks)
     }
 }
 
-/// Whether any of `candidates` could have stood at `index` in the queue.
-pub(super) fn could_come(detector: &mut Detector<'_>, index: usize, candidates: &[Kind]) -> bool {
-    let (before, gap, fallbacks) = place(detector, index);
-    !after_gap(&mut detector.prober, &before, fallbacks, candidates, gap, false).is_empty()
+/// Whether any of `candidates` could have stood in place of the last of `steps`.
+pub(super) fn could_come(reader: &mut Reader<'_>, steps: &[Step], candidates: &[Kind]) -> bool {
+    let (state, gap, fallbacks) = place(reader, steps);
+    any_after_gap(reader, (state, fallbacks), candidates, gap)
 }
 
 /// What could have stood at `fault`, after the same gap as the token that is there.
-pub(super) fn wanted(detector: &mut Detector<'_>, fault: Fault) -> Wanted {
+pub(super) fn wanted(reader: &mut Reader<'_>, fault: &Fault) -> Wanted {
     if fault.limit.is_some() {
         return Wanted::default();
     }
-    let (before, gap, fallbacks) = place(detector, fault.index);
-    let (found, prober) = (detector.queue.get(fault.index), &mut detector.prober);
-    let language = prober.parser.job.language;
-    let candidates = language.expectable_kinds();
-    let tokens = after_gap(prober, &before, fallbacks, &candidates, gap, true);
-    let mut wanted = Wanted { tokens, better_gap: None };
+    let (language, (state, gap, fallbacks)) = (reader.job.language, place(reader, &fault.trail));
+    let mut wanted =
+        Wanted { tokens: after_gap(reader, (state, fallbacks), gap), better_gap: None };
     if language.steering.has_gap_twins() {
         let mut others = Gap::ALL.into_iter().filter(|&other| other != gap);
-        let token = [language.plain(found.token.kind)];
-        let better = others
-            .clone()
-            .find(|&other| !after_gap(prober, &before, fallbacks, &token, other, false).is_empty());
+        let token = [language.plain(fault.found().token.kind)];
+        let better =
+            others.clone().find(|&it| any_after_gap(reader, (state, fallbacks), &token, it));
         wanted.better_gap = better.map(|better| [gap, better]);
         // If it is the gap that rules out every token, name those that another gap would allow.
         while wanted.tokens.is_empty()
             && let Some(other) = others.next()
         {
-            wanted.tokens = after_gap(prober, &before, fallbacks, &candidates, other, true);
+            wanted.tokens = after_gap(reader, (state, fallbacks), other);
         }
     }
     wanted
 }
 
-/// Those `candidates` that can come after the tokens `before` and a gap, with or without
-/// `fallbacks` between.
-#[inline(never)]
-fn after_gap(
-    prober: &mut Prober<'_>,
-    before: &[Kind],
-    fallbacks: &[Kind],
-    candidates: &[Kind],
-    gap: Gap,
-    as_itself: bool,
-) -> Vec<Expectation> {
-    let steering = &prober.parser.job.language.steering;
-    let longest = with_fallbacks(prober, before, fallbacks, gap);
-    let (mut kinds, mut expected) = (Vec::new(), Vec::new());
-    for &candidate in candidates {
-        expected.extend((before.len()..=longest.len()).find_map(|length| {
-            kinds.clear();
-            kinds.extend_from_slice(&longest[..length]);
-            kinds.push(steering.with_gap(candidate, gap));
-            prober.viable(&mut kinds, length + 1, as_itself)
-        }));
-    }
-    expected
+/// Whether any of `kinds` can come after a gap, with or without fallback tokens before it.
+fn any_after_gap(reader: &mut Reader<'_>, from: (Set, &[Kind]), kinds: &[Kind], gap: Gap) -> bool {
+    let steering = &reader.job.language.steering;
+    with_fallbacks(reader, from, gap).into_iter().any(|(state, _)| {
+        kinds.iter().any(|&kind| reader.can_come(state, &[steering.with_gap(kind, gap)]))
+    })
 }
 
-/// The tokens `before`, and then as many of `fallbacks` as can come before a gap.
+/// The tokens that can come as themselves after a gap, with or without fallback tokens before them.
+#[inline(never)]
+fn after_gap(reader: &mut Reader<'_>, from: (Set, &[Kind]), gap: Gap) -> Vec<Expectation> {
+    let (language, states) = (reader.job.language, with_fallbacks(reader, from, gap));
+    let expectation = |kind: Kind| {
+        let kind = language.steering.with_gap(kind, gap);
+        states.iter().find_map(|&(state, _)| reader.recogniser.expectation(language, state, kind))
+    };
+    language.expectable_kinds().filter_map(expectation).collect()
+}
+
+/// A state, and then the state after each of as many fallback tokens as can come before a gap. Each of
+/// the latter comes with its token.
 pub(super) fn with_fallbacks(
-    prober: &mut Prober<'_>,
-    before: &[Kind],
-    fallbacks: &[Kind],
+    reader: &mut Reader<'_>,
+    (mut state, fallbacks): (Set, &[Kind]),
     gap: Gap,
-) -> Vec<Kind> {
-    let (steering, mut kinds) = (&prober.parser.job.language.steering, before.to_vec());
-    for _ in 0..MAX_FALLBACKS {
-        let mut fallbacks = fallbacks.iter().map(|&kind| steering.with_gap(kind, gap));
-        let Some(next) = fallbacks.find(|&kind| prober.is_viable(&[&kinds[..], &[kind]].concat()))
-        else {
-            break;
-        };
-        kinds.push(next);
+) -> Vec<(Set, Kind)> {
+    let (language, mut all) = (reader.job.language, vec![(state, Kind::END)]);
+    while all.len() <= MAX_FALLBACKS {
+        let twins = fallbacks.iter().map(|&kind| language.steering.with_gap(kind, gap));
+        let mut next = twins.map(|kind| (reader.recogniser.advance(language, state, kind), kind));
+        let Some(found) = next.find(|next| next.0 != Set::EMPTY) else { break };
+        all.push(found);
+        state = found.0;
     }
-    kinds
+    all
 }

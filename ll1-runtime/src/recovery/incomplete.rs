@@ -6,27 +6,42 @@
 
 use alloc::{vec, vec::Vec};
 
-use super::detector::{Detector, Fault};
+use super::detector::Fault;
 use super::expected::{Wanted, could_come};
+use super::reader::{Reader, Step};
 use crate::Kind;
 use crate::lexer::matching::longest;
 use crate::tables::{Input, Language, flag};
 use crate::token::Token;
 
 #[cold]
-pub(super) fn is_incomplete(detector: &mut Detector<'_>, fault: Fault, wanted: &Wanted) -> bool {
+pub(super) fn is_incomplete(reader: &mut Reader<'_>, fault: &Fault, wanted: &Wanted) -> bool {
     fault.limit.is_none()
-        && ((!wanted.tokens.is_empty() && has_run_out(detector, fault))
-            || (0..=fault.index).any(|index| could_become_wanted(detector, index)))
+        && ((!wanted.tokens.is_empty() && has_run_out(reader, fault))
+            || (1..=fault.trail.len())
+                .any(|count| could_become_wanted(reader, &fault.trail[..count])))
 }
 
 /// Whether the token at the fault is there only because the text ends.
-fn has_run_out(Detector { queue, .. }: &mut Detector<'_>, fault: Fault) -> bool {
-    let (Input { language, text }, found) = (queue.source.input, queue.get(fault.index));
-    let mut later = (fault.index..).map(|index| queue.get(index).token);
-    let next =
-        later.find(|token| token.has_text() || token.kind.is_fault() || token.kind == Kind::END);
-    if next.is_some_and(|token| token.kind != Kind::END) {
+fn has_run_out(reader: &mut Reader<'_>, fault: &Fault) -> bool {
+    let (Input { language, text }, found) = (reader.job.input(), fault.found());
+    // The skips are wanted too, from the start of the lexer's step on.
+    let start = fault.trail.iter().rfind(|step| step.before.is_between_steps()).unwrap_or(found);
+    let (mut place, first) = (start.before, reader.source.history().len());
+    reader.is_recording = true;
+    let next = loop {
+        let allows_fallback = place.count <= found.before.count;
+        let token = reader.read_with(&mut place, allows_fallback).0;
+        let is_real =
+            token.has_text() || token.kind.is_fault() || language.program.is_end(token.kind);
+        if place.count <= found.before.count {
+            reader.take(&mut place, token);
+        } else if is_real {
+            break token;
+        }
+    };
+    reader.is_recording = false;
+    if !language.program.is_end(next.kind) {
         return false;
     }
     let is_newline = |kind: Kind| kind == language.plain(found.token.kind);
@@ -37,8 +52,7 @@ fn has_run_out(Detector { queue, .. }: &mut Detector<'_>, fault: Fault) -> bool 
     };
     // Layout gives a last NEWLINE even without a line end. The line could then go on, unless it ends in
     // a comment that would swallow more text.
-    let history = queue.source.history();
-    let skips = history.iter_from(history.index_at(found.token.start));
+    let skips = reader.source.history().iter_from(first);
     !skips.filter(|skip| skip.is_skipped && !tables.role(skip.kind).has(flag::JOINS)).any(|skip| {
         let dfa = &language.dfa;
         let attempt = longest(dfa, text, skip.start, found.after.start_state);
@@ -48,12 +62,12 @@ fn has_run_out(Detector { queue, .. }: &mut Detector<'_>, fault: Fault) -> bool 
     })
 }
 
-/// Whether more text could turn the token at `index` into one that is skipped, or that can come there.
-fn could_become_wanted(detector: &mut Detector<'_>, index: usize) -> bool {
-    let (input, queued) = (detector.queue.source.input, detector.queue.get(index));
-    let states = start_states(input.language, queued.after.start_state);
+/// Whether more text could turn the last of `steps` into a token that is skipped, or that can come there.
+fn could_become_wanted(reader: &mut Reader<'_>, steps: &[Step]) -> bool {
+    let (input, last) = (reader.job.input(), &steps[steps.len() - 1]);
+    let states = start_states(input.language, last.after.start_state);
     let mut kinds: Vec<Kind> =
-        states.into_iter().flat_map(|state| longer_tokens(input, queued.token, state)).collect();
+        states.into_iter().flat_map(|state| longer_tokens(input, last.token, state)).collect();
     for kind in &mut kinds {
         if input.language.terminals[kind.index()].is_skipped {
             return true;
@@ -63,7 +77,7 @@ fn could_become_wanted(detector: &mut Detector<'_>, index: usize) -> bool {
             *kind = first_piece.map_or(role.kind, |(piece, _)| piece);
         }
     }
-    !kinds.is_empty() && could_come(detector, index, &kinds)
+    !kinds.is_empty() && could_come(reader, steps, &kinds)
 }
 
 /// The start states of all automata that the lexer may run where it has run the one from `state`.

@@ -1,215 +1,159 @@
 //! Errors and recovery: saying what is wrong with an input that a fast path has turned down.
 //!
-//! A [`Restart`] goes in. Out comes the [first error](first_error), or [all errors](recover) with a
-//! tree. The [`Detector`] finds each error by parsing ahead before it commits, over whichever
-//! [`Recogniser`] the grammar needs. To get past an error, recovery then tries in turn:
+//! A [`Restart`] goes in. Out comes the [first error](check), or [all errors](recover) with a tree.
 //!
-//! 1. a [`repair`]: the small edit after which parsing gets furthest;
-//! 2. to [`skip`] tokens up to one that an enclosing rule can go on with;
-//! 3. to give up: the rest of the input is skipped, and all open rules are completed.
-//!
-//! In each case the machine reads a sentence of the grammar, so the tree has the grammar's shape.
+//! 1. The [`Detector`] reads the text again with the [recogniser](crate::recogniser), up to a fault.
+//! 2. Each kind of token is tried there, to find what was [`expected`]. That gives the [`message`].
+//! 3. [`repair`] proposes edits, and a [`contest`] picks the one after which parsing gets furthest. If none
+//!    gets anywhere, tokens are [skipped](skip). Then the detector goes on.
+//! 4. The tokens, as repaired, are a sentence of the grammar. The table driver builds the tree from that
+//!    [`Record`], so the tree has the grammar's shape.
 
+mod budget;
 mod builder;
-mod committed;
+mod contest;
 mod detector;
-mod earley;
+mod edit;
 mod expected;
-mod fast_forward;
 mod incomplete;
+mod long_tokens;
 mod message;
+mod nesting;
 mod prefix;
-mod prober;
-mod queue;
-mod recogniser;
-mod refining;
+mod reader;
+mod record;
 mod repair;
+mod runs;
 mod skip;
-mod steering;
-mod trial;
+mod suspects;
 mod wording;
 
-use alloc::{boxed::Box, vec, vec::Vec};
+use alloc::vec::Vec;
 
-use crate::driver::fast::Snapshot;
-use crate::driver::machine::{Halt, Machine};
 use crate::job::Job;
-use crate::tokens::{TokenSource, Tokenizer, Trivia};
-use crate::tree::{Entry, sink::Builder};
+use crate::prediction::{Limit, Predict};
+use crate::recogniser::Arms;
+use crate::tokens::Tokenizer;
 use crate::{Error, ErrorKind};
-use builder::RecoveryBuilder;
-use committed::Committed;
-use detector::{BUDGET_PER_BYTE, Detector, Fault, STEER, Steer};
-use earley::Earley;
+use budget::Budget;
+use detector::{Detector, Fault};
 use expected::wanted;
 use incomplete::is_incomplete;
 use message::Reporter;
 pub(crate) use prefix::longest_prefix;
-use prober::Prober;
-use queue::TokenQueue;
-use recogniser::{Deterministic, Recogniser};
-use refining::Refining;
+use reader::Reader;
+pub(crate) use record::{Parsed, Record};
+use repair::repair;
 
 /// What it takes to read a rejected input again.
-pub(crate) struct Restart<'a> {
-    job: Job<'a>,
-    tokenizer: &'a dyn Tokenizer,
-    recogniser: Box<dyn Recogniser>,
-    steer: Option<&'static Steer>,
-    /// Where to go on from. Without it, reading starts at the beginning.
-    snapshot: Option<Snapshot>,
-}
-
-/// Which optional parts of recovery a grammar needs.
 #[derive(Clone, Copy)]
-pub(crate) struct Needs {
-    /// It has choices at run time.
-    pub(crate) chart: bool,
-    /// Its lexer uses the [`Steering`](crate::tables::Steering) tables.
-    pub(crate) steering: bool,
+pub(crate) struct Restart<'a> {
+    pub(crate) job: Job<'a>,
+    pub(crate) tokenizer: &'a dyn Tokenizer,
+    /// Whether the grammar has choices at run time.
+    pub(crate) chooses: bool,
+    /// The limit that prediction met on the fast path, if that is why it stopped.
+    pub(crate) limit: Option<Limit>,
 }
 
 impl<'a> Restart<'a> {
-    /// This is inlined so that a generated parser, whose `needs` are constant, links only the parts
-    /// that it needs.
-    #[inline(always)]
-    pub(crate) fn new(
-        job: Job<'a>,
-        tokenizer: &'a dyn Tokenizer,
-        needs: Needs,
-        snapshot: Option<Snapshot>,
-    ) -> Self {
-        let mut recogniser: Box<dyn Recogniser> = if needs.chart {
-            Box::new(Earley::new(job.text.len()))
-        } else {
-            Box::new(Deterministic)
-        };
-        if needs.steering && job.language.steering.reach > 0 {
-            recogniser = Box::new(Refining(recogniser));
-        }
-        let steer =
-            if needs.steering && tokenizer.asks_parser(job.input()) { Some(STEER) } else { None };
-        Self { job, tokenizer, recogniser, steer, snapshot }
+    fn detector(self, keeps_tokens: bool) -> Detector<'a> {
+        let arms = if self.chooses { Arms::Preferable } else { Arms::None };
+        Detector::new(Reader::new(self.job, self.tokenizer, arms), keeps_tokens, self.limit)
     }
 
-    fn detector(self, tree: Option<RecoveryBuilder>) -> Detector<'a> {
-        let Self { job, tokenizer, recogniser, steer, snapshot } = self;
-        let mut queue = TokenQueue::new(TokenSource::new(job.input(), tokenizer));
-        let machine = match snapshot {
-            Some(Snapshot { machine, taken, offset }) => {
-                queue.skip_ahead(taken, offset);
-                machine
-            }
-            None => Machine::new(job.program(), job.address, job.limits.depth),
-        };
-        Detector {
-            prober: Prober { parser: Committed { job, machine, tree }, recogniser, steps: 0 },
-            queue,
-            steer,
-        }
+    /// Whether the fast path may only have guessed a token wrongly, so that the input is valid after all.
+    fn may_be_valid(self) -> bool {
+        self.tokenizer.asks_parser(self.job.input())
     }
 }
 
-/// The entries and the trivia of a tree.
-pub(crate) type Parsed = (Vec<Entry>, Trivia);
-
-impl Detector<'_> {
-    /// The tree, unless none was wanted or it is too large.
-    fn finish(self) -> Option<Parsed> {
-        Some((self.prober.parser.tree?.finish()?, self.queue.source.into_trivia()))
-    }
-}
-
-/// The first error of an input that a fast path has turned down. If the rules steer the lexer, the
-/// fast path may only have guessed a token wrongly. The input is then valid after all, and with a
-/// `builder` that holds what lies before the snapshot, the answer is its tree.
+/// The first error of an input that a fast path has turned down. If the input is valid after all, the
+/// answer is its record, which has tokens only if it `wants_tree`.
 #[cold]
-pub(crate) fn first_error(
-    restart: Restart<'_>,
-    builder: Option<Builder>,
-) -> Result<Option<Parsed>, Error> {
-    let (job, limit) = (restart.job, restart.recogniser.limit());
-    if !job.input().fits() {
-        return Err(too_large(job));
+pub(crate) fn check(restart: Restart<'_>, wants_tree: bool) -> Result<Record<'_>, Error> {
+    if !restart.job.input().fits() {
+        return Err(too_large(restart.job));
     }
-    let mut detector = restart.detector(builder.map(RecoveryBuilder::new));
-    match detector.advance(|_| true) {
-        Ok(_) if detector.steer.is_some() => Ok(detector.finish()),
-        // The fast path has met a limit that this path did not.
-        Ok(_) => Err(Reporter::new(job).limit(limit, 0..0)),
-        Err(fault) => Err(first_error_at(&mut detector, fault)),
+    let mut detector = restart.detector(wants_tree && restart.may_be_valid());
+    match detector.advance(|_, _| {}) {
+        Ok(()) if restart.may_be_valid() => Ok(detector.reader.into_record()),
+        Ok(()) => Err(Reporter::new(restart.job).unexplained(None, detector.deepest.1)),
+        Err(fault) => Err(first_error(&mut detector.reader, &fault)),
     }
 }
 
 /// The error for the first fault of an input.
-fn first_error_at(detector: &mut Detector<'_>, fault: Fault) -> Error {
-    let wanted = wanted(detector, fault);
-    let mut error =
-        Reporter::new(detector.prober.parser.job).fault(&mut detector.queue, fault, &wanted);
-    error.set_incomplete(is_incomplete(detector, fault, &wanted));
+fn first_error(reader: &mut Reader<'_>, fault: &Fault) -> Error {
+    let wanted = wanted(reader, fault);
+    let mut error = Reporter::new(reader.job).fault(reader, fault, &wanted);
+    error.set_incomplete(is_incomplete(reader, fault, &wanted));
     error
 }
 
 /// The error of an input or a tree that 32 bits cannot index.
 #[cold]
 pub(crate) fn too_large(job: Job<'_>) -> Error {
-    Reporter::new(job).limit(ErrorKind::TooLarge, 0..0)
+    Reporter::new(job).cut_short(ErrorKind::TooLarge, 0)
 }
 
-/// A tree of the input, and all errors. `builder` holds what lies
-/// before the snapshot. There is no answer if the tree is too large.
-#[cold]
-pub(crate) fn recover(restart: Restart<'_>, builder: Builder) -> Option<(Parsed, Vec<Error>)> {
-    let (mut reporter, mut errors) = (Reporter::new(restart.job), vec![]);
-    let mut detector = restart.detector(Some(RecoveryBuilder::new(builder)));
-    // No repair may touch a token that starts before `fixed_until`, so recovery always moves on.
-    let (mut fixed_until, mut last_skip) = (0, None);
-    let is_accepted = loop {
-        let mut fault = match detector
-            .advance(|detector| errors.is_empty() || detector.can_afford(BUDGET_PER_BYTE))
-        {
-            Ok(Halt::Accepted) => break true,
-            Ok(_) => {
-                let start = detector.queue.get(0).token.start;
-                errors.push(reporter.limit(ErrorKind::TooManyErrors, start..start));
-                break false;
-            }
-            Err(fault) => fault,
-        };
-        let wanted = wanted(&mut detector, fault);
-        let mut error = reporter.fault(&mut detector.queue, fault, &wanted);
-        // After an earlier error, no more text could make the input valid.
-        error.set_incomplete(errors.is_empty() && is_incomplete(&mut detector, fault, &wanted));
-        errors.push(error);
-        if let Some(steer) = detector.steer
-            && fault.limit.is_none()
-        {
-            fault.index =
-                (steer.drop_fallbacks)(&mut detector.prober, &mut detector.queue, fault.index);
-        }
-        let token = detector.queue.get(fault.index).token;
-        // After a skip the lexer may read text again, which may then fail where it did before.
-        let is_stuck = last_skip == Some(token.start);
-        if fault.limit.is_some() {
-            detector.take_up_to(fault);
-            break false;
-        } else if token.kind.is_fault() {
-            detector.skip_token(fault.index);
-        } else if !is_stuck && repair::repair(&mut detector, fault, &wanted.tokens, fixed_until) {
-            fixed_until = token.end;
-        } else {
-            detector.take_up_to(fault);
-            // If that went past the limit on depth, the next round reports it.
-            if !detector.is_too_deep() {
-                if !skip::skip(&mut detector, is_stuck) {
-                    break false;
-                }
-                (fixed_until, last_skip) = (detector.queue.get(0).token.start, Some(token.start));
-            }
-        }
-    };
-    if !is_accepted {
-        skip::give_up(&mut detector);
+/// The tree of a valid input's record.
+pub(crate) fn tree_of<P: Predict>(record: Record<'_>) -> Result<Parsed, Error> {
+    let job = record.job;
+    match record.build::<P>() {
+        (_, Some(limit)) => Err(Reporter::new(job).limit(limit, 0..0)),
+        (parsed, None) => parsed.ok_or_else(|| too_large(job)),
     }
-    Some((detector.finish()?, errors))
+}
+
+/// A tree of the input, and all errors. There is no answer if the tree is too large.
+#[cold]
+pub(crate) fn recover<P: Predict>(restart: Restart<'_>) -> Option<(Parsed, Vec<Error>)> {
+    let mut reporter = Reporter::new(restart.job);
+    let (record, mut errors) = mend(restart, &mut reporter);
+    let (parsed, limit) = record.build::<P>();
+    let is_reported = errors.last().is_some_and(|last| last.kind() == ErrorKind::TooMuchWork);
+    errors.extend(limit.filter(|_| !is_reported).map(|limit| reporter.limit(limit, 0..0)));
+    Some((parsed?, errors))
+}
+
+/// Finds and repairs each error.
+fn mend<'a>(restart: Restart<'a>, reporter: &mut Reporter<'a>) -> (Record<'a>, Vec<Error>) {
+    let (mut detector, mut errors, mut budget) =
+        (restart.detector(true), Vec::new(), Budget::default());
+    detector.reader.minds_indentation = true;
+    while let Err(fault) = detector.advance(|_, _| {}) {
+        detector.reader.recogniser.tidy_later(restart.job.limits.strides.tidy_among_errors);
+        let (reader, found) = (&mut detector.reader, *fault.found());
+        let wanted = wanted(reader, &fault);
+        // After an earlier error, no more text could make the input valid.
+        let is_incomplete = errors.is_empty() && is_incomplete(reader, &fault, &wanted);
+        let edit =
+            fault.limit.is_none().then(|| repair(&mut detector, &fault, &mut budget)).flatten();
+        let reader = &mut detector.reader;
+        let earlier = edit.as_ref().and_then(|edit| reporter.at_edit(reader, edit, &fault));
+        let mut error = earlier.unwrap_or_else(|| reporter.fault(reader, &fault, &wanted));
+        error.set_incomplete(is_incomplete);
+        // A line whose indentation is wrong may also be wrong for the block that it is left in.
+        let is_echo = |last: &Error| {
+            last.kind() == ErrorKind::Indentation && last.span().start == error.span().start
+        };
+        errors.extend((!errors.last().is_some_and(is_echo)).then_some(error));
+
+        let is_spent = budget.is_spent(reader);
+        let mut place = detector.return_to(edit.as_ref().map_or(found.before.count, |it| it.count));
+        edit.iter().for_each(|edit| _ = edit.apply(&mut detector.reader, &mut place));
+        if is_spent {
+            errors.push(reporter.cut_short(ErrorKind::TooManyErrors, place.at.offset));
+        }
+        if is_spent || !edit.is_some_and(|edit| edit.goes_on) {
+            skip::give_up(&mut detector.reader, place);
+            break;
+        }
+        detector.resume(place);
+    }
+    if errors.is_empty() && !restart.may_be_valid() {
+        errors.push(reporter.unexplained(None, detector.deepest.1));
+    }
+    (detector.reader.into_record(), errors)
 }

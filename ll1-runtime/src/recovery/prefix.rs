@@ -1,82 +1,62 @@
-//! The exact way to find the longest run of leading tokens that the start rule derives.
-//!
-//! The detector first reads the text up to its first error, which settles what the tokens are. A second
-//! detector then goes over those tokens, and tries the end of input after each.
+//! The exact way to find the longest run of leading tokens that the start rule derives: the detector reads
+//! the text up to its first error, and tries the end of input after each token.
 
 use alloc::vec::Vec;
 
-use super::detector::Detector;
 use super::expected::with_fallbacks;
 use super::message::Reporter;
-use super::{Needs, Restart, first_error_at};
-use crate::strides::LAG;
-use crate::tables::MAX_LOOKAHEAD;
-use crate::tokens::{Supplied, TokenList, TokenSource};
+use super::reader::{Place, Reader};
+use super::{Restart, first_error};
+use crate::prediction::Limit;
+use crate::tables::Gap;
+use crate::tokens::TokenList;
 use crate::{Error, Kind};
 
-/// Most prefixes end within so many tokens of the first error, so those places are tried first.
-const NEAR_THE_ERROR: usize = 8;
+/// The tokens that would end the input at `place`, if it can end there.
+fn ending(reader: &mut Reader<'_>, place: &Place) -> Option<Vec<Kind>> {
+    let (steering, mut gap) = (&reader.job.language.steering, Gap::None);
+    if steering.has_gap_twins() {
+        // What counts is the gap before the next token.
+        let (mut ahead, lengths) = (*place, reader.lengths());
+        reader.read(&mut ahead);
+        reader.truncate(lengths);
+        gap = ahead.at.gap;
+    }
+    let end = steering.with_gap(Kind::END, gap);
+    if steering.fallbacks.is_empty() && !reader.can_come(place.state, &[end]) {
+        return None;
+    }
+    let states = with_fallbacks(reader, (place.state, steering.fallbacks), gap);
+    let count = states.iter().position(|&(state, _)| reader.can_come(state, &[end]))?;
+    Some(states[1..=count].iter().map(|&(_, kind)| kind).chain([end]).collect())
+}
 
 /// What `build` makes of the tokens of the longest prefix. They include the skips, and end with the end
 /// of input. If there is no such prefix, the result is the text's first error.
 #[cold]
 pub(crate) fn longest_prefix<T>(
     restart: Restart<'_>,
-    needs: Needs,
-    build: impl FnOnce(TokenList) -> Option<T>,
+    build: impl FnOnce(TokenList) -> Result<T, Option<Limit>>,
 ) -> Result<T, Error> {
-    let (job, tokenizer, limit) = (restart.job, restart.tokenizer, restart.recogniser.limit());
-    let mut detector = restart.detector(None);
-    detector.queue.source = TokenSource::keeping_all(job.input(), tokenizer);
-    let fault = detector.advance(|_| true).err();
-    let history = detector.queue.source.history();
-    let seen = || history.iter_from(0).filter(|token| !token.is_skipped);
-    let mut valid = seen().filter(|token| !job.program().is_end(token.kind)).count();
-    if let Some(fault) = fault {
-        valid = valid.min(seen().count() - detector.queue.iter_from(fault.index).count());
-    }
-    // The list goes on to the token after the valid ones, for the gap before that.
-    let tokens = Supplied(history.prefix(valid + 1, &[]));
-    let last_ending = |from: usize| {
-        last_ending(&mut Restart::new(job, &tokens, needs, None).detector(None), from, valid)
-    };
-    // Past a limit, a longer prefix may be valid.
-    let is_known = fault.is_none_or(|fault| fault.limit.is_none());
-    let near = valid.saturating_sub(NEAR_THE_ERROR);
-    let found = is_known.then(|| last_ending(near).or_else(|| last_ending(0))).flatten();
-    match (found.map(|(count, ending)| build(tokens.0.prefix(count, &ending))), fault) {
-        (Some(Some(built)), _) => Ok(built),
-        (None, Some(fault)) => Err(first_error_at(&mut detector, fault)),
-        // The table driver has met a limit that the recogniser did not.
-        _ => Err(Reporter::new(job).limit(limit, 0..0)),
-    }
-}
-
-/// The largest count of tokens from `from` to `valid` after which the input could end, and the tokens
-/// that would end it.
-fn last_ending(
-    detector: &mut Detector<'_>,
-    from: usize,
-    valid: usize,
-) -> Option<(usize, Vec<Kind>)> {
-    let language = detector.prober.parser.job.language;
-    let (lag, mut taken, mut found) = (LAG + language.steering.reach, 0, None);
-    for count in from..=valid {
-        // A decision peeks ahead, so the last tokens before `count` must stay in the queue.
-        while taken + lag < count {
-            let kinds = detector.queue.kinds((count - taken).min(lag + MAX_LOOKAHEAD));
-            detector.take(&kinds);
-            taken += 1;
+    let (job, mut detector) = (restart.job, restart.detector(true));
+    let start = detector.reader.start();
+    let (mut found, mut is_over) = (ending(&mut detector.reader, &start).map(|it| (0, it)), false);
+    let fault = detector.advance(|reader, place| {
+        // A twin of the end of input is no token of a prefix.
+        is_over |= reader.last_kind(place).is_some_and(|kind| job.program().is_end(kind));
+        if !is_over && let Some(ending) = ending(reader, place) {
+            found = Some((place.count, ending));
         }
-        let Detector { prober, queue, .. } = detector;
-        let (gap, before) = (queue.get(count - taken).after.gap, queue.kinds(count - taken));
-        let longest = with_fallbacks(prober, &before, language.steering.fallbacks, gap);
-        let end = language.steering.with_gap(Kind::END, gap);
-        let mut endings =
-            (before.len()..=longest.len()).map(|length| [&longest[..length], &[end]].concat());
-        if let Some(kinds) = endings.find(|kinds| prober.is_viable(kinds)) {
-            found = Some((count, kinds[before.len()..].to_vec()));
+    });
+    match (found, fault) {
+        // Past a limit, a longer prefix may be valid.
+        (found, Err(fault)) if found.is_none() || fault.limit.is_some() => {
+            Err(first_error(&mut detector.reader, &fault))
+        }
+        (found, _) => {
+            let (count, ending) = found.unwrap_or_default();
+            let built = build(detector.reader.source.history().prefix(count, &ending));
+            built.map_err(|limit| Reporter::new(job).unexplained(limit, detector.deepest.1))
         }
     }
-    found
 }

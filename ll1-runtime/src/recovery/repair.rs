@@ -1,191 +1,148 @@
-//! Repairing an error by the small edit after which parsing gets furthest.
+//! Proposing repairs. A fault goes in, and the [`Edit`] that wins the [`Contest`] comes out.
 //!
-//! A fault goes in, and the queue comes out edited. Two sorts of [`Edit`] compete:
+//! Edits are proposed in rounds, the cheapest and likeliest first. The search ends once parsing gets far
+//! after the best edit, and the indentation agrees with it.
 //!
-//! - one token more, one fewer, or one replaced, at the fault or just before it;
-//! - several tokens of the shortest completion, which close what is open, as `)]` does in `[(a;`.
+//! 1. At the fault: one token more, one fewer or one replaced, or the tokens that close what is open.
+//! 2. The same a little earlier, and closing what is open at the [places](super::suspects) that the
+//!    lines suggest. This mends a half-typed statement or a missing `}`.
+//! 3. Longer [runs](super::runs) of tokens at those places. This stands in for a lost `if (a) {`. And
+//!    other ends for [long tokens](super::long_tokens).
 //!
-//! A new sort of repair is a function that proposes edits to [`Search::compete`], and a call of it
-//! in [`repair`].
+//! A new sort of repair is a function that enters drafts into the contest, and a call of it in [`repair`].
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
-use super::detector::{CONFIRMING_TOKENS, Detector, Fault};
-use super::prober::Expectation;
+use super::budget::Budget;
+use super::contest::{Contest, MAX_MISSING};
+use super::detector::{Detector, Fault};
+use super::edit::{Draft, Edit, Removal};
+use super::expected::before_fallbacks;
+use super::long_tokens::{cut_short, opened_late};
+use super::reader::{Place, Reader};
+use super::runs::{Runs, different_tokens};
+use super::skip;
+use super::suspects::{MAX_CLOSING, Suspects};
 use crate::Kind;
-use crate::driver::machine::Halt;
-use crate::strides::HINDSIGHT;
-use crate::tables::MAX_LOOKAHEAD;
 
-/// On how many tokens past the fault edits are compared.
-const HORIZON: usize = 48;
-/// Replacing a token can make the next block pass for a part of the open one, so that parsing fails
-/// only at the block after that. A tie with closing what is open is therefore followed this far.
-const FAR_HORIZON: usize = 64 * HORIZON;
-/// The share of the budget, in machine steps for each byte, for all but the one-token edits at the
-/// fault itself. Those other searches cost the most, so they are the first to go if errors are dense.
-const SEARCH_PER_BYTE: u64 = 100;
+/// How many tokens before a fault one token may be changed.
+const HINDSIGHT: usize = 2;
+/// How many tokens of a longer run are chosen freely. The others are those of the shortest completion.
+const FREE_TOKENS: usize = 3;
 
-/// At `index` in the queue: remove a token, put some in, or both.
-struct Edit {
-    index: usize,
-    removes: bool,
-    inserted: Vec<Kind>,
-}
-
-/// An edit, and the index in the queue that parsing gets to after it.
-struct Candidate {
-    edit: Edit,
-    reach: usize,
-}
-
-/// Makes the best edit at `fault` or just before it, and says whether any was good enough. No edit
-/// touches a token that starts before the offset `fixed_until`.
+/// The best way past a fault. There is none if no token after it can be taken, or if the work runs out.
 pub(super) fn repair(
     detector: &mut Detector<'_>,
-    fault: Fault,
-    expected: &[Expectation],
-    fixed_until: usize,
-) -> bool {
-    let mut search = Search { detector, fault };
-    let single = search.best_single(expected, fixed_until);
-    let closing = search.can_afford().then(|| search.best_closing()).flatten();
-    let best = match (single, closing) {
-        (Some(single), Some(closing)) => {
-            let is_tied = single.reach == fault.index + HORIZON && closing.reach == single.reach;
-            let closing_wins = closing.reach > single.reach
-                || (is_tied && search.outlasts(&closing.edit, &single.edit));
-            if closing_wins { closing } else { single }
+    fault: &Fault,
+    budget: &mut Budget,
+) -> Option<Edit> {
+    let (reader, found) = (&mut detector.reader, fault.found());
+    let index = before_fallbacks(reader, &fault.trail);
+    let (place, mut contest) = (fault.trail[index].before, Contest::new(found));
+    if found.token.kind.is_fault() {
+        return Some(without_report(reader, contest, fault));
+    }
+    let (offset, mended) = (found.token.start, with_token_mended(reader, fault, place));
+    let is_dense = budget.left(1, offset) == 0;
+    if found.token.kind == Kind::UNKNOWN && !is_dense {
+        cut_short(reader, &mut contest, found);
+    }
+    mended.iter().for_each(|draft| contest.enter_closing(reader, draft, MAX_MISSING));
+    change_one(reader, &mut contest, place, is_dense);
+    contest.enter_closing(reader, &Draft::at(place), MAX_MISSING);
+    contest.run(reader);
+    budget.spend(0, contest.take_work());
+
+    if (!contest.is_settled() || place.nesting.suspect().is_some()) && !is_dense {
+        for step in fault.trail[..index].iter().rev().take(HINDSIGHT) {
+            change_one(&mut detector.reader, &mut contest, step.before, false);
         }
-        (Some(only), None) | (None, Some(only)) => only,
-        (None, None) => return false,
+        let (suspects, reader) =
+            (Suspects::find(detector, fault, &mut contest), &mut detector.reader);
+        for &line_end in &suspects.line_ends {
+            contest.enter_closing(reader, &Draft::at(line_end), MAX_CLOSING);
+        }
+        contest.run(reader);
+        budget.spend(1, contest.take_work());
+
+        // An error on a later line is one of its own, unless the lines before say otherwise.
+        let is_plain = suspects.block_starts.is_empty() && suspects.long_token.is_none();
+        if !contest.is_settled()
+            && !(is_plain && contest.fits() && contest.lines_passed(reader.job.text, 1) > 0)
+        {
+            let starts = mended.into_iter().chain([Draft::at(place)]).collect();
+            search_further(reader, &mut contest, (suspects, starts), (budget, offset));
+        }
+    }
+    contest.winner().or_else(|| skip::skip(&mut detector.reader, found, place, budget))
+}
+
+/// The third round, which goes on from the `starts` at the fault and from the suspects before it.
+fn search_further(
+    reader: &mut Reader<'_>,
+    contest: &mut Contest,
+    (suspects, mut starts): (Suspects, Vec<Draft>),
+    (budget, offset): (&mut Budget, usize),
+) {
+    if budget.left(2, offset) == 0 {
+        return;
+    }
+    suspects.long_token.iter().for_each(|step| cut_short(reader, contest, step));
+    let late = suspects.line_start.map_or(Vec::new(), |step| opened_late(reader, contest, &step));
+    late.iter().for_each(|draft| contest.enter_closing(reader, draft, MAX_CLOSING));
+    let places = suspects.block_starts.into_iter().chain(suspects.line_ends);
+    starts.splice(..0, places.map(Draft::at).chain(late));
+    let mut runs: Vec<Runs> = starts.into_iter().map(|it| Runs::new(reader, contest, it)).collect();
+    for _ in 0..FREE_TOKENS {
+        contest.run(reader);
+        budget.spend(2, contest.take_work());
+        if contest.is_settled() {
+            return;
+        }
+        // Each place gets its turn, whatever the budget has left.
+        let share = budget.left(2, offset) / 2 / runs.len() as u64;
+        runs.iter_mut().for_each(|runs| runs.grow(reader, contest, share));
+    }
+    contest.run(reader);
+    budget.spend(2, contest.take_work());
+}
+
+/// The edit for a token that only reports a fault, such as a wrong indentation: it is left out.
+fn without_report(reader: &mut Reader<'_>, mut contest: Contest, fault: &Fault) -> Edit {
+    let (found, plain) = (fault.found(), Removal::Tokens(1));
+    let removals =
+        [Some(plain), (found.token.kind == Kind::BAD_INDENT).then_some(Removal::Indentation)];
+    let drafts: Vec<Draft> = removals
+        .into_iter()
+        .flatten()
+        .map(|it| Draft::removing(reader, found.before, it))
+        .collect();
+    drafts.iter().for_each(|draft| _ = contest.enter(reader, draft));
+    contest.run(reader);
+    contest.winner().unwrap_or_else(|| drafts[0].edit.clone())
+}
+
+/// If the fault is a token that was started but not finished, the edit that puts that token in its place.
+fn with_token_mended(reader: &mut Reader<'_>, fault: &Fault, place: Place) -> Option<Draft> {
+    let found = Some(fault.found()).filter(|found| found.token.kind == Kind::UNKNOWN)?;
+    let meant = reader.source.meant(found.token, found.after)?;
+    Draft::at(place).remove(reader)?.insert(reader, meant)
+}
+
+/// Enters the edits of one token at `place`. Of those that parse equally far, inserting beats removing,
+/// which beats replacing. `in_haste`, it replaces only if nothing else helps.
+fn change_one(reader: &mut Reader<'_>, contest: &mut Contest, place: Place, in_haste: bool) {
+    let (nothing, kinds) = (Draft::at(place), different_tokens(reader, contest, place.state));
+    let insert_each = |reader: &mut Reader<'_>, contest: &mut Contest, draft: &Draft| {
+        for &kind in &kinds {
+            draft.insert(reader, kind).inspect(|draft| _ = contest.enter(reader, draft));
+        }
     };
-    let Edit { index, removes, inserted } = best.edit;
-    let removed = removes.then(|| detector.skip_token(index)).flatten();
-    detector.queue.lex_again(index, removed.as_slice(), &inserted);
-    (index..).zip(inserted).for_each(|(at, kind)| detector.queue.insert(at, kind));
-    true
-}
-
-/// The search for a repair of one fault.
-struct Search<'d, 'a> {
-    detector: &'d mut Detector<'a>,
-    fault: Fault,
-}
-
-impl Search<'_, '_> {
-    fn can_afford(&self) -> bool {
-        self.detector.can_afford(SEARCH_PER_BYTE)
-    }
-
-    /// The one-token edit that gets furthest. Of equals, the one nearer the fault wins, and then
-    /// inserting beats removing, which beats replacing.
-    fn best_single(&mut self, expected: &[Expectation], fixed_until: usize) -> Option<Candidate> {
-        let (language, fault, mut best) =
-            (self.detector.prober.parser.job.language, self.fault, None);
-        for index in (fault.index.saturating_sub(HINDSIGHT)..=fault.index).rev() {
-            let queued = self.detector.queue.get(index);
-            let mut kinds: Vec<Kind> = if index == fault.index {
-                expected.iter().map(|token| token.kind).collect()
-            } else if queued.token.start >= fixed_until && !queued.is_missing && self.can_afford() {
-                language.expectable_kinds()
-            } else {
-                break;
-            };
-            kinds.retain(|&kind| kind != Kind::END);
-            let with_each = |removes: bool| {
-                kinds.iter().map(move |&kind| Edit { index, removes, inserted: vec![kind] })
-            };
-            let removals = [Edit { index, removes: true, inserted: Vec::new() }]
-                .into_iter()
-                .chain(with_each(true));
-            for edit in with_each(false).chain(removals.filter(|_| queued.token.kind != Kind::END))
-            {
-                if self.compete(edit, &mut best) {
-                    return best;
-                }
-            }
-        }
-        best
-    }
-
-    /// The start of the shortest completion that is best put in at the fault, of two tokens or more.
-    fn best_closing(&mut self) -> Option<Candidate> {
-        let (completion, mut best) = (self.detector.completion_at(self.fault), None);
-        for length in 2..=completion.len() {
-            let edit = Edit {
-                index: self.fault.index,
-                removes: false,
-                inserted: completion[..length].to_vec(),
-            };
-            if self.compete(edit, &mut best) {
-                break;
-            }
-        }
-        best
-    }
-
-    /// Makes `edit` the `best` if it is good enough and gets further. Says whether it gets to the
-    /// horizon, so that no later edit can beat it.
-    fn compete(&mut self, edit: Edit, best: &mut Option<Candidate>) -> bool {
-        let fault = self.fault.index;
-        let reach = self.reach(&edit, fault + HORIZON);
-        let needed = fault + usize::from(edit.removes && edit.index == fault) + CONFIRMING_TOKENS;
-        if reach >= needed && best.as_ref().is_none_or(|best| reach > best.reach) {
-            *best = Some(Candidate { edit, reach });
-        }
-        reach == fault + HORIZON
-    }
-
-    /// Whether parsing goes on for longer after `edit` than after `rival`.
-    fn outlasts(&mut self, edit: &Edit, rival: &Edit) -> bool {
-        let mut horizon = HORIZON;
-        while horizon < FAR_HORIZON && self.can_afford() {
-            horizon *= 4;
-            let (reach, rival_reach) = (self.reach(edit, horizon), self.reach(rival, horizon));
-            if reach.min(rival_reach) < horizon {
-                return reach > rival_reach;
-            }
-        }
-        false
-    }
-
-    /// How many tokens of the queue, up to `goal`, parsing gets past after `edit`. Accepting the
-    /// input counts as getting past all of them.
-    fn reach(&mut self, edit: &Edit, goal: usize) -> usize {
-        let (detector, removed, inserted) =
-            (&mut *self.detector, usize::from(edit.removes), edit.inserted.len());
-        detector.queue.get(goal + MAX_LOOKAHEAD);
-        let mut kinds = detector.queue.kinds(edit.index);
-        kinds.extend(&edit.inserted);
-        // Most edits fail on their own tokens, which shows before any text has to be lexed again.
-        if detector.prober.trial(&kinds, kinds.len()).0 == Halt::Rejected {
-            return 0;
-        }
-        let (next, old) =
-            (edit.index + removed, edit.removes.then(|| detector.queue.get(edit.index)));
-        let Detector { prober, queue, steer } = detector;
-        let outcome = if let Some(steer) = steer {
-            (steer.trial_after_edit)(
-                prober,
-                queue,
-                (next, old.as_slice(), &edit.inserted),
-                goal + inserted - removed,
-            )
-        } else {
-            queue.preview(
-                next,
-                old.as_slice(),
-                &edit.inserted,
-                goal + MAX_LOOKAHEAD - next,
-                &mut kinds,
-            );
-            prober.trial(&kinds, kinds.len().min(goal + inserted - removed))
-        };
-        match outcome {
-            (Halt::Accepted, _) => goal,
-            (_, taken) if taken < edit.index + inserted => 0,
-            (_, taken) => taken + removed - inserted,
+    insert_each(reader, contest, &nothing);
+    if let Some(removal) = nothing.remove(reader) {
+        contest.enter(reader, &removal);
+        if !(in_haste && contest.has_entrant()) {
+            insert_each(reader, contest, &removal);
         }
     }
 }

@@ -3,8 +3,8 @@
 use alloc::{string::String, vec, vec::Vec};
 use core::fmt::Write;
 
-use super::prober::Expectation;
 use crate::Kind;
+use crate::recogniser::Expectation;
 use crate::tables::Language;
 use crate::text::{is_unsafe_to_print, next_boundary, write_quoted};
 
@@ -104,5 +104,5 @@ fn expected_items<'a>(language: &Language<'a>, expected: &[Expectation]) -> Vec<
 
 /// A display name such as "a string" without its article, to stand after "unclosed".
 pub(super) fn without_article(name: &str) -> &str {
-    name.strip_prefix("a ").or_else(|| name.strip_prefix("an ")).unwrap_or(name)
+    ["a ", "an ", "the "].iter().find_map(|article| name.strip_prefix(article)).unwrap_or(name)
 }

@@ -1,6 +1,7 @@
 //! The [`Language`], which bundles all tables of one grammar.
 
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 
 use super::{Dfa, ModeTables, Program, Steering, Terminal};
 use crate::Kind;
@@ -70,12 +71,26 @@ impl<'a> Language<'a> {
 
     /// The kinds that a message may list as expected, from the end of input on. Tails, twins and
     /// fallback tokens are left out.
-    #[inline(never)]
-    pub(crate) fn expectable_kinds(&self) -> Vec<Kind> {
-        let is_expectable = |&kind: &Kind| {
-            !self.is_tail(kind) && self.plain(kind) == kind && !self.is_fallback(kind)
-        };
-        (0..self.terminals.len() as u16).map(Kind).filter(is_expectable).collect()
+    pub(crate) fn expectable_kinds(&self) -> impl Iterator<Item = Kind> {
+        let all = (0..).map(Kind).zip(self.terminals);
+        all.filter(|&(kind, it)| {
+            !it.is_tail && it.twin_of.is_none() && !self.steering.fallbacks.contains(&kind)
+        })
+        .map(|(kind, _)| kind)
+    }
+
+    /// Adds a kind that `token` can be taken as to a list of those, in which the preferred one is first.
+    pub(crate) fn add_interpretation(&self, list: &mut Vec<Kind>, token: Kind, kind: Kind) {
+        let order =
+            |&it: &Kind| (it != self.plain(token), Reverse(self.terminals[it.index()].rank), it);
+        if let Err(index) = list.binary_search_by_key(&order(&kind), order) {
+            list.insert(index, kind);
+        }
+    }
+
+    /// Whether `kind` is the closer of some opener.
+    pub(crate) fn is_closer(&self, kind: Kind) -> bool {
+        self.terminals.iter().any(|terminal| terminal.closed_by == Some(self.plain(kind)))
     }
 
     pub(crate) fn name(&self, kind: Kind) -> &'a str {

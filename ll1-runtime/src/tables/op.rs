@@ -12,10 +12,10 @@ pub const SHIFT_AS: u8 = 1;
 /// Jumps by the next token. Words: the row of the predictive table; the target for a token that the
 /// row lacks; and the target on the shortest completion of the rule, which recovery follows.
 pub const DECIDE: u8 = 2;
-/// Calls a rule. The register is the size of the caller's frame. The operand is 1 if the rule is
-/// recursive, so that the call counts towards the limit on depth. Word: the rule's address.
+/// Calls a rule. The register is the size of the caller's frame. The operand is 1 if the call
+/// counts towards the limit on depth. Word: the rule's address.
 pub const CALL: u8 = 3;
-/// Returns from a rule. The operand is the same as in the calls of that rule.
+/// Returns from a rule. Its operand is not used.
 pub const RETURN: u8 = 4;
 /// Jumps. Word: the target.
 pub const JUMP: u8 = 5;

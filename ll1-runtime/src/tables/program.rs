@@ -26,6 +26,7 @@ pub struct Program<'a> {
     pub(crate) rule_names: &'a [&'a str],
     end_twins: (u16, u16),
     supertypes: &'a [Supertype],
+    choosers: &'a [(u32, &'a str)],
 }
 
 impl<'a> Program<'a> {
@@ -41,6 +42,7 @@ impl<'a> Program<'a> {
             rule_names: &[],
             end_twins: (0, 0),
             supertypes: &[],
+            choosers: &[],
         }
     }
 
@@ -65,6 +67,17 @@ impl<'a> Program<'a> {
     /// Sets the supertypes.
     pub const fn supertypes(self, supertypes: &'a [Supertype]) -> Self {
         Self { supertypes, ..self }
+    }
+
+    /// Sets the names of the rules that have choices, each after the address of its first choice. The
+    /// addresses rise.
+    pub const fn choosers(self, choosers: &'a [(u32, &'a str)]) -> Self {
+        Self { choosers, ..self }
+    }
+
+    /// The name of the rule that has the choice at `address`, if the tables have it.
+    pub(crate) fn chooser(&self, address: u32) -> Option<&'a str> {
+        self.choosers.iter().rfind(|&&(first, _)| first <= address).map(|&(_, name)| name)
     }
 
     /// The supertype of a kind of node, or else [`Supertype::NONE`].

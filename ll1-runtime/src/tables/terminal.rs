@@ -17,6 +17,7 @@ pub struct Terminal<'a> {
     pub(crate) nested_start: u16,
     pub(crate) rank: u16,
     pub(crate) twin_of: Option<Kind>,
+    pub(crate) closed_by: Option<Kind>,
     pub(crate) is_contextual: bool,
     pub(crate) is_literal: bool,
     pub(crate) is_skipped: bool,
@@ -38,6 +39,7 @@ impl<'a> Terminal<'a> {
             nested_start: 0,
             rank: 0,
             twin_of: None,
+            closed_by: None,
             is_contextual: false,
             is_literal: false,
             is_skipped: false,
@@ -61,6 +63,11 @@ impl<'a> Terminal<'a> {
     /// The token is read only where the parser can take it.
     pub const fn contextual(self) -> Self {
         Self { is_contextual: true, ..self }
+    }
+
+    /// The token is an opener, such as `(` or Lua's `do`, and `closer` is the token that matches it.
+    pub const fn closed_by(self, closer: Kind) -> Self {
+        Self { closed_by: Some(closer), ..self }
     }
 
     /// Messages call the token `display`.

@@ -17,8 +17,6 @@ pub trait TokenCursor: Copy {
     fn kind(&self) -> Kind;
     /// Gives the start and the end of the next token to `use_span`, and moves past that token.
     fn take(&mut self, use_span: impl FnOnce(usize, usize));
-    /// A number that grows with each token, for comparing two places.
-    fn position(&self) -> usize;
     /// The byte offset of the next token.
     fn offset(&self) -> usize;
 
@@ -110,10 +108,6 @@ impl<L: NextToken> TokenCursor for Lexing<'_, L> {
         use_span(self.start, end);
         let next = self.lexer.next_token(self.text, end);
         (self.kind, self.start, self.end) = (next.kind, next.start, next.end);
-    }
-
-    fn position(&self) -> usize {
-        self.start
     }
 
     fn offset(&self) -> usize {

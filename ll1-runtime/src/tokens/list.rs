@@ -77,23 +77,33 @@ impl TokenList {
         }
     }
 
-    /// Tokens of these kinds, with no text.
-    pub(crate) fn of_kinds(kinds: &[Kind]) -> Self {
-        let tokens = kinds.iter().map(|&kind| Packed::new(Token::empty(kind, 0))).collect();
-        Self { tokens, text_length: 0 }
-    }
-
     /// The tokens of this list that the parser sees, each as the twin that the tokens after it call for.
     pub(crate) fn for_parser(&self, steering: &Steering<'_>) -> Self {
         let mut list = Self::new(self.text_length);
         for token in self.iter_from(0).filter(|token| !token.is_skipped) {
             if token.has_text() { list.push(token) } else { list.push_empty(token.kind) }
         }
-        for index in (1..list.len()).rev().take_while(|_| steering.reach > 0) {
-            let [kind, next] = [index - 1, index].map(|at| Kind(list.tokens[at].kind));
-            list.set_kind(index - 1, steering.before(kind, next));
-        }
+        list.refine(steering);
         list
+    }
+
+    /// Makes each token that the parser sees the twin that the tokens after it call for.
+    pub(crate) fn refine(&mut self, steering: &Steering<'_>) {
+        let mut next = Kind::END;
+        let tokens = self.tokens.iter_mut().rev().take_while(|_| steering.reach > 0);
+        for token in tokens.filter(|token| token.kind & SKIPPED == 0) {
+            next = steering.before(Kind(token.kind), next);
+            token.kind = next.0;
+        }
+    }
+
+    /// Takes back the edits of recovery: the tokens at the indices `removed` are no longer marked as
+    /// skipped, and those at the rising indices `missing` are dropped.
+    pub(crate) fn restore(&mut self, removed: &[u32], missing: &[u32]) {
+        removed.iter().for_each(|&index| self.tokens[index as usize].kind &= !SKIPPED);
+        let (mut indices, mut missing) = (0.., missing.iter().copied().peekable());
+        self.tokens
+            .retain(|_| indices.next().is_none_or(|index| missing.next_if_eq(&index).is_none()));
     }
 
     /// The list of a text that ends after the first `count` tokens that the parser sees. The tokens
@@ -125,6 +135,15 @@ impl TokenList {
     #[inline]
     pub(crate) fn iter_from(&self, index: usize) -> impl Iterator<Item = Token> {
         self.tokens[index..].iter().map(Packed::unpack)
+    }
+
+    /// The index of the first token from `index` on that is not skipped, or else the length.
+    #[inline]
+    pub(crate) fn seen_from(&self, mut index: usize) -> usize {
+        while self.tokens.get(index).is_some_and(|token| token.kind & SKIPPED != 0) {
+            index += 1;
+        }
+        index
     }
 
     /// The index of the first token that starts at `offset` or later.
@@ -161,6 +180,10 @@ impl TokenList {
         self.tokens[index].kind = kind.0;
     }
 
+    pub(crate) fn set(&mut self, index: usize, token: Token) {
+        self.tokens[index] = Packed::new(token);
+    }
+
     pub(crate) fn insert(&mut self, index: usize, tokens: impl Iterator<Item = Token>) {
         self.tokens.splice(index..index, tokens.map(Packed::new));
     }
@@ -180,6 +203,11 @@ impl TokenList {
     pub(crate) fn cursor(&self) -> Listed<'_> {
         debug_assert!(self.iter_from(0).all(|token| !token.is_skipped));
         Listed { tokens: &self.tokens, index: 0 }
+    }
+
+    /// A cursor for a list that has skipped tokens.
+    pub(crate) fn seen(&self) -> Seen<'_> {
+        Seen { list: self, index: self.seen_from(0) }
     }
 }
 
@@ -221,11 +249,6 @@ impl TokenCursor for Listed<'_> {
         }
     }
 
-    #[inline]
-    fn position(&self) -> usize {
-        self.index
-    }
-
     fn offset(&self) -> usize {
         let start = self.tokens.get(self.index).map(|token| token.start);
         start.or(self.tokens.last().map(|last| last.end)).unwrap_or(0) as usize
@@ -234,5 +257,31 @@ impl TokenCursor for Listed<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn peek(self, distance: usize) -> Kind {
         self.tokens.get(self.index + distance).map_or(Kind::END, |token| Kind(token.kind))
+    }
+}
+
+/// The cursor over the tokens of a [`TokenList`] that are not skipped.
+#[derive(Clone, Copy)]
+pub(crate) struct Seen<'a> {
+    list: &'a TokenList,
+    index: usize,
+}
+
+impl TokenCursor for Seen<'_> {
+    #[inline]
+    fn kind(&self) -> Kind {
+        self.list.tokens.get(self.index).map_or(Kind::END, |token| Kind(token.kind))
+    }
+
+    #[inline]
+    fn take(&mut self, use_span: impl FnOnce(usize, usize)) {
+        if let Some(token) = self.list.get(self.index) {
+            self.index = self.list.seen_from(self.index + 1);
+            use_span(token.start, token.end);
+        }
+    }
+
+    fn offset(&self) -> usize {
+        self.list.get(self.index).map_or(self.list.text_length, |token| token.start)
     }
 }

@@ -1,76 +1,68 @@
 //! The token source: a text goes in, and its tokens come out step by step, with checkpoints.
 //!
-//! It hides from its readers which [`Tokenizer`] is behind it. It also keeps all that it has read,
-//! skips included, where a tree could not lex that again.
+//! It hides from its readers which [`Tokenizer`] is behind it. It keeps what it has read in a *history*,
+//! with the skips where a tree could not lex those again.
 
-use alloc::vec::Vec;
-
-use super::lexemes::Trivia;
 use super::list::TokenList;
 use super::tokenizer::{Checkpoint, Expected, Tokenizer};
 use crate::Kind;
-use crate::lexer::malformed::Malformed;
-use crate::lexer::stateful::Stacks;
+use crate::lexer::malformed::{Malformed, meant_end};
+use crate::lexer::stateful::{Stacks, State};
 use crate::tables::Input;
 use crate::token::Token;
 
 pub(crate) struct TokenSource<'a> {
-    pub(crate) input: Input<'a>,
+    input: Input<'a>,
     tokenizer: &'a dyn Tokenizer,
     stacks: Stacks,
+    /// Where [`TokenSource::step`] goes on.
     at: Checkpoint,
-    /// All tokens so far, or only those of the last step.
     history: TokenList,
-    /// A stateless tokenizer needs no history, since it can lex any part of the text again.
-    keeps_history: bool,
-    /// How many bytes the lexer has read past the end of a token, or read a second time. Recovery
-    /// counts them against its budget.
-    pub(crate) wasted: u64,
-}
-
-/// A change that recovery makes to the tokens between two checkpoints.
-pub(crate) struct Edit<'a> {
-    pub(crate) before: Checkpoint,
-    pub(crate) after: Checkpoint,
-    pub(crate) removed: Vec<Kind>,
-    pub(crate) inserted: &'a [Kind],
+    /// How many bytes the lexer has looked at, as often as it did. Recovery counts them against its budget.
+    pub(crate) bytes_read: u64,
 }
 
 impl<'a> TokenSource<'a> {
     pub(crate) fn new(input: Input<'a>, tokenizer: &'a dyn Tokenizer) -> Self {
-        let (stacks, at, history) = Default::default();
-        let keeps_history = !tokenizer.is_stateless();
-        Self { input, tokenizer, stacks, at, history, keeps_history, wasted: 0 }
+        let ((stacks, at), history) = (Default::default(), TokenList::new(input.text.len()));
+        Self { input, tokenizer, stacks, at, history, bytes_read: 0 }
     }
 
-    /// A source that keeps its [history](TokenSource::history) with any tokenizer.
-    pub(crate) fn keeping_all(input: Input<'a>, tokenizer: &'a dyn Tokenizer) -> Self {
-        Self { keeps_history: true, ..Self::new(input, tokenizer) }
-    }
-
-    /// The tokens that it has read, with the skips unless the tokenizer is stateless.
     #[inline]
     pub(crate) fn history(&self) -> &TokenList {
         &self.history
+    }
+
+    #[inline]
+    pub(crate) fn history_mut(&mut self) -> &mut TokenList {
+        &mut self.history
     }
 
     pub(crate) fn into_history(self) -> TokenList {
         self.history
     }
 
+    /// Whether the history has the skips.
+    pub(crate) fn has_trivia(&self) -> bool {
+        !self.tokenizer.is_stateless()
+    }
+
     /// All tokens of a text, skips included. The last is the end of input. Where a steered lexer
     /// cannot guess, or its guesses read too much in vain, the rest of the text is [`Kind::UNKNOWN`].
     pub(crate) fn read_all(input: Input<'a>, tokenizer: &'a dyn Tokenizer) -> TokenList {
-        debug_assert!(!tokenizer.is_stateless(), "it would keep no history");
+        debug_assert!(!tokenizer.is_stateless(), "it would leave out the skips");
         let mut source = Self::new(input, tokenizer);
-        source.history = TokenList::new(input.text.len());
-        let max_wasted =
-            if source.asks_parser() { 4 * input.text.len() as u64 + 4096 } else { u64::MAX };
+        let max_read = if tokenizer.asks_parser(input) {
+            6 * input.text.len() as u64 + 4096
+        } else {
+            u64::MAX
+        };
         loop {
-            let last = source.step(Expected::Guess).1.last().map(|token| token.kind);
+            source.step();
+            let last = source.history.get(source.history.len() - 1).map(|token| token.kind);
             if last == Some(Kind::END) {
                 return source.history;
-            } else if last == Some(Kind::UNDECIDED) || source.wasted > max_wasted {
+            } else if last == Some(Kind::UNDECIDED) || source.bytes_read > max_read {
                 let rest = Token::new(Kind::UNKNOWN, source.at.offset, input.text.len());
                 source.history.push(rest);
                 source.history.push(Token::empty(Kind::END, rest.end));
@@ -79,112 +71,57 @@ impl<'a> TokenSource<'a> {
         }
     }
 
-    pub(crate) fn checkpoint(&self) -> Checkpoint {
-        self.at
-    }
-
-    /// Goes back, and forgets what was read after the checkpoint.
-    pub(crate) fn rewind(&mut self, to: Checkpoint) {
-        debug_assert!(to.offset <= self.at.offset && to.count <= self.at.count);
-        // Text that is read again counts against recovery's budget, unless the lexer is steered: that
-        // lexer rewinds often, but never far.
-        self.wasted += if self.asks_parser() { 0 } else { (self.at.offset - to.offset) as u64 };
-        self.history.truncate(to.count);
-        self.at = to;
-    }
-
-    /// Jumps to a token boundary without reading up to it, if the tokenizer can. Says whether it did.
-    pub(crate) fn try_jump(&mut self, offset: usize) -> bool {
-        let can_jump = self.tokenizer.is_stateless();
-        if can_jump {
-            self.at.offset = offset;
-        }
-        can_jump
-    }
-
-    /// Reads on, and gives the new checkpoint and the tokens that the parser sees next. There is at
-    /// least one. There are several for a split literal, or for the layout at one line break.
+    /// Reads on from the last step, with no help from the parser.
     #[inline]
-    pub(crate) fn step(
-        &mut self,
-        mut expected: Expected<'_>,
-    ) -> (Checkpoint, impl Iterator<Item = Token>) {
-        if !self.keeps_history {
-            self.history.truncate(0);
-        }
-        let first = self.history.len();
-        self.tokenizer.step(
+    pub(crate) fn step(&mut self) {
+        let Self { input, tokenizer, stacks, at, history, bytes_read } = self;
+        *bytes_read += step(*input, *tokenizer, at, stacks, &mut Expected::Guess, history);
+    }
+
+    /// Reads on from any checkpoint, and moves that on. At least one token that the parser sees is added
+    /// to the history. There are several for a split literal, or for the layout at one line break.
+    #[inline]
+    pub(crate) fn step_from(&mut self, at: &mut Checkpoint, expected: &mut Expected<'_>) {
+        let Self { input, tokenizer, stacks, history, .. } = self;
+        self.bytes_read += step(*input, *tokenizer, at, stacks, expected, history);
+    }
+
+    /// How far the history and the lexer's stacks are filled.
+    pub(crate) fn lengths(&self) -> [usize; 3] {
+        let [modes, levels] = self.stacks.lengths();
+        [self.history.len(), modes, levels]
+    }
+
+    /// Rewinds to the time of these lengths. Later checkpoints are no longer valid.
+    pub(crate) fn truncate(&mut self, [history, modes, levels]: [usize; 3]) {
+        self.history.truncate(history);
+        self.stacks.truncate([modes, levels]);
+    }
+
+    /// Has the lexer go on as if the `token` that it has just read, in the state `before`, were not there.
+    pub(crate) fn note_removed(&mut self, at: &mut Checkpoint, before: State, token: Token) {
+        let kinds = [self.input.language.plain(token.kind)];
+        let removed = if token.kind.is_fault() { &[] } else { &kinds[..] };
+        at.state = self.tokenizer.state_after_edit(
             self.input,
-            &mut self.at,
             &mut self.stacks,
-            &mut expected,
-            &mut self.history,
+            [before, at.state],
+            removed,
+            &[],
         );
-        self.at.count += self.history.len() - first;
-        self.wasted += self.at.reach.saturating_sub(self.at.offset) as u64;
-        debug_assert!(self.history.iter_from(first).any(|token| !token.is_skipped));
-        (self.at, self.history.iter_from(first).filter(|token| !token.is_skipped))
+        at.gap_so_far = at.gap;
     }
 
-    /// The checkpoint to read on from after `edit`, unless the edit leaves the lexer's state as it
-    /// was. Putting in a closing quote, for example, takes the lexer out of a string's mode.
-    pub(crate) fn after_edit(&mut self, edit: &Edit<'_>) -> Option<Checkpoint> {
-        let states = [edit.before.state, edit.after.state];
-        let state = self.tokenizer.state_after_edit(
+    /// Has the lexer go on as if it had just read a `kind`. A closing quote, for example, takes it out of a
+    /// string's mode.
+    pub(crate) fn note_inserted(&mut self, at: &mut Checkpoint, kind: Kind) {
+        at.state = self.tokenizer.state_after_edit(
             self.input,
             &mut self.stacks,
-            states,
-            &edit.removed,
-            edit.inserted,
+            [at.state; 2],
+            &[],
+            &[kind],
         );
-        let mut checkpoint = Checkpoint { state, ..edit.after };
-        // After any edit, other tokens may be able to come.
-        checkpoint.set_previous(Kind::UNDECIDED);
-        (state != edit.after.state || self.asks_parser()).then_some(checkpoint)
-    }
-
-    /// The kinds of at least `count` tokens, or of all that are left, as they would be read after
-    /// `edit`. There is no answer if the edit changes no later token. The source stays where it is.
-    pub(crate) fn preview(&mut self, edit: &Edit<'_>, count: usize) -> Option<Vec<Kind>> {
-        let lengths = self.stacks.lengths();
-        let kinds = self.after_edit(edit).map(|mut at| {
-            let (mut kinds, mut tokens) = (Vec::new(), TokenList::default());
-            while kinds.len() < count && kinds.last() != Some(&Kind::END) {
-                tokens.truncate(0);
-                self.tokenizer.step(
-                    self.input,
-                    &mut at,
-                    &mut self.stacks,
-                    &mut Expected::Guess,
-                    &mut tokens,
-                );
-                let seen = tokens.iter_from(0).filter(|token| !token.is_skipped);
-                kinds.extend(seen.map(|token| token.kind));
-            }
-            self.wasted += (at.offset.max(at.reach) - edit.after.offset) as u64;
-            kinds
-        });
-        self.stacks.truncate(lengths);
-        kinds
-    }
-
-    /// Whether the tokens depend on which are [`Expected`].
-    pub(crate) fn asks_parser(&self) -> bool {
-        self.tokenizer.asks_parser(self.input)
-    }
-
-    /// Lends `use_copy` a source that goes on from the same place, and whose reading leaves no trace.
-    pub(crate) fn with_copy<T>(&mut self, use_copy: impl FnOnce(Self) -> (Self, T)) -> T {
-        let (lengths, stacks) = (self.stacks.lengths(), core::mem::take(&mut self.stacks));
-        let (copy, result) = use_copy(Self { stacks, history: TokenList::default(), ..*self });
-        (self.stacks, self.wasted) = (copy.stacks, copy.wasted);
-        self.stacks.truncate(lengths);
-        result
-    }
-
-    /// Whether an edit can change the tokens after it at all.
-    pub(crate) fn follows_edits(&self) -> bool {
-        !self.tokenizer.is_stateless()
     }
 
     /// What a text that is no token was meant to be. `after` is the checkpoint after its step.
@@ -192,8 +129,33 @@ impl<'a> TokenSource<'a> {
         self.tokenizer.diagnose(self.input, token, after.start_state)
     }
 
-    /// How a tree finds the trivia of the text, once the source has read all of that.
-    pub(crate) fn into_trivia(self) -> Trivia {
-        if self.tokenizer.is_stateless() { Trivia::LexAgain } else { Trivia::Listed(self.history) }
+    /// The kind that rules know that token by.
+    pub(crate) fn meant(&self, token: Token, after: Checkpoint) -> Option<Kind> {
+        let (kind, modes) = (self.diagnose(token, after)?.kind, &self.input.language.modes);
+        Some(modes.as_ref().map_or(kind, |tables| tables.role(kind).kind))
     }
+
+    /// Where that token was meant to end, if `token` is such a text.
+    pub(crate) fn meant_end(&self, token: Token, after: Checkpoint) -> Option<usize> {
+        // A caller's own tokens were read from no state.
+        let is_malformed = token.kind == Kind::UNKNOWN && after.start_state != 0;
+        is_malformed.then(|| meant_end(self.input, token, after.start_state))
+    }
+}
+
+/// Runs one step of a tokenizer, and gives how many bytes that looked at.
+#[inline]
+fn step(
+    input: Input<'_>,
+    tokenizer: &dyn Tokenizer,
+    at: &mut Checkpoint,
+    stacks: &mut Stacks,
+    expected: &mut Expected<'_>,
+    history: &mut TokenList,
+) -> u64 {
+    let (first, start) = (history.len(), at.offset);
+    tokenizer.step(input, at, stacks, expected, history);
+    at.count += history.len() - first;
+    debug_assert!(history.iter_from(first).any(|token| !token.is_skipped));
+    (at.reach.max(at.offset) - start) as u64
 }

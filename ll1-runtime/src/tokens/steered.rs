@@ -4,8 +4,8 @@
 //! To ask the parser at each token which tokens can come would be slow. So the tokenizer mostly
 //! *guesses*: a token counts as able to come if it follows the previous token anywhere in the grammar.
 //! That is never too few tokens. So if the parser takes the token that the guess gives, no better
-//! token could have come, and the guess was right. If the parser does not take it, recovery's
-//! detector has the text read again with the parser's [exact](Expected::Exactly) answers.
+//! token could have come, and the guess was right. If the parser does not take it, recovery
+//! reads the text again with the parser's [exact](Expected::Exactly) answers.
 
 use alloc::vec::Vec;
 
@@ -17,10 +17,6 @@ use crate::lexer::malformed::Malformed;
 use crate::lexer::stateful::{self, Stacks, State};
 use crate::tables::{Gap, Input, ModeTables, Steering, flag};
 use crate::token::Token;
-
-/// How many bytes a step reads on a guess that may have to be taken back. A wrong guess can send the
-/// lexer into a long token, and without a limit, many wrong guesses would take quadratic time.
-const NEARBY: usize = 512;
 
 pub(crate) struct Steered;
 
@@ -42,30 +38,19 @@ impl Tokenizer for Steered {
         out: &mut TokenList,
     ) {
         let (steering, before, first) = (&input.language.steering, *at, out.len());
-        let mut text = input.text;
-        if matches!(expected, Expected::GuessNearby) && steering.asks_parser() {
-            let limit =
-                (0..=text.len().min(at.offset + NEARBY)).rfind(|&end| text.is_char_boundary(end));
-            text = &text[..limit.unwrap_or(0)];
-        }
         let can_guess = steering.can_follow(before.previous(), Kind::END).is_some();
         let mut parser =
             Questions { steering, expected, earlier: Vec::new(), previous: before.previous() };
-        let nearby = Input { text, ..input };
-        let (furthest, is_doubtful) = read(nearby, at, stacks, &mut parser, Gap::Newline, out);
-        let is_at_end = at.offset == text.len() && !out.iter_from(first).any(is_seen_text);
+        let is_doubtful = read(input, at, stacks, &mut parser, Gap::Newline, out);
+        let is_at_end = at.offset == input.text.len() && !out.iter_from(first).any(is_seen_text);
         if is_at_end && at.gap != Gap::Newline && !parser.is_guessing() {
             // The last NEWLINE needs no line end, so whether it can come depends on another gap.
             let gap = core::mem::replace(at, before).gap;
             out.truncate(first);
-            read(nearby, at, stacks, &mut parser, gap, out);
+            read(input, at, stacks, &mut parser, gap, out);
         }
 
-        let is_cut_short = text.len() < input.text.len() && furthest + 4 >= text.len();
-        if steering.asks_parser()
-            && parser.is_guessing()
-            && (is_doubtful || is_cut_short || !can_guess)
-        {
+        if steering.asks_parser() && parser.is_guessing() && (is_doubtful || !can_guess) {
             *at = before;
             out.truncate(first);
             return out.push(Token::empty(Kind::UNDECIDED, at.offset));
@@ -131,8 +116,8 @@ impl Questions<'_, '_> {
     }
 }
 
-/// Runs one step of the lexer with state, and sets the gap in `at`. Gives the furthest offset that
-/// the step depends on, and whether a choice in it [is doubtful](contextual::Choice::is_doubtful).
+/// Runs one step of the lexer with state, and sets the gap in `at`. Says whether a choice in it
+/// [is doubtful](contextual::Choice::is_doubtful).
 /// A contextual NEWLINE is given only if it can come after `newline_gap`.
 fn read(
     input: Input<'_>,
@@ -141,7 +126,7 @@ fn read(
     parser: &mut Questions<'_, '_>,
     newline_gap: Gap,
     out: &mut TokenList,
-) -> (usize, bool) {
+) -> bool {
     let (tables, mut gap) = (tables(input), at.gap_so_far);
     let Checkpoint { offset, state, reach, start_state, .. } = &mut *at;
     if let Some(layout) = tables.layout
@@ -153,7 +138,7 @@ fn read(
     }
     let (would_end_line, mut has_ended_line) =
         (tables.layout.is_some() && state.would_end_line(), false);
-    let (mut furthest, mut is_doubtful) = (0, false);
+    let mut is_doubtful = false;
     let out = &mut WithSkips::new(input.text, offset, out);
     let read_token = |start: usize, context: usize| {
         // Once a line has ended, tokens of layout come first. Only after those does the parser know
@@ -169,13 +154,12 @@ fn read(
             has_ended_line |= would_end_line && skipped.contains(['\n', '\r']);
         }
         (*reach, *start_state) = (choice.reach, choice.start_state);
-        (furthest, is_doubtful) =
-            (furthest.max(choice.reach).max(token.end), is_doubtful || choice.is_doubtful);
+        is_doubtful |= choice.is_doubtful;
         (token.kind, token.end)
     };
     stateful::step(tables, input.text, (offset, state, stacks), read_token, out);
     (at.gap, at.gap_so_far) = (gap, gap);
-    (furthest, is_doubtful)
+    is_doubtful
 }
 
 /// Puts a fallback token before each token of the step that cannot come, if one can. The step's

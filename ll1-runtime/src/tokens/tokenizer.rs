@@ -37,7 +37,6 @@ impl Checkpoint {
         Kind(self.previous)
     }
 
-    /// With a kind that is no token, the lexer has nothing to guess from.
     pub(super) fn set_previous(&mut self, kind: Kind) {
         self.previous = kind.0;
     }
@@ -47,9 +46,6 @@ impl Checkpoint {
 pub(crate) enum Expected<'a> {
     /// Nothing, so it has to guess.
     Guess,
-    /// Nothing, and a wrong guess will be taken back. Rather than read far on a guess, it gives
-    /// [`Kind::UNDECIDED`].
-    GuessNearby,
     /// The function says whether the parser can take these tokens next, in this order.
     Exactly(&'a mut dyn FnMut(&[Kind]) -> bool),
 }

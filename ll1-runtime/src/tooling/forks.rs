@@ -25,16 +25,17 @@ pub(super) struct ForkFinder {
     /// The indices of the forks at which to take a later way. An index that is listed twice passes
     /// over two ways.
     pub(super) turns: Vec<usize>,
-    /// The start of each token in the current chart.
+    pub(super) text_length: usize,
+    /// The start of each token in the current stretch.
     offsets: Vec<usize>,
 }
 
 impl Observer for ForkFinder {
     const FOLLOWS_EVERY_ARM: bool = true;
 
-    fn chart_reads(&mut self, index: usize, offset: usize) {
+    fn reads(&mut self, index: usize, offset: Option<usize>) {
         self.offsets.truncate(index);
-        self.offsets.push(offset);
+        self.offsets.push(offset.unwrap_or(self.text_length));
     }
 
     fn pick_way(

@@ -7,11 +7,10 @@ use core::ops::Range;
 
 use super::forks::{Fork, ForkFinder};
 use super::profile::{Cost, Profiler};
-use crate::driver::fast;
+use crate::driver::{fast, machine::Halt};
 use crate::entry::{self, Engine, Tokens};
 use crate::job::Job;
 use crate::prediction::{Predict, Predictor};
-use crate::recovery::Needs;
 use crate::tables::{HasLanguage, Input, Language};
 use crate::token::Token;
 use crate::tokens::{
@@ -42,8 +41,8 @@ impl<'a> Engine<'a> for Interpreted<'a> {
     type Predictor = Predictor;
     const MAY_BE_STEERED: bool = true;
 
-    fn needs(self) -> Needs {
-        Needs { chart: self.chooses, steering: true }
+    fn chooses(self) -> bool {
+        self.chooses
     }
 }
 
@@ -200,8 +199,9 @@ impl<'a> Interpreted<'a> {
         let list = list.for_parser(&self.language.steering);
         let (mut builder, mut predictor) =
             (Builder::new(text.len()), Predictor::<ForkFinder>::new(text.len(), job.limits.depth));
-        predictor.observer.turns = turns.to_vec();
-        fast::run(self.language, job, list.cursor(), &mut builder, &mut predictor).ok()?;
+        (predictor.observer.turns, predictor.observer.text_length) = (turns.to_vec(), text.len());
+        let halt = fast::run(self.language, job, list.cursor(), &mut builder, &mut predictor).0;
+        (halt == Halt::Accepted).then_some(())?;
         Some((Tree::new(job, builder.finish()?, Trivia::LexAgain), predictor.observer.forks))
     }
 
@@ -212,7 +212,7 @@ impl<'a> Interpreted<'a> {
         let mut predictor = Predictor::<Profiler>::new(text.len(), job.limits.depth);
         if job.input().fits() {
             let list = self.lexed(job.input()).list(job.input());
-            let _ = fast::run(self.language, job, list.cursor(), &mut Discard, &mut predictor);
+            fast::run(self.language, job, list.cursor(), &mut Discard, &mut predictor);
         }
         predictor.observer.0
     }

@@ -75,10 +75,6 @@ pub trait Sink: Default {
     /// Forgets all that it has received.
     #[inline]
     fn clear(&mut self) {}
-    /// How many tokens it holds.
-    fn token_count(&self) -> usize {
-        0
-    }
     /// Where the next entry will go.
     #[inline]
     fn mark(&mut self) -> Mark {
@@ -218,10 +214,6 @@ impl Sink for Builder {
         self.entries.clear();
         self.deferred.clear();
         (self.end, self.overflowed) = (0, false);
-    }
-
-    fn token_count(&self) -> usize {
-        self.entries.iter().filter(|entry| entry.kind.is_token()).count()
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -6,6 +6,7 @@
 //! - [`Tables`] is the program together with the lexer's tables.
 
 mod cells;
+mod depth;
 mod lookahead;
 mod mode_tables;
 mod program;
@@ -15,6 +16,7 @@ mod tables;
 mod tail_calls;
 mod terminal;
 
+pub use depth::Depth;
 pub use lookahead::LookaheadDfas;
 pub use mode_tables::ModeTables;
 pub use program::Program;
@@ -39,9 +41,8 @@ const MAX_REGISTERS: usize = 250;
 pub struct Plan {
     /// The functions. The start rules' functions come first, in the order of the start rules.
     pub functions: Vec<Function>,
-    /// For each function, whether it can call itself, directly or not. Each call of such a function
-    /// counts towards the limit on depth.
-    pub is_recursive: Vec<bool>,
+    /// Which calls count towards the limit on depth.
+    pub depth: Depth,
     /// The lookahead DFAs, which settle choices at run time by the tokens ahead.
     pub lookahead_dfas: LookaheadDfas,
 }
@@ -84,16 +85,11 @@ impl Plan {
                 .label(name.span, "a predicate forbids every token before which it could stop")
                 .help("remove that part, or change the predicate"));
         }
-        let mut is_recursive = vec![false; functions.len()];
-        graph::cycles(&calls(&functions))
-            .into_iter()
-            .flatten()
-            .for_each(|function| is_recursive[function] = true);
         let lookahead_dfas = match purpose {
             Purpose::Parsing => LookaheadDfas::new(grammar, bnf, &mut functions),
             Purpose::Checking => LookaheadDfas::default(),
         };
-        Ok(Self { functions, is_recursive, lookahead_dfas })
+        Ok(Self { depth: Depth::new(&functions), functions, lookahead_dfas })
     }
 }
 

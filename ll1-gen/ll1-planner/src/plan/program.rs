@@ -50,6 +50,8 @@ pub struct Program {
     pub instruction_addresses: Vec<Vec<u32>>,
     /// The address of each choice, and the site that lists its alternatives.
     pub choices: Vec<(u32, SiteId)>,
+    /// The name of each rule that has choices which look at the input, after the address of its first.
+    pub choosers: Vec<(u32, String)>,
     /// Whether any choice has to look at the input, because its first arm does not always win.
     pub chooses: bool,
 }
@@ -108,7 +110,7 @@ impl Program {
         assembler.instruction(op::FAIL, 0, 0);
         for start in 0..grammar.starts.len() {
             assembler.program.starts.push(assembler.here());
-            assembler.call(FunctionId(start), 0);
+            assembler.call(FunctionId(start), 0, plan.depth.is_recursive[start]);
             assembler.instruction(op::ACCEPT, 0, 0);
         }
         let (exits, offsets) = ir::function_completions(&plan.functions);
@@ -169,8 +171,8 @@ impl Assembler<'_> {
         self.program.code.push(0);
     }
 
-    fn call(&mut self, callee: FunctionId, frame: Register) {
-        self.instruction(op::CALL, frame, self.plan.is_recursive[callee].into());
+    fn call(&mut self, callee: FunctionId, frame: Register, counts: bool) {
+        self.instruction(op::CALL, frame, counts.into());
         self.target(Target::Instruction(callee, InstructionId(0)));
     }
 
@@ -188,7 +190,8 @@ impl Assembler<'_> {
             (self.addresses[id][at], places[at]) = (self.here(), self.here());
             match &function.instructions[at] {
                 Instruction::Do(op, next) => {
-                    self.op(op, frame);
+                    let counts = |callee| self.plan.depth.counts((id, function), callee, *next);
+                    self.op(op, frame, op.callee().is_some_and(counts));
                     places[at] = if let Op::Call(..) = op { self.here() } else { places[at] };
                     if order.get(position + 1) != Some(&next.0) {
                         self.jump(id, *next, frame);
@@ -209,6 +212,8 @@ impl Assembler<'_> {
                 }
                 Instruction::Choose(choice) => {
                     self.program.choices.push((self.here(), choice.site));
+                    let chooser = (self.here(), self.grammar.title(function.rule).into());
+                    self.program.choosers.extend((!choice.first_wins).then_some(chooser));
                     self.instruction(op::CHOOSE, 0, choice.first_wins.into());
                     let start = self.plan.lookahead_dfas.starts.get(&(id, InstructionId(at)));
                     self.target(
@@ -286,13 +291,11 @@ impl Assembler<'_> {
     fn jump(&mut self, id: FunctionId, to: InstructionId, frame: Register) {
         let instructions = &self.plan.functions[id].instructions;
         match &instructions[to] {
-            Instruction::Return => {
-                self.instruction(op::RETURN, 0, self.plan.is_recursive[id].into())
-            }
+            Instruction::Return => self.instruction(op::RETURN, 0, 0),
             Instruction::Do(close @ Op::Close(..), next)
                 if instructions[*next] == Instruction::Return =>
             {
-                self.op(close, frame);
+                self.op(close, frame, false);
                 self.jump(id, *next, frame);
             }
             _ => {
@@ -328,7 +331,8 @@ impl Assembler<'_> {
         }
     }
 
-    fn op(&mut self, op: &Op, frame: Register) {
+    /// Appends an operation. If it is a call, it `counts` towards the limit on depth or does not.
+    fn op(&mut self, op: &Op, frame: Register, counts: bool) {
         match *op {
             Op::Shift(ref tokens, kind) if tokens.ones().eq([kind.0]) => {
                 self.instruction(op::SHIFT, 0, kind.0)
@@ -346,7 +350,7 @@ impl Assembler<'_> {
                 (frame + 1..)
                     .zip(arguments)
                     .for_each(|(to, &from)| self.instruction(op::MOVE, to, from.into()));
-                self.call(callee, frame);
+                self.call(callee, frame, counts);
             }
             Op::Open(to) => self.instruction(op::OPEN, to, 0),
             Op::Close(kind, start) if self.kinds.all[kind].can_pass => {
@@ -400,6 +404,7 @@ impl Assembler<'_> {
         (program.cell_tokens, program.cell_targets) = (cells.tokens, cells.targets);
         debug_assert!(program.rule_entries.is_sorted_by_key(|(address, _)| *address));
         program.rule_entries.dedup_by_key(|(address, _)| *address);
+        program.choosers.dedup_by(|later, earlier| later.1 == earlier.1);
         program
     }
 }

@@ -10,8 +10,8 @@ use super::mode_tables::ModeTables;
 use super::program::Program;
 use super::steering::Steering;
 use super::terminal::Terminal;
-use crate::analysis::fields::Kinds;
-use crate::bnf::KindId;
+use crate::analysis::{fields::Kinds, openers};
+use crate::bnf::{Bnf, KindId};
 use crate::grammar::{END, Grammar, TokenId};
 use crate::lexer::{ByteRanges, Lexer, Run};
 
@@ -61,7 +61,14 @@ pub struct Tables {
 
 impl Tables {
     /// Lays out the tables.
-    pub fn new(grammar: &Grammar, lexer: &Lexer, kinds: &Kinds, program: Program) -> Self {
+    pub fn new(
+        grammar: &Grammar,
+        lexer: &Lexer,
+        kinds: &Kinds,
+        bnf: &Bnf,
+        program: Program,
+    ) -> Self {
+        let closers = openers::closers(grammar, bnf);
         let dfa = &lexer.dfa;
         let number = |token: &Option<TokenId>| token.map_or(0, |token| token.0 as u16);
         let non_ascii = dfa.intervals.iter().filter(|&&(start, _)| start >= 128);
@@ -105,7 +112,7 @@ impl Tables {
         Self {
             terminals: grammar
                 .token_ids()
-                .map(|id| Terminal::new(grammar, lexer, &program, id))
+                .map(|id| Terminal::new(grammar, lexer, &program, id, closers[id]))
                 .collect(),
             guard_rows,
             guards,
@@ -152,8 +159,12 @@ impl Tables {
             .iter()
             .map(|(address, name)| (address, name.as_str()))
             .unzip();
-        let program =
-            rt::Program::new(code, *frame).cells(cell_tokens, cell_targets).rules(&entries, &names);
+        let choosers = self.program.choosers.iter();
+        let choosers: Vec<_> = choosers.map(|(address, name)| (*address, name.as_str())).collect();
+        let program = rt::Program::new(code, *frame)
+            .cells(cell_tokens, cell_targets)
+            .rules(&entries, &names)
+            .choosers(&choosers);
         let supertypes = self.supertypes.iter();
         let supertypes: Vec<_> = supertypes
             .map(|kinds| rt::Supertype::new(kinds.start as u16, kinds.end as u16))

@@ -27,10 +27,17 @@ pub struct Terminal {
     pub ignore_case: bool,
     pub contextual: bool,
     pub twin: Option<TokenId>,
+    pub closed_by: Option<TokenId>,
 }
 
 impl Terminal {
-    pub(super) fn new(grammar: &Grammar, lexer: &Lexer, program: &Program, id: TokenId) -> Self {
+    pub(super) fn new(
+        grammar: &Grammar,
+        lexer: &Lexer,
+        program: &Program,
+        id: TokenId,
+        closed_by: Option<TokenId>,
+    ) -> Self {
         let (token, delimiter) = (&grammar.tokens[id], lexer.delimiters.get(&id));
         let (literal, tail) = match &token.matcher {
             // A piece of `>>` is named like the literal with the same text, `'>'`.
@@ -59,6 +66,7 @@ impl Terminal {
             nested: delimiter.and_then(|delimiter| delimiter.nested).map(|[state, _]| state as u16),
             ignore_case: grammar.ignore_case.is_some() && !keywords.is_empty(),
             keywords,
+            closed_by,
         }
     }
 
@@ -86,6 +94,7 @@ impl Terminal {
             .keywords(keywords);
         terminal = self.display.as_ref().map_or(terminal, |display| terminal.display(display));
         terminal = self.error.as_ref().map_or(terminal, |message| terminal.error(message));
+        terminal = self.closed_by.map_or(terminal, |it| terminal.closed_by(rt::token(it.0 as u16)));
         terminal = if self.skipped { terminal.skipped() } else { terminal };
         terminal = if self.contextual { terminal.contextual() } else { terminal };
         terminal = if self.tail { terminal.tail() } else { terminal };

@@ -106,6 +106,11 @@ impl Levels {
         self.tolerated.is_some()
     }
 
+    /// Makes the wrong indentation that was reported last this level's own.
+    pub(super) fn adopt_tolerated(&mut self) {
+        self.indentation = self.tolerated.take().unwrap_or(self.indentation);
+    }
+
     /// Opens a level for an INDENT that recovery made up.
     pub(super) fn open_made_up(&mut self, older: &mut Vec<Self>) {
         self.open(older, self.indentation, Closing::AtNextLine);

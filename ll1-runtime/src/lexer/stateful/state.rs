@@ -91,6 +91,11 @@ impl State {
         self.line = Line::Open;
     }
 
+    /// Makes the wrong indentation of the current line the right one for its block.
+    pub(crate) fn adopt_indentation(&mut self) {
+        self.levels.adopt_tolerated();
+    }
+
     /// Notes a token that the parser sees, or a piece of one.
     #[inline]
     pub(super) fn pass(&mut self, role: Role) {

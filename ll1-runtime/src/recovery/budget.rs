@@ -1,0 +1,32 @@
+//! The work that the repairs of one input may take. This is what keeps recovery linear on any grammar and
+//! input. Work is counted in tokens tried.
+
+use super::reader::Reader;
+
+/// For each round of [repairs](super::repair), a base and a share for each byte of text. The later rounds
+/// cost the most, so they are the first to go if errors are dense.
+const SHARES: [(u64, u64); 3] = [(2_000_000, 200), (50_000, 2), (200_000, 1)];
+
+/// So many bytes that the lexer looks at count as one token.
+const BYTES_PER_TOKEN: u64 = 64;
+
+/// The work so far, for each round.
+#[derive(Default)]
+pub(super) struct Budget([u64; 3]);
+
+impl Budget {
+    pub(super) fn spend(&mut self, round: usize, work: u64) {
+        self.0[round] += work;
+    }
+
+    /// How much more work a round may take, once the text has been read up to `offset`.
+    pub(super) fn left(&self, round: usize, offset: usize) -> u64 {
+        let (base, per_byte) = SHARES[round];
+        (base + per_byte * offset as u64).saturating_sub(self.0[round])
+    }
+
+    /// Whether recovery has to give up, since even the first round and skipping have used up their share.
+    pub(super) fn is_spent(&self, reader: &Reader<'_>) -> bool {
+        self.left(0, reader.job.text.len()) <= reader.source.bytes_read / BYTES_PER_TOKEN
+    }
+}
