@@ -2,7 +2,7 @@
 
 use crate::strides::Strides;
 
-/// How many recursive rules may be open at once, unless a user says otherwise.
+/// How many rules deep an input may nest, unless a user says otherwise.
 pub(crate) const DEFAULT_DEPTH: usize = 4096;
 
 /// About how far the call stack has grown. Stacks grow down on every target that Rust supports.
@@ -37,7 +37,8 @@ impl Options {
         Self { limits: Limits { depth: DEFAULT_DEPTH, stack: 32 * 1024, strides: Strides::NORMAL } }
     }
 
-    /// Sets how many recursive rules may be open at once. The default is 4,096.
+    /// Sets how many rules deep an input may nest. The default is 4,096. Lists and chains such as
+    /// `else if` do not count, and in a large grammar a pair of brackets counts about once.
     ///
     /// Any value is safe for the parser, which keeps deep nesting on the heap. The limit protects
     /// code that recurses over the tree afterwards.

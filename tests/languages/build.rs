@@ -1,4 +1,5 @@
 //! Generates both back ends' parsers for each language, and one with supertypes and owned types.
+//! The tests of recovery and of growth also need tables for Go and for the small grammars.
 
 use std::error::Error;
 use std::path::PathBuf;
@@ -13,6 +14,10 @@ fn main() -> Result<(), Box<dyn Error>> {
             config.compile(format!("../../grammars/languages/{name}.toml"))?;
         }
         Config::new().emit(Emit::Table).compile(format!("grammars/{name}_owned.toml"))?;
+    }
+    Config::new().emit(Emit::Table).compile("grammars/go.toml")?;
+    for name in ["expr", "graphql", "json", "lua", "languages/toml"] {
+        Config::new().emit(Emit::Table).compile(format!("../../grammars/{name}.toml"))?;
     }
     Ok(())
 }

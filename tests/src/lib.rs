@@ -12,7 +12,7 @@ pub mod random;
 pub mod stateful;
 pub mod steering;
 
-pub use engine::{Engine, Outcome};
+pub use engine::{Engine, Outcome, is_same_or_moved};
 
 /// The committed parser of `grammars/expr.toml`.
 #[path = "../../grammars/generated/expr.rs"]

@@ -232,5 +232,7 @@ fn a_hopeless_grammar_gives_a_tree_or_says_that_the_work_is_too_much() {
     let (text, options) = ("x".repeat(100_001), Options::new().max_depth(usize::MAX));
     assert_eq!(hopeless::validate_with(&text, &options), Ok(()));
     assert_eq!(mirror::validate(&text[..101]), Ok(()));
-    assert_eq!(mirror::validate(&text).unwrap_err().kind(), ErrorKind::TooMuchWork);
+    let error = mirror::validate(&text).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::TooMuchWork);
+    assert!(error.message().starts_with("too much work: `mirror` has too many readings"), "{error}");
 }

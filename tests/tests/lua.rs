@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use fastrand::Rng;
 use ll1_runtime::Lexeme;
-use ll1_tests::{data, engine, lua, lua_table, mutate, seeds};
+use ll1_tests::{data, engine, is_same_or_moved, lua, lua_table, mutate, seeds};
 
 /// What luac says where its check is not one of syntax.
 const NOT_SYNTAX: [&str; 8] = [
@@ -69,7 +69,8 @@ fn mutants_get_luacs_verdict_and_mostly_one_error() {
         let Some(is_valid) = luac(&text) else { continue };
         let (_, errors) = lua::parse_recovering(&text);
         assert_eq!(errors.is_empty(), is_valid, "seed {seed}: {errors:?}");
-        assert_eq!(lua_table::validate(&text).err().as_ref(), errors.first(), "seed {seed}");
+        let exact = lua_table::validate(&text).err();
+        assert!(is_same_or_moved(&text, exact.as_ref(), errors.first()), "seed {seed}");
         compared += 1;
         counts.extend((!is_valid).then_some(errors.len()));
     }

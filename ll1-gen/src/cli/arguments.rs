@@ -117,7 +117,7 @@ pub(super) struct Parse {
     /// How to print the tree
     #[arg(long, default_value = "tree")]
     pub(super) format: TreeFormat,
-    /// How many recursive rules may be open at once [default: 4096]
+    /// How many rules deep the input may nest [default: 4096]
     #[arg(long, value_name = "N")]
     pub(super) max_depth: Option<usize>,
 }
@@ -141,7 +141,7 @@ pub(super) struct Test {
     /// The rule to start from [default: the grammar's first start rule]
     #[arg(long, value_name = "RULE")]
     pub(super) start: Option<String>,
-    /// How many recursive rules may be open at once [default: 4096]
+    /// How many rules deep the input may nest [default: 4096]
     #[arg(long, value_name = "N")]
     pub(super) max_depth: Option<usize>,
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::client::{Client, each, marked, slice};
+use crate::client::{Client, each, edited, marked, slice};
 use crate::shipped;
 
 const URI: &str = "untitled:program";
@@ -19,6 +19,31 @@ fn every_error_is_reported_at_its_place_also_after_an_edit() {
         json!({ "textDocument": { "uri": URI, "version": 99 }, "contentChanges": [edit] }),
     );
     assert_eq!(client.diagnostics(URI, 99), json!([found[1]]));
+}
+
+#[test]
+fn a_token_that_recovery_puts_in_is_a_quick_fix_and_the_opener_is_linked() {
+    let mut client = Client::start(Some(&shipped("lua")));
+    for (text, opened, fixed) in [
+        ("x = f(1, 2\ny = 3\n", Some("("), Some(("Insert ')'", "x = f(1, 2)\ny = 3\n"))),
+        ("while x f() end", None, Some(("Insert 'do'", "while x do f() end"))),
+        ("x = t[1)", Some("["), Some(("Replace ')' with ']'", "x = t[1]"))),
+        (
+            "do\r\n  if a then\r\n    f() -- b\r\n  g()\r\n\r\n  h()\r\nend\r\n",
+            Some("if"),
+            Some(("Insert 'end'", "do\r\n  if a then\r\n    f() -- b\r\n  end\r\n  g()\r\n\r\n  h()\r\nend\r\n")),
+        ),
+        // Nobody can tell which name is missing.
+        ("x = y.", None, None),
+    ] {
+        let found = client.check(URI, text);
+        let related = &found[0]["relatedInformation"][0]["location"]["range"];
+        assert_eq!((!related.is_null()).then(|| slice(text, related)), opened, "{text}");
+        let asked = json!({ "range": found[0]["range"], "context": { "diagnostics": [] } });
+        let actions = client.ask("codeAction", URI, asked);
+        let applied = actions.get(0).map(|it| (it["title"].as_str().unwrap(), edited(text, &it["edit"]["changes"][URI])));
+        assert_eq!(applied, fixed.map(|(title, text)| (title, text.to_string())));
+    }
 }
 
 #[test]

@@ -29,7 +29,9 @@ pub(super) enum Survivor {
 pub(super) struct ArmFinder {
     chart: Chart,
     cache: Cache,
-    steps_left: u64,
+    max_steps: u64,
+    /// The steps of all charts so far, as far as they count against the budget.
+    pub(super) steps: u64,
     /// The room for [`Lookahead::questions`].
     questions: Vec<Question>,
 }
@@ -100,7 +102,7 @@ impl ArmFinder {
         Self {
             chart,
             cache,
-            steps_left: STEPS_PER_BYTE * text_length as u64,
+            max_steps: STEPS_PER_BYTE * text_length as u64, steps: 0,
             questions: Vec::new(),
         }
     }
@@ -118,7 +120,7 @@ impl ArmFinder {
         }
         let Self { chart, questions, .. } = self;
         questions.clear();
-        let (program, max_steps) = (&language.program, self.steps_left + FREE_STEPS);
+        let (program, max_steps) = (&language.program, self.max_steps.saturating_sub(self.steps) + FREE_STEPS);
         let ahead = &mut Lookahead {
             program,
             dfas,
@@ -145,7 +147,7 @@ impl ArmFinder {
             is_within_budget = chart.advance(ahead.step(max_steps));
         };
         let count = ahead.distance + 1;
-        self.steps_left = self.steps_left.saturating_sub(chart.steps.saturating_sub(FREE_STEPS));
+        self.steps += chart.steps.saturating_sub(FREE_STEPS);
         if let (Survivor::Arm(arm), ..=MAX_QUESTIONS) = (survivor, questions.len()) {
             self.cache.keep(address, questions, arm);
         }

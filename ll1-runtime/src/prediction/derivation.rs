@@ -38,7 +38,7 @@ pub enum Limit {
 }
 
 pub(super) struct Deriver {
-    recogniser: Recogniser,
+    pub(super) recogniser: Recogniser,
     max_depth: usize,
     /// How many tokens have been read for the last choice.
     pub(super) tokens_read: usize,

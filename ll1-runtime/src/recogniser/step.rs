@@ -72,6 +72,11 @@ impl Recogniser {
         }
     }
 
+    /// The work so far.
+    pub(crate) fn steps(&self) -> u64 {
+        self.sets.steps
+    }
+
     /// Whether it has used up its steps or its room. A token then gives the empty set, though it may be
     /// valid.
     pub(crate) fn is_exhausted(&self) -> bool {

@@ -53,7 +53,9 @@ impl Entrant {
     fn step(&mut self, reader: &mut Reader<'_>) {
         let token = reader.read(&mut self.place);
         if !reader.take(&mut self.place, token) {
-            self.reach = token.start.min(self.credit);
+            // An open bracket, say, can put off an error for a few lines, but the indentation shows it.
+            let suspect = self.place.nesting.suspect().filter(|_| self.place.count <= self.far);
+            self.reach = token.start.min(self.credit).min(suspect.unwrap_or(usize::MAX));
         }
         self.is_running = self.reach == usize::MAX && token.kind != Kind::END;
     }

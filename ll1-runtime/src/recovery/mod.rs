@@ -110,15 +110,21 @@ pub(crate) fn tree_of<P: Predict>(record: Record<'_>) -> Result<Parsed, Error> {
 #[cold]
 pub(crate) fn recover<P: Predict>(restart: Restart<'_>) -> Option<(Parsed, Vec<Error>)> {
     let mut reporter = Reporter::new(restart.job);
-    let (record, mut errors) = mend(restart, &mut reporter);
-    let (parsed, limit) = record.build::<P>();
+    let (reader, mut errors) = mend(restart, &mut reporter);
+    let (parsed, limit) = reader.into_record().build::<P>();
     let is_reported = errors.last().is_some_and(|last| last.kind() == ErrorKind::TooMuchWork);
     errors.extend(limit.filter(|_| !is_reported).map(|limit| reporter.limit(limit, 0..0)));
     Some((parsed?, errors))
 }
 
+/// The work that finding and repairing each error takes, in steps of the recogniser and bytes of the lexer.
+pub(crate) fn steps(restart: Restart<'_>) -> u64 {
+    let reader = mend(restart, &mut Reporter::new(restart.job)).0;
+    reader.recogniser.steps() + reader.source.bytes_read
+}
+
 /// Finds and repairs each error.
-fn mend<'a>(restart: Restart<'a>, reporter: &mut Reporter<'a>) -> (Record<'a>, Vec<Error>) {
+fn mend<'a>(restart: Restart<'a>, reporter: &mut Reporter<'a>) -> (Reader<'a>, Vec<Error>) {
     let (mut detector, mut errors, mut budget) =
         (restart.detector(true), Vec::new(), Budget::default());
     detector.reader.minds_indentation = true;
@@ -155,5 +161,5 @@ fn mend<'a>(restart: Restart<'a>, reporter: &mut Reporter<'a>) -> (Record<'a>, V
     if errors.is_empty() && !restart.may_be_valid() {
         errors.push(reporter.unexplained(None, detector.deepest.1));
     }
-    (detector.reader.into_record(), errors)
+    (detector.reader, errors)
 }

@@ -11,6 +11,7 @@ use crate::driver::{fast, machine::Halt};
 use crate::entry::{self, Engine, Tokens};
 use crate::job::Job;
 use crate::prediction::{Predict, Predictor};
+use crate::recovery;
 use crate::tables::{HasLanguage, Input, Language};
 use crate::token::Token;
 use crate::tokens::{
@@ -203,6 +204,16 @@ impl<'a> Interpreted<'a> {
         let halt = fast::run(self.language, job, list.cursor(), &mut builder, &mut predictor).0;
         (halt == Halt::Accepted).then_some(())?;
         Some((Tree::new(job, builder.finish()?, Trivia::LexAgain), predictor.observer.forks))
+    }
+
+    /// The work that prediction and recovery take on a text, for tests of how that grows.
+    #[inline]
+    pub fn steps(self, text: &'a str, options: &Options) -> u64 {
+        let (job, mut predictor) = (self.job(text, options), Predictor::<()>::new(text.len(), options.limits.depth));
+        let lexed = Lexed::new(job.input());
+        let (halt, _) = fast::run(self, job, lexed.list(job.input()).cursor(), &mut Discard, &mut predictor);
+        let restart = self.restart(job, lexed.tokenizer, predictor.limit());
+        predictor.steps() + if halt == Halt::Accepted { 0 } else { recovery::steps(restart) }
     }
 
     /// What each choice at run time costs on a text, by its address.

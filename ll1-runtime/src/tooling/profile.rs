@@ -7,13 +7,13 @@ use crate::prediction::Observer;
 /// What one choice has cost.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
-    /// How often it was worked out, and not replayed from an earlier choice's chart.
+    /// How often it was worked out, and not replayed from an earlier choice's decisions.
     pub predictions: usize,
     /// How many tokens lookahead DFAs read for it.
     pub dfa_tokens: usize,
-    /// How often it needed a chart.
+    /// How often its DFA left it open, and the cache had no answer.
     pub charts: usize,
-    /// How many tokens those charts read.
+    /// How many tokens were read then.
     pub chart_tokens: usize,
 }
 

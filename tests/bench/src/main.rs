@@ -3,6 +3,7 @@
 mod building;
 mod choices;
 mod contenders;
+mod costly;
 #[path = "../../src/data.rs"]
 mod data;
 mod editing;
@@ -11,6 +12,7 @@ mod languages;
 #[allow(dead_code, reason = "its `main` is not called here")]
 #[path = "../../examples/json_value.rs"]
 mod owned;
+#[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../languages/src/samples.rs"]
 mod samples;
 mod speed;
@@ -31,7 +33,7 @@ ll1_runtime::include_parser!(mod python);
 ll1_runtime::include_parser!(mod sqlite);
 ll1_runtime::include_parser!(mod toml);
 
-const PARTS: [(&str, fn()); 14] = [
+const PARTS: [(&str, fn()); 16] = [
     ("languages", languages::speed),
     ("memory", languages::memory),
     ("json", speed::json),
@@ -40,6 +42,8 @@ const PARTS: [(&str, fn()); 14] = [
     ("scale", speed::scale),
     ("detours", speed::detours),
     ("recovery", speed::recovery),
+    ("errors", costly::errors),
+    ("chains", costly::chains),
     ("choices", choices::growth),
     ("editing", editing::latency),
     ("generate", building::generation_time),

@@ -9,7 +9,7 @@ pub const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../languages");
 pub const PYTHON: &str = "/usr/bin/python3.11";
 
 /// The texts of the UTF-8 files under a folder that have this extension, in the order of their paths.
-pub(crate) fn texts(folder: &Path, extension: &str) -> Vec<String> {
+pub fn texts(folder: &Path, extension: &str) -> Vec<String> {
     let (mut folders, mut paths) = (vec![folder.to_path_buf()], Vec::<PathBuf>::new());
     while let Some(folder) = folders.pop() {
         for entry in folder.read_dir().expect("run .ci/install").flatten() {
@@ -30,6 +30,18 @@ pub fn java_files() -> Vec<String> {
 /// The standard library of Python 3.11, with its tests.
 pub fn python_files() -> Vec<String> {
     texts(Path::new("/usr/lib/python3.11"), "py")
+}
+
+/// Three packages of the standard library of Go 1.19.
+pub fn go_files() -> Vec<String> {
+    let folder = Path::new("/usr/share/go-1.19/src");
+    ["encoding", "go", "net"].iter().flat_map(|package| texts(&folder.join(package), "go")).collect()
+}
+
+/// The modules of Debian's `lua-penlight` and `luarocks`.
+pub fn lua_files() -> Vec<String> {
+    let folder = Path::new("/usr/share/lua/5.1");
+    ["luarocks", "pl"].iter().flat_map(|package| texts(&folder.join(package), "lua")).collect()
 }
 
 /// The distinct statements in SQLite's own tests. Some are wrong on purpose.

@@ -1,8 +1,9 @@
 //! The service for the language that one grammar defines, `ll1-gen lsp --grammar FILE`. It parses
-//! each document with the interpreter, and returns syntax errors, highlighting, folding ranges,
+//! each document with the interpreter, and returns syntax errors with their fixes, highlighting, folding ranges,
 //! selection ranges and completions of keywords. The parser is rebuilt whenever the grammar is
 //! saved.
 
+mod fixes;
 mod highlight;
 mod structure;
 
@@ -13,11 +14,12 @@ use ll1_runtime::tooling::index;
 use ll1_runtime::{Error, Options, Tree};
 use lsp_server::Request;
 use lsp_types::request::{
-    Completion, FoldingRangeRequest, SelectionRangeRequest, SemanticTokensFullRequest,
+    CodeActionRequest, Completion, FoldingRangeRequest, SelectionRangeRequest, SemanticTokensFullRequest,
 };
 use lsp_types::{
-    CompletionItem, CompletionItemKind, CompletionOptions, Diagnostic, DiagnosticSeverity,
-    ServerCapabilities,
+    CodeAction, CodeActionKind, CodeActionOrCommand, CompletionItem, CompletionItemKind,
+    CompletionOptions, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, Range,
+    ServerCapabilities, TextEdit, WorkspaceEdit,
 };
 
 use super::documents::{Document, Documents};
@@ -31,6 +33,9 @@ use highlight::Highlighter;
 /// How often the grammar's files are checked for changes. They must be polled, since the editor
 /// tells this server only about documents in the served language.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
+
+/// For how many errors one request gets fixes. Each fix is tried out, which takes a parse.
+const MAX_FIXES: usize = 8;
 
 /// The parser and the highlighter of the language. There are none until the grammar has been built
 /// without errors for the first time.
@@ -104,6 +109,37 @@ impl Language {
         }))
     }
 
+    /// The fixes for the errors on the lines of `range`. A fix is offered only if it leaves fewer errors.
+    fn quick_fixes(&self, document: &Document, lines: &Lines<'_>, range: Range) -> Option<Vec<CodeActionOrCommand>> {
+        let (grammar, text) = (self.0.as_deref()?.0.grammar(), &document.text);
+        self.parse(text, |tree, errors, _| {
+            let repairs = fixes::repairs(tree);
+            let helps = |fix: &fixes::Fix| {
+                let fixed = [&text[..fix.range.start], &fix.text, &text[fix.range.end..]].concat();
+                self.parse(&fixed, |_, left, _| left.len() < errors.len()) == Some(true)
+            };
+            let action = |error: &Error| {
+                let repair = repairs.iter().min_by_key(|repair| repair.distance(error))?;
+                let nearest = errors.iter().min_by_key(|other| repair.distance(other));
+                let fixes = repair.fixes(grammar, text, error).into_iter();
+                let fix = fixes.filter(|_| nearest == Some(error)).find(helps)?;
+                let edits = vec![TextEdit::new(lines.range(fix.range), fix.text)];
+                Some(CodeActionOrCommand::from(CodeAction {
+                    title: fix.title,
+                    kind: Some(CodeActionKind::QUICKFIX),
+                    diagnostics: Some(vec![diagnostic(document, lines, error)]),
+                    edit: Some(WorkspaceEdit::new([(document.uri.clone(), edits)].into())),
+                    ..Default::default()
+                }))
+            };
+            let is_asked_for = |error: &&Error| {
+                let shown = lines.range(error.span());
+                shown.start.line <= range.end.line && range.start.line <= shown.end.line
+            };
+            errors.iter().filter(is_asked_for).take(MAX_FIXES).filter_map(action).collect()
+        })
+    }
+
     /// The keywords that the parser would accept in place of the word that ends at `offset`.
     fn keywords(&self, text: &str, offset: usize) -> Option<Vec<CompletionItem>> {
         let (parser, _) = self.0.as_deref()?;
@@ -121,6 +157,19 @@ impl Language {
     }
 }
 
+/// An error as the editor shows it, with a link to the opener that it would close.
+fn diagnostic(document: &Document, lines: &Lines<'_>, error: &Error) -> Diagnostic {
+    let opened = error.opened().filter(|span| *span != error.span()).map(|span| {
+        let location = Location::new(document.uri.clone(), lines.range(span));
+        vec![DiagnosticRelatedInformation { location, message: "opened here".into() }]
+    });
+    Diagnostic {
+        severity: Some(DiagnosticSeverity::ERROR),
+        related_information: opened,
+        ..Diagnostic::new_simple(lines.range(error.span()), error.message().into())
+    }
+}
+
 impl Service for Language {
     fn capabilities(&self) -> ServerCapabilities {
         // The highlighter gives indices into `HIGHLIGHTS`. Leaving out "none" must not shift them.
@@ -128,6 +177,7 @@ impl Service for Language {
         let token_types =
             HIGHLIGHTS.iter().filter(|&&name| name != "none").map(|&name| name.into());
         ServerCapabilities {
+            code_action_provider: Some(true.into()),
             completion_provider: Some(CompletionOptions::default()),
             folding_range_provider: Some(true.into()),
             selection_range_provider: Some(true.into()),
@@ -139,11 +189,7 @@ impl Service for Language {
     fn diagnostics(&self, _: &Documents, document: &Document) -> Vec<Diagnostic> {
         let convert = |errors: &[Error]| {
             let lines = Lines::new(if errors.is_empty() { "" } else { &document.text }, 0);
-            let diagnostic = |error: &Error| Diagnostic {
-                severity: Some(DiagnosticSeverity::ERROR),
-                ..Diagnostic::new_simple(lines.range(error.span()), error.message().into())
-            };
-            errors.iter().map(diagnostic).collect()
+            errors.iter().map(|error| diagnostic(document, &lines, error)).collect()
         };
         self.parse(&document.text, |_, errors, _| convert(errors)).unwrap_or_default()
     }
@@ -152,8 +198,8 @@ impl Service for Language {
         false
     }
 
-    fn answer(&self, _: &Documents, Document { text, .. }: &Document, request: &Request) -> Answer {
-        let lines = &Lines::new(text, 0);
+    fn answer(&self, _: &Documents, document: &Document, request: &Request) -> Answer {
+        let (text, lines) = (&document.text, &Lines::new(&document.text, 0));
         on::<SemanticTokensFullRequest>(request, |_| {
             Ok(self.parse(text, |tree, _, highlighter| {
                 lines.semantic_tokens(highlighter.ranges(tree))
@@ -182,6 +228,7 @@ impl Service for Language {
                     .map(Into::into))
             })
         })
+        .or_else(|| on::<CodeActionRequest>(request, |params| Ok(self.quick_fixes(document, lines, params.range))))
         .unwrap_or_else(|| unknown_method(request))
     }
 }

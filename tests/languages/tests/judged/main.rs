@@ -87,7 +87,10 @@ impl Language {
     fn parse(&self, text: &str) -> Parsed {
         let [descent, table] = self.parsers.map(|parse| parse(text));
         assert!(descent == table, "{text}");
-        assert_eq!((self.validate)(text).err().as_ref(), descent.2.first());
+        let (exact, first) = ((self.validate)(text).err(), descent.2.first());
+        // Recovery may move the error back, to where the mistake was made.
+        let is_earlier = exact.as_ref().zip(first).is_some_and(|(it, first)| first.span().start < it.span().start);
+        assert!(exact.as_ref() == first || is_earlier, "{text}");
         descent
     }
 

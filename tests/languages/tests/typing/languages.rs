@@ -1,12 +1,11 @@
 //! What the measure needs to know of each language.
 
 use crate::mistakes::Language;
-use crate::parsers;
 
 macro_rules! parse {
     ($parser:ident) => {
         |text, use_root| {
-            let (tree, errors) = parsers::$parser::parse_recovering(text);
+            let (tree, errors) = ll1_languages::$parser::parse_recovering(text);
             use_root(tree.root());
             errors
         }
