@@ -64,8 +64,8 @@ impl<'a> Locator<'a> {
     }
 }
 
-/// Finds the positions of offsets in any order. It counts from the nearest offset before that it has been
-/// asked for, so errors and their openers take about one pass over the text in all.
+/// Finds the positions of offsets in any order. It counts from the nearest offset before whose position it
+/// has kept, so errors and their openers never take a pass over the text each.
 pub(crate) struct Positions<'a> {
     text: &'a str,
     known: Vec<(usize, Position)>,
@@ -77,16 +77,21 @@ impl<'a> Positions<'a> {
     }
 
     pub(crate) fn of(&mut self, offset: usize) -> Position {
-        let (mut locator, index) =
-            (Locator::new(self.text), self.known.partition_point(|it| it.0 <= offset));
+        /// A long way is counted in stages of so many bytes, and the end of each is kept.
+        const STAGE: usize = 4096;
+        let mut index = self.known.partition_point(|known| known.0 <= offset);
+        let mut locator = Locator::new(self.text);
         if let Some(&(known, position)) = self.known[..index].last() {
-            if known == offset {
-                return position;
-            }
-            (locator.offset, locator.position) = (known.max(locator.offset), position);
+            (locator.offset, locator.position) = (known, position);
         }
-        self.known.insert(index, (offset, locator.seek(offset)));
-        self.known[index].1
+        while offset.min(self.text.len()).saturating_sub(locator.offset) > STAGE {
+            locator.seek(locator.offset + STAGE);
+            self.known.insert(index, (locator.offset, locator.position));
+            index += 1;
+        }
+        let position = locator.seek(offset);
+        self.known.extend((index == self.known.len()).then_some((locator.offset, position)));
+        position
     }
 }
 

@@ -43,7 +43,8 @@ fn details(root: Node<'_>) -> String {
 
 /// Whether recovery's `first` error is the `exact` one, or has moved back to an earlier line.
 pub fn is_same_or_moved(text: &str, exact: Option<&Error>, first: Option<&Error>) -> bool {
-    let between = exact.zip(first).and_then(|(it, first)| text.get(first.span().start..it.span().start));
+    let between =
+        exact.zip(first).and_then(|(it, first)| text.get(first.span().start..it.span().start));
     exact == first || between.is_some_and(|between| between.contains(['\n', '\r']))
 }
 
@@ -56,7 +57,10 @@ impl Outcome {
     ) -> Self {
         let text = tree.text();
         assert_eq!(parsed.as_ref().err(), verdict.as_ref().err(), "{text:?}");
-        assert!(is_same_or_moved(text, parsed.as_ref().err(), errors.first()), "{text:?}: {errors:?}");
+        assert!(
+            is_same_or_moved(text, parsed.as_ref().err(), errors.first()),
+            "{text:?}: {errors:?}"
+        );
         assert!(errors.is_sorted_by_key(|error| error.span().start), "{text:?}");
         let details = details(tree.root());
         if let Ok(parsed) = &parsed {

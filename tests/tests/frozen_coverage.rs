@@ -14,7 +14,8 @@ const DESCENT_2: [&str; 2] = ["format2_state_rd", "format2_wide_rd"];
 const TABLE_2: [&str; 2] = ["format2_state_table", "format2_wide_table"];
 
 /// What format 3 adds to the types that it shares with the older formats. It is not frozen yet.
-const FORMAT_3: [&str; 9] = [
+const FORMAT_3: [&str; 10] = [
+    "closed_by",
     "named",
     "literal",
     "rank",

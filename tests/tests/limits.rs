@@ -234,5 +234,8 @@ fn a_hopeless_grammar_gives_a_tree_or_says_that_the_work_is_too_much() {
     assert_eq!(mirror::validate(&text[..101]), Ok(()));
     let error = mirror::validate(&text).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::TooMuchWork);
-    assert!(error.message().starts_with("too much work: `mirror` has too many readings"), "{error}");
+    assert!(
+        error.message().starts_with("too much work: `mirror` has too many readings"),
+        "{error}"
+    );
 }

@@ -72,6 +72,15 @@ fn separate_mistakes_stay_separate() {
 }
 
 #[test]
+fn a_callers_own_token_is_left_out_whole() {
+    use json::token::{COMMA, L_BRACKET, NUMBER, R_BRACKET};
+    let kinds = [L_BRACKET, NUMBER, COMMA, ll1_runtime::Kind::UNKNOWN, NUMBER, R_BRACKET];
+    let tokens = kinds.into_iter().zip([0..1, 1..2, 2..3, 3..6, 6..7, 7..8]);
+    let (tree, errors) = json::parse_tokens_recovering("[1,@\n@2]", tokens);
+    assert_eq!(summary(tree.root(), &errors), "1:4 | 1-@\n@");
+}
+
+#[test]
 fn an_error_names_the_opener_that_it_would_close() {
     for (text, opener) in [
         ("x = f(a, {1, 2 ; 3 4", Some("1:10 {")),
@@ -85,7 +94,8 @@ fn an_error_names_the_opener_that_it_would_close() {
         ("f() end", None),
     ] {
         let span = lua::validate(text).unwrap_err().opened();
-        let found = span.map(|it| format!("{} {}", LineIndex::new(text).position(it.start), &text[it]));
+        let found =
+            span.map(|it| format!("{} {}", LineIndex::new(text).position(it.start), &text[it]));
         assert_eq!(found.as_deref(), opener, "{text}");
     }
 }
@@ -120,9 +130,15 @@ fn chains_that_stay_ambiguous_take_any_length() {
     Interpreter::new(like).unwrap().lend(|parser| {
         let [plain, escaped] = ["x", "x like x escape x"].map(|last| text.clone() + last);
         let tree = parser.parse(&plain, &Options::new()).unwrap();
-        assert_eq!(tree.root().postorder().filter(|it| it.alternative() == Some("Like")).count(), 5000);
+        assert_eq!(
+            tree.root().postorder().filter(|it| it.alternative() == Some("Like")).count(),
+            5000
+        );
         let tree = parser.parse(&escaped, &Options::new()).unwrap();
-        assert_eq!(tree.root().postorder().filter(|it| it.alternative() == Some("Escape")).count(), 1);
+        assert_eq!(
+            tree.root().postorder().filter(|it| it.alternative() == Some("Escape")).count(),
+            1
+        );
     });
     assert_eq!(recover(like, &(text + "or x")).len(), 1);
 }

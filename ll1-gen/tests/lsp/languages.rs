@@ -31,7 +31,10 @@ fn a_token_that_recovery_puts_in_is_a_quick_fix_and_the_opener_is_linked() {
         (
             "do\r\n  if a then\r\n    f() -- b\r\n  g()\r\n\r\n  h()\r\nend\r\n",
             Some("if"),
-            Some(("Insert 'end'", "do\r\n  if a then\r\n    f() -- b\r\n  end\r\n  g()\r\n\r\n  h()\r\nend\r\n")),
+            Some((
+                "Insert 'end'",
+                "do\r\n  if a then\r\n    f() -- b\r\n  end\r\n  g()\r\n\r\n  h()\r\nend\r\n",
+            )),
         ),
         // Nobody can tell which name is missing.
         ("x = y.", None, None),
@@ -41,7 +44,9 @@ fn a_token_that_recovery_puts_in_is_a_quick_fix_and_the_opener_is_linked() {
         assert_eq!((!related.is_null()).then(|| slice(text, related)), opened, "{text}");
         let asked = json!({ "range": found[0]["range"], "context": { "diagnostics": [] } });
         let actions = client.ask("codeAction", URI, asked);
-        let applied = actions.get(0).map(|it| (it["title"].as_str().unwrap(), edited(text, &it["edit"]["changes"][URI])));
+        let applied = actions
+            .get(0)
+            .map(|it| (it["title"].as_str().unwrap(), edited(text, &it["edit"]["changes"][URI])));
         assert_eq!(applied, fixed.map(|(title, text)| (title, text.to_string())));
     }
 }

@@ -102,7 +102,8 @@ impl ArmFinder {
         Self {
             chart,
             cache,
-            max_steps: STEPS_PER_BYTE * text_length as u64, steps: 0,
+            max_steps: STEPS_PER_BYTE * text_length as u64,
+            steps: 0,
             questions: Vec::new(),
         }
     }
@@ -120,7 +121,8 @@ impl ArmFinder {
         }
         let Self { chart, questions, .. } = self;
         questions.clear();
-        let (program, max_steps) = (&language.program, self.max_steps.saturating_sub(self.steps) + FREE_STEPS);
+        let (program, max_steps) =
+            (&language.program, self.max_steps.saturating_sub(self.steps) + FREE_STEPS);
         let ahead = &mut Lookahead {
             program,
             dfas,

@@ -150,7 +150,7 @@ struct Thread {
     rule: Option<u32>,
 }
 
-/// A rule that some derivations call before the token.
+/// A rule that is entered before the next token is taken. All derivations that call it there share this.
 #[derive(Clone, Copy)]
 struct Call {
     /// One more than the index of its last caller, or 0.

@@ -35,7 +35,7 @@ pub(super) mod question {
 pub(crate) struct Recogniser {
     pub(crate) sets: Sets,
     pub(super) moves: MoveTable,
-    max_steps: u64,
+    pub(crate) max_steps: u64,
     max_bytes: usize,
     /// Past this size, [`Recogniser::tidy`] frees what is no longer needed.
     tidy_bytes: usize,

@@ -10,23 +10,29 @@ const SHARES: [(u64, u64); 3] = [(2_000_000, 200), (50_000, 2), (200_000, 1)];
 /// So many bytes that the lexer looks at count as one token.
 const BYTES_PER_TOKEN: u64 = 64;
 
-/// The work so far, for each round.
 #[derive(Default)]
-pub(super) struct Budget([u64; 3]);
+pub(super) struct Budget {
+    /// The work so far, for each round.
+    spent: [u64; 3],
+    /// The steps that the recogniser has taken for messages and repairs.
+    pub(super) steps: u64,
+}
 
 impl Budget {
     pub(super) fn spend(&mut self, round: usize, work: u64) {
-        self.0[round] += work;
+        self.spent[round] += work;
     }
 
     /// How much more work a round may take, once the text has been read up to `offset`.
     pub(super) fn left(&self, round: usize, offset: usize) -> u64 {
         let (base, per_byte) = SHARES[round];
-        (base + per_byte * offset as u64).saturating_sub(self.0[round])
+        (base + per_byte * offset as u64).saturating_sub(self.spent[round])
     }
 
     /// Whether recovery has to give up, since even the first round and skipping have used up their share.
+    /// It also leaves half of the recogniser's steps to reading the text.
     pub(super) fn is_spent(&self, reader: &Reader<'_>) -> bool {
         self.left(0, reader.job.text.len()) <= reader.source.bytes_read / BYTES_PER_TOKEN
+            || self.steps > reader.recogniser.max_steps / 2
     }
 }

@@ -85,8 +85,9 @@ impl<'a> RecoveryBuilder<'a> {
     }
 }
 
-/// As [`Sink::close_or_pass`], but error nodes do not count as children. If a lone peer takes the new
-/// node's place, they go into that peer. So a tree never has a node that could not stay.
+/// As [`Sink::close_or_pass`], but error nodes do not count as children. If the only other child has the same
+/// supertype, no new node is made, and the error nodes move into that child. So recovery never makes a node
+/// that a valid parse would leave out.
 fn close_or_pass(builder: &mut Builder, kind: Kind, start: Mark, peers: Supertype) {
     let entries = &mut builder.entries;
     // The end of the last child before `end` that is no error node, or else `start`.

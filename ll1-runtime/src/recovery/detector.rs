@@ -12,7 +12,7 @@ use crate::prediction::Limit;
 use crate::recogniser::Set;
 use crate::token::Token;
 
-/// How many tokens before a fault come with it.
+/// How many tokens a fault comes with, counting its own.
 const TRAIL: usize = 12;
 /// With more marks than this, every other one of the older half is dropped.
 const MAX_MARKS: usize = 64;

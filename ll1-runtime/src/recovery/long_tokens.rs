@@ -25,6 +25,9 @@ fn ending_at(reader: &mut Reader<'_>, place: Place, end: usize, kind: Option<Kin
 /// Enters the edits that end the token of `step` at one of its lines, in case it has lost its closer.
 pub(super) fn cut_short(reader: &mut Reader<'_>, contest: &mut Contest, step: &Step) {
     let (Step { before, token, after }, text) = (*step, reader.job.text);
+    if !after.was_lexed() {
+        return;
+    }
     let kind = if token.kind == Kind::UNKNOWN {
         reader.source.meant(token, after)
     } else {
@@ -46,8 +49,7 @@ pub(super) fn opened_late(
 ) -> Vec<Draft> {
     // Text that is read as code fails on nearly every line, and mostly more than once.
     let (input, lines_passed) = (reader.job.input(), contest.lines_passed(reader.job.text, 2));
-    // A caller's own tokens were read from no state.
-    if lines_passed == 2 || step.after.start_state == 0 {
+    if lines_passed == 2 || !step.after.was_lexed() {
         return Vec::new();
     }
     contest.work += input.language.terminals.len() as u64;

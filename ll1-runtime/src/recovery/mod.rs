@@ -131,7 +131,7 @@ fn mend<'a>(restart: Restart<'a>, reporter: &mut Reporter<'a>) -> (Reader<'a>, V
     while let Err(fault) = detector.advance(|_, _| {}) {
         detector.reader.recogniser.tidy_later(restart.job.limits.strides.tidy_among_errors);
         let (reader, found) = (&mut detector.reader, *fault.found());
-        let wanted = wanted(reader, &fault);
+        let (steps, wanted) = (reader.recogniser.steps(), wanted(reader, &fault));
         // After an earlier error, no more text could make the input valid.
         let is_incomplete = errors.is_empty() && is_incomplete(reader, &fault, &wanted);
         let edit =
@@ -146,6 +146,7 @@ fn mend<'a>(restart: Restart<'a>, reporter: &mut Reporter<'a>) -> (Reader<'a>, V
         };
         errors.extend((!errors.last().is_some_and(is_echo)).then_some(error));
 
+        budget.steps += reader.recogniser.steps() - steps;
         let is_spent = budget.is_spent(reader);
         let mut place = detector.return_to(edit.as_ref().map_or(found.before.count, |it| it.count));
         edit.iter().for_each(|edit| _ = edit.apply(&mut detector.reader, &mut place));

@@ -24,16 +24,17 @@ const NONE: u32 = u32::MAX;
 /// A tab moves on to the next multiple of this column.
 const TAB_WIDTH: u32 = 8;
 
-/// The width of the indentation before `offset`, if nothing else is before it on its line.
+/// The width of the indentation at the end of some skipped text, if a line starts in that text.
 #[inline]
-pub(super) fn indentation(text: &str, offset: usize) -> Option<u32> {
-    let before = &text.as_bytes()[..offset];
+pub(super) fn indentation(text: &str, skipped: Range<usize>) -> Option<u32> {
+    // The token before may be the line end.
+    let before = &text.as_bytes()[skipped.start.min(skipped.end).saturating_sub(1)..skipped.end];
     let last = before.iter().rposition(|byte| !matches!(byte, b' ' | b'\t'));
     let widen = |width: u32, &byte: &u8| match byte {
         b'\t' => (width | (TAB_WIDTH - 1)).saturating_add(1),
         _ => width.saturating_add(1),
     };
-    let starts_line = last.is_none_or(|last| matches!(before[last], b'\n' | b'\r'));
+    let starts_line = last.map_or(skipped.start == 0, |last| matches!(before[last], b'\n' | b'\r'));
     starts_line.then(|| before[last.map_or(0, |last| last + 1)..].iter().fold(0, widen))
 }
 

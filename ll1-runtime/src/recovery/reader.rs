@@ -148,9 +148,9 @@ impl<'a> Reader<'a> {
         }
         place.state = state;
         if token.has_text() {
-            let may_start_line = self.minds_indentation && place.offset < token.start.max(1);
-            let indentation = may_start_line.then(|| indentation(self.job.text, token.start));
-            place.nesting.pass(self.job.input(), &mut self.openers, token, indentation.flatten());
+            let skipped = self.minds_indentation.then_some(place.offset..token.start);
+            let indentation = skipped.and_then(|skipped| indentation(self.job.text, skipped));
+            place.nesting.pass(self.job.input(), &mut self.openers, token, indentation);
             place.offset = token.end;
         }
         true

@@ -96,7 +96,9 @@ impl Search {
         let line_end = *self.after_text.get_or_insert(*before);
         let is_indent =
             reader.job.language.terminal(token.kind).is_some_and(|it| it.is_indentation);
-        if is_indent && let Some(indentation) = indentation(reader.job.text, after.offset) {
+        if is_indent
+            && let Some(indentation) = indentation(reader.job.text, before.offset..after.offset)
+        {
             // With layout, a block starts between the NEWLINE and the INDENT.
             self.enter_line(reader, *before, after.offset, indentation);
         }
@@ -107,7 +109,9 @@ impl Search {
         if reader.job.text[token.span()].trim_end().contains(['\n', '\r']) {
             self.found.long_token = Some(*step);
         }
-        let Some(indentation) = indentation(reader.job.text, token.start) else { return };
+        let Some(indentation) = indentation(reader.job.text, before.offset..token.start) else {
+            return;
+        };
         if self.found.line_ends.len() == LINE_ENDS {
             self.found.line_ends.remove(0);
         }

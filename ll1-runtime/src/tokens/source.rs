@@ -137,8 +137,7 @@ impl<'a> TokenSource<'a> {
 
     /// Where that token was meant to end, if `token` is such a text.
     pub(crate) fn meant_end(&self, token: Token, after: Checkpoint) -> Option<usize> {
-        // A caller's own tokens were read from no state.
-        let is_malformed = token.kind == Kind::UNKNOWN && after.start_state != 0;
+        let is_malformed = token.kind == Kind::UNKNOWN && after.was_lexed();
         is_malformed.then(|| meant_end(self.input, token, after.start_state))
     }
 }

@@ -33,6 +33,12 @@ pub(crate) struct Checkpoint {
 }
 
 impl Checkpoint {
+    /// Whether the last token was lexed, and not supplied by a caller. Only then can lexing go on from
+    /// another offset.
+    pub(crate) fn was_lexed(&self) -> bool {
+        self.start_state != 0
+    }
+
     pub(super) fn previous(&self) -> Kind {
         Kind(self.previous)
     }

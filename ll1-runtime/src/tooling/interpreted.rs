@@ -209,9 +209,11 @@ impl<'a> Interpreted<'a> {
     /// The work that prediction and recovery take on a text, for tests of how that grows.
     #[inline]
     pub fn steps(self, text: &'a str, options: &Options) -> u64 {
-        let (job, mut predictor) = (self.job(text, options), Predictor::<()>::new(text.len(), options.limits.depth));
+        let (job, mut predictor) =
+            (self.job(text, options), Predictor::<()>::new(text.len(), options.limits.depth));
         let lexed = Lexed::new(job.input());
-        let (halt, _) = fast::run(self, job, lexed.list(job.input()).cursor(), &mut Discard, &mut predictor);
+        let (halt, _) =
+            fast::run(self, job, lexed.list(job.input()).cursor(), &mut Discard, &mut predictor);
         let restart = self.restart(job, lexed.tokenizer, predictor.limit());
         predictor.steps() + if halt == Halt::Accepted { 0 } else { recovery::steps(restart) }
     }

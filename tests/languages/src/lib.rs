@@ -4,7 +4,9 @@ mod javascript_samples;
 mod samples;
 
 pub use javascript_samples::{Goal, javascript_bundles, npm_modules, test262};
-pub use samples::{FOLDER, PYTHON, go_files, java_files, lua_files, python_files, sqlite_statements, texts};
+pub use samples::{
+    FOLDER, PYTHON, go_files, java_files, lua_files, python_files, sqlite_statements, texts,
+};
 
 ll1_runtime::include_parser!(pub mod expr);
 ll1_runtime::include_parser!(pub mod go);

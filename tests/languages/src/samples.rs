@@ -35,7 +35,10 @@ pub fn python_files() -> Vec<String> {
 /// Three packages of the standard library of Go 1.19.
 pub fn go_files() -> Vec<String> {
     let folder = Path::new("/usr/share/go-1.19/src");
-    ["encoding", "go", "net"].iter().flat_map(|package| texts(&folder.join(package), "go")).collect()
+    ["encoding", "go", "net"]
+        .iter()
+        .flat_map(|package| texts(&folder.join(package), "go"))
+        .collect()
 }
 
 /// The modules of Debian's `lua-penlight` and `luarocks`.

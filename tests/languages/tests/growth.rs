@@ -37,7 +37,8 @@ impl Example<'_> {
     fn grown(&self, copies: usize) -> String {
         let (text, [left, right]) = (self.text, self.pieces.clone());
         let [first, second] = [&left, &right].map(|piece| text[piece.clone()].repeat(copies));
-        [&text[..left.start], &first, &text[left.end..right.start], &second, &text[right.end..]].concat()
+        [&text[..left.start], &first, &text[left.end..right.start], &second, &text[right.end..]]
+            .concat()
     }
 }
 
@@ -54,12 +55,18 @@ fn shapes(root: Node<'_>) -> Vec<(Vec<Kind>, [Range<usize>; 2])> {
             // The nodes that hold more than the next one are what tells one recursion from another.
             let branching = path[index..].iter().filter(|it| it.children().nth(1).is_some());
             let (kinds, outer) = (branching.map(|it| it.kind()).take(2), path[index].span());
-            found.push(([node.kind()].into_iter().chain(kinds).collect(), [outer.start..inner.start, inner.end..outer.end]));
+            found.push((
+                [node.kind()].into_iter().chain(kinds).collect(),
+                [outer.start..inner.start, inner.end..outer.end],
+            ));
         }
         for (index, child) in children.iter().enumerate() {
             let next = children[index + 1..].iter().take(2).find(|it| it.kind() == child.kind());
             if let Some(next) = next.map(|next| next.span().start) {
-                found.push((vec![Kind::ERROR, node.kind(), child.kind()], [child.span().start..next, next..next]));
+                found.push((
+                    vec![Kind::ERROR, node.kind(), child.kind()],
+                    [child.span().start..next, next..next],
+                ));
             }
         }
         path.extend((!node.is_token()).then_some(node));
@@ -69,7 +76,10 @@ fn shapes(root: Node<'_>) -> Vec<(Vec<Kind>, [Range<usize>; 2])> {
 }
 
 /// The tables of a generated parser.
-fn tables<R: v3::Start>(_: fn(&str) -> Result<Tree<'_, R>, Error>, chooses: bool) -> Interpreted<'static> {
+fn tables<R: v3::Start>(
+    _: fn(&str) -> Result<Tree<'_, R>, Error>,
+    chooses: bool,
+) -> Interpreted<'static> {
     Interpreted { language: R::LANGUAGE, address: R::ADDRESS, chooses }
 }
 
@@ -80,9 +90,14 @@ fn cost(parser: Interpreted<'_>, text: &str) -> Result<[f64; 2], String> {
         errors = parser.recover(text, &OPTIONS).1;
         true
     });
-    let is_limit = |it: &&Error| matches!(it.kind(), ErrorKind::TooMuchWork | ErrorKind::TooManyErrors);
-    let [steps, memory] = [parser.steps(text, &OPTIONS) as f64, memory].map(|it| it / text.len() as f64);
-    errors.iter().find(is_limit).map_or(Ok([steps.max(LEAST_STEPS), memory]), |it| Err(it.to_string()))
+    let is_limit =
+        |it: &&Error| matches!(it.kind(), ErrorKind::TooMuchWork | ErrorKind::TooManyErrors);
+    let [steps, memory] =
+        [parser.steps(text, &OPTIONS) as f64, memory].map(|it| it / text.len() as f64);
+    errors
+        .iter()
+        .find(is_limit)
+        .map_or(Ok([steps.max(LEAST_STEPS), memory]), |it| Err(it.to_string()))
 }
 
 /// What is wrong with how an example grows, if anything. `cost` is for each byte, so it should not grow.
@@ -106,14 +121,17 @@ fn search(parser: Interpreted<'_>, mut texts: Vec<String>, longest: usize) -> (u
         for (shape, pieces) in shapes(tree.root()) {
             let example = Example { text, pieces };
             // A copy need not be valid, as of two children of one kind that are no repeat.
-            if !examples.contains_key(&shape) && parser.validate(&example.grown(3), &OPTIONS).is_ok() {
+            if !examples.contains_key(&shape)
+                && parser.validate(&example.grown(3), &OPTIONS).is_ok()
+            {
                 examples.insert(shape, example);
             }
         }
     }
     let faults = examples.values().flat_map(|example| {
         let pieces = example.pieces.clone().map(|piece| &example.text[piece]);
-        let faults = ["", "\n= ) ="].into_iter().filter_map(|ending| fault(parser, example, ending));
+        let faults =
+            ["", "\n= ) ="].into_iter().filter_map(|ending| fault(parser, example, ending));
         faults.map(move |fault| format!("{pieces:?}: {fault}"))
     });
     (examples.len(), faults.collect())
@@ -123,16 +141,29 @@ fn search(parser: Interpreted<'_>, mut texts: Vec<String>, longest: usize) -> (u
 #[test]
 #[ignore = "needs Debian's and npm's packages"]
 fn no_repeat_or_recursion_costs_more_than_its_length() {
-    let in_project = |folder: &str, extension: &str| all::texts(&Path::new(FOLDER).join(folder), extension);
+    let in_project =
+        |folder: &str, extension: &str| all::texts(&Path::new(FOLDER).join(folder), extension);
     let sums = ["1 + 2 * -(3 - 4 / 5) - 6", "((1 * 2 * 3)) - --4"].map(String::from);
     let mut all_faults = Vec::new();
     for (name, parser, texts, longest, least) in [
         ("expr", tables(all::expr::parse, false), sums.into(), 100, 3),
         ("Go", tables(all::go::parse, true), all::go_files(), 10_000, 50),
-        ("GraphQL", tables(all::graphql::parse, false), in_project("../graphql", "graphql"), 10_000, 10),
+        (
+            "GraphQL",
+            tables(all::graphql::parse, false),
+            in_project("../graphql", "graphql"),
+            10_000,
+            10,
+        ),
         ("Java", tables(all::java_table::parse, true), all::java_files(), 10_000, 50),
         ("JavaScript", tables(all::javascript_table::parse, true), all::npm_modules(), 10_000, 50),
-        ("JSON", tables(all::json::parse, false), in_project("node_modules/npm", "json"), 10_000, 3),
+        (
+            "JSON",
+            tables(all::json::parse, false),
+            in_project("node_modules/npm", "json"),
+            10_000,
+            3,
+        ),
         ("Lua", tables(all::lua::parse, false), all::lua_files(), 10_000, 20),
         ("Python", tables(all::python_table::parse, true), all::python_files(), 10_000, 50),
         ("SQLite", tables(all::sqlite_table::parse, true), all::sqlite_statements(), 300, 50),

@@ -17,7 +17,10 @@ fn in_java(text: &str) -> Vec<usize> {
 #[test]
 fn an_error_after_a_long_block_or_in_one_is_found() {
     let body = "x = y.z(1) + 1;\n".repeat(20_000);
-    assert_eq!(in_java(&format!("class A {{ {{ if (a) {{\n{body}}} }} }}\nclass B {{ int x = ; }}")), [20_003]);
+    assert_eq!(
+        in_java(&format!("class A {{ {{ if (a) {{\n{body}}} }} }}\nclass B {{ int x = ; }}")),
+        [20_003]
+    );
     assert_eq!(in_java(&format!("class A {{ {{ run(() -> {{\n{body}x = ; }}); }} }}")), [20_002]);
 }
 
@@ -30,7 +33,8 @@ fn java_takes_long_ladders_and_many_nested_classes() {
         ("return new R() { Object get() { ", "", " } };", 1000),
         ("Object o = new R() { ", "", " };", 1000),
     ] {
-        let text = format!("class A {{ {{ {}{middle}{} }} }}", left.repeat(count), right.repeat(count));
+        let text =
+            format!("class A {{ {{ {}{middle}{} }} }}", left.repeat(count), right.repeat(count));
         assert_eq!(in_java(&text), [0; 0], "{left}");
     }
 }
@@ -44,5 +48,8 @@ fn chains_that_stay_ambiguous_parse() {
         assert_eq!(kinds.filter(|&kind| kind == "Or" || kind == "And").count(), 5000);
         assert!(tree.to_string() == table.to_string());
     }
-    assert_eq!(go::validate(&format!("package p\nfunc f({}a int) {{}}\n", "a, ".repeat(30_000))), Ok(()));
+    assert_eq!(
+        go::validate(&format!("package p\nfunc f({}a int) {{}}\n", "a, ".repeat(30_000))),
+        Ok(())
+    );
 }

@@ -63,7 +63,9 @@ impl Repair<'_> {
         let (range, typed) = (self.removed.clone(), spaced("", &literals, ""));
         let title = match &text[range.clone()] {
             "" => format!("Insert {}", words::literal(&typed)),
-            removed => format!("Replace {} with {}", words::literal(removed), words::literal(&typed)),
+            removed => {
+                format!("Replace {} with {}", words::literal(removed), words::literal(&typed))
+            }
         };
         let own_line = self.on_own_line(text, error, &typed);
         let in_place = (range.clone(), spaced(&text[..range.start], &literals, &text[range.end..]));
@@ -72,12 +74,20 @@ impl Repair<'_> {
     }
 
     /// The edit that puts a closer on a new line under its opener, if it ends a block of indented lines.
-    fn on_own_line(&self, text: &str, error: &Error, closer: &str) -> Option<(Range<usize>, String)> {
-        let opened = error.opened().filter(|_| self.missing.len() == 1 && self.removed.is_empty())?;
-        let [(outer, opener_line), (inner, line)] = [opened.start, self.removed.start].map(|at| indentation(text, at));
+    fn on_own_line(
+        &self,
+        text: &str,
+        error: &Error,
+        closer: &str,
+    ) -> Option<(Range<usize>, String)> {
+        let opened =
+            error.opened().filter(|_| self.missing.len() == 1 && self.removed.is_empty())?;
+        let [(outer, opener_line), (inner, line)] =
+            [opened.start, self.removed.start].map(|at| indentation(text, at));
         let end = text[line..].find(['\n', '\r']).map_or(text.len(), |length| line + length);
         let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
-        (opener_line < line && outer.len() < inner.len()).then(|| (end..end, format!("{line_end}{outer}{closer}")))
+        (opener_line < line && outer.len() < inner.len())
+            .then(|| (end..end, format!("{line_end}{outer}{closer}")))
     }
 }
 

@@ -14,12 +14,13 @@ use ll1_runtime::tooling::index;
 use ll1_runtime::{Error, Options, Tree};
 use lsp_server::Request;
 use lsp_types::request::{
-    CodeActionRequest, Completion, FoldingRangeRequest, SelectionRangeRequest, SemanticTokensFullRequest,
+    CodeActionRequest, Completion, FoldingRangeRequest, SelectionRangeRequest,
+    SemanticTokensFullRequest,
 };
 use lsp_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, CompletionItem, CompletionItemKind,
-    CompletionOptions, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location, Range,
-    ServerCapabilities, TextEdit, WorkspaceEdit,
+    CompletionOptions, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Location,
+    Range, ServerCapabilities, TextEdit, WorkspaceEdit,
 };
 
 use super::documents::{Document, Documents};
@@ -110,7 +111,12 @@ impl Language {
     }
 
     /// The fixes for the errors on the lines of `range`. A fix is offered only if it leaves fewer errors.
-    fn quick_fixes(&self, document: &Document, lines: &Lines<'_>, range: Range) -> Option<Vec<CodeActionOrCommand>> {
+    fn quick_fixes(
+        &self,
+        document: &Document,
+        lines: &Lines<'_>,
+        range: Range,
+    ) -> Option<Vec<CodeActionOrCommand>> {
         let (grammar, text) = (self.0.as_deref()?.0.grammar(), &document.text);
         self.parse(text, |tree, errors, _| {
             let repairs = fixes::repairs(tree);
@@ -228,7 +234,11 @@ impl Service for Language {
                     .map(Into::into))
             })
         })
-        .or_else(|| on::<CodeActionRequest>(request, |params| Ok(self.quick_fixes(document, lines, params.range))))
+        .or_else(|| {
+            on::<CodeActionRequest>(request, |params| {
+                Ok(self.quick_fixes(document, lines, params.range))
+            })
+        })
         .unwrap_or_else(|| unknown_method(request))
     }
 }

@@ -89,7 +89,10 @@ impl Language {
         assert!(descent == table, "{text}");
         let (exact, first) = ((self.validate)(text).err(), descent.2.first());
         // Recovery may move the error back, to where the mistake was made.
-        let is_earlier = exact.as_ref().zip(first).is_some_and(|(it, first)| first.span().start < it.span().start);
+        let is_earlier = exact
+            .as_ref()
+            .zip(first)
+            .is_some_and(|(it, first)| first.span().start < it.span().start);
         assert!(exact.as_ref() == first || is_earlier, "{text}");
         descent
     }

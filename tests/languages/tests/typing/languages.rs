@@ -39,7 +39,10 @@ pub const GO: Language = Language {
 pub const JAVASCRIPT: Language = Language {
     parse: parse!(javascript),
     is_function: |node| {
-        matches!(node.name(), "FunctionDeclaration" | "AsyncFunctionDeclaration" | "MethodDefinition")
+        matches!(
+            node.name(),
+            "FunctionDeclaration" | "AsyncFunctionDeclaration" | "MethodDefinition"
+        )
     },
     scopes: &["ClassTail", "FunctionExpression", "ArrowFunction"],
     is_statement: |node| node.name().ends_with("Statement") || node.name() == "LexicalDeclaration",

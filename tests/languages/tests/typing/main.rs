@@ -11,7 +11,8 @@ const MISTAKES: usize = 1000;
 
 fn check(name: &str, language: &Language, files: &[String]) {
     let trials = language.measure(files, MISTAKES);
-    let (score, closers) = (Score::of(trials.values().flatten()), Score::of(trials[&Mistake::MissingCloser].iter()));
+    let (score, closers) =
+        (Score::of(trials.values().flatten()), Score::of(trials[&Mistake::MissingCloser].iter()));
     println!("{name}: {score:.3?}; {:.3} of missing closers are near", closers.near);
     let worst = trials.values().flatten().max_by_key(|trial| trial.errors.len()).unwrap();
     assert!(score.most_errors <= 5, "line {} of\n{}", worst.line, worst.damaged);

@@ -62,7 +62,9 @@ impl Language {
                     }
                     Event::Enter(node) => {
                         let Range { start, end } = node.span();
-                        outline.functions.extend((self.is_function)(node).then_some((start, end, depth)));
+                        outline
+                            .functions
+                            .extend((self.is_function)(node).then_some((start, end, depth)));
                         outline.statements.extend((self.is_statement)(node).then_some(start));
                         depth += usize::from(is_scope(node));
                     }
@@ -88,14 +90,19 @@ impl Language {
         let inside = |token: &&Range<usize>| span.contains(&token.start);
         let tokens: Vec<&Range<usize>> = outline.tokens.iter().filter(inside).collect();
         let on_line = |line: Range<usize>| tokens.iter().filter(move |it| line.contains(&it.start));
-        let is_first = |token: &Range<usize>| text[line_of(token.start).start..token.start].trim().is_empty();
+        let is_first =
+            |token: &Range<usize>| text[line_of(token.start).start..token.start].trim().is_empty();
         let fits = |token: &&&Range<usize>| match mistake {
             Mistake::MissingCloser if self.closer == ")" => {
                 &text[(**token).clone()] == ")" && token.end == line_of(token.start).end
             }
             Mistake::MissingCloser => text[line_of(token.start)].trim() == self.closer,
             Mistake::DeletedLine => is_first(token) && token.start > span.start,
-            _ => is_first(token) && token.start > span.start && outline.statements.contains(&token.start),
+            _ => {
+                is_first(token)
+                    && token.start > span.start
+                    && outline.statements.contains(&token.start)
+            }
         };
         let token = *rng.choice(tokens.iter().filter(fits).collect::<Vec<_>>())?;
         let line = line_of(token.start);
@@ -107,7 +114,9 @@ impl Language {
             Mistake::HalfTyped => new_line(&text[token.start..rng.choice(ends)?]),
             Mistake::CutShort => (rng.choice(ends)?..line.end, String::new()),
             Mistake::Dot => new_line("foo."),
-            Mistake::OpenBracket => new_line(rng.choice(["foo(", "foo(a, ", "x = foo[", "x = (a + "])?),
+            Mistake::OpenBracket => {
+                new_line(rng.choice(["foo(", "foo(a, ", "x = foo[", "x = (a + "])?)
+            }
             Mistake::OpenString => new_line(rng.choice(["foo(\"abc", "x = \"abc"])?),
             Mistake::MissingCloser if self.closer == ")" => (token.clone(), String::new()),
             Mistake::DeletedLine | Mistake::MissingCloser => {
@@ -126,12 +135,14 @@ impl Language {
         let damaged = format!("{}{typed}{}", &text[..range.start], &text[range.end..]);
         let (after, errors) = self.outline(&damaged);
         let moved = |at: usize| if at < range.end { at } else { at + typed.len() - range.len() };
-        let mut others = outline.functions.iter().filter(|other| other.1 <= start || other.0 >= end);
+        let mut others =
+            outline.functions.iter().filter(|other| other.1 <= start || other.0 >= end);
         let is_in_place = |&(from, to, depth): &Function| {
             let to = if to <= start { to } else { moved(to) };
             after.functions.contains(&(moved(from), to, depth))
         };
-        let (others_in_place, line) = (others.all(is_in_place), LineIndex::new(&damaged).position(range.start).line);
+        let (others_in_place, line) =
+            (others.all(is_in_place), LineIndex::new(&damaged).position(range.start).line);
         (!errors.is_empty()).then_some(Trial { mistake, damaged, line, errors, others_in_place })
     }
 
@@ -169,7 +180,8 @@ pub struct Score {
 impl Score {
     pub fn of<'a>(trials: impl Iterator<Item = &'a Trial> + Clone) -> Self {
         let count = trials.clone().count() as f64;
-        let share = |holds: fn(&&Trial) -> bool| trials.clone().filter(holds).count() as f64 / count;
+        let share =
+            |holds: fn(&&Trial) -> bool| trials.clone().filter(holds).count() as f64 / count;
         Self {
             one_error: share(|trial| trial.errors.len() == 1),
             most_errors: trials.clone().map(|trial| trial.errors.len()).max().unwrap_or(0),
