@@ -46,7 +46,9 @@ impl Packed {
 pub(crate) fn growth(length: usize, read: usize, total: usize) -> usize {
     let projected = total.saturating_sub(read) as u64 * length as u64 / read.max(1) as u64;
     let least = length as u64 / 8 + 16;
-    usize::try_from((projected + projected / 16).clamp(least, least * 128)).unwrap_or(usize::MAX)
+    // The start of a text can mislead. Copying a short text's vector is cheap, so that at most doubles.
+    let most = least * if total < 1 << 17 { 8 } else { 128 };
+    usize::try_from((projected + projected / 16).clamp(least, most)).unwrap_or(usize::MAX)
 }
 
 /// Tokens of one text, in order.
