@@ -31,6 +31,18 @@ pub struct Word {
     pub text: String,
 }
 
+impl Word {
+    /// Its text, or the name of a token of layout or an external token, which has none.
+    pub fn text_or_name(&self, grammar: &Grammar) -> String {
+        let token = &grammar.tokens[grammar.plain(self.kind)];
+        match token.matcher {
+            Matcher::End | Matcher::Fallback => String::new(),
+            _ if self.text.is_empty() => token.spelling(),
+            _ => self.text.clone(),
+        }
+    }
+}
+
 /// The text that examples have for a gap.
 pub fn separator(gap: Gap) -> &'static str {
     ["", " ", "\n"][gap as usize]

@@ -5,7 +5,6 @@
 //! derivations diverge at those productions and their trees differ.
 
 use super::cause::Rules;
-use super::example::text_or_name;
 use crate::analysis::fields::{Child, Key, Kinds};
 use crate::analysis::spacing::Word;
 use crate::bnf::{KindId, NonterminalId, ProductionId, Role, Symbol};
@@ -105,7 +104,7 @@ impl Search<'_> {
                 terminal.accepts.contains(word.kind.0).then_some(())?;
                 let text = match grammar.tokens[terminal.token].matcher {
                     Matcher::Fallback => grammar.tokens[terminal.token].spelling(),
-                    _ => format!("{:?}", text_or_name(grammar, word)),
+                    _ => format!("{:?}", word.text_or_name(grammar)),
                 };
                 subtrees.push(Subtree {
                     child: Child::Token(terminal.token),

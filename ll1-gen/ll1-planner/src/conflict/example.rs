@@ -45,16 +45,6 @@ pub(super) struct Examples<'a> {
     pub(super) shortest: [Shortest; 2],
 }
 
-/// The text of a word, or the name of a token that has none.
-pub(super) fn text_or_name(grammar: &Grammar, word: &Word) -> String {
-    let token = &grammar.tokens[grammar.plain(word.kind)];
-    match token.matcher {
-        Matcher::End | Matcher::Fallback => String::new(),
-        _ if word.text.is_empty() => token.spelling(),
-        _ => word.text.clone(),
-    }
-}
-
 /// Each word as it is printed, with what is skipped before it. A line end shows as `\n`, unless a
 /// token of layout stands for it. A fallback token does not show.
 fn printed(grammar: &Grammar, words: &[Word]) -> Vec<String> {
@@ -69,7 +59,7 @@ fn printed(grammar: &Grammar, words: &[Word]) -> Vec<String> {
             _ => word.gap,
         };
         is_after_layout = is_layout;
-        format!("{}{}", separator(gap), text_or_name(grammar, word)).replace('\n', "\\n")
+        format!("{}{}", separator(gap), word.text_or_name(grammar)).replace('\n', "\\n")
     };
     words.iter().enumerate().map(print).collect()
 }

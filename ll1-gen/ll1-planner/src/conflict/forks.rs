@@ -148,7 +148,7 @@ impl AmbiguitySearch<'_> {
         let (mut text, mut tokens, mut witnesses) = (String::new(), Vec::new(), SortedMap::new());
         for word in input.iter().filter(|word| word.kind != END) {
             let offset = text.len();
-            text += &example::text_or_name(self.grammar, word);
+            text += &word.text_or_name(self.grammar);
             tokens.push((token(word.kind.0 as u16), offset..text.len()));
         }
         if self.grammar.is_steered() {
