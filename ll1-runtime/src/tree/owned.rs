@@ -137,7 +137,12 @@ impl Converter {
         &self,
         tokens: Children<'_>,
     ) -> Result<Vec<T>, Error> {
-        collect(tokens, |token| self.token(token))
+        // `collect` would not know the length of a list of results.
+        let mut values = Vec::with_capacity(tokens.len());
+        for token in tokens {
+            values.push(self.token(token)?);
+        }
+        Ok(values)
     }
 
     /// A child that must be there.
@@ -172,24 +177,42 @@ impl Converter {
         view.map(|view| self.inside(cost, view).map(Box::new)).transpose()
     }
 
-    /// Children that repeat.
+    /// The children of `parent` that have this label and the view `V`. They are built from last to
+    /// first, as the tree links them, which is faster than listing them as an accessor does.
     #[inline]
     pub fn many<'t, T: Build<V>, V: OfNode<'t>>(
         &mut self,
-        views: Children<'t, V>,
+        parent: Node<'t>,
+        label: u16,
     ) -> Result<Vec<T>, Error> {
-        collect(views, |view| self.inside(Cost::of_vec::<T>(), view))
+        let views = || {
+            parent.children_backwards().filter(|child| child.label() == label).filter_map(V::cast)
+        };
+        let (mut values, outer) = (Vec::with_capacity(views().count()), self.around);
+        let is_shallow = self.enter(Cost::of_vec::<T>().plus(T::COST));
+        for view in views() {
+            values.push(if is_shallow { T::build(view, self) } else { self.deep(view) }?);
+        }
+        self.around = outer;
+        values.reverse();
+        Ok(values)
     }
 
-    /// Builds a value that will lie in a box, an option or a vector with this `cost`.
+    /// Builds a value that will lie in a box or an option with this `cost`.
     #[inline]
     fn inside<'t, T: Build<V>, V: OfNode<'t>>(&mut self, cost: Cost, view: V) -> Result<T, Error> {
         let outer = self.around;
-        self.around = outer.plus(cost).plus(T::COST);
-        let is_shallow = self.around.most() < self.shallow && stack_address() > self.stack_limit;
+        let is_shallow = self.enter(cost.plus(T::COST));
         let value = if is_shallow { T::build(view, self) } else { self.deep(view) };
         self.around = outer;
         value
+    }
+
+    /// Adds a level with this `cost`, and says whether recursion may go on there.
+    #[inline]
+    fn enter(&mut self, cost: Cost) -> bool {
+        self.around = self.around.plus(cost);
+        self.around.most() < self.shallow && stack_address() > self.stack_limit
     }
 
     /// Builds a value where recursion has to end, or takes one that was prepared.
@@ -263,19 +286,6 @@ pub fn print_value(
         Some(_) => Err(fmt::Error),
         None => written,
     }
-}
-
-/// As `Iterator::collect`, which would not know the length of a list of results.
-#[inline]
-fn collect<'t, V: View<'t>, T>(
-    views: Children<'t, V>,
-    mut convert: impl FnMut(V) -> Result<T, Error>,
-) -> Result<Vec<T>, Error> {
-    let mut values = Vec::with_capacity(views.len());
-    for view in views {
-        values.push(convert(view)?);
-    }
-    Ok(values)
 }
 
 /// The error of a token that its type does not take.

@@ -16,7 +16,7 @@ use crate::emit::syntax::number;
 impl Model<'_> {
     /// The module. `aliases` has the name in `token_types` of each listed token's type.
     pub(super) fn conversions(&self, types: &Types, aliases: &[Ident]) -> TokenStream {
-        let impls = types.values().map(|owned| self.impls(owned));
+        let impls = types.values().map(|owned| self.impls(owned, types));
         let rules = self.grammar.rule_ids().filter(|&rule| self.kinds.representative(rule) == rule);
         let nodes = rules.filter_map(|rule| {
             self.kinds.of(rule, 0)?;
@@ -50,7 +50,7 @@ impl Model<'_> {
     }
 
     /// The impls of `Build` and `TryFrom` for one type.
-    fn impls(&self, owned: &Type) -> TokenStream {
+    fn impls(&self, owned: &Type, types: &Types) -> TokenStream {
         let (path, parts) = (owned.path(), &owned.parts);
         let implement = |view: &TokenStream, cost: TokenStream, body: TokenStream| {
             quote! {
@@ -65,7 +65,7 @@ impl Model<'_> {
         if !owned.is_enum {
             let fields = parts.iter().map(|part| {
                 let name = &part.name;
-                let value = converted(part, &quote!(view.#name()));
+                let value = converted(part, &quote!(view.#name()), types);
                 if part.value == Value::Fixed {
                     quote!(#name: view.#name().is_some())
                 } else {
@@ -84,7 +84,7 @@ impl Model<'_> {
         let (view, cost) =
             (owned.choice.as_ref().unwrap_or(&path), quote!(Cost::of_enum::<Self>()));
         let arms = parts.iter().map(|part| {
-            let (name, value) = (&part.name, converted(part, &quote!(child)));
+            let (name, value) = (&part.name, converted(part, &quote!(child), types));
             match part.value {
                 Value::Fixed => quote!(ast::#view::#name(_) => Ok(Self::#name),),
                 _ => quote!(ast::#view::#name(child) => #value.map(Self::#name),),
@@ -99,11 +99,14 @@ impl Model<'_> {
 }
 
 /// The call that converts `source`, which is what the view gives for `part`.
-fn converted(part: &Part, source: &TokenStream) -> TokenStream {
+fn converted(part: &Part, source: &TokenStream, types: &Types) -> TokenStream {
     let method = match (part.value, part.count) {
         (Value::Type(_), Count::One) => "one",
         (Value::Type(_), Count::Optional) => "optional",
-        (Value::Type(_), Count::Many) => "many",
+        (Value::Type(id), Count::Many) => {
+            let (view, label) = (types[&id].path(), number(part.label));
+            return quote!(convert.many::<_, ast::#view<'t>>(*view, #label));
+        }
         (_, Count::One) => "token",
         (_, Count::Optional) => "optional_token",
         (_, Count::Many) => "many_tokens",

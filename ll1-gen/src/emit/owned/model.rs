@@ -47,6 +47,8 @@ pub(super) struct Part {
     pub(super) doc: String,
     pub(super) value: Value,
     pub(super) count: Count,
+    /// The number that the tree has for the field's label.
+    pub(super) label: u16,
     pub(super) is_boxed: bool,
 }
 
@@ -184,7 +186,8 @@ impl Model<'_> {
                 }
                 _ => (Count::Optional, format!("The {written}, if it is there.")),
             };
-            own.parts.extend(value.map(|value| Part::new(&member.method, doc, value, count)));
+            let part = value.map(|value| Part::new(&member.method, doc, value, count));
+            own.parts.extend(part.map(|part| Part { label: member.field.label, ..part }));
         }
         types.insert(Id::Kind(kind), own);
     }
@@ -217,7 +220,7 @@ impl Model<'_> {
 
 impl Part {
     fn new(name: &Ident, doc: String, value: Value, count: Count) -> Self {
-        Self { name: name.clone(), doc, value, count, is_boxed: false }
+        Self { name: name.clone(), doc, value, count, label: 0, is_boxed: false }
     }
 }
 
