@@ -11,6 +11,7 @@ pub mod patterns;
 pub mod random;
 pub mod stateful;
 pub mod steering;
+pub mod tangled;
 
 pub use engine::{Engine, Outcome, is_same_or_moved};
 

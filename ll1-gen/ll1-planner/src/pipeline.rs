@@ -222,7 +222,11 @@ fn rewrite_without_explaining(
     let rewrite = |method: Method<'_>| {
         let with_precedence = lowering().with_precedence(method)?;
         let transformed = left_recursion::remove(grammar, &with_precedence)?;
-        let settings = Settings::new(grammar, &transformed.cycles);
+        let mut settings = Settings::new(grammar, &transformed.cycles);
+        // The conflicts say which closers are needed below, so none may be missed.
+        if method.closers.is_empty() && !lowering().closers(&with_precedence).is_empty() {
+            settings.patience = usize::MAX;
+        }
         let factored = factor::factor(grammar, &transformed.bnf, &settings);
         Ok(Rewritten { with_precedence, transformed, factored })
     };

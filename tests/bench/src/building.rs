@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+use crate::tangled;
 use crate::timing::median;
 
 pub const HERE: &str = env!("CARGO_MANIFEST_DIR");
+const LARGE: [&str; 4] = ["Java", "JavaScript", "Python", "SQLite"];
 
 fn scratch(name: &str) -> PathBuf {
     Path::new(HERE).join("target").join(name)
@@ -72,7 +74,7 @@ pub fn generation_time() {
     });
     println!("| unoptimised generator | seconds |\n| --- | ---: |");
     println!("| Lua | {:.2} |", time(&Path::new(HERE).join("../../grammars/lua.toml")));
-    for name in ["Java", "Python", "SQLite"] {
+    for name in LARGE {
         let path = format!("../../grammars/languages/{}.toml", name.to_lowercase());
         println!("| {name} | {:.1} |", time(&Path::new(HERE).join(path)));
     }
@@ -80,6 +82,29 @@ pub fn generation_time() {
         "| 200 rules | {small:.2} |\n| 2,000 rules | {large:.2} ({:.1} times) |",
         large / small
     );
+}
+
+/// How long the optimised command takes to check grammars that have many conflicts.
+pub fn lint_time() {
+    const SEEDS: u64 = 1000;
+    let (generator, path) = (command(), scratch("tangled.toml"));
+    let time = |grammar: &str| {
+        fs::write(&path, grammar).unwrap();
+        let start = Instant::now();
+        let output = Command::new(&generator).arg("lint").arg(&path).output().unwrap();
+        assert!(matches!(output.status.code(), Some(0 | 1)), "{grammar}");
+        start.elapsed().as_secs_f64()
+    };
+    let three_rules = median((0..5).map(|_| time(tangled::THREE_RULES)).collect());
+    let mut times = Vec::from_iter((0..SEEDS).map(|seed| (time(&tangled::grammar(seed)), seed)));
+    times.sort_by(|a, b| b.0.total_cmp(&a.0));
+    println!("| `lint` | seconds |\n| --- | ---: |");
+    println!("| three rules with costly conflicts | {three_rules:.2} |");
+    println!(
+        "| {SEEDS} random grammars, the 99th percentile | {:.2} |",
+        times[times.len() / 100].0
+    );
+    println!("| the slowest of them, with the seed {} | {:.2} |", times[0].1, times[0].0);
 }
 
 pub fn binary_size() {
@@ -124,7 +149,7 @@ pub fn large_parsers() {
     seconds(&mut rustc("ll1_runtime", &Path::new(HERE).join("../../ll1-runtime/src/lib.rs")));
     println!("| | lines | MB | seconds to generate | seconds to compile |");
     println!("| --- | ---: | ---: | ---: | ---: |");
-    for name in ["Java", "Python", "SQLite"] {
+    for name in LARGE {
         let grammar = format!("{HERE}/../../grammars/languages/{}.toml", name.to_lowercase());
         let source = folder.join("parser.rs");
         let _ = fs::remove_file(&source);

@@ -16,6 +16,8 @@ mod owned;
 #[path = "../../languages/src/samples.rs"]
 mod samples;
 mod speed;
+#[path = "../../src/tangled.rs"]
+mod tangled;
 mod timing;
 
 use std::process::ExitCode;
@@ -33,7 +35,7 @@ ll1_runtime::include_parser!(mod python);
 ll1_runtime::include_parser!(mod sqlite);
 ll1_runtime::include_parser!(mod toml);
 
-const PARTS: [(&str, fn()); 16] = [
+const PARTS: [(&str, fn()); 17] = [
     ("languages", languages::speed),
     ("memory", languages::memory),
     ("json", speed::json),
@@ -47,6 +49,7 @@ const PARTS: [(&str, fn()); 16] = [
     ("choices", choices::growth),
     ("editing", editing::latency),
     ("generate", building::generation_time),
+    ("lint", building::lint_time),
     ("large", building::large_parsers),
     ("size", building::binary_size),
     ("build", building::build_time),

@@ -4,14 +4,18 @@
 //! production, and runs the actions to build each tree as text. Two printed trees come out, if two
 //! derivations diverge at those productions and their trees differ.
 
+use std::cell::Cell;
+
 use super::cause::Rules;
 use crate::analysis::fields::{Child, Key, Kinds};
-use crate::analysis::spacing::Word;
+use crate::analysis::{sets::Sets, spacing::Word};
 use crate::bnf::{KindId, NonterminalId, ProductionId, Role, Symbol};
 use crate::grammar::{Associativity, Level, Matcher};
 
-/// How many symbols the search may look at.
-const MAX_STEPS: usize = 100_000;
+/// How many steps all searches in one grammar share. A step is a symbol looked at, or a subtree
+/// copied. A search may use a quarter of what is left, and always gets [`MIN_STEPS`].
+pub(super) const SHARED_STEPS: usize = 1_000_000;
+const MIN_STEPS: usize = 2_000;
 /// How many trees the search may compare.
 const MAX_TREES: usize = 200;
 
@@ -53,8 +57,11 @@ struct Configuration {
 pub(super) struct Search<'a> {
     pub(super) rules: Rules<'a>,
     pub(super) kinds: &'a Kinds,
+    pub(super) sets: &'a Sets,
     /// The words, of which the last is the end of input.
     pub(super) sentence: &'a [Word],
+    /// What is left of [`SHARED_STEPS`].
+    pub(super) steps_left: &'a Cell<usize>,
 }
 
 impl Search<'_> {
@@ -69,10 +76,16 @@ impl Search<'_> {
         let mut stack = vec![Configuration { frames: vec![root], ..Configuration::default() }];
         let marked = marked.map(|id| self.rules.place(id));
         let mut found: Vec<(Vec<ProductionId>, [String; 2])> = Vec::new();
-        for _ in 0..MAX_STEPS {
+        let mut steps = MIN_STEPS.max(self.steps_left.get() / 4);
+        while steps > 0 {
             let mut configuration = stack.pop().filter(|_| found.len() < MAX_TREES)?;
             if !configuration.frames.is_empty() {
+                let (waiting, size) =
+                    (stack.len(), configuration.frames.len() + configuration.subtrees.len());
                 self.step(configuration, &mut stack);
+                let cost = 1 + size * (stack.len() - waiting).saturating_sub(1);
+                steps = steps.saturating_sub(cost);
+                self.steps_left.set(self.steps_left.get().saturating_sub(cost));
             } else if configuration.read + 1 == self.sentence.len() {
                 let tree = configuration.subtrees.pop()?.printed;
                 // Compare with the latest derivation first, since it shares the most choices with
@@ -118,18 +131,21 @@ impl Search<'_> {
                 if matches!(nonterminal.role, Role::Node | Role::Hidden) {
                     frames.push(Frame { start: subtrees.len(), ..Frame::default() });
                 }
-                for (index, production) in nonterminal.productions.iter().enumerate().rev() {
-                    // Skip a production whose first token does not match, to save the copy.
-                    if let Some(&Symbol::Terminal(first)) =
-                        production.symbols.iter().find(|symbol| !symbol.is_action())
-                        && !self.rules.bnf.terminals[first]
-                            .accepts
-                            .contains(self.sentence[configuration.read].kind.0)
-                    {
-                        continue;
-                    }
-                    let mut next = configuration.clone();
-                    next.frames.last_mut()?.rest.extend(production.symbols.iter().rev());
+                // A production that cannot start with the next token is skipped, to save the copy.
+                let fits = |&index: &usize| {
+                    let first =
+                        self.sets.first_of(self.rules.bnf, &nonterminal.productions[index].symbols);
+                    first.is_nullable || first.tokens.contains(self.sentence[*read].kind.0)
+                };
+                let fitting: Vec<usize> =
+                    (0..nonterminal.productions.len()).rev().filter(fits).collect();
+                for (mut next, index) in
+                    std::iter::repeat_n(configuration, fitting.len()).zip(fitting)
+                {
+                    next.frames
+                        .last_mut()?
+                        .rest
+                        .extend(nonterminal.productions[index].symbols.iter().rev());
                     next.choices.push((id, index));
                     stack.push(next);
                 }

@@ -6,6 +6,8 @@
 //!
 //! The functions that print the words of an example as text are here too.
 
+use std::cell::Cell;
+
 use super::ambiguity::Search;
 use super::cause::Rules;
 use crate::analysis::spacing::{Spacer, Word, separator};
@@ -43,6 +45,8 @@ pub(super) struct Examples<'a> {
     pub(super) sets: Sets,
     /// The derivations to make examples from. The second serve if the first fail a predicate.
     pub(super) shortest: [Shortest; 2],
+    /// The steps that are left for all searches for a second tree.
+    pub(super) steps_left: Cell<usize>,
 }
 
 /// Each word as it is printed, with what is skipped before it. A line end shows as `\n`, unless a
@@ -138,7 +142,8 @@ impl Examples<'_> {
             let kinds: Vec<TokenId> = words.iter().map(|word| word.kind).collect();
             let whole = spacer.with_whole_splits(&kinds)?;
             let words = if whole == kinds { words } else { &spacer.unchecked(&whole) };
-            let search = Search { rules: self.rules, kinds: self.kinds, sentence: words };
+            let Self { rules, kinds, sets, steps_left, .. } = self;
+            let search = Search { rules: *rules, kinds, sets, sentence: words, steps_left };
             Some((quoted(grammar, words), search.two_trees(context.start, conflict.productions)?))
         });
         let tokens = shared

@@ -25,7 +25,7 @@ mod trial;
 mod wording;
 
 use crate::analysis::{fields::Kinds, sets::Sets, shortest::Shortest};
-use crate::base::diagnostic::Diagnostics;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{Arrange, SortedMap};
 use crate::grammar::Grammar;
 use crate::lexer::Lexer;
@@ -59,7 +59,8 @@ pub fn report(
         return settings::report(rules, lexer, factored, diagnostics);
     }
     let shortest = [Shortest::new(bnf), Shortest::shunning_predicates(bnf)];
-    let examples = Examples { rules, lexer, kinds, sets: Sets::new(bnf), shortest };
+    let (sets, steps_left) = (Sets::new(bnf), ambiguity::SHARED_STEPS.into());
+    let examples = Examples { rules, lexer, kinds, sets, shortest, steps_left };
     let (mut shown, mut symptoms) = (Vec::new(), Vec::new());
     for (cause, conflicts) in by_cause(rules, &factored.conflicts) {
         let (conflict, example) = illustrate(&examples, &conflicts, shown.len() < MAX_EXAMPLES);
@@ -78,6 +79,12 @@ pub fn report(
     {
         let error = wording::describe(rules, conflict, example.as_ref());
         diagnostics.push(wording::advise(error, rules, &advice, is_ambiguous(example.as_ref())));
+    }
+    if factored.is_cut_short {
+        diagnostics.push(
+            Diagnostic::warning("the search for conflicts stopped early")
+                .help("fix those that are shown, and check again"),
+        );
     }
 }
 

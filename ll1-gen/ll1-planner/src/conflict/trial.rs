@@ -12,13 +12,15 @@ use crate::base::{SortedMap, SortedSet};
 use crate::grammar::{Associativity, Grammar, Level, Name, Rule, RuleId};
 use crate::lexer::Lexer;
 use crate::rewrite::ebnf::Lowering;
-use crate::rewrite::factor::{self, Factored, Obstacle, Preference, Settings};
+use crate::rewrite::factor::{self, Conflict, Factored, Obstacle, Preference, Settings};
 use crate::rewrite::left_recursion;
 use crate::rewrite::precedence::Method;
 
 /// Once the trials have used this much work in factoring, the trials that only refine the advice
 /// are left out.
 const MAX_WORK: usize = 600_000;
+/// All trials together may do this many times the work of [`Settings::patience`].
+const PATIENCE_FACTOR: usize = 3;
 
 /// A change of settings that may settle a conflict. `Precedence` must stay the first variant,
 /// because [`Trials::rewrite`] looks for it at the start of a sorted set.
@@ -47,6 +49,8 @@ pub(super) struct Trials<'a> {
     cache: SortedMap<Remedies, Option<RemainingCauses>>,
     /// The work that factoring has done in all trials so far.
     work: usize,
+    /// The work that all trials may do. A trial may use half of what is left.
+    max_work: usize,
     /// Whether a decision has used up its whole budget. That is likely to happen again in every
     /// trial, so later trials get a smaller budget.
     has_small_budget: bool,
@@ -62,8 +66,9 @@ fn remaining_causes(rules: Rules<'_>, factored: &Factored) -> RemainingCauses {
 
 /// Whether factoring did much work and still ran out of budget.
 fn is_exhausted(factored: &Factored) -> bool {
-    factored.work >= MAX_WORK
-        && factored.conflicts.iter().any(|conflict| conflict.obstacle == Obstacle::Budget)
+    let has_run_out = |conflict: &Conflict| conflict.obstacle == Obstacle::Budget;
+    factored.is_cut_short
+        || (factored.work >= MAX_WORK && factored.conflicts.iter().any(has_run_out))
 }
 
 impl<'a> Trials<'a> {
@@ -71,11 +76,20 @@ impl<'a> Trials<'a> {
         let cut_off = factored.cut_off.iter().map(|&id| rules.place(id)).collect();
         let cache =
             SortedMap::from_iter([(Remedies::new(), Some(remaining_causes(rules, factored)))]);
-        Self { rules, lexer, cut_off, cache, work: 0, has_small_budget: is_exhausted(factored) }
+        let max_work = PATIENCE_FACTOR * Settings::new(rules.grammar, rules.cycles).patience;
+        Self {
+            rules,
+            lexer,
+            cut_off,
+            cache,
+            work: 0,
+            max_work,
+            has_small_budget: is_exhausted(factored),
+        }
     }
 
     /// The causes that remain with `remedies` applied. `None` if the remedies break the grammar in
-    /// another way.
+    /// another way, or if the trial takes too much work.
     pub(super) fn run(&mut self, remedies: &Remedies) -> Option<RemainingCauses> {
         if !self.cache.contains_key(remedies) {
             let found = self.rewrite(remedies, remaining_causes);
@@ -87,7 +101,8 @@ impl<'a> Trials<'a> {
     /// Like [`Trials::run`], but returns `None` instead of starting a new trial once `MAX_WORK` is
     /// used up.
     pub(super) fn run_if_cheap(&mut self, remedies: &Remedies) -> Option<RemainingCauses> {
-        (self.work < MAX_WORK || self.cache.contains_key(remedies)).then(|| self.run(remedies))?
+        (self.work < MAX_WORK.min(self.max_work / 2) || self.cache.contains_key(remedies))
+            .then(|| self.run(remedies))?
     }
 
     /// For each rule that `remedies` make greedy, an input that the parser then loses, if any is
@@ -113,14 +128,15 @@ impl<'a> Trials<'a> {
 
     /// Factors a copy of the grammar that has `remedies`, and calls `judge` on the result.
     ///
-    /// Returns `None` if a rewrite fails, or if the remedies leave a production unreachable. An
-    /// unreachable production is tolerated only while conflicts remain, and only if it was
-    /// unreachable without the remedies too.
+    /// Returns `None` if a rewrite fails or is cut short, or if the remedies leave a production
+    /// unreachable. An unreachable production is tolerated only while conflicts remain, and only if
+    /// it was unreachable without the remedies too.
     fn rewrite<T>(
         &mut self,
         remedies: &Remedies,
         judge: impl FnOnce(Rules<'_>, &Factored) -> T,
     ) -> Option<T> {
+        let max_work = self.max_work.checked_sub(self.work)? / 2;
         let mut grammar = self.rules.grammar.clone();
         remedies.iter().for_each(|&remedy| self.apply(remedy, &mut grammar));
         let (mut rules, transformed) = (Rules { grammar: &grammar, ..self.rules }, &mut None);
@@ -136,6 +152,8 @@ impl<'a> Trials<'a> {
         }
         let settings = Settings {
             has_small_budget: self.has_small_budget,
+            patience: max_work,
+            max_work,
             ..Settings::new(&grammar, rules.cycles)
         };
         let factored = factor::factor_exactly(&grammar, rules.bnf, &settings);
@@ -143,7 +161,8 @@ impl<'a> Trials<'a> {
         self.work += factored.work;
         let is_tolerated =
             |&id| !factored.conflicts.is_empty() && self.cut_off.contains(&rules.place(id));
-        factored.cut_off.iter().all(is_tolerated).then(|| judge(rules, &factored))
+        (!factored.is_cut_short && factored.cut_off.iter().all(is_tolerated))
+            .then(|| judge(rules, &factored))
     }
 
     fn apply(&self, remedy: Remedy, grammar: &mut Grammar) {

@@ -8,8 +8,12 @@
 //! A unit of work is about one configuration looked at, or one frame copied. The [parent module](super)
 //! explains those terms. Users' grammars rely on these limits to be accepted, so no limit may be
 //! lowered.
+//!
+//! The exception is [`patience`], which limits only the work on a grammar that is *hopeless*: it has
+//! a conflict that does not depend on what follows its rule, so inlining is no way out.
 
 use crate::base::index;
+use crate::grammar::Grammar;
 
 /// The work that each decision may do, whatever the other decisions have spent.
 const ALLOWANCE: usize = 10_000;
@@ -19,8 +23,14 @@ const CREDIT: usize = 1_000_000;
 const CREDIT_PER_SYMBOL: usize = 20;
 /// The credit of a decision is what is left of the reserve, divided by this number.
 const SHARES: usize = 4;
-/// A hasty budget divides [`CREDIT`] by this number.
-const HASTY_DIVISOR: usize = 16;
+/// A small budget divides [`CREDIT`] by this number.
+const SMALL_DIVISOR: usize = 16;
+
+/// How much work may go into finding more conflicts in a hopeless grammar, and again into tracing
+/// them back. It grows with the grammar, so that a large grammar gets all its conflicts at once.
+pub(super) fn patience(grammar: &Grammar) -> usize {
+    100_000 + 1_000 * grammar.rules.iter().map(|rule| rule.parts().count()).sum::<usize>()
+}
 
 /// The work that rewriting may do on a choice before lookahead is tried.
 pub(super) const QUICK: usize = 3_000;
@@ -66,6 +76,10 @@ impl Meter {
         self.spent += work;
     }
 
+    pub(super) fn spent(&self) -> usize {
+        self.spent
+    }
+
     /// Whether the limit has been reached.
     pub(super) fn is_empty(&self) -> bool {
         self.spent >= self.limit
@@ -95,17 +109,25 @@ pub(super) struct Budget {
     reserve: usize,
     /// The credit of an account that is opened while the reserve is full.
     pub(super) first_credit: usize,
+    /// The value of `spent` from which no decision gets any work.
+    deadline: usize,
     /// All work so far.
     pub(super) spent: usize,
 }
 
 impl Budget {
     /// The budget for a grammar with this many `symbols`. With `has_small_budget`, the reserve is much
-    /// smaller.
-    pub(super) fn new(symbols: usize, has_small_budget: bool) -> Self {
-        let first_credit = if has_small_budget { CREDIT / HASTY_DIVISOR } else { CREDIT }
-            + CREDIT_PER_SYMBOL * symbols;
-        Self { accounts: Vec::new(), reserve: SHARES * first_credit, first_credit, spent: 0 }
+    /// smaller. No account gets more credit than `max_work`.
+    pub(super) fn new(symbols: usize, has_small_budget: bool, max_work: usize) -> Self {
+        let base = if has_small_budget { CREDIT / SMALL_DIVISOR } else { CREDIT };
+        let first_credit = max_work.min(base + CREDIT_PER_SYMBOL * symbols);
+        let reserve = SHARES * first_credit;
+        Self { accounts: Vec::new(), reserve, first_credit, deadline: usize::MAX, spent: 0 }
+    }
+
+    /// Leaves each decision only its allowance from now on, and all together only this much `work`.
+    pub(super) fn wind_down(&mut self, work: usize) {
+        (self.reserve, self.deadline) = (0, self.deadline.min(self.spent + work));
     }
 
     /// Opens the account of a new decision.
@@ -117,7 +139,11 @@ impl Budget {
     /// A meter whose limit is the work that the account `id` may still do.
     pub(super) fn meter(&self, id: AccountId) -> Meter {
         let Account { allowance, credit } = self.accounts[id];
-        Meter::new(allowance + credit.min(self.reserve))
+        Meter::new(if self.spent < self.deadline {
+            allowance + credit.min(self.reserve)
+        } else {
+            0
+        })
     }
 
     /// Books the work that `meter` has counted: to the allowance of the account first, and then to
@@ -139,7 +165,7 @@ mod tests {
 
     #[test]
     fn hopeless_decisions_leave_each_later_one_its_allowance() {
-        let mut budget = Budget::new(0, false);
+        let mut budget = Budget::new(0, false, usize::MAX);
         for _ in 0..100 {
             let account = budget.open();
             let mut meter = budget.meter(account);

@@ -15,12 +15,12 @@ use crate::bnf::{NonterminalId, Symbol, TerminalId};
 use crate::ir::{Decision, FunctionId, Instruction, InstructionId, Op, Parameter, Register};
 
 /// What a function parses.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 enum Goal {
     /// A whole rule.
     Rule(NonterminalId),
-    /// The rest of a rule whose start the caller has read.
-    Rest(Frame),
+    /// The rest of a rule whose start the caller has read, as an item with one frame.
+    Rest(Item),
 }
 
 /// An automaton under construction.
@@ -101,15 +101,17 @@ impl<'a, 'b> Builder<'a, 'b> {
         };
         let operators = pass(top.operators, Parameter::Operators);
         let frame = Frame { operators, start: pass(top.start, Parameter::Start), ..top };
-        let function = self.functions.get(&Goal::Rest(frame)).copied().unwrap_or_else(|| {
+        let rest = Item { guard: configs[0].item.guard.take(), ..Item::new(frame) };
+        let goal = Goal::Rest(rest.clone());
+        let function = self.functions.get(&goal).copied().unwrap_or_else(|| {
             let instruction = self.transition(
                 Source::Rest,
                 Vec::new(),
                 Vec::new(),
-                Configuration::of_items(&[Item::new(frame)]),
+                Configuration::of_items(&[rest]),
             );
             self.add_function(
-                Goal::Rest(frame),
+                goal,
                 Entry {
                     rule: frame.rule,
                     is_whole: false,

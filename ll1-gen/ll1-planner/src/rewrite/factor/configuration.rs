@@ -4,6 +4,8 @@
 //! [`Configuration`] is one of the resulting items, with a record of where it came from. This file
 //! makes configurations, and groups them by next token or by next move.
 
+use std::iter::repeat_n;
+
 use super::context::Context;
 use super::item::{Frame, Item};
 use super::suffixes::Suffix;
@@ -71,10 +73,10 @@ impl Configuration {
 
 /// The items of `configs`, sorted and without duplicates. They identify a state.
 pub(super) fn items(configs: &[Configuration]) -> Vec<Item> {
-    let mut items: Vec<Item> = configs.iter().map(|config| config.item.clone()).collect();
+    let mut items: Vec<&Item> = configs.iter().map(|config| &config.item).collect();
     items.arrange();
     items.dedup();
-    items
+    items.into_iter().cloned().collect()
 }
 
 /// Whether all configurations have the same item, so that there is nothing to choose between.
@@ -86,16 +88,20 @@ pub(super) fn have_same_item(configs: &[Configuration]) -> bool {
 /// configuration are left out.
 pub(super) fn by_token(
     cx: &Context<'_>,
-    configs: &[Configuration],
+    configs: Vec<Configuration>,
     tokens: &TokenSet,
 ) -> Vec<(TokenSet, Vec<Configuration>)> {
     let selects: Vec<TokenSet> = configs.iter().map(|config| config.item.select(cx)).collect();
-    let pick =
-        |indices: Vec<usize>| indices.into_iter().map(|index| configs[index].clone()).collect();
-    partition(tokens, &selects)
-        .into_iter()
-        .map(|(tokens, indices)| (tokens, pick(indices)))
-        .collect()
+    let parts = partition(tokens, &selects);
+    // Copying takes most of the time, so the last part that has a configuration gets the original.
+    let mut counts = vec![0; configs.len()];
+    parts.iter().flat_map(|(_, indices)| indices).for_each(|&index| counts[index] += 1);
+    let mut copies: Vec<_> =
+        configs.into_iter().zip(counts).map(|(config, count)| repeat_n(config, count)).collect();
+    let mut pick = |indices: Vec<usize>| {
+        indices.into_iter().filter_map(|index| copies[index].next()).collect()
+    };
+    parts.into_iter().map(|(tokens, indices)| (tokens, pick(indices))).collect()
 }
 
 /// Groups configurations by their next move, in order of first appearance.

@@ -66,21 +66,21 @@ fn history(transitions: &[&Transition], mut length: usize, config: &Configuratio
 /// Groups the configurations by their next move, and returns the groups that stay alike for the
 /// most tokens. The other groups are not to blame, since more lookahead would rule them out. If all
 /// have the same next move, each configuration is a group.
-fn hardest_groups(cx: &Context<'_>, raw: &RawConflict) -> Vec<Vec<Configuration>> {
+fn hardest_groups(
+    cx: &Context<'_>,
+    raw: &RawConflict,
+    meter: &mut Meter,
+) -> Vec<Vec<Configuration>> {
     let mut groups = configuration::by_head(cx, &raw.configs);
     if groups.len() == 1 {
         return groups.remove(0).into_iter().map(|config| vec![config]).collect();
     }
     let mut open: Vec<usize> = (0..groups.len()).collect();
     for k in (2..=MAX_LOOKAHEAD).take_while(|_| groups.len() > 2) {
-        match lookahead::tell_apart(
-            cx,
-            &groups,
-            &raw.tokens,
-            k,
-            OnTie::Fail,
-            &mut Meter::new(4 * QUICK),
-        ) {
+        let tell_apart = |meter: &mut Meter| {
+            lookahead::tell_apart(cx, &groups, &raw.tokens, k, OnTie::Fail, meter)
+        };
+        match meter.lend(4 * QUICK, tell_apart) {
             Err(Failure::Tie(tied)) => open = tied,
             _ => break,
         }
@@ -100,11 +100,13 @@ pub(super) fn explain(
     automaton: &Automaton,
     paths: &Paths,
     raw: &RawConflict,
+    meter: &mut Meter,
 ) -> Conflict {
     let transitions: Vec<&Transition> = automaton.path_back(paths, raw.state).collect();
     let path: Vec<Symbol> =
         transitions.iter().rev().flat_map(|transition| &transition.reads).copied().collect();
-    let groups = hardest_groups(cx, raw);
+    let groups = hardest_groups(cx, raw, meter);
+    meter.spend(raw.configs.len() * (MAX_LOOKAHEAD + transitions.len()));
     let mut histories: Vec<(History, usize, &Configuration)> = Vec::new();
     for (group, configs) in groups.iter().enumerate() {
         histories.extend(

@@ -7,7 +7,7 @@
 use super::automaton::{Automaton, Transition};
 use super::context::Context;
 use super::findings::Findings;
-use crate::base::{SortedSet, TokenSet, graph};
+use crate::base::{HashSet, SortedSet, TokenSet, graph};
 use crate::bnf::ProductionId;
 use crate::ir::{Instruction, Op};
 
@@ -22,7 +22,7 @@ fn arrivals(cx: &Context<'_>, automaton: &Automaton, functions: usize) -> Vec<To
         (vec![Vec::new(); instructions.len()], vec![Vec::new(); entries.len()]);
     let edges: Vec<Vec<usize>> = instructions.iter().map(Instruction::successors).collect();
     for (function, entry) in entries.iter().enumerate() {
-        let (mut stack, mut seen) = (vec![entry.instruction.0], SortedSet::new());
+        let (mut stack, mut seen) = (vec![entry.instruction.0], HashSet::default());
         while let Some(at) = stack.pop() {
             if seen.insert(at) {
                 owners[at].push(function);

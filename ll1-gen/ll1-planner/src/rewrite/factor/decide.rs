@@ -29,11 +29,30 @@ use crate::ir::{Arm, Choice, Decision, Instruction, InstructionId, Register};
 pub(super) enum Abandoned {
     /// An inlined rule is recursive, so it would be inlined into itself without end.
     Recursive,
-    /// The work passed the limit of the round.
+    /// The work passed [`Limits::work`].
     TooLarge,
+    /// The round is hopeless, and the work passed [`Limits::patience`].
+    Hopeless,
     /// A choice met this obstacle, and [`Settings::fails_fast`](super::Settings::fails_fast) is
     /// set.
     Unsettled(Obstacle),
+}
+
+/// When a round ends early. The numbers are totals of [`Budget::spent`].
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    /// Past this, the round is abandoned.
+    pub(super) work: usize,
+    /// Past this, a hopeless round is abandoned too, unless it `is_reported`.
+    pub(super) patience: usize,
+    /// Whether the conflicts of the round will be shown. Out of patience, such a round finishes its
+    /// automaton, but with [little more work](Budget::wind_down).
+    pub(super) is_reported: bool,
+}
+
+impl Limits {
+    pub(super) const NONE: Self =
+        Self { work: usize::MAX, patience: usize::MAX, is_reported: true };
 }
 
 /// The state of one round.
@@ -49,12 +68,11 @@ struct Decider<'a, 'b> {
     overdrawn: SortedSet<AccountId>,
 }
 
-/// Decides every state that the start rules lead to. Gives up once `budget` has counted more than
-/// `limit` in all.
+/// Decides every state that the start rules lead to.
 pub(super) fn build(
     cx: &Context<'_>,
     budget: &mut Budget,
-    limit: usize,
+    limits: Limits,
 ) -> Result<(Automaton, Findings), Abandoned> {
     let mut decider = Decider {
         cx,
@@ -66,7 +84,7 @@ pub(super) fn build(
         overdrawn: SortedSet::new(),
     };
     cx.bnf.starts.iter().for_each(|&start| _ = decider.builder.function(start));
-    let decided = decider.decide_from(0, limit)?;
+    let decided = decider.decide_from(0, limits)?;
     // A conflict or a dropped configuration is explained by a path from the start of its rule. So
     // that rule gets a function even if nothing calls it. What is found in these extra functions is
     // discarded.
@@ -74,19 +92,25 @@ pub(super) fn build(
     let automaton = &decider.builder.automaton;
     let (transitions, entries) = (automaton.transitions.len(), automaton.entries.len());
     findings.functions().for_each(|rule| _ = decider.builder.function(rule));
-    decider.decide_from(decided, limit)?;
+    decider.decide_from(decided, Limits { is_reported: true, ..limits })?;
     Ok((decider.builder.automaton, Findings { states: decided, transitions, entries, ..findings }))
 }
 
 impl Decider<'_, '_> {
     /// Decides the states from the index `next` on, including those that this creates. Returns the
     /// number of states.
-    fn decide_from(&mut self, mut next: usize, limit: usize) -> Result<usize, Abandoned> {
+    fn decide_from(&mut self, mut next: usize, limits: Limits) -> Result<usize, Abandoned> {
         while let Some(state) = self.builder.automaton.states.get(next) {
+            let is_given_up = self.findings.is_hopeless && self.budget.spent > limits.patience;
             if !self.cx.inlined.is_empty() && state.items.iter().any(Item::is_too_deep) {
                 return Err(Abandoned::Recursive);
-            } else if self.budget.spent > limit {
+            } else if self.budget.spent > limits.work {
                 return Err(Abandoned::TooLarge);
+            } else if is_given_up && !limits.is_reported {
+                return Err(Abandoned::Hopeless);
+            } else if is_given_up {
+                self.budget.wind_down(limits.patience);
+                self.findings.is_cut_short = true;
             }
             let instruction = state.instruction;
             self.builder.automaton.instructions[instruction] = self.decide(StateId(next));
@@ -125,8 +149,10 @@ impl Decider<'_, '_> {
                 return Instruction::Decide(Decision::check((*guard).clone(), next));
             }
             let is_substituted = item.frames.len() > 1 && !cx.inlined.contains(&top.rule);
+            // The choice after a guard is made here, where more is known of what follows. But inside
+            // a recursion, that would unroll the rule without end.
             if is_substituted
-                && item.guard.is_none()
+                && (item.guard.is_none() || item.entries() > 1)
                 && !matches!(head, Head::Act { .. })
                 && cx.suffixes.has_helpers(top.rest)
             {
@@ -146,7 +172,7 @@ impl Decider<'_, '_> {
             }
         }
         self.builder.meter.spend(configs.len());
-        let branches = configuration::by_token(cx, &configs, &cx.all_tokens);
+        let branches = configuration::by_token(cx, configs.clone(), &cx.all_tokens);
         if branches.is_empty() && !cx.bnf.guards.is_empty() && !configs.is_empty() {
             // The guards allow no next token, but error recovery needs a path to the end of the
             // function. So the first configuration goes on.
@@ -176,7 +202,8 @@ impl Decider<'_, '_> {
             if let Some(id) = self.open_choice(state) {
                 self.choose_in_order(state, id, configs, tokens, &mut decision);
             } else if self.builder.meter.is_empty() || lacks_registers {
-                if self.overdrawn.insert(account) {
+                if self.overdrawn.insert(account) && !self.findings.is_cut_short {
+                    self.findings.is_hopeless = true;
                     self.findings.raw_conflicts.extend(self.budget_conflicts.remove(&account));
                     self.findings.fatal_obstacle.get_or_insert(Obstacle::Budget);
                 }
@@ -302,7 +329,8 @@ impl Decider<'_, '_> {
                 }
                 Resolution::Conflict(branch, obstacle) => {
                     let is_new = obstacle != Obstacle::Budget
-                        || self.builder.account.is_none_or(|id| self.overdrawn.insert(id));
+                        || (self.builder.account.is_none_or(|id| self.overdrawn.insert(id))
+                            && !self.findings.is_cut_short);
                     if is_new {
                         self.findings.note_conflict(cx, state, &branch, obstacle);
                     }

@@ -59,6 +59,11 @@ pub(super) struct Findings {
     /// The obstacle of the first choice that is a conflict or needs a preference, and that inlining
     /// its rule into the callers could not settle.
     pub(super) fatal_obstacle: Option<Obstacle>,
+    /// Whether there is a conflict that inlining its rule into the callers could not settle.
+    pub(super) is_hopeless: bool,
+    /// Whether the decisions have lost their credit. One that then runs out of budget might have been
+    /// settled, and so is not noted as a conflict.
+    pub(super) is_cut_short: bool,
     pub(super) raw_conflicts: Vec<RawConflict>,
     pub(super) dropped: Vec<Dropped>,
     /// The rules in which a prefix was shared.
@@ -83,7 +88,7 @@ impl Findings {
         obstacle: Obstacle,
     ) {
         self.note_returns(cx, &branch.configs, &branch.tokens);
-        self.note_fatal(cx, &branch.configs, &branch.tokens, obstacle);
+        self.is_hopeless |= self.note_fatal(cx, &branch.configs, &branch.tokens, obstacle);
         let origin = branch.origin.as_deref().filter(|_| obstacle != Obstacle::Tie);
         let configs = origin.unwrap_or(&branch.configs).to_vec();
         self.raw_conflicts.push(RawConflict {
@@ -142,17 +147,20 @@ impl Findings {
     }
 
     /// Notes `obstacle` as fatal, unless a configuration can return before one of `tokens`, in
-    /// which case inlining might settle the choice. Only the first fatal obstacle is kept.
+    /// which case inlining might settle the choice. Returns whether it is fatal. Only the first
+    /// fatal obstacle is kept.
     fn note_fatal(
         &mut self,
         cx: &Context<'_>,
         configs: &[Configuration],
         tokens: &TokenSet,
         obstacle: Obstacle,
-    ) {
-        if !configs.iter().any(|config| config.item.can_return_before(cx, tokens)) {
+    ) -> bool {
+        let is_fatal = !configs.iter().any(|config| config.item.can_return_before(cx, tokens));
+        if is_fatal {
             self.fatal_obstacle.get_or_insert(obstacle);
         }
+        is_fatal
     }
 
     /// Notes that the function needs the context of its callers, if a configuration can return

@@ -14,7 +14,7 @@ use crate::pipeline;
 use crate::rewrite::left_recursion;
 
 /// Reads `rules` with `lookahead = k`, and removes left recursion. The string is the grammar file.
-fn read(rules: &str, k: usize) -> (String, Grammar, Bnf, Settings) {
+pub(super) fn read(rules: &str, k: usize) -> (String, Grammar, Bnf, Settings) {
     let mut text = format!("[grammar]\nlookahead = {k}\n");
     text.extend(rules.contains("eager").then_some("greedy = ['eager']\n"));
     text.extend(

@@ -116,11 +116,16 @@ impl Item {
         &mut self.frames[last]
     }
 
+    /// How many times the item is inside its innermost rule.
+    pub(super) fn entries(&self) -> usize {
+        let rule = self.top().rule;
+        self.frames.iter().filter(|frame| frame.rule == rule).count()
+    }
+
     /// Whether the item is inside its innermost rule more than [`MAX_REENTRIES`] times. That is
     /// taken as a sign that substituting would never end.
     pub(super) fn is_too_deep(&self) -> bool {
-        let rule = self.top().rule;
-        self.frames.iter().filter(|frame| frame.rule == rule).count() > MAX_REENTRIES
+        self.entries() > MAX_REENTRIES
     }
 
     /// The next symbol of the innermost rule.

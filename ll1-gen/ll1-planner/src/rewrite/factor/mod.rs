@@ -70,9 +70,9 @@ use crate::bnf::{Bnf, NonterminalId, Production, ProductionId, Symbol};
 use crate::grammar::{Grammar, RuleId};
 use crate::ir::{self, Extent, Function};
 use automaton::Entry;
-use budget::{Budget, CONTEXT_ROUNDS};
+use budget::{Budget, CONTEXT_ROUNDS, Meter};
 use context::{Context, Facts};
-use decide::Abandoned;
+use decide::{Abandoned, Limits};
 
 /// The outcome of factoring.
 #[derive(Debug, Default)]
@@ -94,9 +94,12 @@ pub struct Factored {
     pub sites: Vec<Site>,
     /// The units of work that factoring took.
     pub work: usize,
+    /// Whether factoring ran out of [patience](Settings::patience), or passed [`Settings::max_work`].
+    /// There may then be more conflicts than those listed.
+    pub is_cut_short: bool,
     /// The rules with a choice that might be settled if the rule were inlined into its callers.
     needs_context: SortedSet<NonterminalId>,
-    /// The obstacle at which factoring gave up, under [`Settings::fails_fast`].
+    /// The obstacle at which factoring gave up. It then has no other results.
     fatal_obstacle: Option<Obstacle>,
 }
 
@@ -120,40 +123,60 @@ impl Factored {
 pub fn factor(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
     let factored = factor_exactly(grammar, bnf, settings);
     let lower = (1..settings.lookahead).rev().take_while(|_| !factored.is_clean());
-    let mut retried = lower
-        .map(|lookahead| factor_exactly(grammar, bnf, &Settings { lookahead, ..settings.clone() }));
+    let patience = settings.patience / (settings.lookahead - 1).max(1);
+    let mut retried = lower.map(|lookahead| {
+        run_rounds(grammar, bnf, &Settings { lookahead, patience, ..settings.clone() }, false)
+    });
     retried.find(Factored::is_clean).unwrap_or(factored)
 }
 
 /// Factors with exactly these settings, and does not retry with less lookahead.
+pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
+    run_rounds(grammar, bnf, settings, true)
+}
+
+/// Does [`factor_exactly`]. `is_reported` says whether the conflicts of the result will be shown.
 ///
 /// The function of a rule serves all callers, so it must allow for every token in the rule's FOLLOW
 /// set. For `o = 'q' 'r' | ε` that is a conflict if any caller has `'q'` after `o`. Such a rule is
 /// inlined into its callers, each of which knows exactly what follows, and factoring starts again.
 /// Each attempt is called a *round*.
-pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Factored {
-    let facts = Facts::new(bnf, settings);
-    let mut budget = Budget::new(facts.symbols, settings.has_small_budget);
-    let round = |inlined: &SortedSet<NonterminalId>, budget: &mut Budget, limit: usize| {
-        run(&Context::new(grammar, bnf, &facts, settings, inlined), budget, limit)
+fn run_rounds(grammar: &Grammar, bnf: &Bnf, settings: &Settings, is_reported: bool) -> Factored {
+    let (facts, &Settings { patience, max_work, .. }) = (Facts::new(bnf, settings), settings);
+    let mut budget = Budget::new(facts.symbols, settings.has_small_budget, max_work);
+    let mut tracing = Meter::new(patience);
+    let mut round = |inlined: &SortedSet<NonterminalId>, budget: &mut Budget, limits: Limits| {
+        run(&Context::new(grammar, bnf, &facts, settings, inlined), budget, limits, &mut tracing)
     };
     // `barred` holds the rules that cannot be inlined, because they would be inlined into
     // themselves.
     let (mut inlined, mut barred) = (SortedSet::new(), SortedSet::new());
-    let mut best = match round(&inlined, &mut budget, usize::MAX) {
-        Err(Abandoned::Unsettled(obstacle)) => {
-            return Factored { fatal_obstacle: Some(obstacle), ..Factored::default() };
-        }
-        other => other.unwrap_or_default(),
-    };
+    let mut best =
+        match round(&inlined, &mut budget, Limits { work: max_work, patience, is_reported }) {
+            Ok(first) => first,
+            Err(Abandoned::Unsettled(obstacle)) => {
+                return Factored { fatal_obstacle: Some(obstacle), ..Factored::default() };
+            }
+            Err(_) => {
+                let (fatal_obstacle, work) = (Some(Obstacle::Budget), budget.spent);
+                return Factored {
+                    fatal_obstacle,
+                    work,
+                    is_cut_short: true,
+                    ..Factored::default()
+                };
+            }
+        };
     // Inlining can blow up the grammar, so later rounds get a multiple of the work of the first.
-    let limit = budget.first_credit + (2 + 2 * CONTEXT_ROUNDS) * budget.spent;
+    let work = max_work.min(budget.first_credit + (2 + 2 * CONTEXT_ROUNDS) * budget.spent);
     // The rules that the last finished round wants inlined, and the conflicts that it still has.
     let (mut wanted, mut remaining) = (best.needs_context.clone(), None);
     let mut rounds = 0..CONTEXT_ROUNDS;
     while !wanted.is_subset(&(&inlined | &barred)) && rounds.next().is_some() {
         let more = &inlined | &(&wanted - &barred);
-        match round(&more, &mut budget, limit) {
+        // A grammar that is accepted already can only gain inputs, and gets all its rounds.
+        let patience = if best.is_clean() { usize::MAX } else { patience };
+        match round(&more, &mut budget, Limits { work, patience, is_reported: false }) {
             Ok(mut next) => {
                 (inlined, wanted) = (more, std::mem::take(&mut next.needs_context));
                 remaining = Some(
@@ -168,7 +191,10 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
                     best = next;
                 }
             }
-            Err(Abandoned::Recursive) if !best.conflicts.is_empty() && barred.is_empty() => {
+            // Inlining a recursive rule can itself make a round hopeless, before it is seen to recurse.
+            Err(Abandoned::Recursive | Abandoned::Hopeless)
+                if !best.conflicts.is_empty() && barred.is_empty() =>
+            {
                 barred = recursive(bnf, &more);
                 if barred.is_empty() {
                     break;
@@ -188,7 +214,11 @@ pub fn factor_exactly(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fact
     if best.conflicts.iter().any(is_real) {
         best.conflicts.retain(is_real);
     }
-    Factored { work: budget.spent, ..best }
+    // With more work, inlining might have settled these.
+    for conflict in best.conflicts.iter_mut().filter(|it| it.returns && budget.spent > max_work) {
+        conflict.obstacle = Obstacle::Budget;
+    }
+    Factored { work: budget.spent + tracing.spent(), ..best }
 }
 
 /// The rules in `inlined` that reach themselves through only helpers and other inlined rules.
@@ -222,20 +252,26 @@ fn functions(cx: &Context<'_>, automaton: &Automaton, count: usize) -> Vec<Funct
 }
 
 /// Runs one round: builds the automaton, explains its conflicts and finds the productions that are
-/// cut off. The round is abandoned once `budget` has counted more than `limit`.
-fn run(cx: &Context<'_>, budget: &mut Budget, limit: usize) -> Result<Factored, Abandoned> {
-    let (automaton, findings) = decide::build(cx, budget, limit)?;
+/// cut off. Once `tracing` is empty, only the first conflict is explained and kept.
+fn run(
+    cx: &Context<'_>,
+    budget: &mut Budget,
+    limits: Limits,
+    tracing: &mut Meter,
+) -> Result<Factored, Abandoned> {
+    let (automaton, findings) = decide::build(cx, budget, limits)?;
     let mut conflicts = Vec::new();
     if !findings.raw_conflicts.is_empty() {
         let paths = automaton.paths(&Shortest::new(cx.bnf));
-        conflicts.extend(
-            findings
-                .raw_conflicts
-                .iter()
-                .map(|raw| conflicts::explain(cx, &automaton, &paths, raw)),
-        );
+        for raw in &findings.raw_conflicts {
+            conflicts.push(conflicts::explain(cx, &automaton, &paths, raw, tracing));
+            if tracing.is_empty() {
+                break;
+            }
+        }
     }
     Ok(Factored {
+        is_cut_short: findings.is_cut_short || conflicts.len() < findings.raw_conflicts.len(),
         functions: functions(cx, &automaton, findings.entries),
         conflicts,
         cut_off: cut_off::cut_off(cx, &automaton, &findings),
@@ -249,7 +285,27 @@ fn run(cx: &Context<'_>, budget: &mut Budget, limit: usize) -> Result<Factored, 
 
 #[cfg(test)]
 mod tests {
-    use super::fixture::{ladder, marked, work};
+    use super::fixture::{ladder, marked, read, work};
+    use super::*;
+
+    fn without_patience(rules: &str) -> Factored {
+        let (_, grammar, bnf, settings) = read(rules, 1);
+        factor(&grammar, &bnf, &Settings { patience: 0, ..settings })
+    }
+
+    #[test]
+    fn a_hopeless_grammar_gets_a_real_conflict_and_no_more_work() {
+        let factored = without_patience(
+            "s = (a | b) ';' | 'y' t\na = 'x'\nb = 'x'\nt = 'y' ('a' | 'b')* 'a' ('a' | 'b'){24}",
+        );
+        assert!(factored.is_cut_short && factored.work < 1000, "{}", factored.work);
+        assert!(matches!(&factored.conflicts[..], [Conflict { obstacle: Obstacle::Tie, .. }]));
+    }
+
+    #[test]
+    fn a_grammar_that_inlining_mends_needs_no_patience() {
+        assert!(without_patience("s = 'a' _o 'q' 's' | 'b' _o\n_o = 'q' 'r' | ε").is_clean());
+    }
 
     #[test]
     fn two_tokens_settle_a_ladder_in_work_that_is_linear_in_its_length() {

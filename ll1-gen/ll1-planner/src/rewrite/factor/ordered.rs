@@ -13,6 +13,7 @@
 use super::automaton::{Automaton, StateId};
 use super::budget::Budget;
 use super::context::{Context, Facts};
+use super::decide::Limits;
 use super::settings::{Order, Settings};
 use super::{Factored, Obstacle, decide, factor_exactly, functions};
 use crate::analysis::ends::Ends;
@@ -73,10 +74,10 @@ pub fn factor_in_order(grammar: &Grammar, bnf: &Bnf, settings: &Settings) -> Fac
         let settings = Settings { order: Some(order.clone()), ..settings.clone() };
         let (cx, mut budget) = (
             Context::new(grammar, bnf, &facts, &settings, &inlined),
-            Budget::new(facts.symbols, true),
+            Budget::new(facts.symbols, true, usize::MAX),
         );
         let (automaton, findings) =
-            decide::build(&cx, &mut budget, usize::MAX).expect("nothing limits this round");
+            decide::build(&cx, &mut budget, Limits::NONE).expect("nothing limits this round");
         let functions = functions(&cx, &automaton, findings.entries);
         let choosing = automaton
             .entries

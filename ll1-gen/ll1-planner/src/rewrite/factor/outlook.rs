@@ -99,7 +99,7 @@ impl Explorer {
     ) -> Result<(Outlook, Vec<NodeId>), Outlook> {
         let configs = Configuration::of_items(&self.nodes[id].items);
         meter.spend(configs.len());
-        let mut work = configuration::by_token(cx, &configs, &cx.all_tokens);
+        let mut work = configuration::by_token(cx, configs, &cx.all_tokens);
         let (mut outlook, mut next) = (Outlook::Clear, Vec::new());
         while let Some((tokens, configs)) = work.pop() {
             for resolution in

@@ -1,6 +1,7 @@
 //! The settings that say how factoring may settle a choice. [`Settings::new`] takes them from a
 //! grammar, and callers override fields to try something else.
 
+use super::budget;
 use crate::base::{SortedSet, TokenSet};
 use crate::bnf::NonterminalId;
 use crate::grammar::{Grammar, RuleId};
@@ -12,6 +13,10 @@ pub struct Settings {
     pub lookahead: usize,
     /// Whether costly decisions get only a small part of their budget.
     pub has_small_budget: bool,
+    /// After this much work, factoring stops looking for all the conflicts of a hopeless grammar.
+    pub patience: usize,
+    /// After this much work, factoring gives up on any grammar. Only trials of a fix have such a limit.
+    pub max_work: usize,
     /// For each rule, `None` unless it is greedy. The rules of a left-recursive cycle count as one
     /// greedy rule, so they all map to the first rule of the cycle. Any other greedy rule maps to
     /// itself. The copies that flags make of a rule count as that rule.
@@ -54,6 +59,8 @@ impl Settings {
         );
         Self {
             has_small_budget: false,
+            patience: budget::patience(grammar),
+            max_work: usize::MAX,
             lookahead: grammar.lookahead(),
             greedy,
             soft,

@@ -120,7 +120,7 @@ pub(super) fn split(
         }
         meter.spend(substituted.len());
         branch.has_grown |= !cx.bnf.nonterminals[id].role.is_inline();
-        let parts = configuration::by_token(cx, &substituted, &branch.tokens).into_iter().rev();
+        let parts = configuration::by_token(cx, substituted, &branch.tokens).into_iter().rev();
         work.extend(parts.map(|(tokens, configs)| Branch { tokens, configs, ..branch.clone() }));
     }
     branches
