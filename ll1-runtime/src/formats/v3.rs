@@ -46,9 +46,13 @@ pub mod fold {
 /// What a generated module `owned` calls.
 pub mod owned {
     pub use crate::tree::owned::{
-        Box, Build, Converter, Cost, Option, Range, String, Vec, convert, print_value,
+        Box, Build, CloneBox, Converter, Cost, Option, Range, String, Vec, box_variant, convert,
+        print_value,
     };
-    pub use crate::{owned_enum_v3 as traits_of_enum, try_from_view_v3 as try_from_view};
+    pub use crate::{
+        clone_of_struct_v3 as clone_of_struct, owned_enum_v3 as traits_of_enum,
+        try_from_view_v3 as try_from_view,
+    };
 }
 
 /// A flat table as its rows.

@@ -40,14 +40,19 @@ impl Cost {
     const NONE: Self = Self { print: 0, clone: 0 };
     const OPTION: Self = Self { print: 400, clone: 64 };
 
+    /// That of an enum, apart from the room for the value of its variant.
+    pub const ENUM: Self = Self { print: 160, clone: 96 };
+    /// That of a field's box round an enum. Thanks to [`CloneBox`], the enum's size does not count.
+    pub const BOX_OF_ENUM: Self = Self { print: 48, clone: 96 };
+
     /// That of a struct `T` with so many fields.
     pub const fn of_struct<T>(fields: usize) -> Self {
         Self { print: 400 + 24 * fields, clone: 64 + 16 * fields + size_of::<T>() }
     }
 
-    /// That of an enum `T`.
-    pub const fn of_enum<T>() -> Self {
-        Self { print: 160, clone: 96 + size_of::<T>() }
+    /// The room for a copy of a `T`.
+    const fn of_value<T>() -> Self {
+        Self { print: 0, clone: size_of::<T>() }
     }
 
     const fn of_box<T>() -> Self {
@@ -73,8 +78,28 @@ impl Cost {
 pub trait Build<V>: Sized + 'static {
     /// What one level of it takes.
     const COST: Cost;
+    /// What a box round it takes, in a struct's field.
+    const BOX: Cost = Cost::of_box::<Self>();
     /// Builds it, with `convert` for each child.
     fn build(view: V, convert: &mut Converter) -> Result<Self, Error>;
+}
+
+/// Clones a boxed enum. `Box::clone` would keep room for the whole enum on the stack while it clones
+/// all below. With one large variant, a long chain of small ones would then overflow.
+pub trait CloneBox {
+    /// Gives what `clone` would.
+    fn clone_box(&self) -> Self;
+}
+
+impl<T: CloneBox> CloneBox for Option<T> {
+    fn clone_box(&self) -> Self {
+        Some(self.as_ref()?.clone_box())
+    }
+}
+
+/// Boxes the `variant` that holds `value`. Only this call, which does not recurse, holds the whole enum.
+pub fn box_variant<V, T>(variant: impl FnOnce(V) -> T, value: V) -> Box<T> {
+    Box::new(variant(value))
 }
 
 /// A view that gives its node, as all generated ones do.
@@ -154,6 +179,21 @@ impl Converter {
     /// The same, in a box.
     #[inline]
     pub fn one_boxed<'t, T: Build<V>, V: OfNode<'t>>(&mut self, view: V) -> Result<Box<T>, Error> {
+        self.inside(T::BOX, view).map(Box::new)
+    }
+
+    /// The value of a variant.
+    #[inline]
+    pub fn variant<'t, T: Build<V>, V: OfNode<'t>>(&mut self, view: V) -> Result<T, Error> {
+        self.inside(Cost::of_value::<T>(), view)
+    }
+
+    /// The same, in a box.
+    #[inline]
+    pub fn variant_boxed<'t, T: Build<V>, V: OfNode<'t>>(
+        &mut self,
+        view: V,
+    ) -> Result<Box<T>, Error> {
         self.inside(Cost::of_box::<T>(), view).map(Box::new)
     }
 
@@ -163,7 +203,7 @@ impl Converter {
         &mut self,
         view: Option<V>,
     ) -> Result<Option<T>, Error> {
-        let cost = Cost::OPTION.plus(Cost { print: 0, clone: size_of::<T>() });
+        let cost = Cost::OPTION.plus(Cost::of_value::<T>());
         view.map(|view| self.inside(cost, view)).transpose()
     }
 
@@ -173,7 +213,7 @@ impl Converter {
         &mut self,
         view: Option<V>,
     ) -> Result<Option<Box<T>>, Error> {
-        let cost = Cost::OPTION.plus(Cost::of_box::<T>());
+        let cost = Cost::OPTION.plus(T::BOX);
         view.map(|view| self.inside(cost, view).map(Box::new)).transpose()
     }
 
@@ -198,7 +238,7 @@ impl Converter {
         Ok(values)
     }
 
-    /// Builds a value that will lie in a box or an option with this `cost`.
+    /// Builds a value that will lie in a box, an option or a variant with this `cost`.
     #[inline]
     fn inside<'t, T: Build<V>, V: OfNode<'t>>(&mut self, cost: Cost, view: V) -> Result<T, Error> {
         let outer = self.around;

@@ -52,10 +52,10 @@ impl Model<'_> {
     /// The impls of `Build` and `TryFrom` for one type.
     fn impls(&self, owned: &Type, types: &Types) -> TokenStream {
         let (path, parts) = (owned.path(), &owned.parts);
-        let implement = |view: &TokenStream, cost: TokenStream, body: TokenStream| {
+        let implement = |view: &TokenStream, costs: TokenStream, body: TokenStream| {
             quote! {
                 impl<'t> Build<ast::#view<'t>> for owned::#path {
-                    const COST: Cost = #cost;
+                    #costs
                     #[inline]
                     fn build(view: ast::#view<'t>, convert: &mut Converter) -> Result<Self, rt::Error> { #body }
                 }
@@ -65,7 +65,7 @@ impl Model<'_> {
         if !owned.is_enum {
             let fields = parts.iter().map(|part| {
                 let name = &part.name;
-                let value = converted(part, &quote!(view.#name()), types);
+                let value = converted(part, types);
                 if part.value == Value::Fixed {
                     quote!(#name: view.#name().is_some())
                 } else {
@@ -77,29 +77,35 @@ impl Model<'_> {
             let count = number(parts.len() + usize::from(self.settings.has_spans));
             return implement(
                 &path,
-                quote!(Cost::of_struct::<Self>(#count)),
+                quote!(const COST: Cost = Cost::of_struct::<Self>(#count);),
                 quote!(Ok(Self { #(#fields,)* #span })),
             );
         }
-        let (view, cost) =
-            (owned.choice.as_ref().unwrap_or(&path), quote!(Cost::of_enum::<Self>()));
+        let view = owned.choice.as_ref().unwrap_or(&path);
+        let costs = quote! {
+            const COST: Cost = Cost::ENUM;
+            const BOX: Cost = Cost::BOX_OF_ENUM;
+        };
         let arms = parts.iter().map(|part| {
-            let (name, value) = (&part.name, converted(part, &quote!(child), types));
-            match part.value {
-                Value::Fixed => quote!(ast::#view::#name(_) => Ok(Self::#name),),
-                _ => quote!(ast::#view::#name(child) => #value.map(Self::#name),),
-            }
+            let name = &part.name;
+            let method = match part.value {
+                Value::Fixed => return quote!(ast::#view::#name(_) => Ok(Self::#name),),
+                Value::Token(_) => quote!(token),
+                Value::Type(_) if part.is_boxed => quote!(variant_boxed),
+                Value::Type(_) => quote!(variant),
+            };
+            quote!(ast::#view::#name(child) => convert.#method(child).map(Self::#name),)
         });
-        let mut impls = implement(view, cost.clone(), quote!(match view { #(#arms)* }));
+        let mut impls = implement(view, costs.clone(), quote!(match view { #(#arms)* }));
         if owned.choice.is_some() {
-            impls.extend(implement(&path, cost, quote!(Build::build(view.choice(), convert))));
+            impls.extend(implement(&path, costs, quote!(Build::build(view.choice(), convert))));
         }
         impls
     }
 }
 
-/// The call that converts `source`, which is what the view gives for `part`.
-fn converted(part: &Part, source: &TokenStream, types: &Types) -> TokenStream {
+/// The call that gives the value of a field.
+fn converted(part: &Part, types: &Types) -> TokenStream {
     let method = match (part.value, part.count) {
         (Value::Type(_), Count::One) => "one",
         (Value::Type(_), Count::Optional) => "optional",
@@ -112,5 +118,6 @@ fn converted(part: &Part, source: &TokenStream, types: &Types) -> TokenStream {
         (_, Count::Many) => "many_tokens",
     };
     let method = format_ident!("{method}{}", if part.is_boxed { "_boxed" } else { "" });
-    quote!(convert.#method(#source))
+    let name = &part.name;
+    quote!(convert.#method(view.#name()))
 }

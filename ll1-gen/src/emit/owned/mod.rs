@@ -161,15 +161,31 @@ impl Writer<'_> {
                 #rt::owned::traits_of_enum!(#name #(, #others)* #(; #units)*);
             }
         } else {
-            let (derive, range) = (self.derive(BASIC, &[]), self.standard("Range", owned));
+            let (range, clone) = (self.standard("Range", owned), self.clone_of_struct(owned));
+            let derive = match clone {
+                Some(_) => self.derive(&["Debug", "PartialEq"], BASIC),
+                None => self.derive(BASIC, &[]),
+            };
             let span = self.model.settings.has_spans.then(|| {
                 quote! {
                     /// Its byte range in the input.
                     pub span: #range<usize>
                 }
             });
-            quote!(#text #derive pub struct #name { #(#parts,)* #span })
+            quote!(#text #derive pub struct #name { #(#parts,)* #span } #clone)
         }
+    }
+
+    /// The impl of `Clone` for a struct that holds a boxed enum. It needs less stack than a derived one.
+    fn clone_of_struct(&self, owned: &Type) -> Option<TokenStream> {
+        let (boxed, others): (Vec<&Part>, Vec<&Part>) = owned.parts.iter().partition(|part| {
+            part.is_boxed && matches!(part.value, Value::Type(id) if self.types[&id].is_enum)
+        });
+        let (rt, name, is_needed) = (&self.imports[0], &owned.name, !boxed.is_empty());
+        let [boxed, others] = [boxed, others].map(|parts| parts.into_iter().map(|part| &part.name));
+        let span = self.model.settings.has_spans.then(|| quote!(, span));
+        is_needed
+            .then(|| quote!(#rt::owned::clone_of_struct!(#name #(, #others)* #span #(; #boxed)*);))
     }
 
     /// The type of a field or a variant of `owner`.
