@@ -96,9 +96,12 @@ impl Writer<'_> {
         let allow = (!self.derives.is_empty()).then(|| {
             quote!(#[allow(clippy::derived_hash_with_manual_eq, reason = "it compares as a derived one does")])
         });
+        let allow_private = (!self.aliases.is_empty()).then(|| {
+            quote!(#[allow(private_interfaces, reason = "a token's type may be private to the crate")])
+        });
         quote! {
             /// The syntax tree as plain data. Each type can be made from its view with `try_from`.
-            #allow
+            #allow #allow_private
             pub mod owned { use super::{#(#outer),*}; #standard #items #(#submodules)* }
         }
     }
