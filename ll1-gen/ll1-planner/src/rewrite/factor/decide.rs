@@ -92,7 +92,7 @@ pub(super) fn build(
     let automaton = &decider.builder.automaton;
     let (transitions, entries) = (automaton.transitions.len(), automaton.entries.len());
     findings.functions().for_each(|rule| _ = decider.builder.function(rule));
-    decider.decide_from(decided, Limits { is_reported: true, ..limits })?;
+    decider.decide_from(decided, Limits { patience: usize::MAX, ..limits })?;
     Ok((decider.builder.automaton, Findings { states: decided, transitions, entries, ..findings }))
 }
 

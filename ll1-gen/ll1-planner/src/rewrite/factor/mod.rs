@@ -94,8 +94,8 @@ pub struct Factored {
     pub sites: Vec<Site>,
     /// The units of work that factoring took.
     pub work: usize,
-    /// Whether factoring ran out of [patience](Settings::patience), or passed [`Settings::max_work`].
-    /// There may then be more conflicts than those listed.
+    /// Whether factoring gave up, or ran out of [patience](Settings::patience). There may then be
+    /// more conflicts than those listed.
     pub is_cut_short: bool,
     /// The rules with a choice that might be settled if the rule were inlined into its callers.
     needs_context: SortedSet<NonterminalId>,
@@ -104,6 +104,11 @@ pub struct Factored {
 }
 
 impl Factored {
+    fn given_up(obstacle: Obstacle, budget: &Budget) -> Self {
+        let (fatal_obstacle, work) = (Some(obstacle), budget.spent);
+        Self { fatal_obstacle, work, is_cut_short: true, ..Self::default() }
+    }
+
     /// Whether factoring ran to its end, left no conflict and made no production unreachable.
     pub fn is_clean(&self) -> bool {
         self.conflicts.is_empty() && self.cut_off.is_empty() && self.fatal_obstacle.is_none()
@@ -151,22 +156,12 @@ fn run_rounds(grammar: &Grammar, bnf: &Bnf, settings: &Settings, is_reported: bo
     // `barred` holds the rules that cannot be inlined, because they would be inlined into
     // themselves.
     let (mut inlined, mut barred) = (SortedSet::new(), SortedSet::new());
-    let mut best =
-        match round(&inlined, &mut budget, Limits { work: max_work, patience, is_reported }) {
-            Ok(first) => first,
-            Err(Abandoned::Unsettled(obstacle)) => {
-                return Factored { fatal_obstacle: Some(obstacle), ..Factored::default() };
-            }
-            Err(_) => {
-                let (fatal_obstacle, work) = (Some(Obstacle::Budget), budget.spent);
-                return Factored {
-                    fatal_obstacle,
-                    work,
-                    is_cut_short: true,
-                    ..Factored::default()
-                };
-            }
-        };
+    let limits = Limits { work: max_work, patience, is_reported };
+    let mut best = match round(&inlined, &mut budget, limits) {
+        Ok(first) => first,
+        Err(Abandoned::Unsettled(obstacle)) => return Factored::given_up(obstacle, &budget),
+        Err(_) => return Factored::given_up(Obstacle::Budget, &budget),
+    };
     // Inlining can blow up the grammar, so later rounds get a multiple of the work of the first.
     let work = max_work.min(budget.first_credit + (2 + 2 * CONTEXT_ROUNDS) * budget.spent);
     // The rules that the last finished round wants inlined, and the conflicts that it still has.
@@ -179,12 +174,8 @@ fn run_rounds(grammar: &Grammar, bnf: &Bnf, settings: &Settings, is_reported: bo
         match round(&more, &mut budget, Limits { work, patience, is_reported: false }) {
             Ok(mut next) => {
                 (inlined, wanted) = (more, std::mem::take(&mut next.needs_context));
-                remaining = Some(
-                    next.conflicts
-                        .iter()
-                        .map(|conflict| conflict.productions)
-                        .collect::<SortedSet<_>>(),
-                );
+                let blamed = next.conflicts.iter().map(|conflict| conflict.productions);
+                remaining = (!next.is_cut_short).then(|| SortedSet::from_iter(blamed));
                 if next.conflicts.is_empty()
                     && (next.cut_off.is_empty() || !best.conflicts.is_empty())
                 {
