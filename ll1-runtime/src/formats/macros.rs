@@ -68,8 +68,8 @@ macro_rules! enum_view_v3 {
     };
 }
 
-/// Implements `Debug`, `Clone` and `PartialEq` for an owned enum, and `CloneBox` for its box. The
-/// variants before the semicolon hold a value, and those after it do not.
+/// Implements `Debug`, `Clone`, `CloneBox` and `PartialEq` for an owned enum. The variants before the
+/// semicolon hold a value, and those after it do not.
 ///
 /// In a debug build, a derived method has room on the stack for every variant at once, so that a long
 /// chain such as `1 + 1 + ...` would overflow. These methods first pick a function for the one variant.
@@ -105,17 +105,18 @@ macro_rules! owned_enum_v3 {
             }
         }
 
-        impl $crate::v3::owned::CloneBox for $crate::v3::owned::Box<$name> {
-            fn clone_box(&self) -> Self {
-                let clone: fn(&$name) -> Self = match **self {
-                    $($name::$variant(_) => |this| match this {
-                        $name::$variant(value) => {
-                            $crate::v3::owned::box_variant($name::$variant, ::core::clone::Clone::clone(value))
+        impl $crate::v3::owned::CloneBox for $name {
+            fn clone_box(&self) -> $crate::v3::owned::Box<Self> {
+                let clone: fn(&Self) -> $crate::v3::owned::Box<Self> = match self {
+                    $(Self::$variant(_) => |this| match this {
+                        Self::$variant(value) => {
+                            let value = ::core::clone::Clone::clone(value);
+                            $crate::v3::owned::box_variant(Self::$variant, value)
                         }
                         #[allow(unreachable_patterns, reason = "there may be no other variant")]
                         _ => ::core::unreachable!(),
                     },)*
-                    $($name::$unit => |_| Self::new($name::$unit),)*
+                    $(Self::$unit => |_| $crate::v3::owned::Box::new(Self::$unit),)*
                 };
                 clone(self)
             }
@@ -135,16 +136,17 @@ macro_rules! owned_enum_v3 {
     };
 }
 
-/// Implements `Clone` for an owned struct. The fields after the semicolon hold boxed enums.
+/// Implements `Clone` for an owned struct. A field after `;` holds a boxed enum, and one after `?` may.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! clone_of_struct_v3 {
-    ($name:ident $(, $field:ident)* $(; $boxed:ident)*) => {
+    ($name:ident $(, $field:ident)* $(; $boxed:ident)* $(? $optional:ident)*) => {
         impl ::core::clone::Clone for $name {
             fn clone(&self) -> Self {
                 Self {
                     $($field: ::core::clone::Clone::clone(&self.$field),)*
-                    $($boxed: $crate::v3::owned::CloneBox::clone_box(&self.$boxed),)*
+                    $($boxed: $crate::v3::owned::CloneBox::clone_box(&*self.$boxed),)*
+                    $($optional: self.$optional.as_deref().map($crate::v3::owned::CloneBox::clone_box),)*
                 }
             }
         }

@@ -87,14 +87,8 @@ pub trait Build<V>: Sized + 'static {
 /// Clones a boxed enum. `Box::clone` would keep room for the whole enum on the stack while it clones
 /// all below. With one large variant, a long chain of small ones would then overflow.
 pub trait CloneBox {
-    /// Gives what `clone` would.
-    fn clone_box(&self) -> Self;
-}
-
-impl<T: CloneBox> CloneBox for Option<T> {
-    fn clone_box(&self) -> Self {
-        Some(self.as_ref()?.clone_box())
-    }
+    /// A copy of the enum, in a box.
+    fn clone_box(&self) -> Box<Self>;
 }
 
 /// Boxes the `variant` that holds `value`. Only this call, which does not recurse, holds the whole enum.

@@ -96,12 +96,9 @@ impl Writer<'_> {
         let allow = (!self.derives.is_empty()).then(|| {
             quote!(#[allow(clippy::derived_hash_with_manual_eq, reason = "it compares as a derived one does")])
         });
-        let allow_private = (!self.aliases.is_empty()).then(|| {
-            quote!(#[allow(private_interfaces, reason = "a token's type may be private to the crate")])
-        });
         quote! {
             /// The syntax tree as plain data. Each type can be made from its view with `try_from`.
-            #allow #allow_private
+            #allow
             pub mod owned { use super::{#(#outer),*}; #standard #items #(#submodules)* }
         }
     }
@@ -181,14 +178,20 @@ impl Writer<'_> {
 
     /// The impl of `Clone` for a struct that holds a boxed enum. It needs less stack than a derived one.
     fn clone_of_struct(&self, owned: &Type) -> Option<TokenStream> {
-        let (boxed, others): (Vec<&Part>, Vec<&Part>) = owned.parts.iter().partition(|part| {
-            part.is_boxed && matches!(part.value, Value::Type(id) if self.types[&id].is_enum)
-        });
-        let (rt, name, is_needed) = (&self.imports[0], &owned.name, !boxed.is_empty());
-        let [boxed, others] = [boxed, others].map(|parts| parts.into_iter().map(|part| &part.name));
+        let (mut plain, mut boxed, mut optional) = (Vec::new(), Vec::new(), Vec::new());
+        for Part { name, value, count, is_boxed, .. } in &owned.parts {
+            let is_enum = matches!(value, Value::Type(id) if self.types[id].is_enum);
+            match (*is_boxed && is_enum, count) {
+                (false, _) => plain.push(name),
+                (true, Count::Optional) => optional.push(name),
+                (true, _) => boxed.push(name),
+            }
+        }
+        let (rt, name) = (&self.imports[0], &owned.name);
         let span = self.model.settings.has_spans.then(|| quote!(, span));
-        is_needed
-            .then(|| quote!(#rt::owned::clone_of_struct!(#name #(, #others)* #span #(; #boxed)*);))
+        (plain.len() < owned.parts.len()).then(|| {
+            quote!(#rt::owned::clone_of_struct!(#name #(, #plain)* #span #(; #boxed)* #(? #optional)*);)
+        })
     }
 
     /// The type of a field or a variant of `owner`.

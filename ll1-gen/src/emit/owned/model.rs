@@ -156,13 +156,13 @@ impl Model<'_> {
             let part = Part::new(variant, doc.clone(), Value::Type(Id::Kind(kind)), Count::One);
             types.entry(self.type_of(rule)).or_insert_with(new).parts.push(part);
         }
-        let mut of_kind = enumeration(shape.module.as_ref(), &shape.name, doc, Vec::new());
-        of_kind.is_enum = shape.has_choice;
+        let mut own = enumeration(shape.module.as_ref(), &shape.name, doc, Vec::new());
+        own.is_enum = shape.has_choice;
         for (index, member) in shape.members.iter().enumerate() {
             let value = match &member.choice {
                 Some((view, variants)) if shape.has_choice => {
                     let module = &names.module;
-                    (of_kind.choice, of_kind.parts) =
+                    (own.choice, own.parts) =
                         (Some(quote!(#module::#view)), self.variants(variants));
                     break;
                 }
@@ -187,9 +187,9 @@ impl Model<'_> {
                 _ => (Count::Optional, format!("The {written}, if it is there.")),
             };
             let part = value.map(|value| Part::new(&member.method, doc, value, count));
-            of_kind.parts.extend(part.map(|part| Part { label: member.field.label, ..part }));
+            own.parts.extend(part.map(|part| Part { label: member.field.label, ..part }));
         }
-        types.insert(Id::Kind(kind), of_kind);
+        types.insert(Id::Kind(kind), own);
     }
 
     /// What the field for an accessor of one token or rule holds. A token whose text is always the same
