@@ -109,10 +109,11 @@ macro_rules! owned_enum_v3 {
             fn clone_box(&self) -> $crate::v3::owned::Box<Self> {
                 let clone: fn(&Self) -> $crate::v3::owned::Box<Self> = match self {
                     $(Self::$variant(_) => |this| match this {
-                        Self::$variant(value) => {
-                            let value = ::core::clone::Clone::clone(value);
-                            $crate::v3::owned::box_variant(Self::$variant, value)
-                        }
+                        // A `let` for the copy would take its room twice.
+                        Self::$variant(value) => $crate::v3::owned::box_variant(
+                            Self::$variant,
+                            ::core::clone::Clone::clone(value),
+                        ),
                         #[allow(unreachable_patterns, reason = "there may be no other variant")]
                         _ => ::core::unreachable!(),
                     },)*
