@@ -130,6 +130,10 @@ impl Budget {
         (self.reserve, self.deadline) = (0, self.deadline.min(self.spent + work));
     }
 
+    pub(super) fn is_winding_down(&self) -> bool {
+        self.deadline != usize::MAX
+    }
+
     /// Opens the account of a new decision.
     pub(super) fn open(&mut self) -> AccountId {
         self.accounts.push(Account { allowance: ALLOWANCE, credit: self.reserve / SHARES });

@@ -110,7 +110,6 @@ impl Decider<'_, '_> {
                 return Err(Abandoned::Hopeless);
             } else if is_given_up {
                 self.budget.wind_down(limits.patience);
-                self.findings.is_cut_short = true;
             }
             let instruction = state.instruction;
             self.builder.automaton.instructions[instruction] = self.decide(StateId(next));
@@ -130,6 +129,14 @@ impl Decider<'_, '_> {
         self.budget.charge(self.builder.account, std::mem::take(&mut self.builder.meter));
         self.builder.account = account;
         self.builder.meter = account.map_or_else(Meter::default, |id| self.budget.meter(id));
+    }
+
+    /// Notes that `account` has run out, and says whether to report that as a conflict. It is reported
+    /// once, and not at all if the full budget might have settled the decision.
+    fn is_new_overdraft(&mut self, account: AccountId) -> bool {
+        let is_new = self.overdrawn.insert(account);
+        self.findings.is_cut_short |= is_new && self.budget.is_winding_down();
+        is_new && !self.budget.is_winding_down()
     }
 
     /// The instruction that the parser runs in `state`.
@@ -202,7 +209,7 @@ impl Decider<'_, '_> {
             if let Some(id) = self.open_choice(state) {
                 self.choose_in_order(state, id, configs, tokens, &mut decision);
             } else if self.builder.meter.is_empty() || lacks_registers {
-                if self.overdrawn.insert(account) && !self.findings.is_cut_short {
+                if self.is_new_overdraft(account) {
                     self.findings.is_hopeless = true;
                     self.findings.raw_conflicts.extend(self.budget_conflicts.remove(&account));
                     self.findings.fatal_obstacle.get_or_insert(Obstacle::Budget);
@@ -329,8 +336,7 @@ impl Decider<'_, '_> {
                 }
                 Resolution::Conflict(branch, obstacle) => {
                     let is_new = obstacle != Obstacle::Budget
-                        || (self.builder.account.is_none_or(|id| self.overdrawn.insert(id))
-                            && !self.findings.is_cut_short);
+                        || self.builder.account.is_none_or(|id| self.is_new_overdraft(id));
                     if is_new {
                         self.findings.note_conflict(cx, state, &branch, obstacle);
                     }

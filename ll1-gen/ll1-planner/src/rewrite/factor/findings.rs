@@ -61,8 +61,7 @@ pub(super) struct Findings {
     pub(super) fatal_obstacle: Option<Obstacle>,
     /// Whether there is a conflict that inlining its rule into the callers could not settle.
     pub(super) is_hopeless: bool,
-    /// Whether the decisions have lost their credit. One that then runs out of budget might have been
-    /// settled, and so is not noted as a conflict.
+    /// Whether a decision has been left open only because the budget was winding down.
     pub(super) is_cut_short: bool,
     pub(super) raw_conflicts: Vec<RawConflict>,
     pub(super) dropped: Vec<Dropped>,

@@ -166,7 +166,7 @@ fn run_rounds(grammar: &Grammar, bnf: &Bnf, settings: &Settings, is_reported: bo
     let work = max_work.min(budget.first_credit + (2 + 2 * CONTEXT_ROUNDS) * budget.spent);
     // The rules that the last finished round wants inlined, and the conflicts that it still has.
     let (mut wanted, mut remaining) = (best.needs_context.clone(), None);
-    let mut rounds = 0..CONTEXT_ROUNDS;
+    let mut rounds = 0..if budget.is_winding_down() { 0 } else { CONTEXT_ROUNDS };
     while !wanted.is_subset(&(&inlined | &barred)) && rounds.next().is_some() {
         let more = &inlined | &(&wanted - &barred);
         // A grammar that is accepted already can only gain inputs, and gets all its rounds.
@@ -251,6 +251,7 @@ fn run(
     tracing: &mut Meter,
 ) -> Result<Factored, Abandoned> {
     let (automaton, findings) = decide::build(cx, budget, limits)?;
+    debug_assert!(!findings.is_cut_short || !findings.raw_conflicts.is_empty());
     let mut conflicts = Vec::new();
     if !findings.raw_conflicts.is_empty() {
         let paths = automaton.paths(&Shortest::new(cx.bnf));
