@@ -40,14 +40,19 @@ impl Cost {
     const NONE: Self = Self { print: 0, clone: 0 };
     const OPTION: Self = Self { print: 400, clone: 64 };
 
+    /// That of an enum, apart from the room for the value of its variant.
+    pub const ENUM: Self = Self { print: 160, clone: 96 };
+    /// That of a field's box round an enum. Thanks to [`CloneBox`], the enum's size does not count.
+    pub const BOX_OF_ENUM: Self = Self { print: 48, clone: 96 };
+
     /// That of a struct `T` with so many fields.
     pub const fn of_struct<T>(fields: usize) -> Self {
         Self { print: 400 + 24 * fields, clone: 64 + 16 * fields + size_of::<T>() }
     }
 
-    /// That of an enum `T`.
-    pub const fn of_enum<T>() -> Self {
-        Self { print: 160, clone: 96 + size_of::<T>() }
+    /// The room for a copy of a `T`.
+    const fn of_value<T>() -> Self {
+        Self { print: 0, clone: size_of::<T>() }
     }
 
     const fn of_box<T>() -> Self {
@@ -73,8 +78,22 @@ impl Cost {
 pub trait Build<V>: Sized + 'static {
     /// What one level of it takes.
     const COST: Cost;
+    /// What a box round it takes, in a struct's field.
+    const BOX: Cost = Cost::of_box::<Self>();
     /// Builds it, with `convert` for each child.
     fn build(view: V, convert: &mut Converter) -> Result<Self, Error>;
+}
+
+/// Clones a boxed enum. `Box::clone` would keep room for the whole enum on the stack while it clones
+/// all below. With one large variant, a long chain of small ones would then overflow.
+pub trait CloneBox {
+    /// A copy of the enum, in a box.
+    fn clone_box(&self) -> Box<Self>;
+}
+
+/// Boxes the `variant` that holds `value`. Only this call, which does not recurse, holds the whole enum.
+pub fn box_variant<V, T>(variant: impl FnOnce(V) -> T, value: V) -> Box<T> {
+    Box::new(variant(value))
 }
 
 /// A view that gives its node, as all generated ones do.
@@ -137,7 +156,12 @@ impl Converter {
         &self,
         tokens: Children<'_>,
     ) -> Result<Vec<T>, Error> {
-        collect(tokens, |token| self.token(token))
+        // `collect` would not know the length of a list of results.
+        let mut values = Vec::with_capacity(tokens.len());
+        for token in tokens {
+            values.push(self.token(token)?);
+        }
+        Ok(values)
     }
 
     /// A child that must be there.
@@ -149,6 +173,21 @@ impl Converter {
     /// The same, in a box.
     #[inline]
     pub fn one_boxed<'t, T: Build<V>, V: OfNode<'t>>(&mut self, view: V) -> Result<Box<T>, Error> {
+        self.inside(T::BOX, view).map(Box::new)
+    }
+
+    /// The value of a variant.
+    #[inline]
+    pub fn variant<'t, T: Build<V>, V: OfNode<'t>>(&mut self, view: V) -> Result<T, Error> {
+        self.inside(Cost::of_value::<T>(), view)
+    }
+
+    /// The same, in a box.
+    #[inline]
+    pub fn variant_boxed<'t, T: Build<V>, V: OfNode<'t>>(
+        &mut self,
+        view: V,
+    ) -> Result<Box<T>, Error> {
         self.inside(Cost::of_box::<T>(), view).map(Box::new)
     }
 
@@ -158,7 +197,7 @@ impl Converter {
         &mut self,
         view: Option<V>,
     ) -> Result<Option<T>, Error> {
-        let cost = Cost::OPTION.plus(Cost { print: 0, clone: size_of::<T>() });
+        let cost = Cost::OPTION.plus(Cost::of_value::<T>());
         view.map(|view| self.inside(cost, view)).transpose()
     }
 
@@ -168,28 +207,46 @@ impl Converter {
         &mut self,
         view: Option<V>,
     ) -> Result<Option<Box<T>>, Error> {
-        let cost = Cost::OPTION.plus(Cost::of_box::<T>());
+        let cost = Cost::OPTION.plus(T::BOX);
         view.map(|view| self.inside(cost, view).map(Box::new)).transpose()
     }
 
-    /// Children that repeat.
+    /// The children of `parent` that have this label and the view `V`. They are built from last to
+    /// first, as the tree links them, which is faster than listing them as an accessor does.
     #[inline]
     pub fn many<'t, T: Build<V>, V: OfNode<'t>>(
         &mut self,
-        views: Children<'t, V>,
+        parent: Node<'t>,
+        label: u16,
     ) -> Result<Vec<T>, Error> {
-        collect(views, |view| self.inside(Cost::of_vec::<T>(), view))
+        let views = || {
+            parent.children_backwards().filter(|child| child.label() == label).filter_map(V::cast)
+        };
+        let (mut values, outer) = (Vec::with_capacity(views().count()), self.around);
+        let is_shallow = self.enter(Cost::of_vec::<T>().plus(T::COST));
+        for view in views() {
+            values.push(if is_shallow { T::build(view, self) } else { self.deep(view) }?);
+        }
+        self.around = outer;
+        values.reverse();
+        Ok(values)
     }
 
-    /// Builds a value that will lie in a box, an option or a vector with this `cost`.
+    /// Builds a value that will lie in a box, an option or a variant with this `cost`.
     #[inline]
     fn inside<'t, T: Build<V>, V: OfNode<'t>>(&mut self, cost: Cost, view: V) -> Result<T, Error> {
         let outer = self.around;
-        self.around = outer.plus(cost).plus(T::COST);
-        let is_shallow = self.around.most() < self.shallow && stack_address() > self.stack_limit;
+        let is_shallow = self.enter(cost.plus(T::COST));
         let value = if is_shallow { T::build(view, self) } else { self.deep(view) };
         self.around = outer;
         value
+    }
+
+    /// Adds a level with this `cost`, and says whether recursion may go on there.
+    #[inline]
+    fn enter(&mut self, cost: Cost) -> bool {
+        self.around = self.around.plus(cost);
+        self.around.most() < self.shallow && stack_address() > self.stack_limit
     }
 
     /// Builds a value where recursion has to end, or takes one that was prepared.
@@ -263,19 +320,6 @@ pub fn print_value(
         Some(_) => Err(fmt::Error),
         None => written,
     }
-}
-
-/// As `Iterator::collect`, which would not know the length of a list of results.
-#[inline]
-fn collect<'t, V: View<'t>, T>(
-    views: Children<'t, V>,
-    mut convert: impl FnMut(V) -> Result<T, Error>,
-) -> Result<Vec<T>, Error> {
-    let mut values = Vec::with_capacity(views.len());
-    for view in views {
-        values.push(convert(view)?);
-    }
-    Ok(values)
 }
 
 /// The error of a token that its type does not take.

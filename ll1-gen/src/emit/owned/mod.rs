@@ -161,15 +161,37 @@ impl Writer<'_> {
                 #rt::owned::traits_of_enum!(#name #(, #others)* #(; #units)*);
             }
         } else {
-            let (derive, range) = (self.derive(BASIC, &[]), self.standard("Range", owned));
+            let (range, clone) = (self.standard("Range", owned), self.clone_of_struct(owned));
+            let derive = match clone {
+                Some(_) => self.derive(&["Debug", "PartialEq"], BASIC),
+                None => self.derive(BASIC, &[]),
+            };
             let span = self.model.settings.has_spans.then(|| {
                 quote! {
                     /// Its byte range in the input.
                     pub span: #range<usize>
                 }
             });
-            quote!(#text #derive pub struct #name { #(#parts,)* #span })
+            quote!(#text #derive pub struct #name { #(#parts,)* #span } #clone)
         }
+    }
+
+    /// The impl of `Clone` for a struct that holds a boxed enum. It needs less stack than a derived one.
+    fn clone_of_struct(&self, owned: &Type) -> Option<TokenStream> {
+        let (mut plain, mut boxed, mut optional) = (Vec::new(), Vec::new(), Vec::new());
+        for Part { name, value, count, is_boxed, .. } in &owned.parts {
+            let is_enum = matches!(value, Value::Type(id) if self.types[id].is_enum);
+            match (*is_boxed && is_enum, count) {
+                (false, _) => plain.push(name),
+                (true, Count::Optional) => optional.push(name),
+                (true, _) => boxed.push(name),
+            }
+        }
+        let (rt, name) = (&self.imports[0], &owned.name);
+        let span = self.model.settings.has_spans.then(|| quote!(, span));
+        (plain.len() < owned.parts.len()).then(|| {
+            quote!(#rt::owned::clone_of_struct!(#name #(, #plain)* #span #(; #boxed)* #(? #optional)*);)
+        })
     }
 
     /// The type of a field or a variant of `owner`.
