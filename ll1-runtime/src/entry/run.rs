@@ -59,7 +59,7 @@ pub(crate) trait Tokens {
     fn list(&self, input: Input<'_>) -> TokenList;
 
     /// A cursor that lexes as it goes. Tokens that are listed need none, and keep the default.
-    fn lexing<'t>(&self, _text: &'t str) -> impl TokenCursor {
+    fn lexing(&self, _text: &str) -> impl TokenCursor {
         TokenList::EMPTY.cursor()
     }
 

@@ -186,7 +186,7 @@ impl<R: Start> Tokens for Generated<R> {
     }
 
     #[inline]
-    fn lexing<'t>(&self, text: &'t str) -> impl TokenCursor {
+    fn lexing(&self, text: &str) -> impl TokenCursor {
         Lexing::new(*self, text)
     }
 

@@ -67,9 +67,9 @@ pub(super) fn repair(
 
         // An error on a later line is one of its own, unless the lines before say otherwise.
         let is_plain = suspects.block_starts.is_empty() && suspects.long_token.is_none();
-        if !contest.is_settled()
-            && !(is_plain && contest.fits() && contest.lines_passed(reader.job.text, 1) > 0)
-        {
+        let is_separate =
+            is_plain && contest.fits() && contest.lines_passed(reader.job.text, 1) > 0;
+        if !contest.is_settled() && !is_separate {
             let starts = mended.into_iter().chain([Draft::at(place)]).collect();
             search_further(reader, &mut contest, (suspects, starts), (budget, offset));
         }

@@ -181,9 +181,8 @@ fn add_fallbacks(
             continue;
         }
         // The table of followers cannot tell how many fallback tokens come in a row.
-        let may_add = !(parser.is_guessing() && fallbacks.contains(&parser.previous))
-            && !token.kind.is_fault();
-        let is_needed = may_add && !parser.can_come(token.kind, gap);
+        let is_repeated = parser.is_guessing() && fallbacks.contains(&parser.previous);
+        let is_needed = !is_repeated && !token.kind.is_fault() && !parser.can_come(token.kind, gap);
         match fallbacks.iter().find(|&&kind| is_needed && parser.can_come(kind, gap)) {
             Some(&kind) if is_first => {
                 out.truncate(first);
