@@ -10,7 +10,7 @@ macro_rules! engine {
         |text| {
             let plain: Engine = ll1_tests::engine!($parser);
             let outcome = plain(text);
-            assert_eq!($parser::parse_owned(text).err().as_ref(), outcome.errors.first());
+            assert_eq!($parser::parse_owned(text).err().as_ref(), outcome.parsed.as_ref().err());
             outcome
         }
     };

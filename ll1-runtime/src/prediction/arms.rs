@@ -31,7 +31,7 @@ pub(super) struct ArmFinder {
     cache: Cache,
     max_steps: u64,
     /// The steps of all charts so far, as far as they count against the budget.
-    pub(super) steps: u64,
+    steps: u64,
     /// The room for [`Lookahead::questions`].
     questions: Vec<Question>,
 }

@@ -76,10 +76,9 @@ pub struct Predictor<O = ()> {
 }
 
 impl<O: Observer> Predictor<O> {
-    /// The work of the later stages so far.
+    /// The work of the third stage so far. That of the others is bounded by their budgets.
     pub(crate) fn steps(&self) -> u64 {
-        let derived = self.deriver.as_ref().map_or(0, |deriver| deriver.recogniser.steps());
-        derived + self.finder.as_ref().map_or(0, |finder| finder.steps)
+        self.deriver.as_ref().map_or(0, |deriver| deriver.recogniser.steps())
     }
 
     /// Makes the choice at `address` with the later stages. Gives the arm, and how many tokens they read.

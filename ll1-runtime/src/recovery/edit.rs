@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 use super::nesting::Nesting;
 use super::reader::{Place, Reader};
 use crate::Kind;
+use crate::lexer::stateful::State;
 use crate::token::Token;
 
 /// What an edit leaves out.
@@ -28,8 +29,9 @@ pub(super) struct Edit {
     pub(super) count: usize,
     /// The end of the last of those that has text.
     pub(super) offset: usize,
-    /// The brackets that are open there.
+    /// The brackets and the lexer's modes that are open there.
     pub(super) nesting: Nesting,
+    pub(super) lexer: State,
     pub(super) removal: Removal,
     /// The first token that it leaves out.
     pub(super) first_removed: Option<Token>,
@@ -70,6 +72,7 @@ impl Draft {
     /// The edit that does nothing at `place`.
     pub(super) fn at(mut place: Place) -> Self {
         let Place { count, offset, nesting, .. } = place;
+        let lexer = place.at.state;
         place.nesting.clear_suspects(place.at.offset);
         let (removal, inserted) = (Removal::Tokens(0), Vec::new());
         Self {
@@ -77,6 +80,7 @@ impl Draft {
                 count,
                 offset,
                 nesting,
+                lexer,
                 removal,
                 first_removed: None,
                 inserted,

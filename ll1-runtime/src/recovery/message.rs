@@ -88,7 +88,16 @@ impl<'a> Reporter<'a> {
     ) -> Option<Error> {
         let Job { language, text, .. } = self.job;
         let span = edit.first_removed.map_or(edit.offset..edit.offset, Token::span);
-        if matches!(edit.removal, Removal::Until(end) if end < fault.found().token.start) {
+        let found = fault.found();
+        if matches!(edit.removal, Removal::Until(end) if end < found.token.start)
+            && self.unclosed_mode(found, found.token).is_none()
+        {
+            // The text inside a mode is put down to the token that opened the mode.
+            if let Some(opener) = edit.lexer.opener().filter(|it| it.start >= self.last_start) {
+                self.words.say(&["unclosed "]);
+                self.words.say_code(&text[opener.clone()]);
+                return Some(self.error(ErrorKind::Unclosed, opener));
+            }
             let meant = edit.inserted.first().and_then(|&kind| language.terminal(kind));
             self.words.say(&["unclosed ", meant.map_or("token", |it| without_article(it.label()))]);
             return Some(self.error(ErrorKind::Unclosed, span));

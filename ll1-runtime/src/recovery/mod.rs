@@ -126,7 +126,7 @@ pub(crate) fn steps(restart: Restart<'_>) -> u64 {
 /// Finds and repairs each error.
 fn mend<'a>(restart: Restart<'a>, reporter: &mut Reporter<'a>) -> (Reader<'a>, Vec<Error>) {
     let (mut detector, mut errors, mut budget) =
-        (restart.detector(true), Vec::new(), Budget::default());
+        (restart.detector(true), Vec::new(), Budget::new(restart.job.language));
     detector.reader.minds_indentation = true;
     while let Err(fault) = detector.advance(|_, _| {}) {
         detector.reader.recogniser.tidy_later(restart.job.limits.strides.tidy_among_errors);

@@ -57,8 +57,10 @@ pub(super) fn repair(
         for step in fault.trail[..index].iter().rev().take(HINDSIGHT) {
             change_one(&mut detector.reader, &mut contest, step.before, false);
         }
-        let (suspects, reader) =
-            (Suspects::find(detector, fault, &mut contest), &mut detector.reader);
+        let (suspects, reader) = (
+            Suspects::find(detector, fault, &mut contest, budget.left(1, offset)),
+            &mut detector.reader,
+        );
         for &line_end in &suspects.line_ends {
             contest.enter_closing(reader, &Draft::at(line_end), MAX_CLOSING);
         }
@@ -90,10 +92,13 @@ fn search_further(
     suspects.long_token.iter().for_each(|step| cut_short(reader, contest, step));
     let late = suspects.line_start.map_or(Vec::new(), |step| opened_late(reader, contest, &step));
     late.iter().for_each(|draft| contest.enter_closing(reader, draft, MAX_CLOSING));
+    // More than one free token is worth its cost only if there is a sign that an opener was lost.
+    let is_likely = !(suspects.block_starts.is_empty() && late.is_empty() && starts.len() == 1)
+        || (contest.has_entrant() && !contest.fits());
     let places = suspects.block_starts.into_iter().chain(suspects.line_ends);
     starts.splice(..0, places.map(Draft::at).chain(late));
     let mut runs: Vec<Runs> = starts.into_iter().map(|it| Runs::new(reader, contest, it)).collect();
-    for _ in 0..FREE_TOKENS {
+    for _ in 0..if is_likely { FREE_TOKENS } else { 1 } {
         contest.run(reader);
         budget.spend(2, contest.take_work());
         if contest.is_settled() {

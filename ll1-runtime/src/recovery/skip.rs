@@ -52,7 +52,7 @@ pub(super) fn give_up(reader: &mut Reader<'_>, mut place: Place) {
     let (language, length) = (reader.job.language, reader.job.text.len());
     reader.remove_rest(&mut place);
     // Predicates can keep the completion from ever ending. The table driver then has to end it.
-    for _ in 0..MAX_MISSING * (place.count + MAX_MISSING) {
+    for _ in 0..MAX_MISSING + 4 * place.count {
         let Some(kind) = reader.recogniser.next_completing(language, place.state) else { break };
         if !reader.insert(&mut place, kind) || language.program.is_end(kind) {
             break;

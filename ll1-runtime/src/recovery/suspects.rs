@@ -20,8 +20,6 @@ const LINE_ENDS: usize = 2;
 const BLOCK_STARTS: usize = 2;
 /// How many tokens of the shortest completion are put in at the end of a line.
 pub(super) const MAX_CLOSING: usize = 8;
-/// At how many misfits edits are tried that get anywhere.
-const MAX_MISFITS: usize = 24;
 
 /// The places at which something may be missing, the likeliest first.
 #[derive(Default)]
@@ -62,19 +60,25 @@ struct Search {
     line: Option<(usize, u32)>,
     /// The place after the last token that has text.
     after_text: Option<Place>,
-    misfits: usize,
 }
 
 impl Suspects {
-    /// Finds them. On the way, it enters the edits that close a bracket, or leave out a closer, at a misfit.
-    pub(super) fn find(detector: &mut Detector<'_>, fault: &Fault, contest: &mut Contest) -> Self {
+    /// Finds them. On the way, it enters the edits that close a bracket, or leave out a closer, at a misfit,
+    /// until the contest has taken `max_work`.
+    pub(super) fn find(
+        detector: &mut Detector<'_>,
+        fault: &Fault,
+        contest: &mut Contest,
+        max_work: u64,
+    ) -> Self {
         let (before, mut search) = (fault.found().before, Search::default());
         let suspect = before.nesting.suspect().unwrap_or(usize::MAX);
         let from = before.offset.min(suspect).saturating_sub(NEARBY);
         detector.look_back(fault, from, &mut |reader, step| {
             contest.work += 1;
             let is_fault = step.before.count == before.count;
-            search.pass(reader, contest, step, is_fault || step.token.start >= suspect);
+            let is_suspect = step.token.start >= suspect && contest.work < max_work;
+            search.pass(reader, contest, step, is_fault || is_suspect);
         });
         let Search { mut found, indents, .. } = search;
         found.block_starts.extend(indents.iter().rev().filter_map(Indent::unexplained));
@@ -121,8 +125,7 @@ impl Search {
             indent.is_explained &= indent.to <= indentation;
         }
         let misfit = before.nesting.misfit(reader.job.language.plain(token.kind), indentation);
-        if let Some(misfit) = misfit.filter(|_| is_suspect && self.misfits < MAX_MISFITS) {
-            let work = contest.work;
+        if let Some(misfit) = misfit.filter(|_| is_suspect) {
             if misfit == Misfit::TooShallow {
                 contest.enter_closing(reader, &Draft::at(line_end), MAX_CLOSING);
             } else {
@@ -130,7 +133,6 @@ impl Search {
                 let left = self.indents.iter().filter(|indent| indent.from <= indentation);
                 self.found.block_starts.extend(left.filter_map(Indent::unexplained).next_back());
             }
-            self.misfits += usize::from(contest.work - work > 2 * MAX_CLOSING as u64);
         }
         self.enter_line(reader, *before, token.start, indentation);
     }

@@ -206,7 +206,7 @@ impl<'a> Interpreted<'a> {
         Some((Tree::new(job, builder.finish()?, Trivia::LexAgain), predictor.observer.forks))
     }
 
-    /// The work that prediction and recovery take on a text, for tests of how that grows.
+    /// The work that the recogniser takes on a text, for tests of how that grows.
     #[inline]
     pub fn steps(self, text: &'a str, options: &Options) -> u64 {
         let (job, mut predictor) =

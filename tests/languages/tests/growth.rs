@@ -1,6 +1,6 @@
 //! A search for inputs whose cost grows faster than they do.
 //!
-//! Real texts show the repeats and the recursions of each grammar. One example of each is grown to two
+//! Real texts show the repeats and the recursions of each grammar. One example of each is grown to a few
 //! sizes, and parsed as it is and with an error at its end. Steps and memory may grow only as the text does.
 
 #[path = "../../bench/src/heap.rs"]
@@ -15,16 +15,15 @@ use ll1_languages::{self as all, FOLDER};
 use ll1_runtime::tooling::Interpreted;
 use ll1_runtime::{Error, ErrorKind, Event, Kind, Node, Options, Tree, v3};
 
-/// How many copies of a piece the two sizes have.
-const SIZES: [usize; 2] = [250, 1000];
-/// How many times faster than the text a cost may grow from one size to the other.
-const TOLERANCE: f64 = 2.0;
-/// The first stages of prediction may grow faster until they have used up their budget. So steps count as
-/// at least this many for each byte.
-const LEAST_STEPS: f64 = 150.0;
-/// How many texts of each language are searched, and how long the node is that an example lies in.
+/// How many copies of a piece the sizes have. The last is tried only to confirm that a cost grows.
+const SIZES: [usize; 3] = [40, 320, 2560];
+/// How many times faster than the text a cost may grow from one size to the next. Vectors double.
+const TOLERANCE: f64 = 3.0;
+/// The steps and the memory for each byte count as at least this, since small costs are mostly noise.
+const LEAST_COST: [f64; 2] = [10.0, 50.0];
+/// How many texts of each language are searched, and how many bytes an example may repeat.
 const TEXTS: usize = 150;
-const MAX_PIECE: usize = 200;
+const MAX_PIECE: usize = 48;
 const OPTIONS: Options = Options::new().max_depth(usize::MAX);
 
 /// A text in which two ranges can be repeated together. For a repeat, the second is empty.
@@ -83,7 +82,7 @@ fn tables<R: v3::Start>(
     Interpreted { language: R::LANGUAGE, address: R::ADDRESS, chooses }
 }
 
-/// The steps and the memory for each byte of a text. It is an error if a limit is met.
+/// The steps and the memory for a text. It is an error if a limit is met.
 fn cost(parser: Interpreted<'_>, text: &str) -> Result<[f64; 2], String> {
     let mut errors = Vec::new();
     let memory = heap::peak(|| {
@@ -92,20 +91,25 @@ fn cost(parser: Interpreted<'_>, text: &str) -> Result<[f64; 2], String> {
     });
     let is_limit =
         |it: &&Error| matches!(it.kind(), ErrorKind::TooMuchWork | ErrorKind::TooManyErrors);
-    let [steps, memory] =
-        [parser.steps(text, &OPTIONS) as f64, memory].map(|it| it / text.len() as f64);
-    errors
-        .iter()
-        .find(is_limit)
-        .map_or(Ok([steps.max(LEAST_STEPS), memory]), |it| Err(it.to_string()))
+    let steps = parser.steps(text, &OPTIONS) as f64;
+    errors.iter().find(is_limit).map_or(Ok([steps, memory]), |error| Err(error.to_string()))
 }
 
-/// What is wrong with how an example grows, if anything. `cost` is for each byte, so it should not grow.
-fn fault(parser: Interpreted<'_>, example: &Example<'_>, ending: &str) -> Option<String> {
-    let [small, large] = SIZES.map(|copies| cost(parser, &(example.grown(copies) + ending)));
-    let (Ok(small), Ok(large)) = (&small, &large) else { return small.err().or(large.err()) };
-    let grows = (0..2).any(|index| large[index] > TOLERANCE * small[index]);
-    grows.then(|| format!("steps and memory for each byte go from {small:.0?} to {large:.0?}"))
+/// Checks that the cost for each byte that an example gains does not grow.
+fn check(parser: Interpreted<'_>, example: &Example<'_>, ending: &str) -> Result<(), String> {
+    let first = example.grown(1) + ending;
+    let base = cost(parser, &first)?;
+    let mut costs = Vec::<[f64; 2]>::new();
+    for copies in SIZES {
+        let text = example.grown(copies) + ending;
+        let (cost, gained) = (cost(parser, &text)?, (text.len() - first.len()) as f64);
+        let cost = [0, 1].map(|it| ((cost[it] - base[it]) / gained).max(LEAST_COST[it]));
+        if costs.last().is_some_and(|last| (0..2).all(|it| cost[it] <= TOLERANCE * last[it])) {
+            return Ok(());
+        }
+        costs.push(cost);
+    }
+    Err(format!("the steps and the memory for each byte are {costs:.0?}"))
 }
 
 /// Searches one language, and gives how many examples it has grown and what it has found.
@@ -113,7 +117,7 @@ fn search(parser: Interpreted<'_>, mut texts: Vec<String>, longest: usize) -> (u
     texts.retain(|text| text.len() < longest);
     Rng::with_seed(1).shuffle(&mut texts);
     texts.truncate(TEXTS * 10_000 / longest);
-    // In a short text, the piece that grows is soon most of the text.
+    // The shortest text that has an example is the cheapest to grow.
     texts.sort_by_key(String::len);
     let mut examples = BTreeMap::<Vec<Kind>, Example<'_>>::new();
     for text in &texts {
@@ -131,7 +135,7 @@ fn search(parser: Interpreted<'_>, mut texts: Vec<String>, longest: usize) -> (u
     let faults = examples.values().flat_map(|example| {
         let pieces = example.pieces.clone().map(|piece| &example.text[piece]);
         let faults =
-            ["", "\n= ) ="].into_iter().filter_map(|ending| fault(parser, example, ending));
+            ["", "\n)"].into_iter().filter_map(|ending| check(parser, example, ending).err());
         faults.map(move |fault| format!("{pieces:?}: {fault}"))
     });
     (examples.len(), faults.collect())
