@@ -56,6 +56,12 @@ impl Emitter<'_> {
         let (classes, guard_rows) =
             (number(tables.classes), numbers.add("GUARD_ROWS", &tables.guard_rows));
         let guards = (!tables.guards.is_empty()).then(|| quote!(.guards(#guard_rows, #guards)));
+        let recursive = tables.recursion.as_ref().map(|recursion| {
+            let (lists, code) =
+                (numbers.add("DEEP_LISTS", &recursion.lists), numbers.add("NFAS", &recursion.code));
+            let tie_order = numbers.add("DEEP_TIE_ORDER", &recursion.tie_order);
+            quote!(.recursive(#lists, #code, #tie_order))
+        });
         quote! {
             rt::Dfa::new(#classes, #transitions, rt::rows(#states))
                 .ascii_classes(#ascii_classes)
@@ -63,6 +69,7 @@ impl Emitter<'_> {
                 .byte_scans(&[#(#byte_scans),*])
                 .singles(#singles)
                 #guards
+                #recursive
         }
     }
 
@@ -141,6 +148,11 @@ impl Emitter<'_> {
         let classes = number(modes.classes);
         let mut value = quote!(rt::ModeTables::new(rt::rows(#roles), #data, #classes, #starts));
         value.extend((!modes.actions.is_empty()).then(|| quote!(.actions(#actions))));
+        if !modes.action_lists.is_empty() {
+            let lists = numbers.add("ACTION_LISTS", &modes.action_lists);
+            value.extend(quote!(.action_lists(#lists)));
+        }
+        value.extend(modes.empty_or_more.then(|| quote!(.empty_or_more())));
         if let Some((newline, blocks)) = modes.layout {
             let (newline, blocks) =
                 (self.token(newline), blocks.map(|both| both.map(|token| self.token(token))));

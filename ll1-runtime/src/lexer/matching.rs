@@ -42,7 +42,8 @@ fn skip_loop<const HOT: bool>(dfa: &Dfa<'_>, run: u16, bytes: &[u8], at: usize) 
 /// The longest match at `start`, from `state`. If there is none, its kind is [`Kind::END`].
 #[inline(never)]
 pub(crate) fn longest(dfa: &Dfa<'_>, text: &str, start: usize, state: u16) -> Attempt {
-    longest_inline::<false>(dfa, text, start, state.into())
+    let attempt = longest_inline::<false>(dfa, text, start, state.into());
+    dfa.recursion.as_ref().map_or(attempt, |recursion| (recursion.extend)(dfa, text, attempt))
 }
 
 /// `HOT` is for the table driver's inner loop. That lexes only without state, so it has no guards.
@@ -61,11 +62,9 @@ fn longest_inline<const HOT: bool>(
             break;
         }
         state = next;
-        let (mut accepts, run) = (dfa.state(state).accepts, dfa.state(state).run);
+        let (plain, run) = (dfa.state(state).accepts, dfa.state(state).run);
         at = skip_loop::<HOT>(dfa, run, text.as_bytes(), at + length);
-        if !HOT && let Some(guard) = dfa.guard(state) {
-            accepts = guard[if at < text.len() { dfa.class(text, at).0 } else { dfa.class_count }];
-        }
+        let accepts = if HOT { plain } else { dfa.accepts_before(state, text, at) };
         if accepts != 0 {
             token = Token::new(Kind(accepts), start, at);
             if run == DONE {

@@ -102,8 +102,9 @@ fn longer_tokens(Input { language, text }: Input<'_>, token: Token, state: u16) 
     }
     let (dfa, rest) = (&language.dfa, &text.as_bytes()[token.start..]);
     let attempt = longest(dfa, text, token.start, state);
+    let has_more = language.modes.is_some_and(|it| it.role(attempt.token.kind).has(flag::MORE));
     if token.kind == Kind::UNKNOWN
-        && !language.terminals[attempt.token.kind.index()].closer.is_empty()
+        && (has_more || !language.terminals[attempt.token.kind.index()].closer.is_empty())
     {
         // It is an opener whose closer has not come.
         return vec![attempt.token.kind];
@@ -112,6 +113,7 @@ fn longer_tokens(Input { language, text }: Input<'_>, token: Token, state: u16) 
         (vec![false; dfa.len()], vec![false; language.terminals.len()]);
     let mut work = Vec::from_iter((attempt.reach == text.len()).then_some(attempt.last_state));
     while let Some(state) = work.pop() {
+        dfa.deep_tokens(state).for_each(|kind| is_accepted[kind.index()] = true);
         for class in 0..dfa.class_count {
             let next = dfa.next(state, class);
             // A pattern that looks ahead is accepted only before certain characters.

@@ -3,7 +3,9 @@
 //! State 0 is dead. A lexer without state starts each token in state 1, and a lexer with state finds
 //! its start state in the [`ModeTables`](super::ModeTables).
 
+use crate::Kind;
 use crate::byte_scan::ByteScan;
+use crate::lexer::recursive::{Recursion, extend};
 
 /// A state reads one character at a time.
 pub const STEP: u16 = 0;
@@ -30,6 +32,7 @@ pub struct Dfa<'a> {
     pub(crate) singles: &'a [u16; 128],
     guard_rows: &'a [u32],
     guards: &'a [u16],
+    pub(crate) recursion: Option<Recursion<'a>>,
 }
 
 /// What the tables say of one state.
@@ -57,6 +60,7 @@ impl<'a> Dfa<'a> {
             singles: &[0; 128],
             guard_rows: &[],
             guards: &[],
+            recursion: None,
         }
     }
 
@@ -89,6 +93,21 @@ impl<'a> Dfa<'a> {
         Self { guard_rows, guards, ..self }
     }
 
+    /// Sets what is needed for recursive tokens, of which the automaton reads only the outer levels.
+    ///
+    /// `lists` has an index in `code` for each state. There lies the list of the tokens that have
+    /// gone deeper by that state: their number, and for each its kind and the index of its
+    /// [NFA](super::nfa). `tie_order` has a number for each token, of which the lower wins a tie.
+    pub const fn recursive(self, lists: &'a [u32], code: &'a [u32], tie_order: &'a [u16]) -> Self {
+        Self { recursion: Some(Recursion { lists, code, tie_order, extend }), ..self }
+    }
+
+    /// The recursive tokens that may go on from `state`, where the automaton no longer follows them.
+    pub(crate) fn deep_tokens(&self, state: usize) -> impl Iterator<Item = Kind> {
+        let list = self.recursion.map_or(&[][..], |recursion| recursion.list(state));
+        list.iter().map(|&[kind, _]| Kind(kind as u16))
+    }
+
     /// How many states it has.
     pub(crate) fn len(&self) -> usize {
         self.states.len()
@@ -119,6 +138,14 @@ impl<'a> Dfa<'a> {
         let c = text[at..].chars().next().unwrap_or('\u{80}');
         let range = self.range_starts.partition_point(|&start| start <= u32::from(c)) - 1;
         (usize::from(self.range_classes[range]), c.len_utf8())
+    }
+
+    /// The token that ends in `state` if the text goes on at `at`, or 0.
+    #[inline]
+    pub(crate) fn accepts_before(&self, state: usize, text: &str, at: usize) -> u16 {
+        self.guard(state).map_or(self.state(state).accepts, |guard| {
+            guard[if at < text.len() { self.class(text, at).0 } else { self.class_count }]
+        })
     }
 
     /// The row of [guards](Self::guards) of a state, if it has one.

@@ -7,6 +7,7 @@
 mod dfa;
 mod language;
 mod modes;
+pub mod nfa;
 pub mod op;
 mod program;
 mod steering;
@@ -16,7 +17,7 @@ pub use dfa::{DONE, Dfa, FIRST_SCAN, SPACES, STEP};
 pub use language::Language;
 pub(crate) use language::{HasLanguage, Input};
 pub(crate) use modes::{Layout, Role};
-pub use modes::{ModeTables, action, flag, group};
+pub use modes::{ModeTables, action, flag};
 pub use program::{MAX_LOOKAHEAD, Program, WIDE_ROW};
 pub use steering::{BYTE_OFFSETS, Gap, Steering};
 pub use terminal::Terminal;

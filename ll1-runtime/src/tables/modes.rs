@@ -2,6 +2,7 @@
 //! modes and to layout. Committed parsers hold these numbers, so none may change its meaning.
 
 use crate::Kind;
+use crate::lexer::stateful::{Finish, finish};
 
 /// The bits of a token's flags.
 pub mod flag {
@@ -17,13 +18,15 @@ pub mod flag {
     /// pieces, and then the kind and the length of each.
     pub const SPLITS: u16 = 1 << 4;
     /// The token's closer is a whole line, as a heredoc's is. Its data is the
-    /// [program](super::group) that finds the group in its opener.
+    /// [program](super::nfa) that finds the group in its opener.
     pub const BY_LINE: u16 = 1 << 5;
     /// The token nests. Its data is the state from which the automaton matches an inner opener at
     /// the start of a line.
     pub const NESTS: u16 = 1 << 6;
     /// The parser never sees the token.
     pub const SKIPS: u16 = 1 << 7;
+    /// The token's text is the start of the next token.
+    pub const MORE: u16 = 1 << 8;
 }
 
 /// The bits of a token's action on the stack of modes.
@@ -37,21 +40,9 @@ pub mod action {
     pub const ENCLOSES: u16 = 1 << 2;
     /// The bits from this one up are the mode to push.
     pub const MODE_SHIFT: u16 = 3;
-}
-
-/// The instructions of the NFA that finds the group in an opener, such as `END` in `<<END`. A
-/// target is an index in the data.
-pub mod group {
-    /// The opener ends.
-    pub const ACCEPT: u32 = 0;
-    /// The group starts. Word: the target.
-    pub const OPEN: u32 = 1;
-    /// The group ends. Word: the target.
-    pub const CLOSE: u32 = 2;
-    /// Goes several ways, and prefers the first. Words: their number, and the targets.
-    pub const FORK: u32 = 3;
-    /// Reads a character. Words: the target, the number of ranges, and both ends of each range.
-    pub const READ: u32 = 4;
+    /// If the bits below the mode are just these, the action is a list of actions. In place of the
+    /// mode stands the index at which the list starts.
+    pub const LIST: u16 = ENCLOSES;
 }
 
 /// What a token means to the lexer.
@@ -91,6 +82,9 @@ pub struct ModeTables<'a> {
     /// Whether any start state depends on being at the start of a line, as `^` in a pattern does.
     pub(crate) has_anchors: bool,
     actions: &'a [u16],
+    pub(crate) action_lists: &'a [u16],
+    /// It is a pointer, so that only a parser which needs the function links it.
+    pub(crate) finish: Option<Finish>,
     pub(crate) layout: Option<Layout>,
     pub(crate) skips_lone_space: bool,
 }
@@ -121,6 +115,8 @@ impl<'a> ModeTables<'a> {
             starts,
             has_anchors: !rest.is_empty(),
             actions: &[],
+            action_lists: &[],
+            finish: None,
             layout: None,
             skips_lone_space: false,
         }
@@ -129,6 +125,16 @@ impl<'a> ModeTables<'a> {
     /// Sets the [action] of each token, by mode and then by token.
     pub const fn actions(self, actions: &'a [u16]) -> Self {
         Self { actions, ..self }
+    }
+
+    /// Sets the [lists](action::LIST) of actions. Each ends with 0.
+    pub const fn action_lists(self, action_lists: &'a [u16]) -> Self {
+        Self { action_lists, ..self }
+    }
+
+    /// Some token may be empty, or has the flag [`MORE`](flag::MORE).
+    pub const fn empty_or_more(self) -> Self {
+        Self { finish: Some(finish), ..self }
     }
 
     /// Sets the tokens of layout: NEWLINE, and perhaps INDENT and DEDENT.

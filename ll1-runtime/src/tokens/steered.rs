@@ -138,7 +138,7 @@ fn read(
     }
     let (would_end_line, mut has_ended_line) =
         (tables.layout.is_some() && state.would_end_line(), false);
-    let mut is_doubtful = false;
+    let (mut is_doubtful, mut more_start) = (false, None);
     let out = &mut WithSkips::new(input.text, offset, out);
     let read_token = |start: usize, context: usize| {
         // Once a line has ended, tokens of layout come first. Only after those does the parser know
@@ -146,10 +146,13 @@ fn read(
         let can_come = &mut |kind: Kind| !has_ended_line && parser.can_come(kind, gap);
         let choice = contextual::read(tables, input, start, context, can_come);
         let (token, role) = (choice.token, tables.role(choice.token.kind));
-        if role.has(flag::JOINS) {
+        let whole_start = more_start.take().unwrap_or(start);
+        if role.has(flag::MORE) {
+            more_start = Some(whole_start);
+        } else if role.has(flag::JOINS) {
             gap = gap.max(Gap::Space);
         } else if role.has(flag::SKIPS) {
-            let skipped = &input.text[token.span()];
+            let skipped = &input.text[whole_start..token.end];
             gap = gap.max(Gap::of(skipped));
             has_ended_line |= would_end_line && skipped.contains(['\n', '\r']);
         }
@@ -157,7 +160,7 @@ fn read(
         is_doubtful |= choice.is_doubtful;
         (token.kind, token.end)
     };
-    stateful::step(tables, input.text, (offset, state, stacks), read_token, out);
+    stateful::step(tables, input, (offset, state, stacks), read_token, out);
     (at.gap, at.gap_so_far) = (gap, gap);
     is_doubtful
 }

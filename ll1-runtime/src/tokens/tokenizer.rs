@@ -152,7 +152,7 @@ impl Tokenizer for ModeTables<'_> {
             (*reach, *start_state) = (attempt.reach, state);
             (attempt.token.kind, attempt.token.end)
         };
-        stateful::step(self, input.text, (offset, state, stacks), read, out);
+        stateful::step(self, input, (offset, state, stacks), read, out);
     }
 
     fn state_after_edit(
@@ -218,7 +218,8 @@ pub(crate) fn list_with_state<L: Lexer>(tables: ModeTables<'_>, input: Input<'_>
             (Kind::END, _) => read_by_tables(input, start, tables.start(context)),
             found => found,
         };
-    while !stateful::step(&tables, text, (&mut offset, &mut state, &mut stacks), read, &mut list) {}
+    while !stateful::step(&tables, input, (&mut offset, &mut state, &mut stacks), read, &mut list) {
+    }
     list
 }
 

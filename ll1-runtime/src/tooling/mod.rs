@@ -13,8 +13,8 @@ pub use crate::byte_scan::{MAX_RANGES, scan_while, scan_words};
 #[cfg(feature = "serde")]
 pub use crate::serial::{ErrorShape, NodeShape};
 pub use crate::tables::{
-    BYTE_OFFSETS, DONE, FIRST_SCAN, Gap, MAX_LOOKAHEAD, SPACES, STEP, WIDE_ROW, action, flag,
-    group, op,
+    BYTE_OFFSETS, DONE, FIRST_SCAN, Gap, MAX_LOOKAHEAD, SPACES, STEP, WIDE_ROW, action, flag, nfa,
+    op,
 };
 pub use crate::text::{is_unsafe_to_print, write_quoted};
 

@@ -68,6 +68,7 @@ fn refusal(grammar: &Grammar, id: TokenId, token: &Token) -> Option<(&'static st
     Some(match token.matcher {
         _ if token.skipped => ("it is skipped, so no rule can take it", REMOVE),
         _ if token.error.is_some() => ("matching it is an error, so no rule can take it", REMOVE),
+        _ if token.may_be_empty => ("it may be empty", REMOVE),
         Matcher::External => ("it is external, so the lexer never reads it", REMOVE),
         Matcher::Fallback => ("a fallback token already comes only where it can", REMOVE),
         Matcher::Layout if grammar.is_indentation(id) => {

@@ -418,7 +418,11 @@ impl Parser<'_> {
     fn token(&mut self, id: TokenId, span: Span) -> Form {
         let token = &self.scope.tokens[id];
         if token.skipped || token.error.is_some() {
-            let why = if token.skipped { "it is in `[skip]`" } else { "matching it is an error" };
+            let why = match token {
+                _ if token.has_more => "it has `more`, so it is only the start of the next token",
+                _ if token.skipped => "it is in `[skip]`",
+                _ => "matching it is an error",
+            };
             let error =
                 Diagnostic::error(format!("a rule cannot use `{}`: {why}", token.spelling()));
             self.diagnostics.push(error.at(span).label(token.span, "defined here"));

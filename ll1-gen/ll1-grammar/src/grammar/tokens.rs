@@ -20,6 +20,9 @@ pub(super) const KEYS: &[&str] = &[
     "display",
     "error",
     "skip",
+    "more",
+    "empty",
+    "longest",
     "also",
     "as",
     "after",
@@ -95,7 +98,36 @@ pub(super) fn read(
             return None;
         }
     };
-    Some((Token { display, error, skipped: skip == Some(true), ..token(matcher) }, references))
+    let [has_more, may_be_empty, is_longest] = ["more", "empty", "longest"].map(|key| {
+        let is_set = get(&table, key).is_some_and(|value| reader.flag(value, &format!("`{key}`")));
+        is_set && fits(name, key, &matcher, &table, reader)
+    });
+    let skipped = skip == Some(true) || has_more;
+    let token =
+        Token { display, error, skipped, has_more, may_be_empty, is_longest, ..token(matcher) };
+    Some((token, references))
+}
+
+/// Whether the token `name` can have `key`, which is `more`, `empty` or `longest`. If not, that is
+/// reported.
+fn fits(
+    name: &Name,
+    key: &str,
+    matcher: &Matcher,
+    table: &Entries<'_, '_>,
+    reader: &mut Reader<'_>,
+) -> bool {
+    let why = match (key, matcher) {
+        ("more", Matcher::External) => "the lexer never reads this token",
+        ("more", _) if ["as", "also", "error"].iter().any(|key| get(table, key).is_some()) => {
+            "the token that ends the text decides what it is, so `as`, `also` and `error` belong there"
+        }
+        ("more", _) | (_, Matcher::Pattern(_)) => return true,
+        _ => "that is only for a token with a `pattern`",
+    };
+    let error = Diagnostic::error(format!("`{}` cannot have `{key}`", name.text));
+    reader.report(error.label(name.span, why));
+    false
 }
 
 /// Reports a fallback token that is in `[skip]`, and each of its keys that needs a token with text.

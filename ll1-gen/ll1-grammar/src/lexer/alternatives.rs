@@ -8,6 +8,9 @@
 //! ^a+|b(?!c)     gives two alternatives:  a+  at the start of a line
 //!                                         b   unless the next character is c
 //! ```
+//!
+//! In a token with `longest`, a look-ahead may stand anywhere. It stays in the alternative's body,
+//! as a [`Mark`].
 
 use std::ops::Range;
 
@@ -15,6 +18,7 @@ use regex_syntax::ast::{self, AssertionKind, Ast};
 use regex_syntax::hir::translate::Translator;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 
+use super::marks::{self, Mark};
 use super::outline::outline;
 use crate::base::diagnostic::Diagnostic;
 
@@ -24,6 +28,22 @@ pub(super) struct Alternative {
     pub(super) body: Hir,
     pub(super) needs_line_start: bool,
     pub(super) guard: Option<Guard>,
+    pub(super) paths: Paths,
+}
+
+/// Which paths through a pattern are followed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Paths {
+    /// An alternative with a lazy repeat stops at its first preferred match.
+    Preferred,
+    /// `longest`: a path stops only if it has entered a lazy repeat, and an earlier path of any
+    /// alternative has matched.
+    All {
+        /// Whether any alternative of the token has a lazy repeat.
+        has_lazy: bool,
+        /// Whether the DFA would be too large with the token's repeats, and so follows none.
+        is_shallow: bool,
+    },
 }
 
 /// A look-ahead, `(?=c)` or `(?!c)`: a test of the character after a match.
@@ -41,7 +61,7 @@ pub(super) type Fault = Box<(Diagnostic, Option<Range<usize>>)>;
 impl Alternative {
     /// An alternative without `^` and without a look-ahead.
     pub(super) fn plain(body: Hir) -> Self {
-        Self { body, needs_line_start: false, guard: None }
+        Self { body, needs_line_start: false, guard: None, paths: Paths::Preferred }
     }
 }
 
@@ -56,14 +76,27 @@ pub(super) fn is_lazy(body: &Hir) -> bool {
 ///
 /// `is_skeleton` says that the pattern has placeholders where its fragments belong. A look-ahead is
 /// then not required to match exactly one character.
-pub(super) fn parse(pattern: &str, is_skeleton: bool) -> Result<Vec<Alternative>, Fault> {
+pub(super) fn parse(
+    pattern: &str,
+    is_skeleton: bool,
+    is_longest: bool,
+) -> Result<Vec<Alternative>, Fault> {
     // regex-syntax refuses look-aheads, so `(?=` and `(?!` are replaced by `(?:`. Their offsets
     // identify those groups later.
     let (look_aheads, mut text) = (outline(pattern, false).look_aheads, pattern.to_string());
     look_aheads.iter().for_each(|&(at, _)| text.replace_range(at + 2..at + 3, ":"));
     let tree = ast::parse::Parser::new().parse(&text).map_err(|error| invalid(&error.into()))?;
-    let mut splitter = Splitter { text: &text, look_aheads, is_skeleton, found: Vec::new() };
+    let mut splitter =
+        Splitter { text: &text, look_aheads, is_skeleton, is_longest, found: Vec::new() };
     splitter.split(&tree, Vec::new())?;
+    if is_longest {
+        let has_lazy = splitter.found.iter().any(|alternative| is_lazy(&alternative.body));
+        splitter
+            .found
+            .iter_mut()
+            .for_each(|found| found.paths = Paths::All { has_lazy, is_shallow: false });
+        return Ok(splitter.found);
+    }
     let is_apart = |alternative: &Alternative| {
         alternative.needs_line_start || alternative.guard.is_some() || is_lazy(&alternative.body)
     };
@@ -79,6 +112,7 @@ struct Splitter<'a> {
     /// The offset of each look-ahead, and whether the look-ahead is negated.
     look_aheads: Vec<(usize, bool)>,
     is_skeleton: bool,
+    is_longest: bool,
     found: Vec<Alternative>,
 }
 
@@ -127,6 +161,43 @@ impl Splitter<'_> {
         })
     }
 
+    /// Prepares `tree` for a token with `longest`: each look-ahead becomes a [`Mark`].
+    fn mark(&self, tree: &mut Ast) -> Result<(), Fault> {
+        let is_negated = self.look_ahead(tree);
+        if let Some(is_negated) = is_negated {
+            if let Some(inner) = children(tree).iter().find_map(|child| self.assertion(child)) {
+                return Err(misplacement(inner));
+            }
+            self.guard(tree, is_negated, &[])?;
+        }
+        match tree {
+            Ast::Assertion(anchor) if anchor.kind != AssertionKind::EndText => {
+                return Err(misplacement(tree));
+            }
+            Ast::Group(group) => match is_negated {
+                Some(is_negated) => {
+                    let name = if is_negated { marks::UNLESS_NEXT } else { marks::IF_NEXT };
+                    let name = ast::CaptureName { span: group.span, name: name.into(), index: 1 };
+                    group.kind = ast::GroupKind::CaptureName { starts_with_p: true, name };
+                }
+                None => self.mark(&mut group.ast)?,
+            },
+            Ast::Repetition(repeat) => self.mark(&mut repeat.ast)?,
+            Ast::Concat(sequence) => sequence.asts.iter_mut().try_for_each(|it| self.mark(it))?,
+            Ast::Alternation(choice) => {
+                choice.asts.iter_mut().try_for_each(|branch| self.mark(branch))?;
+                // regex-syntax would move a start that all branches share ahead of the choice, which
+                // changes the order of the paths. It does not look into a capture group.
+                if let Some(last) = choice.asts.pop() {
+                    let (span, kind) = (*last.span(), ast::GroupKind::CaptureIndex(1));
+                    choice.asts.push(Ast::group(ast::Group { span, kind, ast: Box::new(last) }));
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// Translates the sequence `asts` to regex-syntax's high-level form.
     fn translate(&self, asts: Vec<Ast>) -> Result<Hir, Fault> {
         let span = ast::Span::splat(ast::Position::new(0, 1, 1));
@@ -169,20 +240,24 @@ impl Splitter<'_> {
             let needs_line_start = matches!(items.first(), Some(Ast::Assertion(anchor)) if anchor.kind == AssertionKind::StartLine);
             items = &items[usize::from(needs_line_start)..];
             let test = items.last().and_then(|last| Some((last, self.look_ahead(last)?)));
+            let test = test.filter(|_| !self.is_longest);
             items = &items[..items.len() - usize::from(test.is_some())];
             let mut tested = test.iter().flat_map(|(last, _)| children(last));
             let misplaced = match test {
+                None if self.is_longest => None,
                 None => self.misplaced(items),
                 Some(_) => items.iter().chain(&mut tested).find_map(|item| self.assertion(item)),
             };
             if let Some(misplaced) = misplaced {
                 return Err(misplacement(misplaced));
             }
-            let body = self.translate([&flags, items].concat())?;
+            let mut body = [&flags, items].concat();
+            body.iter_mut().filter(|_| self.is_longest).try_for_each(|item| self.mark(item))?;
+            let body = self.translate(body)?;
             flags.extend(items.iter().filter(is_flags).cloned());
             let guard =
                 test.map(|(last, is_negated)| self.guard(last, is_negated, &flags)).transpose()?;
-            self.found.push(Alternative { body, needs_line_start, guard });
+            self.found.push(Alternative { needs_line_start, guard, ..Alternative::plain(body) });
         }
         Ok(())
     }
@@ -204,8 +279,9 @@ impl Splitter<'_> {
 }
 
 /// The set of characters that `body` matches, if every match is exactly one character.
-fn one_character(body: &Hir) -> Option<ClassUnicode> {
+pub(super) fn one_character(body: &Hir) -> Option<ClassUnicode> {
     match body.kind() {
+        _ if Mark::of(body).is_some() => None,
         HirKind::Class(Class::Unicode(class)) => Some(class.clone()),
         HirKind::Class(Class::Bytes(class)) => class.to_unicode_class(),
         HirKind::Literal(literal) => {
@@ -234,7 +310,7 @@ fn misplacement(tree: &Ast) -> Fault {
              with `(?=c)` or `(?!c)`: `(?![^\\r\\n])` is the end of a line, a final `\\z` that of the input,\nand `\\$` matches a dollar sign",
         ),
         _ => Diagnostic::error("a look-ahead can only end a pattern, or one of its top-level alternatives")
-            .help("write out an alternative for each ending"),
+            .help("write out an alternative for each ending, or give the token `longest = true`"),
     };
     Box::new((error, Some(range(tree.span()))))
 }

@@ -29,7 +29,7 @@ pub(super) fn membership(grammar: &Grammar) -> Vec<Vec<bool>> {
 /// For each mode, whether `push` and `switch` lead to it from the main mode.
 pub(super) fn entered(grammar: &Grammar) -> Vec<bool> {
     let targets = |mode: &crate::grammar::Mode| {
-        mode.members.iter().filter_map(|(_, action)| Some((*action)?.target()?.0)).collect()
+        mode.all_actions().filter_map(|action| Some(action.target()?.0)).collect()
     };
     graph::reachable(&grammar.modes.iter().map(targets).collect::<Vec<_>>(), [MAIN.0])
 }
@@ -43,11 +43,15 @@ pub(super) fn check_modes(grammar: &Grammar, diagnostics: &mut Diagnostics) {
             Action::Switch(target) => grammar.modes[target].name.text != *name,
             Action::Push(_) => false,
         };
+        // A mode that only skips is a way to ignore the rest of the input.
+        let is_skip = |token: &crate::grammar::Token| token.skipped && !token.has_more;
+        let only_skips = !mode.members.is_empty()
+            && mode.members.iter().all(|&(token, _)| is_skip(&grammar.tokens[token]));
         if !is_entered {
             let warning = Diagnostic::warning(format!("the mode `{name}` is never entered"))
                 .at(mode.name.span);
             diagnostics.push(warning.help("name it in the `push` or `switch` of a mode that is"));
-        } else if !mode.members.iter().filter_map(|&(_, action)| action).any(leaves) {
+        } else if !mode.all_actions().any(leaves) && !only_skips {
             let warning =
                 Diagnostic::warning(format!("the mode `{name}` is never left")).at(mode.name.span);
             diagnostics.push(warning.help("list the token that ends it under `pop` or `switch`"));
@@ -147,11 +151,13 @@ impl Contexts {
     }
 }
 
-/// Whether the grammar's settings make the lexer need more than the DFA and an offset. A `^` or a
-/// look-ahead in a pattern does so too, which the caller checks.
+/// Whether the grammar's settings make the lexer need more than the DFA and an offset. A `^`, a
+/// look-ahead or recursion in a pattern does so too, which the caller checks.
 pub(super) fn need_state(grammar: &Grammar) -> bool {
     let has_state = |token: &crate::grammar::Token| {
         token.alias.is_some()
+            || token.has_more
+            || token.may_be_empty
             || !token.condition.is_none()
             || matches!(token.matcher, Matcher::Delimited { by_line: true, .. })
     };

@@ -30,6 +30,9 @@ pub struct Dfa {
     /// the end of input. This overrides `accepts`. The list is empty unless a look-ahead ends in
     /// the state.
     pub guards: Vec<Vec<Option<TokenId>>>,
+    /// For each state, the recursive tokens that have gone deeper than the DFA follows them. They
+    /// may still match, and the runtime reads them again.
+    pub deep: Vec<Vec<TokenId>>,
     /// The start state of each context, followed by the start states that match the openers of
     /// nested tokens. In a minimal DFA, the first start state is 1.
     pub starts: Vec<usize>,
@@ -77,6 +80,11 @@ impl Dfa {
     pub fn winners(&self, state: usize) -> impl Iterator<Item = TokenId> {
         let unguarded = self.guards[state].is_empty().then_some(self.accepts[state]);
         unguarded.into_iter().chain(self.guards[state].iter().copied()).flatten()
+    }
+
+    /// The tokens that a state can accept, and the recursive tokens that may go on from there.
+    pub fn outcomes(&self, state: usize) -> impl Iterator<Item = TokenId> {
+        self.winners(state).chain(self.deep[state].iter().copied())
     }
 
     /// Whether the token of any state depends on the next character.
@@ -139,7 +147,7 @@ impl Dfa {
         let sources = graph::reversed(&self.edges());
         let mut only_tokens = vec![Vec::new(); self.rows.len()];
         let accepting = (0..self.rows.len())
-            .flat_map(|state| self.winners(state).map(move |token| (state, token)));
+            .flat_map(|state| self.outcomes(state).map(move |token| (state, token)));
         let mut stack: Vec<(usize, TokenId)> = accepting.collect();
         while let Some((state, token)) = stack.pop() {
             // Two tokens are enough to know that there are several.
@@ -196,6 +204,7 @@ impl Dfa {
         };
         Self {
             guards: order.iter().map(guard).collect(),
+            deep: order.iter().map(|&state| self.deep[state].clone()).collect(),
             intervals,
             rows,
             accepts: order.iter().map(|&state| self.accepts[state]).collect(),
@@ -210,7 +219,7 @@ impl Dfa {
             row.iter().enumerate().for_each(|(class, &next)| incoming[next].push((class, state)));
         }
         let mut by_token = SortedMap::<_, Vec<usize>>::new();
-        (self.accepts.iter().zip(&self.guards).enumerate())
+        (self.accepts.iter().zip(&self.guards).zip(&self.deep).enumerate())
             .for_each(|(state, token)| by_token.entry(token).or_default().push(state));
         let mut blocks: Vec<Vec<usize>> = by_token.into_values().collect();
         let (mut block_of, mut slot_of) = (vec![0; self.rows.len()], vec![0; self.rows.len()]);

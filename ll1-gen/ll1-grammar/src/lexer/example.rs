@@ -154,6 +154,7 @@ impl Lexer {
         let mut queue = VecDeque::from_iter(starts.iter().map(|&state| (state, String::new())));
         while let Some((state, text)) = queue.pop_front() {
             if self.dfa.winners(state).any(|winner| winner == token)
+                && !text.is_empty()
                 && !keywords.iter().any(|(word, _)| *word == fold(&text))
             {
                 return Some(self.closed(token, &text));

@@ -84,6 +84,7 @@ pub(super) fn classify(
             let always_accepts = |name: TokenId, state: usize| {
                 dfa.accepts[state] == Some(name)
                     && dfa.guards[state].is_empty()
+                    && dfa.deep[state].is_empty()
                     && !patterns_only.matches[state].iter().any(|&token| is_conditional(token))
             };
             let host = names.first().copied().filter(|&name| {

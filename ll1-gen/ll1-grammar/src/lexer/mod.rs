@@ -11,7 +11,7 @@
 //!
 //! The steps, in order:
 //!
-//! - `pattern` and `alternatives` parse the regular expressions.
+//! - `pattern`, `alternatives` and `marks` parse the regular expressions.
 //! - `keywords` picks the literals to look up, with the help of a first DFA of the patterns alone.
 //! - `contexts` works out which tokens are candidates in which mode, and after which token.
 //! - `contextual` adds the start states that contextual tokens need.
@@ -25,6 +25,7 @@ mod delimiter;
 mod dfa;
 mod example;
 mod keywords;
+mod marks;
 mod model;
 mod nfa;
 mod outline;
@@ -45,8 +46,8 @@ pub use nfa::{Nfa, State as NfaState};
 
 use crate::base::SortedMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::grammar::{Grammar, MAIN, Matcher, TokenId};
-use alternatives::Alternative;
+use crate::grammar::{Grammar, MAIN, Matcher, Token, TokenId};
+use alternatives::{Alternative, Paths};
 use keywords::Literals;
 use pattern::Fragments;
 use subsets::Determinised;
@@ -62,7 +63,7 @@ type Patterns = Vec<(TokenId, Alternative)>;
 /// Builds the lexer, unless a token has an error.
 pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> {
     let errors = diagnostics.errors();
-    let (mut patterns, mut delimiters) = compile_patterns(grammar, diagnostics);
+    let mut compiled = compile_patterns(grammar, diagnostics);
     if diagnostics.errors() > errors {
         return None;
     }
@@ -70,15 +71,14 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
     let modes = contexts::membership(grammar);
     let patterns_only = automaton(
         grammar,
-        &patterns,
+        &mut compiled,
         modes.len(),
         &|mode, token, _| modes[mode][token],
         diagnostics,
     )?;
     // The tokens with a `^`, which match only at the start of a line.
     let anchored = grammar.set(
-        patterns
-            .iter()
+        (compiled.patterns.iter())
             .filter(|(_, alternative)| alternative.needs_line_start)
             .map(|&(token, _)| token),
     );
@@ -86,7 +86,9 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
         |token: TokenId| anchored.contains(token.0) || !grammar.tokens[token].condition.is_none();
     let Literals { keywords, others, interpretations } =
         keywords::classify(grammar, &patterns_only, &is_conditional, diagnostics);
-    patterns.extend(others.into_iter().map(|token| (token, literal_pattern(grammar, token))));
+    compiled
+        .patterns
+        .extend(others.into_iter().map(|token| (token, literal_pattern(grammar, token))));
     // A grammar without `[skip]` has an implicit last token that skips white space.
     if matches!(grammar.tokens.last()?.matcher, Matcher::Whitespace) {
         let literals = || {
@@ -99,7 +101,9 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
             patterns_only.dfa.step(patterns_only.dfa.starts[MAIN], c) != 0
                 || literals().any(|text| text.starts_with(c))
         };
-        patterns.push((TokenId(grammar.tokens.len() - 1), whitespace_pattern(starts_token)));
+        compiled
+            .patterns
+            .push((TokenId(grammar.tokens.len() - 1), whitespace_pattern(starts_token)));
     }
 
     let contexts = Contexts::new(grammar, &interpretations);
@@ -110,7 +114,8 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
         diagnostics.push(error.help("let tokens share their lists"));
         return None;
     }
-    let nested: Vec<TokenId> = delimiters
+    let nested: Vec<TokenId> = compiled
+        .delimiters
         .iter()
         .filter(|(_, delimiter)| delimiter.nested.is_some())
         .map(|(&token, _)| token)
@@ -127,19 +132,24 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
         is_tried && is_candidate && (start % 2 == 1 || !alternative.needs_line_start)
     };
     let determinised =
-        automaton(grammar, &patterns, contextual.end(&contexts), &is_active, diagnostics)?;
+        automaton(grammar, &mut compiled, contextual.end(&contexts), &is_active, diagnostics)?;
     let dfa = determinised.dfa.minimal();
     debug_assert_eq!(dfa.starts.len(), contextual.end(&contexts));
+    let Compiled { mut delimiters, recursive, .. } = compiled;
     let inner = delimiters.values_mut().filter_map(|delimiter| delimiter.nested.as_mut());
     inner
         .zip(dfa.starts[contexts.count()..].chunks(2))
         .for_each(|(nested, states)| nested.copy_from_slice(states));
-    let has_state = contexts::need_state(grammar) || !anchored.is_clear() || dfa.has_guards();
+    let has_state = contexts::need_state(grammar)
+        || !anchored.is_clear()
+        || dfa.has_guards()
+        || !recursive.is_empty();
     let examples = vec![OnceLock::new(); grammar.tokens.len()];
     let lexer = Lexer {
         dfa,
         keywords,
         delimiters,
+        recursive,
         interpretations,
         contexts,
         contextual,
@@ -152,46 +162,79 @@ pub fn build(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Option<Lexer> 
     (diagnostics.errors() == errors).then_some(lexer)
 }
 
-/// Parses the pattern of each token, or the opener of a delimited token. Also returns how each
-/// delimited token ends.
-fn compile_patterns(
-    grammar: &Grammar,
-    diagnostics: &mut Diagnostics,
-) -> (Patterns, SortedMap<TokenId, Delimiter>) {
+/// The parsed patterns, and the fields of [`Lexer`] that come straight from them.
+#[derive(Default)]
+struct Compiled {
+    patterns: Patterns,
+    delimiters: SortedMap<TokenId, Delimiter>,
+    recursive: SortedMap<TokenId, (Nfa, usize)>,
+}
+
+/// Parses the pattern of each token, or the opener of a delimited token.
+fn compile_patterns(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Compiled {
     let fragments = Fragments::new(grammar, diagnostics);
-    let (mut patterns, mut delimiters) = (Vec::new(), SortedMap::new());
+    let mut compiled = Compiled::default();
     for (id, token) in grammar.token_ids().zip(&grammar.tokens) {
         let (Matcher::Pattern(text) | Matcher::Delimited { open: text, .. }) = &token.matcher
         else {
             continue;
         };
-        let Some(alternatives) = fragments.compile(text, diagnostics) else { continue };
-        if alternatives.iter().any(|alternative| matches_empty(&alternative.body)) {
+        let Some(alternatives) = fragments.compile(text, token.is_longest, diagnostics) else {
+            continue;
+        };
+        if !token.may_be_empty && alternatives.iter().any(|it| marks::matches_empty(&it.body)) {
             let error =
                 Diagnostic::error(format!("`{}` can match the empty text", token.spelling()))
                     .at(text.inside());
-            diagnostics.push(error.help("make it read at least one character (`+` for `*`), and put `?` after it in the rules"));
+            diagnostics.push(error.help("make it read at least one character (`+` for `*`), and put `?` after it in the rules;\nif it is to change the mode without reading, give it `empty = true`"));
+        }
+        if alternatives.iter().any(|alternative| marks::is_recursive(&alternative.body)) {
+            match recursive_nfa((id, token), &alternatives) {
+                Ok(nfa) => _ = compiled.recursive.insert(id, nfa),
+                Err(error) => diagnostics.push(error.at(text.inside())),
+            }
         }
         if let Matcher::Delimited { open, close, nested, by_line } = &token.matcher {
             match Delimiter::new((id, &alternatives), [open, close], *nested, *by_line) {
-                Ok(delimiter) => _ = delimiters.insert(id, delimiter),
+                Ok(delimiter) => _ = compiled.delimiters.insert(id, delimiter),
                 Err(error) => diagnostics.push(error),
             }
         }
-        patterns.extend(alternatives.into_iter().map(|alternative| (id, alternative)));
+        compiled.patterns.extend(alternatives.into_iter().map(|alternative| (id, alternative)));
     }
-    (patterns, delimiters)
+    compiled
 }
 
-/// Whether `pattern` matches the empty text. regex-syntax's `minimum_len` cannot be used, because
-/// it has no answer for a pattern that contains an empty class.
-fn matches_empty(pattern: &Hir) -> bool {
-    use regex_syntax::hir::HirKind;
-    match pattern.kind() {
-        HirKind::Literal(_) | HirKind::Class(_) => false,
-        HirKind::Repetition(repeat) if repeat.min == 0 => true,
-        HirKind::Alternation(parts) => parts.iter().any(matches_empty),
-        other => other.subs().iter().all(matches_empty),
+/// The NFA of a recursive token, or the error in how its `alternatives` use recursion.
+fn recursive_nfa(
+    (id, token): (TokenId, &Token),
+    alternatives: &[Alternative],
+) -> Result<(Nfa, usize), Diagnostic> {
+    let refuse = |what: &str| Diagnostic::error(format!("`{}` {what}", token.spelling()));
+    if matches!(token.matcher, Matcher::Delimited { .. }) {
+        return Err(refuse("cannot have a recursive fragment in its `open`"));
+    } else if alternatives.windows(2).any(|two| two[0].needs_line_start != two[1].needs_line_start)
+    {
+        return Err(refuse("is recursive, so all of its alternatives or none must have `^`"));
+    }
+    Nfa::recursive(id, alternatives).ok_or_else(|| refuse("makes the lexer too large"))
+}
+
+impl Compiled {
+    /// Has an NFA read the repeats of `token` at run time, in place of the DFA. That can be done once,
+    /// for a token with `longest`.
+    fn make_shallow(&mut self, grammar: &Grammar, token: TokenId) -> Option<()> {
+        let mut alternatives = Vec::new();
+        for (_, alternative) in self.patterns.iter_mut().filter(|(id, _)| *id == token) {
+            let Paths::All { is_shallow: is_shallow @ false, .. } = &mut alternative.paths else {
+                return None;
+            };
+            *is_shallow = true;
+            alternatives.push(alternative.clone());
+        }
+        let nfa = recursive_nfa((token, &grammar.tokens[token]), &alternatives).ok()?;
+        self.recursive.insert(token, nfa);
+        Some(())
     }
 }
 
@@ -200,34 +243,38 @@ fn matches_empty(pattern: &Hir) -> bool {
 /// given index.
 fn automaton(
     grammar: &Grammar,
-    patterns: &Patterns,
+    compiled: &mut Compiled,
     starts: usize,
     is_candidate: &dyn Fn(usize, TokenId, &Alternative) -> bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<Determinised> {
-    let (mut nfa, mut starts) = (Nfa::default(), vec![Vec::new(); starts]);
-    let added = patterns.iter().try_for_each(|(token, alternative)| {
-        let first = nfa.add(*token, alternative).ok_or(*token)?;
-        starts
-            .iter_mut()
-            .enumerate()
-            .filter(|(start, _)| is_candidate(*start, *token, alternative))
-            .for_each(|(_, states)| states.push(first));
-        Ok(())
-    });
-    let explosion = |token: TokenId| {
-        let token = &grammar.tokens[token];
-        let error = Diagnostic::error(format!("`{}` makes the lexer too large", token.spelling()))
-            .at(token.span);
-        error.note("the automaton would need more than 10,000 states").help(
+    let attempt = |patterns: &Patterns| {
+        let (mut nfa, mut starts) = (Nfa::default(), vec![Vec::new(); starts]);
+        for (token, alternative) in patterns {
+            let first = nfa.add(*token, alternative).ok_or(*token)?;
+            starts
+                .iter_mut()
+                .enumerate()
+                .filter(|(start, _)| is_candidate(*start, *token, alternative))
+                .for_each(|(_, states)| states.push(first));
+        }
+        subsets::determinise(grammar, &nfa, &starts)
+    };
+    let token = loop {
+        match attempt(&compiled.patterns) {
+            Ok(determinised) => return Some(determinised),
+            Err(token) if compiled.make_shallow(grammar, token).is_some() => {}
+            Err(token) => break &grammar.tokens[token],
+        }
+    };
+    let error = Diagnostic::error(format!("`{}` makes the lexer too large", token.spelling()));
+    diagnostics.push(
+        error.at(token.span).note("the automaton would need more than 10,000 states").help(
             "avoid large counts, and counts after a repeat of the same characters \
              as in `[ab]*a[ab]{20}`; check lengths after parsing",
-        )
-    };
-    added
-        .and_then(|()| subsets::determinise(grammar, &nfa, &starts))
-        .map_err(|token| diagnostics.push(explosion(token)))
-        .ok()
+        ),
+    );
+    None
 }
 
 /// A pattern that matches any one of `characters`.

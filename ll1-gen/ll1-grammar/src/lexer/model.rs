@@ -9,6 +9,7 @@ use super::contexts::{Contexts, Interpretations};
 use super::contextual::Contextual;
 use super::delimiter::Delimiter;
 use super::dfa::{ByteRanges, Dfa, Run};
+use super::nfa::Nfa;
 use crate::base::{SortedMap, SortedSet, TokenSet};
 use crate::grammar::{Grammar, TokenId};
 
@@ -22,6 +23,8 @@ pub struct Lexer {
     pub keywords: SortedMap<TokenId, Vec<(String, TokenId)>>,
     /// How each delimited token ends.
     pub delimiters: SortedMap<TokenId, Delimiter>,
+    /// For each token that can go [deep](Dfa::deep), the NFA that reads all of it, and the NFA's first state.
+    pub recursive: SortedMap<TokenId, (Nfa, usize)>,
     /// For each soft keyword and each token with `also`, its other interpretations.
     pub interpretations: Interpretations,
     /// Which tokens are candidates where.
@@ -69,12 +72,11 @@ impl Lexer {
         let starts = SortedSet::from_iter(self.starts());
         let skip_from = |&start: &usize| self.spaces_from(grammar, start).map(|(skip, _)| skip);
         let skips: SortedSet<_> = starts.into_iter().map(skip_from).collect();
-        let changes_mode = |skip: TokenId| {
-            let mut members = grammar.modes.iter().flat_map(|mode| &mode.members);
-            members.any(|&(token, action)| token == skip && action.is_some())
-        };
+        let changes_mode =
+            |skip: TokenId| grammar.modes.iter().any(|mode| !mode.actions(skip).is_empty());
         matches!(Vec::from_iter(skips)[..], [Some(skip)] if !changes_mode(skip))
             && !grammar.is_steered()
+            && !grammar.tokens.iter().any(|token| token.has_more || token.may_be_empty)
     }
 
     /// Like [`Lexer::spaces`], from the state `start`. Also returns the skipped token.
@@ -90,6 +92,7 @@ impl Lexer {
             next => next == state && dfa.step(start, c) == state && c <= ' ',
         };
         let is_skipped = grammar.tokens[token].skipped && !self.delimiters.contains_key(&token);
-        (is_skipped && ('\0'..='\x7F').all(fits)).then_some((token, run))
+        (is_skipped && dfa.deep[state].is_empty() && ('\0'..='\x7F').all(fits))
+            .then_some((token, run))
     }
 }

@@ -41,7 +41,7 @@ impl Lexer {
             words.filter(|&word| live_contexts().any(|context| contexts.allows(context, word)));
         (0..live.len())
             .filter(|&state| live[state])
-            .flat_map(|state| dfa.winners(state))
+            .flat_map(|state| dfa.outcomes(state))
             .chain(words)
             .collect()
     }
@@ -178,6 +178,7 @@ pub(super) fn swallowed(
     let Determinised { dfa, matches, .. } = automaton;
     let is_skip = |token: &TokenId| {
         grammar.tokens[*token].skipped
+            && !grammar.tokens[*token].has_more
             && matches!(grammar.tokens[*token].matcher, Matcher::Pattern(_))
     };
     let walk = |start: usize, text: &str| text.chars().fold(start, |state, c| dfa.step(state, c));

@@ -47,6 +47,25 @@ pub(super) fn stands_as(grammar: &Grammar, token: TokenId, other: TokenId) -> bo
     chain.skip(1).any(|name| name == grammar.known_as(other))
 }
 
+/// What comes after a subset.
+struct Moves {
+    /// For each class of characters, the NFA states that come next.
+    targets: Vec<Vec<usize>>,
+    /// The subset's entries in [`Dfa::guards`] and [`Dfa::deep`].
+    guard: Vec<Option<TokenId>>,
+    deep_tokens: Vec<TokenId>,
+}
+
+/// What is known of the next character.
+#[derive(Clone, Copy)]
+enum Next<'a> {
+    Unknown,
+    /// Its class. One more than the last class is the end of input, which is in no set.
+    Class(&'a Alphabet, usize),
+    /// The end of input has been read.
+    PastEnd,
+}
+
 struct Subsets<'a> {
     grammar: &'a Grammar,
     nfa: &'a Nfa,
@@ -55,7 +74,7 @@ struct Subsets<'a> {
     indices: HashMap<Vec<usize>, usize>,
     matches: Vec<Vec<TokenId>>,
     beaten_by: SortedMap<TokenId, TokenId>,
-    /// For each NFA state, a stamp of the last call of `closure` that visited the state.
+    /// For each NFA state, a stamp of the last call of `expand` that visited the state.
     visits: Vec<usize>,
     work: usize,
 }
@@ -75,7 +94,7 @@ pub(super) fn determinise(
     // The empty subset comes first, so that the dead state is state 0.
     builder.closure(Vec::new());
     let starts = starts.iter().map(|states| builder.closure(states.clone())).collect();
-    let (mut rows, mut guards) = (Vec::new(), Vec::new());
+    let (mut rows, mut guards, mut deep) = (Vec::new(), Vec::new(), Vec::new());
     while let Some(subset) = builder.subsets.get(rows.len()) {
         if builder.subsets.len() > MAX_STATES || builder.work > MAX_WORK {
             // Blame the token that has the most NFA states in the latest subsets.
@@ -88,8 +107,9 @@ pub(super) fn determinise(
                 .max_by_key(|&(_, share)| share)
                 .map_or(TokenId(1), |(token, _)| token));
         }
-        let (targets, guard) = builder.moves(&subset.clone(), &alphabet);
+        let Moves { targets, guard, deep_tokens } = builder.moves(&subset.clone(), &alphabet);
         guards.push(guard);
+        deep.push(deep_tokens);
         builder.work += alphabet.classes + targets.iter().map(Vec::len).sum::<usize>();
         let mut known = HashMap::default();
         let mut target = |states: Vec<usize>| {
@@ -103,7 +123,7 @@ pub(super) fn determinise(
         );
     }
     let accepts = builder.matches.iter().map(|all| all.first().copied()).collect();
-    let dfa = Dfa { intervals: alphabet.intervals, rows, accepts, guards, starts };
+    let dfa = Dfa { intervals: alphabet.intervals, rows, accepts, guards, deep, starts };
     Ok(Determinised { dfa, matches: builder.matches, beaten_by: builder.beaten_by })
 }
 
@@ -145,38 +165,29 @@ impl Subsets<'_> {
         });
     }
 
-    /// The transitions of a subset: for each class of characters, the NFA states that come next.
-    ///
-    /// The second result is the subset's entry in [`Dfa::guards`]. It is empty unless a look-ahead
-    /// ends in the subset.
-    fn moves(
-        &mut self,
-        subset: &[usize],
-        alphabet: &Alphabet,
-    ) -> (Vec<Vec<usize>>, Vec<Option<TokenId>>) {
-        // The extra last class is the end of input, which is in no set.
-        let (nodes, mut targets, mut guard) =
-            (&self.nfa.nodes, vec![Vec::new(); alphabet.classes + 1], Vec::new());
-        if subset.iter().any(|&state| matches!(nodes[state].state, State::Guard { .. })) {
-            self.work += subset.len() * alphabet.classes;
+    fn moves(&mut self, subset: &[usize], alphabet: &Alphabet) -> Moves {
+        let nodes = &self.nfa.nodes;
+        let is_deep = |state: &usize| matches!(nodes[*state].state, State::Deep);
+        let is_end = |state: &usize| matches!(nodes[*state].state, State::End(_));
+        let (mut targets, mut guard) = (vec![Vec::new(); alphabet.classes + 1], Vec::new());
+        let mut deep = Vec::from_iter(subset.iter().copied().filter(is_deep));
+        if subset.iter().any(|at| is_end(at) || matches!(nodes[*at].state, State::Guard { .. })) {
             for (class, targets) in targets.iter_mut().enumerate() {
-                let holds = |set: usize| alphabet.set_classes[set].binary_search(&class).is_ok();
-                let (mut matching, mut ended) = (Vec::new(), None);
-                for Node { state, owner } in subset.iter().map(|&state| &nodes[state]) {
-                    match *state {
-                        // This lazy alternative has already ended, in a way that it prefers.
-                        _ if owner.lazy.is_some() && owner.lazy == ended => {}
-                        State::Read(set, next) => targets.extend(holds(set).then_some(next)),
-                        State::Guard { set, is_negated } if holds(set) == is_negated => {}
-                        _ => {
-                            matching.push(owner.token);
-                            ended = owner.lazy;
-                        }
+                let (mut states, mut matching) =
+                    self.expand(subset.into(), Next::Class(alphabet, class));
+                if class == alphabet.classes {
+                    let ends = states.iter().copied().filter(is_end).collect();
+                    let (more, longer) = self.expand(ends, Next::PastEnd);
+                    states.extend(more);
+                    matching = if longer.is_empty() { matching } else { longer };
+                }
+                guard.push(matching.first().copied());
+                deep.extend(states.iter().copied().filter(is_deep));
+                for state in states {
+                    if let State::Read(set, next) = nodes[state].state {
+                        targets.extend(alphabet.contains(set, class).then_some(next));
                     }
                 }
-                let matching = self.order_by_priority(matching);
-                self.yield_to_opener(&matching, targets);
-                guard.push(matching.first().copied());
             }
         } else {
             for &state in subset {
@@ -186,39 +197,67 @@ impl Subsets<'_> {
             }
         }
         targets.pop();
-        (targets, guard)
+        deep.arrange();
+        deep.dedup_by_key(|state| nodes[*state].owner.token);
+        // The lexer looks only at its last state, so every later state must still name these tokens.
+        targets.iter_mut().filter(|it| !it.is_empty()).for_each(|states| states.extend(&deep));
+        let deep_tokens = deep.iter().map(|&state| nodes[state].owner.token).collect();
+        Moves { targets, guard, deep_tokens }
+    }
+
+    /// The ε-closure of the NFA states in `stack`, and the tokens that match there with the winner
+    /// first. A test of the next character stays in the closure while that is unknown.
+    ///
+    /// The paths of a token with a lazy repeat stay in their order of preference. Once one matches,
+    /// the later paths that [yield](super::nfa::Owner::yields) are dropped.
+    fn expand(&mut self, mut stack: Vec<usize>, next: Next<'_>) -> (Vec<usize>, Vec<TokenId>) {
+        self.work += 1;
+        let (nodes, visit) = (&self.nfa.nodes, self.work);
+        let (mut subset, mut ended, mut deep) = (Vec::new(), Vec::new(), Vec::new());
+        stack.reverse();
+        while let Some(at) = stack.pop() {
+            self.work += 1;
+            let Node { state, owner } = &nodes[at];
+            if std::mem::replace(&mut self.visits[at], visit) == visit
+                || (owner.yields && owner.lazy.is_some_and(|paths| ended.contains(&paths)))
+            {
+                continue;
+            }
+            match (state, next) {
+                (State::Fork(targets), _) => stack.extend(targets.iter().rev()),
+                (State::Lazy(target), _) | (State::End(target), Next::PastEnd) => {
+                    stack.push(*target)
+                }
+                (
+                    &State::Guard { set, is_negated, next: target },
+                    Next::Class(..) | Next::PastEnd,
+                ) => {
+                    let is_in = matches!(next, Next::Class(alphabet, class) if alphabet.contains(set, class));
+                    stack.extend((is_in != is_negated).then_some(target));
+                }
+                (State::Accept, _) => {
+                    subset.push(at);
+                    ended.extend(owner.lazy);
+                }
+                (State::Deep, _) => deep.push(at),
+                _ => subset.push(at),
+            }
+        }
+        // The DFA cannot tell what a deep path does to the token's other paths, so it drops them.
+        for state in deep {
+            subset.retain(|&other| nodes[other].owner.token != nodes[state].owner.token);
+            subset.push(state);
+        }
+        let accepting = subset.iter().filter(|&&at| matches!(nodes[at].state, State::Accept));
+        let matching = self.order_by_priority(accepting.map(|&at| nodes[at].owner.token).collect());
+        self.yield_to_opener(&matching, &mut subset);
+        (subset, matching)
     }
 
     /// Returns the DFA state for the ε-closure of the NFA states in `stack`, and adds that DFA
     /// state if it is new.
-    ///
-    /// The states of a lazy alternative stay in their order of preference. Once such an alternative
-    /// accepts, its less preferred states are dropped.
-    fn closure(&mut self, mut stack: Vec<usize>) -> usize {
-        self.work += 1;
-        let (visit, mut subset, mut matching, mut ended) =
-            (self.work, Vec::new(), Vec::new(), Vec::new());
-        stack.reverse();
-        while let Some(at) = stack.pop() {
-            self.work += 1;
-            let Node { state, owner } = &self.nfa.nodes[at];
-            if std::mem::replace(&mut self.visits[at], visit) == visit
-                || owner.lazy.is_some_and(|alternative| ended.contains(&alternative))
-            {
-                continue;
-            }
-            match state {
-                State::Fork(next) => stack.extend(next.iter().rev()),
-                State::Accept => {
-                    subset.push(at);
-                    matching.push(owner.token);
-                    ended.extend(owner.lazy);
-                }
-                _ => subset.push(at),
-            }
-        }
-        let matching = self.order_by_priority(matching);
-        self.yield_to_opener(&matching, &mut subset);
+    fn closure(&mut self, stack: Vec<usize>) -> usize {
+        let (mut subset, matching) = self.expand(stack, Next::Unknown);
         subset.arrange_by_key(|&state| self.nfa.nodes[state].owner.lazy.unwrap_or(state));
         *self.indices.entry(subset).or_insert_with_key(|subset| {
             self.subsets.push(subset.clone());

@@ -2,11 +2,11 @@
 //! grammar and its lexer go in, and the arguments of the runtime's `ModeTables` come out as owned
 //! data.
 
-use ll1_runtime::tooling::{action, flag, group};
+use ll1_runtime::tooling::{action, flag};
 use ll1_runtime::v3 as rt;
 
-use crate::grammar::{Action, Grammar, Layout, Mode, ModeId, TokenId};
-use crate::lexer::{Lexer, Nfa, NfaState};
+use crate::grammar::{Action, Grammar, Layout, Mode, ModeId, Token, TokenId};
+use crate::lexer::Lexer;
 
 /// The mode tables. The fields are the arguments of the runtime's `ModeTables`.
 #[derive(Debug, Default)]
@@ -24,6 +24,10 @@ pub struct ModeTables {
     pub starts: Vec<u16>,
     /// The change of mode for each mode and token. Empty if there is only one mode.
     pub actions: Vec<u16>,
+    /// The changes of each token that makes several.
+    pub action_lists: Vec<u16>,
+    /// Whether some token may be empty, or has `more`.
+    pub empty_or_more: bool,
     /// The tokens of layout: NEWLINE, and perhaps INDENT and DEDENT.
     pub layout: Option<(TokenId, Option<[TokenId; 2]>)>,
     /// Whether the lexer may step over a lone space without running the DFA.
@@ -40,6 +44,7 @@ impl ModeTables {
             starts,
             layout: grammar.layout.as_ref().map(|layout| (layout.newline, layout.blocks)),
             skips_lone_space: lexer.skips_lone_space(grammar),
+            empty_or_more: grammar.tokens.iter().any(|token| token.may_be_empty || token.has_more),
             ..Self::default()
         })?;
         for id in grammar.token_ids().map(|kind| grammar.plain(kind)) {
@@ -49,7 +54,8 @@ impl ModeTables {
                 .as_ref()
                 .map_or(0, |layout| layout_flags(layout, &contexts.identities[id]));
             let skips = if grammar.tokens[id].skipped { flag::SKIPS } else { 0 };
-            let flags = layout | skips | tables.add_data(grammar, lexer, id);
+            let more = if grammar.tokens[id].has_more { flag::MORE } else { 0 };
+            let flags = layout | skips | more | tables.add_data(grammar, lexer, id);
             tables.roles.push([
                 grammar.known_as(id).0 as u32,
                 contexts.class_of[id] as u32,
@@ -60,9 +66,8 @@ impl ModeTables {
         for mode in grammar.modes.iter().filter(|_| grammar.modes.len() > 1) {
             let row = tables.actions.len();
             tables.actions.resize(row + grammar.tokens.len(), 0);
-            for &(token, action) in &mode.members {
-                tables.actions[row + token.0] =
-                    action.map_or(0, |action| encode_action(grammar, action));
+            for (token, changes) in &mode.members {
+                tables.actions[row + token.0] = tables.add_action(grammar, changes);
             }
         }
         Some(tables)
@@ -84,44 +89,30 @@ impl ModeTables {
             return flag::NESTS;
         }
         let Some((nfa, start)) = &delimiter.group_finder else { return 0 };
-        self.add_group_finder(nfa, *start);
+        super::nfa::append(&mut self.data, nfa, *start);
         flag::BY_LINE
     }
 
-    /// Appends the NFA that finds the capture group in an opener, such as the `END` in `<<END`.
-    fn add_group_finder(&mut self, nfa: &Nfa, start: usize) {
-        let words = |state: &NfaState, address: &dyn Fn(usize) -> u32| -> Vec<u32> {
-            match state {
-                NfaState::Read(set, next) => {
-                    let ranges = nfa.sets[*set].iter().flat_map(|&(low, high)| [low, high]);
-                    [group::READ, address(*next), nfa.sets[*set].len() as u32]
-                        .into_iter()
-                        .chain(ranges)
-                        .collect()
-                }
-                NfaState::Fork(next) => [group::FORK, next.len() as u32]
-                    .into_iter()
-                    .chain(next.iter().map(|&target| address(target)))
-                    .collect(),
-                NfaState::GroupStart(next) => vec![group::OPEN, address(*next)],
-                NfaState::GroupEnd(next) => vec![group::CLOSE, address(*next)],
-                NfaState::Accept | NfaState::Guard { .. } => vec![group::ACCEPT],
-            }
-        };
-        let entry = NfaState::Fork(vec![start]);
-        let states = || [&entry].into_iter().chain(nfa.nodes.iter().map(|node| &node.state));
-        // A state's length does not depend on its targets, so dummy targets give the addresses.
-        let mut ends = vec![self.data.len() as u32];
-        states()
-            .for_each(|state| ends.push(ends[ends.len() - 1] + words(state, &|_| 0).len() as u32));
-        self.data.extend(states().flat_map(|state| words(state, &|next| ends[next + 1])));
+    /// The runtime's action for a token that makes these `changes`.
+    fn add_action(&mut self, grammar: &Grammar, changes: &[Action]) -> u16 {
+        let mut list = Vec::from_iter(changes.iter().map(|&change| encode_action(grammar, change)));
+        if list.len() < 2 {
+            return list.pop().unwrap_or(0);
+        }
+        list.push(0);
+        let known = self.action_lists.windows(list.len()).position(|known| known == list);
+        let start = known.unwrap_or(self.action_lists.len());
+        self.action_lists.extend(list.iter().filter(|_| known.is_none()));
+        action::LIST | (start as u16) << action::MODE_SHIFT
     }
 
     /// The tables as the runtime reads them.
     pub fn lend(&self) -> rt::ModeTables<'_> {
         let kind = |token: TokenId| rt::token(token.0 as u16);
         let tables = rt::ModeTables::new(&self.roles, &self.data, self.classes, &self.starts)
-            .actions(&self.actions);
+            .actions(&self.actions)
+            .action_lists(&self.action_lists);
+        let tables = if self.empty_or_more { tables.empty_or_more() } else { tables };
         self.layout.map_or(tables, |(newline, blocks)| {
             tables.layout(kind(newline), blocks.map(|both| both.map(kind).into()))
         })
@@ -144,10 +135,11 @@ fn layout_flags(layout: &Layout, identities: &[TokenId]) -> u16 {
 /// ends there. That is false for a mode that just waits for one token: it has tokens besides skips,
 /// and each of them leaves the mode.
 fn encloses(grammar: &Grammar, mode: &Mode) -> bool {
+    let is_skip = |token: &Token| token.skipped && !token.has_more;
     let mut tokens =
-        mode.members.iter().filter(|(token, _)| !grammar.tokens[*token].skipped).peekable();
+        mode.members.iter().filter(|(token, _)| !is_skip(&grammar.tokens[*token])).peekable();
     tokens.peek().is_none()
-        || tokens.any(|(_, action)| matches!(action, None | Some(Action::Push(_))))
+        || tokens.any(|(_, changes)| matches!(changes[..], [] | [Action::Push(_), ..]))
 }
 
 /// A change of mode, in the bits of the runtime's [`action`].

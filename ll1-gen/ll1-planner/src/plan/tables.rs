@@ -7,6 +7,7 @@ use ll1_runtime::tooling::{DONE, FIRST_SCAN, Interpreted, SPACES, STEP};
 use ll1_runtime::v3 as rt;
 
 use super::mode_tables::ModeTables;
+use super::nfa::Recursion;
 use super::program::Program;
 use super::steering::Steering;
 use super::terminal::Terminal;
@@ -51,6 +52,8 @@ pub struct Tables {
     pub guard_rows: Vec<u32>,
     /// For each guard, the accepted token by the class of the next character.
     pub guards: Vec<u16>,
+    /// The tables for recursive tokens, if there are any.
+    pub recursion: Option<Recursion>,
     /// The mode tables, if the lexer has state.
     pub mode_tables: Option<ModeTables>,
     /// The tables by which the rules steer the lexer, if they do.
@@ -126,6 +129,7 @@ impl Tables {
             states,
             byte_scans,
             singles,
+            recursion: Recursion::new(grammar, lexer),
             mode_tables: ModeTables::new(grammar, lexer),
             steering: Steering::new(grammar, lexer),
             program,
@@ -152,6 +156,8 @@ impl Tables {
             .byte_scans(&byte_scans)
             .singles(&self.singles)
             .guards(&self.guard_rows, &self.guards);
+        let dfa = (self.recursion.as_ref())
+            .map_or(dfa, |tables| dfa.recursive(&tables.lists, &tables.code, &tables.tie_order));
         let Program { code, frame, cell_tokens, cell_targets, starts, chooses, .. } = &self.program;
         let (entries, names): (Vec<u32>, Vec<&str>) = self
             .program

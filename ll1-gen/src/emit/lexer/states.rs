@@ -117,11 +117,12 @@ impl Emitter<'_> {
     }
 
     /// The token that `state` accepts, if the generated code can finish that token. It cannot if
-    /// the token depends on the next character, or goes on to a closing delimiter.
+    /// the token depends on the next character, or goes on to a closing delimiter, or if a
+    /// recursive token may be longer.
     fn accepted(&self, state: usize) -> Option<TokenId> {
         let (dfa, delimiters) = (&self.lexer.dfa, &self.lexer.delimiters);
-        dfa.accepts[state]
-            .filter(|token| dfa.guards[state].is_empty() && !delimiters.contains_key(token))
+        let is_certain = dfa.guards[state].is_empty() && dfa.deep[state].is_empty();
+        dfa.accepts[state].filter(|token| is_certain && !delimiters.contains_key(token))
     }
 
     /// The expression that the lexer returns when the DFA stops in `state`, at the offset `end`.

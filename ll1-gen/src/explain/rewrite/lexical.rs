@@ -7,7 +7,7 @@ use super::toml_text::{entry, string};
 use crate::bnf::Symbol;
 use crate::explain::cfg::Cfg;
 use crate::explain::tree::quoted;
-use crate::grammar::{Action, Grammar, Matcher, Mode, Token, TokenId};
+use crate::grammar::{Action, Grammar, Matcher, Mode, ModeId, Token, TokenId};
 
 /// The TOML string by which a setting refers to a token: `"NAME"`, or `"'+'"` for a literal that
 /// has no name.
@@ -49,7 +49,13 @@ fn definition(grammar: &Grammar, token: &Token, is_skip_in_tokens: bool) -> Stri
     };
     fields.extend(token.display.as_deref().map(|display| ("display", string(display))));
     fields.extend(token.error.as_deref().map(|error| ("error", string(error))));
-    fields.extend(is_skip_in_tokens.then(|| ("skip", "true".into())));
+    let flags = [
+        ("skip", is_skip_in_tokens && !token.has_more),
+        ("more", token.has_more),
+        ("empty", token.may_be_empty),
+        ("longest", token.is_longest),
+    ];
+    fields.extend(flags.into_iter().filter(|flag| flag.1).map(|(key, _)| (key, "true".into())));
     fields.extend(token.also.map(|(name, _)| ("also", listed(grammar, name))));
     fields.extend(token.alias.map(|(name, _)| ("as", listed(grammar, name))));
     fields.extend(token.condition.after.clone().map(|tokens| ("after", array(grammar, tokens))));
@@ -111,26 +117,36 @@ pub(super) fn contextual(grammar: &Grammar) -> Option<String> {
 /// The entries of `[modes]`. There are none if the grammar has only one mode.
 pub(super) fn modes(grammar: &Grammar) -> String {
     let mode = |mode: &Mode| {
-        let with = |wanted: Option<Action>| {
-            mode.members
-                .iter()
-                .filter(move |(_, action)| *action == wanted)
-                .map(|&(token, _)| token)
+        let with = |wanted: &'static [Action]| {
+            mode.members.iter().filter(move |(_, actions)| actions == wanted).map(|&(id, _)| id)
         };
-        let moves = |is_push: bool| {
-            let members = mode
-                .members
-                .iter()
-                .filter(|(_, action)| matches!(action, Some(Action::Push(_))) == is_push);
-            inline_table(members.filter_map(|&(token, action)| {
-                Some((listed(grammar, token), quoted(&grammar.modes[action?.target()?].name.text)))
-            }))
+        let name = |target: ModeId| &grammar.modes[target].name.text;
+        let change = |action: &Action| match *action {
+            Action::Pop => quoted("pop"),
+            Action::Push(target) => quoted(&format!("push {}", name(target))),
+            Action::Switch(target) => quoted(&format!("switch {}", name(target))),
+        };
+        let table = |key: &'static str| {
+            let entries = mode.members.iter().filter_map(|(token, actions)| {
+                let value = match (key, &actions[..]) {
+                    ("push", &[Action::Push(to)]) | ("switch", &[Action::Switch(to)]) => {
+                        quoted(name(to))
+                    }
+                    ("change", [_, _, ..]) => {
+                        format!("[{}]", Vec::from_iter(actions.iter().map(change)).join(", "))
+                    }
+                    _ => return None,
+                };
+                Some((listed(grammar, *token), value))
+            });
+            (key, inline_table(entries))
         };
         let fields = [
-            ("tokens", array(grammar, with(None))),
-            ("push", moves(true)),
-            ("pop", array(grammar, with(Some(Action::Pop)))),
-            ("switch", moves(false)),
+            ("tokens", array(grammar, with(&[]))),
+            table("push"),
+            ("pop", array(grammar, with(&[Action::Pop]))),
+            table("switch"),
+            table("change"),
         ];
         // Every token is in quotes, so a value without a quote is empty and is left out.
         let fields = fields.into_iter().filter(|(_, value)| value.contains('"'));

@@ -7,9 +7,12 @@ use fastrand::Rng;
 
 use super::spelling::Speller;
 use crate::analysis::spacing::{self, Word};
-use crate::grammar::{Action, END, Gap, MAIN, Matcher, ModeId, TokenId};
+use crate::grammar::{END, Gap, MAIN, Matcher, ModeId, TokenId};
 use crate::lexer::Candidates;
 use crate::pipeline::FrontEnd;
+
+/// How many stacks of modes the search for a token's mode looks at.
+const MAX_WAYS: usize = 64;
 
 /// The text so far, and the state that the lexer is in after reading that text.
 struct Writer<'a> {
@@ -55,7 +58,12 @@ pub(super) fn spell(
             Matcher::Fallback => {}
             Matcher::End if writer.needs_line_break && word.kind == END => {}
             Matcher::End => writer.text += spacing::separator(word.gap),
-            _ => writer.write(word, speller, rng)?,
+            _ => {
+                for helper in writer.way_to(token)? {
+                    writer.write_helper(helper, speller, rng)?;
+                }
+                writer.write(word, speller, rng)?
+            }
         }
     }
     let tokens = words.iter().map(|word| grammar.plain(word.kind));
@@ -76,6 +84,47 @@ impl Writer<'_> {
             _ => self.needs_line_break = true,
         }
         self.class = lexer.contexts.class_of[token];
+        Some(())
+    }
+
+    /// The fewest skips and tokens with `more` that lead to a mode in which `token` can be read.
+    fn way_to(&self, token: TokenId) -> Option<Vec<TokenId>> {
+        let FrontEnd { grammar, lexer, .. } = self.front_end;
+        let mut ways = vec![(self.modes.clone(), Vec::new())];
+        for index in 0..MAX_WAYS {
+            let (modes, way) = ways.get(index)?.clone();
+            let mode = *modes.last()?;
+            let context = lexer.contexts.index(mode, self.class, false);
+            let is_token = |id| grammar.known_as(id) == token && lexer.contexts.allows(context, id);
+            if grammar.token_ids().any(is_token) {
+                return Some(way);
+            }
+            for (helper, actions) in &grammar.modes[mode].members {
+                let mut modes = modes.clone();
+                actions.iter().for_each(|action| action.apply(&mut modes));
+                if grammar.tokens[*helper].skipped && ways.iter().all(|known| known.0 != modes) {
+                    ways.push((modes, [&way[..], &[*helper]].concat()));
+                }
+            }
+        }
+        None
+    }
+
+    /// Appends a text for a token that the rules do not see, and makes its changes of mode.
+    fn write_helper(
+        &mut self,
+        id: TokenId,
+        speller: &mut Speller<'_>,
+        rng: &mut Rng,
+    ) -> Option<()> {
+        let FrontEnd { grammar, lexer, .. } = self.front_end;
+        let mode = *self.modes.last()?;
+        let start = lexer.without_contextual(lexer.contexts.index(mode, self.class, false));
+        if !grammar.tokens[id].may_be_empty {
+            self.text += &speller.word_from(start, id, rng)?;
+        }
+        grammar.modes[mode].actions(id).iter().for_each(|action| action.apply(&mut self.modes));
+        self.last = None;
         Some(())
     }
 
@@ -120,23 +169,14 @@ impl Writer<'_> {
         self.text += separator;
         let is_contextual_literal =
             grammar.tokens[read].contextual.and(grammar.tokens[read].literal()).is_some();
-        self.last = (!lexer.delimiters.contains_key(&read) && !is_contextual_literal)
-            .then_some((start, self.text.len()));
+        self.last =
+            (!lexer.delimiters.contains_key(&read) && !is_contextual_literal && !word.is_empty())
+                .then_some((start, self.text.len()));
         self.text += &word;
         let last_piece =
             grammar.split_of(read).map_or(read, |split| split.pieces[split.pieces.len() - 1].0);
         (self.class, self.needs_line_break) = (lexer.contexts.class_of[last_piece], false);
-        let action = grammar.modes[mode]
-            .members
-            .iter()
-            .find(|(member, _)| *member == read)
-            .and_then(|&(_, action)| action);
-        if matches!(action, Some(Action::Switch(_)))
-            || (action == Some(Action::Pop) && self.modes.len() > 1)
-        {
-            self.modes.pop();
-        }
-        self.modes.extend(action.and_then(Action::target));
+        grammar.modes[mode].actions(read).iter().for_each(|action| action.apply(&mut self.modes));
         Some(())
     }
 

@@ -38,9 +38,9 @@ pub(super) struct Highlighter {
 fn is_quoted(grammar: &Grammar, token: TokenId) -> bool {
     let is_opened_by_quote = |mode: usize| {
         let mut members = grammar.modes.iter().flat_map(|mode| &mode.members);
-        members.any(|&(opener, action)| {
-            action.and_then(Action::target).is_some_and(|target| target.0 == mode && target != MAIN)
-                && grammar.tokens[opener].literal().is_some_and(|text| text.ends_with(QUOTES))
+        members.any(|(opener, actions)| {
+            actions.iter().filter_map(|it| Action::target(*it)).any(|it| it.0 == mode && it != MAIN)
+                && grammar.tokens[*opener].literal().is_some_and(|text| text.ends_with(QUOTES))
         })
     };
     let mut modes_with_token = (0..grammar.modes.len())

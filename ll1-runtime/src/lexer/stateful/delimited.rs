@@ -7,7 +7,7 @@ use alloc::{string::String, vec, vec::Vec};
 use core::ops::Range;
 
 use crate::lexer::matching::{Attempt, complete, find_closer, longest};
-use crate::tables::{Input, ModeTables, flag, group};
+use crate::tables::{Input, ModeTables, flag, nfa};
 use crate::text::is_line_start;
 use crate::token::Token;
 
@@ -71,7 +71,7 @@ pub(crate) fn closer_of(tables: &ModeTables<'_>, input: Input<'_>, opener: Token
 /// at once, in order of preference, and each thread carries the range that it has captured.
 fn find_group(code: &[u32], entry: usize, opener: &str) -> Range<usize> {
     let mut threads = vec![(entry, 0..0)];
-    let chars = opener.char_indices().map(|(at, c)| (at, Some(u32::from(c))));
+    let chars = opener.char_indices().map(|(at, c)| (at, Some(c)));
     for (at, c) in chars.chain([(opener.len(), None)]) {
         let (mut stack, mut seen) = (core::mem::take(&mut threads), Vec::new());
         stack.reverse();
@@ -81,18 +81,15 @@ fn find_group(code: &[u32], entry: usize, opener: &str) -> Range<usize> {
             }
             seen.push(address);
             match code[address..] {
-                [group::ACCEPT, ..] if c.is_none() => return range,
-                [group::OPEN, next, ..] => stack.push((next as usize, at..at)),
-                [group::CLOSE, next, ..] => stack.push((next as usize, range.start..at)),
-                [group::FORK, count, ref targets @ ..] => {
+                [nfa::ACCEPT, ..] if c.is_none() => return range,
+                [nfa::OPEN, next, ..] => stack.push((next as usize, at..at)),
+                [nfa::CLOSE, next, ..] => stack.push((next as usize, range.start..at)),
+                [nfa::FORK, count, ref targets @ ..] => {
                     let targets = targets[..count as usize].iter().rev();
                     stack.extend(targets.map(|&next| (next as usize, range.clone())));
                 }
-                [group::READ, next, count, ref ends @ ..] => {
-                    let mut ranges = ends[..2 * count as usize].chunks_exact(2);
-                    let fits =
-                        c.is_some_and(|c| ranges.any(|ends| (ends[0]..=ends[1]).contains(&c)));
-                    threads.extend(fits.then_some((next as usize, range)));
+                [nfa::READ, next, ref set @ ..] if c.is_some_and(|c| nfa::contains(set, c)) => {
+                    threads.push((next as usize, range));
                 }
                 _ => {}
             }

@@ -5,11 +5,13 @@
 //! it puts in or leaves out counts for the text that follows.
 
 mod delimited;
+mod finish;
 mod indentation;
 mod modes;
 mod state;
 mod step;
 
 pub(crate) use delimited::{close, closer_of, read};
+pub(crate) use finish::{Finish, finish};
 pub(crate) use state::{Stacks, State};
 pub(crate) use step::{Output, pieces, step};

@@ -38,6 +38,11 @@ impl Modes {
         }
     }
 
+    /// A number that falls with each pop, and rises with each push.
+    pub(super) fn level(self) -> u32 {
+        self.below
+    }
+
     pub(super) fn opener(self) -> Option<Range<usize>> {
         Some(self.opener.0 as usize..self.opener.1 as usize).filter(|range| !range.is_empty())
     }

@@ -3,10 +3,11 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::finish::EmptyRun;
 use super::indentation::{Change, Levels, indentation};
 use super::modes::Modes;
 use crate::Kind;
-use crate::tables::{Layout, ModeTables, Role, flag};
+use crate::tables::{Layout, ModeTables, Role, action, flag};
 use crate::text::{content_start, is_line_start};
 use crate::token::Token;
 
@@ -28,7 +29,8 @@ pub(super) enum Line {
 /// linked lists whose older entries lie in [`Stacks`].
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct State {
-    modes: Modes,
+    pub(super) modes: Modes,
+    pub(super) empty_run: EmptyRun,
     levels: Levels,
     /// How many brackets are open.
     brackets: u32,
@@ -109,7 +111,7 @@ impl State {
         }
     }
 
-    /// Pushes or pops a mode, if `token` does so in the current one.
+    /// Pushes or pops modes, if `token` does so in the current one.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn change_mode(
         &mut self,
@@ -119,7 +121,31 @@ impl State {
     ) {
         if tables.has_modes() {
             let action = tables.action(self.modes.top, token.kind);
-            self.modes.apply(&mut stacks.modes, action, token.span());
+            let (bits, index) = (action % (1 << action::MODE_SHIFT), action >> action::MODE_SHIFT);
+            if tables.action_lists.is_empty() || bits != action::LIST {
+                return self.modes.apply(&mut stacks.modes, action, token.span());
+            }
+            for &action in tables.action_lists[index.into()..].iter().take_while(|&&it| it != 0) {
+                self.modes.apply(&mut stacks.modes, action, token.span());
+            }
+        }
+    }
+
+    /// Makes all of a token's changes of mode. `inside` is the state that
+    /// [`finish`](super::finish()) has left, with the changes of the matches that have `more`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn change_mode_from(
+        &mut self,
+        tables: &ModeTables<'_>,
+        stacks: &mut Stacks,
+        token: Token,
+        inside: Self,
+    ) {
+        if tables.finish.is_some() {
+            (self.modes, self.empty_run) = (inside.modes, inside.empty_run);
+        }
+        if tables.finish.is_none() || !tables.role(token.kind).has(flag::MORE) {
+            self.change_mode(tables, stacks, token);
         }
     }
 

@@ -11,7 +11,7 @@ use super::state::{Line, Stacks, State};
 use crate::Kind;
 use crate::byte_scan::{scan_until, scan_while};
 use crate::lexer::direct::{Match, past_lone_space};
-use crate::tables::{ModeTables, Role, flag};
+use crate::tables::{Input, ModeTables, Role, flag};
 use crate::token::Token;
 
 /// Where the tokens of a step go.
@@ -22,7 +22,8 @@ pub(crate) trait Output {
 
     fn push(&mut self, token: Token);
 
-    /// Adds tokens of layout. They belong at the end of the token before, ahead of any skips.
+    /// Adds tokens of layout, or others with no text. They belong at the end of the token before, ahead
+    /// of any skips.
     fn push_layout(&mut self, kinds: impl Iterator<Item = Kind>);
 }
 
@@ -33,25 +34,30 @@ pub(crate) trait Output {
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn step<O: Output>(
     tables: &ModeTables<'_>,
-    text: &str,
+    input: Input<'_>,
     (offset, state, stacks): (&mut usize, &mut State, &mut Stacks),
     mut read: impl FnMut(usize, usize) -> Match,
     out: &mut O,
 ) -> bool {
-    let (mut class, mut line_start) = (state.class, None);
-    let (token, role, context) = loop {
+    let (text, mut class, mut line_start) = (input.text, state.class, None);
+    let (token, role, context, inside) = loop {
         if tables.skips_lone_space && !O::KEEPS_SKIPS {
             *offset = past_lone_space(text.as_bytes(), *offset).0;
         }
         let context = state.context(tables, class, text, *offset);
         let (kind, end) = read(*offset, context);
-        let (token, role) = (Token::new(kind, *offset, end), tables.role(kind));
+        let (mut token, mut inside) = (Token::new(kind, *offset, end), *state);
         debug_assert!(token.has_text() || kind == Kind::END, "the lexer must move on");
-        if !role.has(flag::SKIPS) {
-            break (token, role, context);
+        if let Some(finish) = tables.finish {
+            inside.class = class;
+            token = finish(tables, input, (&mut inside, stacks), token, &mut read);
         }
-        if O::KEEPS_SKIPS {
-            out.push(Token::skipped(role.kind, token.start, end));
+        let role = tables.role(token.kind);
+        if !role.has(flag::SKIPS) {
+            break (token, role, context, inside);
+        }
+        if O::KEEPS_SKIPS && token.has_text() {
+            out.push(Token::skipped(role.kind, token.start, token.end));
         }
         if let Some(layout) = tables.layout
             && state.minds_line_breaks()
@@ -64,8 +70,8 @@ pub(crate) fn step<O: Output>(
                 class = tables.role(layout.newline).class;
             }
         }
-        state.change_mode(tables, stacks, token);
-        *offset = end;
+        state.change_mode_from(tables, stacks, token, inside);
+        *offset = token.end;
     };
 
     if let Some(layout) = tables.layout
@@ -95,10 +101,14 @@ pub(crate) fn step<O: Output>(
             state.pass(tables.role(piece.kind));
         }
     } else {
-        out.push(Token { kind: role.kind, ..token });
+        if tables.finish.is_some() && !token.has_text() && token.kind != Kind::END {
+            out.push_layout(core::iter::once(role.kind));
+        } else {
+            out.push(Token { kind: role.kind, ..token });
+        }
         state.pass(role);
     }
-    state.change_mode(tables, stacks, token);
+    state.change_mode_from(tables, stacks, token, inside);
     *offset = token.end;
     token.kind == Kind::END
 }

@@ -20,11 +20,23 @@ pub const MAIN: ModeId = ModeId(0);
 pub struct Mode {
     /// The name of the mode.
     pub name: Name,
-    /// The tokens and skips that the mode lists, each with what it does to the stack of modes.
-    pub members: Vec<(TokenId, Option<Action>)>,
+    /// The tokens and skips that the mode lists, each with its changes to the stack of modes.
+    pub members: Vec<(TokenId, Vec<Action>)>,
 }
 
-/// What a token does to the stack of modes.
+impl Mode {
+    /// The changes that `token` makes in this mode, in order.
+    pub fn actions(&self, token: TokenId) -> &[Action] {
+        self.members.iter().find(|(member, _)| *member == token).map_or(&[], |(_, actions)| actions)
+    }
+
+    /// The changes that any token makes in this mode.
+    pub fn all_actions(&self) -> impl Iterator<Item = Action> {
+        self.members.iter().flat_map(|(_, actions)| actions).copied()
+    }
+}
+
+/// One change to the stack of modes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     /// Pushes this mode.
@@ -39,6 +51,14 @@ impl Action {
     /// The mode that is pushed or switched to.
     pub fn target(self) -> Option<ModeId> {
         if let Self::Push(mode) | Self::Switch(mode) = self { Some(mode) } else { None }
+    }
+
+    /// Makes this change to `stack`, whose top is last.
+    pub fn apply(self, stack: &mut Vec<ModeId>) {
+        if matches!(self, Self::Switch(_)) || (self == Self::Pop && stack.len() > 1) {
+            stack.pop();
+        }
+        stack.extend(self.target());
     }
 }
 

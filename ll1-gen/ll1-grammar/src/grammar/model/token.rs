@@ -25,6 +25,13 @@ pub struct Token {
     pub matcher: Matcher,
     /// Whether the token is a skip, such as white space, which rules never see.
     pub skipped: bool,
+    /// `more`: the token's text is the start of the next token. Such a token is also `skipped`.
+    pub has_more: bool,
+    /// `empty`: the pattern may match the empty text.
+    pub may_be_empty: bool,
+    /// `longest`: all paths through the pattern are followed, and not just the preferred one of each
+    /// alternative that has a lazy repeat.
+    pub is_longest: bool,
     /// What messages call the token, if not by its spelling.
     pub display: Option<String>,
     /// The message, if matching the token is an error.
@@ -129,6 +136,9 @@ impl Token {
             span,
             matcher,
             skipped: false,
+            has_more: false,
+            may_be_empty: false,
+            is_longest: false,
             display: None,
             error: None,
             soft: None,

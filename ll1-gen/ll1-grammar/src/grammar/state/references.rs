@@ -99,6 +99,8 @@ fn reference_error(id: TokenId, scope: &Scope) -> Option<Diagnostic> {
         "that leads back to it".into()
     } else if let Some((real, _)) = target.alias {
         format!("that is itself read as `{}`, so name that", scope.tokens[real].spelling())
+    } else if target.has_more {
+        "that has `more`; give this token `more` instead".into()
     } else if (token.skipped && !target.skipped) || (token.also.is_some() && target.skipped) {
         "one of them is skipped".into()
     } else if matches!(target.matcher, Matcher::Fallback) {

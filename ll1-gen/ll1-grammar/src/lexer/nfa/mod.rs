@@ -7,13 +7,16 @@
 //!
 //! [`Nfa::alphabet`] then groups the characters into the classes that are the DFA's columns.
 
+mod builder;
+
 use std::ops::Range;
 
-use regex_syntax::hir::{Class, Hir, HirKind, Look};
+use regex_syntax::hir::Hir;
 
-use super::alternatives::{Alternative, is_lazy};
+use super::alternatives::{Alternative, Paths, is_lazy};
 use crate::base::{Arrange, HashMap, HashSet};
 use crate::grammar::TokenId;
+use builder::{Builder, ranges};
 
 /// The limit on NFA states. A repeat such as `a{1000}` is written out, so a short pattern can reach
 /// the limit.
@@ -23,7 +26,7 @@ const MAX_STATES: usize = 100_000;
 pub type Ranges = Vec<(u32, u32)>;
 
 /// A state of an [`Nfa`].
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum State {
     /// Reads a character of the set with the first index, and goes to the state with the second.
     Read(usize, usize),
@@ -31,14 +34,28 @@ pub enum State {
     Fork(Vec<usize>),
     /// The token ends.
     Accept,
-    /// The token ends if the next character is in a set. If the test is negated, the token ends
-    /// unless the next character is in the set.
+    /// Goes on without reading if the next character is in a set. If the test is negated, it goes
+    /// on unless the next character is in the set.
     Guard {
         /// The index of the set in [`Nfa::sets`].
         set: usize,
         /// Whether the test is negated.
         is_negated: bool,
+        /// The state to go to.
+        next: usize,
     },
+    /// Reads the end of the input as one more character, and goes to this state.
+    End(usize),
+    /// Enters a lazy repeat of a token with `longest`, and goes to this state.
+    Lazy(usize),
+    /// A token has gone deeper than the DFA follows it: into recursion, or into a repeat that would make
+    /// the DFA too large.
+    Deep,
+    /// Goes to the first state, which starts a recursive fragment, and on return to the second. Only
+    /// the NFA of one recursive token has such states.
+    Call(usize, usize),
+    /// Ends a recursive fragment.
+    Return,
     /// Marks the start of the capture group, and goes to this state. Only the NFA that finds an
     /// opener's group has such states.
     GroupStart(usize),
@@ -47,7 +64,7 @@ pub enum State {
 }
 
 /// A state, and the alternative that the state belongs to.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Node {
     /// The state.
     pub state: State,
@@ -58,9 +75,25 @@ pub struct Node {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Owner {
     pub(super) token: TokenId,
-    /// Set if the alternative has a lazy repeat, and so stops at its first preferred match. The
-    /// value is the alternative's final state, which identifies the alternative.
+    /// Set if the order of the paths matters, because of a lazy repeat. The value is the same for all
+    /// states whose paths are compared: those of an alternative, or with `longest`, of the token.
     pub(super) lazy: Option<usize>,
+    /// Whether a path in this state stops once a preferred path has matched.
+    pub(super) yields: bool,
+    is_longest: bool,
+}
+
+/// What an NFA is built for.
+#[derive(Debug, Default, PartialEq)]
+enum Purpose {
+    /// The subset construction. The first call of a recursive fragment is followed as far as its
+    /// return or a further call, and both lead to [`State::Deep`].
+    #[default]
+    Dfa,
+    /// To find an opener's group.
+    Group,
+    /// To read a recursive token.
+    Recursion,
 }
 
 /// A nondeterministic automaton.
@@ -71,8 +104,7 @@ pub struct Nfa {
     /// The sets of characters that the states test.
     pub sets: Vec<Ranges>,
     set_indices: HashMap<Ranges, usize>,
-    /// Whether capture groups get `GroupStart` and `GroupEnd` states.
-    finds_group: bool,
+    purpose: Purpose,
 }
 
 /// A partition of all characters into classes. No pattern tells two characters of one class apart.
@@ -84,24 +116,79 @@ pub(super) struct Alphabet {
     pub(super) set_classes: Vec<Vec<usize>>,
 }
 
+impl Alphabet {
+    /// Whether the set with the index `set` has the characters of `class`.
+    pub(super) fn contains(&self, set: usize, class: usize) -> bool {
+        self.set_classes[set].binary_search(&class).is_ok()
+    }
+}
+
 impl Nfa {
     /// Adds an alternative of a token, and returns the alternative's first state. Returns `None` if
     /// the NFA gets too large.
     pub(super) fn add(&mut self, token: TokenId, alternative: &Alternative) -> Option<usize> {
-        let owner = Owner { token, lazy: is_lazy(&alternative.body).then_some(self.nodes.len()) };
-        let end = alternative.guard.as_ref().map_or(State::Accept, |guard| {
-            let ranges =
-                guard.characters.iter().map(|range| (range.start().into(), range.end().into()));
-            State::Guard { set: self.set(ranges.collect()), is_negated: guard.is_negated }
-        });
-        let end = self.push(end, owner)?;
-        self.compile(owner, &alternative.body, end)
+        let first = self.nodes.len();
+        let owner = match alternative.paths {
+            Paths::Preferred => {
+                let lazy = is_lazy(&alternative.body).then_some(first);
+                Owner { token, lazy, yields: true, is_longest: false }
+            }
+            Paths::All { has_lazy, .. } => {
+                let sibling = self.nodes.last().filter(|node| node.owner.token == token);
+                let lazy = sibling.map_or(has_lazy.then_some(first), |node| node.owner.lazy);
+                Owner { token, lazy, yields: false, is_longest: true }
+            }
+        };
+        let mut end = self.push(State::Accept, owner)?;
+        if let Some(guard) = &alternative.guard {
+            let set = self.set(ranges(&guard.characters));
+            end =
+                self.push(State::Guard { set, is_negated: guard.is_negated, next: end }, owner)?;
+        }
+        let is_shallow = self.purpose == Purpose::Dfa
+            && matches!(alternative.paths, Paths::All { is_shallow: true, .. });
+        let mut builder = Builder { nfa: self, owner, is_shallow, bodies: Vec::new(), deep: None };
+        let start = builder.compile(&alternative.body, end)?;
+        if self.purpose == Purpose::Dfa && owner.is_longest && is_lazy(&alternative.body) {
+            self.copy_for_lazy_paths(first)?;
+        }
+        Some(start)
+    }
+
+    /// Adds a copy of the states from `first` on, for the paths that have entered a lazy repeat.
+    fn copy_for_lazy_paths(&mut self, first: usize) -> Option<()> {
+        let count = self.nodes.len() - first;
+        for index in first..first + count {
+            let Node { mut state, owner } = self.nodes[index].clone();
+            match &mut state {
+                State::Fork(targets) => targets.iter_mut().for_each(|next| *next += count),
+                State::Read(_, next) | State::Guard { next, .. } | State::End(next) => {
+                    *next += count
+                }
+                State::Lazy(next) => {
+                    *next += count;
+                    self.nodes[index].state = State::Lazy(*next);
+                }
+                _ => {}
+            }
+            self.push(state, Owner { yields: true, ..owner })?;
+        }
+        Some(())
     }
 
     /// Builds an NFA that locates the capture group of `pattern`. Also returns its first state.
     pub(super) fn with_group(token: TokenId, pattern: &Hir) -> Option<(Self, usize)> {
-        let mut nfa = Self { finds_group: true, ..Self::default() };
+        let mut nfa = Self { purpose: Purpose::Group, ..Self::default() };
         let start = nfa.add(token, &Alternative::plain(pattern.clone()))?;
+        Some((nfa, start))
+    }
+
+    /// Builds the NFA that reads a recursive token at any depth. Also returns its first state.
+    pub(super) fn recursive(token: TokenId, alternatives: &[Alternative]) -> Option<(Self, usize)> {
+        let mut nfa = Self { purpose: Purpose::Recursion, ..Self::default() };
+        let starts = alternatives.iter().map(|alternative| nfa.add(token, alternative));
+        let fork = State::Fork(starts.collect::<Option<_>>()?);
+        let start = nfa.push(fork, nfa.nodes.last()?.owner)?;
         Some((nfa, start))
     }
 
@@ -149,74 +236,6 @@ impl Nfa {
             self.sets.push(ranges.clone());
             self.sets.len() - 1
         })
-    }
-
-    fn read(&mut self, owner: Owner, ranges: Ranges, next: usize) -> Option<usize> {
-        let set = self.set(ranges);
-        self.push(State::Read(set, next), owner)
-    }
-
-    /// Adds states that match `pattern` and then go to `next`, and returns the first of them. The
-    /// regex parser limits nesting, which bounds the recursion.
-    fn compile(&mut self, owner: Owner, pattern: &Hir, next: usize) -> Option<usize> {
-        match pattern.kind() {
-            // `\z` is only allowed at the end, so the token ends here if no character follows.
-            HirKind::Look(Look::End) => {
-                let set = self.set(vec![(0, char::MAX.into())]);
-                self.push(State::Guard { set, is_negated: true }, owner)
-            }
-            HirKind::Empty | HirKind::Look(_) => self.push(State::Fork(vec![next]), owner),
-            HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0)
-                .chars()
-                .try_rfold(next, |next, c| self.read(owner, vec![(c.into(), c.into())], next)),
-            HirKind::Class(Class::Unicode(class)) => self.read(
-                owner,
-                class.iter().map(|range| (range.start().into(), range.end().into())).collect(),
-                next,
-            ),
-            HirKind::Class(Class::Bytes(class)) => self.read(
-                owner,
-                class.iter().map(|range| (range.start().into(), range.end().into())).collect(),
-                next,
-            ),
-            HirKind::Capture(group) if self.finds_group => {
-                let end = self.push(State::GroupEnd(next), owner)?;
-                let inner = self.compile(owner, &group.sub, end)?;
-                self.push(State::GroupStart(inner), owner)
-            }
-            HirKind::Capture(group) => self.compile(owner, &group.sub, next),
-            HirKind::Concat(parts) => {
-                parts.iter().try_rfold(next, |next, part| self.compile(owner, part, next))
-            }
-            HirKind::Alternation(parts) => {
-                let starts = parts
-                    .iter()
-                    .map(|part| self.compile(owner, part, next))
-                    .collect::<Option<_>>()?;
-                self.push(State::Fork(starts), owner)
-            }
-            HirKind::Repetition(repeat) => {
-                let fork = |item: usize| {
-                    State::Fork(if repeat.greedy { vec![item, next] } else { vec![next, item] })
-                };
-                let (mut start, mut copies) = (next, repeat.min);
-                if let Some(most) = repeat.max {
-                    for _ in repeat.min..most {
-                        let item = self.compile(owner, &repeat.sub, start)?;
-                        start = self.push(fork(item), owner)?;
-                    }
-                } else {
-                    // `x*` is built as `(x+)?`. That gives the same order of preference as the
-                    // regex crate, even if `x` can match the empty text.
-                    let again = self.push(State::Fork(Vec::new()), owner)?;
-                    let item = self.compile(owner, &repeat.sub, again)?;
-                    self.nodes[again].state = fork(item);
-                    start = if copies == 0 { self.push(fork(item), owner)? } else { item };
-                    copies = copies.saturating_sub(1);
-                }
-                (0..copies).try_fold(start, |next, _| self.compile(owner, &repeat.sub, next))
-            }
-        }
     }
 
     /// Puts characters in one class if they are members of exactly the same sets. An interval
