@@ -9,12 +9,18 @@ use crate::compile::{Error, file};
 use crate::import::{self, Imported};
 
 pub(super) fn import(options: &Import) -> Outcome {
-    let Imported { source, toml, diagnostics } =
+    let Imported { source, toml, diagnostics, summary } =
         import::import(&options.files, options.start.as_deref())?;
     console::report(&source, &diagnostics);
     let Some(toml) = toml else { return Ok(Status::Failed) };
+    write(options, &toml)?;
+    summary.iter().for_each(|line| console::eprint_escaped(line));
+    Ok(Status::Success)
+}
+
+fn write(options: &Import, toml: &str) -> Result<(), Error> {
     let Some(output) = options.output.as_deref().filter(|&path| path != Path::new("-")) else {
-        return console::print(|out| out.write_all(toml.as_bytes())).map(|()| Status::Success);
+        return console::print(|out| out.write_all(toml.as_bytes()));
     };
     // Users edit an imported grammar, so an existing file that differs may hold their work.
     let old = if output.is_file() { file::read_output(output)? } else { None };
@@ -24,8 +30,8 @@ pub(super) fn import(options: &Import) -> Outcome {
             output.display()
         )));
     }
-    if file::write_if_ours(output, &toml, |_| true)? {
+    if file::write_if_ours(output, toml, |_| true)? {
         console::eprint_escaped(&format!("wrote {}", output.display()));
     }
-    Ok(Status::Success)
+    Ok(())
 }

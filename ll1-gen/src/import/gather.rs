@@ -11,6 +11,7 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::source::Source;
 use crate::base::{HashMap, graph, words};
 use crate::compile::{self, Error, file};
+use crate::grammar::is_identifier;
 
 /// Reads the given files and all files that they name, and merges them. An importing grammar's
 /// rules come before the imported rules, and override imported rules of the same name. Returns
@@ -56,11 +57,20 @@ pub(super) fn gather(
         Grammar::default(),
         Vec::from_iter(roots.into_iter().chain(0..files.len()).rev().map(|index| (index, None))),
     );
+    let names = Vec::from_iter(files.iter().map(|grammar| grammar.name.text.clone()));
     let mut files: Vec<Option<Grammar>> = files.into_iter().map(Some).collect();
     while let Some((index, inherited)) = work.pop() {
         let Some(mut grammar) = files[index].take() else { continue };
-        let ignore_case = grammar.ignore_case.or(inherited);
-        work.extend(edges[index].iter().rev().map(|&inner| (inner, ignore_case)));
+        // An imported grammar has the options of the grammar that imports it, and not its own.
+        let ignore_case = inherited.unwrap_or(grammar.ignore_case);
+        let is_imported = |inner: usize| {
+            grammar
+                .vocabulary
+                .as_ref()
+                .is_none_or(|lexer| lexer.text.trim_matches('\'') != names[inner])
+        };
+        let inner_files = edges[index].iter().rev();
+        work.extend(inner_files.map(|&inner| (inner, is_imported(inner).then_some(ignore_case))));
         grammar
             .tokens
             .iter_mut()
@@ -70,11 +80,24 @@ pub(super) fn gather(
         let shared = all.comments.iter().zip(&grammar.comments).take_while(|(a, b)| a == b).count();
         all.comments.extend(grammar.comments.drain(shared..));
         all.declared.append(&mut grammar.declared);
+        all.code.append(&mut grammar.code);
+        all.base_classes
+            .extend(grammar.base_class.and_then(|name| base_class(&name, &paths[index])));
         merge(&mut all.tokens, grammar.tokens, diagnostics);
         merge(&mut all.rules, grammar.rules, diagnostics);
     }
     check_names(&all, diagnostics);
     Ok(Some(all))
+}
+
+/// The source of the class `name` in Java or C#, if it lies beside the grammar at `origin`, or there
+/// in a folder with the name of ANTLR's target.
+fn base_class(name: &str, origin: &Path) -> Option<String> {
+    let name = name.rsplit('.').next().filter(|name| is_identifier(name))?;
+    let places = [("", "java"), ("", "cs"), ("Java/", "java"), ("CSharp/", "cs")];
+    let paths =
+        places.map(|(folder, ending)| compile::beside(origin, &format!("{folder}{name}.{ending}")));
+    paths.iter().filter(|path| path.is_file()).find_map(|path| file::read_text(path).ok())
 }
 
 /// The index in `paths` of the grammar called `name`. If that grammar is not known yet, the file

@@ -9,19 +9,20 @@
 //! ```
 //!
 //! The files are [read](read) and [gathered](gather) into one [model]. The model's lexer rules
-//! become [tokens] and its parser rules become [rules]. Together they are the [output], which is
+//! become [tokens] and its parser rules become [rules], both without their [predicates]. Together they are the [output], which is
 //! [written](write) as TOML. Whatever does not carry over gets a warning, and a comment on the
 //! entry that it belonged to.
 
+mod case;
+mod commands;
 mod gather;
 mod model;
-mod more;
 mod names;
 mod operators;
 mod output;
 mod pattern;
+mod predicates;
 mod read;
-mod recursion;
 mod rules;
 mod shadowed;
 mod tokens;
@@ -29,6 +30,7 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
+use self::model::CHANGES;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::source::Source;
 use crate::compile::{self, Error};
@@ -44,6 +46,8 @@ pub struct Imported {
     pub toml: Option<String>,
     /// The errors and warnings, with spans in `source`.
     pub diagnostics: Diagnostics,
+    /// The line to print last, if the language changes.
+    pub summary: Option<String>,
 }
 
 /// Imports a combined grammar, or a lexer and a parser. `start` names the start rule.
@@ -53,7 +57,9 @@ pub fn import(paths: &[PathBuf], start: Option<&str>) -> Result<Imported, Error>
     let toml = grammar.filter(|_| diagnostics.errors() == 0).and_then(|mut grammar| {
         let starts = rules::starts(&mut grammar.rules, start, &mut diagnostics)?;
         rules::fix_unproductive(&mut grammar, &mut diagnostics);
+        tokens::prepare(&mut grammar, &mut diagnostics);
         let mut tokens = tokens::convert(&grammar, &mut diagnostics);
+        predicates::in_parser(&mut grammar, &mut tokens, &mut diagnostics);
         let renamed = names::rename(&mut grammar.rules, &mut tokens);
         let starts: Vec<String> =
             starts.iter().map(|&index| grammar.rules[index].name.text.clone()).collect();
@@ -65,14 +71,44 @@ pub fn import(paths: &[PathBuf], start: Option<&str>) -> Result<Imported, Error>
         }
         Some(toml)
     });
-    Ok(Imported { source, toml: toml.filter(|_| diagnostics.errors() == 0), diagnostics })
+    let toml = toml.filter(|_| diagnostics.errors() == 0);
+    let summary = summary(&diagnostics).filter(|_| toml.is_some());
+    Ok(Imported { source, toml, diagnostics: without_repeats(&diagnostics), summary })
+}
+
+/// The line that counts the places where the language changes, if there are any.
+fn summary(diagnostics: &Diagnostics) -> Option<String> {
+    let is_change = |found: &&Diagnostic| found.labels.iter().any(|it| it.1.starts_with(CHANGES));
+    Some(match diagnostics.sorted().into_iter().filter(is_change).count() {
+        0 => return None,
+        1 => format!("warning: {CHANGES} in 1 place, where a comment says so"),
+        count => format!("warning: {CHANGES} in {count} places, and at each a comment says so"),
+    })
+}
+
+/// `diagnostics` with only the first of the warnings that differ in nothing but a name.
+fn without_repeats(diagnostics: &Diagnostics) -> Diagnostics {
+    let mut kept: Vec<(String, Diagnostic, usize)> = Vec::new();
+    for found in diagnostics.sorted() {
+        let wording: String = found.title.split('`').step_by(2).collect();
+        match kept.iter_mut().find(|(known, first, _)| !first.is_error && *known == wording) {
+            Some((.., repeats)) => *repeats += 1,
+            None => kept.push((wording, found.clone(), 0)),
+        }
+    }
+    let counted = kept.into_iter().map(|(_, first, repeats)| match repeats {
+        0 => first,
+        _ => first.note(format!("and {repeats} more like this")),
+    });
+    Diagnostics(counted.collect())
 }
 
 /// The grammar file for one `.g4` file, unless that has errors, and all that `import` says of it.
 pub fn import_file(path: &Path) -> (Option<String>, String) {
     compile::with_large_stack(|| match import(&[path.into()], None) {
-        Ok(Imported { source, toml, diagnostics }) => {
-            (toml, diagnostics.render(&source, &annotate_snippets::Renderer::plain()))
+        Ok(Imported { source, toml, diagnostics, summary }) => {
+            let report = diagnostics.render(&source, &annotate_snippets::Renderer::plain());
+            (toml, summary.into_iter().fold(report, |report, last| format!("{report}\n{last}")))
         }
         Err(error) => (None, format!("error: {error}")),
     })

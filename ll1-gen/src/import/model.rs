@@ -1,5 +1,7 @@
-//! The model of an ANTLR grammar: its rules, options and comments, without its embedded code.
+//! The model of an ANTLR grammar: its rules, options and comments, of its embedded code only the text.
 //! `read` builds the model, and the other modules convert it.
+
+use std::collections::BTreeSet;
 
 use crate::base::HashMap;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Span};
@@ -7,6 +9,8 @@ pub(super) use crate::grammar::Name;
 
 /// ANTLR's name for the mode in which lexing starts.
 pub(super) const DEFAULT_MODE: &str = "DEFAULT_MODE";
+/// The words that mark a difference in the language, in a warning and in a comment.
+pub(super) const CHANGES: &str = "the language changes";
 
 /// One `.g4` file, or several files merged into one grammar.
 #[derive(Default)]
@@ -22,6 +26,12 @@ pub(super) struct Grammar {
     pub(super) ignore_case: Option<bool>,
     /// The names in `tokens { ... }`.
     pub(super) declared: Vec<Name>,
+    /// The text of each action and each predicate.
+    pub(super) code: Vec<String>,
+    /// The option `superClass`.
+    pub(super) base_class: Option<String>,
+    /// The source of each base class that was found.
+    pub(super) base_classes: Vec<String>,
     /// The lexer rules.
     pub(super) tokens: Vec<Rule>,
     /// The parser rules.
@@ -37,6 +47,8 @@ pub(super) struct Rule {
     pub(super) is_fragment: bool,
     pub(super) mode: String,
     pub(super) ignore_case: Option<bool>,
+    /// The literal by which parser rules may name this lexer rule.
+    pub(super) literal: Option<String>,
 }
 
 #[derive(Clone, Default)]
@@ -62,6 +74,8 @@ pub(super) struct Comments {
 pub(super) enum Expr {
     Name(Name),
     Literal(Name),
+    /// ASCII text in any letter case.
+    Caseless(String),
     /// A set of characters: ranges of code points, and Unicode properties in the syntax of our
     /// patterns, such as `\p{L}`.
     Set(Vec<(u32, u32)>, Vec<String>),
@@ -75,6 +89,14 @@ pub(super) enum Expr {
     Choice(Vec<Expr>),
     Repeat(Box<Expr>, Repeat),
     Label(Name, Box<Expr>),
+    /// A predicate, with its braces. It is later replaced by the three forms below, or left out.
+    Predicate(Name),
+    /// A test that the next character, or the next tokens, match. With `false` they must not match.
+    Ahead(Box<Expr>, bool),
+    /// A test that the token starts a line.
+    LineStart,
+    /// A test that a line end is skipped before the next token, or with `false`, that none is.
+    Newline(bool),
 }
 
 #[derive(Clone, Copy)]
@@ -106,6 +128,22 @@ impl Comments {
         diagnostics.push(Diagnostic::warning(text).at(span));
     }
 
+    /// Like [`Comments::warn`], for a difference in the language. `how` completes [`CHANGES`].
+    pub(super) fn warn_of_change(
+        &mut self,
+        (text, how): (&str, &str),
+        span: Span,
+        diagnostics: &mut Diagnostics,
+    ) {
+        self.above.push(format!("Import: {text}, so {CHANGES}{how}."));
+        diagnostics.push(Diagnostic::warning(text).label(span, format!("{CHANGES}{how}")));
+    }
+
+    /// Quotes `code` in the lines above the entry.
+    pub(super) fn quote(&mut self, code: &str) {
+        self.above.extend(code.lines().map(|line| format!("  {}", line.trim_end())));
+    }
+
     /// Appends all the comments of `other` to the lines above the entry.
     pub(super) fn absorb(&mut self, other: Self) {
         self.above.extend(other.above.into_iter().chain(other.beside));
@@ -130,6 +168,12 @@ impl Rule {
             comments.absorb(inner);
         }
         comments
+    }
+
+    /// Replaces each part of each alternative by the result of `change`.
+    pub(super) fn change_parts(&mut self, change: &mut dyn FnMut(&Expr) -> Expr) {
+        let parts = self.alternatives.iter_mut().flat_map(|alternative| &mut alternative.parts);
+        parts.for_each(|part| *part = change(part));
     }
 
     /// Every expression in the rule, at any depth.
@@ -173,12 +217,23 @@ impl Expr {
         }
     }
 
+    /// Whether some path through this expression names no rule that is `unproductive`.
+    pub(super) fn is_productive(&self, unproductive: &BTreeSet<String>) -> bool {
+        match self {
+            Self::Name(name) => !unproductive.contains(&name.text),
+            Self::Choice(parts) => parts.iter().any(|part| part.is_productive(unproductive)),
+            Self::Repeat(_, repeat) if repeat.mark != '+' => true,
+            _ => self.children().iter().all(|part| part.is_productive(unproductive)),
+        }
+    }
+
     pub(super) fn children(&self) -> &[Self] {
         match self {
             Self::Sequence(parts) | Self::Choice(parts) => parts,
-            Self::Not(item, _) | Self::Repeat(item, _) | Self::Label(_, item) => {
-                std::slice::from_ref(item)
-            }
+            Self::Not(item, _)
+            | Self::Repeat(item, _)
+            | Self::Label(_, item)
+            | Self::Ahead(item, _) => std::slice::from_ref(item),
             _ => &[],
         }
     }
@@ -197,6 +252,7 @@ impl Expr {
             Self::Sequence(parts) => Self::sequence(parts.iter().map(change)),
             Self::Choice(parts) => Self::choice(parts.iter().map(change)),
             Self::Not(item, span) => Self::Not(Box::new(change(item)), *span),
+            Self::Ahead(item, must_match) => Self::Ahead(Box::new(change(item)), *must_match),
             Self::Repeat(item, repeat) => Self::repeat(change(item), *repeat),
             Self::Label(name, item) => Self::Label(name.clone(), Box::new(change(item))),
             leaf => leaf.clone(),

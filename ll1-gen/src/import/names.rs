@@ -74,6 +74,7 @@ pub(super) fn rename(rules: &mut [Rule], tokens: &mut Tokens) -> Renamed {
             .filter(|_| !token.is_skipped)
             .unwrap_or(&token.name.text)
             .clone();
+        token.also = token.also.take().and_then(|kind| renamed.get(&kind).cloned());
     }
     let mut namespace = Namespace::default();
     for rule in rules.iter_mut() {

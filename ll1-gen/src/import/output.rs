@@ -18,8 +18,6 @@ pub(super) enum Action {
 pub(super) enum Form {
     Literal(String),
     Pattern(String),
-    /// An opener and a closer, between which further pairs may nest.
-    Nested(String, String),
     /// The token is declared, but the lexer does not produce it.
     External,
     /// The token is never read, and leaves only its comments in the file.
@@ -35,14 +33,21 @@ pub(super) struct Token {
     pub(super) kind: String,
     pub(super) body: Expr,
     pub(super) form: Form,
-    pub(super) ignore_case: bool,
+    /// Whether its pattern needs the key `empty`, and the key `longest`.
+    pub(super) may_be_empty: bool,
+    pub(super) is_longest: bool,
+    /// The kind that rules may also take it as.
+    pub(super) also: Option<String>,
     pub(super) mode: String,
-    pub(super) action: Option<Action>,
+    pub(super) actions: Vec<Action>,
+    /// Whether rules never see the token. That is also so if it `has_more`.
     pub(super) is_skipped: bool,
+    /// If it has the command `channel`, whether that names another channel than the default.
+    pub(super) is_hidden: Option<bool>,
     /// Whether the token has the command `more`, which makes it the start of the next token.
     pub(super) has_more: bool,
-    /// Whether a token with `more` enters this token's mode, so that this token can be its end.
-    pub(super) ends_another: bool,
+    /// Whether the token is not the author's, and stands in for something that ANTLR's lexer does.
+    pub(super) is_added: bool,
     /// Whether the token is a literal that parser rules use and no lexer rule declares.
     pub(super) is_implicit: bool,
     pub(super) comments: Comments,
@@ -104,12 +109,15 @@ impl Token {
             name,
             body,
             form: Form::Dropped,
-            ignore_case: false,
+            may_be_empty: false,
+            is_longest: false,
+            also: None,
             mode: DEFAULT_MODE.into(),
-            action: None,
+            actions: Vec::new(),
+            is_hidden: None,
             is_skipped: false,
             has_more: false,
-            ends_another: false,
+            is_added: false,
             is_implicit: false,
             comments: Comments::default(),
         }

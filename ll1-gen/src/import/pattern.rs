@@ -9,31 +9,35 @@
 
 use std::collections::BTreeMap;
 
-use super::model::{EMPTY, Expr, NEVER, Repeat};
+use super::model::{Expr, Name, Repeat};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 
 /// A text with more characters than this is not treated as a literal.
 const MAX_SPELLING: usize = 200;
-/// The most alternatives that [`Patterns::expand_choices`] expands a pattern into.
-const MAX_EXPANSIONS: usize = 32;
 
 /// The facts about each lexer rule so far, by name. A rule is added after the rules that it names.
 #[derive(Default)]
 pub(super) struct Patterns(BTreeMap<String, RuleFacts>);
 
 struct RuleFacts {
-    body: Expr,
-    ignore_case: bool,
     /// The only text that the rule matches, if there is just one.
     spelling: Option<Spelling>,
     /// The inside of the character class that the rule is, if it is a class.
     class: Option<String>,
-    /// If the rule matches the empty text, an expression for its other matches.
-    non_empty: Option<Expr>,
-    /// Whether the rule has an `EOF`, itself or in a rule that it names.
-    has_eof: bool,
-    /// Whether the rule has a lazy repeat, itself or in a rule that it names.
-    is_lazy: bool,
+    is_nullable: bool,
+    needs: Needs,
+}
+
+/// What a pattern has that bears on the key `longest`. A later variant outweighs an earlier one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Needs {
+    /// Only characters, one after another.
+    Nothing,
+    /// A greedy repeat or a choice.
+    Branches,
+    /// A lazy repeat that all paths enter at the same place, so that the preferred match is ANTLR's.
+    OneLazyPath,
+    Longest,
 }
 
 /// The only text that an expression matches. Each character comes with whether it also matches in
@@ -77,24 +81,15 @@ fn range((low, high): (u32, u32)) -> String {
 }
 
 /// The pattern that matches exactly `text`.
-pub(super) fn escaped(text: &str) -> String {
+fn escaped(text: &str) -> String {
     text.chars().map(|c| escape(c.into(), false)).collect()
 }
 
 impl Patterns {
-    pub(super) fn add(&mut self, name: &str, body: Expr, ignore_case: bool) {
-        let (spelling, class) = (self.spelling(&body, ignore_case), self.class(&body));
-        let (non_empty, has_eof) =
-            (self.is_nullable(&body).then(|| self.non_empty(&body)), self.has_eof(&body));
-        let is_lazy = self.is_lazy(&body);
-        self.0.insert(
-            name.into(),
-            RuleFacts { body, ignore_case, spelling, class, non_empty, has_eof, is_lazy },
-        );
-    }
-
-    pub(super) fn body(&self, name: &str) -> Option<&Expr> {
-        self.0.get(name).map(|rule| &rule.body)
+    pub(super) fn add(&mut self, name: &str, body: &Expr) {
+        let (spelling, class) = (self.spelling(body), self.class(body));
+        let (is_nullable, needs) = (self.is_nullable(body), self.needs(body));
+        self.0.insert(name.into(), RuleFacts { spelling, class, is_nullable, needs });
     }
 
     /// The facts about the rule that `expr` names, if `expr` is a name.
@@ -104,8 +99,8 @@ impl Patterns {
 
     /// The only text that `expr` matches, if there is just one. Both `'if'` and `I F`, where
     /// `I : [iI]` and `F : [fF]`, spell `if`.
-    pub(super) fn spelling(&self, expr: &Expr, ignore_case: bool) -> Option<Spelling> {
-        let letter = |c: char| (c, ignore_case && c.to_lowercase().ne(c.to_uppercase()));
+    pub(super) fn spelling(&self, expr: &Expr) -> Option<Spelling> {
+        let letter = |c: char| (c, false);
         let either = |spellings: Vec<Spelling>| match Vec::from_iter(
             spellings.iter().map(Vec::as_slice),
         )[..]
@@ -116,15 +111,12 @@ impl Patterns {
             }
             _ => None,
         };
-        let spellings = || {
-            expr.children()
-                .iter()
-                .map(|child| self.spelling(child, ignore_case))
-                .collect::<Option<Vec<_>>>()
-        };
+        let spellings =
+            || expr.children().iter().map(|child| self.spelling(child)).collect::<Option<Vec<_>>>();
         match expr {
             Expr::Name(_) => self.known(expr)?.spelling.clone(),
             Expr::Literal(text) => Some(text.text.chars().map(letter).collect()),
+            Expr::Caseless(text) => Some(text.chars().map(|c| (c, c.is_alphabetic())).collect()),
             Expr::Set(ranges, properties) if properties.is_empty() => {
                 let one = |&(low, high): &(u32, u32)| {
                     Some(vec![letter(char::from_u32(low).filter(|_| low == high)?)])
@@ -144,6 +136,12 @@ impl Patterns {
         match expr {
             Expr::Name(_) => self.known(expr)?.class.clone(),
             Expr::Literal(text) => Some(escape(text.text.parse::<char>().ok()?.into(), true)),
+            Expr::Caseless(text) => {
+                let c: char = text.parse().ok()?;
+                let mut cases = vec![c.to_ascii_lowercase(), c.to_ascii_uppercase()];
+                cases.dedup();
+                Some(cases.into_iter().map(|c| escape(c.into(), true)).collect())
+            }
             Expr::Set(ranges, properties) => {
                 Some(ranges.iter().copied().map(range).chain(properties.iter().cloned()).collect())
             }
@@ -158,148 +156,43 @@ impl Patterns {
 
     pub(super) fn is_nullable(&self, expr: &Expr) -> bool {
         match expr {
-            Expr::Name(_) => self.known(expr).is_some_and(|rule| rule.non_empty.is_some()),
+            Expr::Name(_) => self.known(expr).is_some_and(|rule| rule.is_nullable),
             Expr::Choice(parts) => parts.iter().any(|part| self.is_nullable(part)),
             Expr::Repeat(item, repeat) => repeat.mark != '+' || self.is_nullable(item),
             Expr::Sequence(parts) => parts.iter().all(|part| self.is_nullable(part)),
-            other => matches!(other, Expr::End),
+            other => matches!(other, Expr::End | Expr::Ahead(..) | Expr::LineStart),
         }
     }
 
-    /// An expression for all matches of `expr` except the empty text: `a* b?` gives `a+ b? | b`.
-    pub(super) fn non_empty(&self, expr: &Expr) -> Expr {
-        match expr {
-            _ if !self.is_nullable(expr) => expr.clone(),
-            Expr::Name(_) => {
-                self.known(expr).and_then(|rule| rule.non_empty.clone()).unwrap_or(NEVER)
+    /// Whether a token with this `body` needs the key `longest` to match what ANTLR matches.
+    pub(super) fn needs_longest(&self, body: &Expr) -> bool {
+        // Any pattern may end with one look-ahead.
+        let needs = match body {
+            Expr::Ahead(..) => Needs::Nothing,
+            Expr::Sequence(parts) if matches!(parts.last(), Some(Expr::Ahead(..))) => {
+                self.needs(&Expr::Sequence(parts[..parts.len() - 1].into()))
             }
-            Expr::Choice(_) => expr.map(&mut |part| self.non_empty(part)),
-            Expr::Repeat(item, Repeat { mark: '?', .. }) => self.non_empty(item),
-            Expr::Repeat(item, repeat) => {
-                Expr::repeat(self.non_empty(item), Repeat { mark: '+', ..*repeat })
-            }
-            Expr::Sequence(parts) => Expr::choice((0..parts.len()).map(|at| {
-                Expr::sequence(
-                    [self.non_empty(&parts[at])].into_iter().chain(parts[at + 1..].iter().cloned()),
-                )
-            })),
-            _ => NEVER,
-        }
-    }
-
-    fn has_eof(&self, expr: &Expr) -> bool {
-        expr.parts().any(|part| {
-            matches!(part, Expr::End) || self.known(part).is_some_and(|rule| rule.has_eof)
-        })
-    }
-
-    /// `expr` without the paths on which `EOF` is not at the very end of the token. `is_last` says
-    /// whether `expr` itself ends the token. `dropped_eof` is set if a path was dropped.
-    pub(super) fn without_inner_eof(
-        &self,
-        expr: &Expr,
-        is_last: bool,
-        dropped_eof: &mut bool,
-    ) -> Expr {
-        match expr {
-            _ if !self.has_eof(expr) => expr.clone(),
-            Expr::End | Expr::Name(_) if is_last => expr.clone(),
-            Expr::End => {
-                *dropped_eof = true;
-                NEVER
-            }
-            Expr::Name(_) => self.without_inner_eof(
-                self.known(expr).map_or(&NEVER, |rule| &rule.body),
-                false,
-                dropped_eof,
-            ),
-            Expr::Repeat(item, Repeat { mark: '?', is_lazy: false }) if is_last => {
-                Expr::choice([self.without_inner_eof(item, true, dropped_eof), EMPTY])
-            }
-            Expr::Sequence(parts) => {
-                let each = parts.iter().enumerate().map(|(at, part)| {
-                    self.without_inner_eof(part, is_last && at + 1 == parts.len(), dropped_eof)
-                });
-                Expr::sequence(each.collect::<Vec<_>>())
-            }
-            _ => expr.map(&mut |child| {
-                self.without_inner_eof(
-                    child,
-                    is_last && matches!(expr, Expr::Choice(_)),
-                    dropped_eof,
-                )
-            }),
-        }
-    }
-
-    fn is_lazy(&self, expr: &Expr) -> bool {
-        expr.parts().any(|part| {
-            matches!(part, Expr::Repeat(_, repeat) if repeat.is_lazy)
-                || self.known(part).is_some_and(|rule| rule.is_lazy)
-        })
-    }
-
-    /// Expands the choices in `expr` into top-level alternatives, if `expr` has a lazy repeat:
-    /// `('a' | 'ab') .*? 'c'` gives `'a' .*? 'c'` and `'ab' .*? 'c'`. Otherwise our pattern would
-    /// take the first branch of the choice that matches, where ANTLR takes the longest.
-    pub(super) fn expand_choices(&self, expr: &Expr) -> Vec<Expr> {
-        let needed = self.expansions(expr, false);
-        // The number of alternatives is limited. If expanding all choices gives too many, only the
-        // choices that hold a lazy repeat are expanded, since they need it most.
-        let all = if self.is_lazy(expr) { self.expansions(expr, true) } else { Vec::new() };
-        if all.len() > needed.len() { all } else { needed }
-    }
-
-    /// The alternatives that `expr` expands into, or just `expr` if there would be too many. A
-    /// choice that holds a lazy repeat is expanded. With `is_early`, which says that no lazy repeat
-    /// comes before `expr`, so is a choice in which one branch can shadow another. After a lazy
-    /// repeat the first match wins in ANTLR too.
-    fn expansions(&self, expr: &Expr, is_early: bool) -> Vec<Expr> {
-        let expanded = match expr {
-            _ if !is_early && !self.is_lazy(expr) => Vec::new(),
-            Expr::Name(_) => self
-                .known(expr)
-                .filter(|rule| rule.class.is_none() && rule.spelling.is_none())
-                .map(|rule| self.expansions(&rule.body, is_early))
-                .unwrap_or_default(),
-            Expr::Choice(parts) if self.is_lazy(expr) || self.can_shadow(parts) => {
-                parts.iter().flat_map(|part| self.expansions(part, is_early)).collect()
-            }
-            Expr::Sequence(parts) => {
-                let lazy = parts.iter().position(|part| self.is_lazy(part)).unwrap_or(parts.len());
-                parts.iter().enumerate().fold(vec![EMPTY], |starts, (at, part)| {
-                    let ends = self.expansions(part, is_early && at <= lazy);
-                    let each = starts.iter().flat_map(|start| {
-                        ends.iter().map(|end| Expr::sequence([start.clone(), end.clone()]))
-                    });
-                    each.take(MAX_EXPANSIONS + 1).collect()
-                })
-            }
-            _ => Vec::new(),
+            _ => self.needs(body),
         };
-        if (2..=MAX_EXPANSIONS).contains(&expanded.len()) { expanded } else { vec![expr.clone()] }
+        needs == Needs::Longest
     }
 
-    /// Whether a branch is a fixed text that a later branch starts with, as in `'a' | 'ab'`.
-    fn can_shadow(&self, branches: &[Expr]) -> bool {
-        let start = |branch: &Expr| self.prefix(branch).to_lowercase();
-        branches.iter().enumerate().any(|(at, branch)| {
-            self.spelling(branch, false).is_some()
-                && branches[at + 1..].iter().any(|later| start(later).starts_with(&start(branch)))
-        })
-    }
-
-    /// The fixed text that all matches of `expr` start with, as far as its leading parts spell one.
-    pub(super) fn prefix(&self, expr: &Expr) -> String {
-        let expr = self.known(expr).map_or(expr, |rule| &rule.body);
-        let parts =
-            if let Expr::Sequence(parts) = expr { parts } else { std::slice::from_ref(expr) };
-        parts
-            .iter()
-            .map_while(|part| self.spelling(part, false))
-            .flatten()
-            .map(|(c, _)| c)
-            .collect()
+    fn needs(&self, expr: &Expr) -> Needs {
+        let parts = Vec::from_iter(expr.children().iter().map(|part| self.needs(part)));
+        let most = parts.iter().copied().max().unwrap_or(Needs::Nothing);
+        match expr {
+            Expr::End | Expr::Ahead(..) => Needs::Longest,
+            Expr::Name(_) => self.known(expr).map_or(Needs::Branches, |rule| rule.needs),
+            Expr::Choice(_) if self.class(expr).is_some() => Needs::Nothing,
+            Expr::Repeat(_, Repeat { is_lazy: true, .. }) if most == Needs::Nothing => {
+                Needs::OneLazyPath
+            }
+            Expr::Repeat(_, Repeat { is_lazy: true, .. }) => Needs::Longest,
+            Expr::Choice(_) | Expr::Repeat(..) if most <= Needs::Branches => Needs::Branches,
+            Expr::Choice(_) | Expr::Repeat(..) => Needs::Longest,
+            _ if most == Needs::OneLazyPath && parts.contains(&Needs::Branches) => Needs::Longest,
+            _ => most,
+        }
     }
 
     /// The pattern for `expr`. The names of the rules that the pattern uses as fragments are added
@@ -307,17 +200,15 @@ impl Patterns {
     pub(super) fn print(
         &self,
         expr: &Expr,
-        ignore_case: bool,
         used: &mut Vec<String>,
         diagnostics: &mut Diagnostics,
     ) -> String {
-        Printer { patterns: self, ignore_case, used, diagnostics }.print(expr, Binding::Choice)
+        Printer { patterns: self, used, diagnostics }.print(expr, Binding::Choice)
     }
 }
 
 struct Printer<'a> {
     patterns: &'a Patterns,
-    ignore_case: bool,
     used: &'a mut Vec<String>,
     diagnostics: &'a mut Diagnostics,
 }
@@ -333,23 +224,23 @@ impl Printer<'_> {
         let (binding, text) = match expr {
             Expr::Name(name) => {
                 self.used.push(name.text.clone());
-                match self
-                    .patterns
-                    .known(expr)
-                    .map(|rule| rule.ignore_case)
-                    .filter(|ignore_case| *ignore_case != self.ignore_case)
-                {
-                    Some(ignore_case) => (
-                        Binding::Atom,
-                        format!("(?{}i:{{{}}})", if ignore_case { "" } else { "-" }, name.text),
-                    ),
-                    None => (Binding::Atom, format!("{{{}}}", name.text)),
-                }
+                (Binding::Atom, format!("{{{}}}", name.text))
             }
-            Expr::Literal(literal) => (
-                if literal.text.chars().count() == 1 { Binding::Atom } else { Binding::Sequence },
-                escaped(&literal.text),
+            Expr::Caseless(text) if text.contains(char::is_alphabetic) => {
+                (Binding::Atom, format!("(?i-u:{})", escaped(text)))
+            }
+            Expr::Literal(Name { text, .. }) | Expr::Caseless(text) => (
+                if text.chars().count() == 1 { Binding::Atom } else { Binding::Sequence },
+                escaped(text),
             ),
+            Expr::Ahead(item, must_match) => {
+                let sign = if *must_match { '=' } else { '!' };
+                (Binding::Sequence, format!("(?{sign}{})", self.print(item, Binding::Choice)))
+            }
+            Expr::LineStart => (Binding::Sequence, "^".into()),
+            Expr::Predicate(_) | Expr::Newline(_) => {
+                unreachable!("no such test is left in a token")
+            }
             Expr::Set(..) => {
                 (Binding::Atom, class(&self.patterns.class(expr).unwrap_or_default(), false))
             }

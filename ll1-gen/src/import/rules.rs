@@ -18,6 +18,9 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::{HashMap, graph, words};
 use crate::emit::{camel, shout};
 
+/// The name of a token that the lexer never produces.
+pub(super) const NEVER_READ: &str = "NEVER_READ";
+
 /// The indices of the start rules. That is the rule called `wanted`, if a name is given. Otherwise
 /// it is each rule that has an `EOF` and that no rule uses, or failing that the first rule.
 ///
@@ -57,11 +60,10 @@ pub(super) fn starts(
     for &start in &starts {
         let Rule { name, comments, .. } = &mut rules[start];
         if !ending.contains(&name.text) {
-            let text = format!(
-                "`{}` has no `EOF`, so ANTLR may stop early: `parse_prefix` does that, and `parse` wants the whole input",
-                name.text
-            );
-            comments.warn(&text, name.span, diagnostics);
+            let text = format!("`{}` has no `EOF`", name.text);
+            let how =
+                ": ANTLR may stop early, as `parse_prefix` does, and `parse` wants the whole input";
+            comments.warn_of_change((&text, how), name.span, diagnostics);
         }
     }
     for &start in starts.iter().filter(|index| !used.contains(index)) {
@@ -99,14 +101,6 @@ fn always_reading_eof(rules: &[Rule], edges: &[Vec<usize>]) -> BTreeSet<String> 
 /// ANTLR accepts an unproductive rule, such as `a : 'x' a`, which matches no input. We refuse such
 /// a rule, so it gets another alternative: a token that the lexer never produces.
 pub(super) fn fix_unproductive(grammar: &mut Grammar, diagnostics: &mut Diagnostics) {
-    fn is_productive(expr: &Expr, unproductive: &BTreeSet<String>) -> bool {
-        match expr {
-            Expr::Name(name) => !unproductive.contains(&name.text),
-            Expr::Choice(parts) => parts.iter().any(|part| is_productive(part, unproductive)),
-            Expr::Repeat(_, repeat) if repeat.mark != '+' => true,
-            _ => expr.children().iter().all(|part| is_productive(part, unproductive)),
-        }
-    }
     let mut unproductive: BTreeSet<String> =
         grammar.rules.iter().map(|rule| rule.name.text.clone()).collect();
     for cycle in graph::components(&references(&grammar.rules)) {
@@ -116,14 +110,14 @@ pub(super) fn fix_unproductive(grammar: &mut Grammar, diagnostics: &mut Diagnost
             let mut has_changed = false;
             for rule in cycle.iter().rev().map(|&index| &grammar.rules[index]) {
                 let ends = |alternative: &Alternative| {
-                    alternative.parts.iter().all(|part| is_productive(part, &unproductive))
+                    alternative.parts.iter().all(|part| part.is_productive(&unproductive))
                 };
                 has_changed |=
                     rule.alternatives.iter().any(ends) && unproductive.remove(&rule.name.text);
             }
             if !has_changed {
                 let rule = &mut grammar.rules[first];
-                let never = Name { text: "NEVER_READ".into(), span: rule.name.span };
+                let never = Name { text: NEVER_READ.into(), span: rule.name.span };
                 rule.comments.warn(
                     &format!("`{}` can match no input", rule.name.text),
                     rule.name.span,
@@ -302,6 +296,15 @@ impl Printer<'_> {
             Expr::Literal(literal) => (Binding::Atom, vec![self.literals[&literal.text].clone()]),
             Expr::Any | Expr::Set(..) => (Binding::Atom, vec![".".into()]),
             Expr::End => (Binding::Repeat, vec!["!.".into()]),
+            Expr::Ahead(item, must_match) => {
+                let sign = if *must_match { "&" } else { "!" };
+                (Binding::Repeat, wrapped(sign, self.words(item, Binding::Atom), ""))
+            }
+            Expr::Newline(true) => (Binding::Repeat, vec!["&@newline".into()]),
+            Expr::Newline(false) => (Binding::Repeat, vec!["!@newline".into()]),
+            Expr::Caseless(_) | Expr::LineStart | Expr::Predicate(_) => {
+                unreachable!("no such part is left in a parser rule")
+            }
             Expr::Not(item, span) => {
                 let tokens = item.map(&mut |child| {
                     if let Expr::End = child { super::model::NEVER } else { child.clone() }

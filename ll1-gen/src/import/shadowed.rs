@@ -9,6 +9,9 @@
 //! ANTLR lets parser rules use such a token. It also gives a tie to the earlier rule even if the
 //! later rule is a literal, where our lexer would prefer the literal.
 
+use std::collections::BTreeSet;
+
+use super::model::Comments;
 use super::output::{Form, Token, Tokens};
 use super::write;
 use crate::base::diagnostic::Diagnostics;
@@ -16,91 +19,119 @@ use crate::base::source::Source;
 use crate::grammar::{self, Grammar, TokenId};
 use crate::lexer::{self, Lexer};
 
-/// Sets the form of each shadowed token to [`Form::Dropped`]. Returns whether a lexer could be
-/// built from the tokens.
-pub(super) fn remove(tokens: &mut Tokens, diagnostics: &mut Diagnostics) -> bool {
-    // First come the literals whose whole text an earlier pattern matches. A lexer without any
-    // literals finds them.
-    let mut shadowed = Vec::new();
-    let Some((grammar, lexer)) = probe(tokens, |token| !matches!(token.form, Form::Literal(_)))
-    else {
-        return false;
+/// Sets the form of each shadowed token to [`Form::Dropped`], with a warning. `as_pattern` gives a
+/// token the form of a pattern. Nothing changes if no lexer can be built from the tokens.
+pub(super) fn remove(
+    tokens: &mut Tokens,
+    as_pattern: &mut dyn FnMut(&mut Token),
+    diagnostics: &mut Diagnostics,
+) {
+    // A literal that an earlier pattern can match becomes a pattern, and so loses the tie.
+    let Some(probe) = Probe::new(tokens, |token| !matches!(token.form, Form::Literal(_))) else {
+        return;
     };
-    for (index, token) in tokens.all.iter().enumerate() {
-        let Form::Literal(text) = &token.form else { continue };
-        let mode = grammar.modes.iter().position(|mode| mode.name.text == write::mode(&token.mode));
-        let start =
-            mode.map(|mode| lexer.starts()[lexer.contexts.index(grammar::ModeId(mode), 0, false)]);
-        let loses = |text: String| {
-            let winner = start
-                .and_then(|start| lexer.dfa.longest(start, &text))
-                .filter(|found| found.1 == text.len());
-            winner.is_some_and(|(id, _)| {
-                index_of(&grammar, id).is_some_and(|winner| winner < index)
-                    && !lexer.delimiters.contains_key(&id)
-            })
-        };
-        let spellings = if tokens.ignore_case {
-            vec![text.to_ascii_lowercase(), text.to_ascii_uppercase()]
-        } else {
-            vec![text.clone()]
-        };
-        shadowed.extend(spellings.into_iter().all(loses).then_some(index));
-    }
-    drop_all(tokens, &shadowed, diagnostics);
-    // Then come the tokens that our lexer never produces.
-    let Some((grammar, lexer)) = probe(tokens, |_| true) else { return false };
-    let read = lexer.tokens_read(&grammar);
-    let shadowed: Vec<usize> = grammar
-        .token_ids()
-        .filter(|id| !read.contains(id))
-        .filter_map(|id| index_of(&grammar, id))
-        .collect();
-    drop_all(tokens, &shadowed, diagnostics);
-    true
-}
-
-/// Drops the tokens with the indices `shadowed`. Each gets a warning, unless it lives on as the end
-/// of a token that was joined for `more`.
-fn drop_all(tokens: &mut Tokens, shadowed: &[usize], diagnostics: &mut Diagnostics) {
-    for &index in shadowed {
-        let token = &mut tokens.all[index];
-        if let Form::Literal(text) | Form::Pattern(text) | Form::Nested(text, _) =
-            std::mem::take(&mut token.form)
-            && !token.ends_another
+    for (index, token) in tokens.all.iter_mut().enumerate() {
+        if let Form::Literal(text) = &token.form
+            && probe
+                .readers(&token.mode, text, tokens.ignore_case)
+                .iter()
+                .flatten()
+                .any(|&it| it < index)
         {
-            let note =
-                format!("`{}` is left out, since no text is ever read as it", token.name.text);
-            token.comments.warn(&note, token.name.span, diagnostics);
-            token.comments.above.push(format!("  {text}"));
+            as_pattern(token);
         }
     }
+    while drop_unread(tokens, diagnostics) {}
 }
 
-/// The index in `Tokens::all` of a token of [`probe`]'s grammar, which is the number in its name.
+/// Drops the tokens that our lexer never produces. Says whether one of them changed the mode, so that
+/// a mode may no longer be entered.
+fn drop_unread(tokens: &mut Tokens, diagnostics: &mut Diagnostics) -> bool {
+    let Some(Probe { grammar, lexer }) = Probe::new(tokens, |_| true) else { return false };
+    let (read, mut has_changed_mode) = (lexer.tokens_read(&grammar), false);
+    let unread = grammar.token_ids().filter(|id| !read.contains(id));
+    for index in unread.filter_map(|id| index_of(&grammar, id)) {
+        let token = &mut tokens.all[index];
+        has_changed_mode |= !token.actions.is_empty();
+        match std::mem::take(&mut token.form) {
+            _ if token.is_added => token.comments = Comments::default(),
+            Form::Literal(text) | Form::Pattern(text) => {
+                let note =
+                    format!("`{}` is left out, since no text is ever read as it", token.name.text);
+                token.comments.warn(&note, token.name.span, diagnostics);
+                token.comments.quote(&text);
+            }
+            _ => {}
+        }
+    }
+    has_changed_mode
+}
+
+/// The index in `Tokens::all` of a token of a [`Probe`]'s grammar, which is the number in its name.
 fn index_of(grammar: &Grammar, id: TokenId) -> Option<usize> {
     grammar.tokens[id].name.as_ref()?[1..].parse().ok()
 }
 
-/// Builds a trial grammar and lexer from the wanted tokens. Each token is named after its index:
-/// `T0`, `T1` and so on.
-fn probe(tokens: &Tokens, is_wanted: impl Fn(&Token) -> bool) -> Option<(Grammar, Lexer)> {
-    let numbered = |(index, token): (usize, &Token)| {
-        let mut token = Token { kind: format!("T{index}"), is_implicit: false, ..token.clone() };
-        token.name.text.clone_from(&token.kind);
-        token.form = if is_wanted(&token) { token.form } else { Form::Dropped };
-        token
-    };
-    let all = tokens.all.iter().enumerate().map(numbered).collect();
-    let tokens = Tokens {
-        all,
-        fragments: tokens.fragments.clone(),
-        ignore_case: tokens.ignore_case,
-        ..Tokens::default()
-    };
-    let (text, diagnostics) =
-        (write::toml(&[], &[], &tokens, &[]) + "s = ''", &mut Diagnostics::default());
-    let grammar = grammar::read(&Source::new("", &text), diagnostics)?;
-    let lexer = lexer::build(&grammar, diagnostics)?;
-    Some((grammar, lexer))
+/// A trial grammar and its lexer. Each token is named after its index: `T0`, `T1` and so on.
+pub(super) struct Probe {
+    grammar: Grammar,
+    lexer: Lexer,
+}
+
+impl Probe {
+    /// The lexer of the wanted tokens, if one can be built.
+    pub(super) fn new(tokens: &Tokens, is_wanted: impl Fn(&Token) -> bool) -> Option<Self> {
+        let numbered = |(index, token): (usize, &Token)| {
+            let kind = format!("T{index}");
+            let mut token = Token { kind, is_implicit: false, also: None, ..token.clone() };
+            token.name.text.clone_from(&token.kind);
+            token.form = if is_wanted(&token) { token.form } else { Form::Dropped };
+            token
+        };
+        let all = tokens.all.iter().enumerate().map(numbered).collect();
+        let tokens = Tokens {
+            all,
+            fragments: tokens.fragments.clone(),
+            ignore_case: tokens.ignore_case,
+            ..Tokens::default()
+        };
+        let (text, diagnostics) =
+            (write::toml(&[], &[], &tokens, &[]) + "s = ''", &mut Diagnostics::default());
+        let grammar = grammar::read(&Source::new("", &text), diagnostics)?;
+        Some(Self { lexer: lexer::build(&grammar, diagnostics)?, grammar })
+    }
+
+    /// The indices of the tokens that can match all of `text` in `mode`, with `any_case` in any
+    /// ASCII letter case. `None` is among them if at some place no token does.
+    pub(super) fn readers(
+        &self,
+        mode: &str,
+        text: &str,
+        any_case: bool,
+    ) -> BTreeSet<Option<usize>> {
+        let (Self { grammar, lexer }, dfa) = (self, &self.lexer.dfa);
+        let mode = grammar.modes.iter().position(|known| known.name.text == write::mode(mode));
+        let start = |is_line_start: bool| {
+            Some(lexer.starts()[lexer.contexts.index(grammar::ModeId(mode?), 0, is_line_start)])
+        };
+        let mut states = BTreeSet::from([false, true].map(|it| start(it).unwrap_or(0)));
+        for c in text.chars() {
+            let cases =
+                if any_case { [c.to_ascii_lowercase(), c.to_ascii_uppercase()] } else { [c; 2] };
+            states = states.iter().flat_map(|&state| cases.map(|c| dfa.step(state, c))).collect();
+        }
+        let keyword = |name: TokenId| {
+            let mut words = lexer.keywords.get(&name).into_iter().flatten();
+            let found = words.find(|(word, _)| {
+                word == text || (grammar.ignore_case.is_some() && word.eq_ignore_ascii_case(text))
+            });
+            found.map_or(name, |&(_, word)| word)
+        };
+        let mut readers = BTreeSet::new();
+        for state in states {
+            readers.extend(dfa.outcomes(state).map(|token| index_of(grammar, keyword(token))));
+            readers.extend(dfa.accepts[state].is_none().then_some(None));
+        }
+        readers
+    }
 }

@@ -13,153 +13,92 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use heck::ToLowerCamelCase;
-
-use super::model::{Alternative, Comments, DEFAULT_MODE, Expr, Grammar, Name, Rule, references};
-use super::output::{Action, Form, Fragment, Token, Tokens};
-use super::pattern::{self, Patterns, Spelling};
-use super::{more, recursion, shadowed};
-use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use super::model::{
+    Alternative, Comments, DEFAULT_MODE, Expr, Grammar, NEVER, Name, Rule, references,
+};
+use super::output::{Form, Fragment, Token, Tokens};
+use super::pattern::{Patterns, Spelling};
+use super::{case, commands, predicates, shadowed};
+use crate::base::diagnostic::Diagnostics;
 use crate::base::{HashMap, graph, words};
-
-/// Applies a lexer command, such as `skip` or `pushMode(M)`, to `token`. A command that does not
-/// carry over gets a warning.
-fn apply_command(
-    token: &mut Token,
-    (word, argument): &(Name, Option<Name>),
-    modes: &BTreeSet<String>,
-    diagnostics: &mut Diagnostics,
-) {
-    let action = match (word.text.to_lower_camel_case().as_str(), argument) {
-        ("skip", None) => return token.is_skipped = true,
-        ("more", None) => return token.has_more = true,
-        ("channel", Some(channel)) => {
-            return token.is_skipped |=
-                !["0", "DEFAULT_TOKEN_CHANNEL"].contains(&channel.text.as_str());
-        }
-        ("type", Some(kind)) if kind.text.starts_with(char::is_uppercase) && kind.text != "EOF" => {
-            return token.kind.clone_from(&kind.text);
-        }
-        ("pushMode" | "mode", Some(mode)) if !modes.contains(&mode.text) => {
-            let error =
-                Diagnostic::error(format!("there is no mode `{}`", mode.text)).at(mode.span);
-            return diagnostics.push(error.suggest(&mode.text, modes.iter().map(String::as_str)));
-        }
-        ("pushMode", Some(mode)) => Action::Push(mode.text.clone()),
-        ("mode", Some(mode)) => Action::Switch(mode.text.clone()),
-        ("popMode", None) => Action::Pop,
-        _ => {
-            return token.comments.warn(
-                &format!("the command `{}` is left out", word.text),
-                word.span,
-                diagnostics,
-            );
-        }
-    };
-    match more::combined(token.action.as_ref(), Some(&action)) {
-        Some(both) => token.action = both,
-        None => token.comments.warn(
-            &format!("a token changes the mode once, so the later `{}` is left out", word.text),
-            word.span,
-            diagnostics,
-        ),
-    }
-}
 
 /// The tokens of the lexer rules, and the further tokens that the parser rules need.
 pub(super) fn convert(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Tokens {
-    let attempt = |depth: usize| {
-        let (mut rules, mut diagnostics) = (grammar.tokens.clone(), Diagnostics::default());
-        let (patterns, nested) = patterns(&mut rules, depth, &mut diagnostics);
-        let (mut tokens, modes) = (
-            Tokens::default(),
-            rules.iter().map(|rule| rule.mode.clone()).chain([DEFAULT_MODE.into()]).collect(),
-        );
-        let declared = rules
-            .iter()
-            .filter(|rule| !rule.is_fragment)
-            .flat_map(|rule| split_by_commands(rule, &patterns, &modes, &mut diagnostics))
-            .collect();
-        let declared = more::join(declared, &mut diagnostics);
-        add_literals(&mut tokens, grammar, &rules);
-        tokens.all.extend(declared);
-        let used = choose_forms(&mut tokens, &patterns, &nested, &mut diagnostics);
-        tokens.fragments = fragments(&rules, used, &patterns, &nested, &mut diagnostics);
-        let is_final = shadowed::remove(&mut tokens, &mut diagnostics) || nested.is_empty();
-        (tokens, diagnostics, is_final)
+    let (rules, mut patterns) = (&grammar.tokens, Patterns::default());
+    let (edges, mut recursive) = (references(rules), BTreeSet::new());
+    for cycle in graph::components(&edges) {
+        // In a cycle, it takes a round for each rule until all know whether they can be empty.
+        for _ in 0..cycle.len().min(MAX_ROUNDS) {
+            cycle.iter().for_each(|&at| patterns.add(&rules[at].name.text, &rules[at].body()));
+        }
+        let is_cyclic = cycle.len() > 1 || edges[cycle[0]].contains(&cycle[0]);
+        recursive.extend(cycle.into_iter().filter(|_| is_cyclic));
+    }
+    let modes = rules.iter().map(|rule| rule.mode.clone()).chain([DEFAULT_MODE.into()]).collect();
+    let mut tokens = Tokens::default();
+    add_literals(&mut tokens, grammar);
+    for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| !rule.is_fragment) {
+        tokens.all.extend(split_by_commands(rule, recursive.contains(&index), &modes, diagnostics));
+    }
+    commands::complete(&mut tokens.all, diagnostics);
+    let used = choose_forms(&mut tokens, &patterns, diagnostics);
+    tokens.fragments = fragments(rules, used, &patterns, diagnostics);
+    // A literal that becomes a pattern is spelled out, since its fragments may have been dropped.
+    let as_pattern = &mut |token: &mut Token| {
+        let letters = patterns.spelling(&token.body).unwrap_or_default();
+        let runs = letters.chunk_by(|a, b| a.1 == b.1).map(|run| {
+            let text = run.iter().map(|letter| letter.0).collect();
+            if run[0].1 {
+                Expr::Caseless(text)
+            } else {
+                Expr::Literal(Name { text, ..Name::default() })
+            }
+        });
+        let (used, found) = &mut Default::default();
+        token.form = Form::Pattern(patterns.print(&Expr::sequence(runs), used, found));
     };
-    // If no lexer can be built, it may be too large, so recursive rules are inlined less deeply.
-    let mut attempts = recursion::DEPTHS.into_iter().map(attempt);
-    let (mut tokens, found, _) = attempts.find(|result| result.2).unwrap_or_else(|| attempt(1));
-    diagnostics.0.extend(found.0);
+    shadowed::remove(&mut tokens, as_pattern, diagnostics);
     add_external(&mut tokens, grammar, diagnostics);
     tokens
 }
 
-/// For each recursive rule that is not just a repeat: its opener and closer, if it can be a nested
-/// token, and the warning to give if it has to be a pattern instead.
-type Nested = HashMap<String, (Option<(String, String)>, String)>;
+/// More fragments than this cannot be in one cycle anyway.
+const MAX_ROUNDS: usize = 50;
 
-/// Computes the body of each lexer rule without labels, without recursion, and with `EOF` only at
-/// the end. A recursive rule that is not just a repeat is inlined up to `depth` times.
-fn patterns(rules: &mut [Rule], depth: usize, diagnostics: &mut Diagnostics) -> (Patterns, Nested) {
+/// Removes the labels from the lexer rules, applies `caseInsensitive`, and translates the predicates.
+/// A rule that uses itself on every path matches nothing, so the paths through it go too.
+pub(super) fn prepare(grammar: &mut Grammar, diagnostics: &mut Diagnostics) {
     fn unlabelled(expr: &Expr) -> Expr {
         if let Expr::Label(_, item) = expr { unlabelled(item) } else { expr.map(&mut unlabelled) }
     }
-    rules
-        .iter_mut()
-        .flat_map(|rule| &mut rule.alternatives)
-        .flat_map(|alternative| &mut alternative.parts)
-        .for_each(|part| *part = unlabelled(part));
-    let edges = references(rules);
-    let (mut patterns, mut nested) = (Patterns::default(), Nested::default());
-    for cycle in graph::components(&edges) {
-        let (name, body) = (rules[cycle[0]].name.text.clone(), rules[cycle[0]].body());
-        let plain = match cycle[..] {
-            [only] if !edges[only].contains(&only) => Some(body.clone()),
-            [_] => recursion::as_repeat(&name, &body),
-            _ => None,
-        };
-        let bodies = plain.map(|body| vec![body]).unwrap_or_else(|| {
-            let (bodies, depth) = recursion::unrolled(
-                &Vec::from_iter(cycle.iter().map(|&index| &rules[index])),
-                depth,
-            );
-            for name in cycle.iter().map(|&index| &rules[index].name.text) {
-                let text = format!(
-                    "`{name}` is recursive, and as a pattern nests only {} deep",
-                    depth / cycle.len()
-                );
-                nested.insert(
-                    name.clone(),
-                    (
-                        recursion::as_nested(name, &body, &patterns).filter(|_| cycle.len() == 1),
-                        text,
-                    ),
-                );
-            }
-            bodies
-        });
-        for (&index, body) in cycle.iter().zip(bodies) {
-            let (rule, mut dropped_eof) = (&mut rules[index], false);
-            let body = patterns.without_inner_eof(&body, true, &mut dropped_eof);
-            if dropped_eof {
-                rule.comments.warn(
-                    "an `EOF` that does not end its token is left out",
-                    rule.name.span,
-                    diagnostics,
-                );
-            }
-            patterns.add(&rule.name.text, body, rule.ignore_case == Some(true));
+    fn without(expr: &Expr, rules: &BTreeSet<String>) -> Expr {
+        let is_gone = expr.name().is_some_and(|name| rules.contains(name));
+        if is_gone { NEVER } else { expr.map(&mut |child| without(child, rules)) }
+    }
+    for rule in &mut grammar.tokens {
+        rule.change_parts(&mut unlabelled);
+        if rule.ignore_case == Some(true) {
+            rule.change_parts(&mut case::in_any_case);
         }
     }
-    (patterns, nested)
+    predicates::in_lexer(grammar, diagnostics);
+    let rules = &mut grammar.tokens;
+    let mut unproductive = BTreeSet::from_iter(rules.iter().map(|rule| rule.name.text.clone()));
+    let (users, mut work) = (graph::reversed(&references(rules)), Vec::from_iter(0..rules.len()));
+    while let Some(index) = work.pop() {
+        let rule = &rules[index];
+        if rule.body().is_productive(&unproductive) && unproductive.remove(&rule.name.text) {
+            work.extend(&users[index]);
+        }
+    }
+    rules.iter_mut().for_each(|rule| rule.change_parts(&mut |part| without(part, &unproductive)));
 }
 
-/// Makes a token of each run of neighbouring alternatives that have the same commands.
+/// Makes a token of each run of neighbouring alternatives that have the same commands. A recursive
+/// rule becomes a fragment, which its token only names.
 fn split_by_commands(
     rule: &Rule,
-    patterns: &Patterns,
+    is_recursive: bool,
     modes: &BTreeSet<String>,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Token> {
@@ -173,25 +112,14 @@ fn split_by_commands(
     };
     let (mut tokens, mut comments) = (Vec::new(), rule.all_comments());
     for run in rule.alternatives.chunk_by(|a, b| commands(a) == commands(b)) {
-        let body =
-            match patterns.body(&rule.name.text).filter(|_| run.len() == rule.alternatives.len()) {
-                Some(whole) => whole.clone(),
-                None => patterns.without_inner_eof(
-                    &Expr::choice(
-                        run.iter().map(|alternative| Expr::sequence(alternative.parts.clone())),
-                    ),
-                    true,
-                    &mut false,
-                ),
-            };
-        let (mode, ignore_case, comments) =
-            (rule.mode.clone(), rule.ignore_case == Some(true), std::mem::take(&mut comments));
-        let mut token =
-            Token { mode, ignore_case, comments, ..Token::new(rule.name.clone(), body) };
-        run[0]
-            .commands
-            .iter()
-            .for_each(|command| apply_command(&mut token, command, modes, diagnostics));
+        let body = if is_recursive && run.len() == rule.alternatives.len() {
+            Expr::Name(rule.name.clone())
+        } else {
+            Expr::choice(run.iter().map(|alternative| Expr::sequence(alternative.parts.clone())))
+        };
+        let (mode, comments) = (rule.mode.clone(), std::mem::take(&mut comments));
+        let mut token = Token { mode, comments, ..Token::new(rule.name.clone(), body) };
+        commands::apply(&mut token, &run[0].commands, modes, diagnostics);
         tokens.push(token);
     }
     tokens
@@ -199,103 +127,62 @@ fn split_by_commands(
 
 /// Records which kind of token each literal in a parser rule stands for. If no lexer rule is
 /// exactly that literal, the literal becomes an implicit token, ahead of all other tokens.
-fn add_literals(tokens: &mut Tokens, grammar: &Grammar, lexer: &[Rule]) {
-    let mut declared = HashMap::default();
-    for rule in lexer.iter().rev().filter(|rule| !rule.is_fragment) {
-        if let Expr::Literal(text) = rule.body() {
-            declared.insert(text.text, rule.name.text.clone());
-        }
-    }
+fn add_literals(tokens: &mut Tokens, grammar: &Grammar) {
+    let named = grammar.tokens.iter().rev().filter_map(|rule| Some((rule.literal.as_ref()?, rule)));
+    let declared = HashMap::from_iter(named);
     for part in grammar.rules.iter().flat_map(Rule::parts) {
         let Expr::Literal(text) = part else { continue };
         tokens.literals.entry(text.text.clone()).or_insert_with(|| {
-            declared.get(&text.text).cloned().unwrap_or_else(|| {
-                let token = Token::new(
-                    Name { text: words::literal(&text.text), span: text.span },
-                    part.clone(),
-                );
-                tokens.all.push(Token {
-                    is_implicit: true,
-                    ignore_case: grammar.ignore_case == Some(true),
-                    ..token
-                });
+            declared.get(&text.text).map(|rule| rule.name.text.clone()).unwrap_or_else(|| {
+                let name = Name { text: words::literal(&text.text), span: text.span };
+                let ignores_case = grammar.ignore_case == Some(true);
+                let body = if ignores_case { case::in_any_case(part) } else { part.clone() };
+                tokens.all.push(Token { is_implicit: true, ..Token::new(name, body) });
                 words::literal(&text.text)
             })
         });
     }
 }
 
-/// Makes each token a literal if it can be one, or else a nested token, or else a pattern. Also
-/// sets `ignore_case` to whichever value lets more tokens be literals. Returns the names of the
-/// rules that the patterns use as fragments.
+/// Makes each token a literal if it can be one, or else a pattern. Also sets `ignore_case` to
+/// whichever value lets more tokens be literals. Returns the names of the rules that the patterns
+/// use as fragments.
 fn choose_forms(
     tokens: &mut Tokens,
     patterns: &Patterns,
-    nested: &Nested,
     diagnostics: &mut Diagnostics,
 ) -> Vec<String> {
     let words: Vec<Option<Spelling>> =
-        tokens.all.iter().map(|token| patterns.spelling(&token.body, token.ignore_case)).collect();
+        tokens.all.iter().map(|token| patterns.spelling(&token.body)).collect();
     let fits = |word: &Spelling, ignore_case: bool| {
         word.iter().all(|&(c, any_case)| any_case == (ignore_case && c.is_ascii_alphabetic()))
     };
     let count =
         |ignore_case: bool| words.iter().flatten().filter(|word| fits(word, ignore_case)).count();
     tokens.ignore_case = count(true) > count(false);
-    let prefixes: Vec<(String, String)> =
-        tokens.all.iter().map(|token| (token.mode.clone(), patterns.prefix(&token.body))).collect();
     let (mut taken, mut used) = (BTreeSet::new(), Vec::new());
-    for (token, word) in tokens.all.iter_mut().zip(words).filter(|(token, _)| !token.has_more) {
+    for (token, word) in tokens.all.iter_mut().zip(words) {
         let text: Option<String> = word
             .filter(|word| !word.is_empty() && fits(word, tokens.ignore_case))
             .map(|word| word.iter().map(|letter| letter.0).collect());
         if text.as_deref() == Some("\u{feff}") && !token.is_skipped {
-            let text = "a byte-order mark that starts the input is skipped, and is not this token";
-            token.comments.warn(text, token.name.span, diagnostics);
+            let text = "a byte-order mark that starts the input is skipped";
+            token.comments.warn_of_change(
+                (text, ": it is not this token"),
+                token.name.span,
+                diagnostics,
+            );
         }
         let key =
             |text: &str| if tokens.ignore_case { text.to_ascii_lowercase() } else { text.into() };
-        // In our lexer an opener beats the other tokens that start with the same text. So a
-        // token can only be nested if no other token of its mode starts with its opener.
-        let is_alone = |open: &str| {
-            prefixes
-                .iter()
-                .filter(|(mode, prefix)| *mode == token.mode && prefix.starts_with(open))
-                .count()
-                == 1
-        };
-        token.form = match (text, nested.get(token.body.name().unwrap_or(&token.name.text))) {
-            (Some(text), _) if token.kind == token.name.text && taken.insert(key(&text)) => {
+        token.form = match text {
+            Some(text) if token.kind == token.name.text && taken.insert(key(&text)) => {
                 Form::Literal(text)
             }
-            (_, Some((Some((open, close)), _))) if is_alone(open) => {
-                let body =
-                    token.body.name().and_then(|name| patterns.body(name)).unwrap_or(&token.body);
-                if body.parts().any(|part| matches!(part, Expr::Any)) {
-                    let text = format!(
-                        "each `{open}` inside `{}` must now be closed, where ANTLR would take a stray one as text",
-                        token.name.text
-                    );
-                    token.comments.warn(&text, token.name.span, diagnostics);
-                }
-                Form::Nested(pattern::escaped(open), close.replace('$', "$$"))
-            }
-            (_, recursion) => {
-                recursion
-                    .into_iter()
-                    .for_each(|(_, text)| token.comments.warn(text, token.name.span, diagnostics));
-                let text = patterns.print(
-                    &Expr::choice(patterns.expand_choices(&patterns.non_empty(&token.body))),
-                    token.ignore_case,
-                    &mut used,
-                    diagnostics,
-                );
-                let has_letters = text.contains(char::is_alphabetic) || text.contains('-');
-                Form::Pattern(if token.ignore_case && has_letters {
-                    format!("(?i){text}")
-                } else {
-                    text
-                })
+            _ => {
+                token.may_be_empty = patterns.is_nullable(&token.body);
+                token.is_longest = patterns.needs_longest(&token.body);
+                Form::Pattern(patterns.print(&token.body, &mut used, diagnostics))
             }
         };
     }
@@ -308,7 +195,6 @@ fn fragments(
     rules: &[Rule],
     mut used: Vec<String>,
     patterns: &Patterns,
-    nested: &Nested,
     diagnostics: &mut Diagnostics,
 ) -> Vec<Fragment> {
     let (by_name, mut texts) = (
@@ -325,18 +211,14 @@ fn fragments(
             .map(|rule| rule.name.text.clone()),
     );
     while let Some(name) = used.pop() {
-        if let Some(body) = patterns.body(&name).filter(|_| !texts.contains_key(&name)) {
-            let ignore_case = by_name[name.as_str()].ignore_case == Some(true);
-            texts.insert(name, patterns.print(body, ignore_case, &mut used, diagnostics));
+        if let Some(rule) = by_name.get(name.as_str()).filter(|_| !texts.contains_key(&name)) {
+            texts.insert(name, patterns.print(&rule.body(), &mut used, diagnostics));
         }
     }
     let mut fragments = Vec::new();
     for rule in rules {
-        let mut comments = if rule.is_fragment { rule.all_comments() } else { Comments::default() };
+        let comments = if rule.is_fragment { rule.all_comments() } else { Comments::default() };
         let text = texts.remove(&rule.name.text);
-        if let Some((_, note)) = nested.get(&rule.name.text).filter(|_| text.is_some()) {
-            comments.warn(note, rule.name.span, diagnostics);
-        }
         fragments.push(Fragment { name: rule.name.text.clone(), pattern: text, comments });
     }
     fragments

@@ -95,9 +95,6 @@ fn token_entry(token: &Token, says_skip: bool) -> String {
         _ if token.is_implicit => Vec::new(),
         Form::Literal(text) => vec![("literal", string(text))],
         Form::Pattern(text) => vec![("pattern", pattern(text))],
-        Form::Nested(open, close) => {
-            vec![("open", pattern(open)), ("close", string(close)), ("nested", "true".into())]
-        }
         Form::External => vec![("external", "true".into())],
         Form::Dropped => Vec::new(),
     };
@@ -105,7 +102,14 @@ fn token_entry(token: &Token, says_skip: bool) -> String {
         return commented("", "", &token.comments);
     }
     fields.extend((token.kind != token.name.text).then(|| ("as", string(&token.kind))));
-    fields.extend((says_skip && token.is_skipped).then(|| ("skip", "true".into())));
+    fields.extend(token.also.as_deref().map(|kind| ("also", string(kind))));
+    let flags = [
+        ("skip", says_skip && token.is_skipped && !token.has_more),
+        ("more", token.has_more),
+        ("empty", token.may_be_empty),
+        ("longest", token.is_longest),
+    ];
+    fields.extend(flags.into_iter().filter(|flag| flag.1).map(|(key, _)| (key, "true".into())));
     let value = match &fields[..] {
         [("pattern", text)] => text.clone(),
         _ => format!(
@@ -119,38 +123,36 @@ fn token_entry(token: &Token, says_skip: bool) -> String {
 /// The `[modes.NAME]` tables, in the order in which the tokens mention the modes.
 fn modes(tokens: &[Token]) -> String {
     let mut names = Vec::new();
-    for name in tokens
-        .iter()
-        .filter(|token| token.form != Form::Dropped)
-        .flat_map(|token| {
-            [Some(token.mode.as_str()), token.action.as_ref().and_then(Action::target)]
-        })
-        .flatten()
-    {
+    for name in tokens.iter().filter(|token| token.form != Form::Dropped).flat_map(|token| {
+        [token.mode.as_str()].into_iter().chain(token.actions.iter().filter_map(Action::target))
+    }) {
         names.extend((!names.contains(&name)).then_some(name));
     }
     let mut text = String::new();
     for name in names {
-        let (mut plain, mut pop, mut push, mut switch) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut plain, mut pop, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
         for token in tokens.iter().filter(|token| token.mode == name && token.form != Form::Dropped)
         {
-            let pair =
-                |target: &str| format!("{} = {}", key(&token.name.text), string(mode(target)));
-            match &token.action {
-                None => plain.extend((name != DEFAULT_MODE).then_some(&token.name.text)),
-                Some(Action::Pop) => pop.push(&token.name.text),
-                Some(Action::Push(target)) => push.push(pair(target)),
-                Some(Action::Switch(target)) => switch.push(pair(target)),
+            let mut pair = |table: &str, value: String| {
+                pairs.push(format!("{table}.{} = {value}\n", key(&token.name.text)))
+            };
+            let change = |action: &Action| match action {
+                Action::Pop => "pop".into(),
+                Action::Push(target) => format!("push {}", mode(target)),
+                Action::Switch(target) => format!("switch {}", mode(target)),
+            };
+            match &token.actions[..] {
+                [] => plain.extend((name != DEFAULT_MODE).then_some(&token.name.text)),
+                [Action::Pop] => pop.push(&token.name.text),
+                [Action::Push(target)] => pair("push", string(mode(target))),
+                [Action::Switch(target)] => pair("switch", string(mode(target))),
+                several => pair("change", array(several.iter().map(change))),
             }
         }
         let lists = [("tokens", plain), ("pop", pop)]
             .into_iter()
             .filter(|list| !list.1.is_empty())
             .map(|(key, all)| format!("{key} = {}\n", array(all)));
-        let pairs = [("push", push), ("switch", switch)]
-            .into_iter()
-            .flat_map(|(key, all)| all.into_iter().map(move |pair| format!("{key}.{pair}\n")));
         let lines: String = lists.chain(pairs).collect();
         if !lines.is_empty() || name != DEFAULT_MODE {
             text += &format!("\n[modes.{}]\n{lines}", key(mode(name)));
@@ -224,10 +226,10 @@ pub(super) fn toml(
         let line = text.as_ref().map(|text| format!("{} = {}", key(name), pattern(text)));
         commented("", &line.unwrap_or_default(), comments)
     };
-    // A skip stays in `[tokens]` if a pattern or nested token comes after it, because the skip may
-    // have to win a tie with that token.
+    // A skip stays in `[tokens]` if a pattern comes after it, because the skip may have to win a
+    // tie with that token. A token with `more` is no skip to a reader.
     let last = tokens.all.iter().rposition(|token| {
-        !token.is_skipped && matches!(token.form, Form::Pattern(_) | Form::Nested(..))
+        token.has_more || (!token.is_skipped && matches!(token.form, Form::Pattern(_)))
     });
     let (skips, others): (Vec<_>, Vec<_>) =
         tokens.all.iter().enumerate().partition(|(at, token)| token.is_skipped && Some(*at) > last);

@@ -1,10 +1,11 @@
 //! Parses one `.g4` file. Its text goes in, and a [`Grammar`] comes out, with each comment attached
-//! to a rule, an alternative or the file. Embedded code is left out, with a warning.
+//! to a rule, an alternative or the file. Actions are left out, with a warning.
 //!
 //! The parser is generated from `grammars/antlr.toml`.
 
-#[path = "../../grammars/generated/antlr.rs"]
+#[path = "../../../grammars/generated/antlr.rs"]
 mod antlr;
+mod characters;
 
 use std::collections::VecDeque;
 
@@ -22,16 +23,6 @@ const MAX_DEPTH: usize = 300;
 /// The options that are dropped without a warning, since they only concern ANTLR's generated code.
 const IGNORED_OPTIONS: [&str; 3] = ["language", "exportMacro", "accessLevel"];
 
-/// The properties that ANTLR has besides Unicode's, each with the inside of an equal character
-/// class.
-const ANTLR_PROPERTIES: [(&str, &str); 5] = [
-    ("EmojiPresentation=EmojiDefault", r"\p{Emoji_Presentation}"),
-    ("EmojiPresentation=TextDefault", r"\p{Emoji}--\p{Emoji_Presentation}"),
-    ("EmojiPresentation=Text", r"\P{Emoji}"),
-    ("EmojiRK", r"\p{Regional_Indicator}*#0-9©®™〰〽"),
-    ("EmojiNRK", r"\p{Emoji}--\p{Regional_Indicator}*#0-9©®™〰〽"),
-];
-
 struct Reader<'a> {
     text: &'a str,
     /// Where the file starts in the source.
@@ -40,6 +31,10 @@ struct Reader<'a> {
     comments: VecDeque<(usize, Vec<String>)>,
     /// The notes on what was left out, which go above the next entry that is finished.
     notes: Comments,
+    /// Whether the file is a lexer grammar, or the current rule is a lexer rule.
+    is_lexical: bool,
+    /// The text of each action and each predicate so far.
+    code: Vec<String>,
     diagnostics: &'a mut Diagnostics,
 }
 
@@ -58,9 +53,9 @@ pub(super) fn read(source: &Source, diagnostics: &mut Diagnostics) -> Option<Gra
         .lexemes()
         .filter(|lexeme| matches!(lexeme.kind(), token::LINE_COMMENT | token::BLOCK_COMMENT));
     let comments = comments.map(|lexeme| (lexeme.span().start, lines(lexeme.text()))).collect();
-    Some(
-        Reader { text, offset, comments, notes: Comments::default(), diagnostics }.file(tree.ast()),
-    )
+    let (notes, code) = Default::default();
+    let is_lexical = tree.ast().sort().is_some_and(|sort| sort.text() == "lexer");
+    Some(Reader { text, offset, comments, notes, is_lexical, code, diagnostics }.file(tree.ast()))
 }
 
 /// The lines of a comment, without `//`, `/*`, `*/` and leading stars.
@@ -69,6 +64,21 @@ fn lines(comment: &str) -> Vec<String> {
     let Some(block) = comment.strip_prefix("/*") else { return vec![tidy(&comment[2..])] };
     let block = block[..block.len() - 2].trim_matches('*').trim();
     block.lines().map(|line| tidy(line.trim_start().strip_prefix('*').unwrap_or(line))).collect()
+}
+
+/// Whether ANTLR lets a literal in a parser rule stand for `rule`. The rule must be that literal with
+/// no parentheses, followed at most by one piece of code or by two commands.
+fn is_named_by_literal(rule: ast::Rule<'_>) -> bool {
+    let [only] = Vec::from_iter(rule.alternative())[..] else { return false };
+    let is_literal = |part: ast::element::Part<'_>| matches!(part.atom(), Atom::Literal(_));
+    let fits = match Vec::from_iter(only.element())[..] {
+        [Element::Part(part)] => is_literal(part) && only.command().count() <= 2,
+        [Element::Part(part), Element::Action(_)] => {
+            is_literal(part) && only.command().count() == 0
+        }
+        _ => false,
+    };
+    fits && rule.fragment_token().is_none() && rule.options().next().is_none()
 }
 
 impl Reader<'_> {
@@ -102,7 +112,24 @@ impl Reader<'_> {
     /// Warns that `node` is left out, and quotes its text in the pending notes.
     fn leave_out(&mut self, what: &str, node: Node<'_>) {
         self.notes.warn(&format!("{what} is left out"), self.span(node), self.diagnostics);
-        self.notes.above.extend(node.text().lines().map(|line| format!("  {}", line.trim_end())));
+        self.notes.quote(node.text());
+    }
+
+    /// Like [`Reader::leave_out`], for code that runs in the lexer.
+    fn leave_out_of_lexer(&mut self, what: &str, node: Node<'_>) {
+        let text = format!("{what} of the lexer is left out");
+        let how = " if that sets a token's type, channel or mode, or adds tokens";
+        self.notes.warn_of_change((&text, how), self.span(node), self.diagnostics);
+        self.notes.quote(node.text());
+    }
+
+    fn action(&mut self, node: Node<'_>, is_in_lexer: bool) {
+        self.code.push(node.text().into());
+        if is_in_lexer {
+            self.leave_out_of_lexer("this action", node)
+        } else {
+            self.leave_out("this action", node)
+        }
     }
 
     fn file(mut self, file: ast::File<'_>) -> Grammar {
@@ -111,10 +138,13 @@ impl Reader<'_> {
         for item in file.item() {
             match item {
                 Item::Options(options) => {
-                    let vocabulary =
-                        options.option().find(|option| option.name().text() == "tokenVocab");
-                    grammar.vocabulary =
-                        vocabulary.map(|option| self.name(*option.value())).or(grammar.vocabulary);
+                    let value = |name: &str| {
+                        let option = options.option().find(|it| it.name().text() == name)?;
+                        Some(self.name(*option.value()))
+                    };
+                    grammar.vocabulary = value("tokenVocab").or(grammar.vocabulary);
+                    grammar.base_class =
+                        value("superClass").map(|it| it.text).or(grammar.base_class);
                     grammar.ignore_case = self.options(options).or(grammar.ignore_case);
                 }
                 Item::Imports(imports) => {
@@ -124,15 +154,18 @@ impl Reader<'_> {
                     grammar.declared.extend(tokens.name().map(|name| self.name(*name)))
                 }
                 Item::Channels(_) => {}
-                Item::NamedAction(action) => self.leave_out("this action", *action),
+                Item::NamedAction(action) => {
+                    let is_header = action.name().any(|name| name.text().contains("header"));
+                    let is_in_lexer = self.is_lexical || action.lexer_token().is_some();
+                    self.action(*action, is_in_lexer && !is_header);
+                }
                 Item::Mode(declaration) => mode = declaration.name().text(),
                 Item::Rule(rule) => {
-                    let list = if rule.name().token_name().is_some() {
-                        &mut grammar.tokens
-                    } else {
-                        &mut grammar.rules
-                    };
+                    let is_token = rule.name().token_name().is_some();
+                    let list = if is_token { &mut grammar.tokens } else { &mut grammar.rules };
+                    let is_lexer_file = std::mem::replace(&mut self.is_lexical, is_token);
                     list.push(self.rule(rule, mode));
+                    self.is_lexical = is_lexer_file;
                 }
             }
             if !matches!(item, Item::Rule(_) | Item::Mode(_)) {
@@ -141,7 +174,7 @@ impl Reader<'_> {
         }
         header.absorb(self.comments(self.text.len()));
         grammar.comments = header.above.into_iter().chain(header.beside).collect();
-        grammar
+        Grammar { code: self.code, ..grammar }
     }
 
     /// Returns the value of `caseInsensitive`, and warns of the options that do not carry over.
@@ -151,6 +184,9 @@ impl Reader<'_> {
             match option.name().text() {
                 "caseInsensitive" => ignore_case = Some(option.value().text() == "true"),
                 name if name == "tokenVocab" || IGNORED_OPTIONS.contains(&name) => {}
+                "superClass" if self.is_lexical => {
+                    self.leave_out_of_lexer("the base class", *option)
+                }
                 _ => self.leave_out("this option", *option),
             }
         }
@@ -170,11 +206,12 @@ impl Reader<'_> {
                 Element::Part(part) => matches!(part.atom(), Atom::Block(_)),
                 Element::Action(_) => false,
             };
+            let last = alternative.parts.iter().rfind(|part| !matches!(part, Expr::Predicate(_)));
             if node
                 .element()
                 .rfind(|element| matches!(element, Element::Part(_)))
                 .is_some_and(is_block)
-                && alternative.parts.last().and_then(Expr::name) == Some(rule.name().text())
+                && last.and_then(Expr::name) == Some(rule.name().text())
                 && !rule.name().text().starts_with(char::is_uppercase)
             {
                 alternative.parts.push(EMPTY);
@@ -187,7 +224,11 @@ impl Reader<'_> {
         comments.above.append(&mut last.above);
         comments.beside = last.beside;
         let (name, is_fragment) = (self.name(*rule.name()), rule.fragment_token().is_some());
-        Rule { name, comments, alternatives, is_fragment, mode: mode.into(), ignore_case }
+        let literal = match alternatives[0].parts.first() {
+            Some(Expr::Literal(text)) if is_named_by_literal(rule) => Some(text.text.clone()),
+            _ => None,
+        };
+        Rule { name, comments, alternatives, is_fragment, mode: mode.into(), ignore_case, literal }
     }
 
     fn alternative(&mut self, alternative: ast::Alternative<'_>) -> Alternative {
@@ -216,16 +257,12 @@ impl Reader<'_> {
     fn element(&mut self, element: Element<'_>) -> Expr {
         let part = match element {
             Element::Part(part) => part,
+            Element::Action(action) if action.question_token().is_some() => {
+                self.code.push(action.action().text().into());
+                return Expr::Predicate(self.name(*action.action()));
+            }
             Element::Action(action) => {
-                let is_predicate = action.question_token().is_some();
-                self.leave_out(
-                    if is_predicate {
-                        "this predicate, which is taken to hold,"
-                    } else {
-                        "this action"
-                    },
-                    *action,
-                );
+                self.action(*action, self.is_lexical);
                 return EMPTY;
             }
         };
@@ -271,104 +308,4 @@ impl Reader<'_> {
             }
         }
     }
-
-    /// Reports an error, and returns a placeholder so that reading can go on.
-    fn fail(&mut self, title: &str, node: Node<'_>) -> Expr {
-        self.diagnostics.push(Diagnostic::error(title).at(self.span(node)));
-        Expr::Any
-    }
-
-    fn literal(&mut self, literal: ast::atom::Literal<'_>) -> Expr {
-        let points = |node: Node<'_>| {
-            let (mut rest, mut points) = (&node.text()[1..node.text().len() - 1], Vec::new());
-            while !rest.is_empty() {
-                points.push(code_point(&mut rest)?);
-            }
-            Some(points)
-        };
-        match (points(literal.first()).as_deref(), literal.last().map(points)) {
-            (Some([]), _) => self.fail("a literal cannot be empty", *literal),
-            (Some(points), None) => {
-                let units = |&point: &u32| {
-                    char::from_u32(point)
-                        .map_or(vec![point as u16], |c| c.encode_utf16(&mut [0; 2]).to_vec())
-                };
-                // Two escapes may form a surrogate pair. A lone surrogate is in no text, so a
-                // literal that has one becomes the empty set.
-                let text = String::from_utf16(&points.iter().flat_map(units).collect::<Vec<u16>>());
-                text.map_or(Expr::Set(Vec::new(), Vec::new()), |text| {
-                    Expr::Literal(Name { text, span: self.span(*literal) })
-                })
-            }
-            (Some(&[low]), Some(Some(high))) if high.len() == 1 && low <= high[0] => {
-                Expr::Set(vec![(low, high[0])], Vec::new())
-            }
-            (Some(_), Some(Some(_))) => {
-                self.fail("a range goes from one character up to another", *literal)
-            }
-            _ => self.fail("this literal has an invalid escape", *literal),
-        }
-    }
-
-    fn set(&mut self, node: Node<'_>) -> Expr {
-        let (mut rest, mut ranges, mut properties) =
-            (&node.text()[1..node.text().len() - 1], Vec::new(), Vec::new());
-        while !rest.is_empty() {
-            if let Some(end) =
-                rest.find('}').filter(|_| rest.starts_with("\\p{") || rest.starts_with("\\P{"))
-            {
-                let property = &rest[..=end];
-                let special = ANTLR_PROPERTIES
-                    .iter()
-                    .find(|(name, _)| name.eq_ignore_ascii_case(&rest[3..end]));
-                let spelled = special.map_or(property.into(), |(_, class)| {
-                    format!("[{}{class}]", if rest.starts_with("\\P") { "^" } else { "" })
-                });
-                match regex_syntax::parse(&spelled) {
-                    Ok(_) => properties.push(spelled),
-                    Err(_) => self.notes.warn(
-                        &format!("the property `{property}` is unknown, and left out"),
-                        self.span(node),
-                        self.diagnostics,
-                    ),
-                }
-                rest = &rest[end + 1..];
-                continue;
-            }
-            let low = code_point(&mut rest);
-            let high = match rest.strip_prefix('-').filter(|after| !after.is_empty()) {
-                Some(after) => {
-                    rest = after;
-                    code_point(&mut rest)
-                }
-                None => low,
-            };
-            match low.zip(high) {
-                Some((low, high)) if low <= high => ranges.push((low, high)),
-                Some(_) => return self.fail("this set has a range that runs backwards", node),
-                None => return self.fail("this set has an invalid escape", node),
-            }
-        }
-        Expr::Set(ranges, properties)
-    }
-}
-
-/// Takes one character or escape from the front of `rest`. Returns `None` if the escape is invalid.
-fn code_point(rest: &mut &str) -> Option<u32> {
-    let mut characters = rest.chars();
-    let first = characters.next()?;
-    let c = match (first == '\\').then(|| characters.next()).flatten() {
-        None => first,
-        Some('u') => {
-            let after = characters.as_str();
-            let digits;
-            (digits, *rest) = after
-                .strip_prefix('{')
-                .map_or(after.split_at_checked(4), |inside| inside.split_once('}'))?;
-            return u32::from_str_radix(digits, 16).ok().filter(|&point| point <= char::MAX.into());
-        }
-        Some(c) => "nrtbf".find(c).map_or(c, |at| char::from(b"\n\r\t\x08\x0C"[at])),
-    };
-    *rest = characters.as_str();
-    Some(c.into())
 }
