@@ -1,4 +1,4 @@
-//! Seeded single-token mutations.
+//! Seeded mutations of one token, or of one character.
 
 use fastrand::Rng;
 use ll1_runtime::Lexeme;
@@ -40,4 +40,17 @@ pub fn pool<'a>(tokens: impl IntoIterator<Item = Lexeme<'a>>) -> Vec<&'a str> {
     let by_kind: std::collections::BTreeMap<_, _> =
         tokens.into_iter().map(|token| (token.kind(), token.text())).collect();
     by_kind.into_values().collect()
+}
+
+/// `text` with one character deleted, replaced or inserted, in one of its `tokens` or just after it.
+pub fn character_mutant(rng: &mut Rng, text: &str, tokens: &[Lexeme<'_>]) -> String {
+    const POOL: &str = "\"\"''\\\\`#$@_.,:;-+*/<>=!?()[]{}019aefjlorx  \n\né";
+    let span = tokens[rng.usize(..tokens.len())].span();
+    let inside = text[span.clone()].char_indices().map(|(at, _)| span.start + at);
+    let places = Vec::from_iter(inside.chain([span.end]));
+    let (before, after) = text.split_at(places[rng.usize(..places.len())]);
+    let new = String::from_iter(rng.choice(Vec::from_iter(POOL.chars())));
+    let rest = &after[after.chars().next().map_or(0, char::len_utf8)..];
+    let (new, after) = [("", rest), (&*new, rest), (&*new, after)][rng.usize(..3)];
+    format!("{before}{new}{after}")
 }

@@ -1,10 +1,13 @@
 """Reads texts, each with a NUL after it, and prints what `ast.parse` makes of each on a line."""
 
 import ast
+import re
 import sys
 import warnings
 from collections import Counter
 
+# The grammar does not look into a string.
+IN_STRING = re.compile(r"f-string|\((unicode|value) error\)|bytes can only|cannot mix bytes")
 COUNTED = [
     (ast.Call,),
     (ast.Lambda,),
@@ -19,7 +22,8 @@ def judge(text: bytes) -> str:
     try:
         tree = ast.parse(text.decode("utf-8-sig"))
     except SyntaxError as error:
-        return "invalid " + error.msg.replace("\n", " ")
+        reason = "\twhat a string holds" if IN_STRING.search(error.msg) else ""
+        return "invalid " + " ".join(error.msg.split()) + reason
     except (RecursionError, MemoryError):
         return "unknown"
     counts: Counter[type] = Counter()

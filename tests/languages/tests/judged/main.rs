@@ -13,6 +13,7 @@ use ll1_languages::{self as all, FOLDER, PYTHON, java, python, sqlite};
 use ll1_runtime::{Error, Kind, Lexeme, Lexemes, Node};
 
 const MUTANTS: u64 = 4000;
+const CHARACTER_MUTANTS: u64 = 2000;
 /// Only shorter texts are mutated, since the judges are slow.
 const MAX_MUTATED: usize = 20_000;
 
@@ -132,22 +133,46 @@ impl Language {
             .collect()
     }
 
+    fn short_texts(&self, texts: &[String]) -> Vec<String> {
+        let is_short = |text: &&String| text.len() < MAX_MUTATED && !self.tokens(text).is_empty();
+        texts.iter().filter(is_short).cloned().collect()
+    }
+
+    /// Checks the verdicts on mutants of one character, which reach the corners of the lexer.
+    fn check_character_mutants(&self, texts: &[String]) {
+        let mutate =
+            |rng: &mut Rng, text: &str| mutate::character_mutant(rng, text, &self.tokens(text));
+        self.compare(&self.short_texts(texts), CHARACTER_MUTANTS, &mutate, 0.0);
+    }
+
     /// Checks the verdicts on mutants, and that at least this share of the broken ones has one error.
     /// Returns how many verdicts differ for no reason that the judge knows.
-    fn check_mutants(&self, mut texts: Vec<String>, one_error: f64) -> usize {
-        texts.retain(|text| text.len() < MAX_MUTATED && !self.tokens(text).is_empty());
+    fn check_mutants(&self, texts: Vec<String>, one_error: f64) -> usize {
+        let texts = self.short_texts(&texts);
         let pool = mutate::pool(
             texts
                 .iter()
                 .flat_map(|text| self.tokens(text))
                 .filter(|token| !token.text().contains('\n')),
         );
-        let mutate = |seed: u64| {
+        let mutate =
+            |rng: &mut Rng, text: &str| mutate::tidy_mutant(rng, text, &self.tokens(text), &pool);
+        self.compare(&texts, MUTANTS, &mutate, one_error)
+    }
+
+    fn compare(
+        &self,
+        texts: &[String],
+        count: u64,
+        mutate: &dyn Fn(&mut Rng, &str) -> String,
+        one_error: f64,
+    ) -> usize {
+        let mutant = |seed: u64| {
             let mut rng = Rng::with_seed(seed);
             let text = &texts[rng.usize(..texts.len())];
-            (mutate::tidy_mutant(&mut rng, text, &self.tokens(text), &pool), text)
+            (mutate(&mut rng, text), text)
         };
-        let (mutants, originals): (Vec<String>, Vec<&String>) = (0..MUTANTS).map(mutate).unzip();
+        let (mutants, originals): (Vec<String>, Vec<&String>) = (0..count).map(mutant).unzip();
         let (mut compared, mut agreed, mut broken, mut single) = (0, 0, 0, 0);
         let mut explained = BTreeMap::<String, usize>::new();
         for ((text, original), (verdict, reason)) in
@@ -185,7 +210,7 @@ impl Language {
         );
         println!("the judge departs from the grammar in {explained:?}");
         compared -= explained.values().sum::<usize>();
-        assert!(compared >= 2000 && compared - broken > 20);
+        assert!(compared as u64 >= count / 2 && compared - broken > 20);
         assert!(agreed * 1000 >= compared * 995 && single as f64 >= one_error * broken as f64);
         compared - agreed
     }
@@ -212,6 +237,7 @@ fn java_gets_javacs_verdicts_and_counts() {
         });
     let valid = language.valid(all::java_files());
     assert!(valid.len() > 3000);
+    language.check_character_mutants(&valid);
     language.check_mutants(valid, 0.9);
 }
 
@@ -241,6 +267,7 @@ fn python_gets_the_verdicts_and_counts_of_ast_parse() {
         });
     let valid = language.valid(all::python_files());
     assert!(valid.len() > 1000);
+    language.check_character_mutants(&valid);
     language.check_mutants(valid, 0.9);
 }
 
@@ -250,6 +277,7 @@ fn sqlite_gets_the_verdicts_of_its_own_parser() {
     let valid = language.valid(all::sqlite_statements());
     assert!(valid.len() > 10_000);
     check_queries(&language, &valid);
+    language.check_character_mutants(&valid);
     language.check_mutants(valid, 0.9);
 }
 
