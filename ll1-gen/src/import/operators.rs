@@ -28,15 +28,26 @@ fn can_end_with(expr: &Expr, rule: &str) -> bool {
     }
 }
 
+/// Whether `expr` is a translated predicate.
+fn is_test(expr: &Expr) -> bool {
+    match expr {
+        Expr::Sequence(parts) | Expr::Choice(parts) => {
+            !parts.is_empty() && parts.iter().all(is_test)
+        }
+        _ => matches!(expr, Expr::Ahead(..) | Expr::Newline(_)),
+    }
+}
+
 /// The names and literals that can come first in `expr`, each as `spell` writes it. Rules are not
 /// expanded.
 fn first_symbols(expr: &Expr, spell: &dyn Fn(&Expr) -> String) -> Vec<String> {
     match expr {
         Expr::Name(_) | Expr::Literal(_) => vec![spell(expr)],
+        Expr::Ahead(..) => Vec::new(),
         Expr::Sequence(parts) => {
-            let required = parts
-                .iter()
-                .position(|part| !matches!(part, Expr::Repeat(_, repeat) if repeat.mark != '+'));
+            let is_optional =
+                |part: &Expr| matches!(part, Expr::Repeat(_, repeat) if repeat.mark != '+');
+            let required = parts.iter().position(|part| !is_optional(part) && !is_test(part));
             parts
                 .iter()
                 .take(required.map_or(parts.len(), |at| at + 1))

@@ -22,6 +22,9 @@ use super::{case, commands, predicates, shadowed};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::{HashMap, graph, words};
 
+/// A longer cycle of lexer rules is too large for the lexer anyway.
+const MAX_ROUNDS: usize = 50;
+
 /// The tokens of the lexer rules, and the further tokens that the parser rules need.
 pub(super) fn convert(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Tokens {
     let (rules, mut patterns) = (&grammar.tokens, Patterns::default());
@@ -61,9 +64,6 @@ pub(super) fn convert(grammar: &Grammar, diagnostics: &mut Diagnostics) -> Token
     add_external(&mut tokens, grammar, diagnostics);
     tokens
 }
-
-/// More fragments than this cannot be in one cycle anyway.
-const MAX_ROUNDS: usize = 50;
 
 /// Removes the labels from the lexer rules, applies `caseInsensitive`, and translates the predicates.
 /// A rule that uses itself on every path matches nothing, so the paths through it go too.

@@ -50,8 +50,8 @@ pub(crate) fn diagnose<'a>(
     let terminal =
         language.terminal(kind).filter(|_| kind != Kind::END && attempt.reach > token.start)?;
 
-    let is_in_body =
-        state.run >= FIRST_SCAN && dfa.byte_scans[usize::from(state.run - FIRST_SCAN)].is_until;
+    let is_in_body = dfa.deep_tokens(attempt.last_state).next().is_some()
+        || state.run >= FIRST_SCAN && dfa.byte_scans[usize::from(state.run - FIRST_SCAN)].is_until;
     let is_at_line_end = matches!(text.as_bytes().get(token.end), None | Some(b'\n' | b'\r'));
     let flaw = match opener {
         Some(opener) => Flaw::Unclosed { opener_end: opener.end, closer: closer_of(opener) },
