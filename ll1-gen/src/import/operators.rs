@@ -29,7 +29,7 @@ fn can_end_with(expr: &Expr, rule: &str) -> bool {
 }
 
 /// Whether `expr` is a translated predicate.
-fn is_test(expr: &Expr) -> bool {
+pub(super) fn is_test(expr: &Expr) -> bool {
     match expr {
         Expr::Sequence(parts) | Expr::Choice(parts) => {
             !parts.is_empty() && parts.iter().all(is_test)

@@ -212,6 +212,7 @@ fn alternative_names(rule: &Rule, antlr_name: &str, are_operators: bool) -> Vec<
         alternative
             .parts
             .iter()
+            .filter(|part| !operators::is_test(part))
             .flat_map(Expr::parts)
             .find_map(word)
             .unwrap_or("Plain".into())
