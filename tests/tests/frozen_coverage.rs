@@ -200,7 +200,8 @@ fn every_instruction_and_flag_of_format_2_is_used() {
     let added: BTreeSet<u8> =
         added.map(|rest| rest.split_once(';').unwrap().0.parse().unwrap()).collect();
     let source = runtime("tables/modes.rs");
-    let flags = after(body(&source, "pub mod flag {"), "pub const ").len();
+    let released = body(&source, "pub mod flag {").split("// Format 3").next().unwrap();
+    let flags = after(released, "pub const ").len();
     for back_end in [DESCENT_2, TABLE_2] {
         let [state, wide] = back_end.map(|name| frozen(&[name]));
         let [(some, _), (others, is_wide)] = [&state, &wide].map(|parser| opcodes_2(parser));

@@ -25,6 +25,8 @@ pub mod flag {
     pub const NESTS: u16 = 1 << 6;
     /// The parser never sees the token.
     pub const SKIPS: u16 = 1 << 7;
+
+    // Format 3
     /// The token's text is the start of the next token.
     pub const MORE: u16 = 1 << 8;
 }
