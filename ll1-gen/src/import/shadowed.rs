@@ -115,7 +115,11 @@ impl Probe {
             Some(lexer.starts()[lexer.contexts.index(grammar::ModeId(mode?), 0, is_line_start)])
         };
         let mut states = BTreeSet::from([false, true].map(|it| start(it).unwrap_or(0)));
+        let mut readers = BTreeSet::new();
         for c in text.chars() {
+            // A token that has gone deep may match, though the DFA stops.
+            let deep = states.iter().flat_map(|&state| &dfa.deep[state]);
+            readers.extend(deep.map(|&token| index_of(grammar, token)));
             let cases =
                 if any_case { [c.to_ascii_lowercase(), c.to_ascii_uppercase()] } else { [c; 2] };
             states = states.iter().flat_map(|&state| cases.map(|c| dfa.step(state, c))).collect();
@@ -127,7 +131,6 @@ impl Probe {
             });
             found.map_or(name, |&(_, word)| word)
         };
-        let mut readers = BTreeSet::new();
         for state in states {
             readers.extend(dfa.outcomes(state).map(|token| index_of(grammar, keyword(token))));
             readers.extend(dfa.accepts[state].is_none().then_some(None));

@@ -50,13 +50,11 @@ pub(crate) fn finish(
     let (start, mut token) = (first.start, first);
     // The first match that has text, and its context.
     let mut opener: Option<(Kind, usize)> = None;
+    let mut may_be_empty_at_end = start == content_start(input.text) && state.empty_run.count == 0;
     loop {
         let context = state.context(tables, state.class, input.text, token.start);
-        if token.kind == Kind::UNKNOWN || token.kind == Kind::END {
-            let is_first = token.start == content_start(input.text) && state.empty_run.count == 0;
-            if token.kind == Kind::UNKNOWN || opener.is_some() || is_first {
-                token = empty_token(tables, input, state, token, context).unwrap_or(token);
-            }
+        if token.kind == Kind::UNKNOWN || (token.kind == Kind::END && may_be_empty_at_end) {
+            token = empty_token(tables, input, state, token, context).unwrap_or(token);
         }
         if token.has_text() {
             state.empty_run = EmptyRun::default();
@@ -74,6 +72,7 @@ pub(crate) fn finish(
             _ => return Token { start, ..token },
         }
         opener = opener.or(token.has_text().then_some((token.kind, context)));
+        may_be_empty_at_end = true;
         state.change_mode(tables, stacks, token);
         let (kind, end) =
             read(token.end, state.context(tables, state.class, input.text, token.end));
