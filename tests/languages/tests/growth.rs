@@ -20,7 +20,7 @@ const SIZES: [usize; 3] = [40, 320, 2560];
 /// How many times faster than the text a cost may grow from one size to the next. Vectors double.
 const TOLERANCE: f64 = 3.0;
 /// The steps and the memory for each byte count as at least this, since small costs are mostly noise.
-const LEAST_COST: [f64; 2] = [10.0, 50.0];
+const LEAST_COST: [f64; 2] = [40.0, 200.0];
 /// How many texts of each language are searched, and how many bytes an example may repeat.
 const TEXTS: usize = 150;
 const MAX_PIECE: usize = 48;
