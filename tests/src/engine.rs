@@ -59,7 +59,7 @@ impl Outcome {
         assert_eq!(parsed.as_ref().err(), verdict.as_ref().err(), "{text:?}");
         assert!(
             is_same_or_moved(text, parsed.as_ref().err(), errors.first()),
-            "{text:?}: {errors:?}"
+            "{text:?}: {verdict:?} and {errors:?}"
         );
         assert!(errors.is_sorted_by_key(|error| error.span().start), "{text:?}");
         let details = details(tree.root());
