@@ -121,7 +121,7 @@ impl Deriver {
         let mut cursor = start;
         let is_whole = self.sets[1..].iter().enumerate().all(|(index, &later)| {
             (0..index.min(1)).for_each(|_| cursor.advance());
-            walk.take(cursor, (index, later), observer).is_some()
+            !walk.recogniser.is_exhausted() && walk.take(cursor, (index, later), observer).is_some()
         });
         let mut decisions = walk.decisions;
         decisions.reverse();

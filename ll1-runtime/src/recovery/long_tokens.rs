@@ -42,10 +42,12 @@ pub(super) fn cut_short(reader: &mut Reader<'_>, contest: &mut Contest, step: &S
 }
 
 /// The edits that take the text from the token of `step` on for the rest of a token that has lost its opener.
+/// That token must reach past the offset of the `fault`, or it would not explain it.
 pub(super) fn opened_late(
     reader: &mut Reader<'_>,
     contest: &mut Contest,
     step: &Step,
+    fault: usize,
 ) -> Vec<Draft> {
     // Text that is read as code fails on nearly every line, and mostly more than once.
     let (input, lines_passed) = (reader.job.input(), contest.lines_passed(reader.job.text, 2));
@@ -61,6 +63,7 @@ pub(super) fn opened_late(
     };
     ends_without_opener(input, step.token.start, step.after.start_state)
         .into_iter()
+        .filter(|&(_, end)| end > fault)
         .map(draft)
         .collect()
 }

@@ -78,8 +78,8 @@ impl<'a> Reporter<'a> {
         self.error(kind, offset..offset)
     }
 
-    /// The error at the place of a repair, if that ends a long token on a line before the fault, or changes
-    /// a bracket some lines before it.
+    /// The error at the place of a repair, if that ends a long token before the fault, or changes a bracket
+    /// some lines before it.
     pub(super) fn at_edit(
         &mut self,
         reader: &mut Reader<'_>,
@@ -89,10 +89,7 @@ impl<'a> Reporter<'a> {
         let Job { language, text, .. } = self.job;
         let span = edit.first_removed.map_or(edit.offset..edit.offset, Token::span);
         let found = fault.found();
-        let is_on_earlier_line = |end: usize| {
-            text.get(end..found.token.start).is_some_and(|rest| rest.contains(['\n', '\r']))
-        };
-        if matches!(edit.removal, Removal::Until(end) if is_on_earlier_line(end))
+        if matches!(edit.removal, Removal::Until(end) if end < found.token.start)
             && self.unclosed_mode(found, found.token).is_none()
         {
             // The text inside a mode is put down to the token that opened the mode.

@@ -90,7 +90,8 @@ fn search_further(
         return;
     }
     suspects.long_token.iter().for_each(|step| cut_short(reader, contest, step));
-    let late = suspects.line_start.map_or(Vec::new(), |step| opened_late(reader, contest, &step));
+    let late =
+        suspects.line_start.map_or(Vec::new(), |step| opened_late(reader, contest, &step, offset));
     late.iter().for_each(|draft| contest.enter_closing(reader, draft, MAX_CLOSING));
     // More than one free token is worth its cost only if there is a sign that an opener was lost.
     let is_likely = !(suspects.block_starts.is_empty() && late.is_empty() && starts.len() == 1)

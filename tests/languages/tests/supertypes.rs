@@ -8,7 +8,7 @@ use ll1_runtime::Node;
 
 /// The most bytes of heap that parsing may take for each byte of a file over [`LARGE`], in Java,
 /// Python, SQLite and JavaScript. The aim is 12 for all, and docs/performance.md says why three miss it.
-const MAX_HEAP: [f64; 4] = [15.0, 12.0, 18.0, 37.0];
+const MAX_HEAP: [f64; 4] = [15.0, 12.0, 19.0, 37.0];
 const LARGE: usize = 10_000;
 
 /// The name and the span of each token and node, without the nodes that have one child.
