@@ -35,6 +35,8 @@ struct Entrant {
     /// How many tokens have been read once it counts as getting far.
     far: usize,
     is_running: bool,
+    /// Whether it failed at a closer, or soon after an opener that it put in. Its brackets are then in doubt.
+    is_unbalanced: bool,
     /// Its number among the edits so far. An edit that was proposed earlier is the simpler.
     number: usize,
 }
@@ -56,6 +58,10 @@ impl Entrant {
             // An open bracket, say, can put off an error for a few lines, but the indentation shows it.
             let suspect = self.place.nesting.suspect().filter(|_| self.place.count <= self.far);
             self.reach = token.start.min(self.credit).min(suspect.unwrap_or(usize::MAX));
+            let language = reader.job.language;
+            let is_opener = |kind: &Kind| language.terminals[kind.index()].closed_by.is_some();
+            self.is_unbalanced = language.is_closer(language.plain(token.kind))
+                || (!self.gets_far() && self.edit.inserted.last().is_some_and(is_opener));
         }
         self.is_running = self.reach == usize::MAX && token.kind != Kind::END;
     }
@@ -111,11 +117,11 @@ impl Contest {
             };
             confirming += usize::from(is_past && !language.is_fallback(token.kind));
             has_text |= is_past && token.has_text();
-            if is_past
+            if token.end > self.start
                 && !edit.inserted.is_empty()
                 && text.as_bytes()[token.span()].contains(&b'\n')
             {
-                credit = credit.min(token.start);
+                credit = credit.min(token.start.max(self.start));
             }
             if token.kind == Kind::END || (has_text && confirming >= CONFIRMING_TOKENS) {
                 break (usize::MAX, token.kind != Kind::END);
@@ -123,7 +129,8 @@ impl Contest {
         };
         let (edit, far, number) = (edit.clone(), ahead.count + CONVINCING_TOKENS, self.entered);
         self.entered += 1;
-        self.keep(Entrant { edit, place: ahead, reach, credit, far, is_running, number });
+        let (place, is_unbalanced) = (ahead, false);
+        self.keep(Entrant { edit, place, reach, credit, far, is_running, is_unbalanced, number });
         true
     }
 
@@ -200,9 +207,11 @@ impl Contest {
         passed.map_or(0, |passed| passed.matches('\n').take(most).count())
     }
 
-    /// Whether the indentation agrees with the best edit.
+    /// Whether the indentation and the later brackets agree with the best edit.
     pub(super) fn fits(&self) -> bool {
-        self.best.as_ref().is_some_and(|best| best.place.nesting.suspect().is_none())
+        self.best
+            .as_ref()
+            .is_some_and(|best| !best.is_unbalanced && best.place.nesting.suspect().is_none())
     }
 
     pub(super) fn winner(self) -> Option<Edit> {
