@@ -37,12 +37,14 @@ fn children(node: Node<'_>) -> Vec<Node<'_>> {
     node.children().filter(|child| !child.is_error()).collect()
 }
 
+type Key = (String, Result<usize, String>, u16);
+
 /// Compares plain trees with those that have supertypes.
 struct Comparison {
     /// The supertype of each rule that has one.
     types: BTreeMap<String, usize>,
     /// For a rule, a type of child and its number: the plain child's rule and number.
-    fields: BTreeMap<(String, Result<usize, String>, u16), (String, u16)>,
+    fields: BTreeMap<Key, (String, u16)>,
     left_out: usize,
 }
 

@@ -10,9 +10,12 @@ use ll1_runtime::{Error, Event, LineIndex, Node};
 /// Only shorter files are used, which keeps the test quick.
 const MAX_FILE: usize = 60_000;
 
+/// What is done with the root of a tree.
+type Visit<'a> = &'a mut dyn FnMut(Node<'_>);
+
 pub struct Language {
     /// Gives the recovered tree to a function, and returns the errors.
-    pub parse: fn(&str, &mut dyn FnMut(Node<'_>)) -> Vec<Error>,
+    pub parse: fn(&str, Visit<'_>) -> Vec<Error>,
     pub is_function: fn(Node<'_>) -> bool,
     /// The names of the rules that hold functions and are none, such as classes.
     pub scopes: &'static [&'static str],
