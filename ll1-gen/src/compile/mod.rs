@@ -74,7 +74,7 @@ pub fn generate_text(grammar: &str, emit: Emit) -> Result<String, Error> {
     rust.ok_or_else(|| Error::grammar(&source, diagnostics))
 }
 
-/// Whether the text of a grammar is free of errors, and the rendered diagnostics of [`lint`].
+/// Whether the text of a grammar is free of errors, and the rendered diagnostics of `lint`.
 #[cfg(feature = "cli")]
 pub fn lint_text(grammar: &str) -> (bool, String) {
     let source = Source::new("grammar.toml", grammar);

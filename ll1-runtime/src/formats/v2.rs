@@ -1,7 +1,7 @@
 //! What generated code of format 2 calls. It never changes incompatibly; do not call it yourself.
 //!
 //! Format 2 is format 1 with side tables for a lexer with state, and a second trait for each start
-//! rule. [`Format2`] presents both traits as format 3's.
+//! rule. `Format2` presents both traits as format 3's.
 
 use core::{marker::PhantomData, ops::Range};
 

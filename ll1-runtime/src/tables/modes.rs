@@ -18,7 +18,7 @@ pub mod flag {
     /// pieces, and then the kind and the length of each.
     pub const SPLITS: u16 = 1 << 4;
     /// The token's closer is a whole line, as a heredoc's is. Its data is the
-    /// [program](super::nfa) that finds the group in its opener.
+    /// program that finds the group in its opener.
     pub const BY_LINE: u16 = 1 << 5;
     /// The token nests. Its data is the state from which the automaton matches an inner opener at
     /// the start of a line.
