@@ -16,7 +16,7 @@ use ll1_runtime::tooling::Interpreted;
 use ll1_runtime::{Error, ErrorKind, Event, Kind, Node, Options, Tree, v3};
 
 /// How many copies of a piece the sizes have. The last is tried only to confirm that a cost grows.
-const SIZES: [usize; 3] = [20, 160, 1280];
+const SIZES: [usize; 3] = [40, 320, 2560];
 /// How many times faster than the text a cost may grow from one size to the next. Vectors double.
 const TOLERANCE: f64 = 3.0;
 /// The steps and the memory for each byte count as at least this, since small costs are mostly noise.
