@@ -1,5 +1,10 @@
 //! The corpus, through the interpreter and both compiled back ends.
 
+#![allow(
+    clippy::manual_range_patterns,
+    reason = "a generated lexer does not join its last ASCII range with the bytes after it"
+)]
+
 use ll1_gen::unstable::{Interpreter, lint};
 use ll1_tests::corpus::{Fault, Recovered, cases};
 use ll1_tests::{Engine, Outcome};
